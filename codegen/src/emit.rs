@@ -1,0 +1,99 @@
+//! Tape to Rust.
+
+use crate::tape::{Operation, Slot, Sum, Tape};
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+use std::collections::HashSet;
+
+/// Tokens of a piece of Rust that this generator wrote.
+pub fn rust(text: &str) -> TokenStream {
+    text.parse().unwrap_or_else(|_| quote!(compile_error!(#text)))
+}
+
+pub fn number(value: f64) -> TokenStream {
+    rust(&format!("{value:?}"))
+}
+
+pub fn count(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+/// Writes each operation once, just before its first use. The code needs a value `zero` of the number type in scope.
+#[derive(Default)]
+pub struct Emitter {
+    written: HashSet<Slot>,
+    code: TokenStream,
+    /// Arithmetic operations so far; a fused multiply-add is one.
+    pub operations: usize,
+}
+
+impl Emitter {
+    /// `place = value;`
+    pub fn store(&mut self, tape: &Tape, place: &str, slot: Slot) {
+        let (value, place) = (self.value(tape, slot), rust(place));
+        self.code.extend(quote!(#place = #value;));
+    }
+
+    pub fn assign(&mut self, tape: &mut Tape, place: &str, value: &Sum) {
+        let slot = tape.slot(value);
+        self.store(tape, place, slot);
+    }
+
+    /// `place += value;`, with the addition fused.
+    pub fn accumulate(&mut self, tape: &mut Tape, place: &str, mut value: Sum) {
+        if !value.is_zero() {
+            value.add(&Sum::of(tape.input(place)));
+            self.assign(tape, place, &value);
+        }
+    }
+
+    /// The code since the last call. Later code may use its variables.
+    pub fn take(&mut self) -> TokenStream {
+        std::mem::take(&mut self.code)
+    }
+
+    fn value(&mut self, tape: &Tape, slot: Slot) -> TokenStream {
+        let name = format_ident!("t{slot}");
+        match &tape.operations[slot] {
+            Operation::Input(place) => return rust(place),
+            Operation::Constant(bits) => {
+                let value = number(f64::from_bits(*bits));
+                return quote!(zero.splat(#value));
+            }
+            _ if !self.written.insert(slot) => return quote!(#name),
+            _ => self.operations += 1,
+        }
+        let (template, operands) = match tape.operations[slot] {
+            Operation::Add(a, b) => ("@ + @".into(), vec![a, b]),
+            Operation::Subtract(a, b) => ("@ - @".into(), vec![a, b]),
+            Operation::Multiply(a, b) => ("@ * @".into(), vec![a, b]),
+            Operation::Divide(a, b) => ("@ / @".into(), vec![a, b]),
+            Operation::Negate(a) => ("-@".into(), vec![a]),
+            Operation::AddProduct { c, a, b } => ("@.plus(@, @)".into(), vec![c, a, b]),
+            Operation::SubtractProduct { c, a, b } => ("@.minus(@, @)".into(), vec![c, a, b]),
+            Operation::Call(function, a) => (format!("@.apply(Function::{function:?})"), vec![a]),
+            Operation::Sign(a) => ("@.sign()".into(), vec![a]),
+            Operation::Power(a, b) => ("@.pow(@)".into(), vec![a, b]),
+            Operation::Atan2(y, x) => ("@.atan2(@)".into(), vec![y, x]),
+            Operation::Input(_) | Operation::Constant(_) => unreachable!("these are written in place"),
+        };
+        let fill = |text: String, operand| text.replacen('@', &self.value(tape, operand).to_string(), 1);
+        let expression = rust(&operands.into_iter().fold(template, fill));
+        self.code.extend(quote!(let #name = #expression;));
+        quote!(#name)
+    }
+}
+
+/// A function that is compiled for the instruction set of its number type. `any` is some value of that type.
+pub fn function(doc: &str, signature: TokenStream, any: TokenStream, body: TokenStream) -> TokenStream {
+    let doc = format!(" {doc}");
+    quote! {
+        #[doc = #doc]
+        pub fn #signature {
+            #any.vectorized(#[inline(always)] move || {
+                let zero = #any.splat(0.0);
+                #body
+            })
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What the solver must know about a term, found by trying it at seeded random states.
+
+use crate::algebra::{Leaf, ORDERS, substitute, value};
+use crate::vary::Varied;
+use gradbeam_language::direct::{Point, Series, fields_of_curve, ordinary_value};
+use gradbeam_language::{Dual, Model, Term};
+use symbolica::prelude::Atom;
+
+const TRIALS: u64 = 12;
+
+/// A number between 0 and 1 that depends on a seed and a name alone.
+fn draw(seed: u64, name: &str) -> f64 {
+    fastrand::Rng::with_seed(name.bytes().fold(seed + 1, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte))).f64()
+}
+
+/// Values of the leaves in each trial. The states shrink, to reach laws that hold near the straight beam only.
+pub fn trials(model: &Model) -> impl Iterator<Item = impl Fn(&Leaf) -> f64> {
+    (0..TRIALS).map(move |seed| {
+        move |leaf: &Leaf| match leaf {
+            Leaf::Parameter(name) => ordinary_value(model, name, draw(seed, name)),
+            leaf => (draw(seed, &format!("{leaf:?}")) - 0.5) * 0.7_f64.powi(seed as i32),
+        }
+    })
+}
+
+/// Whether the sum of these terms has a symmetric tangent.
+pub fn symmetric(model: &Model, terms: &[&Varied]) -> bool {
+    let mut tried = false;
+    let agree = trials(model).all(|leaves| {
+        let entry = |term: &Varied, a: usize, b: usize| value(term.tangent[a][b].as_view(), &leaves);
+        let pairs = (0..2 * ORDERS).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let entries = |(a, b)| terms.iter().map(|term| (entry(term, a, b), entry(term, b, a))).collect::<Vec<_>>();
+        let entries: Vec<_> = pairs.map(entries).collect();
+        let scale = entries.iter().flatten().map(|(ab, ba)| ab.abs() + ba.abs()).sum::<f64>();
+        tried |= scale.is_finite();
+        !scale.is_finite()
+            || entries.iter().all(|pair| pair.iter().map(|(ab, ba)| ab - ba).sum::<f64>().abs() <= 1e-13 * scale)
+    });
+    agree && tried
+}
+
+/// For each term, whether it has a potential, alone or with others: `M = … + D*e'` pairs with `K = … + D*chi`.
+pub fn conservative(model: &Model, terms: &[Varied], symmetric_alone: &[bool]) -> Vec<bool> {
+    let mut found = symmetric_alone.to_vec();
+    let rest: Vec<usize> = (0..terms.len()).filter(|term| !found[*term]).take(8).collect();
+    for subset in (1..1_u32 << rest.len()).filter(|subset| subset.count_ones() > 1) {
+        let members: Vec<usize> = (0..rest.len()).filter(|bit| subset >> bit & 1 == 1).map(|bit| rest[bit]).collect();
+        if members.iter().all(|term| !found[*term])
+            && symmetric(model, &members.iter().map(|term| &terms[*term]).collect::<Vec<_>>())
+        {
+            members.into_iter().for_each(|term| found[term] = true);
+        }
+    }
+    found
+}
+
+/// Sets of parameters: the term is identically zero when all of one set are zero.
+pub fn switches(varied: &Varied, parameters: &[String]) -> Vec<Vec<String>> {
+    let vanishes = |zero: &[String]| {
+        let zeroed = |leaf: &Leaf| matches!(leaf, Leaf::Parameter(name) if zero.contains(name)).then(|| Atom::num(0));
+        varied.coefficients.iter().all(|coefficient| substitute(coefficient, zeroed).is_zero())
+    };
+    let candidates = || parameters.iter().filter(|name| !["x", "L"].contains(&name.as_str())).cloned();
+    let singles: Vec<Vec<String>> = candidates().map(|name| vec![name]).filter(|set| vanishes(set)).collect();
+    if !singles.is_empty() {
+        return singles;
+    }
+    // A parameter that divides cannot be zero, so leave one out if all together do not do.
+    let all: Vec<String> = candidates().collect();
+    let without =
+        |set: &[String], name: &String| set.iter().filter(|other| *other != name).cloned().collect::<Vec<_>>();
+    let start =
+        std::iter::once(all.clone()).chain(all.iter().map(|name| without(&all, name))).find(|set| vanishes(set));
+    let shrink =
+        |set: Vec<String>, name: &String| Some(without(&set, name)).filter(|less| vanishes(less)).unwrap_or(set);
+    start.map(|start| all.iter().fold(start, shrink)).into_iter().collect()
+}
+
+/// A curve near a point, with a variation: the derivatives of the stretch λ and of κ = λ^power·θ′, then θ, u and w.
+#[derive(Clone)]
+struct Curve([Dual; 9]);
+
+impl Curve {
+    const STRETCH_RATE: usize = 1;
+    const STRETCH_ACCELERATION: usize = 2;
+    const CURVATURE_RATE: usize = 4;
+
+    fn random(seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let size = 0.7_f64.powi(seed as i32);
+        let mut curve = Self(std::array::from_fn(|_| Dual::new((random.f64() - 0.5) * size, random.f64() - 0.5)));
+        curve.0[0].value += 1.0;
+        curve
+    }
+
+    fn work(&self, model: &Model, term: &Term, power: f64, seed: u64) -> f64 {
+        let [stretch, kappa] = [&self.0[..3], &self.0[3..6]].map(|part| Series::from_derivatives(part.iter().copied()));
+        let angle = (kappa / stretch.pow(Series::constant(power))).integral(self.0[6]);
+        let fields = fields_of_curve(stretch, angle, [self.0[7], self.0[8]]);
+        let point = Point { fields: &fields, parameter: &|name| ordinary_value(model, name, draw(seed, name)) };
+        point.evaluate(&model.graph, term.work).value()
+    }
+}
+
+/// Whether `change` alters the term's work in any trial.
+fn feels(model: &Model, term: &Term, power: f64, change: impl Fn(&mut [Dual; 9])) -> bool {
+    (0..TRIALS).any(|seed| {
+        let curve = Curve::random(seed);
+        let mut changed = curve.clone();
+        change(&mut changed.0);
+        let (before, after) = (curve.work(model, term, power, seed), changed.work(model, term, power, seed));
+        (before - after).abs() > 1e-9 * (before.abs() + after.abs())
+    })
+}
+
+/// Whether the term's work is the same after a rigid motion of the state, and of the variation.
+pub fn objective(model: &Model, term: &Term) -> bool {
+    !feels(model, term, 0.0, |curve| {
+        (6..9).for_each(|i| curve[i] = curve[i] + Dual::new(0.013 * i as f64, 0.11 * i as f64))
+    })
+}
+
+/// Whether the term works on a derivative of λ, of λ′ and of κ, which then must be continuous.
+pub fn ties(model: &Model, term: &Term, power: f64) -> [bool; 3] {
+    let [rate, acceleration, curvature] = [Curve::STRETCH_RATE, Curve::STRETCH_ACCELERATION, Curve::CURVATURE_RATE]
+        .map(|index| feels(model, term, power, |curve| curve[index] = curve[index] + Dual::new(0.031, 0.43)));
+    [rate || acceleration, acceleration, curvature]
+}
+
+/// The power in κ = λ^power·θ′ that leaves λ free to jump for the most terms: 2 where they work on χ′.
+pub fn curvature_power(model: &Model) -> f64 {
+    let tied = |power: &f64| model.terms.iter().filter(|term| ties(model, term, *power)[0]).count();
+    [2.0, 0.0, -1.0, 1.0].into_iter().min_by_key(tied).unwrap_or(2.0)
+}

@@ -1,0 +1,81 @@
+//! A term's variations and their derivatives at one point of the beam.
+
+use crate::algebra::{Leaf, ORDERS, Refusal, Translator, degree, gradient, holds, sum};
+use gradbeam_language::{Model, Term};
+use symbolica::prelude::Atom;
+
+/// One product S δε, with the sign that it has in the residual.
+pub struct Factor {
+    pub stress: Atom,
+    /// ∂S/∂jet
+    pub stiffness: Vec<Atom>,
+    /// ∂ε/∂jet, so that δε = Σ variation·δjet
+    pub variation: Vec<Atom>,
+    /// S·∂²ε/∂jet∂jet, where S is `Leaf::Local(index of the product)` if it is iterated.
+    pub geometric: Vec<Vec<Atom>>,
+    pub iterated: bool,
+}
+
+pub struct Varied {
+    pub factors: Vec<Factor>,
+    /// The residual work is Σ coefficients·δjet.
+    pub coefficients: Vec<Atom>,
+    /// ∂coefficients/∂jet
+    pub tangent: Vec<Vec<Atom>>,
+    /// The same, with iterated stresses in its geometric part.
+    pub mixed_tangent: Vec<Vec<Atom>>,
+}
+
+impl Varied {
+    pub fn new(model: &Model, term: &Term) -> Result<Self, Refusal> {
+        let jets = model.fields.len() * ORDERS;
+        let mut translator = Translator::new(&model.graph, []);
+        let mut factors = Vec::new();
+        for (index, product) in term.products.iter().enumerate() {
+            let stress = translator.atom(product.stress)? * if term.internal { 1 } else { -1 };
+            let variation = gradient(&translator.atom(product.strain)?, jets)?;
+            let inside = model.graph.inside(product.stress);
+            let iterated = model.iterated.iter().any(|marked| inside.contains(marked));
+            let weight = if iterated { Leaf::Local(index).atom() } else { stress.clone() };
+            let row = |first| Ok(gradient(first, jets)?.into_iter().map(|second| &weight * second).collect());
+            let geometric = variation.iter().map(row).collect::<Result<_, Refusal>>()?;
+            factors.push(Factor { stiffness: gradient(&stress, jets)?, stress, variation, geometric, iterated });
+        }
+        let coefficients: Vec<Atom> =
+            (0..jets).map(|a| sum(factors.iter().map(|f| &f.stress * &f.variation[a]))).collect();
+        let tangent: Vec<Vec<Atom>> = coefficients.iter().map(|c| gradient(c, jets)).collect::<Result<_, _>>()?;
+        let mixed =
+            |a: usize, b: usize| sum(factors.iter().map(|f| &f.variation[a] * &f.stiffness[b] + &f.geometric[a][b]));
+        let mixed_tangent = match factors.iter().any(|factor| factor.iterated) {
+            true => (0..jets).map(|a| (0..jets).map(|b| mixed(a, b)).collect()).collect(),
+            false => tangent.clone(),
+        };
+        Ok(Self { factors, coefficients, tangent, mixed_tangent })
+    }
+
+    /// A bound on the integrand's degree in x on a quintic element with uniform parameters, if it is a polynomial.
+    pub fn degree(&self) -> Option<usize> {
+        let of_jet = |jet: usize| 5 - jet % ORDERS;
+        let of_leaf = |leaf: &Leaf| match leaf {
+            Leaf::Jet(jet) => of_jet(*jet),
+            Leaf::Parameter(name) => usize::from(name == "x"),
+            _ => 0,
+        };
+        let of = |atom: &Atom| degree(atom.as_view(), &of_leaf);
+        let mut highest = 0;
+        for factor in &self.factors {
+            for (jet, variation) in factor.variation.iter().enumerate().filter(|(_, variation)| !variation.is_zero()) {
+                highest = highest.max(of(&factor.stress)?.saturating_add(of(variation)?).saturating_add(of_jet(jet)));
+            }
+        }
+        Some(highest)
+    }
+
+    /// Whether the tangent has entries for u or w themselves.
+    pub fn couples_displacements(&self) -> bool {
+        let displacement = |leaf: &Leaf| matches!(leaf, Leaf::Jet(jet) if jet % ORDERS == 0);
+        self.coefficients.iter().enumerate().any(|(jet, coefficient)| {
+            holds(coefficient.as_view(), |leaf| displacement(leaf) || jet % ORDERS == 0 && matches!(leaf, Leaf::Jet(_)))
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! The models of this build: each one's source, and its generated code.
+
+use crate::{Code, Kernel, Real, generated};
+use gradbeam_language::{self as language, Dual, Library, Source, digest};
+use std::sync::{LazyLock, OnceLock};
+
+/// The name of each source, whether it is a part, and its text.
+const SOURCES: &[(&str, bool, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
+
+static MODELS: LazyLock<Vec<Model>> = LazyLock::new(|| {
+    generated::KERNELS
+        .iter()
+        .enumerate()
+        .map(|(index, kernel)| Model { index, kernel, source: OnceLock::new() })
+        .collect()
+});
+
+#[derive(Debug)]
+pub struct Model {
+    pub(crate) index: usize,
+    pub kernel: &'static Kernel,
+    source: OnceLock<language::Model>,
+}
+
+impl Model {
+    pub fn all() -> &'static [Self] {
+        &MODELS
+    }
+
+    pub fn named(name: &str) -> Option<&'static Self> {
+        MODELS.iter().find(|model| model.kernel.name == name)
+    }
+
+    /// The source, parsed. Its terms are in the order of the kernel's.
+    pub fn source(&self) -> &language::Model {
+        self.source.get_or_init(|| {
+            let source = |&(name, part, text): &(&str, bool, &str)| Source {
+                name: name.into(),
+                file: name.into(),
+                text: text.into(),
+                part,
+            };
+            let library = Library { sources: SOURCES.iter().map(source).collect() };
+            let model = library.source(self.kernel.name).and_then(|source| library.model(source).ok());
+            model.expect("the generator accepted this source")
+        })
+    }
+
+    /// Changes with this model's source and with the generator, and with nothing else.
+    pub fn fingerprint(&self) -> String {
+        let joint = SOURCES.iter().find(|source| source.0 == "joint").map_or("", |source| source.2);
+        digest([env!("GRADBEAM_GENERATOR"), joint, &self.source().digest])
+    }
+
+    /// The code for the residual alone, which finite differences call.
+    pub fn residual_code(&self) -> Code<f64> {
+        generated::code::<f64, false>(self.index)
+    }
+}
+
+/// A number type for which the generated code is compiled, once, in this crate. Dual numbers get no tangent.
+pub trait Compiled: Real {
+    fn code(model: &Model) -> Code<Self>;
+}
+
+macro_rules! compiled {
+    ($($number:ty: $tangent:literal),*) => {$(
+        impl Compiled for $number {
+            #[inline(never)]
+            fn code(model: &crate::Model) -> crate::Code<Self> {
+                crate::generated::code::<Self, $tangent>(model.index)
+            }
+        }
+    )*};
+}
+
+pub(crate) use compiled;
+
+compiled!(f64: true, Dual: false);

@@ -1,0 +1,133 @@
+//! The number types that generated code and the solver run on.
+
+use gradbeam_language::{Dual, Function};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// `f64`, a dual number, or one `f64` in each SIMD lane.
+pub trait Real:
+    Copy
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    /// A constant. It takes a value because having one proves that the processor has the instruction set.
+    fn splat(self, value: f64) -> Self;
+    fn apply(self, function: Function) -> Self;
+    fn pow(self, exponent: Self) -> Self;
+    fn atan2(self, x: Self) -> Self;
+    /// `then` where `self > 0`, and `otherwise` elsewhere, also where `self` is NaN.
+    fn if_positive(self, then: Self, otherwise: Self) -> Self;
+
+    /// `self + a·b`, fused where the instruction set can.
+    #[inline(always)]
+    fn plus(self, a: Self, b: Self) -> Self {
+        self + a * b
+    }
+
+    /// `self − a·b`, fused where the instruction set can.
+    #[inline(always)]
+    fn minus(self, a: Self, b: Self) -> Self {
+        self - a * b
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.apply(Function::Abs)
+    }
+
+    /// The greater of the two; with a NaN, either.
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        (self - other).if_positive(self, other)
+    }
+
+    #[inline(always)]
+    fn sign(self) -> Self {
+        self.if_positive(self.splat(1.0), (-self).if_positive(self.splat(-1.0), self.splat(0.0)))
+    }
+
+    /// Runs `work` compiled for this type's instruction set. Everything that it calls must be inlined, or do the same.
+    #[inline(always)]
+    fn vectorized<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+/// A number type with one case in each lane. `f64` has one lane.
+pub trait Lanes: Real {
+    fn lanes(&self) -> &[f64];
+    fn lanes_mut(&mut self) -> &mut [f64];
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn apply(self, function: Function) -> Self {
+        function.of(self)
+    }
+
+    #[inline(always)]
+    fn pow(self, exponent: Self) -> Self {
+        match exponent {
+            0.0 => 1.0,
+            1.0 => self,
+            2.0 => self * self,
+            -1.0 => 1.0 / self,
+            -2.0 => 1.0 / (self * self),
+            _ => self.powf(exponent),
+        }
+    }
+
+    fn atan2(self, x: Self) -> Self {
+        f64::atan2(self, x)
+    }
+
+    #[inline(always)]
+    fn if_positive(self, then: Self, otherwise: Self) -> Self {
+        if self > 0.0 { then } else { otherwise }
+    }
+}
+
+impl Lanes for f64 {
+    #[inline(always)]
+    fn lanes(&self) -> &[f64] {
+        std::slice::from_ref(self)
+    }
+
+    #[inline(always)]
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        std::slice::from_mut(self)
+    }
+}
+
+impl Real for Dual {
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        value.into()
+    }
+
+    fn apply(self, function: Function) -> Self {
+        Dual::apply(self, function)
+    }
+
+    fn pow(self, exponent: Self) -> Self {
+        Dual::pow(self, exponent)
+    }
+
+    fn atan2(self, x: Self) -> Self {
+        Dual::atan2(self, x)
+    }
+
+    fn if_positive(self, then: Self, otherwise: Self) -> Self {
+        if self.value > 0.0 { then } else { otherwise }
+    }
+}

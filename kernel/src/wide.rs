@@ -1,0 +1,172 @@
+//! SIMD lanes through pulp, and the choice of an instruction set at run time.
+
+use crate::{Compiled, Lanes, Real};
+use gradbeam_language::Function;
+use pulp::Simd;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// One register of `f64`. `simd` takes no space; it is pulp's proof that the instruction set is there.
+#[derive(Debug, Clone, Copy)]
+pub struct Wide<S: Simd> {
+    simd: S,
+    value: S::f64s,
+}
+
+impl<S: Simd> Wide<S> {
+    #[inline(always)]
+    fn with(self, value: S::f64s) -> Self {
+        Self { simd: self.simd, value }
+    }
+
+    #[inline(always)]
+    fn lane_by_lane(mut self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        for (a, b) in self.lanes_mut().iter_mut().zip(other.lanes()) {
+            *a = function(*a, *b);
+        }
+        self
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident $lanewise:ident),*) => {$(
+        impl<S: Simd> $name for Wide<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self { simd: self.simd, value: self.simd.$lanewise(self.value, other.value) }
+            }
+        }
+    )*};
+}
+
+operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+impl<S: Simd> Neg for Wide<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self.with(self.simd.neg_f64s(self.value))
+    }
+}
+
+impl<S: Simd> Real for Wide<S> {
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        Self { simd: self.simd, value: self.simd.splat_f64s(value) }
+    }
+
+    #[inline(always)]
+    fn apply(self, function: Function) -> Self {
+        match function {
+            Function::Sqrt => self.with(self.simd.sqrt_f64s(self.value)),
+            Function::Abs => self.magnitude(),
+            _ => self.lane_by_lane(self, |a, _| function.of(a)),
+        }
+    }
+
+    fn pow(self, exponent: Self) -> Self {
+        self.lane_by_lane(exponent, Real::pow)
+    }
+
+    fn atan2(self, x: Self) -> Self {
+        self.lane_by_lane(x, f64::atan2)
+    }
+
+    #[inline(always)]
+    fn if_positive(self, then: Self, otherwise: Self) -> Self {
+        let positive = self.simd.greater_than_f64s(self.value, self.simd.splat_f64s(0.0));
+        self.with(self.simd.select_f64s(positive, then.value, otherwise.value))
+    }
+
+    #[inline(always)]
+    fn plus(self, a: Self, b: Self) -> Self {
+        Self { simd: self.simd, value: self.simd.mul_add_e_f64s(a.value, b.value, self.value) }
+    }
+
+    #[inline(always)]
+    fn minus(self, a: Self, b: Self) -> Self {
+        Self { simd: self.simd, value: self.simd.negate_mul_add_e_f64s(a.value, b.value, self.value) }
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.with(self.simd.abs_f64s(self.value))
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        self.with(self.simd.max_f64s(self.value, other.value))
+    }
+
+    #[inline(always)]
+    fn vectorized<R>(self, work: impl FnOnce() -> R) -> R {
+        Simd::vectorize(self.simd, work)
+    }
+}
+
+impl<S: Simd> Lanes for Wide<S> {
+    #[inline(always)]
+    fn lanes(&self) -> &[f64] {
+        bytemuck::cast_slice(std::slice::from_ref(&self.value))
+    }
+
+    #[inline(always)]
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.value))
+    }
+}
+
+/// Work that can run on lanes of any width.
+pub trait WithLanes {
+    type Output;
+    fn run<V: Lanes + Compiled>(self, zero: V) -> Self::Output;
+}
+
+/// An instruction set that this processor has.
+#[derive(Debug, Clone, Copy)]
+pub struct InstructionSet(pulp::Arch);
+
+impl InstructionSet {
+    /// All that this processor has, the widest first.
+    pub fn available() -> Vec<Self> {
+        #[cfg(target_arch = "x86_64")]
+        let wide = [pulp::x86::V4::try_new().map(pulp::Arch::V4), pulp::x86::V3::try_new().map(pulp::Arch::V3)];
+        #[cfg(target_arch = "aarch64")]
+        let wide = [pulp::aarch64::Neon::try_new().map(pulp::Arch::Neon)];
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        let wide = [None];
+        wide.into_iter().flatten().chain([pulp::Arch::Scalar]).map(Self).collect()
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V4(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V3(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            pulp::Arch::Neon(_) => "neon",
+            _ => "scalar",
+        }
+    }
+
+    pub fn run<W: WithLanes>(self, work: W) -> W::Output {
+        fn zero<S: Simd>(simd: S) -> Wide<S> {
+            Wide { simd, value: simd.splat_f64s(0.0) }
+        }
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V4(simd) => work.run(zero(simd)),
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V3(simd) => work.run(zero(simd)),
+            #[cfg(target_arch = "aarch64")]
+            pulp::Arch::Neon(simd) => work.run(zero(simd)),
+            _ => work.run(0.0),
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+crate::model::compiled!(Wide<pulp::x86::V4>: true, Wide<pulp::x86::V3>: true);
+#[cfg(target_arch = "aarch64")]
+crate::model::compiled!(Wide<pulp::aarch64::Neon>: true);

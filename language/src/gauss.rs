@@ -1,0 +1,24 @@
+//! Gauss–Legendre rules.
+
+/// Points and weights on [−1, 1], ascending and exactly symmetric.
+///
+/// Only +, −, × and ÷ are used, so that the generated tables are the same on every platform.
+pub fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
+    let legendre = |x: f64| {
+        let step = |(p, before): (f64, f64), k: f64| (((2.0 * k - 1.0) * x * p - (k - 1.0) * before) / k, p);
+        let (p, before) = (1..=count).map(|k| k as f64).fold((1.0, 0.0), step);
+        (p, count as f64 * (x * p - before) / (x * x - 1.0))
+    };
+    let mut roots = vec![0.0; count];
+    // Newton from the left of all remaining roots, with the found ones divided out, is monotone.
+    for i in 0..count / 2 {
+        let mut x = if i == 0 { -1.0 + 1e-6 } else { roots[i - 1] + 1e-4 };
+        for _ in 0..60 {
+            let (p, slope) = legendre(x);
+            x -= p / (slope - p * roots[..i].iter().map(|root| 1.0 / (x - root)).sum::<f64>());
+        }
+        (roots[i], roots[count - 1 - i]) = (x, -x);
+    }
+    let weight = |x: f64, slope: f64| 2.0 / ((1.0 - x * x) * slope * slope);
+    roots.into_iter().map(|x| (x, weight(x, legendre(x).1))).collect()
+}

@@ -1,0 +1,163 @@
+//! Resolved expressions. Equal expressions are one node, so a definition is shared by its uses.
+
+use crate::{Function, Operator};
+use std::collections::{BTreeSet, HashMap};
+
+pub type Id = usize;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The bits of an `f64`.
+    Number(u64),
+    Pi,
+    /// A parameter, `L` or `x`.
+    Parameter(String),
+    Field(usize),
+    Negate(Id),
+    Binary(Operator, Id, Id),
+    Call(Function, Id),
+    Prime(Id),
+    Delta(Id),
+}
+
+impl Node {
+    pub fn number(value: f64) -> Self {
+        Self::Number(value.to_bits())
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = Id> + use<> {
+        let pair = match *self {
+            Self::Negate(a) | Self::Call(_, a) | Self::Prime(a) | Self::Delta(a) => [Some(a), None],
+            Self::Binary(_, a, b) => [Some(a), Some(b)],
+            _ => [None, None],
+        };
+        pair.into_iter().flatten()
+    }
+}
+
+/// One summand of a virtual work: `stress × δ(strain)`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Product {
+    pub stress: Id,
+    pub strain: Id,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Facts {
+    /// The highest derivative of a field inside, if there is a field.
+    pub order: Option<usize>,
+    pub varied: bool,
+    pub depth: usize,
+    /// An estimate of the size when written out in full.
+    pub size: usize,
+}
+
+/// Nodes in an order where children come first.
+#[derive(Debug, Clone, Default)]
+pub struct Graph {
+    nodes: Vec<(Node, Facts)>,
+    index: HashMap<Node, Id>,
+}
+
+impl std::ops::Index<Id> for Graph {
+    type Output = Node;
+    fn index(&self, id: Id) -> &Node {
+        &self.nodes[id].0
+    }
+}
+
+impl Graph {
+    pub fn add(&mut self, node: Node) -> Id {
+        if let Some(id) = self.index.get(&node) {
+            return *id;
+        }
+        let mut facts = node.children().map(|child| self.facts(child)).fold(Facts::default(), |all, child| Facts {
+            order: all.order.max(child.order),
+            varied: all.varied || child.varied,
+            depth: all.depth.max(child.depth + 1),
+            size: all.size.saturating_add(child.size),
+        });
+        facts.size = facts.size.saturating_add(1);
+        match node {
+            Node::Field(_) => facts.order = Some(0),
+            Node::Delta(_) => facts.varied = true,
+            Node::Prime(_) => {
+                (facts.order, facts.size) = (facts.order.map(|order| order + 1), facts.size.saturating_mul(2))
+            }
+            _ => {}
+        }
+        self.nodes.push((node.clone(), facts));
+        self.index.insert(node, self.nodes.len() - 1);
+        self.nodes.len() - 1
+    }
+
+    pub(crate) fn facts(&self, id: Id) -> Facts {
+        self.nodes[id].1
+    }
+
+    /// Whether `id` changes with the deformation.
+    pub fn deforms(&self, id: Id) -> bool {
+        self.facts(id).order.is_some()
+    }
+
+    /// `root` and all nodes inside it, children first.
+    pub fn inside(&self, root: Id) -> BTreeSet<Id> {
+        let (mut found, mut open) = (BTreeSet::new(), vec![root]);
+        while let Some(id) = open.pop() {
+            if found.insert(id) {
+                open.extend(self[id].children());
+            }
+        }
+        found
+    }
+
+    /// The parameters inside `roots`, with `L` and `x`, sorted.
+    pub fn parameters(&self, roots: impl IntoIterator<Item = Id>) -> Vec<String> {
+        let name = |id| if let Node::Parameter(name) = &self[id] { Some(name.clone()) } else { None };
+        let names = roots.into_iter().flat_map(|root| self.inside(root)).filter_map(name);
+        names.collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// Writes an expression that is linear in its variations as a sum of products, one for each strain.
+    pub(crate) fn products(&mut self, id: Id) -> Vec<Product> {
+        let one = self.add(Node::number(1.0));
+        let scaled = |graph: &mut Self, varied: Id, scale: &dyn Fn(Id) -> Node| {
+            let mut products = graph.products(varied);
+            for product in &mut products {
+                product.stress = match scale(product.stress) {
+                    Node::Binary(Operator::Multiply, stress, factor) if stress == one => factor,
+                    node => graph.add(node),
+                };
+            }
+            products
+        };
+        let parts = match self[id].clone() {
+            Node::Delta(strain) => vec![Product { stress: one, strain }],
+            Node::Negate(a) => scaled(self, a, &Node::Negate),
+            Node::Binary(Operator::Add, a, b) => [self.products(a), self.products(b)].concat(),
+            Node::Binary(Operator::Subtract, a, b) => [self.products(a), scaled(self, b, &Node::Negate)].concat(),
+            Node::Binary(operator, a, b) => {
+                let (varied, factor) = if self.facts(a).varied { (a, b) } else { (b, a) };
+                scaled(self, varied, &|stress| Node::Binary(operator, stress, factor))
+            }
+            // (S δε)′ = S δ(ε′) + S′ δε
+            Node::Prime(a) => (self.products(a).into_iter())
+                .flat_map(|Product { stress, strain }| {
+                    let first = Product { stress, strain: self.add(Node::Prime(strain)) };
+                    let second = (stress != one).then(|| Product { stress: self.add(Node::Prime(stress)), strain });
+                    [Some(first), second]
+                })
+                .flatten()
+                .collect(),
+            _ => Vec::new(),
+        };
+        let mut merged: Vec<Product> = Vec::new();
+        for part in parts {
+            match merged.iter_mut().find(|product| product.strain == part.strain) {
+                Some(product) => product.stress = self.add(Node::Binary(Operator::Add, product.stress, part.stress)),
+                None => merged.push(part),
+            }
+        }
+        merged
+    }
+}

@@ -1,0 +1,37 @@
+//! The model language of gradbeam, shared by the generator, the kernel and the case files.
+//!
+//! Text becomes tokens (`lexer`), expressions (`expression`), statements (`statement`) and a
+//! [`Model`]. [`direct`] evaluates a model as written, with no help from the generator.
+//!
+//! This crate is internal to gradbeam: its interface may change in any release.
+
+pub mod direct;
+mod dual;
+mod error;
+mod expression;
+mod function;
+mod gauss;
+mod graph;
+mod lexer;
+mod library;
+mod model;
+mod resolve;
+mod series;
+mod statement;
+mod text;
+mod units;
+
+pub use dual::Dual;
+pub use error::{Error, Fault, Span, nearest};
+pub use expression::{Expression, Kind, Operator, parse_expression};
+pub use function::Function;
+pub use gauss::gauss_legendre;
+pub use graph::{Graph, Id, Node, Product};
+pub use library::{Library, Source, digest, fingerprint_line, fingerprint_of_checkout};
+pub use model::{Limit, Model, Term};
+pub use statement::{Bound, Parameter};
+pub use text::{decode, normalise};
+pub use units::{Dimension, Unit};
+
+/// The highest derivative of u and w that the quintic, C² element carries.
+pub const HIGHEST_DERIVATIVE: usize = 3;

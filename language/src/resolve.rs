@@ -1,0 +1,267 @@
+//! Statements to a model: inheritance, names, and the rules that a virtual work must keep.
+
+use crate::statement::{self, Body, Statement};
+use crate::{
+    Error, Expression, Fault, HIGHEST_DERIVATIVE, Id, Kind, Library, Limit, Model, Node, Operator, Source, Span, Term,
+    digest, direct, nearest,
+};
+use std::collections::HashMap;
+
+/// The most operations in an expression once its definitions are written out.
+const SIZE_LIMIT: usize = 5000;
+const DEPTH_LIMIT: usize = 250;
+const BUILT_IN: [&str; 3] = ["L", "x", "pi"];
+
+type Entry<'a> = (Statement, &'a Source);
+
+fn error(source: &Source, span: &Span, message: impl Into<String>) -> Error {
+    Error::new(&source.file, &source.text, Fault::new(span, message))
+}
+
+/// Names of one space replace each other: a model may turn a parameter into a definition.
+fn space(body: &Body) -> u8 {
+    match body {
+        Body::Field | Body::Parameter(_) | Body::Definition(_) => 0,
+        Body::Term { .. } => 1,
+        Body::Limit { .. } => 2,
+        Body::Output => 3,
+        _ => 4,
+    }
+}
+
+/// Adds the statements of `source` to those of the sources it extends.
+fn inherit<'a>(
+    library: &'a Library,
+    source: &'a Source,
+    seen: &mut Vec<(&'a Source, bool)>,
+    entries: &mut Vec<Entry<'a>>,
+) -> Result<(), Error> {
+    let own = seen.len();
+    seen.push((source, false));
+    let statements = statement::parse(&source.text).map_err(|fault| Error::new(&source.file, &source.text, fault))?;
+    let (parents, statements): (Vec<_>, Vec<_>) = statements.into_iter().partition(|s| matches!(s.body, Body::Extends));
+    for Statement { name, span, .. } in &parents {
+        let Some(parent) = library.source(name) else {
+            let hint = nearest(name, library.sources.iter().map(|source| &source.name));
+            return Err(error(source, span, format!("there is no model `{name}` to extend{hint}")));
+        };
+        match seen.iter().find(|(other, _)| other.name == *name) {
+            Some((_, false)) => return Err(error(source, span, format!("`{name}` extends itself"))),
+            Some(_) => {}
+            None => inherit(library, parent, seen, entries)?,
+        }
+    }
+    for new in statements {
+        let (name, span) = (&new.name, &new.span);
+        if matches!(new.body, Body::Remove) {
+            if !entries.iter().any(|(old, _)| old.name == *name) {
+                let hint = nearest(name, entries.iter().map(|(old, _)| &old.name));
+                return Err(error(source, span, format!("there is no `{name}` to remove{hint}")));
+            }
+            entries.retain(|(old, _)| old.name != *name);
+            continue;
+        }
+        if space(&new.body) == 0 && BUILT_IN.contains(&name.as_str()) {
+            return Err(error(source, span, format!("`{name}` is built in; choose another name")));
+        }
+        match entries.iter_mut().find(|(old, _)| old.name == *name && space(&old.body) == space(&new.body)) {
+            Some((_, from)) if from.name == source.name => {
+                return Err(error(source, span, format!("`{name}` stands twice in this file; keep one")));
+            }
+            Some(old) => *old = (new, source),
+            None => entries.push((new, source)),
+        }
+    }
+    seen[own].1 = true;
+    Ok(())
+}
+
+struct Resolver<'a> {
+    entries: &'a [Entry<'a>],
+    model: Model,
+    /// `None` while a definition is being resolved.
+    resolved: HashMap<&'a str, Option<Id>>,
+    /// Where each node was first written.
+    places: HashMap<Id, (&'a Source, Span)>,
+    depth: usize,
+}
+
+impl<'a> Resolver<'a> {
+    fn name(&mut self, name: &'a str, source: &'a Source, span: &Span) -> Result<Id, Error> {
+        match self.resolved.get(name) {
+            Some(Some(id)) => return Ok(*id),
+            Some(None) => return Err(error(source, span, format!("`{name}` is defined in terms of itself"))),
+            None => {}
+        }
+        let values = || self.entries.iter().filter(|(entry, _)| space(&entry.body) == 0);
+        let node = match values().find(|(entry, _)| entry.name == name).map(|(entry, from)| (&entry.body, *from)) {
+            Some((Body::Definition(expression), from)) => {
+                self.resolved.insert(name, None);
+                let id = self.expression(expression, from)?;
+                self.resolved.insert(name, Some(id));
+                self.model.definitions.push((name.into(), id));
+                return Ok(id);
+            }
+            Some((Body::Field, _)) => Node::Field(self.model.fields.iter().take_while(|field| *field != name).count()),
+            None if name == "pi" => Node::Pi,
+            None if !BUILT_IN.contains(&name) => {
+                let hint = nearest(name, values().map(|(entry, _)| &entry.name));
+                return Err(error(
+                    source,
+                    span,
+                    format!("unknown name `{name}`: define it, or declare it as a parameter{hint}"),
+                ));
+            }
+            _ => Node::Parameter(name.into()),
+        };
+        Ok(self.model.graph.add(node))
+    }
+
+    fn expression(&mut self, expression: &'a Expression, source: &'a Source) -> Result<Id, Error> {
+        let refuse = |message: &str| Err(error(source, &expression.span, message));
+        self.depth += 1;
+        if self.depth > DEPTH_LIMIT {
+            return refuse(&format!("too large to generate: definitions nest more than {DEPTH_LIMIT} deep"));
+        }
+        let node = match &expression.kind {
+            Kind::Name(name) => {
+                let id = self.name(name, source, &expression.span)?;
+                self.model.graph[id].clone()
+            }
+            Kind::Number(value, _) => Node::number(*value),
+            Kind::Negate(a) => Node::Negate(self.expression(a, source)?),
+            Kind::Call(function, a) => Node::Call(*function, self.expression(a, source)?),
+            Kind::Prime(a) => Node::Prime(self.expression(a, source)?),
+            Kind::Delta(a) => Node::Delta(self.expression(a, source)?),
+            Kind::Binary(operator, a, b) => {
+                Node::Binary(*operator, self.expression(a, source)?, self.expression(b, source)?)
+            }
+        };
+        self.depth -= 1;
+        let graph = &mut self.model.graph;
+        let varied = |id| graph.facts(id).varied;
+        let linear = match node {
+            Node::Binary(Operator::Add | Operator::Subtract, a, b) => varied(a) == varied(b),
+            Node::Binary(Operator::Multiply, a, b) => !(varied(a) && varied(b)),
+            Node::Binary(Operator::Divide, _, b) => !varied(b),
+            Node::Negate(_) | Node::Prime(_) => true,
+            _ => !node.children().any(varied),
+        };
+        if !linear {
+            return refuse("this is not linear in its variations: each summand needs exactly one factor delta(…)");
+        }
+        if matches!(node, Node::Delta(a) if !graph.deforms(a)) {
+            return refuse("this variation is zero: what stands in delta(…) does not depend on the fields");
+        }
+        let id = graph.add(node);
+        let facts = graph.facts(id);
+        if let Some(order) = facts.order.filter(|order| *order > HIGHEST_DERIVATIVE) {
+            return refuse(&format!(
+                "this holds derivative {order} of a field; the quintic element carries {HIGHEST_DERIVATIVE} at most"
+            ));
+        }
+        if facts.size > SIZE_LIMIT || facts.depth > DEPTH_LIMIT {
+            return refuse(&format!(
+                "too large to generate: written out, this is over {SIZE_LIMIT} operations or {DEPTH_LIMIT} deep"
+            ));
+        }
+        self.places.entry(id).or_insert((source, expression.span.clone()));
+        Ok(id)
+    }
+
+    fn plain(&self, id: Id, (entry, source): &Entry) -> Result<Id, Error> {
+        let message = format!("`{}` holds a variation, which only a term may", entry.name);
+        if self.model.graph.facts(id).varied { Err(error(source, &entry.span, message)) } else { Ok(id) }
+    }
+
+    fn statement(&mut self, entry: &'a Entry<'a>) -> Result<(), Error> {
+        let (Statement { name, span, body }, source) = entry;
+        match body {
+            Body::Parameter(parameter) => {
+                parameter
+                    .defaults
+                    .iter()
+                    .flat_map(Expression::parts)
+                    .try_for_each(|part| self.default(part, source))?;
+                self.model.parameters.push(parameter.clone());
+            }
+            // An inherited definition may have lost a name to `remove`; it matters only if it is used.
+            Body::Definition(_) if source.name == self.model.name => _ = self.name(name, source, span)?,
+            Body::Term { internal, work: written } => {
+                let work = self.expression(written, source)?;
+                if !self.model.graph.facts(work).varied {
+                    return Err(error(
+                        source,
+                        span,
+                        "this term is not linear in its variations: it needs a factor delta(…)",
+                    ));
+                }
+                let line = source.text[span.end..].split_once(':').map_or("", |(_, rest)| rest);
+                let length = written.span.end - (source.text.len() - line.len());
+                let text = line[..length].split_whitespace().collect::<Vec<_>>().join(" ");
+                let (products, place) = (self.model.graph.products(work), error(source, span, ""));
+                self.model.terms.push(Term { name: name.clone(), internal: *internal, work, products, text, place });
+            }
+            Body::Output | Body::Iterate => {
+                let id = self.name(name, source, span).and_then(|id| self.plain(id, entry))?;
+                match body {
+                    Body::Output => self.model.outputs.push((name.clone(), id)),
+                    _ => self.model.iterated.push(id),
+                }
+            }
+            Body::Limit { measure, bound } => {
+                let measure = self.expression(measure, source).and_then(|id| self.plain(id, entry))?;
+                self.model.limits.push(Limit { name: name.clone(), measure, bound: *bound });
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn default(&self, part: &Expression, source: &Source) -> Result<(), Error> {
+        let parameters = self.entries.iter().filter(|(entry, _)| matches!(entry.body, Body::Parameter(_)));
+        let known: Vec<&str> = parameters.map(|(entry, _)| entry.name.as_str()).chain(BUILT_IN).collect();
+        let message = match &part.kind {
+            Kind::Name(name) if !known.contains(&name.as_str()) => {
+                format!("unknown name `{name}`: a default may use parameters, L, x and pi{}", nearest(name, known))
+            }
+            Kind::Prime(_) | Kind::Delta(_) => "a default holds no derivative and no variation".into(),
+            _ => return Ok(()),
+        };
+        Err(error(source, &part.span, message))
+    }
+}
+
+pub fn model(library: &Library, source: &Source) -> Result<Model, Error> {
+    let (mut seen, mut entries) = (Vec::new(), Vec::new());
+    inherit(library, source, &mut seen, &mut entries)?;
+    let comments = source.text.trim_start().lines().map_while(|line| line.strip_prefix('#'));
+    let fields = entries.iter().filter(|(entry, _)| matches!(entry.body, Body::Field));
+    let model = Model {
+        name: source.name.clone(),
+        description: comments.map(str::trim).collect::<Vec<_>>().join(" "),
+        digest: digest(seen.iter().map(|(source, _)| &source.text)),
+        ancestors: seen.len() - 1,
+        fields: fields.map(|(entry, _)| entry.name.clone()).collect(),
+        ..Model::default()
+    };
+    if !source.part && model.fields != ["u", "w"] {
+        return Err(error(source, &(0..0), "a model starts with `fields u, w`, or extends another model"));
+    }
+    let mut resolver =
+        Resolver { entries: &entries, model, resolved: HashMap::new(), places: HashMap::new(), depth: 0 };
+    entries.iter().try_for_each(|entry| resolver.statement(entry))?;
+    let Resolver { model, places, .. } = resolver;
+    if source.part {
+        return Ok(model);
+    }
+    if !model.terms.iter().any(|term| term.internal) {
+        return Err(error(source, &(0..0), "the model has no `internal` term"));
+    }
+    if let Some((source, span)) = direct::singular_when_straight(&model).and_then(|id| places.get(&id)) {
+        let message =
+            "this expression or its derivative is NaN or infinite on the straight beam, where every solution starts";
+        return Err(error(source, span, message));
+    }
+    Ok(model)
+}

@@ -1,0 +1,178 @@
+//! Step control for one case: when Newton's method has converged, and how far the next step may go.
+//!
+//! A step stays on its branch because every iterate must have the inertia of the last equilibrium, the first
+//! correction is a limited turn, and each further one is at most half of the one before.
+
+/// The largest turn of any part of the beam in one correction, in radians.
+const TURN: f64 = 1.0;
+/// A correction this small leaves an error of about its square.
+const CONVERGED: f64 = 1e-6;
+/// Corrections below this are round-off, and need not shrink.
+const NOISE: f64 = 1e-10;
+/// The iterated stresses must have settled to this, or the inertia is not that of the exact tangent.
+const STRESS_CONVERGED: f64 = 1e-5;
+const ITERATION_LIMIT: usize = 12;
+
+/// The corrections of one run of Newton's method.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Convergence {
+    pub count: usize,
+    pub first: f64,
+    second: f64,
+    before: f64,
+    last: f64,
+}
+
+impl Convergence {
+    /// Records a correction, and tells whether the run is still converging.
+    pub fn contracts(&mut self, size: f64) -> bool {
+        (self.before, self.last, self.count) = (self.last, size, self.count + 1);
+        match self.count {
+            1 => self.first = size,
+            2 => self.second = size,
+            _ => {}
+        }
+        // A nearly inextensible beam may hesitate once it is close, while its axial force settles.
+        let allowed = (0.5 * self.before).max(0.02 * self.first).max(NOISE);
+        size.is_finite() && self.count <= ITERATION_LIMIT && (self.count == 1 || size <= allowed)
+    }
+
+    /// Whether the state after the last correction is right to about 1e-11.
+    pub fn is_done(&self, stress_change: f64) -> bool {
+        let rate = if self.count == 1 { 0.0 } else { self.last / self.before };
+        let small = self.last <= NOISE || self.last <= CONVERGED && self.last * rate * rate <= 1e-11;
+        small && (stress_change <= STRESS_CONVERGED || self.count > 2 && self.before <= NOISE)
+    }
+}
+
+/// How closely a leg follows its path.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Care {
+    /// Points on the way are only approached, and the leg gives up well before a critical point.
+    Quick,
+    /// Every point is converged, and the leg stalls within 1e-9 of a critical point.
+    Close,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Verdict {
+    /// Iterate again.
+    Pending,
+    /// Keep the state, and go on from it.
+    Accepted,
+    /// Go back to the last state kept.
+    Rejected,
+    Arrived,
+    /// Go back, and give up.
+    Stalled,
+}
+
+/// One input on its way to a target.
+#[derive(Debug, Clone, Copy)]
+pub struct Stride {
+    pub input: usize,
+    pub target: f64,
+    care: Care,
+    origin: f64,
+    /// The input at the last state kept, and at the state being tried.
+    pub kept: f64,
+    pub trial: f64,
+    /// How far a predictor moved the state for this trial.
+    pub predicted: Option<f64>,
+    convergence: Convergence,
+    /// Zero while the trial goes well; then the share of its step to try next.
+    cut: f64,
+    was_cut: bool,
+    iterations: usize,
+}
+
+impl Stride {
+    pub fn new(input: usize, origin: f64, target: f64, care: Care) -> Self {
+        let convergence = Convergence::default();
+        Self {
+            input,
+            target,
+            care,
+            origin,
+            kept: origin,
+            trial: target,
+            predicted: None,
+            convergence,
+            cut: 0.0,
+            was_cut: false,
+            iterations: 0,
+        }
+    }
+
+    /// A change of the input that counts as large here.
+    pub fn scale(&self) -> f64 {
+        (self.kept - self.origin).abs().max(1e-4 * (self.target - self.origin).abs()).max(1e-2 * self.kept.abs())
+    }
+
+    /// Tries a step of this length towards the target, or all the way if little would be left.
+    pub fn try_step(&mut self, length: f64) {
+        let left = self.target - self.kept;
+        self.trial = if 1.2 * length >= left.abs() { self.target } else { self.kept + length.copysign(left) };
+        (self.convergence, self.predicted, self.cut) = (Convergence::default(), None, 0.0);
+    }
+
+    /// Whether the leg has used up its iterations.
+    pub fn is_tired(&self) -> bool {
+        self.iterations > if self.care == Care::Quick { 400 } else { 20_000 }
+    }
+
+    /// Judges a correction, and gives the share of it to take.
+    pub fn judge(&mut self, size: f64, same_inertia: bool) -> f64 {
+        self.iterations += 1;
+        let mut share = 1.0;
+        if let Some(predicted) = self.predicted {
+            let trusted = predicted <= 0.5 && size <= (0.3 * predicted).max(CONVERGED);
+            self.cut = if trusted && same_inertia && self.convergence.contracts(size) { 0.0 } else { 1.0 };
+        } else {
+            // The first correction is the tangent to the path, so a part of it belongs to that part of the step.
+            if self.convergence.count == 0 && same_inertia && size > TURN {
+                share = TURN / size;
+                self.trial = self.kept + share * (self.trial - self.kept);
+            }
+            let contracts = self.convergence.contracts(share * size);
+            self.cut = if !same_inertia {
+                0.25
+            } else if contracts {
+                0.0
+            } else {
+                0.4
+            };
+        }
+        if self.cut > 0.0 { 0.0 } else { share }
+    }
+
+    /// Decides what follows the correction that was just taken.
+    pub fn conclude(&mut self, stress_change: f64) -> Verdict {
+        let (length, quick) = ((self.trial - self.kept).abs(), self.care == Care::Quick);
+        let tired = self.is_tired();
+        if self.cut > 0.0 || tired {
+            let floor = if quick { 2e-3 } else { 1e-9 } * self.scale();
+            if tired || self.cut < 1.0 && self.cut * length <= floor {
+                return Verdict::Stalled;
+            }
+            self.was_cut = self.cut < 1.0;
+            self.try_step(self.cut * length);
+            return Verdict::Rejected;
+        }
+        let Convergence { count, first, second, last, .. } = self.convergence;
+        let near = quick && self.trial != self.target && count > 1 && last <= 0.3 * first && stress_change < 0.5;
+        if !(near || self.convergence.is_done(stress_change)) {
+            return Verdict::Pending;
+        }
+        self.kept = self.trial;
+        if self.kept == self.target {
+            return Verdict::Arrived;
+        }
+        // The rate of contraction grows in proportion to the step.
+        let growth =
+            (0.4 * first.max(NOISE) / second.max(1e-3 * NOISE)).clamp(1.0, if self.was_cut { 2.0 } else { 8.0 });
+        self.was_cut = false;
+        self.try_step(growth * length);
+        Verdict::Accepted
+    }
+}

@@ -1,0 +1,147 @@
+//! Applies a correction: the iterated stresses move linearly, and the slopes turn.
+
+use crate::frame::{DISPLACEMENT, MEAN};
+use crate::system::System;
+use gradbeam_kernel::{Real, element};
+
+/// Adds `step` to a slope z = 1 + u′ + i·w′ as a stretch and a turn. To first order that is the plain sum, but a large
+/// turn does not stretch the axis. Gives the angle, and its cosine and sine.
+#[inline(always)]
+fn turn<V: Real>(slope: &mut [V], step: [V; 2]) -> [V; 3] {
+    let one = slope[0].splat(1.0);
+    let (a, b) = (one + slope[0], slope[1]);
+    let per_square = one / (a * a).plus(b, b);
+    let (stretch, angle) = ((a * step[0]).plus(b, step[1]) * per_square, (a * step[1]).minus(b, step[0]) * per_square);
+    // With t ≈ tan(angle/2), (1 + it)/(1 − it) has modulus one exactly.
+    let t = angle * one.splat(0.5).plus(angle * angle, one.splat(1.0 / 24.0));
+    let sine = (t + t) / one.plus(t, t);
+    let cosine = one.minus(t, sine);
+    let (real, imaginary) = ((stretch * cosine).minus(t, sine), sine.plus(stretch, sine));
+    slope[0] = slope[0] + (a * real).minus(b, imaginary);
+    slope[1] = slope[1] + (a * imaginary).plus(b, real);
+    [angle, cosine, sine]
+}
+
+impl<V: Real> System<'_, V> {
+    /// The size of the step, as an angle. It is NaN if any part is not finite.
+    pub fn step_size(&self) -> V {
+        wide!(self.zero, {
+            let (mut size, mut total) = (self.zero, self.zero);
+            for (element, extent) in self.frame.elements.iter().zip(&self.loading.extents) {
+                let (mean, left, right) = (
+                    &self.step[element.mean..][..2],
+                    &self.step[element.left.at..][..4],
+                    &self.step[element.right.at..][..4],
+                );
+                let reach = extent.half * self.zero.splat(0.25);
+                for field in 0..2 {
+                    let slopes =
+                        mean[field].magnitude().greater(left[field].magnitude()).greater(right[field].magnitude());
+                    size = size.greater(
+                        slopes.greater(reach * left[2 + field].magnitude().greater(right[2 + field].magnitude())),
+                    );
+                    total = total + (mean[field] + right[field]);
+                }
+            }
+            let shift = self.step[0].magnitude().greater(self.step[1].magnitude()) / self.loading.length;
+            size.greater(shift).plus(total + self.step[2] + self.step[3], self.zero)
+        })
+    }
+
+    /// The step of an element as if no end were a joint. `displacement` is that of its left end, and becomes the right end's.
+    #[inline(always)]
+    pub fn cartesian_step(&self, index: usize, displacement: &mut [V; 2]) -> [V; 12] {
+        let (element, half) = (&self.frame.elements[index], self.loading.extents[index].half);
+        let mut local = [self.zero; 12];
+        for (first, side) in element.sides() {
+            let step = &self.step[side.at..side.at + 4];
+            for c in 0..4 {
+                local[first + c] = match side.joint {
+                    None => step[c],
+                    Some(joint) => {
+                        let row = &self.charts[joint].jacobian[c];
+                        (row[0] * step[0]).plus(row[1], step[1]).plus(row[2], step[2]).plus(row[3], step[3])
+                    }
+                };
+            }
+        }
+        for field in 0..2 {
+            local[MEAN + field] = self.step[element.mean + field];
+            local[DISPLACEMENT + field] = displacement[field];
+            displacement[field] = displacement[field].plus(half + half, local[MEAN + field]);
+        }
+        local
+    }
+
+    pub fn scale_step(&mut self, share: V) {
+        wide!(
+            self.zero,
+            for step in &mut self.step {
+                *step = *step * share;
+            }
+        )
+    }
+
+    /// Takes the step, from the state of the last assembly. Gives the relative change of the iterated stresses.
+    pub fn update(&mut self, scratch: &mut Vec<V>) -> V {
+        let change = self.advance_iterates(scratch);
+        wide!(self.zero, {
+            let (state, step) = (&mut self.state[..], &self.step[..]);
+            for field in 0..2 {
+                state[field] = state[field] + step[field];
+            }
+            for (index, element) in self.frame.elements.iter().enumerate() {
+                turn(&mut state[element.mean..element.mean + 2], [step[element.mean], step[element.mean + 1]]);
+                for side in
+                    &[element.right, element.left][..if index == 0 || element.left.joint.is_some() { 2 } else { 1 }]
+                {
+                    let (node, step) = (&mut state[side.at..side.at + 4], &step[side.at..side.at + 4]);
+                    if side.joint.is_some() {
+                        for k in 0..4 {
+                            node[k] = node[k] + step[k];
+                        }
+                        continue;
+                    }
+                    // The derivative of the turned slope: (z′·(1 − i·angle) + δz′)·e^(i·angle).
+                    let [angle, cosine, sine] = turn(node, [step[0], step[1]]);
+                    let (a, b) = ((node[2] + step[2]).plus(node[3], angle), (node[3] + step[3]).minus(node[2], angle));
+                    (node[2], node[3]) = ((a * cosine).minus(b, sine), (a * sine).plus(b, cosine));
+                }
+            }
+        });
+        change
+    }
+
+    fn advance_iterates(&mut self, next: &mut Vec<V>) -> V {
+        wide!(self.zero, {
+            next.resize(self.frame.size, self.zero);
+            let (mut displacement, mut modal) = ([self.step[0], self.step[1]], [self.zero; 12]);
+            for (index, element) in self.frame.elements.iter().enumerate() {
+                let local = self.cartesian_step(index, &mut displacement);
+                element::to_modal(&local, self.loading.extents[index].half, &mut modal);
+                for acting in &self.frame.spans[element.span].acting {
+                    if let Some(advance) = Self::routine(&self.code, acting).advance {
+                        let input = Self::input(&self.frame, &self.loading, index, acting, &self.modal[index]);
+                        advance(&input, &modal, &mut next[element.iterates + acting.iterates.start..]);
+                    }
+                }
+                for (_, side) in element.sides() {
+                    let Some(joint) = side.joint else { continue };
+                    let mut forces = self.charts[joint].residual;
+                    for j in 0..self.width() {
+                        for c in 0..4 {
+                            forces[c] = forces[c].plus(self.charts[joint].rows[c][j], local[j]);
+                        }
+                    }
+                    self.state[self.frame.joints[joint].forces..][..4].copy_from_slice(&forces);
+                }
+            }
+            let (mut change, mut level) = (self.zero, self.zero);
+            for (old, new) in self.state[self.frame.stresses..].iter_mut().zip(&next[self.frame.stresses..]) {
+                (change, level) = (change.greater((*new - *old).magnitude()), level.greater(new.magnitude()));
+                *old = *new;
+            }
+            change / (level + self.loading.stress)
+        })
+    }
+}
