@@ -1,0 +1,183 @@
+//! The command line's grammar.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+
+/// Large deformations of strain-gradient elastic beams, magnetised ones included.
+///
+/// Exit 0: done. Exit 1: a case or a check failed. Exit 2: bad input, and nothing was overwritten.
+#[derive(Parser)]
+#[command(name = "gradbeam", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find the equilibrium that raising the loads leads to
+    Solve {
+        #[command(flatten)]
+        single: Single,
+        /// Also give the results' exact derivatives by these parameters
+        #[arg(long, value_name = "A,B", value_delimiter = ',')]
+        sensitivities: Vec<String>,
+    },
+    /// Run a study: a row for each case of [sweep] or of a table
+    Sweep(Sweep),
+    /// Follow the path in the parameter of [trace], with its folds and branch points
+    Trace(Single),
+    /// Look for all equilibria at the case's loads
+    Equilibria(Single),
+    /// Check the generated residuals and tangents, or compare your own tangent with them
+    Check {
+        #[command(flatten)]
+        element: Element,
+        /// Your 12 × 12 tangent at --state, and perhaps your residual as a 13th row
+        #[arg(long, value_name = "FILE", requires = "state")]
+        against: Option<PathBuf>,
+        /// How far, relatively, an entry of yours may be off
+        #[arg(long, default_value_t = 1e-6, requires = "against")]
+        tolerance: f64,
+    },
+    /// Print one element's residual and 12 × 12 tangent
+    Element(Element),
+    /// List the models, or show one with its parameters, terms and equations
+    Models {
+        name: Option<String>,
+        #[arg(long)]
+        json: bool,
+        /// Print the strong form and the boundary conditions in LaTeX
+        #[arg(long, requires = "name", conflicts_with = "json")]
+        latex: bool,
+    },
+    /// Write a commented case file to start from
+    Init {
+        #[arg(default_value = "cantilever")]
+        example: String,
+        /// The file to write [default: EXAMPLE.toml]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Tangent {
+    Exact,
+    Central,
+    Forward,
+}
+
+impl From<Tangent> for gradbeam::Tangent {
+    fn from(tangent: Tangent) -> Self {
+        match tangent {
+            Tangent::Exact => Self::Exact,
+            Tangent::Central => Self::Central,
+            Tangent::Forward => Self::Forward,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// The case file
+    pub case: PathBuf,
+    /// Set a parameter, a variable, length, elements or tolerance
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    pub settings: Vec<(String, String)>,
+    /// Write the table to a file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write a plot
+    #[arg(long, value_name = "F.svg")]
+    pub plot: Option<PathBuf>,
+    /// What the plot shows: a field along the beam, or a result of a path or a study
+    #[arg(long, value_name = "NAME", requires = "plot")]
+    pub plot_result: Option<String>,
+    /// Find the tangent exactly, or by differences of the virtual work as in the paper
+    #[arg(long, default_value = "exact")]
+    pub tangent: Tangent,
+}
+
+#[derive(Args)]
+pub struct Single {
+    #[command(flatten)]
+    pub common: Common,
+    /// Print all results as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Sweep {
+    #[command(flatten)]
+    pub common: Common,
+    /// The results to give
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub columns: Vec<String>,
+    /// Take the cases from a CSV file
+    #[arg(long, value_name = "ROWS.csv")]
+    pub table: Option<PathBuf>,
+    /// Also give u, w and theta at N points along the beam
+    #[arg(long, value_name = "N")]
+    pub shape: Option<usize>,
+    /// Also give the results' exact derivatives by these parameters
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub sensitivities: Vec<String>,
+    /// Keep what an interrupted run of this command wrote
+    #[arg(long, requires = "output")]
+    pub resume: bool,
+    /// Run part I of N; 0/N is the same as N/N, so job arrays may count from 0 or from 1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(u64, u64)>,
+    /// [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub threads: Option<u16>,
+    /// avx512, avx2, neon or scalar [default: the widest that this processor has]
+    #[arg(long, value_name = "SET")]
+    pub instructions: Option<String>,
+    /// Draw the points of a CSV file on the plot
+    #[arg(long, value_name = "POINTS.csv", requires = "plot")]
+    pub measured: Option<PathBuf>,
+    /// Write a plot of all the deformed shapes
+    #[arg(long, value_name = "F.svg")]
+    pub plot_shapes: Option<PathBuf>,
+    /// Print the rows as JSON in place of CSV
+    #[arg(long, conflicts_with = "output")]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Element {
+    /// [default: gradient; for a plain check, all models]
+    pub model: Option<String>,
+    /// u,u',u'',w,w',w'' at the left node, then at the right one
+    #[arg(long, value_name = "12 NUMBERS", value_parser = state, allow_hyphen_values = true)]
+    pub state: Option<[f64; 12]>,
+    /// The element's length
+    #[arg(long, default_value_t = 1.0, allow_negative_numbers = true)]
+    pub length: f64,
+    /// Set a parameter
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    pub settings: Vec<(String, String)>,
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("write NAME=VALUE, as in EI=2 or \"phi=90 deg\"")
+}
+
+fn shard(text: &str) -> Result<(u64, u64), &'static str> {
+    text.split_once('/')
+        .and_then(|(part, parts)| part.parse().ok().zip(parts.parse().ok()))
+        .ok_or("write I/N, as in 3/16")
+}
+
+fn state(text: &str) -> Result<[f64; 12], &'static str> {
+    let numbers: Option<Vec<f64>> =
+        text.split([',', ' ']).filter(|cell| !cell.is_empty()).map(|cell| cell.parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("write 12 numbers with commas between them")
+}

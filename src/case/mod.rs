@@ -1,0 +1,61 @@
+//! Case files: `document` and `sections` read them, `scope` gives names their values, and `build` makes the problem.
+
+mod build;
+pub(crate) mod diagnose;
+mod document;
+mod scope;
+mod sections;
+
+pub(crate) use build::{Built, Purpose};
+pub(crate) use document::{Origin, Written};
+pub(crate) use scope::{Constant, Measure, Swept};
+pub(crate) use sections::{Axis, CASE_LIMIT, Sampling, Spread, canonical, model_named};
+
+use crate::{Error, files};
+use gradbeam_language::normalise;
+use sections::Sections;
+use std::path::Path;
+use std::sync::Arc;
+
+/// The largest case file, in MiB.
+const SIZE_LIMIT: u64 = 4;
+
+/// A beam with its supports and loads, and perhaps a study of it.
+#[derive(Debug, Clone)]
+pub struct Case {
+    pub(crate) file: Arc<document::File>,
+    /// What `set` changed, as `NAME=VALUE`.
+    pub(crate) settings: Vec<String>,
+    pub(crate) sections: Sections,
+}
+
+impl Case {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::parse(&path.display().to_string(), &files::read_text(path, SIZE_LIMIT)?)
+    }
+
+    /// `name` stands for the text in messages.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        let file = Arc::new(document::File { name: name.into(), text: normalise(text) });
+        Ok(Self { sections: Sections::read(&file)?, file, settings: Vec::new() })
+    }
+
+    /// Sets a parameter, a variable, `length`, `elements` or `tolerance`. A name that was swept is no longer.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        let (name, value) = (name.trim(), normalise(value.trim()));
+        let setting = format!("{name}={value}");
+        self.sections.set(name, Written::parse(&value, Origin::Elsewhere(format!("the setting {setting}")))?)?;
+        self.settings.push(setting);
+        Ok(())
+    }
+
+    /// The text that was parsed.
+    pub fn text(&self) -> &str {
+        &self.file.text
+    }
+
+    /// The file's name without its folder and its ending.
+    pub(crate) fn title(&self) -> String {
+        Path::new(&self.file.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
