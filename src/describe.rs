@@ -56,10 +56,10 @@ fn details(model: &Model) -> Value {
         let range = parameter.bounds.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
         json!({ "name": parameter.name, "load": parameter.load, "unit": unit, "range": range, "default": parameter.default_text, "description": parameter.description })
     });
-    let terms = source.terms.iter().zip(model.kernel.terms).map(|(term, facts)| {
+    let terms = source.all_terms().zip(model.kernel.terms).map(|(term, facts)| {
         let integration = if facts.expanded { "exact".into() } else { format!("{} Gauss points{}", facts.points, if facts.polynomial { " (exact)" } else { "" }) };
         json!({
-            "name": term.name, "internal": term.internal, "work": term.text, "integration": integration, "symmetric": facts.symmetric,
+            "name": term.name, "joined": !facts.joins.is_empty(), "internal": term.internal, "work": term.text, "integration": integration, "symmetric": facts.symmetric,
             "conservative": facts.conservative, "objective": facts.objective, "residual_operations": facts.operations[0], "operations": facts.operations[1],
         })
     });
@@ -105,7 +105,13 @@ fn text(model: &Value) -> Result<String, std::fmt::Error> {
         let [name, work, integration, alone, both] =
             ["name", "work", "integration", "residual_operations", "operations"].map(|key| plain(&term[key]));
         let (side, tangent) = (
-            if term["internal"] == true { "internal" } else { "external" },
+            if term["joined"] == true {
+                "(when both act)"
+            } else if term["internal"] == true {
+                "internal"
+            } else {
+                "external"
+            },
             if term["conservative"] == true { "conservative" } else { "not conservative" },
         );
         writeln!(text, "  {side} {name}: {work}\n      {integration}, {tangent}, {alone} and {both} operations")?;

@@ -142,21 +142,32 @@ fn matrix_routine(stages: &[Stage]) -> (TokenStream, usize) {
         matrix = triangle.iter().map(|&(i, j)| ((i, j), finish(ordered(i, j)))).collect();
     }
     triangle.iter().for_each(|&(i, j)| emitter.assign(&mut lowering.tape, &format!("to[{i}][{j}]"), &matrix[&(i, j)]));
-    (emitter.take(), emitter.operations)
+    // Clearing here hides the stores among the arithmetic.
+    let cleared = triangle.iter().map(|(i, j)| crate::emit::rust(&format!("from[{i}][{j}] = zero;")));
+    (emitter.take().into_iter().chain(cleared.flatten()).collect(), emitter.operations)
 }
 
 pub fn routines() -> TokenStream {
-    let stages = stages();
-    let routine = |name: TokenStream, doc: &str, kind: TokenStream, (body, operations): (TokenStream, usize)| {
-        let signature = quote!(#name<V: Real>(from: &#kind, half: V, to: &mut #kind));
+    let (stages, vectors) = (stages(), (quote!(&[V; 12]), quote!(&mut [V; 12])));
+    let routine = |name: TokenStream,
+                   doc: &str,
+                   (from, to): (TokenStream, TokenStream),
+                   (body, operations): (TokenStream, usize)| {
+        let signature = quote!(#name<V: Real>(from: #from, half: V, to: #to));
         (function(&format!("{doc} {operations} operations."), signature, quote!(half), body), operations)
     };
     let (to_modal, a) =
-        routine(quote!(to_modal), "Local unknowns to modal ones.", quote!([V; 12]), vector_routine(&stages, false));
+        routine(quote!(to_modal), "Local unknowns to modal ones.", vectors.clone(), vector_routine(&stages, false));
     let (residual, b) =
-        routine(quote!(to_local), "Modal forces to local ones.", quote!([V; 12]), vector_routine(&stages, true));
-    let doc = "The lower triangle of a symmetric modal tangent without displacements, to the local one.";
-    let (tangent, c) = routine(quote!(slopes_to_local), doc, quote!([[V; 12]; 12]), matrix_routine(&stages));
+        routine(quote!(to_local), "Modal forces to local ones.", vectors.clone(), vector_routine(&stages, true));
+    let doc =
+        "The lower triangle of a symmetric modal tangent without displacements, to the local one. It is left zero.";
+    let (tangent, c) = routine(
+        quote!(slopes_to_local),
+        doc,
+        (quote!(&mut [[V; 12]; 12]), quote!(&mut [[V; 12]; 12])),
+        matrix_routine(&stages),
+    );
     let operations = crate::emit::count(a + b + c);
     let (mut lowering, mut emitter) = (Lowering::default(), Emitter::default());
     for index in 0..2 * ORDERS {

@@ -14,6 +14,8 @@
 mod algebra;
 mod discretise;
 mod emit;
+mod expand;
+mod gauss;
 mod hermite;
 mod pointwise;
 mod polynomial;

@@ -64,17 +64,20 @@ impl Registry {
 
     pub fn add(&mut self, model: &Model) -> Result<TokenStream, Error> {
         let vary = |term: &Term| Varied::new(model, term).map_err(|cause| term.error(cause.to_string()));
-        let varied = model.terms.iter().map(vary).collect::<Result<Vec<_>, _>>()?;
+        let varied = model.all_terms().map(vary).collect::<Result<Vec<_>, _>>()?;
         let symmetric: Vec<bool> = varied.iter().map(|term| survey::symmetric(model, &[term])).collect();
         let (conservative, power) = (survey::conservative(model, &varied, &symmetric), survey::curvature_power(model));
         let (mut modules, mut terms, mut paths) = (Vec::new(), Vec::new(), Vec::new());
-        for (i, term) in model.terms.iter().enumerate() {
+        for (i, term) in model.all_terms().enumerate() {
             let made = self.term(model, term, &varied[i], symmetric[i], &mut modules);
             let (path, facts) = made.map_err(|cause| term.error(cause.to_string()))?;
             let (name, conservative, [stretch, rate, curvature]) =
                 (&term.name, conservative[i], survey::ties(model, term, power));
+            let joins =
+                i.checked_sub(model.terms.len()).into_iter().flat_map(|joined| model.joined[joined].0.map(count));
+            let ties = quote!([#stretch, #rate, #curvature]);
             terms.push(
-                quote!(Term { name: #name, #facts, conservative: #conservative, ties: [#stretch, #rate, #curvature] }),
+                quote!(Term { name: #name, joins: &[#(#joins),*], #facts, conservative: #conservative, ties: #ties }),
             );
             paths.push(path);
         }

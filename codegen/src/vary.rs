@@ -1,12 +1,15 @@
 //! A term's variations and their derivatives at one point of the beam.
 
 use crate::algebra::{Leaf, ORDERS, Refusal, Translator, degree, gradient, holds, sum};
-use gradbeam_language::{Model, Term};
+use gradbeam_language::{Model, Node, Term};
 use symbolica::prelude::Atom;
 
 /// One product S δε, with the sign that it has in the residual.
 pub struct Factor {
     pub stress: Atom,
+    pub strain: Atom,
+    /// How many primes make the strain from that of the term's first product, if any number does.
+    pub primes: Option<usize>,
     /// ∂S/∂jet
     pub stiffness: Vec<Atom>,
     /// ∂ε/∂jet, so that δε = Σ variation·δjet
@@ -14,6 +17,8 @@ pub struct Factor {
     /// S·∂²ε/∂jet∂jet, where S is `Leaf::Local(index of the product)` if it is iterated.
     pub geometric: Vec<Vec<Atom>>,
     pub iterated: bool,
+    /// The iterate less the stress; zero unless it is iterated.
+    pub defect: Atom,
 }
 
 pub struct Varied {
@@ -33,13 +38,27 @@ impl Varied {
         let mut factors = Vec::new();
         for (index, product) in term.products.iter().enumerate() {
             let stress = translator.atom(product.stress)? * if term.internal { 1 } else { -1 };
-            let variation = gradient(&translator.atom(product.strain)?, jets)?;
+            let strain = translator.atom(product.strain)?;
+            let variation = gradient(&strain, jets)?;
+            let unprimed = |id: &usize| if let Node::Prime(inner) = model.graph[*id] { Some(inner) } else { None };
+            let primes =
+                std::iter::successors(Some(product.strain), unprimed).position(|id| id == term.products[0].strain);
             let inside = model.graph.inside(product.stress);
             let iterated = model.iterated.iter().any(|marked| inside.contains(marked));
             let weight = if iterated { Leaf::Local(index).atom() } else { stress.clone() };
             let row = |first| Ok(gradient(first, jets)?.into_iter().map(|second| &weight * second).collect());
             let geometric = variation.iter().map(row).collect::<Result<_, Refusal>>()?;
-            factors.push(Factor { stiffness: gradient(&stress, jets)?, stress, variation, geometric, iterated });
+            let defect = if iterated { &weight - &stress } else { Atom::num(0) };
+            factors.push(Factor {
+                stiffness: gradient(&stress, jets)?,
+                stress,
+                strain,
+                primes,
+                variation,
+                geometric,
+                iterated,
+                defect,
+            });
         }
         let coefficients: Vec<Atom> =
             (0..jets).map(|a| sum(factors.iter().map(|f| &f.stress * &f.variation[a]))).collect();

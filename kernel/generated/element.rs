@@ -143,8 +143,12 @@ pub fn to_local<V: Real>(from: &[V; 12], half: V, to: &mut [V; 12]) {
         },
     )
 }
-/// The lower triangle of a symmetric modal tangent without displacements, to the local one. 401 operations.
-pub fn slopes_to_local<V: Real>(from: &[[V; 12]; 12], half: V, to: &mut [[V; 12]; 12]) {
+/// The lower triangle of a symmetric modal tangent without displacements, to the local one. It is left zero. 401 operations.
+pub fn slopes_to_local<V: Real>(
+    from: &mut [[V; 12]; 12],
+    half: V,
+    to: &mut [[V; 12]; 12],
+) {
     half.vectorized(
         #[inline(always)]
         move || {
@@ -605,6 +609,61 @@ pub fn slopes_to_local<V: Real>(from: &[[V; 12]; 12], half: V, to: &mut [[V; 12]
             let t502 = t412 + t414;
             let t540 = t452 + t502;
             to[9][9] = t540;
+            from[0][0] = zero;
+            from[2][0] = zero;
+            from[2][2] = zero;
+            from[4][0] = zero;
+            from[4][2] = zero;
+            from[4][4] = zero;
+            from[6][0] = zero;
+            from[6][2] = zero;
+            from[6][4] = zero;
+            from[6][6] = zero;
+            from[8][0] = zero;
+            from[8][2] = zero;
+            from[8][4] = zero;
+            from[8][6] = zero;
+            from[8][8] = zero;
+            from[1][0] = zero;
+            from[2][1] = zero;
+            from[3][0] = zero;
+            from[3][2] = zero;
+            from[4][1] = zero;
+            from[4][3] = zero;
+            from[5][0] = zero;
+            from[5][2] = zero;
+            from[5][4] = zero;
+            from[6][1] = zero;
+            from[6][3] = zero;
+            from[6][5] = zero;
+            from[7][0] = zero;
+            from[7][2] = zero;
+            from[7][4] = zero;
+            from[7][6] = zero;
+            from[8][1] = zero;
+            from[8][3] = zero;
+            from[8][5] = zero;
+            from[8][7] = zero;
+            from[9][0] = zero;
+            from[9][2] = zero;
+            from[9][4] = zero;
+            from[9][6] = zero;
+            from[9][8] = zero;
+            from[1][1] = zero;
+            from[3][1] = zero;
+            from[3][3] = zero;
+            from[5][1] = zero;
+            from[5][3] = zero;
+            from[5][5] = zero;
+            from[7][1] = zero;
+            from[7][3] = zero;
+            from[7][5] = zero;
+            from[7][7] = zero;
+            from[9][1] = zero;
+            from[9][3] = zero;
+            from[9][5] = zero;
+            from[9][7] = zero;
+            from[9][9] = zero;
         },
     )
 }

@@ -5,6 +5,7 @@ pub static KERNEL: Kernel = Kernel {
     terms: &[
         Term {
             name: "dead_load",
+            joins: &[],
             parameters: &["qx", "qz"],
             switches: &[&["qx", "qz"]],
             factors: 2,
@@ -20,6 +21,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "own_weight",
+            joins: &[],
             parameters: &["gravity_angle", "weight"],
             switches: &[&["weight"]],
             factors: 2,
@@ -35,6 +37,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "follower_pressure",
+            joins: &[],
             parameters: &["pressure"],
             switches: &[&["pressure"]],
             factors: 2,
@@ -50,6 +53,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "elastic_bed",
+            joins: &[],
             parameters: &["foundation"],
             switches: &[&["foundation"]],
             factors: 1,
@@ -65,6 +69,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "uniform_field",
+            joins: &[],
             parameters: &["m_hat", "phi", "psi"],
             switches: &[&["m_hat"]],
             factors: 5,
@@ -80,6 +85,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "field_gradient",
+            joins: &[],
             parameters: &["g_xx", "g_xz", "g_zz", "psi", "x"],
             switches: &[&["g_xx", "g_xz", "g_zz"]],
             factors: 12,
@@ -95,6 +101,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "stretching",
+            joins: &[],
             parameters: &["EA"],
             switches: &[&["EA"]],
             factors: 1,
@@ -104,12 +111,13 @@ pub static KERNEL: Kernel = Kernel {
             couples_displacements: false,
             symmetric: true,
             objective: true,
-            operations: [283, 902],
+            operations: [283, 1023],
             conservative: true,
             ties: [false, false, false],
         },
         Term {
             name: "bending",
+            joins: &[],
             parameters: &["EI"],
             switches: &[&["EI"]],
             factors: 1,
@@ -575,7 +583,7 @@ pub mod term_stretching {
             },
         )
     }
-    /// Adds the residual (283 operations) and the tangent (902 with it and the iterates).
+    /// Adds the residual (283 operations) and the tangent (1023 with it and the iterates).
     pub fn gauss<V: Real, const TANGENT: bool>(input: &Input<V>, work: &mut Work<V>) {
         input
             .half
@@ -584,7 +592,7 @@ pub mod term_stretching {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 5];
+                    let mut samples = [[zero; POINTS]; 7];
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -616,25 +624,32 @@ pub mod term_stretching {
                         let t168 = -t167;
                         samples[1][g] = t168;
                         if TANGENT {
-                            let t170 = t146 * t146;
-                            let t172 = t152 * t170;
-                            let t173 = p[0] * t172;
-                            let t169 = t152 * t153;
-                            let t171 = t153.minus(t169, t170);
-                            let t174 = t173.plus(input.iterates[0 + g], t171);
-                            samples[2][g] = t174;
-                            let t177 = t72 * t146;
-                            let t178 = t152 * t177;
-                            let t179 = p[0] * t178;
-                            let t175 = t72 * input.iterates[0 + g];
-                            let t176 = t146 * t175;
-                            let t180 = t179.minus(t169, t176);
-                            samples[3][g] = t180;
-                            let t182 = t147 * t152;
-                            let t183 = p[0] * t182;
-                            let t181 = t153.minus(t147, t169);
-                            let t184 = t183.plus(input.iterates[0 + g], t181);
-                            samples[4][g] = t184;
+                            let t169 = input.iterates[0 + g].plus(p[0], t151);
+                            let t170 = t146 * t169;
+                            let t171 = t153 * t170;
+                            samples[2][g] = t171;
+                            let t172 = t72 * t169;
+                            let t173 = t153 * t172;
+                            samples[3][g] = t173;
+                            let t175 = t146 * t146;
+                            let t177 = t152 * t175;
+                            let t178 = p[0] * t177;
+                            let t174 = t152 * t153;
+                            let t176 = t153.minus(t174, t175);
+                            let t179 = t178.plus(input.iterates[0 + g], t176);
+                            samples[4][g] = t179;
+                            let t182 = t72 * t146;
+                            let t183 = t152 * t182;
+                            let t184 = p[0] * t183;
+                            let t180 = t72 * input.iterates[0 + g];
+                            let t181 = t146 * t180;
+                            let t185 = t184.minus(t174, t181);
+                            samples[5][g] = t185;
+                            let t187 = t147 * t152;
+                            let t188 = p[0] * t187;
+                            let t186 = t153.minus(t147, t174);
+                            let t189 = t188.plus(input.iterates[0 + g], t186);
+                            samples[6][g] = t189;
                         }
                     }
                     let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
@@ -660,119 +675,141 @@ pub mod term_stretching {
                     let t31 = work.residual[9].plus(half, m1[4]);
                     work.residual[9] = t31;
                     if TANGENT {
-                        let m2 = moments::<V, POINTS, 9>(&samples[2], &WEIGHTS);
-                        let m3 = moments::<V, POINTS, 9>(&samples[3], &WEIGHTS);
+                        let m2 = moments::<V, POINTS, 5>(&samples[2], &WEIGHTS);
+                        let m3 = moments::<V, POINTS, 5>(&samples[3], &WEIGHTS);
                         let m4 = moments::<V, POINTS, 9>(&samples[4], &WEIGHTS);
-                        let t34 = work.tangent[0][0].plus(half, m2[0]);
-                        work.tangent[0][0] = t34;
-                        let t37 = work.tangent[1][0].plus(half, m2[1]);
-                        work.tangent[1][0] = t37;
-                        let t40 = work.tangent[2][0].plus(half, m2[2]);
-                        work.tangent[2][0] = t40;
-                        let t43 = work.tangent[3][0].plus(half, m2[3]);
-                        work.tangent[3][0] = t43;
-                        let t46 = work.tangent[4][0].plus(half, m2[4]);
-                        work.tangent[4][0] = t46;
-                        let t49 = work.tangent[5][0].plus(half, m3[0]);
-                        work.tangent[5][0] = t49;
-                        let t52 = work.tangent[6][0].plus(half, m3[1]);
-                        work.tangent[6][0] = t52;
-                        let t55 = work.tangent[7][0].plus(half, m3[2]);
-                        work.tangent[7][0] = t55;
-                        let t58 = work.tangent[8][0].plus(half, m3[3]);
-                        work.tangent[8][0] = t58;
-                        let t61 = work.tangent[9][0].plus(half, m3[4]);
-                        work.tangent[9][0] = t61;
-                        let t63 = work.tangent[1][1].plus(half, m2[2]);
-                        work.tangent[1][1] = t63;
-                        let t65 = work.tangent[2][1].plus(half, m2[3]);
-                        work.tangent[2][1] = t65;
-                        let t67 = work.tangent[3][1].plus(half, m2[4]);
-                        work.tangent[3][1] = t67;
-                        let t70 = work.tangent[4][1].plus(half, m2[5]);
-                        work.tangent[4][1] = t70;
-                        let t72 = work.tangent[5][1].plus(half, m3[1]);
-                        work.tangent[5][1] = t72;
-                        let t74 = work.tangent[6][1].plus(half, m3[2]);
-                        work.tangent[6][1] = t74;
-                        let t76 = work.tangent[7][1].plus(half, m3[3]);
-                        work.tangent[7][1] = t76;
-                        let t78 = work.tangent[8][1].plus(half, m3[4]);
-                        work.tangent[8][1] = t78;
-                        let t81 = work.tangent[9][1].plus(half, m3[5]);
-                        work.tangent[9][1] = t81;
-                        let t83 = work.tangent[2][2].plus(half, m2[4]);
-                        work.tangent[2][2] = t83;
-                        let t85 = work.tangent[3][2].plus(half, m2[5]);
-                        work.tangent[3][2] = t85;
-                        let t88 = work.tangent[4][2].plus(half, m2[6]);
-                        work.tangent[4][2] = t88;
-                        let t90 = work.tangent[5][2].plus(half, m3[2]);
-                        work.tangent[5][2] = t90;
-                        let t92 = work.tangent[6][2].plus(half, m3[3]);
-                        work.tangent[6][2] = t92;
-                        let t94 = work.tangent[7][2].plus(half, m3[4]);
-                        work.tangent[7][2] = t94;
-                        let t96 = work.tangent[8][2].plus(half, m3[5]);
-                        work.tangent[8][2] = t96;
-                        let t99 = work.tangent[9][2].plus(half, m3[6]);
-                        work.tangent[9][2] = t99;
-                        let t101 = work.tangent[3][3].plus(half, m2[6]);
-                        work.tangent[3][3] = t101;
-                        let t104 = work.tangent[4][3].plus(half, m2[7]);
-                        work.tangent[4][3] = t104;
-                        let t106 = work.tangent[5][3].plus(half, m3[3]);
-                        work.tangent[5][3] = t106;
-                        let t108 = work.tangent[6][3].plus(half, m3[4]);
-                        work.tangent[6][3] = t108;
-                        let t110 = work.tangent[7][3].plus(half, m3[5]);
-                        work.tangent[7][3] = t110;
-                        let t112 = work.tangent[8][3].plus(half, m3[6]);
-                        work.tangent[8][3] = t112;
-                        let t115 = work.tangent[9][3].plus(half, m3[7]);
-                        work.tangent[9][3] = t115;
-                        let t118 = work.tangent[4][4].plus(half, m2[8]);
-                        work.tangent[4][4] = t118;
-                        let t120 = work.tangent[5][4].plus(half, m3[4]);
-                        work.tangent[5][4] = t120;
-                        let t122 = work.tangent[6][4].plus(half, m3[5]);
-                        work.tangent[6][4] = t122;
-                        let t124 = work.tangent[7][4].plus(half, m3[6]);
-                        work.tangent[7][4] = t124;
-                        let t126 = work.tangent[8][4].plus(half, m3[7]);
-                        work.tangent[8][4] = t126;
-                        let t129 = work.tangent[9][4].plus(half, m3[8]);
-                        work.tangent[9][4] = t129;
-                        let t132 = work.tangent[5][5].plus(half, m4[0]);
-                        work.tangent[5][5] = t132;
-                        let t135 = work.tangent[6][5].plus(half, m4[1]);
-                        work.tangent[6][5] = t135;
-                        let t138 = work.tangent[7][5].plus(half, m4[2]);
-                        work.tangent[7][5] = t138;
-                        let t141 = work.tangent[8][5].plus(half, m4[3]);
-                        work.tangent[8][5] = t141;
-                        let t144 = work.tangent[9][5].plus(half, m4[4]);
-                        work.tangent[9][5] = t144;
-                        let t146 = work.tangent[6][6].plus(half, m4[2]);
-                        work.tangent[6][6] = t146;
-                        let t148 = work.tangent[7][6].plus(half, m4[3]);
-                        work.tangent[7][6] = t148;
-                        let t150 = work.tangent[8][6].plus(half, m4[4]);
-                        work.tangent[8][6] = t150;
-                        let t153 = work.tangent[9][6].plus(half, m4[5]);
-                        work.tangent[9][6] = t153;
-                        let t155 = work.tangent[7][7].plus(half, m4[4]);
-                        work.tangent[7][7] = t155;
-                        let t157 = work.tangent[8][7].plus(half, m4[5]);
-                        work.tangent[8][7] = t157;
-                        let t160 = work.tangent[9][7].plus(half, m4[6]);
-                        work.tangent[9][7] = t160;
-                        let t162 = work.tangent[8][8].plus(half, m4[6]);
-                        work.tangent[8][8] = t162;
-                        let t165 = work.tangent[9][8].plus(half, m4[7]);
-                        work.tangent[9][8] = t165;
-                        let t168 = work.tangent[9][9].plus(half, m4[8]);
-                        work.tangent[9][9] = t168;
+                        let m5 = moments::<V, POINTS, 9>(&samples[5], &WEIGHTS);
+                        let m6 = moments::<V, POINTS, 9>(&samples[6], &WEIGHTS);
+                        let t34 = work.defect[0].plus(half, m2[0]);
+                        work.defect[0] = t34;
+                        let t37 = work.defect[1].plus(half, m2[1]);
+                        work.defect[1] = t37;
+                        let t40 = work.defect[2].plus(half, m2[2]);
+                        work.defect[2] = t40;
+                        let t43 = work.defect[3].plus(half, m2[3]);
+                        work.defect[3] = t43;
+                        let t46 = work.defect[4].plus(half, m2[4]);
+                        work.defect[4] = t46;
+                        let t49 = work.defect[5].plus(half, m3[0]);
+                        work.defect[5] = t49;
+                        let t52 = work.defect[6].plus(half, m3[1]);
+                        work.defect[6] = t52;
+                        let t55 = work.defect[7].plus(half, m3[2]);
+                        work.defect[7] = t55;
+                        let t58 = work.defect[8].plus(half, m3[3]);
+                        work.defect[8] = t58;
+                        let t61 = work.defect[9].plus(half, m3[4]);
+                        work.defect[9] = t61;
+                        let t64 = work.tangent[0][0].plus(half, m4[0]);
+                        work.tangent[0][0] = t64;
+                        let t67 = work.tangent[1][0].plus(half, m4[1]);
+                        work.tangent[1][0] = t67;
+                        let t70 = work.tangent[2][0].plus(half, m4[2]);
+                        work.tangent[2][0] = t70;
+                        let t73 = work.tangent[3][0].plus(half, m4[3]);
+                        work.tangent[3][0] = t73;
+                        let t76 = work.tangent[4][0].plus(half, m4[4]);
+                        work.tangent[4][0] = t76;
+                        let t79 = work.tangent[5][0].plus(half, m5[0]);
+                        work.tangent[5][0] = t79;
+                        let t82 = work.tangent[6][0].plus(half, m5[1]);
+                        work.tangent[6][0] = t82;
+                        let t85 = work.tangent[7][0].plus(half, m5[2]);
+                        work.tangent[7][0] = t85;
+                        let t88 = work.tangent[8][0].plus(half, m5[3]);
+                        work.tangent[8][0] = t88;
+                        let t91 = work.tangent[9][0].plus(half, m5[4]);
+                        work.tangent[9][0] = t91;
+                        let t93 = work.tangent[1][1].plus(half, m4[2]);
+                        work.tangent[1][1] = t93;
+                        let t95 = work.tangent[2][1].plus(half, m4[3]);
+                        work.tangent[2][1] = t95;
+                        let t97 = work.tangent[3][1].plus(half, m4[4]);
+                        work.tangent[3][1] = t97;
+                        let t100 = work.tangent[4][1].plus(half, m4[5]);
+                        work.tangent[4][1] = t100;
+                        let t102 = work.tangent[5][1].plus(half, m5[1]);
+                        work.tangent[5][1] = t102;
+                        let t104 = work.tangent[6][1].plus(half, m5[2]);
+                        work.tangent[6][1] = t104;
+                        let t106 = work.tangent[7][1].plus(half, m5[3]);
+                        work.tangent[7][1] = t106;
+                        let t108 = work.tangent[8][1].plus(half, m5[4]);
+                        work.tangent[8][1] = t108;
+                        let t111 = work.tangent[9][1].plus(half, m5[5]);
+                        work.tangent[9][1] = t111;
+                        let t113 = work.tangent[2][2].plus(half, m4[4]);
+                        work.tangent[2][2] = t113;
+                        let t115 = work.tangent[3][2].plus(half, m4[5]);
+                        work.tangent[3][2] = t115;
+                        let t118 = work.tangent[4][2].plus(half, m4[6]);
+                        work.tangent[4][2] = t118;
+                        let t120 = work.tangent[5][2].plus(half, m5[2]);
+                        work.tangent[5][2] = t120;
+                        let t122 = work.tangent[6][2].plus(half, m5[3]);
+                        work.tangent[6][2] = t122;
+                        let t124 = work.tangent[7][2].plus(half, m5[4]);
+                        work.tangent[7][2] = t124;
+                        let t126 = work.tangent[8][2].plus(half, m5[5]);
+                        work.tangent[8][2] = t126;
+                        let t129 = work.tangent[9][2].plus(half, m5[6]);
+                        work.tangent[9][2] = t129;
+                        let t131 = work.tangent[3][3].plus(half, m4[6]);
+                        work.tangent[3][3] = t131;
+                        let t134 = work.tangent[4][3].plus(half, m4[7]);
+                        work.tangent[4][3] = t134;
+                        let t136 = work.tangent[5][3].plus(half, m5[3]);
+                        work.tangent[5][3] = t136;
+                        let t138 = work.tangent[6][3].plus(half, m5[4]);
+                        work.tangent[6][3] = t138;
+                        let t140 = work.tangent[7][3].plus(half, m5[5]);
+                        work.tangent[7][3] = t140;
+                        let t142 = work.tangent[8][3].plus(half, m5[6]);
+                        work.tangent[8][3] = t142;
+                        let t145 = work.tangent[9][3].plus(half, m5[7]);
+                        work.tangent[9][3] = t145;
+                        let t148 = work.tangent[4][4].plus(half, m4[8]);
+                        work.tangent[4][4] = t148;
+                        let t150 = work.tangent[5][4].plus(half, m5[4]);
+                        work.tangent[5][4] = t150;
+                        let t152 = work.tangent[6][4].plus(half, m5[5]);
+                        work.tangent[6][4] = t152;
+                        let t154 = work.tangent[7][4].plus(half, m5[6]);
+                        work.tangent[7][4] = t154;
+                        let t156 = work.tangent[8][4].plus(half, m5[7]);
+                        work.tangent[8][4] = t156;
+                        let t159 = work.tangent[9][4].plus(half, m5[8]);
+                        work.tangent[9][4] = t159;
+                        let t162 = work.tangent[5][5].plus(half, m6[0]);
+                        work.tangent[5][5] = t162;
+                        let t165 = work.tangent[6][5].plus(half, m6[1]);
+                        work.tangent[6][5] = t165;
+                        let t168 = work.tangent[7][5].plus(half, m6[2]);
+                        work.tangent[7][5] = t168;
+                        let t171 = work.tangent[8][5].plus(half, m6[3]);
+                        work.tangent[8][5] = t171;
+                        let t174 = work.tangent[9][5].plus(half, m6[4]);
+                        work.tangent[9][5] = t174;
+                        let t176 = work.tangent[6][6].plus(half, m6[2]);
+                        work.tangent[6][6] = t176;
+                        let t178 = work.tangent[7][6].plus(half, m6[3]);
+                        work.tangent[7][6] = t178;
+                        let t180 = work.tangent[8][6].plus(half, m6[4]);
+                        work.tangent[8][6] = t180;
+                        let t183 = work.tangent[9][6].plus(half, m6[5]);
+                        work.tangent[9][6] = t183;
+                        let t185 = work.tangent[7][7].plus(half, m6[4]);
+                        work.tangent[7][7] = t185;
+                        let t187 = work.tangent[8][7].plus(half, m6[5]);
+                        work.tangent[8][7] = t187;
+                        let t190 = work.tangent[9][7].plus(half, m6[6]);
+                        work.tangent[9][7] = t190;
+                        let t192 = work.tangent[8][8].plus(half, m6[6]);
+                        work.tangent[8][8] = t192;
+                        let t195 = work.tangent[9][8].plus(half, m6[7]);
+                        work.tangent[9][8] = t195;
+                        let t198 = work.tangent[9][9].plus(half, m6[8]);
+                        work.tangent[9][9] = t198;
                     }
                 },
             )

@@ -5,6 +5,7 @@ pub static KERNEL: Kernel = Kernel {
     terms: &[
         Term {
             name: "dead_load",
+            joins: &[],
             parameters: &["qx", "qz"],
             switches: &[&["qx", "qz"]],
             factors: 2,
@@ -20,6 +21,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "own_weight",
+            joins: &[],
             parameters: &["gravity_angle", "weight"],
             switches: &[&["weight"]],
             factors: 2,
@@ -35,6 +37,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "follower_pressure",
+            joins: &[],
             parameters: &["pressure"],
             switches: &[&["pressure"]],
             factors: 2,
@@ -50,6 +53,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "elastic_bed",
+            joins: &[],
             parameters: &["foundation"],
             switches: &[&["foundation"]],
             factors: 1,
@@ -65,6 +69,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "uniform_field",
+            joins: &[],
             parameters: &["m_hat", "phi", "psi"],
             switches: &[&["m_hat"]],
             factors: 5,
@@ -80,6 +85,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "field_gradient",
+            joins: &[],
             parameters: &["g_xx", "g_xz", "g_zz", "psi", "x"],
             switches: &[&["g_xx", "g_xz", "g_zz"]],
             factors: 12,
@@ -95,6 +101,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "stretching",
+            joins: &[],
             parameters: &["EA"],
             switches: &[&["EA"]],
             factors: 1,
@@ -104,12 +111,13 @@ pub static KERNEL: Kernel = Kernel {
             couples_displacements: false,
             symmetric: true,
             objective: true,
-            operations: [144, 496],
+            operations: [144, 608],
             conservative: true,
             ties: [false, false, false],
         },
         Term {
             name: "bending",
+            joins: &[],
             parameters: &["EI", "cubic"],
             switches: &[&["EI", "cubic"]],
             factors: 2,
@@ -125,6 +133,7 @@ pub static KERNEL: Kernel = Kernel {
         },
         Term {
             name: "stretching_gradient",
+            joins: &[],
             parameters: &["C"],
             switches: &[&["C"]],
             factors: 1,
@@ -134,12 +143,13 @@ pub static KERNEL: Kernel = Kernel {
             couples_displacements: false,
             symmetric: true,
             objective: true,
-            operations: [163, 651],
+            operations: [166, 640],
             conservative: true,
             ties: [true, false, false],
         },
         Term {
             name: "bending_gradient",
+            joins: &[],
             parameters: &["B"],
             switches: &[&["B"]],
             factors: 1,
@@ -149,9 +159,25 @@ pub static KERNEL: Kernel = Kernel {
             couples_displacements: false,
             symmetric: true,
             objective: true,
-            operations: [114, 530],
+            operations: [113, 448],
             conservative: true,
             ties: [false, false, true],
+        },
+        Term {
+            name: "stretching_with_stretching_gradient",
+            joins: &[6, 8],
+            parameters: &["C", "EA"],
+            switches: &[&["C", "EA"]],
+            factors: 2,
+            points: 9,
+            polynomial: true,
+            expanded: true,
+            couples_displacements: false,
+            symmetric: true,
+            objective: true,
+            operations: [166, 958],
+            conservative: true,
+            ties: [true, false, false],
         },
     ],
     curvature_power: 2.0,
@@ -203,7 +229,9 @@ pub fn code<V: Real, const TANGENT: bool>() -> Code<V> {
             super::model_gradient::term_stretching::code:: < V, TANGENT > (),
             super::model_hardening::term_bending::code:: < V, TANGENT > (),
             super::model_gradient::term_stretching_gradient::code:: < V, TANGENT > (),
-            super::model_gradient::term_bending_gradient::code:: < V, TANGENT > ()
+            super::model_gradient::term_bending_gradient::code:: < V, TANGENT > (),
+            super::model_gradient::term_stretching_with_stretching_gradient::code:: < V,
+            TANGENT > ()
         ],
         outputs: Formula {
             parameters: &["EA", "EI", "C", "B", "cubic"],

@@ -20,6 +20,8 @@ pub struct Kernel {
 #[derive(Debug)]
 pub struct Term {
     pub name: &'static str,
+    /// The terms that this one does the work of, when all of them act. Such terms come last.
+    pub joins: &'static [usize],
     /// What `prepare` reads, in order. `L` and `x` count as parameters.
     pub parameters: &'static [&'static str],
     /// The term is zero when all parameters of one of these sets are.
@@ -59,12 +61,14 @@ pub struct Input<'a, V> {
 #[derive(Clone, Copy)]
 pub struct Work<V> {
     pub residual: [V; 12],
+    /// What the residual would gain if the iterated stresses took the place of the true ones. It comes with the tangent.
+    pub defect: [V; 12],
     pub tangent: [[V; 12]; 12],
 }
 
 impl<V: Real> Work<V> {
     pub fn new(zero: V) -> Self {
-        Self { residual: [zero; 12], tangent: [[zero; 12]; 12] }
+        Self { residual: [zero; 12], defect: [zero; 12], tangent: [[zero; 12]; 12] }
     }
 }
 

@@ -31,7 +31,7 @@ impl Model {
         MODELS.iter().find(|model| model.kernel.name == name)
     }
 
-    /// The source, parsed. Its terms are in the order of the kernel's.
+    /// The source, parsed. `all_terms` has the order of the kernel's.
     pub fn source(&self) -> &language::Model {
         self.source.get_or_init(|| {
             let source = |&(name, part, text): &(&str, bool, &str)| Source {

@@ -20,6 +20,12 @@ impl<S: Simd> Wide<S> {
 
     #[inline(always)]
     fn lane_by_lane(mut self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        // Parameters are often the same in all lanes, and library functions are slow.
+        let uniform =
+            |lanes: &[f64]| lanes.iter().fold(true, |same, lane| same & (lane.to_bits() == lanes[0].to_bits()));
+        if uniform(self.lanes()) && uniform(other.lanes()) {
+            return self.splat(function(self.lanes()[0], other.lanes()[0]));
+        }
         for (a, b) in self.lanes_mut().iter_mut().zip(other.lanes()) {
             *a = function(*a, *b);
         }
@@ -64,10 +70,12 @@ impl<S: Simd> Real for Wide<S> {
         }
     }
 
+    #[inline(always)]
     fn pow(self, exponent: Self) -> Self {
         self.lane_by_lane(exponent, Real::pow)
     }
 
+    #[inline(always)]
     fn atan2(self, x: Self) -> Self {
         self.lane_by_lane(x, f64::atan2)
     }

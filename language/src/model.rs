@@ -1,6 +1,6 @@
 //! A model with every name resolved.
 
-use crate::{Error, Graph, Id, Node, Parameter, Product};
+use crate::{Error, Graph, Id, Node, Operator, Parameter, Product};
 
 #[derive(Debug, Clone)]
 pub struct Term {
@@ -45,6 +45,8 @@ pub struct Model {
     pub parameters: Vec<Parameter>,
     pub definitions: Vec<(String, Id)>,
     pub terms: Vec<Term>,
+    /// Pairs of linear terms on a strain and on its derivative, each as one term. They share most of their work.
+    pub joined: Vec<([usize; 2], Term)>,
     pub outputs: Vec<(String, Id)>,
     pub limits: Vec<Limit>,
     /// The stresses that Newton's method keeps as iterates of their own.
@@ -52,6 +54,38 @@ pub struct Model {
 }
 
 impl Model {
+    /// The terms, and then the joined ones.
+    pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
+        self.terms.iter().chain(self.joined.iter().map(|joined| &joined.1))
+    }
+
+    /// The strain of an internal term that is one modulus times that strain times its variation.
+    fn linear_strain(&self, term: &Term) -> Option<Id> {
+        let [Product { stress, strain }] = term.products[..] else { return None };
+        let Node::Binary(Operator::Multiply, a, b) = self.graph[stress] else { return None };
+        let is_linear = |(modulus, other)| other == strain && !self.graph.deforms(modulus);
+        (term.internal && [(a, b), (b, a)].into_iter().any(is_linear)).then_some(strain)
+    }
+
+    pub(crate) fn join_terms(&mut self) {
+        let strains: Vec<Option<Id>> = self.terms.iter().map(|term| self.linear_strain(term)).collect();
+        for (first, base) in strains.iter().enumerate() {
+            let derives = |strain: &Option<Id>| {
+                strain.zip(*base).is_some_and(|(strain, base)| self.graph[strain] == Node::Prime(base))
+            };
+            let Some(second) = strains.iter().position(derives) else { continue };
+            let (a, b) = (&self.terms[first], &self.terms[second]);
+            let term = Term {
+                name: format!("{}_with_{}", a.name, b.name),
+                work: self.graph.add(Node::Binary(Operator::Add, a.work, b.work)),
+                products: [&a.products[..], &b.products].concat(),
+                text: format!("{} + {}", a.text, b.text),
+                ..b.clone()
+            };
+            self.joined.push(([first, second], term));
+        }
+    }
+
     pub fn parameter(&self, name: &str) -> Option<&Parameter> {
         self.parameters.iter().find(|parameter| parameter.name == name)
     }

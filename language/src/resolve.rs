@@ -251,7 +251,8 @@ pub fn model(library: &Library, source: &Source) -> Result<Model, Error> {
     let mut resolver =
         Resolver { entries: &entries, model, resolved: HashMap::new(), places: HashMap::new(), depth: 0 };
     entries.iter().try_for_each(|entry| resolver.statement(entry))?;
-    let Resolver { model, places, .. } = resolver;
+    let Resolver { mut model, places, .. } = resolver;
+    model.join_terms();
     if source.part {
         return Ok(model);
     }

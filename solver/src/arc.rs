@@ -84,7 +84,6 @@ impl<'a> Walker<'a> {
         let elements = dual.frame.elements.len();
         let (mut modal, mut local) = (Work::new(dual.zero), Work::new(dual.zero));
         let part = |index: usize| {
-            modal.residual = [dual.zero; 12];
             dual.add_terms(&dual.code, index, &dual.modal[index], &mut modal, &mut local.residual);
             dual.to_joints(index, 0, &mut local);
             (local.residual.map(|force| force.slope), dual.lift(index).map(|lift| lift.slope))

@@ -176,6 +176,7 @@ struct Task {
     leg: usize,
     /// The followed input at the last row that converged.
     from: f64,
+    walked: bool,
     snapped: bool,
 }
 
@@ -200,7 +201,6 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
             } else {
                 self.march.give_up();
             }
-            let mut walked = false;
             for lane in 0..self.tasks.len() {
                 let (Some(outcome), Some(mut task)) = (self.march.lanes[lane].outcome.take(), self.tasks[lane]) else {
                     continue;
@@ -208,10 +208,7 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
                 let result = match outcome {
                     Outcome::Arrived => Ok(()),
                     Outcome::Failed(failure) => Err(failure),
-                    Outcome::Stalled(_) => {
-                        walked = true;
-                        self.walk(lane, &mut task)
-                    }
+                    Outcome::Stalled(_) => self.walk(lane, &mut task),
                 };
                 task.leg += usize::from(result.is_ok());
                 self.tasks[lane] = Some(task);
@@ -221,7 +218,7 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
                 }
             }
             if !finished.is_empty() {
-                self.report(&finished, walked);
+                self.report(&finished);
                 finished
                     .drain(..)
                     .for_each(|(lane, task, result)| self.next_row(lane, task, result.is_err() && task.leg >= legs));
@@ -235,6 +232,7 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
             row: 0,
             leg: 0,
             from: 0.0,
+            walked: false,
             snapped: false,
         });
         self.started += 1;
@@ -273,14 +271,15 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
             return self.refill(lane);
         };
         if task.leg < batch.problem.history.len() {
-            self.tasks[lane] = Some(Task { row, leg: 0, snapped: false, ..task });
+            self.tasks[lane] = Some(Task { row, leg: 0, walked: false, snapped: false, ..task });
             return self.start(lane);
         }
         if let Some(mark) = failed_following.then(|| self.last_row(lane, &task)).flatten() {
             self.march.restore(lane, &mark);
         }
         let from = if failed_following { task.from } else { values[task.row] };
-        self.tasks[lane] = Some(Task { row, leg: batch.problem.history.len(), from, snapped: false, ..task });
+        self.tasks[lane] =
+            Some(Task { row, leg: batch.problem.history.len(), from, walked: false, snapped: false, ..task });
         self.march.lanes[lane].iterations = 0;
         self.march.follow(lane, input, values[row]);
     }
@@ -306,7 +305,12 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
             if result.is_ok() {
                 self.march.restore(lane, &walker.mark());
                 self.march.predictor.iter_mut().for_each(|predictor| predictor.clear(lane));
-                (task.leg, task.snapped) = (task.leg.max(batch.problem.history.len() - 1), walker.snapped);
+                *task = Task {
+                    leg: task.leg.max(batch.problem.history.len() - 1),
+                    walked: true,
+                    snapped: walker.snapped,
+                    ..*task
+                };
             }
             if result != Err(Failure::Diverged) {
                 break;
@@ -315,18 +319,24 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
         result
     }
 
-    fn report(&mut self, finished: &[(usize, Task, Result<(), Failure>)], walked: bool) {
+    fn report(&mut self, finished: &[(usize, Task, Result<(), Failure>)]) {
         let (batch, system) = (self.group.batch, &mut self.march.system);
         let wants_shape = batch.wanted.shape || self.group.results.tolerance.is_some();
-        if walked {
+        // Health is judged one correction early, which is close enough; but a walker's state is new to the lanes.
+        let (marched, elements) = (system.health(&mut self.measures), system.frame.elements.len());
+        let any_walked = finished.iter().any(|(_, task, _)| task.walked);
+        if any_walked {
             system.load();
         }
-        system.refresh();
-        let (health, elements) = (system.health(&mut self.measures), system.frame.elements.len());
+        if any_walked || wants_shape || batch.wanted.energy {
+            system.refresh();
+        }
+        let walked = if any_walked { system.health(&mut self.measures) } else { marched };
         let (end, energy) =
             (wide!(system.zero, system.displacement(elements)), batch.wanted.energy.then(|| system.energy()).flatten());
         for &(lane, task, result) in finished {
             let (of, job) = (|value: V| value.lanes()[lane], &self.group.jobs[task.job]);
+            let health = if task.walked { &walked } else { &marched };
             let health = Health {
                 stretch: of(health.stretch),
                 smoothness: of(health.smoothness),

@@ -8,12 +8,22 @@ use crate::frame::{CURVATURE, DISPLACEMENT, Element, Frame, LEFT, MEAN};
 use crate::loading::Extent;
 use crate::march::Linear;
 use crate::system::System;
-use gradbeam_kernel::{Real, Work};
+use gradbeam_kernel::{Lanes, Real, Work};
+
+/// Repeats a body with a constant, so that the triangular loops inside it have fixed lengths.
+macro_rules! unrolled {
+    ($name:ident in $($value:literal)*, $body:expr) => {
+        $({
+            const $name: usize = $value;
+            $body;
+        })*
+    };
+}
 
 /// The elimination of an element's right and mean unknowns.
 #[derive(Clone)]
 struct Factor<V> {
-    /// Each pivot's column and row over the pivot. With a symmetric tangent only the columns are kept.
+    /// Each pivot's column and row. With a symmetric tangent only the columns are kept.
     columns: [[V; 12]; LEFT],
     inverses: [V; LEFT],
     /// The eliminated residual over the pivots.
@@ -42,79 +52,73 @@ pub struct Blocks<V> {
 }
 
 impl<V: Real> Factor<V> {
-    /// Finishes column J, and row J if it differs, from the pivots before it.
+    /// Finishes column J, and row J if it differs, from the pivots before it. Past the pivots, that is the new front.
     #[inline(always)]
-    fn finish<const J: usize, const SIZE: usize, const SYMMETRIC: bool>(&mut self, matrix: &mut [[V; 12]; 12]) {
+    fn finish<const J: usize, const SIZE: usize, const SYMMETRIC: bool>(
+        &mut self,
+        matrix: &[[V; 12]; 12],
+        front: &mut [[V; 6]; 6],
+    ) {
         if J >= SIZE {
             return;
         }
-        let mut above = self.inverses;
-        for p in 0..J.min(LEFT) {
-            above[p] = if SYMMETRIC { matrix[J][p] } else { matrix[p][J] };
-        }
+        let (mut column, mut row) = (matrix[J], matrix[J]);
         for i in J..SIZE {
-            let mut entry = matrix[i][J];
-            for p in 0..J.min(LEFT) {
-                entry = entry.minus(self.columns[p][i], above[p]);
-            }
-            matrix[i][J] = entry;
-            if !SYMMETRIC && i > J {
-                for p in 0..J.min(LEFT) {
-                    matrix[J][i] = matrix[J][i].minus(self.columns[p][J], matrix[p][i]);
+            column[i] = matrix[i][J];
+        }
+        for p in 0..J.min(LEFT) {
+            let (above, before) = (
+                if SYMMETRIC { self.columns[p][J] } else { self.rows[p][J] } * self.inverses[p],
+                self.columns[p][J] * self.inverses[p],
+            );
+            for i in J..SIZE {
+                column[i] = column[i].minus(self.columns[p][i], above);
+                if !SYMMETRIC {
+                    row[i] = row[i].minus(self.rows[p][i], before);
                 }
             }
-            if J < LEFT && i == J {
-                self.inverses[J] = entry.splat(1.0) / entry;
-            } else if J < LEFT {
-                self.columns[J][i] = entry * self.inverses[J];
+        }
+        for i in J..SIZE {
+            if J >= LEFT {
+                front[J - LEFT][i - LEFT] = if SYMMETRIC { column[i] } else { row[i] };
+                front[i - LEFT][J - LEFT] = column[i];
+            } else if i == J {
+                self.inverses[J] = column[J].splat(1.0) / column[J];
+            } else {
+                self.columns[J][i] = column[i];
                 if !SYMMETRIC {
-                    self.rows[J][i] = matrix[J][i] * self.inverses[J];
+                    self.rows[J][i] = row[i];
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn eliminate<const SIZE: usize, const SYMMETRIC: bool>(
-        &mut self,
-        matrix: &mut [[V; 12]; 12],
-        front: &mut [[V; 6]; 6],
-    ) {
-        macro_rules! each {
-            ($($j:literal)*) => { $(self.finish::<$j, SIZE, SYMMETRIC>(matrix);)* };
-        }
-        each!(0 1 2 3 4 5 6 7 8 9 10 11);
-        for i in LEFT..SIZE {
-            for j in LEFT..SIZE {
-                front[i - LEFT][j - LEFT] = if SYMMETRIC && j > i { matrix[j][i] } else { matrix[i][j] };
-            }
-        }
+    fn eliminate<const SIZE: usize, const SYMMETRIC: bool>(&mut self, matrix: &[[V; 12]; 12], front: &mut [[V; 6]; 6]) {
+        unrolled!(J in 0 1 2 3 4 5 6 7 8 9 10 11, self.finish::<J, SIZE, SYMMETRIC>(matrix, front));
     }
 
     #[inline(always)]
     fn reduce<const SIZE: usize>(&mut self, residual: &mut [V; 12]) {
-        for p in 0..LEFT {
-            self.reduced[p] = residual[p] * self.inverses[p];
-            for i in 0..SIZE {
-                if i > p {
-                    residual[i] = residual[i].minus(self.columns[p][i], residual[p]);
-                }
+        unrolled!(P in 0 1 2 3 4 5, {
+            let reduced = residual[P] * self.inverses[P];
+            self.reduced[P] = reduced;
+            for i in P + 1..SIZE {
+                residual[i] = residual[i].minus(self.columns[P][i], reduced);
             }
-        }
+        });
     }
 
     #[inline(always)]
     fn substitute<const SIZE: usize>(&self, local: &mut [V; 12]) {
         let rows = self.rows.first_chunk().unwrap_or(&self.columns);
-        for p in (0..LEFT).rev() {
-            let mut value = -self.reduced[p];
-            for i in (0..SIZE).rev() {
-                if i > p {
-                    value = value.minus(rows[p][i], local[i]);
-                }
+        unrolled!(P in 5 4 3 2 1 0, {
+            let mut sum = rows[P][SIZE - 1] * local[SIZE - 1];
+            for i in (P + 1..SIZE - 1).rev() {
+                sum = sum.plus(rows[P][i], local[i]);
             }
-            local[p] = value;
-        }
+            local[P] = (-self.reduced[P]).minus(sum, self.inverses[P]);
+        });
     }
 }
 
@@ -160,11 +164,9 @@ impl<V: Real> Blocks<V> {
             if frame.coupled || element.right.joint.is_some() {
                 self.join_front(element, extent, if frame.coupled { 12 } else { DISPLACEMENT }, matrix);
             } else {
-                for i in 0..MEAN {
-                    for j in 0..=i {
-                        matrix[i][j] = matrix[i][j] + self.front[i][j];
-                    }
-                }
+                unrolled!(I in 0 1 2 3, for j in 0..I + 1 {
+                    matrix[I][j] = matrix[I][j] + self.front[I][j];
+                });
             }
             let (factor, front) = (&mut self.factors[index], &mut self.front);
             match (frame.coupled, frame.conservative) {
@@ -172,7 +174,7 @@ impl<V: Real> Blocks<V> {
                 (true, true) => factor.eliminate::<12, true>(matrix, front),
                 (true, false) => factor.eliminate::<12, false>(matrix, front),
             }
-            for inverse in factor.inverses {
+            for inverse in &factor.inverses {
                 self.negatives = self.negatives + inverse.if_positive(zero, one);
             }
             for pivot in &mut factor.private {
@@ -328,16 +330,20 @@ impl<V: Real> Fused<V> {
     }
 }
 
-impl<V: Real> Linear<V> for Fused<V> {
+impl<V: Lanes> Linear<V> for Fused<V> {
     fn correct(&mut self, system: &mut System<V>) -> V {
         system.refresh();
         wide!(system.zero, {
-            let ([modal, local], mut negatives) = (&mut *self.work, system.zero);
+            let ([modal, local], mut negatives, mut lifted) = (&mut *self.work, system.zero, false);
             for index in (0..system.frame.elements.len()).rev() {
                 system.assemble(index, modal, local);
+                system.make_polar(index, local);
                 if !system.frame.elements[index].is_plain() {
-                    system.to_joints(index, system.width(), local);
-                    system.push(&local.tangent, &system.lift(index), &mut local.residual);
+                    let lift = system.lift(index);
+                    if lift.iter().flat_map(V::lanes).any(|part| *part != 0.0) {
+                        system.push(&local.tangent, &lift, &mut local.residual);
+                        lifted = true;
+                    }
                 }
                 let extent = &system.loading.extents[index];
                 negatives = self.blocks.factor(&system.frame, index, extent, &mut local.tangent);
@@ -345,7 +351,7 @@ impl<V: Real> Linear<V> for Fused<V> {
             }
             self.blocks.backward(&system.frame, &system.loading.extents, &mut system.step);
             for index in 0..system.frame.elements.len() {
-                if !system.frame.elements[index].is_plain() {
+                if lifted && !system.frame.elements[index].is_plain() {
                     System::add_lift(&system.frame, index, &system.lift(index), &mut system.step);
                 }
             }

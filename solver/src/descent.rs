@@ -75,11 +75,10 @@ impl Walker<'_> {
             let turned_back = dot(self.system(), &step, &last) < 0.0;
             if size > reach {
                 reach = if turned_back { reach / 2.0 } else { (1.2 * reach).min(REACH) };
-                self.march.system.scale_step((reach / size).min(1.0));
             } else {
                 shift = if shift < 1e-7 * scale { 0.0 } else { shift / 4.0 };
             }
-            self.update();
+            self.update_by((reach / size).min(1.0));
             last = step;
         }
         Err(Failure::Diverged)

@@ -12,34 +12,19 @@ pub enum Tangent {
     Forward,
 }
 
-/// Clears what terms add to. Without `whole`, that is the lower triangle of the slopes.
+/// Copies the lower triangle of the slopes to the upper one.
 #[inline(always)]
-pub fn clear<V: Real>(work: &mut Work<V>, zero: V, whole: bool) {
-    work.residual = [zero; 12];
-    if whole {
-        work.tangent = [[zero; 12]; 12];
-        return;
-    }
+pub fn mirror<V: Real>(matrix: &mut [[V; 12]; 12]) {
     for i in 0..DISPLACEMENT {
         for j in 0..DISPLACEMENT {
-            if j <= i {
-                work.tangent[i][j] = zero;
+            if j < i {
+                matrix[j][i] = matrix[i][j];
             }
         }
     }
 }
 
-/// Copies the lower triangle of the first `size` unknowns to the upper one.
-#[inline(always)]
-pub fn mirror<V: Real>(matrix: &mut [[V; 12]; 12], size: usize) {
-    for i in 0..size {
-        for j in 0..i {
-            matrix[j][i] = matrix[i][j];
-        }
-    }
-}
-
-/// The whole local tangent from a modal one as terms leave it. It overwrites the modal one.
+/// The whole local tangent from a modal one as terms leave it. The modal one is left zero.
 pub fn whole_to_local<V: Real>(modal: &mut [[V; 12]; 12], half: V, symmetric: bool, local: &mut [[V; 12]; 12]) {
     wide!(half, {
         for i in 0..12 {
@@ -57,7 +42,7 @@ pub fn whole_to_local<V: Real>(modal: &mut [[V; 12]; 12], half: V, symmetric: bo
                 }
             }
         }
-        *local = *modal;
+        *local = std::mem::replace(modal, [[half.splat(0.0); 12]; 12]);
     })
 }
 
@@ -136,8 +121,8 @@ impl<V: Real> Element<V> {
         if self.whole {
             whole_to_local(&mut modal.tangent, self.half, false, &mut work.tangent);
         } else {
-            element::slopes_to_local(&modal.tangent, self.half, &mut work.tangent);
-            mirror(&mut work.tangent, DISPLACEMENT);
+            element::slopes_to_local(&mut modal.tangent, self.half, &mut work.tangent);
+            mirror(&mut work.tangent);
         }
         work
     }
@@ -174,7 +159,7 @@ impl<V: Real> Element<V> {
             let rows = matrix.map(|row| self.nodal_forces(&row));
             std::array::from_fn(|i| std::array::from_fn(|j| rows[j][i]))
         };
-        Work { residual: self.nodal_forces(&local.residual), tangent: turn(turn(local.tangent)) }
+        Work { residual: self.nodal_forces(&local.residual), tangent: turn(turn(local.tangent)), ..*local }
     }
 }
 

@@ -174,8 +174,7 @@ impl Search<'_> {
                 -2.0 * along / (square * (1.0 + square))
             };
             let share = 1.0 / (1.0 - self.found.iter().map(log_slope).sum::<f64>());
-            self.walker.march.system.scale_step(share.clamp(-0.6 / size, 0.6 / size));
-            self.walker.update();
+            self.walker.update_by(share.clamp(-0.6 / size, 0.6 / size));
         }
         false
     }

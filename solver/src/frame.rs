@@ -68,8 +68,6 @@ impl Element {
 #[derive(Debug, Clone)]
 pub struct Joint {
     pub at: usize,
-    /// Where the element's four end forces are iterated in the state.
-    pub forces: usize,
     /// The point loads that this side carries.
     pub loads: Vec<usize>,
 }
@@ -119,7 +117,7 @@ pub struct Frame {
     pub joints: Vec<Joint>,
     /// For u and for w, the first node where it is held, and the value.
     pub anchors: [Option<(usize, Value)>; 2],
-    /// The state has `unknowns`, then forces up to `stresses`, then stresses up to `size`.
+    /// The state has `unknowns`, then two forces an element up to `stresses`, then stresses up to `size`.
     pub unknowns: usize,
     pub stresses: usize,
     pub size: usize,
@@ -154,8 +152,7 @@ impl Frame {
         (0..frame.spans.len()).for_each(|span| frame.add_elements(span));
         (0..frame.places.len()).for_each(|place| frame.constrain(problem, place));
         frame.coupled |= frame.anchors.iter().any(Option::is_none);
-        frame.stresses = frame.unknowns + 4 * frame.joints.len();
-        frame.joints.iter_mut().enumerate().for_each(|(i, joint)| joint.forces = frame.unknowns + 4 * i);
+        frame.stresses = frame.unknowns + 2 * frame.elements.len();
         frame.size = frame.stresses;
         for element in &mut frame.elements {
             element.iterates = frame.size;
@@ -208,7 +205,7 @@ impl Frame {
         let is_joint = place.is_some_and(|place| {
             inner(place) || self.places[place].support.is_some() || !self.places[place].loads.is_empty()
         });
-        self.joints.extend(is_joint.then_some(Joint { at, forces: 0, loads: Vec::new() }));
+        self.joints.extend(is_joint.then_some(Joint { at, loads: Vec::new() }));
         Side { at, joint: is_joint.then(|| self.joints.len() - 1) }
     }
 

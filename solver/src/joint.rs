@@ -10,14 +10,11 @@ pub struct Chart<V> {
     /// u′, w′, u″, w″, and their derivatives by the polar unknowns.
     pub slopes: [V; 4],
     pub jacobian: [[V; 6]; 4],
-    /// The element's residual and tangent rows for this side before the change, from which its end forces are iterated.
-    pub residual: [V; 4],
-    pub rows: [[V; 12]; 4],
 }
 
 impl<V: Real> Chart<V> {
     pub fn new(zero: V) -> Self {
-        Self { slopes: [zero; 4], jacobian: [[zero; 6]; 4], residual: [zero; 4], rows: [[zero; 12]; 4] }
+        Self { slopes: [zero; 4], jacobian: [[zero; 6]; 4] }
     }
 
     /// Jᵀ·`values`
@@ -36,7 +33,7 @@ impl<V: Real> Chart<V> {
     #[inline(always)]
     fn pull_in_place(&self, values: &mut [V]) {
         let pulled = self.pull([values[0], values[1], values[2], values[3]]);
-        values[..4].copy_from_slice(&pulled);
+        [values[0], values[1], values[2], values[3]] = pulled;
     }
 }
 
@@ -78,15 +75,9 @@ impl<V: Real> System<'_, V> {
 
     /// Takes an element's residual, and its tangent if `width` is not zero, to the polar unknowns of its joints, and
     /// adds their point loads.
-    pub fn to_joints(&mut self, index: usize, width: usize, work: &mut Work<V>) {
+    pub fn to_joints(&self, index: usize, width: usize, work: &mut Work<V>) {
         wide!(self.zero, {
             let sides = self.frame.elements[index].sides();
-            for (first, side) in sides {
-                if let Some(joint) = side.joint {
-                    self.charts[joint].residual.copy_from_slice(&work.residual[first..first + 4]);
-                    self.charts[joint].rows.copy_from_slice(&work.tangent[first..first + 4]);
-                }
-            }
             for (first, side) in sides {
                 if let Some(joint) = side.joint {
                     self.change_unknowns(joint, first, width, work);
@@ -100,10 +91,14 @@ impl<V: Real> System<'_, V> {
         })
     }
 
-    /// K becomes Jᵀ K J + Σ f·∇J. The end forces f are iterates, for the same reason that the axial force is one.
+    /// K becomes Jᵀ K J + Σ f·∇J. The end forces f are those of the iterated stresses.
     #[inline(always)]
     fn change_unknowns(&self, joint: usize, first: usize, width: usize, work: &mut Work<V>) {
         let (chart, matrix) = (&self.charts[joint], &mut work.tangent);
+        let mut parameters = [self.zero.splat(self.problem.model.kernel.curvature_power); 5];
+        for k in 0..4 {
+            parameters[1 + k] = work.residual[first + k] + work.defect[first + k];
+        }
         chart.pull_in_place(&mut work.residual[first..]);
         if width == 0 {
             return;
@@ -118,10 +113,7 @@ impl<V: Real> System<'_, V> {
                 matrix[first + k][j] = column[k];
             }
         }
-        let (forces, power) =
-            (&self.state[self.frame.joints[joint].forces..], self.problem.model.kernel.curvature_power);
         let (mut unused, mut second_order) = ([self.zero; 6], [[self.zero; 6]; 6]);
-        let parameters = [self.zero.splat(power), forces[0], forces[1], forces[2], forces[3]];
         joint::end_forces(&self.polar(joint), &parameters, &mut unused, &mut second_order);
         for i in 0..4 {
             for j in 0..4 {

@@ -75,9 +75,16 @@ impl Layout {
             let region = covering.next().unwrap_or(0);
             covering.next().map_or(Ok(()), |other| Err(Invalid::RegionOverlaps(other)))?;
             let off = |set: &&[&str]| set.iter().all(|name| zero[problem.regions[region].parameters[*name].0]);
-            let terms =
-                problem.model.kernel.terms.iter().enumerate().filter(|(_, term)| !term.switches.iter().any(off));
-            spans.push(Span { region, elements: 0, terms: terms.map(|term| term.0).collect() });
+            let mut terms: Vec<usize> = Vec::new();
+            for (index, term) in
+                problem.model.kernel.terms.iter().enumerate().filter(|(_, term)| !term.switches.iter().any(off))
+            {
+                if term.joins.iter().all(|joined| terms.contains(joined)) {
+                    terms.retain(|other| !term.joins.contains(other));
+                    terms.push(index);
+                }
+            }
+            spans.push(Span { region, elements: 0, terms });
             ranges.push(range);
         }
         check_supports(problem, &spans)?;
@@ -148,8 +155,10 @@ fn places(problem: &Problem, value: &impl Fn(Value) -> f64) -> Result<Vec<Place>
 fn check_supports(problem: &Problem, spans: &[Span]) -> Result<(), Invalid> {
     let [u, w, theta] =
         [0, 1, 2].map(|which| problem.supports.iter().filter(|support| support.held[which].is_some()).count());
-    let grounds =
-        |term: &usize| problem.model.source().terms[*term].internal && !problem.model.kernel.terms[*term].objective;
+    let grounds = |term: &usize| {
+        problem.model.source().all_terms().nth(*term).is_some_and(|term| term.internal)
+            && !problem.model.kernel.terms[*term].objective
+    };
     let grounded = spans.iter().flat_map(|span| &span.terms).any(grounds);
     match (u, w, theta) {
         (0, ..) => Err(Invalid::FreeAlong),

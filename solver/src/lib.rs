@@ -32,6 +32,7 @@ mod loading;
 mod march;
 mod measure;
 mod mesh;
+mod polar;
 mod predictor;
 mod problem;
 mod program;

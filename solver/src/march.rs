@@ -147,10 +147,7 @@ impl<'a, V: Lanes, L: Linear<V>> March<'a, V, L> {
             let stride = self.lanes[lane].stride.as_mut();
             shares.lanes_mut()[lane] = stride.map_or(1.0, |stride| stride.judge(sizes.lanes()[lane], same_inertia));
         }
-        if shares.lanes().iter().any(|share| (f64::MIN_POSITIVE..1.0).contains(share)) {
-            self.system.scale_step(shares);
-        }
-        let changes = self.system.update(&mut self.scratch);
+        let changes = self.system.update(shares, &mut self.scratch);
         // Positive where the state is kept, negative where the kept one comes back.
         let mut moves = self.system.zero;
         for lane in 0..self.lanes.len() {

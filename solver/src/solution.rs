@@ -65,7 +65,7 @@ impl<'a> Solution<'a> {
         let forces = |index: usize| {
             system.assemble(index, &mut modal, &mut local);
             if !system.frame.coupled {
-                crate::element::mirror(&mut local.tangent, DISPLACEMENT);
+                crate::element::mirror(&mut local.tangent);
             }
             system.push(&local.tangent, &system.cartesian_step(index, &mut displacement), &mut local.residual);
             let (f, q) = (local.residual, system.cartesian[index]);

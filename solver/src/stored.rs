@@ -63,7 +63,6 @@ impl Stored {
         let (half, modal) = (system.loading.extents[index].half, std::cell::RefCell::new(modal));
         let residual = |local: &[f64; 12]| {
             let (mut q, mut residual, mut modal) = ([0.0; 12], [0.0; 12], modal.borrow_mut());
-            modal.residual = residual;
             element::to_modal(local, half, &mut q);
             system.add_terms(&self.residual_code, index, &q, &mut modal, &mut residual);
             residual
@@ -144,14 +143,13 @@ impl Linear<f64> for Stored {
         for index in (0..count).rev() {
             self.assemble(system, index, &mut modal);
             let local = &mut self.locals[index];
-            if !system.frame.elements[index].is_plain() {
-                system.to_joints(index, system.width(), local);
-            } else if !system.frame.coupled && self.sparse.is_some() {
-                crate::element::mirror(&mut local.tangent, system.width());
+            system.make_polar(index, local);
+            if system.frame.elements[index].is_plain() && !system.frame.coupled && self.sparse.is_some() {
+                crate::element::mirror(&mut local.tangent);
             }
             weights(system, index).for_each(|(k, weight)| local.tangent[k][k] += self.shift * weight);
-            modal.tangent = local.tangent;
-            negatives = self.blocks.factor(&system.frame, index, &system.loading.extents[index], &mut modal.tangent);
+            negatives =
+                self.blocks.factor(&system.frame, index, &system.loading.extents[index], &mut local.tangent.clone());
         }
         if let Some(sparse) = &mut self.sparse {
             sparse.factor(&self.locals, &system.loading.extents);

@@ -1,16 +1,18 @@
 //! Step control for one case: when Newton's method has converged, and how far the next step may go.
 //!
-//! A step stays on its branch because every iterate must have the inertia of the last equilibrium, the first
-//! correction is a limited turn, and each further one is at most half of the one before.
+//! A step stays on its branch because every iterate must have the inertia of the last equilibrium, each
+//! correction is cut to a limited turn, and corrections must shrink.
 
 /// The largest turn of any part of the beam in one correction, in radians.
-const TURN: f64 = 1.0;
+const TURN: f64 = 0.8;
+/// A correction this large comes from a step far too long, or from a tangent that is all but singular.
+const WILD: f64 = 30.0;
 /// A correction this small leaves an error of about its square.
 const CONVERGED: f64 = 1e-6;
 /// Corrections below this are round-off, and need not shrink.
 const NOISE: f64 = 1e-10;
 /// The iterated stresses must have settled to this, or the inertia is not that of the exact tangent.
-const STRESS_CONVERGED: f64 = 1e-5;
+const STRESS_CONVERGED: f64 = 1e-4;
 const ITERATION_LIMIT: usize = 12;
 
 /// The corrections of one run of Newton's method.
@@ -32,16 +34,20 @@ impl Convergence {
             2 => self.second = size,
             _ => {}
         }
+        // Taking a share of a correction should remove at least half that share of it.
+        let shrunk = self.before - 0.5 * self.before.min(TURN);
         // A nearly inextensible beam may hesitate once it is close, while its axial force settles.
-        let allowed = (0.5 * self.before).max(0.02 * self.first).max(NOISE);
+        let allowed = shrunk.max(0.02 * self.first.min(TURN)).max(NOISE);
         size.is_finite() && self.count <= ITERATION_LIMIT && (self.count == 1 || size <= allowed)
     }
 
     /// Whether the state after the last correction is right to about 1e-11.
     pub fn is_done(&self, stress_change: f64) -> bool {
         let rate = if self.count == 1 { 0.0 } else { self.last / self.before };
-        let small = self.last <= NOISE || self.last <= CONVERGED && self.last * rate * rate <= 1e-11;
-        small && (stress_change <= STRESS_CONVERGED || self.count > 2 && self.before <= NOISE)
+        // Once the rate is known, it gives the next correction.
+        let small =
+            self.last <= if self.count == 1 { CONVERGED } else { 10.0 * CONVERGED } && self.last * rate * rate <= 1e-11;
+        (small || self.last <= NOISE) && (stress_change <= STRESS_CONVERGED || self.count > 2 && self.before <= NOISE)
     }
 }
 
@@ -124,26 +130,16 @@ impl Stride {
     /// Judges a correction, and gives the share of it to take.
     pub fn judge(&mut self, size: f64, same_inertia: bool) -> f64 {
         self.iterations += 1;
-        let mut share = 1.0;
-        if let Some(predicted) = self.predicted {
-            let trusted = predicted <= 0.5 && size <= (0.3 * predicted).max(CONVERGED);
-            self.cut = if trusted && same_inertia && self.convergence.contracts(size) { 0.0 } else { 1.0 };
-        } else {
-            // The first correction is the tangent to the path, so a part of it belongs to that part of the step.
-            if self.convergence.count == 0 && same_inertia && size > TURN {
-                share = TURN / size;
-                self.trial = self.kept + share * (self.trial - self.kept);
-            }
-            let contracts = self.convergence.contracts(share * size);
-            self.cut = if !same_inertia {
-                0.25
-            } else if contracts {
-                0.0
-            } else {
-                0.4
-            };
-        }
-        if self.cut > 0.0 { 0.0 } else { share }
+        let steady = same_inertia && self.convergence.contracts(size);
+        self.cut = match self.predicted {
+            Some(moved) if steady && moved <= 0.5 && size <= (0.3 * moved).max(CONVERGED) => 0.0,
+            Some(_) => 1.0,
+            None if !same_inertia => 0.25,
+            None if size > WILD => (0.3 * WILD / size).clamp(1e-3, 0.25),
+            None if steady => 0.0,
+            None => 0.4,
+        };
+        (TURN / size).min(1.0)
     }
 
     /// Decides what follows the correction that was just taken.
@@ -160,7 +156,8 @@ impl Stride {
             return Verdict::Rejected;
         }
         let Convergence { count, first, second, last, .. } = self.convergence;
-        let near = quick && self.trial != self.target && count > 1 && last <= 0.3 * first && stress_change < 0.5;
+        let near =
+            quick && self.trial != self.target && count > 1 && last <= (0.4 * first).min(TURN) && stress_change < 1.0;
         if !(near || self.convergence.is_done(stress_change)) {
             return Verdict::Pending;
         }
@@ -170,9 +167,10 @@ impl Stride {
         }
         // The rate of contraction grows in proportion to the step.
         let growth =
-            (0.4 * first.max(NOISE) / second.max(1e-3 * NOISE)).clamp(1.0, if self.was_cut { 2.0 } else { 8.0 });
+            (2.0 * first.max(NOISE) / second.max(1e-3 * NOISE)).clamp(1.0, if self.was_cut { 4.0 } else { 16.0 });
+        // Closing in on a critical point, the next try is as likely to fail as the last.
+        self.try_step(if self.was_cut && !quick { length } else { growth * length });
         self.was_cut = false;
-        self.try_step(growth * length);
         Verdict::Accepted
     }
 }

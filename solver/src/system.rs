@@ -1,11 +1,12 @@
 //! A state of the beam in each lane, and its elements' residuals and tangents.
 
 use crate::Problem;
-use crate::element::{clear, mirror, whole_to_local};
+use crate::element::{mirror, whole_to_local};
 use crate::frame::{Acting, DISPLACEMENT, Frame, MEAN};
 use crate::joint::Chart;
 use crate::layout::Topology;
 use crate::loading::{Extent, Loading};
+use crate::polar::Chord;
 use gradbeam_kernel::{Code, Compiled, Input, Real, Routine, Work, element};
 use std::sync::Arc;
 
@@ -22,6 +23,8 @@ pub struct System<'a, V> {
     pub cartesian: Vec<[V; 12]>,
     pub modal: Vec<[V; 12]>,
     pub charts: Vec<Chart<V>>,
+    /// For each element, from the last assembly.
+    pub chords: Vec<Chord<V>>,
 }
 
 impl<'a, V: Compiled> System<'a, V> {
@@ -41,6 +44,7 @@ impl<'a, V: Compiled> System<'a, V> {
             cartesian: vec![[zero; 12]; frame.elements.len()],
             modal: vec![[zero; 12]; frame.elements.len()],
             charts: vec![Chart::new(zero); frame.joints.len()],
+            chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2] }; frame.elements.len()],
             frame,
         }
     }
@@ -117,7 +121,8 @@ impl<V: Real> System<'_, V> {
         Input { q, half, per_half, factors, stride: acting.strides[0], iterates: &[] }
     }
 
-    /// Adds the terms of `code` at the modal unknowns `q`, and gives the local residual.
+    /// Adds the terms of `code` at the modal unknowns `q`, and gives the local residual. `modal` starts as zero,
+    /// and its residual is left so.
     #[inline(always)]
     pub fn add_terms(&self, code: &Code<V>, index: usize, q: &[V; 12], modal: &mut Work<V>, residual: &mut [V; 12]) {
         let element = &self.frame.elements[index];
@@ -129,25 +134,32 @@ impl<V: Real> System<'_, V> {
             );
         }
         element::to_local(&modal.residual, self.loading.extents[index].half, residual);
+        modal.residual = [self.zero; 12];
     }
 
     /// The element's residual and tangent as if no end were a joint. The tangent is whole if the frame is coupled.
-    /// Otherwise it has only the slopes, and on an element without a joint only their lower triangle.
+    /// Otherwise it has only the slopes, and on an element without a joint only their lower triangle. `modal` starts
+    /// as zero, and is left so.
     pub fn assemble(&self, index: usize, modal: &mut Work<V>, local: &mut Work<V>) {
         wide!(self.zero, {
             let (element, half) = (&self.frame.elements[index], self.loading.extents[index].half);
             let whole = self.frame.spans[element.span].couples_displacements;
-            clear(modal, self.zero, whole);
             self.add_terms(&self.code, index, &self.modal[index], modal, &mut local.residual);
+            element::to_local(&modal.defect, half, &mut local.defect);
+            modal.defect = [self.zero; 12];
             if whole {
                 return whole_to_local(&mut modal.tangent, half, self.frame.conservative, &mut local.tangent);
             }
-            element::slopes_to_local(&modal.tangent, half, &mut local.tangent);
+            element::slopes_to_local(&mut modal.tangent, half, &mut local.tangent);
             if self.frame.coupled {
-                local.tangent[DISPLACEMENT..].fill([self.zero; 12]);
-                mirror(&mut local.tangent, 12);
-            } else if !element.is_plain() {
-                mirror(&mut local.tangent, DISPLACEMENT);
+                for i in DISPLACEMENT..12 {
+                    for j in 0..12 {
+                        (local.tangent[i][j], local.tangent[j][i]) = (self.zero, self.zero);
+                    }
+                }
+            }
+            if self.frame.coupled || !element.is_plain() {
+                mirror(&mut local.tangent);
             }
         })
     }

@@ -1,6 +1,6 @@
 //! Applies a correction: the iterated stresses move linearly, and the slopes turn.
 
-use crate::frame::{DISPLACEMENT, MEAN};
+use crate::frame::{DISPLACEMENT, MEAN, Side, THETA};
 use crate::system::System;
 use gradbeam_kernel::{Real, element};
 
@@ -13,13 +13,32 @@ fn turn<V: Real>(slope: &mut [V], step: [V; 2]) -> [V; 3] {
     let per_square = one / (a * a).plus(b, b);
     let (stretch, angle) = ((a * step[0]).plus(b, step[1]) * per_square, (a * step[1]).minus(b, step[0]) * per_square);
     // With t ≈ tan(angle/2), (1 + it)/(1 − it) has modulus one exactly.
-    let t = angle * one.splat(0.5).plus(angle * angle, one.splat(1.0 / 24.0));
+    let t =
+        angle * one.splat(0.5).plus(angle * angle, one.splat(1.0 / 24.0).plus(angle * angle, one.splat(1.0 / 240.0)));
     let sine = (t + t) / one.plus(t, t);
     let cosine = one.minus(t, sine);
     let (real, imaginary) = ((stretch * cosine).minus(t, sine), sine.plus(stretch, sine));
     slope[0] = slope[0] + (a * real).minus(b, imaginary);
     slope[1] = slope[1] + (a * imaginary).plus(b, real);
     [angle, cosine, sine]
+}
+
+/// Moves the four unknowns at one end of an element, and gives the angle that they turned by.
+#[inline(always)]
+fn move_side<V: Real>(side: Side, state: &mut [V], step: &[V], share: V) -> V {
+    let (node, step) = (&mut state[side.at..side.at + 4], &step[side.at..side.at + 4]);
+    let step = [share * step[0], share * step[1], share * step[2], share * step[3]];
+    if side.joint.is_some() {
+        for k in 0..4 {
+            node[k] = node[k] + step[k];
+        }
+        return step[THETA];
+    }
+    // The derivative of the turned slope: (z′·(1 − i·angle) + δz′)·e^(i·angle).
+    let [angle, cosine, sine] = turn(node, [step[0], step[1]]);
+    let (a, b) = ((node[2] + step[2]).plus(node[3], angle), (node[3] + step[3]).minus(node[2], angle));
+    (node[2], node[3]) = ((a * cosine).minus(b, sine), (a * sine).plus(b, cosine));
+    angle
 }
 
 impl<V: Real> System<'_, V> {
@@ -73,48 +92,38 @@ impl<V: Real> System<'_, V> {
         local
     }
 
-    pub fn scale_step(&mut self, share: V) {
-        wide!(
-            self.zero,
-            for step in &mut self.step {
-                *step = *step * share;
-            }
-        )
-    }
-
-    /// Takes the step, from the state of the last assembly. Gives the relative change of the iterated stresses.
-    pub fn update(&mut self, scratch: &mut Vec<V>) -> V {
-        let change = self.advance_iterates(scratch);
+    /// Takes a share of the step, from the state of the last assembly. Gives the relative change of the iterated stresses.
+    pub fn update(&mut self, share: V, scratch: &mut Vec<V>) -> V {
+        let change = self.advance_iterates(share, scratch);
         wide!(self.zero, {
-            let (state, step) = (&mut self.state[..], &self.step[..]);
+            let (state, step, mut left) = (&mut self.state[..], &self.step[..], self.zero);
             for field in 0..2 {
-                state[field] = state[field] + step[field];
+                state[field] = state[field].plus(share, step[field]);
             }
             for (index, element) in self.frame.elements.iter().enumerate() {
-                turn(&mut state[element.mean..element.mean + 2], [step[element.mean], step[element.mean + 1]]);
-                for side in
-                    &[element.right, element.left][..if index == 0 || element.left.joint.is_some() { 2 } else { 1 }]
-                {
-                    let (node, step) = (&mut state[side.at..side.at + 4], &step[side.at..side.at + 4]);
-                    if side.joint.is_some() {
-                        for k in 0..4 {
-                            node[k] = node[k] + step[k];
-                        }
-                        continue;
-                    }
-                    // The derivative of the turned slope: (z′·(1 − i·angle) + δz′)·e^(i·angle).
-                    let [angle, cosine, sine] = turn(node, [step[0], step[1]]);
-                    let (a, b) = ((node[2] + step[2]).plus(node[3], angle), (node[3] + step[3]).minus(node[2], angle));
-                    (node[2], node[3]) = ((a * cosine).minus(b, sine), (a * sine).plus(b, cosine));
+                if index == 0 || element.left.joint.is_some() {
+                    left = move_side(element.left, state, step, share);
                 }
+                let (right, mean) =
+                    (move_side(element.right, state, step, share), &mut state[element.mean..element.mean + 2]);
+                let [angle, ..] = turn(mean, [share * step[element.mean], share * step[element.mean + 1]]);
+                // A chord shortens by half the variance of the turn along it, which the linear step does not see.
+                let (across, bulge) = (right - left, angle.minus(right + left, share.splat(0.5)));
+                let shortening = (across * across * share.splat(1.0 / 24.0)).plus(bulge * bulge, share.splat(0.1));
+                (mean[0], mean[1]) =
+                    (mean[0].minus(shortening, share.splat(1.0) + mean[0]), mean[1].minus(shortening, mean[1]));
+                left = right;
             }
         });
         change
     }
 
-    fn advance_iterates(&mut self, next: &mut Vec<V>) -> V {
+    /// The iterates go the same share of the way to their values after the whole step. Their values after a share of
+    /// the step would keep a share of the residual, and with it EA times any stray strain.
+    fn advance_iterates(&mut self, share: V, next: &mut Vec<V>) -> V {
         wide!(self.zero, {
             next.resize(self.frame.size, self.zero);
+            let (mut change, mut level) = (self.zero, self.zero);
             let (mut displacement, mut modal) = ([self.step[0], self.step[1]], [self.zero; 12]);
             for (index, element) in self.frame.elements.iter().enumerate() {
                 let local = self.cartesian_step(index, &mut displacement);
@@ -125,21 +134,23 @@ impl<V: Real> System<'_, V> {
                         advance(&input, &modal, &mut next[element.iterates + acting.iterates.start..]);
                     }
                 }
-                for (_, side) in element.sides() {
-                    let Some(joint) = side.joint else { continue };
-                    let mut forces = self.charts[joint].residual;
-                    for j in 0..self.width() {
-                        for c in 0..4 {
-                            forces[c] = forces[c].plus(self.charts[joint].rows[c][j], local[j]);
+                for field in 0..2 {
+                    let (chord, old) = (&self.chords[index], &mut self.state[self.frame.unknowns + 2 * index + field]);
+                    let mut sums = [chord.residual[field], self.zero];
+                    for j in 0..12 {
+                        if j < DISPLACEMENT || self.frame.coupled {
+                            sums[j % 2] = sums[j % 2].plus(chord.rows[field][j], local[j]);
                         }
                     }
-                    self.state[self.frame.joints[joint].forces..][..4].copy_from_slice(&forces);
+                    let difference = sums[0] + sums[1] - *old;
+                    *old = old.plus(share, difference);
+                    change = change.greater(difference.magnitude() * self.loading.extents[index].per_half);
+                    level = level.greater(old.magnitude() * self.loading.extents[index].per_half);
                 }
             }
-            let (mut change, mut level) = (self.zero, self.zero);
             for (old, new) in self.state[self.frame.stresses..].iter_mut().zip(&next[self.frame.stresses..]) {
                 (change, level) = (change.greater((*new - *old).magnitude()), level.greater(new.magnitude()));
-                *old = *new;
+                *old = old.plus(share, *new - *old);
             }
             change / (level + self.loading.stress)
         })

@@ -67,7 +67,11 @@ impl<'a> Walker<'a> {
 
     /// Takes the step. Gives the change of the iterated stresses.
     pub fn update(&mut self) -> f64 {
-        self.march.system.update(&mut self.march.scratch)
+        self.update_by(1.0)
+    }
+
+    pub fn update_by(&mut self, share: f64) -> f64 {
+        self.march.system.update(share, &mut self.march.scratch)
     }
 
     /// Plain Newton iteration, whatever the inertia. It fails if it does not contract from within `reach`.

@@ -55,7 +55,7 @@ impl ElementState {
             problem.program.evaluate(&problem.after(&built.inputs, 1), x)(problem.regions[0].parameters[name])
         };
         let (mut total, mut parts) = (Work::new(0.0), Vec::new());
-        for (index, term) in model.kernel.terms.iter().enumerate() {
+        for (index, term) in model.kernel.terms.iter().enumerate().filter(|(_, term)| term.joins.is_empty()) {
             let varying =
                 term.parameters.iter().any(|name| problem.program.varies(problem.regions[0].parameters[*name]));
             let mut element = element(model, &code, 0.0, &[index], self.length, varying, &parameter);
@@ -64,6 +64,7 @@ impl ElementState {
             total = Work {
                 residual: from_fn(|i| total.residual[i] + own.residual[i]),
                 tangent: combine(&total.tangent, 1.0, &own.tangent),
+                ..total
             };
             parts.push(Part { name: format!("the term `{}`", term.name), tangent: own.tangent });
             // With its iterated stress at zero, a term has only its material part.
@@ -84,7 +85,7 @@ impl ElementState {
 
     /// The residual (internal less external virtual work) and its 12 × 12 tangent.
     pub fn report(&self) -> Result<Report, Error> {
-        let (Work { residual, tangent }, _, warnings) = self.evaluate()?;
+        let (Work { residual, tangent, .. }, _, warnings) = self.evaluate()?;
         let row = |row: &[f64; 12]| row.map(|value| format!("{:24.16e}", value + 0.0)).join(" ") + "\n";
         let text = format!(
             "# unknowns: {}\n# tangent\n{}# residual\n{}",

@@ -85,6 +85,10 @@ impl<'a> Trial<'a> {
         element(self.model, code, zero, &[self.term], self.length, self.varying, &|name, x| self.parameter(name, x))
     }
 
+    fn written(&self) -> &'a gradbeam_language::Term {
+        self.model.source().all_terms().nth(self.term).expect("the kernel has the terms of its source")
+    }
+
     /// The generated residual and tangent.
     fn generated(&self) -> Work<f64> {
         let element = self.element(&f64::code(self.model), 0.0);
@@ -111,10 +115,10 @@ impl<'a> Trial<'a> {
             let fields =
                 [0, 3].map(|first| (0..6).fold(c(0.0), |sum, k| sum + shapes[k] * unknown(first + k % 3 + k / 3 * 6)));
             Point { fields: &fields, parameter: &|name| self.parameter(name, x) }
-                .evaluate(&source.graph, source.terms[self.term].work)
+                .evaluate(&source.graph, self.written().work)
                 .value()
         };
-        let sign = if source.terms[self.term].internal { 1.0 } else { -1.0 };
+        let sign = if self.written().internal { 1.0 } else { -1.0 };
         from_fn(|varied| sign * h / 2.0 * rule.iter().map(|(xi, weight)| weight * work(varied, *xi)).sum::<f64>())
     }
 
