@@ -93,11 +93,18 @@ pub fn sample(varied: &Varied, symmetric: bool, points: usize, hoisted: &mut Vec
     }
     operations[1] += advance.operations * points;
     *hoisted = lowering.hoisted.unwrap_or_default();
+    // Unrolling pays where this is the term's only routine, and short.
+    let unroll = varied.degree().is_none() && at_point.operations <= 80;
     let each_point = |body: TokenStream| {
-        quote!(for g in 0..POINTS {
+        let body = quote! {
             let (xi, p) = (zero.splat(XI[g]), fixed::<V, FACTORS>(&input.factors[g * input.stride..]));
             #body
-        })
+        };
+        if unroll {
+            quote!(unrolled::<POINTS>(#[inline(always)] |g| { #body });)
+        } else {
+            quote!(for g in 0..POINTS { #body })
+        }
     };
     let ([residual, tangent], functions) = (entries, count(sampled.len()));
     let sampling = each_point(quote!(#forces if TANGENT { #densities }));

@@ -593,65 +593,70 @@ pub mod term_stretching {
                     let zero = input.half.splat(0.0);
                     let Input { q, half, per_half, .. } = *input;
                     let mut samples = [[zero; POINTS]; 7];
-                    for g in 0..POINTS {
-                        let (xi, p) = (
-                            zero.splat(XI[g]),
-                            fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
-                        );
-                        let t69 = q[8].plus(q[9], xi);
-                        let t70 = q[7].plus(xi, t69);
-                        let t71 = q[6].plus(xi, t70);
-                        let t72 = q[5].plus(xi, t71);
-                        let t147 = t72 * t72;
-                        let t33 = q[3].plus(q[4], xi);
-                        let t34 = q[2].plus(xi, t33);
-                        let t35 = q[1].plus(xi, t34);
-                        let t36 = q[0].plus(xi, t35);
-                        let t146 = zero.splat(1.0) + t36;
-                        let t148 = t147.plus(t146, t146);
-                        let t149 = t148.apply(Function::Sqrt);
-                        let t152 = zero.splat(1.0) / t148;
-                        let t153 = t149 * t152;
-                        let t151 = zero.splat(1.0) - t149;
-                        let t161 = t146 * t151;
-                        let t162 = t153 * t161;
-                        let t163 = p[0] * t162;
-                        let t164 = -t163;
-                        samples[0][g] = t164;
-                        let t165 = t72 * t151;
-                        let t166 = t153 * t165;
-                        let t167 = p[0] * t166;
-                        let t168 = -t167;
-                        samples[1][g] = t168;
-                        if TANGENT {
-                            let t169 = input.iterates[0 + g].plus(p[0], t151);
-                            let t170 = t146 * t169;
-                            let t171 = t153 * t170;
-                            samples[2][g] = t171;
-                            let t172 = t72 * t169;
-                            let t173 = t153 * t172;
-                            samples[3][g] = t173;
-                            let t175 = t146 * t146;
-                            let t177 = t152 * t175;
-                            let t178 = p[0] * t177;
-                            let t174 = t152 * t153;
-                            let t176 = t153.minus(t174, t175);
-                            let t179 = t178.plus(input.iterates[0 + g], t176);
-                            samples[4][g] = t179;
-                            let t182 = t72 * t146;
-                            let t183 = t152 * t182;
-                            let t184 = p[0] * t183;
-                            let t180 = t72 * input.iterates[0 + g];
-                            let t181 = t146 * t180;
-                            let t185 = t184.minus(t174, t181);
-                            samples[5][g] = t185;
-                            let t187 = t147 * t152;
-                            let t188 = p[0] * t187;
-                            let t186 = t153.minus(t147, t174);
-                            let t189 = t188.plus(input.iterates[0 + g], t186);
-                            samples[6][g] = t189;
-                        }
-                    }
+                    unrolled::<
+                        POINTS,
+                    >(
+                        #[inline(always)]
+                        |g| {
+                            let (xi, p) = (
+                                zero.splat(XI[g]),
+                                fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
+                            );
+                            let t69 = q[8].plus(q[9], xi);
+                            let t70 = q[7].plus(xi, t69);
+                            let t71 = q[6].plus(xi, t70);
+                            let t72 = q[5].plus(xi, t71);
+                            let t147 = t72 * t72;
+                            let t33 = q[3].plus(q[4], xi);
+                            let t34 = q[2].plus(xi, t33);
+                            let t35 = q[1].plus(xi, t34);
+                            let t36 = q[0].plus(xi, t35);
+                            let t146 = zero.splat(1.0) + t36;
+                            let t148 = t147.plus(t146, t146);
+                            let t149 = t148.apply(Function::Sqrt);
+                            let t152 = zero.splat(1.0) / t148;
+                            let t153 = t149 * t152;
+                            let t151 = zero.splat(1.0) - t149;
+                            let t161 = t146 * t151;
+                            let t162 = t153 * t161;
+                            let t163 = p[0] * t162;
+                            let t164 = -t163;
+                            samples[0][g] = t164;
+                            let t165 = t72 * t151;
+                            let t166 = t153 * t165;
+                            let t167 = p[0] * t166;
+                            let t168 = -t167;
+                            samples[1][g] = t168;
+                            if TANGENT {
+                                let t169 = input.iterates[0 + g].plus(p[0], t151);
+                                let t170 = t146 * t169;
+                                let t171 = t153 * t170;
+                                samples[2][g] = t171;
+                                let t172 = t72 * t169;
+                                let t173 = t153 * t172;
+                                samples[3][g] = t173;
+                                let t175 = t146 * t146;
+                                let t177 = t152 * t175;
+                                let t178 = p[0] * t177;
+                                let t174 = t152 * t153;
+                                let t176 = t153.minus(t174, t175);
+                                let t179 = t178.plus(input.iterates[0 + g], t176);
+                                samples[4][g] = t179;
+                                let t182 = t72 * t146;
+                                let t183 = t152 * t182;
+                                let t184 = p[0] * t183;
+                                let t180 = t72 * input.iterates[0 + g];
+                                let t181 = t146 * t180;
+                                let t185 = t184.minus(t174, t181);
+                                samples[5][g] = t185;
+                                let t187 = t147 * t152;
+                                let t188 = p[0] * t187;
+                                let t186 = t153.minus(t147, t174);
+                                let t189 = t188.plus(input.iterates[0 + g], t186);
+                                samples[6][g] = t189;
+                            }
+                        },
+                    );
                     let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
                     let m1 = moments::<V, POINTS, 5>(&samples[1], &WEIGHTS);
                     let t4 = work.residual[0].plus(m0[0], half);
@@ -823,42 +828,47 @@ pub mod term_stretching {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, half, per_half, .. } = *input;
-                    for g in 0..POINTS {
-                        let (xi, p) = (
-                            zero.splat(XI[g]),
-                            fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
-                        );
-                        let t69 = q[8].plus(q[9], xi);
-                        let t70 = q[7].plus(xi, t69);
-                        let t71 = q[6].plus(xi, t70);
-                        let t72 = q[5].plus(xi, t71);
-                        let t147 = t72 * t72;
-                        let t33 = q[3].plus(q[4], xi);
-                        let t34 = q[2].plus(xi, t33);
-                        let t35 = q[1].plus(xi, t34);
-                        let t36 = q[0].plus(xi, t35);
-                        let t146 = zero.splat(1.0) + t36;
-                        let t148 = t147.plus(t146, t146);
-                        let t149 = t148.apply(Function::Sqrt);
-                        let t151 = zero.splat(1.0) - t149;
-                        let t110 = step[3].plus(xi, step[4]);
-                        let t111 = step[2].plus(xi, t110);
-                        let t112 = step[1].plus(xi, t111);
-                        let t113 = step[0].plus(xi, t112);
-                        let t152 = zero.splat(1.0) / t148;
-                        let t153 = t149 * t152;
-                        let t154 = t146 * t153;
-                        let t156 = t151.minus(t113, t154);
-                        let t134 = step[8].plus(xi, step[9]);
-                        let t135 = step[7].plus(xi, t134);
-                        let t136 = step[6].plus(xi, t135);
-                        let t137 = step[5].plus(xi, t136);
-                        let t155 = t72 * t153;
-                        let t157 = t156.minus(t137, t155);
-                        let t158 = p[0] * t157;
-                        let t159 = -t158;
-                        next[0 + g] = t159;
-                    }
+                    unrolled::<
+                        POINTS,
+                    >(
+                        #[inline(always)]
+                        |g| {
+                            let (xi, p) = (
+                                zero.splat(XI[g]),
+                                fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
+                            );
+                            let t69 = q[8].plus(q[9], xi);
+                            let t70 = q[7].plus(xi, t69);
+                            let t71 = q[6].plus(xi, t70);
+                            let t72 = q[5].plus(xi, t71);
+                            let t147 = t72 * t72;
+                            let t33 = q[3].plus(q[4], xi);
+                            let t34 = q[2].plus(xi, t33);
+                            let t35 = q[1].plus(xi, t34);
+                            let t36 = q[0].plus(xi, t35);
+                            let t146 = zero.splat(1.0) + t36;
+                            let t148 = t147.plus(t146, t146);
+                            let t149 = t148.apply(Function::Sqrt);
+                            let t151 = zero.splat(1.0) - t149;
+                            let t110 = step[3].plus(xi, step[4]);
+                            let t111 = step[2].plus(xi, t110);
+                            let t112 = step[1].plus(xi, t111);
+                            let t113 = step[0].plus(xi, t112);
+                            let t152 = zero.splat(1.0) / t148;
+                            let t153 = t149 * t152;
+                            let t154 = t146 * t153;
+                            let t156 = t151.minus(t113, t154);
+                            let t134 = step[8].plus(xi, step[9]);
+                            let t135 = step[7].plus(xi, t134);
+                            let t136 = step[6].plus(xi, t135);
+                            let t137 = step[5].plus(xi, t136);
+                            let t155 = t72 * t153;
+                            let t157 = t156.minus(t137, t155);
+                            let t158 = p[0] * t157;
+                            let t159 = -t158;
+                            next[0 + g] = t159;
+                        },
+                    );
                 },
             )
     }

@@ -2037,59 +2037,64 @@ pub mod term_uniform_field {
                     let zero = input.half.splat(0.0);
                     let Input { q, half, per_half, .. } = *input;
                     let mut samples = [[zero; POINTS]; 5];
-                    for g in 0..POINTS {
-                        let (xi, p) = (
-                            zero.splat(XI[g]),
-                            fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
-                        );
-                        let t69 = q[8].plus(q[9], xi);
-                        let t70 = q[7].plus(xi, t69);
-                        let t71 = q[6].plus(xi, t70);
-                        let t72 = q[5].plus(xi, t71);
-                        let t147 = t72 * t72;
-                        let t33 = q[3].plus(q[4], xi);
-                        let t34 = q[2].plus(xi, t33);
-                        let t35 = q[1].plus(xi, t34);
-                        let t36 = q[0].plus(xi, t35);
-                        let t146 = zero.splat(1.0) + t36;
-                        let t148 = t147.plus(t146, t146);
-                        let t149 = zero.splat(1.0) / t148;
-                        let t150 = t148.apply(Function::Sqrt);
-                        let t151 = t149 * t150;
-                        let t152 = t149 * t151;
-                        let t156 = t72 * t152;
-                        let t157 = t72 * p[0];
-                        let t158 = t157.minus(t146, p[1]);
-                        let t159 = t156 * t158;
-                        let t160 = p[2] * t159;
-                        let t161 = -t160;
-                        samples[0][g] = t161;
-                        let t162 = t146 * t152;
-                        let t163 = t158 * t162;
-                        let t164 = p[2] * t163;
-                        samples[1][g] = t164;
-                        if TANGENT {
-                            let t165 = t149 * t152;
-                            let t166 = t72 * t146;
-                            let t167 = t165 * t166;
-                            let t168 = t158 * t167;
-                            let t170 = zero.splat(3.0) * p[2];
-                            let t171 = t168 * t170;
-                            let t172 = t171.plus(t156, p[3]);
-                            samples[2][g] = t172;
-                            let t176 = t152 * t158;
-                            let t177 = p[2] * t176;
-                            let t173 = t146 * t146;
-                            let t174 = t165 * t173;
-                            let t175 = t158 * t174;
-                            let t178 = t177.minus(t170, t175);
-                            let t179 = t178.minus(t162, p[3]);
-                            samples[3][g] = t179;
-                            let t181 = t162 * p[4];
-                            let t182 = t181.minus(t168, t170);
-                            samples[4][g] = t182;
-                        }
-                    }
+                    unrolled::<
+                        POINTS,
+                    >(
+                        #[inline(always)]
+                        |g| {
+                            let (xi, p) = (
+                                zero.splat(XI[g]),
+                                fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
+                            );
+                            let t69 = q[8].plus(q[9], xi);
+                            let t70 = q[7].plus(xi, t69);
+                            let t71 = q[6].plus(xi, t70);
+                            let t72 = q[5].plus(xi, t71);
+                            let t147 = t72 * t72;
+                            let t33 = q[3].plus(q[4], xi);
+                            let t34 = q[2].plus(xi, t33);
+                            let t35 = q[1].plus(xi, t34);
+                            let t36 = q[0].plus(xi, t35);
+                            let t146 = zero.splat(1.0) + t36;
+                            let t148 = t147.plus(t146, t146);
+                            let t149 = zero.splat(1.0) / t148;
+                            let t150 = t148.apply(Function::Sqrt);
+                            let t151 = t149 * t150;
+                            let t152 = t149 * t151;
+                            let t156 = t72 * t152;
+                            let t157 = t72 * p[0];
+                            let t158 = t157.minus(t146, p[1]);
+                            let t159 = t156 * t158;
+                            let t160 = p[2] * t159;
+                            let t161 = -t160;
+                            samples[0][g] = t161;
+                            let t162 = t146 * t152;
+                            let t163 = t158 * t162;
+                            let t164 = p[2] * t163;
+                            samples[1][g] = t164;
+                            if TANGENT {
+                                let t165 = t149 * t152;
+                                let t166 = t72 * t146;
+                                let t167 = t165 * t166;
+                                let t168 = t158 * t167;
+                                let t170 = zero.splat(3.0) * p[2];
+                                let t171 = t168 * t170;
+                                let t172 = t171.plus(t156, p[3]);
+                                samples[2][g] = t172;
+                                let t176 = t152 * t158;
+                                let t177 = p[2] * t176;
+                                let t173 = t146 * t146;
+                                let t174 = t165 * t173;
+                                let t175 = t158 * t174;
+                                let t178 = t177.minus(t170, t175);
+                                let t179 = t178.minus(t162, p[3]);
+                                samples[3][g] = t179;
+                                let t181 = t162 * p[4];
+                                let t182 = t181.minus(t168, t170);
+                                samples[4][g] = t182;
+                            }
+                        },
+                    );
                     let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
                     let m1 = moments::<V, POINTS, 5>(&samples[1], &WEIGHTS);
                     let t4 = work.residual[0].plus(m0[0], half);

@@ -1,4 +1,4 @@
-//! What the generator emits for a model, and the two helpers that its code calls.
+//! What the generator emits for a model, and the helpers that its code calls.
 //!
 //! Terms work in modal unknowns: u′ = Σ q[k]·ξᵏ and w′ = Σ q[5 + k]·ξᵏ for k < 5, with ξ ∈ [−1, 1], and
 //! u = q[10], w = q[11] at ξ = 0. The *jets* at a point are u, u′, u″, u‴, w, w′, w″, w‴.
@@ -117,6 +117,18 @@ pub struct Code<V> {
 #[inline(always)]
 pub fn fixed<V, const N: usize>(values: &[V]) -> &[V; N] {
     values.first_chunk().expect("the caller sizes its buffers from the term")
+}
+
+/// Calls `body` for each point with a constant index, so that the square roots and divisions of several can overlap.
+#[inline(always)]
+pub fn unrolled<const POINTS: usize>(mut body: impl FnMut(usize)) {
+    macro_rules! each {
+        ($($point:literal)*) => { $(if $point < POINTS { body($point) })* };
+    }
+    each!(0 1 2 3 4 5 6 7 8);
+    for point in 9..POINTS {
+        body(point);
+    }
 }
 
 /// ∫ f ξⁿ dξ for n < `COUNT`. The points are symmetric, so even moments need only sums and odd ones differences.

@@ -83,6 +83,7 @@ impl Real for f64 {
             2.0 => self * self,
             -1.0 => 1.0 / self,
             -2.0 => 1.0 / (self * self),
+            -3.0 => 1.0 / (self * self * self),
             _ => self.powf(exponent),
         }
     }

@@ -5,17 +5,24 @@ use gradbeam_language::Function;
 use pulp::Simd;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// One register of `f64`. `simd` takes no space; it is pulp's proof that the instruction set is there.
-#[derive(Debug, Clone, Copy)]
-pub struct Wide<S: Simd> {
-    simd: S,
-    value: S::f64s,
+/// pulp's vectors are aligned like one `f64`, so that each load and store would straddle two cache lines.
+pub trait Registers: Simd {
+    /// A type with the alignment of a whole register.
+    type Register: Copy + Send + Sync + std::fmt::Debug;
 }
 
-impl<S: Simd> Wide<S> {
+/// One register of `f64`. `simd` takes no space; it is pulp's proof that the instruction set is there.
+#[derive(Debug, Clone, Copy)]
+pub struct Wide<S: Registers> {
+    simd: S,
+    value: S::f64s,
+    _aligned: [S::Register; 0],
+}
+
+impl<S: Registers> Wide<S> {
     #[inline(always)]
     fn with(self, value: S::f64s) -> Self {
-        Self { simd: self.simd, value }
+        Self { value, ..self }
     }
 
     #[inline(always)]
@@ -35,11 +42,11 @@ impl<S: Simd> Wide<S> {
 
 macro_rules! operators {
     ($($name:ident $method:ident $lanewise:ident),*) => {$(
-        impl<S: Simd> $name for Wide<S> {
+        impl<S: Registers> $name for Wide<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self { simd: self.simd, value: self.simd.$lanewise(self.value, other.value) }
+                self.with(self.simd.$lanewise(self.value, other.value))
             }
         }
     )*};
@@ -47,7 +54,7 @@ macro_rules! operators {
 
 operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
 
-impl<S: Simd> Neg for Wide<S> {
+impl<S: Registers> Neg for Wide<S> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
@@ -55,10 +62,10 @@ impl<S: Simd> Neg for Wide<S> {
     }
 }
 
-impl<S: Simd> Real for Wide<S> {
+impl<S: Registers> Real for Wide<S> {
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
-        Self { simd: self.simd, value: self.simd.splat_f64s(value) }
+        self.with(self.simd.splat_f64s(value))
     }
 
     #[inline(always)]
@@ -88,12 +95,12 @@ impl<S: Simd> Real for Wide<S> {
 
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
-        Self { simd: self.simd, value: self.simd.mul_add_e_f64s(a.value, b.value, self.value) }
+        self.with(self.simd.mul_add_e_f64s(a.value, b.value, self.value))
     }
 
     #[inline(always)]
     fn minus(self, a: Self, b: Self) -> Self {
-        Self { simd: self.simd, value: self.simd.negate_mul_add_e_f64s(a.value, b.value, self.value) }
+        self.with(self.simd.negate_mul_add_e_f64s(a.value, b.value, self.value))
     }
 
     #[inline(always)]
@@ -112,7 +119,7 @@ impl<S: Simd> Real for Wide<S> {
     }
 }
 
-impl<S: Simd> Lanes for Wide<S> {
+impl<S: Registers> Lanes for Wide<S> {
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
         bytemuck::cast_slice(std::slice::from_ref(&self.value))
@@ -159,8 +166,8 @@ impl InstructionSet {
     }
 
     pub fn run<W: WithLanes>(self, work: W) -> W::Output {
-        fn zero<S: Simd>(simd: S) -> Wide<S> {
-            Wide { simd, value: simd.splat_f64s(0.0) }
+        fn zero<S: Registers>(simd: S) -> Wide<S> {
+            Wide { simd, value: simd.splat_f64s(0.0), _aligned: [] }
         }
         match self.0 {
             #[cfg(target_arch = "x86_64")]
@@ -174,7 +181,19 @@ impl InstructionSet {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-crate::model::compiled!(Wide<pulp::x86::V4>: true, Wide<pulp::x86::V3>: true);
-#[cfg(target_arch = "aarch64")]
-crate::model::compiled!(Wide<pulp::aarch64::Neon>: true);
+macro_rules! instruction_sets {
+    ($($arch:literal $simd:ty: $register:ty),*) => {$(
+        #[cfg(target_arch = $arch)]
+        impl Registers for $simd {
+            type Register = $register;
+        }
+        #[cfg(target_arch = $arch)]
+        crate::model::compiled!(Wide<$simd>: true);
+    )*};
+}
+
+instruction_sets!(
+    "x86_64" pulp::x86::V4: std::arch::x86_64::__m512d,
+    "x86_64" pulp::x86::V3: std::arch::x86_64::__m256d,
+    "aarch64" pulp::aarch64::Neon: std::arch::aarch64::float64x2_t
+);

@@ -28,7 +28,7 @@ pub struct Wanted {
 pub struct Row<'a, 'r> {
     pub summary: Summary,
     pub shape: &'r Shape,
-    pub solution: Option<Solution<'a>>,
+    pub solution: Option<Box<Solution<'a>>>,
 }
 
 /// Receives each row once, by its index, in any order.
@@ -371,7 +371,7 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
                         Method { tangent: Tangent::Exact, blocks_only: true },
                     );
                     walker.restore(&mark);
-                    Solution::new(walker)
+                    Solution::new(walker).map(Box::new)
                 });
                 Ok(Row { summary, shape: &self.shape, solution: solution.transpose()? })
             });

@@ -62,9 +62,9 @@ impl<V: Real> Factor<V> {
         if J >= SIZE {
             return;
         }
-        let (mut column, mut row) = (matrix[J], matrix[J]);
+        let (mut column, mut row) = ([matrix[J][J]; SIZE], [matrix[J][J]; SIZE]);
         for i in J..SIZE {
-            column[i] = matrix[i][J];
+            (column[i], row[i]) = (matrix[i][J], matrix[J][i]);
         }
         for p in 0..J.min(LEFT) {
             let (above, before) = (

@@ -28,7 +28,7 @@ pub struct Loading<V> {
     pub length: V,
     /// A force that bends the beam noticeably: its least bending stiffness over L².
     pub force: V,
-    /// A change of an iterated stress that counts as large. It stays above the stress's round-off.
+    /// A change of an iterated stress that counts as large: about Euler's load. It stays above the stress's round-off.
     pub stress: V,
     /// Zero, or what [`Loading::failure`] reads.
     pub fault: V,
@@ -135,7 +135,7 @@ impl<V: Real> Loading<V> {
             let room = softest * zero.splat(CONDITION_LIMIT) - stiffest * self.length;
             self.require(softest.if_positive(room, zero.splat(1.0)), ROUND_OFF);
             self.force = softest / (self.length * self.length);
-            self.stress = self.force.plus(axial, zero.splat(1e-9));
+            self.stress = (self.force * zero.splat(10.0)).plus(axial, zero.splat(1e-9));
         })
     }
 

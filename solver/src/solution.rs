@@ -67,7 +67,9 @@ impl<'a> Solution<'a> {
             if !system.frame.coupled {
                 crate::element::mirror(&mut local.tangent);
             }
-            system.push(&local.tangent, &system.cartesian_step(index, &mut displacement), &mut local.residual);
+            let mut step = [0.0; 12];
+            system.cartesian_step(index, &mut displacement, &mut step);
+            system.push(&local.tangent, &step, &mut local.residual);
             let (f, q) = (local.residual, system.cartesian[index]);
             // The work in a rigid turn of one end.
             let moment = |at: usize| {

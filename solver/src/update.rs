@@ -69,9 +69,8 @@ impl<V: Real> System<'_, V> {
 
     /// The step of an element as if no end were a joint. `displacement` is that of its left end, and becomes the right end's.
     #[inline(always)]
-    pub fn cartesian_step(&self, index: usize, displacement: &mut [V; 2]) -> [V; 12] {
+    pub fn cartesian_step(&self, index: usize, displacement: &mut [V; 2], local: &mut [V; 12]) {
         let (element, half) = (&self.frame.elements[index], self.loading.extents[index].half);
-        let mut local = [self.zero; 12];
         for (first, side) in element.sides() {
             let step = &self.step[side.at..side.at + 4];
             for c in 0..4 {
@@ -89,7 +88,6 @@ impl<V: Real> System<'_, V> {
             local[DISPLACEMENT + field] = displacement[field];
             displacement[field] = displacement[field].plus(half + half, local[MEAN + field]);
         }
-        local
     }
 
     /// Takes a share of the step, from the state of the last assembly. Gives the relative change of the iterated stresses.
@@ -124,9 +122,10 @@ impl<V: Real> System<'_, V> {
         wide!(self.zero, {
             next.resize(self.frame.size, self.zero);
             let (mut change, mut level) = (self.zero, self.zero);
-            let (mut displacement, mut modal) = ([self.step[0], self.step[1]], [self.zero; 12]);
+            let (mut displacement, mut local, mut modal) =
+                ([self.step[0], self.step[1]], [self.zero; 12], [self.zero; 12]);
             for (index, element) in self.frame.elements.iter().enumerate() {
-                let local = self.cartesian_step(index, &mut displacement);
+                self.cartesian_step(index, &mut displacement, &mut local);
                 element::to_modal(&local, self.loading.extents[index].half, &mut modal);
                 for acting in &self.frame.spans[element.span].acting {
                     if let Some(advance) = Self::routine(&self.code, acting).advance {
@@ -137,10 +136,11 @@ impl<V: Real> System<'_, V> {
                 for field in 0..2 {
                     let (chord, old) = (&self.chords[index], &mut self.state[self.frame.unknowns + 2 * index + field]);
                     let mut sums = [chord.residual[field], self.zero];
-                    for j in 0..12 {
-                        if j < DISPLACEMENT || self.frame.coupled {
-                            sums[j % 2] = sums[j % 2].plus(chord.rows[field][j], local[j]);
-                        }
+                    for j in 0..DISPLACEMENT {
+                        sums[j % 2] = sums[j % 2].plus(chord.rows[field][j], local[j]);
+                    }
+                    if self.frame.coupled {
+                        sums[0] = sums[0].plus(chord.rows[field][10], local[10]).plus(chord.rows[field][11], local[11]);
                     }
                     let difference = sums[0] + sums[1] - *old;
                     *old = old.plus(share, difference);
