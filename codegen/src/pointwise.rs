@@ -150,25 +150,25 @@ pub fn energy(model: &Model, internal: &[&Varied]) -> Result<Option<Formula>, Re
     (!differs).then(|| formula_with("energy", "The stored energy per length.", model, &[power], integrate)).transpose()
 }
 
-/// The routines of `parts/joint.vw`, whose fields are plain unknowns.
+/// The routines of `parts/joint.vw`, whose fields are plain unknowns. Each gives a vector, and its Jacobian by the
+/// polar unknowns, which are the first four.
 pub fn joint(model: &Model) -> Result<TokenStream, Refusal> {
-    let unknowns = model.fields.len();
-    let by_unknowns = |row: usize, slopes: &[Atom]| {
-        listed(&format!("matrix[{row}]"), &slopes.iter().step_by(ORDERS).cloned().collect::<Vec<_>>())
-    };
     let routine = |name: &str, roots: Vec<usize>, vector: Vec<Atom>| {
         let used = model.graph.parameters(roots);
         let parameters: Vec<String> =
             model.parameters.iter().map(|p| p.name.clone()).filter(|name| used.contains(name)).collect();
         let mut values = listed("vector", &vector);
         for (row, atom) in vector.iter().enumerate() {
-            values.extend(by_unknowns(row, &gradient(atom, unknowns * ORDERS)?));
+            let slopes: Vec<Atom> = gradient(atom, 4 * ORDERS)?.into_iter().step_by(ORDERS).collect();
+            values.extend(listed(&format!("matrix[{row}]"), &slopes));
         }
-        let doc =
-            format!("A vector and its Jacobian. `jets`: {}. `p`: {}.", model.fields.join(", "), parameters.join(", "));
-        let (name, rows, columns, length) =
-            (format_ident!("{name}"), count(vector.len()), count(unknowns), count(parameters.len()));
-        let signature = quote!(#name<V: Real>(jets: &[V; #columns], p: &[V; #length], vector: &mut [V; #rows], matrix: &mut [[V; #columns]; #rows]));
+        let doc = format!(
+            "A vector and its Jacobian. `jets`: {}. `p`: {}.",
+            model.fields[..4].join(", "),
+            parameters.join(", ")
+        );
+        let (name, rows, length) = (format_ident!("{name}"), count(vector.len()), count(parameters.len()));
+        let signature = quote!(#name<V: Real>(jets: &[V; 4], p: &[V; #length], vector: &mut [V; #rows], matrix: &mut [[V; 4]; #rows]));
         Ok(function(&doc, signature, quote!(jets[0]), store(lowering(&parameters, ORDERS), values)?))
     };
     let mut translator = Translator::new(&model.graph, []);
@@ -176,7 +176,10 @@ pub fn joint(model: &Model) -> Result<TokenStream, Refusal> {
     let outputs = roots.iter().map(|root| translator.atom(*root)).collect::<Result<_, _>>()?;
     let mut code: TokenStream = routine("slopes", roots, outputs)?;
     for term in &model.terms {
-        let coefficients = Varied::new(model, term)?.coefficients.into_iter().step_by(ORDERS).collect();
+        let mut coefficients: Vec<Atom> = Varied::new(model, term)?.coefficients.into_iter().step_by(ORDERS).collect();
+        while coefficients.last().is_some_and(|last| last.is_zero()) {
+            coefficients.pop();
+        }
         code.extend(routine(&term.name, vec![term.work], coefficients)?);
     }
     Ok(code)

@@ -64,6 +64,20 @@ pub trait Lanes: Real {
     fn lanes_mut(&mut self) -> &mut [f64];
 }
 
+/// A small whole power by multiplication, to the same bits for one lane and for many.
+#[inline(always)]
+pub fn small_power<V: Real>(base: V, exponent: f64) -> Option<V> {
+    let one = base.splat(1.0);
+    let power = match exponent.abs() {
+        0.0 => one,
+        1.0 => base,
+        2.0 => base * base,
+        3.0 => base * base * base,
+        _ => return None,
+    };
+    Some(if exponent < 0.0 { one / power } else { power })
+}
+
 impl Real for f64 {
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
@@ -77,15 +91,7 @@ impl Real for f64 {
 
     #[inline(always)]
     fn pow(self, exponent: Self) -> Self {
-        match exponent {
-            0.0 => 1.0,
-            1.0 => self,
-            2.0 => self * self,
-            -1.0 => 1.0 / self,
-            -2.0 => 1.0 / (self * self),
-            -3.0 => 1.0 / (self * self * self),
-            _ => self.powf(exponent),
-        }
+        small_power(self, exponent).unwrap_or_else(|| self.powf(exponent))
     }
 
     fn atan2(self, x: Self) -> Self {

@@ -1,5 +1,6 @@
 //! SIMD lanes through pulp, and the choice of an instruction set at run time.
 
+use crate::real::small_power;
 use crate::{Compiled, Lanes, Real};
 use gradbeam_language::Function;
 use pulp::Simd;
@@ -26,11 +27,14 @@ impl<S: Registers> Wide<S> {
     }
 
     #[inline(always)]
+    fn is_uniform(self) -> bool {
+        self.lanes().iter().fold(true, |same, lane| same & (lane.to_bits() == self.lanes()[0].to_bits()))
+    }
+
+    #[inline(always)]
     fn lane_by_lane(mut self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
         // Parameters are often the same in all lanes, and library functions are slow.
-        let uniform =
-            |lanes: &[f64]| lanes.iter().fold(true, |same, lane| same & (lane.to_bits() == lanes[0].to_bits()));
-        if uniform(self.lanes()) && uniform(other.lanes()) {
+        if self.is_uniform() && other.is_uniform() {
             return self.splat(function(self.lanes()[0], other.lanes()[0]));
         }
         for (a, b) in self.lanes_mut().iter_mut().zip(other.lanes()) {
@@ -79,7 +83,15 @@ impl<S: Registers> Real for Wide<S> {
 
     #[inline(always)]
     fn pow(self, exponent: Self) -> Self {
-        self.lane_by_lane(exponent, Real::pow)
+        match exponent.lanes()[0] {
+            whole
+                if exponent.is_uniform()
+                    && let Some(power) = small_power(self, whole) =>
+            {
+                power
+            }
+            _ => self.lane_by_lane(exponent, Real::pow),
+        }
     }
 
     #[inline(always)]

@@ -9,12 +9,12 @@ use gradbeam_kernel::{Real, Work, joint};
 pub struct Chart<V> {
     /// u′, w′, u″, w″, and their derivatives by the polar unknowns.
     pub slopes: [V; 4],
-    pub jacobian: [[V; 6]; 4],
+    pub jacobian: [[V; 4]; 4],
 }
 
 impl<V: Real> Chart<V> {
     pub fn new(zero: V) -> Self {
-        Self { slopes: [zero; 4], jacobian: [[zero; 6]; 4] }
+        Self { slopes: [zero; 4], jacobian: [[zero; 4]; 4] }
     }
 
     /// Jᵀ·`values`
@@ -44,11 +44,10 @@ impl<V: Real> System<'_, V> {
         if self.frame.coupled { 12 } else { DISPLACEMENT }
     }
 
-    /// The unknowns of the generated joint routines. These do not depend on u and w.
     #[inline(always)]
-    fn polar(&self, joint: usize) -> [V; 6] {
+    fn polar(&self, joint: usize) -> [V; 4] {
         let polar = &self.state[self.frame.joints[joint].at..];
-        [polar[0], polar[1], polar[2], polar[3], self.zero, self.zero]
+        [polar[0], polar[1], polar[2], polar[3]]
     }
 
     #[inline(always)]
@@ -60,10 +59,10 @@ impl<V: Real> System<'_, V> {
         }
     }
 
-    /// The residual of a side's point loads, and its derivatives, in the unknowns of the generated routines.
+    /// The residual of a side's point loads, on the four polar unknowns and on u and w, and its derivatives.
     #[inline(always)]
-    pub fn point_load(&self, joint: usize) -> ([V; 6], [[V; 6]; 6]) {
-        let (mut parts, mut residual, mut tangent) = ([self.zero; 5], [self.zero; 6], [[self.zero; 6]; 6]);
+    pub fn point_load(&self, joint: usize) -> ([V; 6], [[V; 4]; 6]) {
+        let (mut parts, mut residual, mut tangent) = ([self.zero; 5], [self.zero; 6], [[self.zero; 4]; 6]);
         for load in &self.frame.joints[joint].loads {
             for k in 0..5 {
                 parts[k] = parts[k] + self.loading.value(self.problem.loads[*load].parts[k]);
@@ -113,7 +112,7 @@ impl<V: Real> System<'_, V> {
                 matrix[first + k][j] = column[k];
             }
         }
-        let (mut unused, mut second_order) = ([self.zero; 6], [[self.zero; 6]; 6]);
+        let (mut unused, mut second_order) = ([self.zero; 4], [[self.zero; 4]; 4]);
         joint::end_forces(&self.polar(joint), &parameters, &mut unused, &mut second_order);
         for i in 0..4 {
             for j in 0..4 {

@@ -100,14 +100,24 @@ impl<'a, V: Lanes, L: Linear<V>> March<'a, V, L> {
         self.lanes[lane].stride = Some(stride);
     }
 
-    /// Begins a quick leg from where the input is now.
+    /// A leg from where the input is now, which gives up well before a critical point.
+    pub fn leg(&self, lane: usize, input: usize, target: f64) -> Stride {
+        let bold = input == self.system.problem.history[0] && self.system.frame.conservative;
+        Stride::new(
+            input,
+            self.system.loading.inputs[input].lanes()[lane],
+            target,
+            if bold { Care::Bold } else { Care::Steady },
+        )
+    }
+
     pub fn head_for(&mut self, lane: usize, input: usize, target: f64) {
-        self.begin(lane, Stride::new(input, self.system.loading.inputs[input].lanes()[lane], target, Care::Quick));
+        self.begin(lane, self.leg(lane, input, target));
     }
 
     /// Begins the leg to the next row of a followed series.
     pub fn follow(&mut self, lane: usize, input: usize, target: f64) {
-        let mut stride = Stride::new(input, self.system.loading.inputs[input].lanes()[lane], target, Care::Quick);
+        let mut stride = self.leg(lane, input, target);
         let predicted = self.predictor.as_mut().is_some_and(|predictor| predictor.plan(lane, stride.kept, target));
         stride.predicted = predicted.then_some(f64::NAN);
         self.begin(lane, stride);

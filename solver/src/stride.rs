@@ -54,9 +54,12 @@ impl Convergence {
 /// How closely a leg follows its path.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Care {
-    /// Points on the way are only approached, and the leg gives up well before a critical point.
-    Quick,
-    /// Every point is converged, and the leg stalls within 1e-9 of a critical point.
+    /// Long steps, for raising conservative loads from zero: there the inertia of the iterates is the guide.
+    Bold,
+    /// Steps are short, and the path may not speed up abruptly, so that a small snap is noticed.
+    /// Like `Bold`, it only approaches the points on its way, and gives up well before a critical point.
+    Steady,
+    /// The same steps, but every point is converged, and the leg stalls within 1e-9 of a critical point.
     Close,
 }
 
@@ -89,6 +92,8 @@ pub struct Stride {
     /// Zero while the trial goes well; then the share of its step to try next.
     cut: f64,
     was_cut: bool,
+    /// How far the state moved for a unit of the input in the last step.
+    speed: f64,
     iterations: usize,
 }
 
@@ -106,6 +111,7 @@ impl Stride {
             convergence,
             cut: 0.0,
             was_cut: false,
+            speed: f64::MAX,
             iterations: 0,
         }
     }
@@ -124,7 +130,16 @@ impl Stride {
 
     /// Whether the leg has used up its iterations.
     pub fn is_tired(&self) -> bool {
-        self.iterations > if self.care == Care::Quick { 400 } else { 20_000 }
+        self.iterations > if self.care == Care::Close { 20_000 } else { 600 }
+    }
+
+    fn length(&self) -> f64 {
+        (self.trial - self.kept).abs()
+    }
+
+    /// The largest first correction that this trial may have.
+    fn reach(&self) -> f64 {
+        if self.care == Care::Bold { WILD } else { (2.5 * self.speed * self.length()).clamp(1e-4, 0.5 * TURN) }
     }
 
     /// Judges a correction, and gives the share of it to take.
@@ -133,9 +148,17 @@ impl Stride {
         let steady = same_inertia && self.convergence.contracts(size);
         self.cut = match self.predicted {
             Some(moved) if steady && moved <= 0.5 && size <= (0.3 * moved).max(CONVERGED) => 0.0,
-            Some(_) => 1.0,
-            None if !same_inertia => 0.25,
-            None if size > WILD => (0.3 * WILD / size).clamp(1e-3, 0.25),
+            Some(moved) => {
+                self.speed = moved / self.length();
+                1.0
+            }
+            None if !same_inertia => 0.2,
+            None if self.convergence.count == 1 && size > self.reach() => {
+                // A step of a quarter the length may go twice as fast, so a path that does speed up is followed.
+                self.speed *= 2.0;
+                (0.7 * self.reach().max(0.5 * TURN) / size)
+                    .clamp(1e-3, if size > 0.5 * TURN && self.care != Care::Bold { 0.6 } else { 0.25 })
+            }
             None if steady => 0.0,
             None => 0.4,
         };
@@ -144,11 +167,10 @@ impl Stride {
 
     /// Decides what follows the correction that was just taken.
     pub fn conclude(&mut self, stress_change: f64) -> Verdict {
-        let (length, quick) = ((self.trial - self.kept).abs(), self.care == Care::Quick);
-        let tired = self.is_tired();
-        if self.cut > 0.0 || tired {
-            let floor = if quick { 2e-3 } else { 1e-9 } * self.scale();
-            if tired || self.cut < 1.0 && self.cut * length <= floor {
+        let (length, close) = (self.length(), self.care == Care::Close);
+        if self.cut > 0.0 || self.is_tired() {
+            let floor = if close { 1e-9 } else { 2e-3 } * self.scale();
+            if self.is_tired() || self.cut < 1.0 && self.cut * length <= floor {
                 return Verdict::Stalled;
             }
             self.was_cut = self.cut < 1.0;
@@ -156,20 +178,26 @@ impl Stride {
             return Verdict::Rejected;
         }
         let Convergence { count, first, second, last, .. } = self.convergence;
-        let near =
-            quick && self.trial != self.target && count > 1 && last <= (0.4 * first).min(TURN) && stress_change < 1.0;
+        // The next iteration checks the inertia here, at a higher load; if that fails, a closer leg starts afresh.
+        let hasty = self.care == Care::Bold && count == 1 && first <= 5.0 * TURN;
+        let near = !close
+            && self.trial != self.target
+            && (hasty || count > 1 && last <= (0.4 * first).min(TURN) && stress_change < 1.0);
         if !(near || self.convergence.is_done(stress_change)) {
             return Verdict::Pending;
         }
-        self.kept = self.trial;
+        (self.kept, self.speed) = (self.trial, first / length);
         if self.kept == self.target {
             return Verdict::Arrived;
         }
         // The rate of contraction grows in proportion to the step.
-        let growth =
-            (2.0 * first.max(NOISE) / second.max(1e-3 * NOISE)).clamp(1.0, if self.was_cut { 4.0 } else { 16.0 });
-        // Closing in on a critical point, the next try is as likely to fail as the last.
-        self.try_step(if self.was_cut && !quick { length } else { growth * length });
+        let contraction = second.max(1e-3 * NOISE) / first.max(NOISE);
+        let growth = match self.care {
+            Care::Bold if hasty => 3.0,
+            Care::Bold => (2.0 / contraction).clamp(1.0, if self.was_cut { 4.0 } else { 16.0 }),
+            _ => (0.25 / contraction).min(0.4 * TURN / first).clamp(0.5, if self.was_cut { 1.0 } else { 3.0 }),
+        };
+        self.try_step(growth * length);
         self.was_cut = false;
         Verdict::Accepted
     }

@@ -141,7 +141,7 @@ impl<'a> Walker<'a> {
     /// Moves an input to `target`.
     pub fn travel(&mut self, input: usize, target: f64) -> Result<(), Failure> {
         let start = self.mark();
-        match self.run(Stride::new(input, start.inputs[input], target, Care::Quick)) {
+        match self.run(self.march.leg(0, input, target)) {
             Outcome::Arrived => return Ok(()),
             Outcome::Failed(failure) => return Err(failure),
             Outcome::Stalled(_) => self.restore(&start),
