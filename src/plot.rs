@@ -2,6 +2,7 @@
 
 use crate::Case;
 use crate::report::readable;
+use gradbeam_language::Dimension;
 use gradbeam_solver::{EventKind, Station, Summary};
 use plotters::prelude::*;
 
@@ -17,7 +18,9 @@ const COLOURS: [RGBColor; 7] = [
 ];
 /// The size of the area inside the axes, and the margins left of it, above it and below it, in pixels.
 const AREA: [u32; 2] = [640, 480];
-const MARGINS: [u32; 3] = [90, 50, 55];
+const MARGINS: [u32; 3] = [100, 50, 60];
+/// plotters rounds to whole units, so a pixel is this many of them.
+const FINE: u32 = 10;
 const LEGEND_ROWS: usize = 26;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -75,6 +78,9 @@ impl Case {
     pub(crate) fn plot_axis(&self, name: &str) -> Axis {
         match self.sections.model.source().parameter(name).and_then(|parameter| parameter.unit) {
             Some(unit) if unit.angle => Axis { factor: 1_f64.to_degrees(), ..Axis::plain(&format!("{name} (deg)")) },
+            Some(unit) if unit.dimension != Dimension::NONE && self.sections.has_units() => {
+                Axis::plain(&format!("{name} ({})", unit.dimension))
+            }
             _ => Axis::plain(name),
         }
     }
@@ -160,87 +166,93 @@ impl Chart {
     fn style(&self, line: &Line) -> ShapeStyle {
         let count = self.lines.iter().map(|line| line.colour + 1).max().unwrap_or(1);
         match (line.stroke, COLOURS.get(line.colour).filter(|_| count <= COLOURS.len())) {
-            (Stroke::Faint, _) => RGBColor(170, 170, 170).stroke_width(1),
-            (_, Some(colour)) => colour.stroke_width(2),
-            _ => HSLColor(0.68 * (1.0 - line.colour as f64 / (count - 1) as f64), 0.75, 0.42).stroke_width(2),
+            (Stroke::Faint, _) => RGBColor(170, 170, 170).stroke_width(FINE),
+            (_, Some(colour)) => colour.stroke_width(2 * FINE),
+            _ => HSLColor(0.68 * (1.0 - line.colour as f64 / (count - 1) as f64), 0.75, 0.42).stroke_width(2 * FINE),
         }
     }
 
     pub fn svg(&self) -> String {
-        let mut svg = String::new();
-        // Drawing into a string has no way to fail.
-        self.draw(&mut svg).ok();
-        svg
-    }
-
-    fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-        let printable = |text: &str| text.replace(char::is_control, " ");
         let labelled: Vec<&Line> = self.lines.iter().filter(|line| !line.label.is_empty()).collect();
         let legend = labelled.iter().map(|line| 60 + 7 * line.label.chars().count().min(80) as u32).max().unwrap_or(25);
-        let ([left, top, bottom], [x, y]) = (MARGINS, self.ranges());
-        let root = SVGBackend::with_string(svg, (left + AREA[0] + legend, top + AREA[1] + bottom)).into_drawing_area();
+        let (size, mut svg) = ([MARGINS[0] + AREA[0] + legend, MARGINS[1] + AREA[1] + MARGINS[2]], String::new());
+        // Drawing into a string has no way to fail.
+        self.draw(
+            &SVGBackend::with_string(&mut svg, (size[0] * FINE, size[1] * FINE)).into_drawing_area(),
+            &labelled,
+            legend,
+        )
+        .ok();
+        let attributes = |scale: u32| format!("width=\"{}\" height=\"{}\"", size[0] * scale, size[1] * scale);
+        svg.replacen(&attributes(FINE), &attributes(1), 1)
+    }
+
+    fn draw(&self, root: &Area, labelled: &[&Line], legend: u32) -> Result<(), Box<dyn std::error::Error>> {
+        let (printable, font) =
+            (|text: &str| text.replace(char::is_control, " "), |size: u32| ("sans-serif", size * FINE));
+        let (at, [x, y]) = (|x: u32, y: u32| ((x * FINE) as i32, (y * FINE) as i32), self.ranges());
+        let ([left, top, bottom], spans) = (MARGINS, [x.end - x.start, y.end - y.start]);
         root.fill(&WHITE)?;
-        root.draw(&Text::new(printable(&self.title), (left as i32, 16), ("sans-serif", 22)))?;
-        let spans = [x.end - x.start, y.end - y.start];
-        let mut builder = ChartBuilder::on(&root);
+        root.draw(&Text::new(printable(&self.title), at(left, 16), font(22)))?;
+        let mut builder = ChartBuilder::on(root);
+        builder.margin_top(top * FINE).margin_right(legend * FINE).margin_left(10 * FINE).margin_bottom(5 * FINE);
         let mut chart = builder
-            .margin_top(top)
-            .margin_right(legend)
-            .x_label_area_size(bottom)
-            .y_label_area_size(left)
+            .x_label_area_size((bottom - 5) * FINE)
+            .y_label_area_size((left - 10) * FINE)
             .build_cartesian_2d(x, y)?;
         let ticks = [0, 1].map(|axis| move |place: &f64| self.axes[axis].tick(*place, spans[axis]));
         let mut mesh = chart.configure_mesh();
-        mesh.x_desc(printable(&self.axes[0].label))
-            .y_desc(printable(&self.axes[1].label))
-            .x_label_formatter(&ticks[0])
-            .y_label_formatter(&ticks[1]);
-        mesh.x_labels(if self.axes[0].logarithmic { 5 } else { 10 })
-            .max_light_lines(0)
-            .bold_line_style(RGBColor(228, 228, 228));
-        mesh.label_style(("sans-serif", 15)).axis_desc_style(("sans-serif", 18)).draw()?;
+        mesh.x_desc(printable(&self.axes[0].label)).y_desc(printable(&self.axes[1].label));
+        mesh.x_label_formatter(&ticks[0]).y_label_formatter(&ticks[1]).x_labels(if self.axes[0].logarithmic {
+            7
+        } else {
+            10
+        });
+        mesh.max_light_lines(0)
+            .bold_line_style(RGBColor(228, 228, 228).stroke_width(FINE))
+            .axis_style(BLACK.stroke_width(FINE));
+        mesh.set_all_tick_mark_size(5 * FINE).label_style(font(15)).axis_desc_style(font(18)).draw()?;
         for line in &self.lines {
             let places: Vec<(f64, f64)> =
                 line.points.iter().map(|point| (self.axes[0].place(point.0), self.axes[1].place(point.1))).collect();
             for run in places.split(|place| !(place.0.abs() < 1e300 && place.1.abs() < 1e300)) {
-                let mut pixels: Vec<(i32, i32)> = run.iter().map(|place| chart.backend_coord(place)).collect();
-                // Whole pixels a step apart would draw a staircase.
-                let last = pixels.last().copied();
-                pixels.dedup_by(|a, b| {
-                    (a.0 - b.0).abs().max((a.1 - b.1).abs())
-                        < if matches!(line.stroke, Stroke::Dots | Stroke::Rings) { 1 } else { 7 }
-                        && Some(*a) != last
-                });
-                stroke(&root, pixels, line.stroke, self.style(line))?;
+                stroke(
+                    root,
+                    run.iter().map(|place| chart.backend_coord(place)).collect(),
+                    line.stroke,
+                    self.style(line),
+                )?;
             }
         }
-        for (row, line) in labelled.iter().step_by(labelled.len().div_ceil(LEGEND_ROWS).max(1)).enumerate() {
-            let (x, y) = ((left + AREA[0] + 12) as i32, top as i32 + 10 + 18 * row as i32);
+        for (line, row) in labelled.iter().step_by(labelled.len().div_ceil(LEGEND_ROWS).max(1)).zip(0..) {
+            let (x, y) = (left + AREA[0] + 12, top + 10 + 18 * row);
             let marks = if matches!(line.stroke, Stroke::Dots | Stroke::Rings) {
-                vec![(x + 12, y)]
+                vec![at(x + 12, y)]
             } else {
-                vec![(x, y), (x + 24, y)]
+                vec![at(x, y), at(x + 24, y)]
             };
-            stroke(&root, marks, line.stroke, self.style(line))?;
-            root.draw(&Text::new(printable(&line.label), (x + 30, y - 6), ("sans-serif", 15)))?;
+            stroke(root, marks, line.stroke, self.style(line))?;
+            root.draw(&Text::new(printable(&line.label), at(x + 30, y - 6), font(15)))?;
         }
         Ok(root.present()?)
     }
 }
 
+type Area<'a> = DrawingArea<SVGBackend<'a>, plotters::coord::Shift>;
+
 fn stroke(
-    area: &DrawingArea<SVGBackend, plotters::coord::Shift>,
-    pixels: Vec<(i32, i32)>,
+    area: &Area,
+    points: Vec<(i32, i32)>,
     stroke: Stroke,
     style: ShapeStyle,
 ) -> Result<(), Box<dyn std::error::Error>> {
     match stroke {
-        Stroke::Rings => pixels.into_iter().try_for_each(|pixel| area.draw(&Circle::new(pixel, 5, style)))?,
-        Stroke::Solid | Stroke::Faint if pixels.len() > 1 => area.draw(&PathElement::new(pixels, style))?,
-        Stroke::Dashed if pixels.len() > 1 => {
-            area.draw(&plotters::element::DashedPathElement::new(pixels, 7, 5, style))?
+        Stroke::Rings => points.into_iter().try_for_each(|point| area.draw(&Circle::new(point, 5 * FINE, style)))?,
+        Stroke::Solid | Stroke::Faint if points.len() > 1 => area.draw(&PathElement::new(points, style))?,
+        Stroke::Dashed if points.len() > 1 => {
+            area.draw(&plotters::element::DashedPathElement::new(points, 7 * FINE, 5 * FINE, style))?
         }
-        _ => pixels.into_iter().try_for_each(|pixel| area.draw(&Circle::new(pixel, 3, style.filled())))?,
+        _ => points.into_iter().try_for_each(|point| area.draw(&Circle::new(point, 3 * FINE, style.filled())))?,
     }
     Ok(())
 }

@@ -159,7 +159,7 @@ pub static KERNEL: Kernel = Kernel {
             couples_displacements: false,
             symmetric: true,
             objective: true,
-            operations: [113, 448],
+            operations: [113, 605],
             conservative: true,
             ties: [false, false, true],
         },

@@ -20,7 +20,9 @@ N = EA*e
 M = EI*chi
 K = C*e'
 H = B*chi'
-iterate N
+
+# The stiff stresses. A small error in their strains would make the tangent look unstable far from an equilibrium.
+iterate N, H
 
 internal stretching:          N*delta(e)
 internal bending:             M*delta(chi)

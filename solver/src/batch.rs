@@ -59,19 +59,17 @@ struct Job {
 struct Results<'a, 's> {
     sink: Sink<'a, 's>,
     tolerance: Option<f64>,
-    /// With an automatic mesh, each row's refinement and iterations so far; `None` once it is final.
-    open: Vec<Option<(Refinement<Shape>, usize)>>,
+    /// With an automatic mesh, each row's refinement; `None` once it is final.
+    open: Vec<Option<Refinement<Shape>>>,
 }
 
 impl<'a> Results<'a, '_> {
     fn offer(&mut self, index: usize, mut result: Result<Row<'a, '_>, Failure>) {
         if let Some(tolerance) = self.tolerance {
-            let Some((refinement, iterations)) = &mut self.open[index] else { return };
+            let Some(refinement) = &mut self.open[index] else { return };
             match &mut result {
                 Ok(row) => {
-                    *iterations += row.summary.iterations;
-                    (row.summary.iterations, row.summary.error) =
-                        (*iterations, refinement.previous.as_ref().map(|coarse| row.shape.difference(coarse)));
+                    row.summary.error = refinement.previous.as_ref().map(|coarse| row.shape.difference(coarse));
                     if !row.summary.error.is_some_and(|error| error <= tolerance) {
                         refinement.previous = Some(row.shape.clone());
                         return;

@@ -28,7 +28,7 @@ pub struct Loading<V> {
     pub length: V,
     /// A force that bends the beam noticeably: its least bending stiffness over L².
     pub force: V,
-    /// A change of an iterated stress that counts as large: about Euler's load. It stays above the stress's round-off.
+    /// A change of the section force that counts as large: about Euler's load. It stays above that force's round-off.
     pub stress: V,
     /// Zero, or what [`Loading::failure`] reads.
     pub fault: V,

@@ -15,6 +15,7 @@ pub struct Summary {
     pub w_max: f64,
     /// Stored. `None` if the model implies none.
     pub energy: Option<f64>,
+    /// Newton's, on the last mesh, those of rejected steps included.
     pub iterations: usize,
     /// `None` if the loads are not conservative.
     pub unstable_modes: Option<usize>,

@@ -17,6 +17,8 @@ struct Piece {
 #[derive(Debug, Clone, Default)]
 pub struct Shape {
     pieces: Vec<Piece>,
+    /// θ at each end that is a joint, where it is an unknown of its own.
+    ends: [Option<f64>; 2],
 }
 
 /// A greatest or least w, and where it is.
@@ -63,6 +65,9 @@ impl Shape {
                 heading,
             });
         }
+        let elements = &system.frame.elements;
+        self.ends = [elements[0].left, elements[elements.len() - 1].right]
+            .map(|side| side.joint.map(|_| of(&system.state[side.at + THETA])));
         self.pieces.iter_mut().for_each(|piece| piece.heading += anchor.map_or(0.0, |anchor| anchor.0));
     }
 
@@ -107,7 +112,10 @@ impl Shape {
     }
 
     pub(crate) fn end_angles(&self) -> [f64; 2] {
-        [self.point(0, -1.0)[2], self.point(self.pieces.len() - 1, 1.0)[2]]
+        [(0, 0, -1.0), (1, self.pieces.len() - 1, 1.0)].map(|(end, index, xi)| {
+            self.ends[end]
+                .map_or_else(|| self.point(index, xi)[2], |angle| unwrapped(angle, self.pieces[index].heading))
+        })
     }
 
     /// The greatest and the least w.

@@ -95,6 +95,8 @@ impl Sparse {
                 .for_each(|(at, k)| self.scales[at] = self.scales[at].min(scale(k)));
             reach += extent.half * scale(MEAN) / locals.len() as f64;
         }
+        // With this, pivoting takes a mean slope from its own equation and not from its constraint.
+        reach *= 1e6;
         for own in &self.equations {
             (DISPLACEMENT..16)
                 .filter_map(|k| Some((own[k]?, k)))

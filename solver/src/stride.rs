@@ -11,7 +11,7 @@ const WILD: f64 = 30.0;
 const CONVERGED: f64 = 1e-6;
 /// Corrections below this are round-off, and need not shrink.
 const NOISE: f64 = 1e-10;
-/// The iterated stresses must have settled to this, or the inertia is not that of the exact tangent.
+/// The section forces must have settled to this, or the inertia is not that of the exact tangent.
 const STRESS_CONVERGED: f64 = 1e-4;
 const ITERATION_LIMIT: usize = 12;
 
@@ -130,7 +130,7 @@ impl Stride {
 
     /// Whether the leg has used up its iterations.
     pub fn is_tired(&self) -> bool {
-        self.iterations > if self.care == Care::Close { 20_000 } else { 600 }
+        self.iterations > if self.care == Care::Close { 4000 } else { 600 }
     }
 
     fn length(&self) -> f64 {

@@ -276,8 +276,13 @@ impl<'a, 'w> Tracer<'a, 'w> {
         let alignment = self.walker.inner(&self.arc, &low.direction, normal);
         let predictor =
             if alignment > 0.95 { low.direction.times(0.5 * length / alignment) } else { normal.times(0.5 * length) };
-        if let Some(middle) = (!sharp).then(|| self.walker.advance(&self.arc, &low.mark, &predictor, normal)).flatten()
+        if let Some(mut middle) =
+            (!sharp).then(|| self.walker.advance(&self.arc, &low.mark, &predictor, normal)).flatten()
         {
+            // This near a branch point, round-off fills the tangent with the critical mode.
+            if length < 1e-3 && signature(&low).1 == signature(&high).1 {
+                middle.direction = low.direction.clone();
+            }
             self.isolate(normal, [low, middle.clone()], length / 2.0, found)?;
             return self.isolate(normal, [middle, high], length / 2.0, found);
         }

@@ -12,12 +12,15 @@ fn turn<V: Real>(slope: &mut [V], step: [V; 2]) -> [V; 3] {
     let (a, b) = (one + slope[0], slope[1]);
     let per_square = one / (a * a).plus(b, b);
     let (stretch, angle) = ((a * step[0]).plus(b, step[1]) * per_square, (a * step[1]).minus(b, step[0]) * per_square);
-    // With t ≈ tan(angle/2), (1 + it)/(1 − it) has modulus one exactly.
-    let t =
-        angle * one.splat(0.5).plus(angle * angle, one.splat(1.0 / 24.0).plus(angle * angle, one.splat(1.0 / 240.0)));
-    let sine = (t + t) / one.plus(t, t);
-    let cosine = one.minus(t, sine);
-    let (real, imaginary) = ((stretch * cosine).minus(t, sine), sine.plus(stretch, sine));
+    // (q + ip)/(q − ip) has modulus one exactly, and p/q is Lambert's fraction for tan(angle/2). It must be good to
+    // many digits: a joint turns by the exact angle, and a difference from its neighbours would be a kink.
+    let square = angle * angle;
+    let p = angle * one.splat(15120.0).plus(square, square - one.splat(420.0));
+    let q = one.splat(30240.0).plus(square, one.splat(-3360.0).plus(square, one.splat(30.0)));
+    let common = (p + p) / (p * p).plus(q, q);
+    let (sine, versine) = (common * q, common * p);
+    let cosine = one - versine;
+    let (real, imaginary) = ((-versine).plus(stretch, cosine), sine.plus(stretch, sine));
     slope[0] = slope[0] + (a * real).minus(b, imaginary);
     slope[1] = slope[1] + (a * imaginary).plus(b, real);
     [angle, cosine, sine]
@@ -90,7 +93,7 @@ impl<V: Real> System<'_, V> {
         }
     }
 
-    /// Takes a share of the step, from the state of the last assembly. Gives the relative change of the iterated stresses.
+    /// Takes a share of the step, from the state of the last assembly. Gives the relative change of the section forces.
     pub fn update(&mut self, share: V, scratch: &mut Vec<V>) -> V {
         let change = self.advance_iterates(share, scratch);
         wide!(self.zero, {
@@ -149,7 +152,6 @@ impl<V: Real> System<'_, V> {
                 }
             }
             for (old, new) in self.state[self.frame.stresses..].iter_mut().zip(&next[self.frame.stresses..]) {
-                (change, level) = (change.greater((*new - *old).magnitude()), level.greater(new.magnitude()));
                 *old = old.plus(share, *new - *old);
             }
             change / (level + self.loading.stress)

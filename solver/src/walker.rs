@@ -65,7 +65,7 @@ impl<'a> Walker<'a> {
         self.march.lanes[0].negatives
     }
 
-    /// Takes the step. Gives the change of the iterated stresses.
+    /// Takes the step. Gives the relative change of the section forces.
     pub fn update(&mut self) -> f64 {
         self.update_by(1.0)
     }

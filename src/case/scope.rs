@@ -344,16 +344,16 @@ impl<'a> Scope<'a> {
                 origin.error(format!("wrong dimension: `{name}` {wanted}, but this is {found}; change the unit"))
             );
         }
-        let with_units = || {
-            find(&self.sections.parameters, LENGTH).is_some_and(|length| {
-                length.value.expression.parts().iter().any(|part| matches!(part.kind, Kind::Number(_, Some(_))))
-            })
-        };
         let warning = match size {
             Some(size) if unit.angle && !measure.angle && size.abs() > 6.3 => {
                 format!("`{name}` = {size} is read in radians; for degrees write \"{size} deg\"")
             }
-            Some(size) if size != 0.0 && unit.dimension != Dimension::NONE && !measure.physical && with_units() => {
+            Some(size)
+                if size != 0.0
+                    && unit.dimension != Dimension::NONE
+                    && !measure.physical
+                    && self.sections.has_units() =>
+            {
                 format!("`{name}` has no unit, so it is read as {size} {}", unit.dimension)
             }
             _ => return Ok(()),

@@ -330,6 +330,14 @@ impl Sections {
         })
     }
 
+    /// Whether the length is written with a unit. If it is not, the case may be in any consistent units.
+    pub fn has_units(&self) -> bool {
+        let lengths = self.parameters.iter().filter(|entry| entry.name == LENGTH);
+        lengths
+            .flat_map(|length| length.value.expression.parts())
+            .any(|part| matches!(part.kind, Kind::Number(_, Some(_))))
+    }
+
     pub fn set(&mut self, name: &str, value: Written) -> Result<(), Error> {
         if ["elements", "tolerance"].contains(&name) {
             self.mesh = mesh(name, &value)?;
