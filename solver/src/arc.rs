@@ -1,5 +1,6 @@
-//! Steps along a path with the input as an unknown: pseudo-arclength continuation and branch switching.
+//! Steps along a path with the input as an unknown: pseudo-arclength continuation.
 
+use crate::frame::{LEFT, MEAN};
 use crate::march::Mark;
 use crate::stored::dot;
 use crate::stride::Convergence;
@@ -27,7 +28,7 @@ impl Direction {
         Self { step: self.step.iter().map(|value| factor * value).collect(), rate: factor * self.rate }
     }
 
-    fn plus(&self, factor: f64, other: &Self) -> Self {
+    pub fn plus(&self, factor: f64, other: &Self) -> Self {
         let step = self.step.iter().zip(&other.step).map(|(own, other)| own + factor * other).collect();
         Self { step, rate: self.rate + factor * other.rate }
     }
@@ -40,6 +41,8 @@ pub struct Point {
     pub direction: Direction,
     /// How far the first correction moved the state from its prediction, without and with the input.
     pub drift: [f64; 2],
+    /// The size of the eigenvalue nearest to zero, where a trace has measured it.
+    pub softness: f64,
 }
 
 impl<'a> Walker<'a> {
@@ -86,6 +89,11 @@ impl<'a> Walker<'a> {
         let part = |index: usize| {
             dual.add_terms(&dual.code, index, &dual.modal[index], &mut modal, &mut local.residual);
             dual.to_joints(index, 0, &mut local);
+            // The rest of the beam balances a mean slope's residual with h times a force, and h may move too.
+            let half = dual.loading.extents[index].half;
+            local.residual[MEAN..LEFT]
+                .iter_mut()
+                .for_each(|force| force.slope -= force.value * half.slope / half.value);
             (local.residual.map(|force| force.slope), dual.lift(index).map(|lift| lift.slope))
         };
         let parts = (0..elements).map(part).collect();
@@ -99,7 +107,9 @@ impl<'a> Walker<'a> {
         self.march.system.step.clone_from(&predictor.step);
         self.set_input(arc.input, from.inputs[arc.input] + predictor.rate).ok()?;
         self.update();
-        let (mut convergence, mut drift) = (Convergence::default(), None);
+        // The input may start to move only once the stresses have caught up with the predictor.
+        let (mut convergence, mut drift) =
+            (Convergence::with_slack(0.1 * self.inner(arc, predictor, predictor).sqrt()), None);
         loop {
             self.correct();
             let newton = Direction { step: self.system().step.clone(), rate: 0.0 };
@@ -115,86 +125,10 @@ impl<'a> Walker<'a> {
                 return None;
             }
             self.set_input(arc.input, self.input(arc.input) + step.rate).ok()?;
-            if convergence.is_done(self.update()) {
+            if convergence.is_done(self.update()) && convergence.count > 1 {
                 let direction = self.unit(arc, &tangent).times(self.inner(arc, &tangent, predictor).signum());
-                return Some(Point { mark: self.mark(), direction, drift });
+                return Some(Point { mark: self.mark(), direction, drift, softness: 0.0 });
             }
         }
-    }
-
-    /// +1 or −1: the sign with which a mode has a positive `w_max`.
-    pub fn upward_sign(&mut self, mode: &[f64]) -> f64 {
-        if self.mode_shape(mode).leans_up() { 1.0 } else { -1.0 }
-    }
-
-    /// A mode's displacements, as if they were those of a deformed beam.
-    pub fn mode_shape(&mut self, mode: &[f64]) -> crate::Shape {
-        let dual = self.moving(0, 0.0, mode);
-        let modal: Vec<[f64; 12]> = dual.modal.iter().map(|modal| modal.map(|value| value.slope)).collect();
-        self.shape().with_modal(&modal)
-    }
-
-    /// The first points of the branches that leave a branch point along `modes`, across the path `own`.
-    /// Each is near enough for its input to be within `reach` of the critical one.
-    pub fn leaving(
-        &mut self,
-        arc: &Arc,
-        critical: &Mark,
-        modes: &[Vec<f64>],
-        own: &Direction,
-        reach: f64,
-    ) -> Vec<Point> {
-        let own = self.unit(arc, own);
-        let mut directions: Vec<Direction> =
-            modes.iter().map(|mode| Direction { step: mode.clone(), rate: 0.0 }).collect();
-        // Coincident modes come in any mixture, and branches leave along a few mixtures only.
-        if let [first, second] = &directions.clone()[..] {
-            directions.extend([0.4, 1.0, 2.4, -0.4, -1.0, -2.4].map(|share| first.plus(share, second)));
-        }
-        let mut found: Vec<Point> = Vec::new();
-        for direction in directions {
-            let mut across = direction.plus(-self.inner(arc, &direction, &own), &own);
-            // On a pitchfork's side branch the mode is the path itself. What leaves is the trunk, along the input.
-            if self.inner(arc, &across, &across) < 0.01 {
-                across = Direction { step: vec![0.0; direction.step.len()], rate: 0.05 * arc.scale };
-            } else {
-                across = self.unit(arc, &across);
-            }
-            for sign in [1.0, -1.0] {
-                let near = |point: &Point| (point.mark.inputs[arc.input] - critical.inputs[arc.input]).abs() <= reach;
-                let mut amplitudes = (0..7).map(|halving| sign * 0.03 / 4_f64.powi(halving));
-                let point = amplitudes
-                    .find_map(|amplitude| self.advance(arc, critical, &across.times(amplitude), &across).filter(near));
-                let known = |point: &Point| {
-                    found.iter().any(|other| {
-                        self.inner(arc, &other.direction, &point.direction) > 0.999
-                            && self.distance(&other.mark, &point.mark) < 0.5 * self.distance(critical, &point.mark)
-                    })
-                };
-                found.extend(point.filter(|point| !known(point)));
-            }
-        }
-        found
-    }
-
-    /// Of these branches, a stable one whose input moves the way of `heading`: the one with a positive `w_max`, if any.
-    pub fn stable_onward(
-        &mut self,
-        arc: &Arc,
-        critical: &Mark,
-        mut branches: Vec<Point>,
-        heading: f64,
-    ) -> Option<Point> {
-        let ahead = |point: &Point| {
-            (point.mark.inputs[arc.input] - critical.inputs[arc.input]) * heading.signum() > 1e-8 * arc.scale
-        };
-        branches.retain(|point| point.mark.negatives == 0 && ahead(point));
-        let ranks: Vec<(bool, bool)> = (branches.iter())
-            .map(|point| {
-                self.restore(&point.mark);
-                (!self.shape().leans_up(), self.upward_sign(&point.direction.step) < 0.0)
-            })
-            .collect();
-        branches.into_iter().zip(ranks).min_by_key(|ranked| ranked.1).map(|ranked| ranked.0)
     }
 }

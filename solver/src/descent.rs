@@ -30,7 +30,9 @@ impl Walker<'_> {
 
     pub fn descend(&mut self) -> Result<(), Failure> {
         let start = self.mark();
-        let outcome = self.descend_steps();
+        self.march.system.refresh();
+        let squeezed = self.slope_range().1 < 0.7;
+        let outcome = self.descend_steps().map_err(|failure| if squeezed { Failure::Collapsed } else { failure });
         self.march.linear.shift = 0.0;
         self.snapped |= outcome.is_ok() && self.distance(&start, &self.mark()) > 1e-4;
         outcome

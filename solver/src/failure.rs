@@ -29,7 +29,7 @@ pub enum Failure {
     NotFinite,
     #[error("diverged: no equilibrium was found past a point of the path")]
     Diverged,
-    #[error("collapsed: the axis is crushed to nothing")]
+    #[error("collapsed: the axis gives way under the strain")]
     Collapsed,
     #[error("mesh too coarse: an element bends by half a turn or more")]
     Coarse,

@@ -21,6 +21,7 @@ macro_rules! wide {
 mod arc;
 mod batch;
 mod blocks;
+mod branch;
 mod descent;
 mod element;
 mod equilibria;

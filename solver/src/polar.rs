@@ -13,6 +13,8 @@ use gradbeam_kernel::{Real, Work};
 pub struct Chord<V> {
     pub residual: [V; 2],
     pub rows: [[V; 12]; 2],
+    /// 2/h when they were assembled; a trace of the length changes it before the step is taken.
+    pub per_half: V,
 }
 
 /// The slope z at `first`, and the gradient of its angle.
@@ -65,10 +67,12 @@ impl<V: Real> System<'_, V> {
                 }
             }
         }
-        // The force that the rest of the beam puts on the mean slope is an iterate.
+        // The force that the rest of the beam puts on the mean slope is an iterate, kept over h/2.
         let (([a, b], turn), carried) = (slope(local, MEAN), &self.state[self.frame.unknowns + 2 * index..][..2]);
-        resist_turn(matrix, MEAN, ((carried[0] - force[MEAN]) * a).plus(carried[1] - force[MEAN + 1], b), turn, whole);
-        let chord = &mut self.chords[index];
+        let (extent, chord) = (&self.loading.extents[index], &mut self.chords[index]);
+        let excess = [force[MEAN].minus(carried[0], extent.half), force[MEAN + 1].minus(carried[1], extent.half)];
+        resist_turn(matrix, MEAN, -(excess[0] * a).plus(excess[1], b), turn, whole);
+        chord.per_half = extent.per_half;
         for field in 0..2 {
             let i = MEAN + field;
             chord.residual[field] = work.residual[i];

@@ -110,30 +110,46 @@ impl Stored {
         step
     }
 
-    /// The `count` modes whose eigenvalues are nearest to zero, by inverse iteration with the last tangent.
-    pub fn modes(&mut self, system: &System<f64>, count: usize) -> Vec<Vec<f64>> {
-        let (mut random, mut modes) = (fastrand::Rng::with_seed(1), Vec::<Vec<f64>>::new());
-        for _ in 0..count {
-            let mut mode: Vec<f64> = (0..system.frame.unknowns).map(|_| random.f64() - 0.3).collect();
-            for _ in 0..8 {
-                mode = self.solve(system, |index| {
-                    let mut residual = [0.0; 12];
-                    weights(system, index).for_each(|(local, weight)| {
-                        residual[local] = -weight * mode[system.frame.elements[index].slot(local)]
-                    });
-                    residual
-                });
-                for other in &modes {
-                    let overlap = dot(system, &mode, other);
-                    mode.iter_mut().zip(other).for_each(|(value, other)| *value -= overlap * other);
-                }
-                let norm = dot(system, &mode, &mode).sqrt();
-                mode.iter_mut().for_each(|value| *value /= norm);
+    /// Inverse iteration with the last tangent, across the modes in `others`. Gives the size of the eigenvalue.
+    fn sharpen(&mut self, system: &System<f64>, mode: &mut Vec<f64>, others: &[Vec<f64>], passes: usize) -> f64 {
+        let mut norm = 1.0;
+        for _ in 0..passes {
+            *mode = self.solve(system, |index| {
+                let (element, mut residual) = (&system.frame.elements[index], [0.0; 12]);
+                weights(system, index)
+                    .for_each(|(local, weight)| residual[local] = -weight * mode[element.slot(local)]);
+                residual
+            });
+            for other in others {
+                let overlap = dot(system, mode, other);
+                mode.iter_mut().zip(other).for_each(|(value, other)| *value -= overlap * other);
             }
+            norm = dot(system, mode, mode).sqrt();
+            mode.iter_mut().for_each(|value| *value /= norm);
+        }
+        1.0 / norm
+    }
+
+    /// The `count` modes whose eigenvalues are nearest to zero.
+    pub fn modes(&mut self, system: &System<f64>, count: usize) -> Vec<Vec<f64>> {
+        let mut modes = Vec::new();
+        for seed in 0..count {
+            let mut mode = rough_mode(system, seed);
+            self.sharpen(system, &mut mode, &modes, 8);
             modes.push(mode);
         }
         modes
     }
+
+    /// The size of the eigenvalue nearest to zero, roughly.
+    pub fn softness(&mut self, system: &System<f64>) -> f64 {
+        self.sharpen(system, &mut rough_mode(system, 0), &[], 4)
+    }
+}
+
+fn rough_mode(system: &System<f64>, seed: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(seed as u64);
+    (0..system.frame.unknowns).map(|_| random.f64() - 0.3).collect()
 }
 
 impl Linear<f64> for Stored {

@@ -23,9 +23,15 @@ pub struct Convergence {
     second: f64,
     before: f64,
     last: f64,
+    /// Corrections below this need not shrink.
+    slack: f64,
 }
 
 impl Convergence {
+    pub fn with_slack(slack: f64) -> Self {
+        Self { slack, ..Self::default() }
+    }
+
     /// Records a correction, and tells whether the run is still converging.
     pub fn contracts(&mut self, size: f64) -> bool {
         (self.before, self.last, self.count) = (self.last, size, self.count + 1);
@@ -37,7 +43,7 @@ impl Convergence {
         // Taking a share of a correction should remove at least half that share of it.
         let shrunk = self.before - 0.5 * self.before.min(TURN);
         // A nearly inextensible beam may hesitate once it is close, while its axial force settles.
-        let allowed = shrunk.max(0.02 * self.first.min(TURN)).max(NOISE);
+        let allowed = shrunk.max(0.02 * self.first.min(TURN)).max(self.slack).max(NOISE);
         size.is_finite() && self.count <= ITERATION_LIMIT && (self.count == 1 || size <= allowed)
     }
 
@@ -47,7 +53,9 @@ impl Convergence {
         // Once the rate is known, it gives the next correction.
         let small =
             self.last <= if self.count == 1 { CONVERGED } else { 10.0 * CONVERGED } && self.last * rate * rate <= 1e-11;
-        (small || self.last <= NOISE) && (stress_change <= STRESS_CONVERGED || self.count > 2 && self.before <= NOISE)
+        (small || self.last <= NOISE)
+            && (stress_change <= if self.count == 1 { CONVERGED } else { STRESS_CONVERGED }
+                || self.count > 2 && self.before <= NOISE)
     }
 }
 
@@ -183,7 +191,9 @@ impl Stride {
         let near = !close
             && self.trial != self.target
             && (hasty || count > 1 && last <= (0.4 * first).min(TURN) && stress_change < 1.0);
-        if !(near || self.convergence.is_done(stress_change)) {
+        // The first iteration has the stresses of the last state, and so its inertia, unless they were predicted.
+        let current = count > 1 || self.predicted.is_some() || stress_change == 0.0;
+        if !(near || current && self.convergence.is_done(stress_change)) {
             return Verdict::Pending;
         }
         (self.kept, self.speed) = (self.trial, first / length);

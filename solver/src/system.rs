@@ -44,7 +44,7 @@ impl<'a, V: Compiled> System<'a, V> {
             cartesian: vec![[zero; 12]; frame.elements.len()],
             modal: vec![[zero; 12]; frame.elements.len()],
             charts: vec![Chart::new(zero); frame.joints.len()],
-            chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2] }; frame.elements.len()],
+            chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2], per_half: zero }; frame.elements.len()],
             frame,
         }
     }

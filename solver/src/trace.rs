@@ -166,8 +166,12 @@ impl<'a, 'w> Tracer<'a, 'w> {
         let mark = self.walker.mark();
         self.walker.correct();
         let tangent = Direction { step: self.walker.slope(self.arc.input), rate: 1.0 };
-        let mut start =
-            Point { mark, direction: self.walker.unit(&self.arc, &tangent).times(heading), drift: [0.0; 2] };
+        let mut start = Point {
+            mark,
+            direction: self.walker.unit(&self.arc, &tangent).times(heading),
+            drift: [0.0; 2],
+            softness: 0.0,
+        };
         loop {
             self.record(&start, None)?;
             let end = self.follow(start).unwrap_or_else(End::Failed);
@@ -195,6 +199,7 @@ impl<'a, 'w> Tracer<'a, 'w> {
 
     fn follow(&mut self, mut point: Point) -> Result<End, Failure> {
         let (origin, mut length) = (self.value(&point), self.trace.first_step.min(LONGEST));
+        let mut lookout = Lookout::default();
         for _ in 0..STEP_LIMIT {
             self.arc.scale = self.range.max((self.value(&point) - origin).abs());
             point.direction = self.walker.unit(&self.arc, &point.direction);
@@ -208,7 +213,8 @@ impl<'a, 'w> Tracer<'a, 'w> {
                 length /= 3.0;
                 continue;
             };
-            length = (length * (0.08 * length / next.drift[1]).clamp(0.7, 2.0)).min(LONGEST);
+            let clear = lookout.clear_ahead(next.softness, length);
+            length = (length * (0.08 * length / next.drift[1]).clamp(0.7, 2.0)).min(clear).min(LONGEST);
             point = next;
             for bracket in brackets {
                 match self.meet(&bracket)? {
@@ -243,13 +249,14 @@ impl<'a, 'w> Tracer<'a, 'w> {
             length = left / from.direction.rate;
             normal = Direction { step: vec![0.0; normal.step.len()], rate: self.arc.scale };
         }
-        let next = self.walker.advance(&self.arc, &from.mark, &from.direction.times(length), &normal)?;
+        let mut next = self.walker.advance(&self.arc, &from.mark, &from.direction.times(length), &normal)?;
         // The state's own drift counts too, or a shallow arch's snap would hide in a long step of the input.
         let moved = length * dot(self.walker.system(), &from.direction.step, &from.direction.step).sqrt();
         let close = next.drift[1] <= 0.25 * length + 1e-8 && next.drift[0] <= 0.3 * moved + 1e-6;
         if !close || self.walker.inner(&self.arc, &from.direction, &next.direction) < 0.9 {
             return None;
         }
+        next.softness = self.walker.march.linear.softness(&self.walker.march.system);
         let mut brackets = Vec::new();
         self.isolate(&from.direction, [from.clone(), next.clone()], length, &mut brackets)?;
         brackets.retain(|[low, high]| signature(low) != signature(high));
@@ -314,6 +321,14 @@ impl<'a, 'w> Tracer<'a, 'w> {
             .filter(same_place)
             .map(|other| self.walker.inner(&self.arc, &other.direction, &low.direction))
             .collect();
+        // On a trunk the critical eigenvalue is linear in the input, which pins the point down past bisection's noise.
+        let [before, after] = [low, high].map(|point| {
+            self.walker.restore(&point.mark);
+            self.walker.correct();
+            self.walker.march.linear.softness(&self.walker.march.system)
+        });
+        let share = Some(before / (before + after)).filter(|share| share.is_finite()).unwrap_or(0.5);
+        let value = self.value(low) + share * (self.value(high) - self.value(low));
         let station = self.record(low, Some(kind))?;
         if earlier.iter().any(|alignment| *alignment > 0.7) {
             return Ok(Next::End(if self.path.ends.is_empty() { End::Closed } else { End::Joined }));
@@ -328,7 +343,7 @@ impl<'a, 'w> Tracer<'a, 'w> {
             let sign = self.walker.upward_sign(mode);
             self.walker.mode_shape(&mode.iter().map(|value| sign * value).collect::<Vec<_>>())
         });
-        let (modes_shown, value) = (shapes.collect(), (self.value(low) + self.value(high)) / 2.0);
+        let modes_shown = shapes.collect();
         self.path.events.push(Event {
             kind,
             branch: station.branch,
@@ -349,12 +364,31 @@ impl<'a, 'w> Tracer<'a, 'w> {
             return Ok(Next::Onward);
         }
         let reach = (0.05 * self.arc.scale).min((self.trace.to - value).abs());
-        let branches = self.walker.leaving(&self.arc, &low.mark, &modes, &low.direction, reach);
         if self.trace.branching == Branching::All {
+            let branches = self.walker.leaving(&self.arc, &low.mark, &modes, &low.direction, reach);
             self.waiting.extend(branches.into_iter().map(|branch| (station.clone(), branch)));
             return Ok(Next::Onward);
         }
-        Ok(self.walker.stable_onward(&self.arc, &low.mark, branches, self.heading).map_or(Next::Onward, Next::Switch))
+        let branch = self.walker.stable_branch(&self.arc, &low.mark, &modes, &low.direction, reach * self.heading);
+        Ok(branch.map_or(Next::Onward, Next::Switch))
+    }
+}
+
+/// Watches the eigenvalue nearest to zero. One that crossed zero and came back within a step would leave no trace in
+/// the inertia, so a step goes only a little past where it could reach zero.
+#[derive(Default)]
+struct Lookout {
+    last: Option<f64>,
+    greatest: f64,
+    /// Its greatest recent change for a unit of path.
+    speed: f64,
+}
+
+impl Lookout {
+    fn clear_ahead(&mut self, softness: f64, length: f64) -> f64 {
+        let change = self.last.replace(softness).map_or(0.0, |last| (softness - last).abs());
+        (self.greatest, self.speed) = (self.greatest.max(softness), (change / length).max(0.7 * self.speed));
+        (1.3 * softness.max(0.01 * self.greatest) / self.speed).max(0.1 * length)
     }
 }
 

@@ -145,10 +145,10 @@ impl<V: Real> System<'_, V> {
                     if self.frame.coupled {
                         sums[0] = sums[0].plus(chord.rows[field][10], local[10]).plus(chord.rows[field][11], local[11]);
                     }
-                    let difference = sums[0] + sums[1] - *old;
+                    let difference = (sums[0] + sums[1]) * chord.per_half - *old;
                     *old = old.plus(share, difference);
-                    change = change.greater(difference.magnitude() * self.loading.extents[index].per_half);
-                    level = level.greater(old.magnitude() * self.loading.extents[index].per_half);
+                    change = change.greater(difference.magnitude());
+                    level = level.greater(old.magnitude());
                 }
             }
             for (old, new) in self.state[self.frame.stresses..].iter_mut().zip(&next[self.frame.stresses..]) {

@@ -188,8 +188,7 @@ impl<'a> Walker<'a> {
             let modes = self.march.linear.modes(&self.march.system, own.negatives.min(4));
             let along = Direction { step: vec![0.0; self.system().frame.unknowns], rate: left.signum() };
             let reach = left.abs().clamp(1e-3 * arc.scale, 0.05 * arc.scale);
-            let branches = self.leaving(&arc, &stall, &modes, &along, reach);
-            let chosen = self.stable_onward(&arc, &stall, branches, left);
+            let chosen = self.stable_branch(&arc, &stall, &modes, &along, reach.copysign(left));
             self.restore(chosen.as_ref().map_or(&own, |point| &point.mark));
         }
         Ok(())
