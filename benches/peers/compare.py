@@ -1,6 +1,5 @@
 """Measures gradbeam beside its peers. Start it with benches/peers/run."""
 
-import os
 import statistics
 import subprocess
 import sys
@@ -95,13 +94,15 @@ def precision() -> None:
 
 
 def size() -> None:
-    """Time and memory as the followed study grows."""
+    """Time and memory as the followed study grows, on all cores."""
     for ending in ("csv", "parquet"):
         for betas in (20, 200, 2000):
             case, output = SCRATCH / "large.toml", SCRATCH / f"large.{ending}"
             case.write_text((HERE / "followed.toml").read_text().replace("count = 20,", f"count = {betas},"))
             seconds, megabytes = launch(case, output, watch=True)
-            print(f"  {ending:8} {betas * 5000:>10,} cases, {os.cpu_count()} threads: {seconds:6.2f} s, {megabytes:4.0f} MB")
+            print(
+                f"  {ending:8} {betas * 5000:>10,} cases: {seconds:6.2f} s, {megabytes:4.0f} MB"
+            )
             output.unlink()
 
 

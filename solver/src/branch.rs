@@ -36,13 +36,14 @@ impl Walker<'_> {
         }
         let mut found: Vec<Point> = Vec::new();
         for direction in directions {
-            let mut across = direction.plus(-self.inner(arc, &direction, &own), &own);
+            let across = direction.plus(-self.inner(arc, &direction, &own), &own);
             // On a pitchfork's side branch the mode is the path itself. What leaves is the trunk, along the input.
             if self.inner(arc, &across, &across) < 0.01 {
-                across = Direction { step: vec![0.0; direction.step.len()], rate: 0.05 * arc.scale };
-            } else {
-                across = self.unit(arc, &across);
+                let change = (1e-4 * critical.inputs[arc.input].abs().max(0.01 * arc.scale)).min(reach);
+                found.extend([change, -change].into_iter().filter_map(|change| self.trunk(arc, critical, change)));
+                continue;
             }
+            let across = self.unit(arc, &across);
             for sign in [1.0, -1.0] {
                 let near = |point: &Point| (point.mark.inputs[arc.input] - critical.inputs[arc.input]).abs() <= reach;
                 let mut amplitudes = (0..7).map(|halving| sign * 0.03 / 4_f64.powi(halving));
@@ -58,6 +59,15 @@ impl Walker<'_> {
             }
         }
         found
+    }
+
+    /// The point of a pitchfork's trunk where the input has moved by `change`. From the branch point itself the side
+    /// branch is too far to attract Newton's method.
+    fn trunk(&mut self, arc: &Arc, critical: &Mark, change: f64) -> Option<Point> {
+        self.restore(critical);
+        self.set_input(arc.input, critical.inputs[arc.input] + change).ok()?;
+        let along = Direction { step: vec![0.0; self.system().frame.unknowns], rate: change };
+        self.cross().then(|| self.advance(arc, &self.mark(), &along.times(1e-9), &along))?
     }
 
     /// A point on a stable branch that leaves a branch point with its input moving the way of `reach`: the one with a

@@ -48,18 +48,18 @@ pub fn whole_to_local<V: Real>(modal: &mut [[V; 12]; 12], half: V, symmetric: bo
 
 /// The paper's way to the tangent: one column for each unknown, from repeated calls of the residual.
 ///
-/// A step is the power of the machine's precision that balances truncation against round-off, times `scale` and the
+/// A step is the power of the machine's precision that balances truncation against round-off, times the
 /// unknown's own size. Displacements are left alone unless the terms depend on them.
 pub fn differences(
     residual: impl Fn(&[f64; 12]) -> [f64; 12],
     local: &[f64; 12],
     half: f64,
-    (method, scale): (Tangent, f64),
+    method: Tangent,
     size: usize,
     work: &mut Work<f64>,
 ) {
     let central = method == Tangent::Central;
-    let relative = scale * if central { f64::EPSILON.cbrt() } else { f64::EPSILON.sqrt() };
+    let relative = if central { f64::EPSILON.cbrt() } else { f64::EPSILON.sqrt() };
     *work = Work { residual: residual(local), ..Work::new(0.0) };
     for j in 0..size {
         let unit = match j {
@@ -164,11 +164,11 @@ impl<V: Real> Element<V> {
 }
 
 impl Element<f64> {
-    /// The local residual and a tangent by differences, with steps `scale` times the usual ones.
-    pub fn differenced(&self, local: &[f64; 12], method: Tangent, scale: f64) -> Work<f64> {
+    /// The local residual and a tangent by differences.
+    pub fn differenced(&self, local: &[f64; 12], method: Tangent) -> Work<f64> {
         let (scratch, mut work) = (std::cell::RefCell::new(Work::new(0.0)), Work::new(0.0));
         let residual = |local: &[f64; 12]| self.residual(local, &mut scratch.borrow_mut());
-        differences(residual, local, self.half, (method, scale), if self.whole { 12 } else { DISPLACEMENT }, &mut work);
+        differences(residual, local, self.half, method, if self.whole { 12 } else { DISPLACEMENT }, &mut work);
         work
     }
 }

@@ -67,14 +67,7 @@ impl Stored {
             system.add_terms(&self.residual_code, index, &q, &mut modal, &mut residual);
             residual
         };
-        differences(
-            residual,
-            &system.cartesian[index],
-            half,
-            (self.tangent, 1.0),
-            system.width(),
-            &mut self.locals[index],
-        );
+        differences(residual, &system.cartesian[index], half, self.tangent, system.width(), &mut self.locals[index]);
         // Taking one triangle of a differenced tangent would put its error into the soft modes.
         let matrix = &mut self.locals[index].tangent;
         for (i, j) in (0..12).flat_map(|i| (0..i).map(move |j| (i, j))).filter(|_| system.frame.conservative) {

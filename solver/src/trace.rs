@@ -387,7 +387,7 @@ struct Lookout {
 impl Lookout {
     fn clear_ahead(&mut self, softness: f64, length: f64) -> f64 {
         let change = self.last.replace(softness).map_or(0.0, |last| (softness - last).abs());
-        (self.greatest, self.speed) = (self.greatest.max(softness), (change / length).max(0.7 * self.speed));
+        (self.greatest, self.speed) = (self.greatest.max(softness), (change / length).max(0.95 * self.speed));
         (1.3 * softness.max(0.01 * self.greatest) / self.speed).max(0.1 * length)
     }
 }

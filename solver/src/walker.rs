@@ -195,7 +195,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Converges from a state where the tangent is all but singular. A first, stiffened step brings the stresses up to date.
-    fn cross(&mut self) -> bool {
+    pub fn cross(&mut self) -> bool {
         self.march.linear.shift = 1e-2 * self.energy_scale();
         let size = self.correct();
         self.march.linear.shift = 0.0;

@@ -12,7 +12,7 @@ pub(crate) use scope::{Constant, Measure, Swept};
 pub(crate) use sections::{Axis, CASE_LIMIT, Sampling, Spread, canonical, model_named};
 
 use crate::{Error, files};
-use gradbeam_language::normalise;
+use gradbeam_language::{Expression, digest, normalise};
 use sections::Sections;
 use std::path::Path;
 use std::sync::Arc;
@@ -36,6 +36,11 @@ impl Case {
 
     /// `name` stands for the text in messages.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        if text.len() as u64 > SIZE_LIMIT << 20 {
+            return Err(Error::input(format!(
+                "{name}: the case is over the limit of {SIZE_LIMIT} MiB; give long lists as a table"
+            )));
+        }
         let file = Arc::new(document::File { name: name.into(), text: normalise(text) });
         Ok(Self { sections: Sections::read(&file)?, file, settings: Vec::new() })
     }
@@ -46,6 +51,26 @@ impl Case {
         let setting = format!("{name}={value}");
         self.sections.set(name, Written::parse(&value, Origin::Elsewhere(format!("the setting {setting}")))?)?;
         self.settings.push(setting);
+        Ok(())
+    }
+
+    /// Sweeps a name last, and follows it through these values, which are in SI.
+    pub fn follow(&mut self, name: &str, values: &[f64]) -> Result<(), Error> {
+        let key = Origin::Elsewhere(format!("the followed values of `{name}`"));
+        let name = canonical(name, &key)?;
+        self.sections.axes.retain(|axis| axis.name != name);
+        if values.is_empty() || self.sections.axes.iter().any(|axis| axis.follow) {
+            return Err(key.error("give at least one value, and follow only one name"));
+        }
+        let written = |value: &f64| Written { expression: Expression::number(*value, None), origin: key.clone() };
+        self.settings.push(format!("{name} follows {}", digest(values.iter().map(|value| value.to_le_bytes()))));
+        self.sections.axes.push(Axis {
+            name,
+            spread: Spread::List(values.iter().map(written).collect()),
+            key,
+            follow: true,
+            back: false,
+        });
         Ok(())
     }
 

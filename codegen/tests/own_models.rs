@@ -1,0 +1,170 @@
+//! The generator as users meet it. Symbolica runs only in child processes, which take their turns by a lock.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+#[track_caller]
+fn succeed(command: &mut Command) -> String {
+    let Output { status, stdout, stderr } = command.output().unwrap();
+    let stdout = String::from_utf8(stdout).unwrap();
+    assert!(status.success(), "{stdout}\n{}", String::from_utf8_lossy(&stderr));
+    stdout
+}
+
+fn generator() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_gradbeam-codegen"))
+}
+
+#[test]
+fn regenerating_changes_nothing() {
+    succeed(generator().arg("--check"));
+}
+
+#[test]
+fn a_term_too_large_is_refused_at_its_line() {
+    let nested = (0..14).fold("e".to_string(), |inner, _| format!("sin({inner})*exp(chi)"));
+    for (work, cause) in [
+        ("chi^11*delta(chi)", "the limit is 63"),
+        ("e^1000000*delta(e)", "exponent"),
+        (&format!("delta(({nested})')"), "too large to generate"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("large.vw"), format!("extends gradient\ninternal large: {work}\n")).unwrap();
+        let output = generator()
+            .arg("--models")
+            .arg(folder.path())
+            .arg("--out")
+            .arg(folder.path().join("out"))
+            .output()
+            .unwrap();
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(
+            output.status.code() == Some(2) && message.contains("large.vw:2:") && message.contains(cause),
+            "{message}"
+        );
+    }
+}
+
+/// A seeded expression that is finite wherever the checks go. It has few brackets, so that precedence counts, and its
+/// powers have negative bases.
+fn random_expression(random: &mut fastrand::Rng, depth: usize, polynomial: bool) -> String {
+    let leaves = ["u'", "w'", "k", "c", "0.3", "2", "w'", "u'", "tanh(w'')", "sin(x + w)/(1 + L^2)"];
+    let forms = [
+        "@ + @",
+        "@ - @",
+        "@ - (@ - @)",
+        "(@)*-(@)",
+        "-(@)^2",
+        "(@ - 3)^2/-4",
+        "(@)/2/3*(@)",
+        "2^-2*(@)",
+        "(-2 - (@)^2)^-3",
+        "(@)/(2 + (@)^2/(1 + (@)^2))",
+        "(1 + (@)^2)^(-3/2)",
+        "(2 + sin(@))^(1/3)",
+        "((-2 + cos(@))^2)^(1/2)",
+        "(2 + cos(@))^k",
+        "sqrt(3 + (@)^2)",
+        "exp(-(@)^2)",
+        "log(2 + (@)^2)",
+        "tan(sin(@))",
+        "atan(@)",
+        "atan2(@, -2 - (@)^2)*0.1 + 1",
+        "asin(cos(@)/2)",
+        "acos(sin(@)/2)",
+        "sinh(tanh(@))",
+        "cosh(sin(@))",
+        "abs(sin(@) - 2)",
+        "max(sin(@), -2) + min(3, cos(@))",
+    ];
+    if depth == 0 {
+        return leaves[random.usize(..if polynomial { 8 } else { leaves.len() })].into();
+    }
+    let form = forms[random.usize(..if polynomial { 8 } else { forms.len() })];
+    form.split('@')
+        .map(String::from)
+        .reduce(|text, piece| text + &random_expression(random, depth - 1, polynomial) + &piece)
+        .unwrap()
+}
+
+fn random_model() -> String {
+    let mut random = fastrand::Rng::with_seed(11);
+    let term = |index: usize| {
+        let polynomial = index.is_multiple_of(3);
+        let [stress, strain] = [2, 1].map(|depth| random_expression(&mut random, depth, polynomial));
+        let strain = if index % 4 == 1 {
+            format!("(w'*({}))'", random_expression(&mut random, 1, true))
+        } else {
+            format!("w'*({strain})")
+        };
+        format!("{} t{index}: ({stress})*delta(u' + {strain})\n", ["internal", "external"][index % 2])
+    };
+    format!("fields u, w\nparameter k = 1\nparameter c < 0 = -1\n{}", (0..30).map(term).collect::<String>())
+}
+
+/// The coupled model written the other natural way: through its stresses, whose terms are unsymmetric one by one.
+const BY_STRESSES: &str = "extends gradient\nparameter D = 0\nM = EI*chi + D*e'\nK = C*e' + D*chi\n";
+
+#[test]
+fn the_walk_in_the_manual_and_seeded_random_terms() {
+    let page = std::fs::read_to_string(root().join("docs/adding-a-term.md")).unwrap();
+    let blocks = |language: &'static str| page.split("```").filter_map(move |block| block.strip_prefix(language));
+    // A fixed place, so that a second run has nothing to build.
+    let (place, target) = (
+        PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("own-models"),
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("own-target"),
+    );
+    std::fs::create_dir_all(&place).unwrap();
+    let reference = std::fs::read_to_string(root().join("tests/reference/models/coupled.toml"))
+        .unwrap()
+        .replace("coupled", "stresses");
+    let [source, case] = ["vw\n", "toml\n"].map(|language| blocks(language).next().unwrap());
+    for (name, text) in [
+        ("sprung.vw", source),
+        ("sprung.toml", case),
+        ("random.vw", &random_model()),
+        ("stresses.vw", BY_STRESSES),
+        ("stresses.toml", &reference),
+    ] {
+        if std::fs::read_to_string(place.join(name)).ok().as_deref() != Some(text) {
+            std::fs::write(place.join(name), text).unwrap();
+        }
+    }
+    let install = blocks("sh\n").next().unwrap().split_whitespace().skip(2);
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo
+        .args(install)
+        .args(["--debug", "--force", "--root"])
+        .arg(place.join("installed"))
+        .arg("--target-dir")
+        .arg(target);
+    succeed(cargo.env("GRADBEAM_MODELS", &place).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").current_dir(root()));
+
+    let run = |line: &str| {
+        succeed(Command::new(place.join("installed/bin/gradbeam")).args(line.split(' ')).current_dir(&place))
+    };
+    let outputs: Vec<String> =
+        blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam ")).map(run).collect();
+    assert!(outputs[0].contains("couple per length and radian") && outputs[1].ends_with(" 0 failed\n"));
+    assert_eq!(outputs[2].lines().count(), 4);
+    for row in outputs[2].lines().skip(1) {
+        let [_, k, _, w, torque] =
+            row.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)).collect::<Vec<f64>>()[..]
+        else {
+            panic!("{row}")
+        };
+        let (load, a) = (1e-4, k.sqrt());
+        assert!((w / (load / k * (1.0 - a.tanh() / a)) - 1.0).abs() < 1e-7, "{row}");
+        assert!((torque / (load * (1.0 - 1.0 / a.cosh())) - 1.0).abs() < 1e-7, "{row}");
+    }
+    assert!(run("check random").matches("direct virtual work").count() == 30);
+    let summary = run("solve stresses.toml");
+    assert!(
+        summary.contains(", stable") && summary.contains("w_end        0.6516421") && summary.contains("energy"),
+        "{summary}"
+    );
+}

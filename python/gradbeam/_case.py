@@ -1,0 +1,80 @@
+"""From a path or a dict, and keywords, to a case."""
+
+import json
+import numbers
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _native
+
+CaseLike = str | os.PathLike[str] | Mapping[str, Any]
+
+
+class CaseWarning(UserWarning):
+    """The case ran, but something about it is doubtful."""
+
+
+class ConvergenceError(RuntimeError):
+    """No equilibrium was found. The message has the cause."""
+
+
+def warn(messages: Iterable[str], depth: int) -> None:
+    """`depth` counts the package's frames between the caller of this and the user."""
+    for message in messages:
+        warnings.warn(message, CaseWarning, stacklevel=depth + 2)
+
+
+def names(given: str | Sequence[str]) -> list[str]:
+    return given.split(",") if isinstance(given, str) else list(given)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, bool | str):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, numbers.Real):
+        return repr(float(value))
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(_entry(*item) for item in value.items()) + " }"
+    if isinstance(value, Iterable):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    raise _native.InputError(f"{value!r} cannot stand in a case; give a number, a text, a list or a dict")
+
+
+def _entry(key: Any, value: Any) -> str:
+    return f"{key if str(key).isascii() and str(key).isidentifier() else _toml(str(key))} = {_toml(value)}"
+
+
+def settings(values: Mapping[str, Any]) -> list[tuple[str, str]]:
+    def text(name: str, value: Any) -> str:
+        if isinstance(value, str):
+            return value
+        if np.ndim(value) == 0 and np.asarray(value).dtype.kind in "iuf" and np.isfinite(value):
+            return repr(float(value))
+        raise _native.InputError(f"`{name}` must be one finite number or an expression; arrays go to `sweep`")
+
+    return [(name, text(name, value)) for name, value in values.items()]
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that a case is made from, in a form that can be sent to another machine."""
+
+    name: str
+    text: str
+    settings: list[tuple[str, str]]
+
+    @classmethod
+    def of(cls, case: CaseLike, values: Mapping[str, Any]) -> "Source":
+        if isinstance(case, Mapping):
+            return cls("<dict>", "".join(_entry(*item) + "\n" for item in case.items()), settings(values))
+        return cls(os.fspath(case), _native.Case.read(case), settings(values))
+
+    def case(self) -> _native.Case:
+        return _native.Case(self.name, self.text, self.settings)

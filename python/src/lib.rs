@@ -1,0 +1,205 @@
+//! The native part of the Python package. It only passes values on; `gradbeam/` has the interface.
+
+use gradbeam::{ColumnKind, Control, ElementState, Error, StudyOptions, Table, Tally, Tangent};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+pyo3::create_exception!(gradbeam, InputError, PyValueError, "Bad input. The message names the place and the cause.");
+
+fn raise(error: Error) -> PyErr {
+    match error {
+        Error::File { ref cause, .. } => PyOSError::new_err((cause.raw_os_error(), error.to_string())),
+        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        _ => InputError::new_err(error.to_string()),
+    }
+}
+
+fn tangent(name: &str) -> PyResult<Tangent> {
+    match name {
+        "exact" => Ok(Tangent::Exact),
+        "central" => Ok(Tangent::Central),
+        "forward" => Ok(Tangent::Forward),
+        _ => Err(InputError::new_err("`tangent` is one of: exact, central, forward")),
+    }
+}
+
+/// Runs `work` on a thread of its own, and waits without the GIL. Signals and `progress` are served meanwhile.
+/// After an interruption a study stops, and is waited for; a single case is left to finish unseen.
+fn interruptible<T: Send + 'static>(py: Python<'_>, progress: Option<&Bound<'_, PyAny>>, work: impl FnOnce(&Control) -> Result<T, Error> + Send + 'static) -> PyResult<T> {
+    let (control, waiting) = (Arc::new(Control::default()), std::thread::current());
+    let (shared, (sender, receiver)) = (control.clone(), std::sync::mpsc::channel());
+    let worker = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
+        sender.send(work(&shared)).ok();
+        waiting.unpark();
+    })?;
+    loop {
+        py.detach(|| std::thread::park_timeout(Duration::from_millis(50)));
+        let ended = worker.is_finished();
+        match receiver.try_recv() {
+            Ok(outcome) => return outcome.map_err(raise),
+            Err(_) if ended => return Err(PyRuntimeError::new_err("the solver stopped without a result")),
+            Err(_) => {}
+        }
+        let served = py.check_signals().and_then(|()| progress.map(|progress| progress.call1((control.done.load(Relaxed),))).transpose());
+        if let Err(interruption) = served {
+            control.cancel.store(true, Relaxed);
+            progress.inspect(|_| _ = py.detach(|| worker.join()));
+            return Err(interruption);
+        }
+    }
+}
+
+#[pyclass(frozen, get_all)]
+struct Report {
+    json: String,
+    text: String,
+    warnings: Vec<String>,
+    failed: bool,
+}
+
+impl From<gradbeam::Report> for Report {
+    fn from(report: gradbeam::Report) -> Self {
+        Self { json: report.json().to_string(), text: report.text().into(), warnings: report.warnings().into(), failed: report.failed() }
+    }
+}
+
+#[pyclass]
+struct Case(gradbeam::Case);
+
+#[pymethods]
+impl Case {
+    #[new]
+    fn new(name: &str, text: &str, settings: Vec<(String, String)>) -> PyResult<Self> {
+        let mut case = gradbeam::Case::parse(name, text).map_err(raise)?;
+        settings.iter().try_for_each(|(name, value)| case.set(name, value)).map_err(raise)?;
+        Ok(Self(case))
+    }
+
+    /// The text of a case file, whatever its encoding.
+    #[staticmethod]
+    fn read(path: PathBuf) -> PyResult<String> {
+        Ok(gradbeam::Case::open(&path).map_err(raise)?.text().into())
+    }
+
+    fn follow(&mut self, name: &str, values: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+        self.0.follow(name, values.as_slice()?).map_err(raise)
+    }
+
+    fn run(&self, py: Python<'_>, command: String, method: &str, sensitivities: Vec<String>) -> PyResult<Report> {
+        let (case, tangent) = (self.0.clone(), tangent(method)?);
+        let work = move |_: &Control| match command.as_str() {
+            "trace" => case.trace(tangent),
+            "equilibria" => case.equilibria(tangent),
+            _ => case.solve(tangent, &sensitivities),
+        };
+        interruptible(py, None, move |control| work(control).map(Report::from))
+    }
+}
+
+/// The attributes of `gradbeam._request.Request`.
+#[derive(FromPyObject)]
+struct Request<'py> {
+    columns: Vec<String>,
+    table: Option<PathBuf>,
+    arrays: Vec<(String, PyReadonlyArray1<'py, f64>)>,
+    shape: usize,
+    sensitivities: Vec<String>,
+    shard: Option<(u64, u64)>,
+    threads: usize,
+    tangent: String,
+}
+
+#[pyclass(frozen)]
+struct Study(Arc<gradbeam::Study>);
+
+/// The rows kept from before, the rows that failed, and the warnings.
+type Counts = (u64, u64, Vec<String>);
+
+fn counts(tally: Tally) -> Counts {
+    (tally.resumed, tally.failed, tally.warnings)
+}
+
+#[pymethods]
+impl Study {
+    #[new]
+    fn new(py: Python<'_>, case: &Case, request: Request<'_>) -> PyResult<Self> {
+        let arrays = request.arrays.iter().map(|(name, values)| Ok((name.as_str(), values.as_slice()?))).collect::<PyResult<Vec<_>>>()?;
+        let mut options = StudyOptions::default();
+        let table = request.table.map(|path| Table::open(&path)).or((!arrays.is_empty()).then(|| Table::of_columns(&arrays)));
+        (options.table, options.tangent) = (table.transpose().map_err(raise)?, tangent(&request.tangent)?);
+        (options.columns, options.sensitivities) = (request.columns, request.sensitivities);
+        (options.shape, options.shard, options.threads) = (request.shape, request.shard, request.threads);
+        Ok(Self(py.detach(|| gradbeam::Study::new(&case.0, options)).map_err(raise)?.into()))
+    }
+
+    fn rows(&self) -> u64 {
+        self.0.rows()
+    }
+
+    fn record(&self) -> String {
+        self.0.record().to_string()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().into()
+    }
+
+    fn dimensions(&self) -> Vec<(u64, Vec<&str>)> {
+        self.0.dimensions()
+    }
+
+    /// Each column's name, its kind, and the texts that its values index.
+    fn columns(&self) -> Vec<(&str, &str, Vec<String>)> {
+        let column = |(name, kind): (_, &ColumnKind)| match kind {
+            ColumnKind::Integer => (name, "integer", Vec::new()),
+            ColumnKind::Flag => (name, "flag", Vec::new()),
+            ColumnKind::Text(texts) => (name, "text", texts.clone()),
+            _ => (name, "number", Vec::new()),
+        };
+        self.0.columns().map(column).collect()
+    }
+
+    fn collect<'py>(&self, progress: &Bound<'py, PyAny>) -> PyResult<(Vec<Bound<'py, PyArray1<f64>>>, Counts)> {
+        let (py, study) = (progress.py(), self.0.clone());
+        let (columns, tally) = interruptible(py, Some(progress), move |control| study.collect(control))?;
+        Ok((columns.into_iter().map(|column| column.into_pyarray(py)).collect(), counts(tally)))
+    }
+
+    fn write(&self, path: PathBuf, resume: bool, progress: &Bound<'_, PyAny>) -> PyResult<Counts> {
+        let study = self.0.clone();
+        gradbeam::ensure_writable(&[&path], &[]).map_err(raise)?;
+        interruptible(progress.py(), Some(progress), move |control| study.write(&path, resume, control)).map(counts)
+    }
+}
+
+#[pyfunction]
+fn check(py: Python<'_>, model: Option<String>) -> PyResult<Report> {
+    interruptible(py, None, move |_| gradbeam::check(model.as_deref()).map(Report::from))
+}
+
+#[pyfunction]
+fn describe(model: &str) -> PyResult<Report> {
+    gradbeam::describe(Some(model), false).map(Report::from).map_err(raise)
+}
+
+/// The element at a state; or, given someone's tangent and a tolerance, the comparison with it.
+#[pyfunction]
+fn element(model: &str, length: f64, state: [f64; 12], settings: Vec<(String, String)>, against: Option<([[f64; 12]; 12], f64)>) -> PyResult<Report> {
+    let mut element = ElementState::new(model, length, state);
+    element.settings = settings;
+    against.map_or_else(|| element.report(), |(tangent, tolerance)| element.compare(&tangent, None, tolerance)).map(Report::from).map_err(raise)
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{Case, InputError, Report, Study, check, describe, element};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

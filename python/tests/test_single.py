@@ -1,0 +1,68 @@
+import pickle
+
+import gradbeam
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+plt.switch_backend("Agg")
+STATE = np.array([0, 0.01, 0.02, 0, 0.3, 1.1, -0.05, -0.2, -0.4, 0.25, 0.6, 0.9])
+
+
+def test_a_dict_with_keywords_gives_the_reference_value(magnet):
+    result = gradbeam.solve(magnet, elements=32, B=0.2)
+    assert result.w_end == pytest.approx(0.732509497086, abs=1e-6)
+    assert result["stable"] is True
+    assert result.fields.w[-1] == pytest.approx(result.w_end)
+    assert list(result.to_pandas())[:4] == ["x", "u", "w", "theta"]
+    assert pickle.loads(pickle.dumps(result)).w_end == result.w_end
+
+
+def test_a_path_gives_folds_and_a_dashed_plot(root):
+    result = gradbeam.trace(root / "examples/field-path.toml")
+    assert [event.kind for event in result.events] == ["fold", "fold"]
+    assert np.degrees(result.events[0].value) == pytest.approx(267.578, abs=1e-3)
+    _, axes = plt.subplots()
+    assert [line.get_linestyle() for line in result.plot("theta_end", axes).lines[:3]] == ["-", "--", "-"]
+
+
+def test_equilibria(magnet):
+    found = gradbeam.equilibria(magnet, phi="150 deg")
+    assert [state.stable for state in found] == [True, True, False]
+    assert found[0].plot().get_aspect() == 1
+
+
+def test_errors_have_the_command_lines_messages(magnet, tmp_path):
+    with pytest.raises(gradbeam.InputError, match="`EI` must be > 0, but is -1"):
+        gradbeam.solve(magnet, EI=-1)
+    with pytest.raises(gradbeam.InputError, match="did you mean `beta`"):
+        gradbeam.solve(magnet, betta=1)
+    with pytest.raises(gradbeam.InputError, match="one finite number"):
+        gradbeam.solve(magnet, EI=float("nan"))
+    with pytest.raises(gradbeam.ConvergenceError, match="round-off"):
+        gradbeam.solve(magnet, EA=1e18)
+    with pytest.raises(FileNotFoundError, match="absent.toml"):
+        gradbeam.solve(tmp_path / "absent.toml")
+    with pytest.warns(gradbeam.CaseWarning, match="radians") as caught:
+        gradbeam.solve(magnet, phi=90)
+    assert caught[0].filename == __file__
+
+
+def test_the_element_tangent_is_the_derivative_of_its_residual():
+    def element(state):
+        return gradbeam.element(state, length=0.5, EA=100, EI=1, B=0.1, m_hat=3, phi=1)
+
+    columns = [(element(STATE + 1e-6 * unit)[0] - element(STATE - 1e-6 * unit)[0]) / 2e-6 for unit in np.eye(12)]
+    assert np.transpose(columns) == pytest.approx(element(STATE)[1], abs=1e-5)
+
+
+def test_a_missing_term_is_named():
+    _, lacking = gradbeam.element(STATE, EA=100, EI=1)
+    result = gradbeam.check_tangent(lacking, STATE, EA=100, EI=1, B=0.1)
+    assert (result.status, result.explanation) == ("failed", "the term `bending_gradient` is missing")
+
+
+def test_check():
+    result = gradbeam.check("elastica")
+    assert result.status == "passed"
+    assert len(result.checks) > 20

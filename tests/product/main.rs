@@ -1,0 +1,14 @@
+//! Tests of the whole product, through its library and its binary. One executable, so that it is linked once.
+
+mod accuracy;
+mod bad_input;
+mod closed_forms;
+mod counts;
+mod files;
+mod manual;
+mod models;
+mod paths;
+mod reference;
+mod resume;
+mod studies;
+mod support;

@@ -1,0 +1,59 @@
+//! Every `gradbeam` command in the manual and in the examples runs.
+
+use crate::support::*;
+use std::path::{Path, PathBuf};
+
+fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
+    let paths = root().join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|found| found == ending)).collect()
+}
+
+/// Runs commands in a folder that has the examples' tables. `> FILE` keeps the output.
+fn run_all<'a>(commands: impl Iterator<Item = &'a str>, case: Option<&Path>) -> usize {
+    let folder = Folder::with(&[]);
+    for path in files("examples", "csv").iter().map(PathBuf::as_path).chain(case) {
+        std::fs::copy(path, folder.path(path.file_name().unwrap().to_str().unwrap())).unwrap();
+    }
+    let run = |line: &str| {
+        let line = line.split(" #").next().unwrap();
+        let (command, target) =
+            line.split_once(" > ").map_or((line, None), |(command, target)| (command, Some(target.trim())));
+        let (output, messages) = folder.run(command, 0);
+        assert!(!messages.contains("warning"), "{command}: {messages}");
+        target.iter().for_each(|target| std::fs::write(folder.path(target), &output).unwrap());
+        command
+            .split_whitespace()
+            .filter(|word| word.ends_with(".svg"))
+            .for_each(|plot| _ = roxmltree::Document::parse(&folder.read(plot)).unwrap());
+    };
+    commands.map(run).count()
+}
+
+#[test]
+fn every_example_is_built_in_and_runs_as_it_says() {
+    for path in files("examples", "toml") {
+        let text = gradbeam::example(path.file_name().unwrap().to_str().unwrap()).unwrap();
+        assert!(run_all(text.lines().filter_map(|line| line.strip_prefix("#   gradbeam ")), Some(&path)) > 0);
+    }
+}
+
+#[test]
+fn every_command_and_case_in_the_manual_runs() {
+    let mut count = 0;
+    // The commands of adding-a-term.md need a model of their own, and run in codegen/tests.
+    for path in files("docs", "md")
+        .into_iter()
+        .chain([root().join("README.md")])
+        .filter(|path| !path.ends_with("adding-a-term.md"))
+    {
+        let text = std::fs::read_to_string(path).unwrap();
+        let blocks = |language: &'static str| {
+            text.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language))
+        };
+        count += run_all(blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam ")), None);
+        blocks("toml\n")
+            .filter(|block| block.contains("[beam]"))
+            .for_each(|block| _ = solve(&gradbeam::Case::parse("manual", block).unwrap()));
+    }
+    assert!(count > 20);
+}
