@@ -30,6 +30,16 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     "guidewire"
 );
 
+const TABLES: [(&str, &str); 2] = [
+    ("zhao-measured.csv", include_str!("../examples/zhao-measured.csv")),
+    ("zhao-fields.csv", include_str!("../examples/zhao-fields.csv")),
+];
+
+/// The tables that an example's commands read, by name.
+pub fn tables_of_example(text: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    TABLES.into_iter().filter(|table| text.contains(table.0))
+}
+
 /// The text of a commented example case.
 pub fn example(name: &str) -> Result<&'static str, Error> {
     let names: Vec<&str> = EXAMPLES.iter().map(|example| example.0).collect();

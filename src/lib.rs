@@ -28,6 +28,8 @@ pub use describe::describe;
 pub use error::Error;
 pub use examples::example;
 #[doc(hidden)]
+pub use examples::tables_of_example;
+#[doc(hidden)]
 pub use files::{ensure_writable, write_whole};
 pub use gradbeam_solver::Tangent;
 pub use report::Report;

@@ -100,9 +100,7 @@ def size() -> None:
             case, output = SCRATCH / "large.toml", SCRATCH / f"large.{ending}"
             case.write_text((HERE / "followed.toml").read_text().replace("count = 20,", f"count = {betas},"))
             seconds, megabytes = launch(case, output, watch=True)
-            print(
-                f"  {ending:8} {betas * 5000:>10,} cases: {seconds:6.2f} s, {megabytes:4.0f} MB"
-            )
+            print(f"  {ending:8} {betas * 5000:>10,} cases: {seconds:6.2f} s, {megabytes:4.0f} MB")
             output.unlink()
 
 

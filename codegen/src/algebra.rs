@@ -40,6 +40,8 @@ pub enum Leaf {
 thread_local! {
     static SYMBOLS: RefCell<Vec<(Leaf, Symbol)>> = const { RefCell::new(Vec::new()) };
     static SIGN: Symbol = symbol!("real_sign", der = |_, _, out| out.set_from_view(&Atom::num(0).as_view()));
+    // Symbolica's own derivative of tanh brings in sech.
+    static TANH: Symbol = symbol!("real_tanh", der = |call, _, out| out.set_from_view(&(Atom::num(1) - call.pow(2)).as_view()));
     static ABS: Symbol = symbol!("real_abs", der = |call, _, out| {
         if let AtomView::Fun(call) = call && let Some(argument) = call.iter().next() {
             out.set_from_view(&function!(SIGN.with(|sign| *sign), argument).as_view());
@@ -97,9 +99,8 @@ pub fn shape(atom: AtomView<'_>) -> Result<Shape<'_>, Refusal> {
         },
         AtomView::Fun(call) => match (call.get_symbol().get_stripped_name(), &call.iter().collect::<Vec<_>>()[..]) {
             ("real_sign", [a]) => Some(Shape::Sign(*a)),
-            ("real_abs", [a]) => Some(Shape::Call(Function::Abs, *a)),
             ("atan", [x, y]) => Some(Shape::Atan2(*y, *x)),
-            (name, [a]) => Function::named(name).map(|function| Shape::Call(function, *a)),
+            (name, [a]) => Function::named(name.trim_start_matches("real_")).map(|function| Shape::Call(function, *a)),
             _ => None,
         },
     };
@@ -233,7 +234,7 @@ fn call(function: Function, a: Atom) -> Atom {
         Function::Atan => a.atan(),
         Function::Sinh => a.sinh(),
         Function::Cosh => a.cosh(),
-        Function::Tanh => a.tanh(),
+        Function::Tanh => function!(TANH.with(|tanh| *tanh), a),
         Function::Abs => function!(ABS.with(|abs| *abs), a),
     }
 }

@@ -22,8 +22,8 @@ pub static KERNEL: Kernel = Kernel {
         Term {
             name: "own_weight",
             joins: &[],
-            parameters: &["gravity_angle", "weight"],
-            switches: &[&["weight"]],
+            parameters: &["gravity_angle", "gravity_load"],
+            switches: &[&["gravity_load"]],
             factors: 2,
             points: 6,
             polynomial: true,
@@ -237,8 +237,8 @@ pub static KERNEL: Kernel = Kernel {
     ],
     external_work: [
         [
-            "-pressure*w' + qx + weight*cos(gravity_angle) + g_xx*(w'^2 + (1 + u')^2)^(-1/2)*(-w'*sin(psi) + (1 + u')*cos(psi)) + g_xz*(w'^2 + (1 + u')^2)^(-1/2)*(w'*cos(psi) + (1 + u')*sin(psi))",
-            "-\\mathit{pressure}\\,w' + \\mathit{qx} + \\mathit{weight}\\,\\operatorname{cos}\\left(\\mathit{gravity\\_angle}\\right) + \\mathit{g\\_xx}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(-w'\\,\\operatorname{sin}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{cos}\\left(\\psi\\right)\\right) + \\mathit{g\\_xz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(w'\\,\\operatorname{cos}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{sin}\\left(\\psi\\right)\\right)",
+            "-pressure*w' + qx + gravity_load*cos(gravity_angle) + g_xx*(w'^2 + (1 + u')^2)^(-1/2)*(-w'*sin(psi) + (1 + u')*cos(psi)) + g_xz*(w'^2 + (1 + u')^2)^(-1/2)*(w'*cos(psi) + (1 + u')*sin(psi))",
+            "-\\mathit{pressure}\\,w' + \\mathit{qx} + \\mathit{gravity\\_load}\\,\\operatorname{cos}\\left(\\mathit{gravity\\_angle}\\right) + \\mathit{g\\_xx}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(-w'\\,\\operatorname{sin}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{cos}\\left(\\psi\\right)\\right) + \\mathit{g\\_xz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(w'\\,\\operatorname{cos}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{sin}\\left(\\psi\\right)\\right)",
         ],
         [
             "-m_hat*w'*(w'^2 + (1 + u')^2)^(-3/2)*(-w'*cos(phi - psi) + (1 + u')*sin(phi - psi)) - (1 + u')*(w'^2 + (1 + u')^2)^(-3/2)*(g_xz*w + g_xx*(u + x))*(-w'*sin(psi) + (1 + u')*cos(psi)) - (1 + u')*(w'^2 + (1 + u')^2)^(-3/2)*(g_zz*w + g_xz*(u + x))*(w'*cos(psi) + (1 + u')*sin(psi)) + (w'^2 + (1 + u')^2)^(-1/2)*(g_xz*w + g_xx*(u + x))*cos(psi) + (w'^2 + (1 + u')^2)^(-1/2)*(g_zz*w + g_xz*(u + x))*sin(psi)",
@@ -247,8 +247,8 @@ pub static KERNEL: Kernel = Kernel {
         ["0", "0"],
         ["0", "0"],
         [
-            "qz + weight*sin(gravity_angle) + pressure*(1 + u') + g_xz*(w'^2 + (1 + u')^2)^(-1/2)*(-w'*sin(psi) + (1 + u')*cos(psi)) + g_zz*(w'^2 + (1 + u')^2)^(-1/2)*(w'*cos(psi) + (1 + u')*sin(psi))",
-            "\\mathit{qz} + \\mathit{weight}\\,\\operatorname{sin}\\left(\\mathit{gravity\\_angle}\\right) + \\mathit{pressure}\\,\\left(1 + u'\\right) + \\mathit{g\\_xz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(-w'\\,\\operatorname{sin}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{cos}\\left(\\psi\\right)\\right) + \\mathit{g\\_zz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(w'\\,\\operatorname{cos}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{sin}\\left(\\psi\\right)\\right)",
+            "qz + gravity_load*sin(gravity_angle) + pressure*(1 + u') + g_xz*(w'^2 + (1 + u')^2)^(-1/2)*(-w'*sin(psi) + (1 + u')*cos(psi)) + g_zz*(w'^2 + (1 + u')^2)^(-1/2)*(w'*cos(psi) + (1 + u')*sin(psi))",
+            "\\mathit{qz} + \\mathit{gravity\\_load}\\,\\operatorname{sin}\\left(\\mathit{gravity\\_angle}\\right) + \\mathit{pressure}\\,\\left(1 + u'\\right) + \\mathit{g\\_xz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(-w'\\,\\operatorname{sin}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{cos}\\left(\\psi\\right)\\right) + \\mathit{g\\_zz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(w'\\,\\operatorname{cos}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{sin}\\left(\\psi\\right)\\right)",
         ],
         [
             "-w'*(w'^2 + (1 + u')^2)^(-3/2)*(g_xz*w + g_xx*(u + x))*(-w'*sin(psi) + (1 + u')*cos(psi)) - w'*(w'^2 + (1 + u')^2)^(-3/2)*(g_zz*w + g_xz*(u + x))*(w'*cos(psi) + (1 + u')*sin(psi)) + m_hat*(1 + u')*(w'^2 + (1 + u')^2)^(-3/2)*(-w'*cos(phi - psi) + (1 + u')*sin(phi - psi)) - (w'^2 + (1 + u')^2)^(-1/2)*(g_xz*w + g_xx*(u + x))*sin(psi) + (w'^2 + (1 + u')^2)^(-1/2)*(g_zz*w + g_xz*(u + x))*cos(psi)",
@@ -292,7 +292,7 @@ pub fn code<V: Real, const TANGENT: bool>() -> Code<V> {
                 "qx",
                 "qz",
                 "gravity_angle",
-                "weight",
+                "gravity_load",
                 "pressure",
                 "foundation",
                 "phi",

@@ -33,7 +33,10 @@ class Request:
 
     def study(self) -> _native.Study:
         # Arrays that come from another process may lie unaligned in its message.
-        case, aligned = self.source.case(), [(name, np.require(values, requirements="CA")) for name, values in self.arrays]
+        case, aligned = (
+            self.source.case(),
+            [(name, np.require(values, requirements="CA")) for name, values in self.arrays],
+        )
         if self.followed is not None:
             case.follow(self.followed[0], np.require(self.followed[1], requirements="CA"))
         return _native.Study(case, replace(self, arrays=aligned))

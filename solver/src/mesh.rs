@@ -93,7 +93,9 @@ impl Survey<'_> {
             (stiffness.evaluate)(&[0.0; 8], &arguments.iter().copied().map(value).collect::<Vec<_>>(), &mut moduli);
             let [u1, u2, u3, w0, w2, w3] = moduli;
             // A foundation sets the wavelength of buckling.
-            size = size.min((3.0 * (w2 / w0).powf(0.25)).max(self.length / 512.0));
+            if w0 > 0.0 {
+                size = size.min((3.0 * (w2 / w0).powf(0.25)).max(self.length / 512.0));
+            }
             // Smaller elements lose too much to round-off, which grows as B/h³. A layer this thin changes nothing.
             let smallest =
                 (1e-7 * w3 / w2 * self.length).cbrt().max(1e-2 * tolerance * self.length).max(1e-9 * self.length);

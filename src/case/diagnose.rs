@@ -151,12 +151,29 @@ pub fn unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
     for (swept, _) in scope.swept.iter().filter(|swept| !effective.contains(&swept.1)) {
         scope.warnings.push(swept.origin.says(format!("`{}` changes nothing in this case", swept.name)));
     }
+    let doubled: Vec<String> =
+        scope.sections.parameters.iter().filter_map(|entry| applied_twice(scope, entry)).collect();
+    scope.warnings.extend(doubled);
     for (segment, region) in scope.sections.segments.iter().zip(&problem.regions[1..]) {
         if let Some(entry) = segment.entries.first().filter(|_| region.parameters == problem.regions[0].parameters) {
             scope.warnings.push(entry.key.says("this segment is no different from the rest of the beam"));
         }
     }
     Ok(())
+}
+
+/// A warning if a load is written in terms of a name that switches another load on, as `qz = "-density*area*gravity"` is.
+fn applied_twice(scope: &Scope, entry: &Entry) -> Option<String> {
+    let model = scope.sections.model.source();
+    model.parameter(&entry.name).filter(|parameter| parameter.load)?;
+    model.parameters.iter().filter(|other| other.load && !scope.is_given(&other.name, 0)).find_map(|other| {
+        let switch = scope.default(&other.name, 0, &mut Vec::new())?.names().last()?;
+        let warning = format!(
+            "`{switch}` already gives the load `{}`, and this adds to it; rename it if it is a variable of yours",
+            other.name
+        );
+        entry.value.expression.names().any(|name| name == switch).then(|| entry.value.origin.says(warning))
+    })
 }
 
 fn why_unused(scope: &Scope, name: &str, region: usize) -> String {

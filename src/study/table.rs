@@ -8,7 +8,7 @@ use std::path::Path;
 /// The largest table, in MiB.
 const SIZE_LIMIT: u64 = 256;
 /// Columns with these names hold text, which is copied to the results.
-const TEXT_COLUMNS: [&str; 5] = ["label", "name", "id", "note", "comment"];
+const TEXT_COLUMNS: [&str; 6] = ["label", "name", "id", "note", "comment", "remark"];
 
 /// Named columns of numbers, in SI.
 #[derive(Debug, Clone, Default)]
@@ -113,12 +113,39 @@ fn number(cell: &str, unit: Option<Unit>) -> Result<Constant, String> {
     }
 }
 
+/// Joins a line of units to the line of names above it, if that is what it is.
+fn take_units(names: &mut Record, units: &Record) -> bool {
+    let cells = || units.1.iter().map(|cell| cell.trim_matches(['[', ']', '(', ')']));
+    let given = |cell: &&str| !["", "-"].contains(cell);
+    let fits = units.1.len() <= names.1.len() && cells().filter(given).all(|cell| parse_unit(cell).is_some());
+    let twice = names.1.iter().zip(cells()).any(|(name, cell)| given(&cell) && name.contains(['[', '(']));
+    if !fits || twice || names.1.len() == 1 && cells().all(|cell| cell.len() == 1) {
+        return false;
+    }
+    names
+        .1
+        .iter_mut()
+        .zip(cells())
+        .filter(|(_, cell)| given(cell))
+        .for_each(|(name, cell)| *name += &format!(" [{cell}]"));
+    names.0 = units.0;
+    true
+}
+
+fn parse_unit(text: &str) -> Option<Unit> {
+    match parse_expression(&format!("1 {text}")).ok()?.kind {
+        Kind::Number(_, unit) => unit,
+        _ => None,
+    }
+}
+
 /// The heading is the last line before the numbers; what stands above it is a title. The delimiter is the one that
 /// splits it into the most names.
 fn find_heading(text: &str) -> Option<(u8, Record)> {
     let with = |delimiter: u8| {
         let is_heading = |record: &Record| record.1.iter().all(|cell| cell.is_empty() || heading(cell).is_some());
-        let lines: Vec<Record> = records(text, delimiter).take(200).collect();
+        let mut lines: Vec<Record> = records(text, delimiter).take(200).collect();
+        lines.dedup_by(|units, names| is_heading(names) && take_units(names, units));
         let leads = |pair: &&[Record]| is_heading(&pair[0]) && pair[1].1.iter().any(|cell| looks_numeric(cell));
         Some((
             delimiter,
@@ -142,15 +169,14 @@ impl Table {
         let (mut numeric, mut textual, mut marks) = (Vec::new(), Vec::new(), Marks::default());
         for (place, (title, unit)) in cells.iter().enumerate().filter_map(|(place, cell)| Some((place, heading(cell)?)))
         {
-            if TEXT_COLUMNS.contains(&title.to_lowercase().as_str()) {
+            if TEXT_COLUMNS.contains(&title.to_lowercase().trim_end_matches('s')) {
                 textual.push(place);
                 table.texts.push((title.into(), Vec::new()));
                 continue;
             }
-            let unit = unit.map(|unit| match parse_expression(&format!("1 {unit}")).map(|parsed| parsed.kind) {
-                Ok(Kind::Number(_, Some(unit))) => Ok(unit),
-                _ => Err(origin.error(format!("`{unit}` is not a unit; write it as in [mm], [kN*m^2] or [deg]"))),
-            });
+            let advice =
+                |unit: &str| origin.error(format!("`{unit}` is not a unit; write it as in [mm], [kN*m^2] or [deg]"));
+            let unit = unit.map(|unit| parse_unit(unit).ok_or_else(|| advice(unit)));
             numeric.push((place, title, unit.transpose()?, Vec::new()));
         }
         for (line, row) in rows() {

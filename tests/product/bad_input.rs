@@ -97,6 +97,8 @@ fn doubtful_input_is_warned_of() {
     let folder = Folder::with(&[("case.toml", GOOD), ("units.toml", gradbeam::example("zhao-cantilever").unwrap())]);
     assert!(folder.run("solve case.toml --set phi=90 --set m_hat=0.1", 0).1.contains("read in radians"));
     assert_eq!(folder.run("solve case.toml --set \"phi=400 deg\" --set psi=3*pi --set m_hat=0.1", 0).1, "");
+    let weight = "--set density=1 --set area=1 --set gravity=1 --set qz=-density*area*gravity";
+    assert!(folder.run(&format!("solve case.toml {weight}"), 0).1.contains("already gives the load `gravity_load`"));
     assert!(folder.run("solve units.toml --set width=5", 0).1.contains("read as 5 m"));
 }
 

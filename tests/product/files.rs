@@ -50,6 +50,7 @@ fn a_table_reads_the_same_however_it_is_saved() {
         "sep=;\nRun of 3 May;\n;\nfield (mT);phi (°);\n1,5;−30;\n;;\n20;45,25;\n\n",
         "Results\n\nfield [mT]\tphi [deg]\n1.5\t-30\n2e1\t+45.25",
         "\"field [mT]\", \"phi [deg]\"\n\"1,5\", -30\n20,\"45,25\"\n",
+        "field,phi\nmT,[°]\n1.5,-30\n20,45.25\n",
         "field,phi\n1.5 mT,-30°\n0.02 T,45.25 deg\n",
     ];
     for bytes in saved(TABLE).into_iter().chain(typed.map(Vec::from)) {

@@ -1,19 +1,16 @@
 //! Every `gradbeam` command in the manual and in the examples runs.
 
 use crate::support::*;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
     let paths = root().join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension().is_some_and(|found| found == ending)).collect()
 }
 
-/// Runs commands in a folder that has the examples' tables. `> FILE` keeps the output.
-fn run_all<'a>(commands: impl Iterator<Item = &'a str>, case: Option<&Path>) -> usize {
+/// Runs commands in an empty folder. `> FILE` keeps the output.
+fn run_all<'a>(commands: impl Iterator<Item = &'a str>) -> usize {
     let folder = Folder::with(&[]);
-    for path in files("examples", "csv").iter().map(PathBuf::as_path).chain(case) {
-        std::fs::copy(path, folder.path(path.file_name().unwrap().to_str().unwrap())).unwrap();
-    }
     let run = |line: &str| {
         let line = line.split(" #").next().unwrap();
         let (command, target) =
@@ -32,8 +29,11 @@ fn run_all<'a>(commands: impl Iterator<Item = &'a str>, case: Option<&Path>) -> 
 #[test]
 fn every_example_is_built_in_and_runs_as_it_says() {
     for path in files("examples", "toml") {
-        let text = gradbeam::example(path.file_name().unwrap().to_str().unwrap()).unwrap();
-        assert!(run_all(text.lines().filter_map(|line| line.strip_prefix("#   gradbeam ")), Some(&path)) > 0);
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let (init, text) = (format!("init {name}"), gradbeam::example(name).unwrap());
+        assert!(
+            run_all([&*init].into_iter().chain(text.lines().filter_map(|line| line.strip_prefix("#   gradbeam ")))) > 1
+        );
     }
 }
 
@@ -50,7 +50,7 @@ fn every_command_and_case_in_the_manual_runs() {
         let blocks = |language: &'static str| {
             text.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language))
         };
-        count += run_all(blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam ")), None);
+        count += run_all(blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam ")));
         blocks("toml\n")
             .filter(|block| block.contains("[beam]"))
             .for_each(|block| _ = solve(&gradbeam::Case::parse("manual", block).unwrap()));

@@ -12,8 +12,8 @@ external dead_load: qx*delta(u) + qz*delta(w)
 
 parameter gravity [m/s^2]                            # acceleration of gravity
 parameter gravity_angle [rad] = -pi/2                # its direction, counter-clockwise from x
-load weight [N/m] = density*area*gravity | 0         # weight per length
-external own_weight: weight*cos(gravity_angle)*delta(u) + weight*sin(gravity_angle)*delta(w)
+load gravity_load [N/m] = density*area*gravity | 0   # weight per length
+external own_weight: gravity_load*(cos(gravity_angle)*delta(u) + sin(gravity_angle)*delta(w))
 
 load pressure [N/m] = 0    # normal to the deformed axis, per deformed length
 external follower_pressure: pressure*(-w'*delta(u) + (1 + u')*delta(w))

@@ -87,6 +87,8 @@ fn init(example: &str, output: Option<PathBuf>) -> Result<bool, Error> {
         return Err(Error::Input(format!("{} exists already; give another name with -o", path.display())));
     }
     write_whole(&path, text)?;
+    let tables = gradbeam::tables_of_example(text).map(|(name, text)| (path.with_file_name(name), text));
+    tables.filter(|(path, _)| !path.exists()).try_for_each(|(path, text)| write_whole(&path, text))?;
     tell(format_args!("wrote {}; its first lines say how to run it", path.display()));
     Ok(true)
 }

@@ -1,0 +1,62 @@
+"""The manual's Python, its Slurm script and the example run as they are written."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+
+import dask_jobqueue
+import matplotlib.pyplot as plt
+import pandas
+import pytest
+from distributed import LocalCluster
+
+
+def blocks(root, language):
+    return re.findall(rf"```{language}\n(.*?)```", (root / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def folder(root, tmp_path, monkeypatch):
+    shutil.copytree(root / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_python_blocks(root, folder, monkeypatch):
+    real = dask_jobqueue.SLURMCluster
+
+    class WithoutSlurm(LocalCluster):
+        """Lets dask-jobqueue judge the options, and then starts the workers here."""
+
+        def __init__(self, **options):
+            loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+            with real(**options, scheduler_options=dict(loopback)) as cluster:
+                assert "#SBATCH" in cluster.job_script()
+            super().__init__(n_workers=2, threads_per_worker=1, **loopback)
+
+        def scale(self, n=0, jobs=0):
+            return super().scale(2)
+
+    monkeypatch.setattr(dask_jobqueue, "SLURMCluster", WithoutSlurm)
+    plt.switch_backend("Agg")
+    names = {}
+    for block in blocks(root, "python"):
+        exec(block, names)
+    assert len(names["table"]) == 100_000
+
+
+def test_the_slurm_array(root, folder):
+    (script,) = blocks(root, "bash")
+    path = f"{os.environ.get('CARGO_TARGET_DIR', root / 'target')}/release{os.pathsep}{os.environ['PATH']}"
+    for task in range(1, 17):
+        variables = {"PATH": path, "SLURM_ARRAY_TASK_ID": str(task), "SLURM_CPUS_PER_TASK": "1"}
+        subprocess.run(["bash", "-c", script], env=variables, check=True)
+    assert pandas.read_parquet(folder / "rows").case.sort_values().tolist() == list(range(100_000))
+
+
+def test_the_length_scale_is_identified(root):
+    example = runpy.run_path(str(root / "examples/identify_length_scale.py"))
+    scale, _ = example["identify"](example["deflections"](12e-6)[0])
+    assert scale == pytest.approx(12e-6, rel=1e-6)
