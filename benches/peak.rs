@@ -57,7 +57,7 @@ impl WithLanes for Measure {
             if ["uniform_field", "stretching", "bending_with_bending_gradient"].contains(&term.name) {
                 let call = || {
                     (code.uniform.add)(&input, &mut work);
-                    code.uniform.advance.inspect(|advance| advance(&input, &q, &mut next));
+                    code.uniform.advance.inspect(|advance| advance(&input, &q, half, &mut next));
                 };
                 report(term.name, term.operations[1], time(call));
             }

@@ -120,9 +120,9 @@ fn items(name: &str, routine: &Routine) -> (TokenStream, TokenStream) {
     let mut code = function(&doc, signature, quote!(input.half), body(&routine.add));
     let mut pointer = quote!(None);
     if routine.iterates > 0 {
-        let signature = quote!(#advance<V: Real>(input: &Input<V>, step: &[V; 12], next: &mut [V]));
+        let signature = quote!(#advance<V: Real>(input: &Input<V>, step: &[V; 12], share: V, next: &mut [V]));
         code.extend(function(
-            "The iterated stresses after a step, to first order.",
+            "Moves the iterated stresses towards their values after a step, to first order.",
             signature,
             quote!(input.half),
             body(&routine.advance),

@@ -47,6 +47,14 @@ impl Emitter {
         }
     }
 
+    /// `place += share * (value - place);`
+    pub fn approach(&mut self, tape: &mut Tape, place: &str, value: &Sum) {
+        let (mut change, share) = (value.clone(), Sum::of(tape.input("share")));
+        change.add_scaled(&(-1).into(), &Sum::of(tape.input(place)));
+        let step = tape.product(&share, &change);
+        self.accumulate(tape, place, step);
+    }
+
     /// The code since the last call. Later code may use its variables.
     pub fn take(&mut self) -> TokenStream {
         std::mem::take(&mut self.code)

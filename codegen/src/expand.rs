@@ -157,7 +157,7 @@ pub fn expand(varied: &Varied, symmetric: bool, hoisted: &mut Vec<Atom>) -> Resu
         let next = linearised(&mut lowering, factor, &step)?;
         let mut coefficients = Vec::new();
         for value in lowering.flatten(&next) {
-            advance.assign(&mut lowering.tape, &format!("next[{iterates}]"), &value);
+            advance.approach(&mut lowering.tape, &format!("next[{iterates}]"), &value);
             coefficients.push(lowering.input(format!("iterates[{iterates}]")));
             iterates += 1;
         }

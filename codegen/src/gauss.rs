@@ -29,7 +29,7 @@ pub fn sample(varied: &Varied, symmetric: bool, points: usize, hoisted: &mut Vec
     let (mut advance, mut iterates) = (Emitter::default(), 0);
     for (index, factor) in varied.factors.iter().enumerate().filter(|(_, factor)| factor.iterated) {
         let next = linearised(&mut lowering, factor, &step).map(|next| lowering.value(&next))?;
-        advance.assign(&mut lowering.tape, &format!("next[{iterates} + g]"), &next);
+        advance.approach(&mut lowering.tape, &format!("next[{iterates} + g]"), &next);
         let iterate = Polynomial::scalar(lowering.input(format!("input.iterates[{iterates} + g]")));
         lowering.leaves.insert(Leaf::Local(index), iterate);
         iterates += points;

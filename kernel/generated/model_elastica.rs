@@ -617,43 +617,43 @@ pub mod term_stretching {
                             let t152 = zero.splat(1.0) / t148;
                             let t153 = t149 * t152;
                             let t151 = zero.splat(1.0) - t149;
-                            let t161 = t146 * t151;
-                            let t162 = t153 * t161;
-                            let t163 = p[0] * t162;
-                            let t164 = -t163;
-                            samples[0][g] = t164;
-                            let t165 = t72 * t151;
-                            let t166 = t153 * t165;
-                            let t167 = p[0] * t166;
-                            let t168 = -t167;
-                            samples[1][g] = t168;
+                            let t163 = t146 * t151;
+                            let t164 = t153 * t163;
+                            let t165 = p[0] * t164;
+                            let t166 = -t165;
+                            samples[0][g] = t166;
+                            let t167 = t72 * t151;
+                            let t168 = t153 * t167;
+                            let t169 = p[0] * t168;
+                            let t170 = -t169;
+                            samples[1][g] = t170;
                             if TANGENT {
-                                let t169 = input.iterates[0 + g].plus(p[0], t151);
-                                let t170 = t146 * t169;
-                                let t171 = t153 * t170;
-                                samples[2][g] = t171;
-                                let t172 = t72 * t169;
+                                let t171 = input.iterates[0 + g].plus(p[0], t151);
+                                let t172 = t146 * t171;
                                 let t173 = t153 * t172;
-                                samples[3][g] = t173;
-                                let t175 = t146 * t146;
-                                let t177 = t152 * t175;
-                                let t178 = p[0] * t177;
-                                let t174 = t152 * t153;
-                                let t176 = t153.minus(t174, t175);
-                                let t179 = t178.plus(input.iterates[0 + g], t176);
-                                samples[4][g] = t179;
-                                let t182 = t72 * t146;
-                                let t183 = t152 * t182;
-                                let t184 = p[0] * t183;
-                                let t180 = t72 * input.iterates[0 + g];
-                                let t181 = t146 * t180;
-                                let t185 = t184.minus(t174, t181);
-                                samples[5][g] = t185;
-                                let t187 = t147 * t152;
-                                let t188 = p[0] * t187;
-                                let t186 = t153.minus(t147, t174);
-                                let t189 = t188.plus(input.iterates[0 + g], t186);
-                                samples[6][g] = t189;
+                                samples[2][g] = t173;
+                                let t174 = t72 * t171;
+                                let t175 = t153 * t174;
+                                samples[3][g] = t175;
+                                let t177 = t146 * t146;
+                                let t179 = t152 * t177;
+                                let t180 = p[0] * t179;
+                                let t176 = t152 * t153;
+                                let t178 = t153.minus(t176, t177);
+                                let t181 = t180.plus(input.iterates[0 + g], t178);
+                                samples[4][g] = t181;
+                                let t184 = t72 * t146;
+                                let t185 = t152 * t184;
+                                let t186 = p[0] * t185;
+                                let t182 = t72 * input.iterates[0 + g];
+                                let t183 = t146 * t182;
+                                let t187 = t186.minus(t176, t183);
+                                samples[5][g] = t187;
+                                let t189 = t147 * t152;
+                                let t190 = p[0] * t189;
+                                let t188 = t153.minus(t147, t176);
+                                let t191 = t190.plus(input.iterates[0 + g], t188);
+                                samples[6][g] = t191;
                             }
                         },
                     );
@@ -819,8 +819,13 @@ pub mod term_stretching {
                 },
             )
     }
-    /// The iterated stresses after a step, to first order.
-    pub fn gauss_advance<V: Real>(input: &Input<V>, step: &[V; 12], next: &mut [V]) {
+    /// Moves the iterated stresses towards their values after a step, to first order.
+    pub fn gauss_advance<V: Real>(
+        input: &Input<V>,
+        step: &[V; 12],
+        share: V,
+        next: &mut [V],
+    ) {
         input
             .half
             .vectorized(
@@ -864,9 +869,9 @@ pub mod term_stretching {
                             let t137 = step[5].plus(xi, t136);
                             let t155 = t72 * t153;
                             let t157 = t156.minus(t137, t155);
-                            let t158 = p[0] * t157;
-                            let t159 = -t158;
-                            next[0 + g] = t159;
+                            let t160 = next[0 + g].plus(p[0], t157);
+                            let t161 = next[0 + g].minus(share, t160);
+                            next[0 + g] = t161;
                         },
                     );
                 },

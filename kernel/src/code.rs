@@ -72,12 +72,13 @@ impl<V: Real> Work<V> {
     }
 }
 
-type Advance<V> = fn(&Input<V>, &[V; 12], &mut [V]);
+type Advance<V> = fn(&Input<V>, &[V; 12], V, &mut [V]);
 
 #[derive(Clone, Copy)]
 pub struct Routine<V> {
     pub add: fn(&Input<V>, &mut Work<V>),
-    /// Writes the iterated stresses after a step, to first order. After a zero step, `add` gives the exact tangent.
+    /// Moves the iterated stresses a share of the way to their values after a step, to first order. After all the way
+    /// and a zero step, `add` gives the exact tangent.
     pub advance: Option<Advance<V>>,
     pub iterates: usize,
 }

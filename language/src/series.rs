@@ -127,6 +127,7 @@ impl Mul for Series {
 
 impl Div for Series {
     type Output = Self;
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "long division")]
     fn div(self, other: Self) -> Self {
         let mut quotient = Self::default();
         for k in 0..TERMS {

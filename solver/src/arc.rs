@@ -87,7 +87,7 @@ impl<'a> Walker<'a> {
         let elements = dual.frame.elements.len();
         let (mut modal, mut local) = (Work::new(dual.zero), Work::new(dual.zero));
         let part = |index: usize| {
-            dual.add_terms(&dual.code, index, &dual.modal[index], &mut modal, &mut local.residual);
+            local.residual = dual.residual(&dual.code, index, &dual.modal[index], &mut modal);
             dual.to_joints(index, 0, &mut local);
             // The rest of the beam balances a mean slope's residual with h times a force, and h may move too.
             let half = dual.loading.extents[index].half;

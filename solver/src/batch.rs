@@ -2,7 +2,7 @@
 //!
 //! A lane that meets a critical point hands that leg to a `Walker`, and takes the result back.
 
-use crate::blocks::Fused;
+use crate::fused::Fused;
 use crate::layout::{Layout, Topology};
 use crate::march::{March, Mark, Outcome};
 use crate::measure::Health;
@@ -186,7 +186,7 @@ struct Lanework<'a, 'g, 's, V> {
     shape: Shape,
     measures: Vec<V>,
     /// With block elimination, and with faer.
-    walkers: [Option<Walker<'a>>; 2],
+    walkers: [Option<Box<Walker<'a>>>; 2],
 }
 
 impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
@@ -288,10 +288,9 @@ impl<'a, V: Lanes + Compiled> Lanework<'a, '_, '_, V> {
         let (inputs, last_row, mut result) = (self.row_inputs(task), self.last_row(lane, task), Ok(()));
         for (walker, blocks_only) in self.walkers.iter_mut().zip([true, false]) {
             let walker = walker.get_or_insert_with(|| {
-                Walker::new(batch.problem, layout, &inputs, Method { tangent: batch.tangent, blocks_only })
+                Walker::new(batch.problem, layout, &inputs, Method { tangent: batch.tangent, blocks_only }).into()
             });
-            walker.march.start(0, &inputs, &layout.fractions);
-            walker.snapped = false;
+            walker.restart(layout, &inputs);
             result = match last_row.as_ref().zip(batch.followed) {
                 Some((mark, (input, _))) => {
                     walker.restore(mark);

@@ -6,9 +6,7 @@
 
 use crate::frame::{CURVATURE, DISPLACEMENT, Element, Frame, LEFT, MEAN};
 use crate::loading::Extent;
-use crate::march::Linear;
-use crate::system::System;
-use gradbeam_kernel::{Lanes, Real, Work};
+use gradbeam_kernel::Real;
 
 /// Repeats a body with a constant, so that the triangular loops inside it have fixed lengths.
 macro_rules! unrolled {
@@ -314,48 +312,6 @@ impl<V: Real> Blocks<V> {
                 step[element.mean..][..2].copy_from_slice(&local[MEAN..LEFT]);
                 step[element.right.at..][..4].copy_from_slice(&local[..MEAN]);
             }
-        })
-    }
-}
-
-/// Eliminates each element as soon as it is assembled.
-pub struct Fused<V> {
-    blocks: Blocks<V>,
-    work: Box<[Work<V>; 2]>,
-}
-
-impl<V: Real> Fused<V> {
-    pub fn new(frame: &Frame, zero: V) -> Self {
-        Self { blocks: Blocks::new(frame, zero), work: Box::new([Work::new(zero); 2]) }
-    }
-}
-
-impl<V: Lanes> Linear<V> for Fused<V> {
-    fn correct(&mut self, system: &mut System<V>) -> V {
-        system.refresh();
-        wide!(system.zero, {
-            let ([modal, local], mut negatives, mut lifted) = (&mut *self.work, system.zero, false);
-            for index in (0..system.frame.elements.len()).rev() {
-                system.assemble(index, modal, local);
-                system.make_polar(index, local);
-                if !system.frame.elements[index].is_plain() {
-                    let lift = system.lift(index);
-                    if lift.iter().flat_map(V::lanes).any(|part| *part != 0.0) {
-                        system.push(&local.tangent, &lift, &mut local.residual);
-                        lifted = true;
-                    }
-                }
-                let extent = &system.loading.extents[index];
-                negatives = self.blocks.factor(&system.frame, index, extent, &mut local.tangent);
-                self.blocks.forward(&system.frame, index, extent, &local.residual);
-            }
-            self.blocks.backward(&system.frame, &system.loading.extents, &mut system.step);
-            for index in 0..system.frame.elements.len() {
-                if lifted && !system.frame.elements[index].is_plain() {
-                    System::add_lift(&system.frame, index, &system.lift(index), &mut system.step);
-                }
-            }
-            negatives
         })
     }
 }

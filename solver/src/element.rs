@@ -96,8 +96,9 @@ impl<V: Real> Element<V> {
         for (routine, factors, stride) in &self.terms {
             let input = Input { q: &q, half: self.half, per_half, factors, stride: *stride, iterates: &[] };
             if let Some(advance) = routine.advance.filter(|_| exact) {
+                iterates.clear();
                 iterates.resize(routine.iterates, zero);
-                advance(&input, &[zero; 12], &mut iterates);
+                advance(&input, &[zero; 12], zero.splat(1.0), &mut iterates);
             }
             (routine.add)(&Input { iterates: &iterates, ..input }, modal);
         }

@@ -117,9 +117,8 @@ pub struct Frame {
     pub joints: Vec<Joint>,
     /// For u and for w, the first node where it is held, and the value.
     pub anchors: [Option<(usize, Value)>; 2],
-    /// The state has `unknowns`, then two forces an element up to `stresses`, then stresses up to `size`.
+    /// The state has `unknowns`, then two forces an element, then stresses up to `size`.
     pub unknowns: usize,
-    pub stresses: usize,
     pub size: usize,
     pub factors: usize,
     /// The assembled tangent is symmetric.
@@ -141,7 +140,6 @@ impl Frame {
             joints: Vec::new(),
             anchors: [None; 2],
             unknowns: 2,
-            stresses: 0,
             size: 0,
             factors: 0,
             conservative,
@@ -152,8 +150,7 @@ impl Frame {
         (0..frame.spans.len()).for_each(|span| frame.add_elements(span));
         (0..frame.places.len()).for_each(|place| frame.constrain(problem, place));
         frame.coupled |= frame.anchors.iter().any(Option::is_none);
-        frame.stresses = frame.unknowns + 2 * frame.elements.len();
-        frame.size = frame.stresses;
+        frame.size = frame.unknowns + 2 * frame.elements.len();
         for element in &mut frame.elements {
             element.iterates = frame.size;
             frame.size += frame.spans[element.span].acting.last().map_or(0, |acting| acting.iterates.end);

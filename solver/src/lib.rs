@@ -27,6 +27,7 @@ mod element;
 mod equilibria;
 mod failure;
 mod frame;
+mod fused;
 mod joint;
 mod layout;
 mod loading;

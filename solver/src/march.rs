@@ -45,8 +45,11 @@ pub struct March<'a, V, L> {
     pub lanes: Vec<Lane>,
     /// Present for followed series.
     pub predictor: Option<Predictor<V>>,
-    pub scratch: Vec<V>,
     kept: Vec<V>,
+    /// What `settle` has yet to do. `keep` is positive where the state is kept, and negative where the kept one comes
+    /// back; `clear` is positive where a new case starts.
+    keep: V,
+    clear: V,
     inputs_changed: bool,
 }
 
@@ -61,18 +64,25 @@ pub fn lane_of<V: Lanes>(values: &[V], lane: usize) -> Vec<f64> {
 impl<'a, V: Lanes, L: Linear<V>> March<'a, V, L> {
     pub fn new(system: System<'a, V>, linear: L) -> Self {
         let (lanes, kept) = (vec![Lane::default(); system.zero.lanes().len()], system.state.clone());
-        Self { system, linear, lanes, predictor: None, scratch: Vec::new(), kept, inputs_changed: true }
+        Self {
+            keep: system.zero,
+            clear: system.zero,
+            system,
+            linear,
+            lanes,
+            predictor: None,
+            kept,
+            inputs_changed: true,
+        }
     }
 
-    /// Puts the straight, unloaded beam of a new case in a lane.
+    /// Puts the straight, unloaded beam of a new case in a lane, as of the next `settle` or `iterate`.
     pub fn start(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]) {
         let loading = &mut self.system.loading;
         set_lane(&mut loading.inputs, lane, inputs);
         set_lane(&mut loading.fractions, lane, fractions);
         self.system.problem.history.iter().for_each(|input| loading.inputs[*input].lanes_mut()[lane] = 0.0);
-        for (value, kept) in self.system.state.iter_mut().zip(&mut self.kept) {
-            (value.lanes_mut()[lane], kept.lanes_mut()[lane]) = (0.0, 0.0);
-        }
+        self.clear.lanes_mut()[lane] = 1.0;
         self.predictor.iter_mut().for_each(|predictor| predictor.clear(lane));
         (self.lanes[lane], self.inputs_changed) = (Lane::default(), true);
     }
@@ -85,6 +95,7 @@ impl<'a, V: Lanes, L: Linear<V>> March<'a, V, L> {
     pub fn restore(&mut self, lane: usize, mark: &Mark) {
         set_lane(&mut self.system.state, lane, &mark.state);
         set_lane(&mut self.kept, lane, &mark.state);
+        (self.keep.lanes_mut()[lane], self.clear.lanes_mut()[lane]) = (0.0, 0.0);
         set_lane(&mut self.system.loading.inputs, lane, &mark.inputs);
         (self.lanes[lane].negatives, self.inputs_changed) = (mark.negatives, true);
     }
@@ -129,12 +140,14 @@ impl<'a, V: Lanes, L: Linear<V>> March<'a, V, L> {
 
     /// Ends every leg as stalled, without an iteration.
     pub fn give_up(&mut self) {
+        self.settle();
         self.predictor.iter_mut().for_each(|predictor| _ = predictor.apply(&self.system.frame, &mut self.system.state));
         self.lanes.iter_mut().for_each(|lane| lane.outcome = lane.stride.take().map(Outcome::Stalled));
     }
 
     /// One iteration in every lane that is on a leg.
     pub fn iterate(&mut self) {
+        self.settle();
         if let Some(moved) =
             self.predictor.as_mut().and_then(|predictor| predictor.apply(&self.system.frame, &mut self.system.state))
         {
@@ -157,25 +170,33 @@ impl<'a, V: Lanes, L: Linear<V>> March<'a, V, L> {
             let stride = self.lanes[lane].stride.as_mut();
             shares.lanes_mut()[lane] = stride.map_or(1.0, |stride| stride.judge(sizes.lanes()[lane], same_inertia));
         }
-        let changes = self.system.update(shares, &mut self.scratch);
-        // Positive where the state is kept, negative where the kept one comes back.
-        let mut moves = self.system.zero;
+        let changes = self.system.update(shares);
         for lane in 0..self.lanes.len() {
-            moves.lanes_mut()[lane] = self.conclude(lane, changes.lanes()[lane]);
+            self.keep.lanes_mut()[lane] = self.conclude(lane, changes.lanes()[lane]);
         }
-        if moves.lanes().iter().any(|flag| *flag != 0.0) {
+        if self.lanes.iter().any(|lane| matches!(lane.outcome, Some(Outcome::Stalled(_) | Outcome::Failed(_)))) {
+            self.settle();
+        }
+    }
+
+    /// Keeps, brings back or clears the state of each lane, all in one pass.
+    pub fn settle(&mut self) {
+        let (keep, clear, zero) = (self.keep, self.clear, self.system.zero);
+        if keep.lanes().iter().chain(clear.lanes()).any(|flag| *flag != 0.0) {
             wide!(
-                moves,
+                zero,
                 for (value, kept) in self.system.state.iter_mut().zip(&mut self.kept) {
-                    (*value, *kept) = ((-moves).if_positive(*kept, *value), moves.if_positive(*value, *kept));
+                    let (current, last) = (clear.if_positive(zero, *value), clear.if_positive(zero, *kept));
+                    (*value, *kept) = ((-keep).if_positive(last, current), keep.if_positive(current, last));
                 }
             )
         }
+        (self.keep, self.clear) = (zero, zero);
     }
 
     fn conclude(&mut self, index: usize, stress_change: f64) -> f64 {
         let lane = &mut self.lanes[index];
-        let Some(stride) = &mut lane.stride else { return -1.0 };
+        let Some(stride) = &mut lane.stride else { return 0.0 };
         lane.iterations += 1;
         let failure = Loading::failure(self.system.loading.fault.lanes()[index]);
         let verdict = if failure.is_some() { Verdict::Stalled } else { stride.conclude(stress_change) };

@@ -48,9 +48,9 @@ impl<V: Real> System<'_, V> {
     #[inline(always)]
     pub fn make_polar(&mut self, index: usize, work: &mut Work<V>) {
         let (element, local, matrix) = (&self.frame.elements[index], &self.cartesian[index], &mut work.tangent);
-        let (whole, mut force) = (self.frame.coupled || !element.is_plain(), work.residual);
+        let (whole, mut force) = (self.frame.coupled || !element.is_plain(), [self.zero; DISPLACEMENT]);
         for k in 0..DISPLACEMENT {
-            force[k] = force[k] + work.defect[k];
+            force[k] = work.residual[k] + work.defect[k];
         }
         for (first, side) in element.sides() {
             if side.joint.is_none() {

@@ -60,12 +60,11 @@ impl Stored {
         if self.tangent == Tangent::Exact {
             return system.assemble(index, modal, &mut self.locals[index]);
         }
-        let (half, modal) = (system.loading.extents[index].half, std::cell::RefCell::new(modal));
+        let (half, scratch) = (system.loading.extents[index].half, std::cell::RefCell::new(modal));
         let residual = |local: &[f64; 12]| {
-            let (mut q, mut residual, mut modal) = ([0.0; 12], [0.0; 12], modal.borrow_mut());
+            let mut q = [0.0; 12];
             element::to_modal(local, half, &mut q);
-            system.add_terms(&self.residual_code, index, &q, &mut modal, &mut residual);
-            residual
+            system.residual(&self.residual_code, index, &q, &mut scratch.borrow_mut())
         };
         differences(residual, &system.cartesian[index], half, self.tangent, system.width(), &mut self.locals[index]);
         // Taking one triangle of a differenced tangent would put its error into the soft modes.

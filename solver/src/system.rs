@@ -87,9 +87,7 @@ impl<V: Real> System<'_, V> {
                         Some(joint) => &self.charts[joint].slopes,
                         None => &self.state[side.at..side.at + 4],
                     };
-                    for k in 0..4 {
-                        local[first + k] = slopes[k];
-                    }
+                    local[first..first + 4].copy_from_slice(slopes);
                 }
                 for field in 0..2 {
                     local[MEAN + field] = self.state[element.mean + field];
@@ -121,46 +119,70 @@ impl<V: Real> System<'_, V> {
         Input { q, half, per_half, factors, stride: acting.strides[0], iterates: &[] }
     }
 
-    /// Adds the terms of `code` at the modal unknowns `q`, and gives the local residual. `modal` starts as zero,
-    /// and its residual is left so.
+    /// Adds a term of `code` on an element, at the modal unknowns `q`.
     #[inline(always)]
-    pub fn add_terms(&self, code: &Code<V>, index: usize, q: &[V; 12], modal: &mut Work<V>, residual: &mut [V; 12]) {
-        let element = &self.frame.elements[index];
-        for acting in &self.frame.spans[element.span].acting {
-            let iterates = &self.state[element.iterates + acting.iterates.start..];
-            (Self::routine(code, acting).add)(
-                &Input { iterates, ..Self::input(&self.frame, &self.loading, index, acting, q) },
-                modal,
-            );
-        }
-        element::to_local(&modal.residual, self.loading.extents[index].half, residual);
-        modal.residual = [self.zero; 12];
+    fn add_term(&self, code: &Code<V>, index: usize, acting: &Acting, q: &[V; 12], modal: &mut Work<V>) {
+        let iterates = &self.state[self.frame.elements[index].iterates + acting.iterates.start..];
+        (Self::routine(code, acting).add)(
+            &Input { iterates, ..Self::input(&self.frame, &self.loading, index, acting, q) },
+            modal,
+        );
     }
 
-    /// The element's residual and tangent as if no end were a joint. The tangent is whole if the frame is coupled.
-    /// Otherwise it has only the slopes, and on an element without a joint only their lower triangle. `modal` starts
-    /// as zero, and is left so.
-    pub fn assemble(&self, index: usize, modal: &mut Work<V>, local: &mut Work<V>) {
-        wide!(self.zero, {
-            let (element, half) = (&self.frame.elements[index], self.loading.extents[index].half);
-            let whole = self.frame.spans[element.span].couples_displacements;
-            self.add_terms(&self.code, index, &self.modal[index], modal, &mut local.residual);
-            element::to_local(&modal.defect, half, &mut local.defect);
-            modal.defect = [self.zero; 12];
-            if whole {
-                return whole_to_local(&mut modal.tangent, half, self.frame.conservative, &mut local.tangent);
+    /// An element's local residual at the modal unknowns `q`, by code without a tangent. `scratch` is any `Work`.
+    pub fn residual(&self, code: &Code<V>, index: usize, q: &[V; 12], scratch: &mut Work<V>) -> [V; 12] {
+        let mut residual = [self.zero; 12];
+        scratch.residual = residual;
+        self.frame.spans[self.frame.elements[index].span]
+            .acting
+            .iter()
+            .for_each(|acting| self.add_term(code, index, acting, q, scratch));
+        element::to_local(&scratch.residual, self.loading.extents[index].half, &mut residual);
+        residual
+    }
+
+    /// Adds all terms on neighbouring elements of one span, from `first` on, to a zero `Work` for each.
+    /// One term runs on them all before the next: on a core shared by two threads, all terms together outgrow its
+    /// cache of decoded instructions.
+    #[inline(always)]
+    pub fn add_terms(&self, first: usize, modal: &mut [Work<V>]) {
+        for acting in &self.frame.spans[self.frame.elements[first].span].acting {
+            for (index, modal) in (first..).zip(&mut *modal) {
+                self.add_term(&self.code, index, acting, &self.modal[index], modal);
             }
-            element::slopes_to_local(&mut modal.tangent, half, &mut local.tangent);
-            if self.frame.coupled {
-                for i in DISPLACEMENT..12 {
-                    for j in 0..12 {
-                        (local.tangent[i][j], local.tangent[j][i]) = (self.zero, self.zero);
-                    }
+        }
+    }
+
+    /// `add_terms` and `to_local` for one element.
+    pub fn assemble(&self, index: usize, modal: &mut Work<V>, local: &mut Work<V>) {
+        self.add_terms(index, std::slice::from_mut(modal));
+        self.to_local(index, modal, local);
+    }
+
+    /// The element's residual and tangent as if no end were a joint; `modal` is left zero. The tangent is whole if the
+    /// frame is coupled. Otherwise it has only the slopes, and on an element without a joint only their lower triangle.
+    #[inline(always)]
+    pub fn to_local(&self, index: usize, modal: &mut Work<V>, local: &mut Work<V>) {
+        let (element, half) = (&self.frame.elements[index], self.loading.extents[index].half);
+        let whole = self.frame.spans[element.span].couples_displacements;
+        element::to_local(&modal.residual, half, &mut local.residual);
+        element::to_local(&modal.defect, half, &mut local.defect);
+        for k in 0..12 {
+            (modal.residual[k], modal.defect[k]) = (self.zero, self.zero);
+        }
+        if whole {
+            return whole_to_local(&mut modal.tangent, half, self.frame.conservative, &mut local.tangent);
+        }
+        element::slopes_to_local(&mut modal.tangent, half, &mut local.tangent);
+        if self.frame.coupled {
+            for i in DISPLACEMENT..12 {
+                for j in 0..12 {
+                    (local.tangent[i][j], local.tangent[j][i]) = (self.zero, self.zero);
                 }
             }
-            if self.frame.coupled || !element.is_plain() {
-                mirror(&mut local.tangent);
-            }
-        })
+        }
+        if self.frame.coupled || !element.is_plain() {
+            mirror(&mut local.tangent);
+        }
     }
 }

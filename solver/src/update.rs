@@ -94,8 +94,8 @@ impl<V: Real> System<'_, V> {
     }
 
     /// Takes a share of the step, from the state of the last assembly. Gives the relative change of the section forces.
-    pub fn update(&mut self, share: V, scratch: &mut Vec<V>) -> V {
-        let change = self.advance_iterates(share, scratch);
+    pub fn update(&mut self, share: V) -> V {
+        let change = self.advance_iterates(share);
         wide!(self.zero, {
             let (state, step, mut left) = (&mut self.state[..], &self.step[..], self.zero);
             for field in 0..2 {
@@ -121,9 +121,8 @@ impl<V: Real> System<'_, V> {
 
     /// The iterates go the same share of the way to their values after the whole step. Their values after a share of
     /// the step would keep a share of the residual, and with it EA times any stray strain.
-    fn advance_iterates(&mut self, share: V, next: &mut Vec<V>) -> V {
+    fn advance_iterates(&mut self, share: V) -> V {
         wide!(self.zero, {
-            next.resize(self.frame.size, self.zero);
             let (mut change, mut level) = (self.zero, self.zero);
             let (mut displacement, mut local, mut modal) =
                 ([self.step[0], self.step[1]], [self.zero; 12], [self.zero; 12]);
@@ -133,7 +132,7 @@ impl<V: Real> System<'_, V> {
                 for acting in &self.frame.spans[element.span].acting {
                     if let Some(advance) = Self::routine(&self.code, acting).advance {
                         let input = Self::input(&self.frame, &self.loading, index, acting, &self.modal[index]);
-                        advance(&input, &modal, &mut next[element.iterates + acting.iterates.start..]);
+                        advance(&input, &modal, share, &mut self.state[element.iterates + acting.iterates.start..]);
                     }
                 }
                 for field in 0..2 {
@@ -150,9 +149,6 @@ impl<V: Real> System<'_, V> {
                     change = change.greater(difference.magnitude());
                     level = level.greater(old.magnitude());
                 }
-            }
-            for (old, new) in self.state[self.frame.stresses..].iter_mut().zip(&next[self.frame.stresses..]) {
-                *old = old.plus(share, *new - *old);
             }
             change / (level + self.loading.stress)
         })

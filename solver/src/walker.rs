@@ -25,9 +25,16 @@ impl<'a> Walker<'a> {
     pub fn new(problem: &'a Problem, layout: &Layout, inputs: &[f64], method: Method) -> Self {
         let system = System::new(problem, &layout.topology, 0.0, inputs.len());
         let stored = Stored::new(&system, method);
-        let mut march = March::new(system, stored);
-        march.start(0, inputs, &layout.fractions);
-        Self { march, snapped: false, dual: None }
+        let mut walker = Self { march: March::new(system, stored), snapped: false, dual: None };
+        walker.restart(layout, inputs);
+        walker
+    }
+
+    /// Starts another case of the same topology.
+    pub fn restart(&mut self, layout: &Layout, inputs: &[f64]) {
+        self.march.start(0, inputs, &layout.fractions);
+        self.march.settle();
+        self.snapped = false;
     }
 
     pub fn system(&self) -> &System<'a, f64> {
@@ -71,7 +78,7 @@ impl<'a> Walker<'a> {
     }
 
     pub fn update_by(&mut self, share: f64) -> f64 {
-        self.march.system.update(share, &mut self.march.scratch)
+        self.march.system.update(share)
     }
 
     /// Plain Newton iteration, whatever the inertia. It fails if it does not contract from within `reach`.

@@ -1,7 +1,8 @@
 //! From a case's sections to the solver's problem.
 
 use super::document::{Origin, Written};
-use super::scope::{Constant, Context, Measure, Scope, Swept};
+use super::measure::Measure;
+use super::scope::{Constant, Context, Scope, Swept};
 use super::sections::{self, LENGTH, Spread};
 use super::{Axis, Case, diagnose};
 use crate::Error;

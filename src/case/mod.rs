@@ -3,12 +3,14 @@
 mod build;
 pub(crate) mod diagnose;
 mod document;
+mod measure;
 mod scope;
 mod sections;
 
 pub(crate) use build::{Built, Purpose};
 pub(crate) use document::{Origin, Written};
-pub(crate) use scope::{Constant, Measure, Swept};
+pub(crate) use measure::Measure;
+pub(crate) use scope::{Constant, Swept};
 pub(crate) use sections::{Axis, CASE_LIMIT, Sampling, Spread, canonical, model_named};
 
 use crate::{Error, files};

@@ -29,13 +29,15 @@ struct Part {
     tangent: Matrix,
 }
 
+/// The residual and the tangent, the tangent's parts, and warnings.
+type Evaluated = (Work<f64>, Vec<Part>, Vec<String>);
+
 impl ElementState {
     pub fn new(model: &str, length: f64, state: [f64; 12]) -> Self {
         Self { model: model.into(), length, state, settings: Vec::new() }
     }
 
-    /// The residual and the tangent, and the tangent's parts.
-    fn evaluate(&self) -> Result<(Work<f64>, Vec<Part>, Vec<String>), Error> {
+    fn evaluate(&self) -> Result<Evaluated, Error> {
         let model = model_named(&self.model).map_err(Error::input)?;
         if !(self.length > 0.0 && self.state.iter().chain([&self.length]).all(|value| value.is_finite())) {
             return Err(Error::input("the element's length must be positive, and its state finite"));
@@ -69,7 +71,7 @@ impl ElementState {
             parts.push(Part { name: format!("the term `{}`", term.name), tangent: own.tangent });
             // With its iterated stress at zero, a term has only its material part.
             if let Some(advance) = &mut element.terms[0].0.advance {
-                *advance = |_, _, next| next.fill(0.0);
+                *advance = |_, _, _, _| {};
                 let tangent = combine(&own.tangent, -1.0, &element.nodal(&element.exact(&local)).tangent);
                 parts.push(Part { name: format!("the geometric stiffness of `{}`", term.name), tangent });
             }

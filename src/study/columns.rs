@@ -121,6 +121,7 @@ fn results(case: &Case, plan: &Plan, built: &Built, options: &StudyOptions) -> R
                 .map(|(name, kind)| Column::number(name, Content::Critical(kind))),
         );
     }
+    // `elements` and `error` come last, and are usual with an automatic mesh only.
     let usual = offered.len() - if matches!(built.problem.mesh, Mesh::Tolerance(_)) { 0 } else { 2 };
     for (field, name) in case.field_names().iter().enumerate().skip(4) {
         offered.extend(

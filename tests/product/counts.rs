@@ -19,12 +19,12 @@ fn operations_of_the_gradient_model() {
         "elastic_bed 36 50",
         "uniform_field 196 446",
         "field_gradient 561 1332",
-        "stretching 144 608",
+        "stretching 144 617",
         "bending 118 484",
         "stretching_gradient 166 640",
-        "bending_gradient 113 605",
-        "stretching_with_stretching_gradient 166 958",
-        "bending_with_bending_gradient 133 710",
+        "bending_gradient 113 610",
+        "stretching_with_stretching_gradient 166 967",
+        "bending_with_bending_gradient 133 715",
     ];
     assert_eq!(counts, expected);
     assert_eq!(model["basis_operations"], 501);
