@@ -21,11 +21,21 @@ def seconds(work: Callable[[], object]) -> float:
 
 with tempfile.TemporaryDirectory() as folder:
     output, columns = f"{folder}/rows.csv", ["u_end", "w_end"]
-    command = [f"{ROOT}/target/release/gradbeam", "sweep", str(CASE), "--threads=1", "--columns=u_end,w_end", "-o", output]
+    command = [
+        f"{ROOT}/target/release/gradbeam",
+        "sweep",
+        str(CASE),
+        "--threads=1",
+        "--columns=u_end,w_end",
+        "-o",
+        output,
+    ]
     ways: dict[str, Callable[[], object]] = {
         "to arrays": lambda: gradbeam.sweep(CASE, columns=columns, threads=1),
         "to a CSV file": lambda: gradbeam.sweep(CASE, columns=columns, threads=1, output=output),
     }
     for name, way in ways.items():
-        shares = [seconds(lambda: subprocess.run(command, check=True, capture_output=True)) / seconds(way) for _ in range(15)]
+        shares = [
+            seconds(lambda: subprocess.run(command, check=True, capture_output=True)) / seconds(way) for _ in range(15)
+        ]
         print(f"{name}: {statistics.median(shares):.0%} of the command line's rate")

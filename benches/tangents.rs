@@ -49,7 +49,7 @@ fn elements(criterion: &mut Criterion) {
 
 fn solves(criterion: &mut Criterion) {
     let mut case = Case::parse("tip load", gradbeam::example("tip-load").unwrap()).unwrap();
-    [("elements", "32"), ("beta", "0.1")].iter().for_each(|(name, value)| case.set(name, value).unwrap());
+    [("elements", "16"), ("beta", "0.1")].iter().for_each(|(name, value)| case.set(name, value).unwrap());
     let tip = |method| case.solve(method, &[]).unwrap().json()["w_end"].as_f64().unwrap();
     for (name, method) in METHODS {
         assert!((tip(method) - tip(Tangent::Exact)).abs() < 1e-9);

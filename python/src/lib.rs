@@ -30,7 +30,11 @@ fn tangent(name: &str) -> PyResult<Tangent> {
 
 /// Runs `work` on a thread of its own, and waits without the GIL. Signals and `progress` are served meanwhile.
 /// After an interruption a study stops, and is waited for; a single case is left to finish unseen.
-fn interruptible<T: Send + 'static>(py: Python<'_>, progress: Option<&Bound<'_, PyAny>>, work: impl FnOnce(&Control) -> Result<T, Error> + Send + 'static) -> PyResult<T> {
+fn interruptible<T: Send + 'static>(
+    py: Python<'_>,
+    progress: Option<&Bound<'_, PyAny>>,
+    work: impl FnOnce(&Control) -> Result<T, Error> + Send + 'static,
+) -> PyResult<T> {
     let (control, waiting) = (Arc::new(Control::default()), std::thread::current());
     let (shared, (sender, receiver)) = (control.clone(), std::sync::mpsc::channel());
     let worker = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
@@ -45,7 +49,9 @@ fn interruptible<T: Send + 'static>(py: Python<'_>, progress: Option<&Bound<'_, 
             Err(_) if ended => return Err(PyRuntimeError::new_err("the solver stopped without a result")),
             Err(_) => {}
         }
-        let served = py.check_signals().and_then(|()| progress.map(|progress| progress.call1((control.done.load(Relaxed),))).transpose());
+        let served = py
+            .check_signals()
+            .and_then(|()| progress.map(|progress| progress.call1((control.done.load(Relaxed),))).transpose());
         if let Err(interruption) = served {
             control.cancel.store(true, Relaxed);
             progress.inspect(|_| _ = py.detach(|| worker.join()));
@@ -64,7 +70,12 @@ struct Report {
 
 impl From<gradbeam::Report> for Report {
     fn from(report: gradbeam::Report) -> Self {
-        Self { json: report.json().to_string(), text: report.text().into(), warnings: report.warnings().into(), failed: report.failed() }
+        Self {
+            json: report.json().to_string(),
+            text: report.text().into(),
+            warnings: report.warnings().into(),
+            failed: report.failed(),
+        }
     }
 }
 
@@ -128,9 +139,14 @@ fn counts(tally: Tally) -> Counts {
 impl Study {
     #[new]
     fn new(py: Python<'_>, case: &Case, request: Request<'_>) -> PyResult<Self> {
-        let arrays = request.arrays.iter().map(|(name, values)| Ok((name.as_str(), values.as_slice()?))).collect::<PyResult<Vec<_>>>()?;
+        let arrays = request
+            .arrays
+            .iter()
+            .map(|(name, values)| Ok((name.as_str(), values.as_slice()?)))
+            .collect::<PyResult<Vec<_>>>()?;
         let mut options = StudyOptions::default();
-        let table = request.table.map(|path| Table::open(&path)).or((!arrays.is_empty()).then(|| Table::of_columns(&arrays)));
+        let table =
+            request.table.map(|path| Table::open(&path)).or((!arrays.is_empty()).then(|| Table::of_columns(&arrays)));
         (options.table, options.tangent) = (table.transpose().map_err(raise)?, tangent(&request.tangent)?);
         (options.columns, options.sensitivities) = (request.columns, request.sensitivities);
         (options.shape, options.shard, options.threads) = (request.shape, request.shard, request.threads);
@@ -189,10 +205,19 @@ fn describe(model: &str) -> PyResult<Report> {
 
 /// The element at a state; or, given someone's tangent and a tolerance, the comparison with it.
 #[pyfunction]
-fn element(model: &str, length: f64, state: [f64; 12], settings: Vec<(String, String)>, against: Option<([[f64; 12]; 12], f64)>) -> PyResult<Report> {
+fn element(
+    model: &str,
+    length: f64,
+    state: [f64; 12],
+    settings: Vec<(String, String)>,
+    against: Option<([[f64; 12]; 12], f64)>,
+) -> PyResult<Report> {
     let mut element = ElementState::new(model, length, state);
     element.settings = settings;
-    against.map_or_else(|| element.report(), |(tangent, tolerance)| element.compare(&tangent, None, tolerance)).map(Report::from).map_err(raise)
+    against
+        .map_or_else(|| element.report(), |(tangent, tolerance)| element.compare(&tangent, None, tolerance))
+        .map(Report::from)
+        .map_err(raise)
 }
 
 #[pymodule]

@@ -201,10 +201,12 @@ impl Study {
         let (mut tally, mut exceeded) = (Tally::default(), (0, None));
         pool.install(|| {
             while start < end {
-                let (stop, clock) = (
-                    (start + wave_size.min(largest * most_groups)).next_multiple_of(plan.block).min(end),
-                    Instant::now(),
-                );
+                // Nothing is solved while the last wave is written, so it is kept short.
+                let left = end - start;
+                let spared = if threads > 1 && left > 16 * threads * LANES { left / 6 } else { 0 };
+                let count = wave_size.min(largest * most_groups).min(left - spared).next_multiple_of(threads * LANES);
+                let (stop, clock) =
+                    ((start + count.min(largest * most_groups)).next_multiple_of(plan.block).min(end), Instant::now());
                 let size = (stop - start)
                     .div_ceil(most_groups)
                     .next_multiple_of(LANES)
