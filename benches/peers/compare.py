@@ -23,6 +23,8 @@ SOME_BETAS, SOME_M_HATS = [0, 10, 19], [0, 24, 49]
 def launch(case: Path, output: Path, *flags: str, watch: bool = False) -> tuple[float, float]:
     """The seconds and the peak megabytes (with `watch`) of a whole process."""
     command = [str(ROOT / "target/release/gradbeam"), "sweep", str(case), "--columns", "u_end,w_end", "-o", str(output)]
+    # Replacing the last round's table would add some 10 ms of the file system's.
+    output.unlink(missing_ok=True)
     start = time.perf_counter()
     process = subprocess.Popen([*command, *flags], stderr=subprocess.DEVNULL)
     # The kernel's own count would include this interpreter, from before the exec.
