@@ -49,7 +49,7 @@ fn a_term_too_large_is_refused_at_its_line() {
     }
 }
 
-/// A seeded expression that is finite wherever the checks go. It has few brackets, so that precedence counts, and its
+/// A seeded expression that is smooth wherever the checks go. It has few brackets, so that precedence counts, and its
 /// powers have negative bases.
 fn random_expression(random: &mut fastrand::Rng, depth: usize, polynomial: bool) -> String {
     let leaves = ["u'", "w'", "k", "c", "0.3", "2", "w'", "u'", "tanh(w'')", "sin(x + w)/(1 + L^2)"];
@@ -73,7 +73,7 @@ fn random_expression(random: &mut fastrand::Rng, depth: usize, polynomial: bool)
         "log(2 + (@)^2)",
         "tan(sin(@))",
         "atan(@)",
-        "atan2(@, -2 - (@)^2)*0.1 + 1",
+        "atan2(-2 - (@)^2, @)*0.1 + 1",
         "asin(cos(@)/2)",
         "acos(sin(@)/2)",
         "sinh(tanh(@))",
@@ -113,7 +113,7 @@ const BY_STRESSES: &str = "extends gradient\nparameter D = 0\nM = EI*chi + D*e'\
 fn the_walk_in_the_manual_and_seeded_random_terms() {
     let page = std::fs::read_to_string(root().join("docs/adding-a-term.md")).unwrap();
     let blocks = |language: &'static str| page.split("```").filter_map(move |block| block.strip_prefix(language));
-    // A fixed place, so that a second run has nothing to build.
+    // A fixed place, so that a second run has nothing to build, and .ci/installations finds the dependencies built.
     let (place, target) = (
         PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("own-models"),
         Path::new(env!("CARGO_TARGET_TMPDIR")).join("own-target"),
@@ -136,13 +136,8 @@ fn the_walk_in_the_manual_and_seeded_random_terms() {
     }
     let install = blocks("sh\n").next().unwrap().split_whitespace().skip(2);
     let mut cargo = Command::new(env!("CARGO"));
-    cargo
-        .args(install)
-        .args(["--debug", "--force", "--root"])
-        .arg(place.join("installed"))
-        .arg("--target-dir")
-        .arg(target);
-    succeed(cargo.env("GRADBEAM_MODELS", &place).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").current_dir(root()));
+    cargo.args(install).args(["--force", "--root"]).arg(place.join("installed")).arg("--target-dir").arg(target);
+    succeed(cargo.env("GRADBEAM_MODELS", &place).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0").current_dir(root()));
 
     let run = |line: &str| {
         succeed(Command::new(place.join("installed/bin/gradbeam")).args(line.split(' ')).current_dir(&place))

@@ -10,8 +10,6 @@ impl Dimension {
     pub const NONE: Self = Self([0.0; 4]);
     pub const LENGTH: Self = Self([1.0, 0.0, 0.0, 0.0]);
     pub const CURVATURE: Self = Self([-1.0, 0.0, 0.0, 0.0]);
-    pub const FORCE: Self = Self([1.0, 1.0, -2.0, 0.0]);
-    pub const MOMENT: Self = Self([2.0, 1.0, -2.0, 0.0]);
 
     /// The dimension of `self × other^power`.
     pub fn times(self, other: Self, power: f64) -> Self {

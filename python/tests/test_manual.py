@@ -49,7 +49,8 @@ def test_the_python_blocks(root, folder, monkeypatch):
 
 def test_the_slurm_array(root, folder):
     (script,) = blocks(root, "bash")
-    path = f"{os.environ.get('CARGO_TARGET_DIR', root / 'target')}/release{os.pathsep}{os.environ['PATH']}"
+    # `cargo test` has built the binary.
+    path = f"{os.environ.get('CARGO_TARGET_DIR', root / 'target')}/debug{os.pathsep}{os.environ['PATH']}"
     for task in range(1, 17):
         variables = {"PATH": path, "SLURM_ARRAY_TASK_ID": str(task), "SLURM_CPUS_PER_TASK": "1"}
         subprocess.run(["bash", "-c", script], env=variables, check=True)
