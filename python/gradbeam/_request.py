@@ -35,10 +35,10 @@ class Request:
         # Arrays that come from another process may lie unaligned in its message.
         case, aligned = (
             self.source.case(),
-            [(name, np.require(values, requirements="CA")) for name, values in self.arrays],
+            [(name, np.require(values, requirements=["C", "A"])) for name, values in self.arrays],
         )
         if self.followed is not None:
-            case.follow(self.followed[0], np.require(self.followed[1], requirements="CA"))
+            case.follow(self.followed[0], np.require(self.followed[1], requirements=["C", "A"]))
         return _native.Study(case, replace(self, arrays=aligned))
 
 
