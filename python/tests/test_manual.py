@@ -37,7 +37,7 @@ def test_the_python_blocks(root, folder, monkeypatch):
             super().__init__(n_workers=2, threads_per_worker=1, **loopback)
 
         def scale(self, n=0, jobs=0):
-            return super().scale(2)
+            return super().scale(min(n or jobs, 2))
 
     monkeypatch.setattr(dask_jobqueue, "SLURMCluster", WithoutSlurm)
     plt.switch_backend("Agg")
