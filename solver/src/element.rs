@@ -51,7 +51,7 @@ pub fn whole_to_local<V: Real>(modal: &mut [[V; 12]; 12], half: V, symmetric: bo
 /// A step is the power of the machine's precision that balances truncation against round-off, times the
 /// unknown's own size. Displacements are left alone unless the terms depend on them.
 pub fn differences(
-    residual: impl Fn(&[f64; 12]) -> [f64; 12],
+    mut residual: impl FnMut(&[f64; 12]) -> [f64; 12],
     local: &[f64; 12],
     half: f64,
     method: Tangent,
@@ -167,8 +167,8 @@ impl<V: Real> Element<V> {
 impl Element<f64> {
     /// The local residual and a tangent by differences.
     pub fn differenced(&self, local: &[f64; 12], method: Tangent) -> Work<f64> {
-        let (scratch, mut work) = (std::cell::RefCell::new(Work::new(0.0)), Work::new(0.0));
-        let residual = |local: &[f64; 12]| self.residual(local, &mut scratch.borrow_mut());
+        let (mut scratch, mut work) = (Work::new(0.0), Work::new(0.0));
+        let residual = |local: &[f64; 12]| self.residual(local, &mut scratch);
         differences(residual, local, self.half, method, if self.whole { 12 } else { DISPLACEMENT }, &mut work);
         work
     }

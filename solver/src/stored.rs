@@ -60,11 +60,11 @@ impl Stored {
         if self.tangent == Tangent::Exact {
             return system.assemble(index, modal, &mut self.locals[index]);
         }
-        let (half, scratch) = (system.loading.extents[index].half, std::cell::RefCell::new(modal));
+        let half = system.loading.extents[index].half;
         let residual = |local: &[f64; 12]| {
             let mut q = [0.0; 12];
             element::to_modal(local, half, &mut q);
-            system.residual(&self.residual_code, index, &q, &mut scratch.borrow_mut())
+            system.residual(&self.residual_code, index, &q, modal)
         };
         differences(residual, &system.cartesian[index], half, self.tangent, system.width(), &mut self.locals[index]);
         // Taking one triangle of a differenced tangent would put its error into the soft modes.
