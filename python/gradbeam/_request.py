@@ -32,14 +32,15 @@ class Request:
     tangent: str
 
     def study(self) -> _native.Study:
-        # Arrays that come from another process may lie unaligned in its message.
-        case, aligned = (
-            self.source.case(),
-            [(name, np.require(values, requirements=["C", "A"])) for name, values in self.arrays],
-        )
+        case = self.source.case()
         if self.followed is not None:
-            case.follow(self.followed[0], np.require(self.followed[1], requirements=["C", "A"]))
-        return _native.Study(case, replace(self, arrays=aligned))
+            case.follow(self.followed[0], _aligned(self.followed[1]))
+        return _native.Study(case, replace(self, arrays=[(name, _aligned(values)) for name, values in self.arrays]))
+
+
+def _aligned(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Arrays that come from another process may lie unaligned in its message."""
+    return np.require(values, requirements=["C", "A"])
 
 
 def record_of(study: _native.Study) -> Any:
