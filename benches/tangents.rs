@@ -3,7 +3,7 @@
 use criterion::{Criterion, criterion_group, criterion_main};
 use gradbeam::{Case, Tangent};
 use gradbeam_kernel::{Code, Compiled, Model, Work};
-use gradbeam_solver::Element;
+use gradbeam_solver::{Element, ElementTerm};
 use std::hint::black_box;
 
 const METHODS: [(&str, Tangent); 3] =
@@ -17,7 +17,7 @@ fn element(model: &Model, code: &Code<f64>) -> Element<f64> {
             let (values, mut factors) =
                 (term.parameters.iter().zip(1..).map(|(_, i)| 0.7 * f64::from(i)), vec![0.0; term.factors]);
             (code.prepare)(0.0, &values.collect::<Vec<_>>(), &mut factors);
-            (code.uniform, factors, 0)
+            ElementTerm { routine: code.uniform, factors, stride: 0 }
         },
     );
     Element { half: 0.25, terms: terms.collect(), whole: false }

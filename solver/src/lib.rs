@@ -1,14 +1,24 @@
-//! The solver: meshes, supports, assembly, Newton's method, batches, stability and continuation.
-//! It reads no files and prints nothing.
+//! The solver. It reads no files and prints nothing.
 //!
-//! A `Problem` and a row of inputs give a `layout`, and that a `frame` of unknowns. A `system` assembles it for any
-//! number type, `blocks` or `sparse` solve it, and a `march` moves one input at a time under the control of `stride`.
-//! A `batch` marches one case in each SIMD lane. A `walker` takes one case through its critical points.
+//! Each folder uses only those above it.
+//!
+//! | folder | job |
+//! |---|---|
+//! | `problem` | the beam, its inputs, its failures |
+//! | `mesh` | topology, nodes, and the numbering of unknowns |
+//! | `assembly` | the state, its residual and tangent, the turning update |
+//! | `linear` | block elimination, faer's LU, eigenpairs |
+//! | `newton` | the one iteration, with an optional bordering row; step control; the predictor |
+//! | `results` | shapes, fields, reactions, sensitivities, the error estimate |
+//! | `path` | the loading history, critical points, snapping, continuation, the search for equilibria |
+//! | `batch` | fills and refills lanes; a single case is a batch of one |
+//!
+//! Code that is generic over `V` solves one case in each SIMD lane, and `f64` is its one-lane case.
 //!
 //! This crate is internal to gradbeam: its interface may change in any release.
 
 /// Compiles a block for the instruction set of a number.
-macro_rules! wide {
+macro_rules! vectorized {
     ($any:expr, $body:expr) => {
         gradbeam_kernel::Real::vectorized(
             $any,
@@ -18,46 +28,21 @@ macro_rules! wide {
     };
 }
 
-mod arc;
+mod assembly;
 mod batch;
-mod blocks;
-mod branch;
-mod descent;
-mod element;
-mod equilibria;
-mod failure;
-mod frame;
-mod fused;
-mod joint;
-mod layout;
-mod loading;
-mod march;
-mod measure;
+mod linear;
 mod mesh;
-mod polar;
-mod predictor;
+mod newton;
+mod path;
 mod problem;
-mod program;
-mod refine;
-mod shape;
-mod solution;
-mod sparse;
-mod stored;
-mod stride;
-mod system;
-mod trace;
-mod update;
-mod walker;
+mod results;
+#[cfg(test)]
+mod testing;
 
-pub use batch::{Batch, Row, Wanted};
-pub use element::{Element, Tangent};
-pub use equilibria::equilibria;
-pub use failure::{Failure, Invalid};
-pub use measure::Summary;
+pub use assembly::{Element, ElementTerm, Tangent, validate};
+pub use batch::{Batch, Engine, Followed, Series, solve};
+pub use linear::Method;
 pub use mesh::ELEMENT_LIMIT;
-pub use problem::{Guard, Load, Mesh, Problem, Region, Support};
-pub use program::{Program, Value};
-pub use shape::Shape;
-pub use solution::{Reaction, Sample, Solution, solve};
-pub use stored::Method;
-pub use trace::{Branching, End, Event, EventKind, Path, Station, Trace, trace};
+pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, equilibria, trace};
+pub use problem::{Failure, Guard, Invalid, Load, Meshing, Problem, Program, Region, Support, Value};
+pub use results::{Equilibrium, Exceeded, Reaction, Sample, Shape, Solution, Summary, Wanted};

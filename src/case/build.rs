@@ -8,7 +8,7 @@ use super::{Axis, Case, diagnose};
 use crate::Error;
 use gradbeam_kernel::Compiled;
 use gradbeam_language::{Bound, Expression, Kind, Operator, Unit};
-use gradbeam_solver::{EventKind, Guard, Load, Mesh, Problem, Region, Support, Trace, Value};
+use gradbeam_solver::{EventKind, Guard, Load, Meshing as Mesh, Problem, Region, Support, Trace, Value};
 use std::collections::HashMap;
 
 const FINITE: Bound = Bound { value: f64::MIN, lower: true, strict: false };
@@ -214,7 +214,7 @@ impl Builder<'_> {
             program: self.scope.program.clone(),
             history,
             probed,
-            mesh,
+            meshing: mesh,
             supports,
             loads,
             regions,
@@ -263,9 +263,7 @@ impl Case {
             });
         }
         let built = case.build(&Purpose { swept: &[], traced, probed })?;
-        built
-            .problem
-            .validate(&built.inputs)
+        gradbeam_solver::validate(&built.problem, &built.inputs)
             .map_err(|failure| diagnose::invalid(self, &built, &built.inputs, failure, ""))?;
         Ok(built)
     }

@@ -70,7 +70,7 @@ impl ElementState {
             };
             parts.push(Part { name: format!("the term `{}`", term.name), tangent: own.tangent });
             // With its iterated stress at zero, a term has only its material part.
-            if let Some(advance) = &mut element.terms[0].0.advance {
+            if let Some(advance) = &mut element.terms[0].routine.advance {
                 *advance = |_, _, _, _| {};
                 let tangent = combine(&own.tangent, -1.0, &element.nodal(&element.exact(&local)).tangent);
                 parts.push(Part { name: format!("the geometric stiffness of `{}`", term.name), tangent });

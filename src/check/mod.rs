@@ -42,7 +42,8 @@ fn element<V: Real>(
             factors.resize(first + term.factors, zero);
             (code.prepare)(zero, &values, &mut factors[first..]);
         }
-        if varying { (code.varying, factors, term.factors) } else { (code.uniform, factors, 0) }
+        let (routine, stride) = if varying { (code.varying, term.factors) } else { (code.uniform, 0) };
+        gradbeam_solver::ElementTerm { routine, factors, stride }
     };
     let whole = terms.iter().any(|term| !facts[*term].symmetric || facts[*term].couples_displacements);
     Element { half: zero.splat(length / 2.0), terms: terms.iter().map(prepared).collect(), whole }

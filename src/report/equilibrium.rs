@@ -19,7 +19,13 @@ fn stability(summary: &Summary) -> String {
 fn curve(shape: &Shape, summary: &Summary, label: String) -> Line {
     Line {
         label,
-        points: shape.curve((4 * summary.elements + 1).clamp(201, 2001)),
+        points: {
+            let n = (4 * summary.elements + 1).clamp(201, 2001);
+            (0..n)
+                .map(|i| shape.length() * i as f64 / (n - 1) as f64)
+                .map(|x| (x + shape.at(x)[0], shape.at(x)[1]))
+                .collect()
+        },
         stroke: Stroke::of(summary),
         colour: 0,
     }
@@ -42,14 +48,14 @@ impl Case {
     }
 
     /// One equilibrium's JSON, and its fields as a table.
-    fn describe(&self, solution: &mut Solution) -> (Map<String, Value>, Columns) {
+    fn describe(&self, summary: &Summary, solution: &mut Solution) -> (Map<String, Value>, Columns) {
         let reaction = |reaction: solver::Reaction| json!({ "x": reaction.x, "fx": reaction.parts[0], "fz": reaction.parts[1], "couple": reaction.parts[2] });
         let reactions: Value = solution.reactions().into_iter().map(reaction).collect();
         let rows: Vec<Vec<f64>> =
-            solution.samples((128 / solution.summary.elements).clamp(1, 16)).iter().map(field_values).collect();
+            solution.samples((128 / summary.elements).clamp(1, 16)).iter().map(field_values).collect();
         let column = |(index, name): (usize, String)| (name, rows.iter().map(|row| json!(row[index] + 0.0)).collect());
         let table: Vec<_> = self.field_names().into_iter().enumerate().map(column).collect();
-        let mut json = results(&solution.summary);
+        let mut json = results(summary);
         json.shift_insert(0, "status".into(), "converged".into());
         json.extend([("reactions".into(), reactions), ("fields".into(), object(&table))]);
         (json, table)
@@ -58,7 +64,7 @@ impl Case {
     /// The state reached by raising the loads from zero, with the exact derivatives of its results by `sensitivities`.
     pub fn solve(&self, tangent: Tangent, sensitivities: &[String]) -> Result<Report, Error> {
         let built = self.build_single(false, sensitivities)?;
-        let mut solution = match solver::solve(&built.problem, &built.inputs, Method { tangent, blocks_only: false }) {
+        let found = match solver::solve(&built.problem, &built.inputs, Method::Pivoted(tangent)) {
             Ok(solution) => solution,
             Err(failure) => {
                 return Ok(Report::of_failure(
@@ -68,7 +74,10 @@ impl Case {
                 ));
             }
         };
-        let ((mut json, table), summary) = (self.describe(&mut solution), solution.summary);
+        let summary = found.summary;
+        let mut solution =
+            Solution::new(&built.problem, &found, Method::Pivoted(tangent)).expect("solve keeps the state");
+        let (mut json, table) = self.describe(&summary, &mut solution);
         let mut text = format!(
             "converged in {} iterations on {} elements, {}\n",
             summary.iterations,
@@ -99,11 +108,8 @@ impl Case {
             )
             .ok();
         }
-        let chart = Chart::of_shapes(
-            self.title(),
-            solution.shape.length(),
-            vec![curve(&solution.shape, &summary, String::new())],
-        );
+        let chart =
+            Chart::of_shapes(self.title(), found.shape.length(), vec![curve(&found.shape, &summary, String::new())]);
         let along = |(name, values): &(String, Vec<Value>)| {
             let line = Line {
                 label: String::new(),
@@ -134,16 +140,24 @@ impl Case {
     /// The distinct equilibria at the case's loads. The search cannot prove that it found them all.
     pub fn equilibria(&self, tangent: Tangent) -> Result<Report, Error> {
         let built = self.build_single(false, &[])?;
-        let mut solutions =
-            match solver::equilibria(&built.problem, &built.inputs, Method { tangent, blocks_only: false }) {
-                Ok(solutions) => solutions,
-                Err(failure) => {
-                    return Ok(Report::of_failure(&built, failure, Map::from_iter([("equilibria".into(), json!([]))])));
-                }
-            };
-        let list: Vec<Value> = solutions.iter_mut().map(|solution| self.describe(solution).0.into()).collect();
+        let solutions = match solver::equilibria(&built.problem, &built.inputs, Method::fastest(tangent)) {
+            Ok(solutions) => solutions,
+            Err(failure) => {
+                return Ok(Report::of_failure(&built, failure, Map::from_iter([("equilibria".into(), json!([]))])));
+            }
+        };
+        let list: Vec<Value> = solutions
+            .iter()
+            .filter_map(|found| {
+                Some(
+                    self.describe(&found.summary, &mut Solution::new(&built.problem, found, Method::fastest(tangent))?)
+                        .0
+                        .into(),
+                )
+            })
+            .collect();
         let (mut text, mut lines) = (format!("{} found; there may be others\n", solutions.len()), Vec::new());
-        for (index, Solution { summary, shape, .. }) in solutions.iter().enumerate() {
+        for (index, solver::Equilibrium { summary, shape, .. }) in solutions.iter().enumerate() {
             let [u, w, theta, energy] =
                 [summary.u_end, summary.w_end, summary.theta_end, summary.energy.unwrap_or(f64::NAN)].map(readable);
             writeln!(
@@ -158,8 +172,10 @@ impl Case {
                 ..curve(shape, summary, format!("{}: {}", index + 1, stability(summary)))
             });
         }
-        let worst =
-            solutions.iter().filter_map(|solution| solution.summary.exceeded).max_by(|a, b| a.1.total_cmp(&b.1));
+        let worst = solutions
+            .iter()
+            .filter_map(|solution| solution.summary.exceeded)
+            .max_by(|a, b| a.ratio.total_cmp(&b.ratio));
         let warnings = self.path_warnings(&built, worst, solutions[0].summary.error);
         let table = columns_of(&solutions.iter().map(|solution| results(&solution.summary)).collect::<Vec<_>>());
         let charts = vec![("shape".into(), Chart::of_shapes(self.title(), solutions[0].shape.length(), lines))];

@@ -9,7 +9,7 @@ use crate::case::{Built, diagnose};
 use crate::plot::Chart;
 use crate::study::{SENSITIVE, csv_number};
 use crate::{Case, Error};
-use gradbeam_solver::{self as solver, Failure, Summary};
+use gradbeam_solver::{self as solver, Exceeded, Failure, Summary};
 use serde_json::{Map, Value, json};
 
 /// Columns by name.
@@ -141,7 +141,7 @@ pub(crate) fn readable(value: f64) -> String {
 }
 
 impl Case {
-    pub(crate) fn range_warning(&self, (limit, excess): (usize, f64)) -> String {
+    pub(crate) fn range_warning(&self, Exceeded { limit, ratio: excess }: Exceeded) -> String {
         let limit = &self.sections.model.source().limits[limit];
         format!(
             "{} reaches {:.3}, but the model makes sense only below {}",
@@ -151,9 +151,10 @@ impl Case {
         )
     }
 
-    fn path_warnings(&self, built: &Built, exceeded: Option<(usize, f64)>, error: Option<f64>) -> Vec<String> {
-        let missed = error
-            .filter(|error| matches!(built.problem.mesh, solver::Mesh::Tolerance(tolerance) if *error > tolerance));
+    fn path_warnings(&self, built: &Built, exceeded: Option<Exceeded>, error: Option<f64>) -> Vec<String> {
+        let missed = error.filter(
+            |error| matches!(built.problem.meshing, solver::Meshing::Tolerance(tolerance) if *error > tolerance),
+        );
         let missed = missed.map(|error| {
             format!(
                 "the tolerance was not reached: the finest mesh still changes the result by {error:.1e}; set `elements`"

@@ -28,10 +28,10 @@ impl Case {
         }
         let mut end = inputs.clone();
         end[request.input] = request.to;
-        if let Err(failure @ Failure::Invalid(solver::Invalid::Guard(_))) = built.problem.validate(&end) {
+        if let Err(failure @ Failure::Invalid(solver::Invalid::Guard(_))) = solver::validate(&built.problem, &end) {
             return Err(diagnose::invalid(self, &built, &end, failure, " (at the end of [trace])"));
         }
-        match solver::trace(&built.problem, &inputs, &request, Method { tangent, blocks_only: false }) {
+        match solver::trace(&built.problem, &inputs, &request, Method::Pivoted(tangent)) {
             Ok(path) => Ok(self.report_path(&built, &path, &section.parameter)),
             Err(failure) => Ok(Report::of_failure(&built, failure, Map::from_iter([("events".into(), json!([]))]))),
         }
@@ -78,7 +78,7 @@ impl Case {
             End::RanAway => "ran away: the path leads away from the target".into(),
             End::Failed(failure) => diagnose::status(built, failure),
         };
-        let ends: Vec<String> = path.ends.iter().map(|end| reason(end.0)).collect();
+        let ends: Vec<String> = path.branches.iter().map(|branch| reason(branch.end)).collect();
         for (branch, end) in ends.iter().enumerate() {
             let last = path
                 .stations
@@ -88,14 +88,17 @@ impl Case {
             writeln!(text, "branch {branch} ends at {parameter} = {}, {end}", readable(last)).ok();
         }
         let failed = matches!(
-            path.ends[0].0,
+            path.branches[0].end,
             End::Failed(Failure::Diverged | Failure::RoundOff | Failure::NotFinite | Failure::Coarse)
         );
         let (table, worst) = (
             columns_of(&rows),
-            path.stations.iter().filter_map(|station| station.summary.exceeded).max_by(|a, b| a.1.total_cmp(&b.1)),
+            path.stations
+                .iter()
+                .filter_map(|station| station.summary.exceeded)
+                .max_by(|a, b| a.ratio.total_cmp(&b.ratio)),
         );
-        let status = if path.ends[0].0 == End::Reached { "converged" } else { &ends[0] };
+        let status = if path.branches[0].end == End::Reached { "converged" } else { &ends[0] };
         let json = json!({ "status": status, "parameter": parameter, "events": events, "ends": ends, "error": path.error, "path": object(&table) });
         let chart = |(name, values): &(String, Vec<Value>)| {
             (

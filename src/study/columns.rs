@@ -6,7 +6,7 @@ use crate::case::{Built, diagnose};
 use crate::report::field_values;
 use crate::{Case, Error};
 use gradbeam_language::nearest;
-use gradbeam_solver::{EventKind, Failure, Invalid, Mesh, Row, Summary, Wanted};
+use gradbeam_solver::{Equilibrium, EventKind, Failure, Invalid, Method, Problem, Solution, Summary, Wanted};
 
 /// The results that have sensitivities, in the solver's order.
 pub const SENSITIVE: [&str; 6] = ["u_end", "w_end", "theta_start", "theta_end", "w_max", "energy"];
@@ -122,7 +122,7 @@ fn results(case: &Case, plan: &Plan, built: &Built, options: &StudyOptions) -> R
         );
     }
     // `elements` and `error` come last, and are usual with an automatic mesh only.
-    let usual = offered.len() - if matches!(built.problem.mesh, Mesh::Tolerance(_)) { 0 } else { 2 };
+    let usual = offered.len() - if built.problem.tolerance().is_some() { 0 } else { 2 };
     for (field, name) in case.field_names().iter().enumerate().skip(4) {
         offered.extend(
             [("start", Some(false)), ("end", Some(true)), ("max", None)]
@@ -212,7 +212,7 @@ impl Columns {
             shape: results()
                 .any(|column| SENSITIVE[2..5].contains(&&*column.name) || matches!(column.content, Content::Shape(..))),
             energy: results().any(|column| column.name == "energy"),
-            solution: results().any(|column| {
+            state: results().any(|column| {
                 matches!(column.content, Content::Field(..) | Content::Reaction(..) | Content::Sensitivity(..))
             }),
         };
@@ -244,9 +244,14 @@ impl Columns {
     }
 
     /// Writes `status` and the results. `critical` has the value of the first event of each kind in `events`.
-    pub fn fill_results(&self, probed: &[usize], outcome: Result<(Row, Vec<f64>), Failure>, values: &mut [f64]) {
+    pub fn fill_results(
+        &self,
+        problem: &Problem,
+        outcome: Result<(&Equilibrium, Vec<f64>), Failure>,
+        values: &mut [f64],
+    ) {
         let values = &mut values[self.status..];
-        let (Row { summary, shape, mut solution }, critical) = match outcome {
+        let (found, critical) = match outcome {
             Ok(found) => found,
             Err(failure) => {
                 values.fill(f64::NAN);
@@ -254,18 +259,20 @@ impl Columns {
                 return;
             }
         };
+        let Equilibrium { summary, shape, .. } = found;
+        let mut solution = Solution::new(problem, found, Method::Frontal);
         let (mut fields, mut reactions, mut slopes) = (None, None, None);
         for (value, column) in values.iter_mut().zip(&self.list[self.status..]) {
             // Adding zero turns −0 into 0.
             *value = 0.0
                 + match (column.content, &mut solution) {
-                    (Content::Summary(read), _) => read(&summary),
+                    (Content::Summary(read), _) => read(summary),
                     (Content::Shape(field, share), _) => shape.at(share * shape.length())[field],
                     (Content::Critical(kind), _) => {
                         critical[self.events.iter().take_while(|other| **other != kind).count()]
                     }
                     (Content::Sensitivity(probe, result), Some(solution)) => {
-                        slopes.get_or_insert_with(|| solution.sensitivities(probed))[probe][result]
+                        slopes.get_or_insert_with(|| solution.sensitivities(&problem.probed))[probe][result]
                     }
                     (Content::Reaction(support, part), Some(solution)) => {
                         reactions.get_or_insert_with(|| solution.reactions())[support].parts[part]

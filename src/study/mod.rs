@@ -70,12 +70,10 @@ impl Study {
         for (values, when) in plan.extremes() {
             let mut inputs = built.inputs.clone();
             inputs[built.first_swept..][..values.len()].copy_from_slice(&values);
-            built
-                .problem
-                .validate(&inputs)
+            gradbeam_solver::validate(&built.problem, &inputs)
                 .map_err(|failure| diagnose::invalid(case, &built, &inputs, failure, &when))?;
         }
-        plan.check_size(matches!(built.problem.mesh, gradbeam_solver::Mesh::Tolerance(_)))?;
+        plan.check_size(built.problem.tolerance().is_some())?;
         let columns = Columns::new(case, &plan, &built, &options)?;
         let traced = (!columns.events.is_empty())
             .then(|| case.build(&Purpose { swept: &plan.swept, traced: true, probed: &[] }))

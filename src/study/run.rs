@@ -6,7 +6,7 @@
 use super::Study;
 use super::encode::Format;
 use crate::Error;
-use gradbeam_solver::{self as solver, Batch, End, Failure, Method};
+use gradbeam_solver::{self as solver, Batch, End, Engine, Exceeded, Failure, Followed, Method, Series, Tangent};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -48,7 +48,7 @@ pub(super) struct Group {
     ends: Vec<usize>,
     failed: u64,
     /// How many rows leave the model's range, and the worst of them.
-    exceeded: (u64, Option<(usize, f64)>),
+    exceeded: (u64, Option<Exceeded>),
 }
 
 /// Groups that follow each other, and hold whole blocks.
@@ -88,8 +88,8 @@ impl Wave<'_> {
     }
 }
 
-fn worse(a: Option<(usize, f64)>, b: Option<(usize, f64)>) -> Option<(usize, f64)> {
-    a.into_iter().chain(b).max_by(|a, b| a.1.total_cmp(&b.1))
+fn worse(a: Option<Exceeded>, b: Option<Exceeded>) -> Option<Exceeded> {
+    Exceeded::worst(a.into_iter().chain(b))
 }
 
 impl Study {
@@ -105,17 +105,12 @@ impl Study {
         if request.to == inputs[request.input] {
             return Ok(vec![f64::NAN; request.stop_at.len()]);
         }
-        let path = solver::trace(
-            &built.problem,
-            &inputs,
-            &request,
-            Method { tangent: self.options.tangent, blocks_only: true },
-        )?;
+        let path = solver::trace(&built.problem, &inputs, &request, Method::fastest(self.options.tangent))?;
         let first = |kind| path.events.iter().find(|event| event.kind == kind).map_or(f64::NAN, |event| event.value);
-        match (path.ends[0].0, &built.problem.mesh) {
+        match (path.branches[0].end, &built.problem.meshing) {
             (End::Failed(Failure::Invalid(_)), _) if path.events.is_empty() => Err(Failure::Diverged),
             (End::Failed(failure), _) if path.events.is_empty() => Err(failure),
-            (_, solver::Mesh::Tolerance(tolerance)) if path.error.is_some_and(|error| error > *tolerance) => {
+            (_, solver::Meshing::Tolerance(tolerance)) if path.error.is_some_and(|error| error > *tolerance) => {
                 Err(Failure::Tolerance)
             }
             _ => Ok(request.stop_at.iter().copied().map(first).collect()),
@@ -138,27 +133,26 @@ impl Study {
                 self.columns.fill_inputs(plan, first + row as u64 * plan.block, swept, values);
             }
         }
-        let followed = plan.followed.as_ref().map(|(name, values)| (built.first_swept + name, &values[..]));
+        let followed =
+            plan.followed.as_ref().map(|(name, values)| Followed { input: built.first_swept + name, values });
         let (wanted, tangent) = (self.columns.wanted, self.options.tangent);
         let batch = Batch {
             problem: &built.problem,
-            inputs: &inputs,
-            width: built.inputs.len(),
-            followed,
+            series: Series { first_rows: &inputs, width: built.inputs.len(), followed },
             wanted,
-            tangent,
+            engine: if tangent == Tangent::Exact {
+                Engine::Lanes(self.instructions)
+            } else {
+                Engine::OneLane(Method::Pivoted(tangent))
+            },
             cancel: &control.cancel,
         };
         let (mut failed, mut exceeded, mut done) = (0, (0, None), 0);
-        batch.run(self.instructions, &mut |row, outcome| {
+        batch.run(&mut |row, outcome| {
             let outcome = outcome.and_then(|found| {
                 Ok((
                     found,
-                    if self.traced.is_some() {
-                        self.critical(&inputs[row * batch.width..][..batch.width])?
-                    } else {
-                        Vec::new()
-                    },
+                    if self.traced.is_some() { self.critical(batch.series.first_row(row))? } else { Vec::new() },
                 ))
             });
             match &outcome {
@@ -168,7 +162,7 @@ impl Study {
                 Ok(_) => {}
                 Err(_) => failed += 1,
             }
-            self.columns.fill_results(&built.problem.probed, outcome, &mut values[row * width..][..width]);
+            self.columns.fill_results(&built.problem, outcome, &mut values[row * width..][..width]);
             done += 1;
             if done == 64 {
                 control.done.fetch_add(std::mem::take(&mut done), Relaxed);

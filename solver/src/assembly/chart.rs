@@ -1,0 +1,50 @@
+//! The change from a joint's polar unknowns to u′, w′, u″ and w″.
+
+use gradbeam_kernel::{Real, joint};
+
+/// One side of a joint, at the current state.
+#[derive(Clone)]
+pub struct Chart<V> {
+    /// u′, w′, u″, w″
+    pub slopes: [V; 4],
+    /// J, their derivatives by the polar unknowns.
+    jacobian: [[V; 4]; 4],
+}
+
+impl<V: Real> Chart<V> {
+    pub fn new(zero: V) -> Self {
+        Self { slopes: [zero; 4], jacobian: [[zero; 4]; 4] }
+    }
+
+    /// The model's measure of curvature is λ^power·θ′.
+    #[inline(always)]
+    pub fn move_to(&mut self, polar: &[V; 4], power: V) {
+        joint::slopes(polar, &[power], &mut self.slopes, &mut self.jacobian);
+    }
+
+    /// One entry of J·`step`.
+    #[inline(always)]
+    pub fn push_forward(&self, step: &[V], entry: usize) -> V {
+        let row = &self.jacobian[entry];
+        (row[0] * step[0]).plus(row[1], step[1]).plus(row[2], step[2]).plus(row[3], step[3])
+    }
+
+    /// Jᵀ·`forces`
+    #[inline(always)]
+    pub fn pull_back(&self, forces: [V; 4]) -> [V; 4] {
+        let mut pulled = forces;
+        for k in 0..4 {
+            pulled[k] = forces[0] * self.jacobian[0][k];
+            for c in 1..4 {
+                pulled[k] = pulled[k].plus(forces[c], self.jacobian[c][k]);
+            }
+        }
+        pulled
+    }
+
+    /// The same on the first four of `forces`.
+    #[inline(always)]
+    pub fn pull_back_in_place(&self, forces: &mut [V]) {
+        [forces[0], forces[1], forces[2], forces[3]] = self.pull_back([forces[0], forces[1], forces[2], forces[3]]);
+    }
+}

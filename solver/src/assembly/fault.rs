@@ -1,0 +1,63 @@
+//! What is wrong with each lane's inputs.
+
+use crate::problem::{Failure, Invalid};
+use gradbeam_kernel::{Lanes, Real};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Fault {
+    Guard(usize),
+    PointsCross,
+    RoundOff,
+}
+
+/// The first fault of each lane. A SIMD register holds numbers only, so each is kept as a code, and zero is none.
+#[derive(Clone, Copy)]
+pub struct Faults<V>(V);
+
+const POINTS_CROSS: f64 = -1.0;
+const ROUND_OFF: f64 = -2.0;
+
+impl<V: Real> Faults<V> {
+    #[inline(always)]
+    pub fn none(zero: V) -> Self {
+        Self(zero)
+    }
+
+    /// Records `fault` in the lanes where `margin` is not positive, unless they have one already.
+    #[inline(always)]
+    pub fn require(&mut self, margin: V, fault: Fault) {
+        let code = match fault {
+            Fault::Guard(index) => (index + 1) as f64,
+            Fault::PointsCross => POINTS_CROSS,
+            Fault::RoundOff => ROUND_OFF,
+        };
+        let new = margin.if_positive(self.0, margin.splat(code));
+        self.0 = self.0.magnitude().if_positive(self.0, new);
+    }
+}
+
+impl<V: Lanes> Faults<V> {
+    pub fn check(&self, lane: usize) -> Result<(), Failure> {
+        match self.0.lanes()[lane] {
+            0.0 => Ok(()),
+            POINTS_CROSS => Err(Invalid::PointsCross.into()),
+            ROUND_OFF => Err(Failure::RoundOff),
+            guard => Err(Invalid::Guard(guard as usize - 1).into()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_fault_is_kept_and_nan_is_one() {
+        let mut faults = Faults::none(0.0);
+        faults.require(1.0, Fault::PointsCross);
+        assert_eq!(faults.check(0), Ok(()));
+        faults.require(f64::NAN, Fault::Guard(0));
+        faults.require(-1.0, Fault::RoundOff);
+        assert_eq!(faults.check(0), Err(Invalid::Guard(0).into()));
+    }
+}

@@ -1,0 +1,225 @@
+//! All that depends on the inputs but not on the deformation, for each lane.
+
+use super::fault::{Fault, Faults};
+use crate::mesh::{Layout, Mesh, SAME_PLACE, SpanTerms};
+use crate::problem::{Failure, Moduli, Problem, Value};
+use gradbeam_kernel::{Code, Compiled, Real};
+
+/// Past this estimate of the tangent's condition number, its small pivots are noise.
+const CONDITION_LIMIT: f64 = 1e15;
+/// Euler's load is about this many times EI/L².
+const EULER_FACTOR: f64 = 10.0;
+/// This share of EA is well above the round-off of the axial force.
+const AXIAL_NOISE: f64 = 1e-9;
+
+/// Where an element lies.
+#[derive(Clone, Copy)]
+pub struct Extent<V> {
+    pub start: V,
+    /// h/2
+    pub half: V,
+    /// 2/h
+    pub per_half: V,
+}
+
+impl<V: Real> Extent<V> {
+    /// h
+    #[inline(always)]
+    pub fn length(&self) -> V {
+        self.half + self.half
+    }
+
+    /// 1/h
+    #[inline(always)]
+    pub fn per_length(&self) -> V {
+        self.per_half * self.half.splat(0.5)
+    }
+}
+
+pub struct Loading<V> {
+    pub inputs: Vec<V>,
+    /// Each element's share of its span.
+    pub fractions: Vec<V>,
+    pub extents: Vec<Extent<V>>,
+    /// What the terms prepare from their parameters.
+    pub factors: Vec<V>,
+    pub length: V,
+    /// A force that bends the beam noticeably: its least bending stiffness over L².
+    pub bending_force: V,
+    /// A change of the section force that counts as large: about Euler's load, and above that force's round-off.
+    pub force_scale: V,
+    pub faults: Faults<V>,
+    values: Vec<V>,
+    arguments: Vec<V>,
+}
+
+impl<V: Real> Loading<V> {
+    pub fn new(problem: &Problem, mesh: &Mesh, zero: V, inputs: usize) -> Self {
+        Self {
+            inputs: vec![zero; inputs],
+            fractions: vec![zero; mesh.elements.len()],
+            extents: vec![Extent { start: zero, half: zero, per_half: zero }; mesh.elements.len()],
+            factors: vec![zero; mesh.factors()],
+            length: zero,
+            bending_force: zero,
+            force_scale: zero,
+            faults: Faults::none(zero),
+            values: problem.program.registers(zero),
+            arguments: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn value(&self, value: Value) -> V {
+        self.values[value.0]
+    }
+
+    /// The current values of `arguments`, side by side.
+    #[inline(always)]
+    pub fn gather(&mut self, arguments: &[Value]) -> &[V] {
+        self.arguments.clear();
+        for argument in arguments {
+            self.arguments.push(self.values[argument.0]);
+        }
+        &self.arguments
+    }
+
+    /// Brings the values that depend on x to the point ξ of an element.
+    #[inline(always)]
+    pub fn move_to(&mut self, problem: &Problem, element: usize, xi: f64) {
+        let Extent { start, half, .. } = self.extents[element];
+        problem.program.run_at(start.plus(half, half.splat(1.0 + xi)), &mut self.values);
+    }
+
+    /// Derives everything from `inputs` and `fractions`.
+    pub fn evaluate(&mut self, problem: &Problem, mesh: &Mesh, code: &Code<V>) {
+        problem.program.run(&self.inputs, &mut self.values);
+        vectorized!(self.length, {
+            self.length = self.value(problem.length());
+            self.faults = Faults::none(self.length.splat(0.0));
+            self.check_guards(problem, None);
+            self.place_nodes(mesh);
+            for span in &mesh.spans {
+                self.prepare_uniform(span, code);
+                self.prepare_varying(problem, span, code);
+            }
+            self.find_scales(problem, mesh, code);
+        })
+    }
+
+    /// Checks the guards that vary in a region, or with `None` those that are uniform.
+    #[inline(always)]
+    fn check_guards(&mut self, problem: &Problem, region: Option<usize>) {
+        for (index, guard) in problem.guards.iter().enumerate() {
+            if problem.program.varies(guard.value).then_some(guard.region) != region {
+                continue;
+            }
+            let value = self.value(guard.value);
+            let zero = value.splat(0.0);
+            let excess = value - value.splat(guard.bound.value);
+            let inside = if guard.bound.lower { excess } else { -excess };
+            let margin = if guard.bound.strict { inside } else { (-inside).if_positive(zero, zero.splat(1.0)) };
+            // The zero product is NaN unless the value is finite.
+            self.faults.require(margin.plus(value, zero), Fault::Guard(index));
+        }
+    }
+
+    #[inline(always)]
+    fn place_nodes(&mut self, mesh: &Mesh) {
+        let near = self.length * self.length.splat(SAME_PLACE);
+        for place in &mesh.places {
+            for position in &place.positions[1..] {
+                let gap = (self.value(*position) - self.value(place.x())).magnitude();
+                self.faults.require(near + near - gap, Fault::PointsCross);
+            }
+        }
+        for (span, ends) in mesh.spans.iter().zip(mesh.places.windows(2)) {
+            let mut start = self.value(ends[0].x());
+            let half_width = (self.value(ends[1].x()) - start) * near.splat(0.5);
+            self.faults.require(half_width, Fault::PointsCross);
+            for element in span.elements.clone() {
+                let half = half_width * self.fractions[element];
+                self.extents[element] = Extent { start, half, per_half: half.splat(1.0) / half };
+                start = start + (half + half);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn prepare_uniform(&mut self, span: &SpanTerms, code: &Code<V>) {
+        for acting in &span.acting {
+            if !acting.varies() {
+                self.gather(&acting.arguments);
+                let factors = &mut self.factors[acting.first_factor..];
+                (code.terms[acting.term].prepare)(self.length, &self.arguments, factors);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn prepare_varying(&mut self, problem: &Problem, span: &SpanTerms, code: &Code<V>) {
+        for rule in &span.rules {
+            for (count, element) in span.elements.clone().enumerate() {
+                for (point, xi) in rule.iter().enumerate() {
+                    self.move_to(problem, element, *xi);
+                    self.check_guards(problem, Some(span.region));
+                    for acting in &span.acting {
+                        if acting.varies() && acting.element_stride == acting.point_stride * rule.len() {
+                            self.gather(&acting.arguments);
+                            let first =
+                                acting.first_factor + count * acting.element_stride + point * acting.point_stride;
+                            (code.terms[acting.term].prepare)(self.length, &self.arguments, &mut self.factors[first..]);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sets the scales of force, and checks the tangent's condition number.
+    #[inline(always)]
+    fn find_scales(&mut self, problem: &Problem, mesh: &Mesh, code: &Code<V>) {
+        let zero = self.length.splat(0.0);
+        let mut least_bending = zero.splat(f64::MAX);
+        let mut greatest_axial = zero;
+        let mut diagonal = zero;
+        for span in &mesh.spans {
+            if span.varies {
+                self.move_to(problem, (span.elements.start + span.elements.end) / 2, 0.0);
+            }
+            let moduli = Moduli::new(&code.stiffness, self.gather(&span.stiffness), zero);
+            least_bending = -(-least_bending).greater(-moduli.bending);
+            greatest_axial = greatest_axial.greater(moduli.axial);
+            // The diagonal entries of a mean slope: 10/7·EA·h, 120/7·EI/h and 720·B/h³.
+            let first = moduli.axial * zero.splat(20.0 / 7.0);
+            let second = (moduli.axial_gradient + moduli.bending) * zero.splat(60.0 / 7.0);
+            let third = (moduli.axial_second_gradient + moduli.bending_gradient) * zero.splat(90.0);
+            for &Extent { half, per_half, .. } in &self.extents[span.elements.clone()] {
+                diagonal = diagonal.plus(first, half).plus(second.plus(third, per_half * per_half), per_half);
+            }
+        }
+        // A law with no stiffness at the start has nothing to compare with.
+        let room = least_bending * zero.splat(CONDITION_LIMIT) - diagonal * self.length;
+        self.faults.require(least_bending.if_positive(room, zero.splat(1.0)), Fault::RoundOff);
+        self.bending_force = least_bending / (self.length * self.length);
+        self.force_scale =
+            (self.bending_force * zero.splat(EULER_FACTOR)).plus(greatest_axial, zero.splat(AXIAL_NOISE));
+    }
+}
+
+/// Finds what is invalid about these inputs at the end of any leg of the history, without solving.
+pub fn validate(problem: &Problem, inputs: &[f64]) -> Result<(), Failure> {
+    let layout = Layout::new(problem, inputs, None, 0)?;
+    let code = f64::code(problem.model);
+    let mesh = Mesh::new(problem, &layout.topology, &code);
+    let mut loading = Loading::new(problem, &mesh, 0.0, inputs.len());
+    loading.fractions = layout.fractions;
+    for legs in 1..=problem.history.len() {
+        loading.inputs = problem.after(inputs, legs);
+        loading.evaluate(problem, &mesh, &code);
+        if let Err(invalid @ Failure::Invalid(_)) = loading.faults.check(0) {
+            return Err(invalid);
+        }
+    }
+    Ok(())
+}

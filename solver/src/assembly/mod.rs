@@ -1,0 +1,27 @@
+//! The state of the beam in each lane, its residual and tangent, and the update that turns it.
+
+mod chart;
+mod checkpoint;
+mod derivative;
+mod element;
+mod fault;
+mod joint;
+mod lift;
+mod loading;
+mod metric;
+mod system;
+mod terms;
+mod turning;
+mod update;
+
+pub use checkpoint::Checkpoint;
+pub use derivative::DualSystem;
+pub use element::{Element, ElementTerm, Matrix, Tangent, mirror};
+pub use joint::{has_finite_residual, point_load};
+pub use lift::{ElementLoad, add_lift, add_product, lift};
+pub use loading::{Extent, validate};
+pub use metric::{add_shift, dot, weights};
+pub use system::System;
+pub use terms::{add_terms, assemble, assemble_by_differences, to_local};
+pub use turning::to_solved_unknowns;
+pub use update::{CartesianSteps, step_size, update};

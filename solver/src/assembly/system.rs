@@ -1,0 +1,236 @@
+//! A state of the beam in each lane, with the loading that it is under.
+
+use super::chart::Chart;
+use super::checkpoint::Checkpoint;
+use super::loading::Loading;
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT};
+use crate::problem::Problem;
+use gradbeam_kernel::{Code, Compiled, Lanes, Real, element};
+use std::sync::Arc;
+
+/// An element's residual and tangent rows for its mean slopes. After a step they give h times the force in it.
+#[derive(Clone)]
+pub struct Chord<V> {
+    pub residual: [V; 2],
+    pub rows: [[V; 12]; 2],
+    /// 2/h when they were assembled; a trace of the length changes it before the step is taken.
+    pub per_half: V,
+}
+
+pub struct System<'a, V> {
+    pub problem: &'a Problem,
+    pub mesh: Arc<Mesh>,
+    pub code: Code<V>,
+    pub zero: V,
+    pub loading: Loading<V>,
+    pub state: Vec<V>,
+    /// The negative pivots of the last tangent. Without a symmetric one only their parity has a meaning, and is kept.
+    negatives: V,
+    inputs_changed: bool,
+    /// From `refresh`: each element's local unknowns as if no end were a joint.
+    pub cartesian: Vec<[V; 12]>,
+    /// From `refresh`: each element's modal unknowns, which terms work in.
+    pub modal: Vec<[V; 12]>,
+    /// From `refresh`: the chart of each side of a joint.
+    pub charts: Vec<Chart<V>>,
+    /// From the last assembly, for each element.
+    pub chords: Vec<Chord<V>>,
+}
+
+impl<'a, V: Compiled> System<'a, V> {
+    pub fn new(problem: &'a Problem, mesh: Arc<Mesh>, zero: V, inputs: usize) -> Self {
+        let elements = mesh.elements.len();
+        Self {
+            problem,
+            code: V::code(problem.model),
+            zero,
+            loading: Loading::new(problem, &mesh, zero, inputs),
+            state: vec![zero; mesh.state_size],
+            negatives: zero,
+            inputs_changed: true,
+            cartesian: vec![[zero; 12]; elements],
+            modal: vec![[zero; 12]; elements],
+            charts: vec![Chart::new(zero); mesh.joints.len()],
+            chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2], per_half: zero }; elements],
+            mesh,
+        }
+    }
+}
+
+impl<V: Real> System<'_, V> {
+    /// The inputs and the elements' shares of their spans. They take effect at the next `load`.
+    pub fn loading_mut(&mut self) -> &mut Loading<V> {
+        self.inputs_changed = true;
+        &mut self.loading
+    }
+
+    /// Brings the loading up to date with its inputs.
+    pub fn load(&mut self) {
+        if std::mem::take(&mut self.inputs_changed) {
+            self.loading.evaluate(self.problem, &self.mesh, &self.code);
+        }
+    }
+
+    /// Derives the elements' unknowns from the state. Call it after the state or the loading changes.
+    pub fn refresh(&mut self) {
+        vectorized!(self.zero, {
+            let power = self.curvature_power();
+            for joint in 0..self.charts.len() {
+                let polar = self.polar(joint);
+                self.charts[joint].move_to(&polar, power);
+            }
+            let mut displacement = self.displacement(0);
+            for (index, element) in self.mesh.elements.iter().enumerate() {
+                let local = &mut self.cartesian[index];
+                let extent = self.loading.extents[index];
+                for (first, side) in element.sides() {
+                    let slopes = match side.joint {
+                        Some(joint) => &self.charts[joint].slopes,
+                        None => &self.state[side.at..side.at + 4],
+                    };
+                    local[first..first + 4].copy_from_slice(slopes);
+                }
+                for field in 0..2 {
+                    local[MEAN + field] = self.state[element.mean + field];
+                    local[DISPLACEMENT + field] = displacement[field];
+                    displacement[field] = displacement[field].plus(extent.length(), local[MEAN + field]);
+                }
+                element::to_modal(local, extent.half, &mut self.modal[index]);
+            }
+        })
+    }
+
+    /// The model's measure of curvature is λ^power·θ′.
+    #[inline(always)]
+    pub fn curvature_power(&self) -> V {
+        self.zero.splat(self.problem.model.kernel.curvature_power)
+    }
+
+    /// The four unknowns on one side of a joint.
+    #[inline(always)]
+    pub fn polar(&self, joint: usize) -> [V; 4] {
+        let polar = &self.state[self.mesh.joints[joint].at..];
+        [polar[0], polar[1], polar[2], polar[3]]
+    }
+
+    /// u and w at a node. They are sums of the mean slopes, from the first support that holds them.
+    #[inline(always)]
+    pub fn displacement(&self, node: usize) -> [V; 2] {
+        let mut displacement = [self.zero; 2];
+        for field in 0..2 {
+            let (from, start) = match self.mesh.anchors[field] {
+                Some(anchor) => (anchor.node, self.loading.value(anchor.value)),
+                None => (0, self.state[field]),
+            };
+            let mut half_sum = self.zero;
+            for index in from.min(node)..from.max(node) {
+                let slope = self.state[self.mesh.elements[index].mean + field];
+                half_sum = half_sum.plus(self.loading.extents[index].half, slope);
+            }
+            displacement[field] = start.plus(half_sum, self.zero.splat(if node < from { -2.0 } else { 2.0 }));
+        }
+        displacement
+    }
+
+    /// The jets at ξ of an element, as of the last `refresh`. With `varies`, the parameters move there too.
+    #[inline(always)]
+    pub fn visit(&mut self, index: usize, xi: f64, varies: bool) -> [V; 8] {
+        let extent = self.loading.extents[index];
+        let mut jets = [self.zero; 8];
+        element::jets(&self.modal[index], extent.half, extent.per_half, self.zero.splat(xi), &mut jets);
+        if varies {
+            self.loading.move_to(self.problem, index, xi);
+        }
+        jets
+    }
+}
+
+impl<V: Lanes> System<'_, V> {
+    pub fn lane_count(&self) -> usize {
+        self.zero.lanes().len()
+    }
+
+    pub fn input(&self, lane: usize, input: usize) -> f64 {
+        self.loading.inputs[input].lanes()[lane]
+    }
+
+    /// Takes effect at the next `load`.
+    pub fn set_input(&mut self, lane: usize, input: usize, value: f64) {
+        let slot = &mut self.loading.inputs[input].lanes_mut()[lane];
+        self.inputs_changed |= *slot != value;
+        *slot = value;
+    }
+
+    /// Puts another case of this mesh in a lane, with no load on it. The state is left as it is.
+    pub fn set_case(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]) {
+        let loading = self.loading_mut();
+        set_lane(&mut loading.inputs, lane, inputs);
+        set_lane(&mut loading.fractions, lane, fractions);
+        for input in &self.problem.history {
+            self.set_input(lane, *input, 0.0);
+        }
+        self.set_negatives(lane, 0);
+    }
+
+    pub fn fractions(&self, lane: usize) -> Vec<f64> {
+        lane_of(&self.loading.fractions, lane)
+    }
+
+    pub fn negatives(&self, lane: usize) -> usize {
+        let count = self.negatives.lanes()[lane] as usize;
+        if self.mesh.conservative { count } else { count % 2 }
+    }
+
+    pub fn set_negatives(&mut self, lane: usize, count: usize) {
+        self.negatives.lanes_mut()[lane] = count as f64;
+    }
+
+    pub fn set_all_negatives(&mut self, counts: V) {
+        self.negatives = counts;
+    }
+
+    pub fn checkpoint(&self, lane: usize) -> Checkpoint {
+        Checkpoint {
+            state: lane_of(&self.state, lane),
+            inputs: lane_of(&self.loading.inputs, lane),
+            negatives: self.negatives(lane),
+        }
+    }
+
+    /// Its inputs take effect at the next `load`.
+    pub fn restore(&mut self, lane: usize, checkpoint: &Checkpoint) {
+        set_lane(&mut self.state, lane, &checkpoint.state);
+        set_lane(&mut self.loading_mut().inputs, lane, &checkpoint.inputs);
+        self.set_negatives(lane, checkpoint.negatives);
+    }
+}
+
+impl System<'_, f64> {
+    /// u′ and w′ at the ends of each element and along its chord, as of the last `refresh`.
+    fn slopes(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.cartesian.iter().flat_map(|local| [LEFT, MEAN, RIGHT].map(|at| [local[at], local[at + 1]]))
+    }
+
+    pub fn greatest_slope(&self) -> f64 {
+        self.slopes().map(|[du, dw]| du.abs().max(dw.abs())).fold(0.0, f64::max)
+    }
+
+    pub fn least_stretch(&self) -> f64 {
+        self.slopes().map(|[du, dw]| (1.0 + du).hypot(dw)).fold(f64::MAX, f64::min)
+    }
+
+    /// The change of bending energy in a turn of about a radian, which sets the scale of eigenvalues.
+    pub fn energy_scale(&self) -> f64 {
+        self.loading.bending_force * self.loading.length
+    }
+}
+
+fn lane_of<V: Lanes>(values: &[V], lane: usize) -> Vec<f64> {
+    values.iter().map(|value| value.lanes()[lane]).collect()
+}
+
+fn set_lane<V: Lanes>(values: &mut [V], lane: usize, from: &[f64]) {
+    for (value, from) in values.iter_mut().zip(from) {
+        value.lanes_mut()[lane] = *from;
+    }
+}

@@ -1,0 +1,128 @@
+//! An element's residual and tangent in a system, from the generated terms, as if no end were a joint.
+
+use super::element::{Tangent, differences, mirror, whole_to_local};
+use super::loading::{Extent, Loading};
+use super::system::System;
+use crate::mesh::{Acting, DISPLACEMENT, Mesh};
+use gradbeam_kernel::{Code, Input, Real, Work, element};
+
+/// What a term reads on an element at the modal unknowns `q`, but for its iterates.
+#[inline(always)]
+pub fn term_input<'b, V: Real>(
+    mesh: &Mesh,
+    loading: &'b Loading<V>,
+    index: usize,
+    acting: &Acting,
+    q: &'b [V; 12],
+) -> Input<'b, V> {
+    let Extent { half, per_half, .. } = loading.extents[index];
+    let count = index - mesh.span_of(index).elements.start;
+    let factors = &loading.factors[acting.first_factor + count * acting.element_stride..];
+    Input { q, half, per_half, factors, stride: acting.point_stride, iterates: &[] }
+}
+
+#[inline(always)]
+fn add_term<V: Real>(
+    system: &System<V>,
+    code: &Code<V>,
+    index: usize,
+    acting: &Acting,
+    q: &[V; 12],
+    modal: &mut Work<V>,
+) {
+    let iterates = &system.state[system.mesh.elements[index].iterates + acting.iterates.start..];
+    let input = Input { iterates, ..term_input(&system.mesh, &system.loading, index, acting, q) };
+    (acting.routine(code).add)(&input, modal);
+}
+
+/// An element's local residual at the modal unknowns `q`, by code without a tangent. `scratch` is any `Work`.
+pub fn residual<V: Real>(
+    system: &System<V>,
+    code: &Code<V>,
+    index: usize,
+    q: &[V; 12],
+    scratch: &mut Work<V>,
+) -> [V; 12] {
+    let mut residual = [system.zero; 12];
+    scratch.residual = residual;
+    for acting in &system.mesh.span_of(index).acting {
+        add_term(system, code, index, acting, q, scratch);
+    }
+    element::to_local(&scratch.residual, system.loading.extents[index].half, &mut residual);
+    residual
+}
+
+/// Adds all terms on neighbouring elements of one span, from `first` on, to a zero `Work` for each.
+///
+/// One term runs on them all before the next: on a core shared by two threads, all terms together outgrow its cache of
+/// decoded instructions.
+#[inline(always)]
+pub fn add_terms<V: Real>(system: &System<V>, first: usize, modal: &mut [Work<V>]) {
+    for acting in &system.mesh.span_of(first).acting {
+        for (index, modal) in (first..).zip(&mut *modal) {
+            add_term(system, &system.code, index, acting, &system.modal[index], modal);
+        }
+    }
+}
+
+/// Changes an element's work to its local unknowns, and leaves `modal` zero.
+///
+/// The tangent is whole if the mesh is coupled. Otherwise it has only the slopes, and on an element without a joint
+/// only their lower triangle.
+#[inline(always)]
+pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, local: &mut Work<V>) {
+    let mesh = &*system.mesh;
+    let half = system.loading.extents[index].half;
+    element::to_local(&modal.residual, half, &mut local.residual);
+    element::to_local(&modal.defect, half, &mut local.defect);
+    for k in 0..12 {
+        modal.residual[k] = system.zero;
+        modal.defect[k] = system.zero;
+    }
+    if mesh.span_of(index).couples_displacements || !mesh.conservative {
+        return whole_to_local(&mut modal.tangent, half, mesh.conservative, &mut local.tangent);
+    }
+    element::slopes_to_local(&mut modal.tangent, half, &mut local.tangent);
+    if mesh.coupled {
+        for i in DISPLACEMENT..12 {
+            for j in 0..12 {
+                local.tangent[i][j] = system.zero;
+                local.tangent[j][i] = system.zero;
+            }
+        }
+    }
+    if mesh.coupled || mesh.elements[index].has_joint() {
+        mirror(&mut local.tangent);
+    }
+}
+
+/// `add_terms` and `to_local` for one element, with both triangles of its tangent.
+pub fn assemble(system: &System<f64>, index: usize, modal: &mut Work<f64>, local: &mut Work<f64>) {
+    add_terms(system, index, std::slice::from_mut(modal));
+    to_local(system, index, modal, local);
+    if !system.mesh.coupled {
+        mirror(&mut local.tangent);
+    }
+}
+
+/// The same with a tangent by differences of the residual, for which `code` is.
+pub fn assemble_by_differences(system: &System<f64>, code: &Code<f64>, index: usize, method: Tangent) -> Work<f64> {
+    let half = system.loading.extents[index].half;
+    let mut scratch = Work::new(0.0);
+    let residual_at = |local: &[f64; 12]| {
+        let mut q = [0.0; 12];
+        element::to_modal(local, half, &mut q);
+        residual(system, code, index, &q, &mut scratch)
+    };
+    let mut work = differences(residual_at, &system.cartesian[index], half, method, system.mesh.width());
+    // Taking one triangle of a differenced tangent would put its error into the soft modes.
+    if system.mesh.conservative {
+        for i in 0..12 {
+            for j in 0..i {
+                work.tangent[i][j] = (work.tangent[i][j] + work.tangent[j][i]) / 2.0;
+                work.tangent[j][i] = work.tangent[i][j];
+            }
+        }
+    }
+    work
+}

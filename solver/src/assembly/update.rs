@@ -1,0 +1,236 @@
+//! Applies a step: the iterated stresses move linearly, and the slopes turn.
+
+use super::system::{Chord, System};
+use super::terms::term_input;
+use crate::mesh::{DISPLACEMENT, MEAN, RATE, Side, THETA};
+use gradbeam_kernel::{Real, element};
+
+/// A turn of a slope.
+struct Rotation<V> {
+    angle: V,
+    sine: V,
+    /// 1 − cos, which keeps the digits of a small turn.
+    versine: V,
+}
+
+impl<V: Real> Rotation<V> {
+    /// (q + ip)/(q − ip) has modulus one exactly, and p/q is Lambert's fraction for tan(angle/2). It must be good to
+    /// many digits: a joint turns by the exact angle, and a difference from its neighbours would be a kink.
+    #[inline(always)]
+    fn by(angle: V) -> Self {
+        let square = angle * angle;
+        let p = angle * angle.splat(15120.0).plus(square, square - angle.splat(420.0));
+        let q = angle.splat(30240.0).plus(square, angle.splat(-3360.0).plus(square, angle.splat(30.0)));
+        let common = (p + p) / (p * p).plus(q, q);
+        Self { angle, sine: common * q, versine: common * p }
+    }
+
+    #[inline(always)]
+    fn cosine(&self) -> V {
+        self.angle.splat(1.0) - self.versine
+    }
+}
+
+/// Adds `step` to a slope z = 1 + u′ + i·w′ as a stretch and a turn. To first order that is the plain sum, but a large
+/// turn does not stretch the axis.
+#[inline(always)]
+fn turn<V: Real>(slope: &mut [V], step: [V; 2]) -> Rotation<V> {
+    let one = slope[0].splat(1.0);
+    let a = one + slope[0];
+    let b = slope[1];
+    // step/z = stretch + i·angle
+    let per_square = one / (a * a).plus(b, b);
+    let stretch = (a * step[0]).plus(b, step[1]) * per_square;
+    let rotation = Rotation::by((a * step[1]).minus(b, step[0]) * per_square);
+    // z gains z·((1 + stretch)·e^(i·angle) − 1).
+    let real = (-rotation.versine).plus(stretch, rotation.cosine());
+    let imaginary = rotation.sine.plus(stretch, rotation.sine);
+    slope[0] = slope[0] + (a * real).minus(b, imaginary);
+    slope[1] = slope[1] + (a * imaginary).plus(b, real);
+    rotation
+}
+
+/// Moves the four unknowns at one end of an element, and gives the angle that they turned by.
+#[inline(always)]
+fn move_side<V: Real>(side: Side, state: &mut [V], step: &[V], share: V) -> V {
+    let node = &mut state[side.at..side.at + 4];
+    let step = &step[side.at..side.at + 4];
+    let step = [share * step[0], share * step[1], share * step[2], share * step[3]];
+    if side.joint.is_some() {
+        for k in 0..4 {
+            node[k] = node[k] + step[k];
+        }
+        return step[THETA];
+    }
+    // The derivative of the turned slope: (z′·(1 − i·angle) + δz′)·e^(i·angle).
+    let rotation = turn(node, [step[0], step[1]]);
+    let a = (node[RATE] + step[RATE]).plus(node[RATE + 1], rotation.angle);
+    let b = (node[RATE + 1] + step[RATE + 1]).minus(node[RATE], rotation.angle);
+    node[RATE] = (a * rotation.cosine()).minus(b, rotation.sine);
+    node[RATE + 1] = (a * rotation.sine).plus(b, rotation.cosine());
+    rotation.angle
+}
+
+/// A chord shortens by half the variance of the turn along it, which the linear step does not see.
+/// The turn is taken as the parabola with these values at the ends and this mean.
+#[inline(always)]
+fn shorten<V: Real>(chord: &mut [V], left: V, mean: V, right: V) {
+    let across = right - left;
+    let bulge = mean.minus(right + left, mean.splat(0.5));
+    let shortening = (across * across * mean.splat(1.0 / 24.0)).plus(bulge * bulge, mean.splat(1.0 / 10.0));
+    chord[0] = chord[0].minus(shortening, mean.splat(1.0) + chord[0]);
+    chord[1] = chord[1].minus(shortening, chord[1]);
+}
+
+/// The size of a step, as an angle. It is NaN if any part is not finite.
+pub fn step_size<V: Real>(system: &System<V>, step: &[V]) -> V {
+    vectorized!(system.zero, {
+        let mut size = system.zero;
+        let mut total = system.zero;
+        for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
+            let mean = &step[element.mean..][..2];
+            let left = &step[element.left.at..][..4];
+            let right = &step[element.right.at..][..4];
+            // A second derivative at a node turns the axis near it by about h/8 times itself.
+            let reach = extent.half * system.zero.splat(0.25);
+            for field in 0..2 {
+                let slopes = mean[field].magnitude().greater(left[field].magnitude()).greater(right[field].magnitude());
+                let rates = left[RATE + field].magnitude().greater(right[RATE + field].magnitude());
+                size = size.greater(slopes.greater(reach * rates));
+                total = total + (mean[field] + right[field]);
+            }
+        }
+        let translation = step[0].magnitude().greater(step[1].magnitude()) / system.loading.length;
+        // The zero product is NaN unless the sum is finite.
+        size.greater(translation).plus(total + step[2] + step[3], system.zero)
+    })
+}
+
+/// Gives each element's part of a step as if no end were a joint, from the first element to the last.
+pub struct CartesianSteps<'s, V> {
+    step: &'s [V],
+    /// The step of u and w at the next element's left end.
+    displacement: [V; 2],
+    local: [V; 12],
+}
+
+impl<'s, V: Real> CartesianSteps<'s, V> {
+    #[inline(always)]
+    pub fn new(step: &'s [V]) -> Self {
+        Self { step, displacement: [step[0], step[1]], local: [step[0]; 12] }
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self, system: &System<V>, index: usize) -> &[V; 12] {
+        let element = &system.mesh.elements[index];
+        for (first, side) in element.sides() {
+            let step = &self.step[side.at..side.at + 4];
+            for k in 0..4 {
+                self.local[first + k] = match side.joint {
+                    Some(joint) => system.charts[joint].push_forward(step, k),
+                    None => step[k],
+                };
+            }
+        }
+        let length = system.loading.extents[index].length();
+        for field in 0..2 {
+            self.local[MEAN + field] = self.step[element.mean + field];
+            self.local[DISPLACEMENT + field] = self.displacement[field];
+            self.displacement[field] = self.displacement[field].plus(length, self.local[MEAN + field]);
+        }
+        &self.local
+    }
+}
+
+/// Takes a share of a step, from the state of the last assembly. Gives the relative change of the section forces.
+pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
+    let change = advance_iterates(system, step, share);
+    vectorized!(system.zero, {
+        let state = &mut system.state[..];
+        for field in 0..2 {
+            state[field] = state[field].plus(share, step[field]);
+        }
+        let mut left = system.zero;
+        for (index, element) in system.mesh.elements.iter().enumerate() {
+            if index == 0 || element.left.joint.is_some() {
+                left = move_side(element.left, state, step, share);
+            }
+            let right = move_side(element.right, state, step, share);
+            let chord = &mut state[element.mean..element.mean + 2];
+            let mean = turn(chord, [share * step[element.mean], share * step[element.mean + 1]]).angle;
+            shorten(chord, left, mean, right);
+            left = right;
+        }
+    });
+    change
+}
+
+/// One component of an element's section force after a step, to first order.
+#[inline(always)]
+fn force_after<V: Real>(chord: &Chord<V>, field: usize, step: &[V; 12], coupled: bool) -> V {
+    let row = &chord.rows[field];
+    // Two sums, so that their multiply-adds overlap.
+    let mut sums = [chord.residual[field], step[0].splat(0.0)];
+    for j in 0..DISPLACEMENT {
+        sums[j % 2] = sums[j % 2].plus(row[j], step[j]);
+    }
+    if coupled {
+        for j in DISPLACEMENT..12 {
+            sums[0] = sums[0].plus(row[j], step[j]);
+        }
+    }
+    (sums[0] + sums[1]) * chord.per_half
+}
+
+/// The iterates go the same share of the way to their values after the whole step. Their values after a share of
+/// the step would keep a share of the residual, and with it EA times any stray strain.
+fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
+    vectorized!(system.zero, {
+        let mut change = system.zero;
+        let mut level = system.zero;
+        let mut steps = CartesianSteps::new(step);
+        let mut modal = [system.zero; 12];
+        for index in 0..system.mesh.elements.len() {
+            let local = steps.next(system, index);
+            let mesh = &*system.mesh;
+            element::to_modal(local, system.loading.extents[index].half, &mut modal);
+            for acting in &mesh.span_of(index).acting {
+                if let Some(advance) = acting.routine(&system.code).advance {
+                    let input = term_input(mesh, &system.loading, index, acting, &system.modal[index]);
+                    let first = mesh.elements[index].iterates + acting.iterates.start;
+                    advance(&input, &modal, share, &mut system.state[first..]);
+                }
+            }
+            for field in 0..2 {
+                let force = &mut system.state[mesh.force_slot(index) + field];
+                let difference = force_after(&system.chords[index], field, local, mesh.coupled) - *force;
+                *force = force.plus(share, difference);
+                change = change.greater(difference.magnitude());
+                level = level.greater(force.magnitude());
+            }
+        }
+        change / (level + system.loading.force_scale)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_across_a_slope_turns_it_without_stretching() {
+        let angle: f64 = 0.8;
+        let mut slope = [0.0, 0.0];
+        turn(&mut slope, [0.0, angle]);
+        assert!(((1.0 + slope[0]).hypot(slope[1]) - 1.0).abs() < 1e-15);
+        assert!((slope[1].atan2(1.0 + slope[0]) - angle).abs() < 1e-10);
+    }
+
+    #[test]
+    fn a_chord_shortens_as_that_of_a_circular_arc() {
+        let half_turn: f64 = 0.05;
+        let mut chord = [0.0, 0.0];
+        shorten(&mut chord, -half_turn, 0.0, half_turn);
+        assert!((1.0 + chord[0] - half_turn.sin() / half_turn).abs() < half_turn.powi(4) / 100.0);
+    }
+}

@@ -1,0 +1,57 @@
+//! Takes over a leg that stalled in its lane, one case alone. Passing a critical point needs `path`, which has one lane.
+
+use crate::assembly::{Checkpoint, Tangent};
+use crate::linear::Method;
+use crate::mesh::Mesh;
+use crate::newton::{Newton, StepControl};
+use crate::path::{Passage, travel, travel_closely};
+use crate::problem::{Failure, Problem};
+use std::sync::Arc;
+
+/// A leg to be repeated.
+pub struct Stall<'s> {
+    pub leg: StepControl,
+    /// The equilibrium that it started from.
+    pub origin: &'s Checkpoint,
+    pub fractions: &'s [f64],
+}
+
+pub struct Fallback<'a> {
+    problem: &'a Problem,
+    mesh: Arc<Mesh>,
+    /// That of the lanes.
+    method: Method,
+    /// Made when it is first needed, and kept while the method is the same.
+    newton: Option<(Method, Newton<'a, f64>)>,
+}
+
+impl<'a> Fallback<'a> {
+    pub fn new(problem: &'a Problem, mesh: Arc<Mesh>, method: Method) -> Self {
+        Self { problem, mesh, method, newton: None }
+    }
+
+    /// Repeats the leg in close steps. Gives how that went, and the case where it ended, with the iterations it took.
+    pub fn repeat(&mut self, stall: &Stall) -> (Result<Passage, Failure>, &mut Newton<'a, f64>) {
+        let StepControl { input, target, .. } = stall.leg;
+        let method = self.method;
+        let newton = self.start(method, stall);
+        let mut passage = travel_closely(newton, input, target);
+        // Elimination without pivoting may be what failed.
+        if passage == Err(Failure::Diverged) && method == Method::Frontal {
+            let spent = newton.iterations(0);
+            let newton = self.start(Method::Pivoted(Tangent::Exact), stall);
+            newton.set_iterations(0, spent);
+            passage = travel(newton, input, target);
+        }
+        (passage, &mut self.newton.as_mut().expect("`start` has made it").1)
+    }
+
+    fn start(&mut self, method: Method, stall: &Stall) -> &mut Newton<'a, f64> {
+        self.newton.take_if(|(kept, _)| *kept != method);
+        let (_, newton) = self.newton.get_or_insert_with(|| {
+            (method, Newton::on_mesh(self.problem, self.mesh.clone(), stall.origin.inputs.len(), method))
+        });
+        newton.adopt(stall.fractions, stall.origin);
+        newton
+    }
+}

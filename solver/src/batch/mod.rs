@@ -1,0 +1,10 @@
+//! Many cases of one problem, one in each SIMD lane. A single case is a batch of one.
+
+mod fallback;
+mod groups;
+mod run;
+mod scheduler;
+mod series;
+
+pub use run::{Batch, Engine, solve};
+pub use series::{Followed, Series};

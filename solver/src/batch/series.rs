@@ -1,0 +1,44 @@
+//! The cases of a batch. A *series* is the rows that follow each other along one input, or one row if none is followed.
+
+use crate::mesh::Onward;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Followed<'a> {
+    pub input: usize,
+    /// Its value in each row.
+    pub values: &'a [f64],
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Series<'a> {
+    /// The inputs of each series' first row, one series after another.
+    pub first_rows: &'a [f64],
+    /// How many inputs a row has.
+    pub width: usize,
+    pub followed: Option<Followed<'a>>,
+}
+
+impl<'a> Series<'a> {
+    pub(crate) fn count(&self) -> usize {
+        self.first_rows.len() / self.width
+    }
+
+    /// The rows of each series.
+    pub(crate) fn length(&self) -> usize {
+        self.followed.map_or(1, |followed| followed.values.len())
+    }
+
+    /// The index of a row among all of the batch.
+    pub(crate) fn index(&self, series: usize, row: usize) -> usize {
+        series * self.length() + row
+    }
+
+    pub fn first_row(&self, series: usize) -> &'a [f64] {
+        &self.first_rows[series * self.width..][..self.width]
+    }
+
+    pub(crate) fn onward(&self) -> Option<Onward> {
+        let Followed { input, values } = self.followed?;
+        Some(Onward { input, to: *values.last()? })
+    }
+}

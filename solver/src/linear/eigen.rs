@@ -1,0 +1,91 @@
+//! The eigenpairs K v = μ M v nearest to zero, by inverse iteration with the factors of the last tangent.
+
+use super::solver::LinearSolver;
+use crate::assembly::{ElementLoad, System, dot, weights};
+
+/// Modes are asked for at a critical point, where each pass gains many digits.
+const MODE_PASSES: usize = 8;
+/// An eigenvalue only steers steps, and needs a digit or two.
+const EIGENVALUE_PASSES: usize = 4;
+/// A starting vector has this mean, so that it holds a good share of the smooth modes.
+const START_BIAS: f64 = 0.3;
+
+/// The `count` modes whose eigenvalues are nearest to zero, orthonormal in M.
+pub fn nearest_modes(solver: &mut dyn LinearSolver<f64>, system: &System<f64>, count: usize) -> Vec<Vec<f64>> {
+    let mut modes = Vec::new();
+    for _ in 0..count {
+        let (_, mode) = inverse_iteration(solver, system, &modes, MODE_PASSES);
+        modes.push(mode);
+    }
+    modes
+}
+
+/// The size of the eigenvalue nearest to zero, roughly.
+pub fn nearest_eigenvalue(solver: &mut dyn LinearSolver<f64>, system: &System<f64>) -> f64 {
+    let (size, _) = inverse_iteration(solver, system, &[], EIGENVALUE_PASSES);
+    size
+}
+
+/// The size of an eigenvalue and its mode, across the modes that are `known`.
+fn inverse_iteration(
+    solver: &mut dyn LinearSolver<f64>,
+    system: &System<f64>,
+    known: &[Vec<f64>],
+    passes: usize,
+) -> (f64, Vec<f64>) {
+    let mut random = fastrand::Rng::with_seed(known.len() as u64);
+    let mut mode: Vec<f64> = (0..system.mesh.unknowns).map(|_| random.f64() - START_BIAS).collect();
+    let mut norm = 1.0;
+    for _ in 0..passes {
+        mode = solver.solve(system, inertial_loads(system, &mode));
+        for other in known {
+            let overlap = dot(system, &mode, other);
+            for (value, other) in mode.iter_mut().zip(other) {
+                *value -= overlap * other;
+            }
+        }
+        norm = dot(system, &mode, &mode).sqrt();
+        for value in &mut mode {
+            *value /= norm;
+        }
+    }
+    (1.0 / norm, mode)
+}
+
+/// The right-hand side whose step is K⁻¹ M `mode`.
+fn inertial_loads(system: &System<f64>, mode: &[f64]) -> Vec<ElementLoad<f64>> {
+    let of_element = |index: usize| {
+        let mut load = ElementLoad { residual: [0.0; 12], lift: [0.0; 12] };
+        for (local, weight) in weights(system, index) {
+            load.residual[local] = -weight * mode[system.mesh.elements[index].slot(local)];
+        }
+        load
+    };
+    (0..system.mesh.elements.len()).map(of_element).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linear::Method;
+    use crate::testing::{Beam, assert_near};
+    use std::f64::consts::PI;
+
+    #[test]
+    fn a_pinned_beam_has_eulers_eigenvalue_and_cosines_for_slopes() {
+        let problem = Beam::column().elements(64).problem();
+        let mut system = Beam::system(&problem, 0.0);
+        let mut solver = Method::Frontal.solver(&system);
+        let mut step = vec![0.0; system.mesh.unknowns];
+        solver.correct(&mut system, None, &mut step);
+
+        assert_near(nearest_eigenvalue(&mut *solver, &system), PI * PI, 1e-2);
+        for (mode, waves) in nearest_modes(&mut *solver, &system, 2).iter().zip([1.0, 2.0]) {
+            let sign = mode[system.mesh.elements[0].mean + 1].signum();
+            for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
+                let expected = 2_f64.sqrt() * (waves * PI * (extent.start + extent.half)).cos();
+                assert_near(sign * mode[element.mean + 1], expected, 2e-2);
+            }
+        }
+    }
+}

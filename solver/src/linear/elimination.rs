@@ -1,0 +1,270 @@
+//! Block elimination along the beam, from its right end to its left, for all lanes at once.
+//!
+//! What is right of a node condenses to a 6 × 6 *front* on that node's four unknowns and its u and w. There is no
+//! pivoting. At a stable state the elimination is Cholesky's, which needs none; and the signs of the pivots are the
+//! inertia of the constrained tangent.
+
+use super::factor::{Factor, Front, unrolled};
+use crate::assembly::{Extent, Matrix};
+use crate::mesh::{CURVATURE, DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement};
+use gradbeam_kernel::Real;
+
+/// The elimination of one unknown of the front, which no element further left shares.
+#[derive(Clone)]
+struct Pivot<V> {
+    index: usize,
+    column: [V; 6],
+    row: [V; 6],
+    inverse: V,
+    reduced: V,
+}
+
+impl<V: Real> Pivot<V> {
+    /// Gives the pivot.
+    #[inline(always)]
+    fn eliminate(&mut self, front: &mut Front<V>) -> V {
+        let p = self.index;
+        let row = front[p];
+        let zero = row[p].splat(0.0);
+        self.inverse = zero.splat(1.0) / row[p];
+        front[p] = [zero; 6];
+        for i in 0..6 {
+            self.column[i] = front[i][p] * self.inverse;
+            self.row[i] = row[i] * self.inverse;
+            for j in 0..6 {
+                front[i][j] = front[i][j].minus(self.column[i], row[j]);
+            }
+            front[i][p] = zero;
+        }
+        self.row[p] = zero;
+        row[p]
+    }
+
+    #[inline(always)]
+    fn reduce(&mut self, residual: &mut [V; 6]) {
+        let own = std::mem::replace(&mut residual[self.index], self.inverse.splat(0.0));
+        self.reduced = own * self.inverse;
+        for i in 0..6 {
+            residual[i] = residual[i].minus(self.column[i], own);
+        }
+    }
+
+    #[inline(always)]
+    fn substitute(&self, step: &mut [V; 6]) {
+        let mut own = -self.reduced;
+        for k in 0..6 {
+            own = own.minus(self.row[k], step[k]);
+        }
+        step[self.index] = own;
+    }
+}
+
+/// The factors of one element.
+struct Block<V> {
+    factor: Factor<V>,
+    private: Vec<Pivot<V>>,
+}
+
+pub struct Elimination<V> {
+    zero: V,
+    blocks: Vec<Block<V>>,
+    front: Front<V>,
+    front_residual: [V; 6],
+    /// The negative pivots so far.
+    negatives: V,
+}
+
+/// Where an unknown of the front lies among those of the element on its left.
+struct Spread<V> {
+    /// Local unknowns with their weights, of which the first `count` apply.
+    targets: [(usize, V); 2],
+    count: usize,
+}
+
+impl<V: Real> Spread<V> {
+    /// A displacement is h times a mean slope plus the left end's. What is held lies nowhere.
+    #[inline(always)]
+    fn new(element: &MeshElement, extent: &Extent<V>, index: usize) -> Self {
+        let one = extent.half.splat(1.0);
+        let (weight, count) = if index < MEAN { (one, 1) } else { (extent.length(), 2) };
+        let count = if element.held[index].is_some() { 0 } else { count };
+        Self { targets: [(index, weight), (index + LEFT, one)], count }
+    }
+
+    #[inline(always)]
+    fn targets(&self) -> &[(usize, V)] {
+        &self.targets[..self.count]
+    }
+}
+
+impl<V: Real> Elimination<V> {
+    pub fn new(mesh: &Mesh, zero: V) -> Self {
+        let block = |element: &MeshElement| {
+            let free = (0..6).filter(|k| element.private[*k] && element.held[LEFT + k].is_none());
+            let pivot = |index| Pivot { index, column: [zero; 6], row: [zero; 6], inverse: zero, reduced: zero };
+            Block { factor: Factor::new(zero, mesh.conservative), private: free.map(pivot).collect() }
+        };
+        let blocks = mesh.elements.iter().map(block).collect();
+        Self { zero, blocks, front: [[zero; 6]; 6], front_residual: [zero; 6], negatives: zero }
+    }
+
+    /// The negative pivots, once all elements are factorised.
+    pub fn negatives(&self) -> V {
+        self.negatives
+    }
+
+    /// Eliminates an element, and spoils its matrix. Call it for each, from the last to the first.
+    pub fn factorise(&mut self, mesh: &Mesh, index: usize, extent: &Extent<V>, matrix: &mut Matrix<V>) {
+        vectorized!(self.zero, {
+            let element = &mesh.elements[index];
+            let zero = self.zero;
+            let one = zero.splat(1.0);
+            if index + 1 == mesh.elements.len() {
+                self.front = [[zero; 6]; 6];
+                self.negatives = zero;
+            }
+            if mesh.coupled || element.right.joint.is_some() {
+                self.add_front(element, extent, mesh.width(), matrix);
+                self.remove_held(element, extent, mesh.width(), matrix);
+            } else {
+                unrolled!(I in 0 1 2 3, for j in 0..I + 1 {
+                    matrix[I][j] = matrix[I][j] + self.front[I][j];
+                });
+            }
+            let Block { factor, private } = &mut self.blocks[index];
+            let front = &mut self.front;
+            match (mesh.coupled, mesh.conservative) {
+                (false, _) => factor.eliminate::<DISPLACEMENT, true>(matrix, front),
+                (true, true) => factor.eliminate::<12, true>(matrix, front),
+                (true, false) => factor.eliminate::<12, false>(matrix, front),
+            }
+            for inverse in &factor.inverses {
+                self.negatives = self.negatives + inverse.if_positive(zero, one);
+            }
+            for pivot in private {
+                self.negatives = self.negatives + pivot.eliminate(front).if_positive(zero, one);
+            }
+            // What is held on this side alone goes no further either.
+            if element.private[CURVATURE] {
+                for k in 0..6 {
+                    front[CURVATURE][k] = zero;
+                    front[k][CURVATURE] = zero;
+                }
+            }
+        })
+    }
+
+    /// Adds the front to both triangles of a matrix.
+    #[inline(always)]
+    fn add_front(&self, element: &MeshElement, extent: &Extent<V>, width: usize, matrix: &mut Matrix<V>) {
+        for i in 0..width - LEFT {
+            for &(row, row_weight) in Spread::new(element, extent, i).targets() {
+                for j in 0..width - LEFT {
+                    for &(column, weight) in Spread::new(element, extent, j).targets() {
+                        matrix[row][column] = matrix[row][column].plus(row_weight * weight, self.front[i][j]);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Takes out what a support holds at the element's right end.
+    #[inline(always)]
+    fn remove_held(&self, element: &MeshElement, extent: &Extent<V>, width: usize, matrix: &mut Matrix<V>) {
+        for held in 0..LEFT {
+            if element.held[held].is_none() {
+                continue;
+            }
+            // A held displacement leaves δ(mean slope) = −δ(left displacement)/h.
+            if held >= MEAN {
+                let left = held + LEFT;
+                let per_length = extent.per_length();
+                for k in 0..width {
+                    matrix[left][k] = matrix[left][k].minus(per_length, matrix[held][k]);
+                }
+                for k in 0..width {
+                    matrix[k][left] = matrix[k][left].minus(per_length, matrix[k][held]);
+                }
+            }
+            for k in 0..width {
+                matrix[held][k] = self.zero;
+                matrix[k][held] = self.zero;
+            }
+            matrix[held][held] = self.zero.splat(1.0);
+        }
+    }
+
+    /// Eliminates an element's residual, in the same order as `factorise`.
+    pub fn forward(&mut self, mesh: &Mesh, index: usize, extent: &Extent<V>, residual: &[V; 12]) {
+        vectorized!(self.zero, {
+            let element = &mesh.elements[index];
+            let front = if index + 1 == mesh.elements.len() { [self.zero; 6] } else { self.front_residual };
+            let mut residual = *residual;
+            for k in 0..LEFT {
+                if element.held[k].is_some() {
+                    if k >= MEAN {
+                        residual[k + LEFT] = residual[k + LEFT].minus(extent.per_length(), residual[k]);
+                    }
+                    residual[k] = self.zero;
+                } else if k < MEAN {
+                    residual[k] = residual[k] + front[k];
+                } else {
+                    residual[k] = residual[k].plus(extent.length(), front[k]);
+                    residual[k + LEFT] = residual[k + LEFT] + front[k];
+                }
+            }
+            let Block { factor, private } = &mut self.blocks[index];
+            if mesh.coupled {
+                factor.reduce::<12>(&mut residual);
+            } else {
+                factor.reduce::<DISPLACEMENT>(&mut residual);
+            }
+            self.front_residual.copy_from_slice(&residual[LEFT..]);
+            for pivot in private {
+                pivot.reduce(&mut self.front_residual);
+            }
+            if element.private[CURVATURE] {
+                self.front_residual[CURVATURE] = self.zero;
+            }
+        })
+    }
+
+    /// The step that cancels the residual of the last `forward` pass, and moves nothing that is held.
+    pub fn backward(&self, mesh: &Mesh, extents: &[Extent<V>], step: &mut [V]) {
+        vectorized!(self.zero, {
+            let mut front = [self.zero; 6];
+            for (index, (element, block)) in mesh.elements.iter().zip(&self.blocks).enumerate() {
+                if index == 0 || element.left.joint.is_some() {
+                    for k in 0..6 {
+                        front[k] = if element.private[k] { self.zero } else { front[k] };
+                    }
+                    for pivot in block.private.iter().rev() {
+                        pivot.substitute(&mut front);
+                    }
+                    step[element.left.at..][..4].copy_from_slice(&front[..4]);
+                }
+                if index == 0 {
+                    step[..2].copy_from_slice(&front[4..]);
+                }
+                let mut local = [self.zero; 12];
+                local[LEFT..].copy_from_slice(&front);
+                if mesh.coupled {
+                    block.factor.substitute::<12>(&mut local);
+                } else {
+                    block.factor.substitute::<DISPLACEMENT>(&mut local);
+                }
+                for k in MEAN..LEFT {
+                    if element.held[k].is_some() {
+                        local[k] = -front[k] * extents[index].per_length();
+                        front[k] = self.zero;
+                    } else {
+                        front[k] = front[k].plus(extents[index].length(), local[k]);
+                    }
+                }
+                front[..MEAN].copy_from_slice(&local[..MEAN]);
+                step[element.mean..][..2].copy_from_slice(&local[MEAN..LEFT]);
+                step[element.right.at..][..4].copy_from_slice(&local[..MEAN]);
+            }
+        })
+    }
+}

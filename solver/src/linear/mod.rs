@@ -1,0 +1,15 @@
+//! Linear solvers for the tangent, and its eigenpairs.
+
+mod eigen;
+mod elimination;
+mod factor;
+mod frontal;
+mod method;
+mod pivoted;
+mod solver;
+mod sparse_lu;
+
+pub use eigen::{nearest_eigenvalue, nearest_modes};
+pub use frontal::Frontal;
+pub use method::Method;
+pub use solver::LinearSolver;

@@ -1,0 +1,75 @@
+//! The whole tangent of one case, exact or differenced, solved with pivoting.
+
+use super::elimination::Elimination;
+use super::solver::LinearSolver;
+use super::sparse_lu::SparseLu;
+use crate::assembly::{
+    ElementLoad, System, Tangent, add_lift, add_product, add_shift, assemble, assemble_by_differences, lift, mirror,
+    to_solved_unknowns,
+};
+use gradbeam_kernel::{Code, Work};
+
+pub struct Pivoted {
+    tangent: Tangent,
+    residual_code: Code<f64>,
+    locals: Vec<Work<f64>>,
+    /// The pivots of an LU do not give the inertia, so the tangent is eliminated too.
+    elimination: Elimination<f64>,
+    /// `None` if there was no memory for it. Steps are then NaN.
+    lu: Option<SparseLu>,
+}
+
+impl Pivoted {
+    pub fn new(system: &System<f64>, tangent: Tangent) -> Self {
+        Self {
+            tangent,
+            residual_code: system.problem.model.residual_code(),
+            locals: vec![Work::new(0.0); system.mesh.elements.len()],
+            elimination: Elimination::new(&system.mesh, 0.0),
+            lu: SparseLu::new(&system.mesh),
+        }
+    }
+}
+
+impl LinearSolver<f64> for Pivoted {
+    fn correct(&mut self, system: &mut System<f64>, shift: Option<f64>, step: &mut [f64]) -> f64 {
+        let mut modal = Work::new(0.0);
+        for (index, local) in self.locals.iter_mut().enumerate().rev() {
+            match self.tangent {
+                Tangent::Exact => assemble(system, index, &mut modal, local),
+                method => *local = assemble_by_differences(system, &self.residual_code, index, method),
+            }
+            to_solved_unknowns(system, index, local);
+            if !system.mesh.coupled && !system.mesh.elements[index].has_joint() {
+                mirror(&mut local.tangent);
+            }
+            if let Some(shift) = shift {
+                add_shift(system, index, shift, &mut local.tangent);
+            }
+            self.elimination.factorise(&system.mesh, index, &system.loading.extents[index], &mut local.tangent.clone());
+        }
+        if let Some(lu) = &mut self.lu {
+            lu.factorise(&self.locals, &system.loading.extents);
+        }
+        let load =
+            |(index, local): (usize, &Work<f64>)| ElementLoad { residual: local.residual, lift: lift(system, index) };
+        let loads = self.locals.iter().enumerate().map(load).collect();
+        step.copy_from_slice(&self.solve(system, loads));
+        self.elimination.negatives()
+    }
+
+    fn solve(&mut self, system: &System<f64>, mut loads: Vec<ElementLoad<f64>>) -> Vec<f64> {
+        let mesh = &*system.mesh;
+        let lifted = || (0..mesh.elements.len()).filter(|index| mesh.elements[*index].has_joint());
+        for index in lifted() {
+            let load = &mut loads[index];
+            add_product(mesh.width(), &self.locals[index].tangent, &load.lift, &mut load.residual);
+        }
+        let step = self.lu.as_ref().and_then(|lu| lu.solve(mesh, loads.iter().map(|load| load.residual)));
+        let mut step = step.unwrap_or_else(|| vec![f64::NAN; mesh.unknowns]);
+        for index in lifted() {
+            add_lift(&mesh.elements[index], &loads[index].lift, &mut step);
+        }
+        step
+    }
+}

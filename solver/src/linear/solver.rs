@@ -1,0 +1,15 @@
+//! What Newton's method asks of a linear solver.
+//!
+//! There are two, because neither can do the other's job. `Frontal` runs across lanes, and for that it cannot pivot:
+//! lanes would choose different pivots. `Pivoted` takes one case, and is safe where the tangent is indefinite.
+
+use crate::assembly::{ElementLoad, System};
+
+pub trait LinearSolver<V> {
+    /// Assembles and factorises K + shift·M as of the last `refresh`, and writes Newton's step. Gives the number of
+    /// negative pivots.
+    fn correct(&mut self, system: &mut System<V>, shift: Option<V>, step: &mut [V]) -> V;
+
+    /// The step for another right-hand side, with the factors of the last `correct`.
+    fn solve(&mut self, system: &System<V>, loads: Vec<ElementLoad<V>>) -> Vec<V>;
+}

@@ -1,0 +1,117 @@
+//! A row's topology and the sizes of its elements.
+
+use super::nodes::place_nodes;
+use super::topology::{Span, Topology, acting_terms, check_supports, places, region_at};
+use crate::problem::{Failure, Guard, Invalid, Meshing, Problem, Value};
+use gradbeam_kernel::Compiled;
+
+#[derive(Debug, Clone)]
+pub struct Layout {
+    pub topology: Topology,
+    /// Each element's share of its span.
+    pub fractions: Vec<f64>,
+}
+
+/// An input that moves on after the history, as in a followed series or a trace.
+#[derive(Debug, Clone, Copy)]
+pub struct Onward {
+    pub input: usize,
+    pub to: f64,
+}
+
+impl Layout {
+    /// `level` counts how often an automatic mesh is halved.
+    pub fn new(problem: &Problem, inputs: &[f64], onward: Option<Onward>, level: u32) -> Result<Self, Failure> {
+        let leg_ends = leg_ends(problem, inputs, onward);
+        let value = problem.program.evaluate(&leg_ends[0], 0.0);
+        let is_broken = |guard: &Guard| !problem.program.varies(guard.value) && !guard.bound.admits(value(guard.value));
+        if let Some(guard) = problem.guards.iter().position(is_broken) {
+            return Err(Invalid::Guard(guard).into());
+        }
+
+        let moves = |input: usize| {
+            problem.history.contains(&input)
+                || problem.probed.contains(&input)
+                || onward.is_some_and(|onward| onward.input == input)
+        };
+        let zeros = problem.program.zeros(|input| inputs[input] == 0.0 && !moves(input));
+        let is_zero = |value: Value| zeros[value.0];
+
+        let places = places(problem, &value)?;
+        let ranges: Vec<[f64; 2]> = places.windows(2).map(|ends| [value(ends[0].x()), value(ends[1].x())]).collect();
+        let mut spans = Vec::new();
+        for [from, to] in &ranges {
+            let region = region_at(problem, &value, (from + to) / 2.0)?;
+            spans.push(Span { region, elements: 0, terms: acting_terms(problem, region, &is_zero) });
+        }
+        check_supports(problem, &spans)?;
+
+        let nodes = place_nodes(problem, &leg_ends, &spans, &ranges, level)?;
+        let mut fractions = Vec::new();
+        for (span, nodes) in spans.iter_mut().zip(nodes) {
+            span.elements = nodes.len() - 1;
+            fractions.extend(nodes.windows(2).map(|ends| ends[1] - ends[0]));
+        }
+        let follower_loads = !problem.loads.iter().flat_map(|load| load.follower_parts()).all(is_zero);
+        Ok(Self { topology: Topology { places, spans, follower_loads }, fractions })
+    }
+}
+
+/// The inputs at the end of each leg of the path.
+fn leg_ends(problem: &Problem, inputs: &[f64], onward: Option<Onward>) -> Vec<Vec<f64>> {
+    let mut ends: Vec<Vec<f64>> = (1..=problem.history.len()).map(|legs| problem.after(inputs, legs)).collect();
+    if let Some(Onward { input, to }) = onward {
+        let mut last = problem.loaded(inputs);
+        last[input] = to;
+        ends.push(last);
+    }
+    ends
+}
+
+/// The inputs whose values a layout depends on. Of the others it matters only whether they are zero.
+pub fn deciding_inputs(problem: &Problem) -> Vec<usize> {
+    let mut roots: Vec<Value> = problem.regions.iter().flat_map(|region| [region.from, region.to]).collect();
+    roots.extend(problem.supports.iter().map(|support| support.x));
+    roots.extend(problem.loads.iter().map(|load| load.x));
+    match &problem.meshing {
+        Meshing::Elements(_) => {}
+        Meshing::Nodes(nodes) => roots.extend(nodes),
+        Meshing::Tolerance(_) => {
+            for region in &problem.regions {
+                roots.extend(region.arguments(f64::code(problem.model).stiffness.parameters));
+                roots.extend(region.parameters.values().filter(|value| problem.program.varies(**value)));
+            }
+        }
+    }
+    problem.program.inputs_of(roots)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Beam;
+
+    #[test]
+    fn a_load_gets_a_node_and_the_spans_share_the_elements() {
+        let problem = Beam::cantilever().elements(8).force(0.25, [0.0, 1.0]).problem();
+        let layout = Layout::new(&problem, &[0.0], None, 0).unwrap();
+        let counts: Vec<usize> = layout.topology.spans.iter().map(|span| span.elements).collect();
+        assert_eq!(counts, [2, 6]);
+        assert_eq!(layout.topology.places[1].loads, [0]);
+    }
+
+    #[test]
+    fn an_automatic_mesh_is_graded_into_boundary_layers_and_halved_by_level() {
+        let problem = Beam::cantilever().with("B", 1e-6).tolerance(1e-6).problem();
+        let [coarse, fine] = [0, 1].map(|level| Layout::new(&problem, &[0.0], None, level).unwrap().fractions);
+        let layer = 1e-3;
+        assert!((coarse[0] - 2.0 * layer).abs() < 1e-12);
+        assert_eq!(fine.len(), 2 * coarse.len());
+    }
+
+    #[test]
+    fn one_pin_leaves_the_beam_free_to_turn() {
+        let problem = Beam::unsupported().pin(0.0).problem();
+        assert_eq!(Layout::new(&problem, &[0.0], None, 0).unwrap_err(), Invalid::FreeToTurn.into());
+    }
+}

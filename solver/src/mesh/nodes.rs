@@ -1,0 +1,66 @@
+//! Where the nodes go. Those of a span are shares of it, from 0 to 1.
+
+use super::grading::{Grading, even, halve};
+use super::topology::{SAME_PLACE, Span};
+use crate::problem::{Failure, Invalid, Meshing, Problem};
+
+/// The most elements that a case may ask for.
+pub const ELEMENT_LIMIT: usize = 20_000;
+/// The most elements of an automatic mesh.
+const AUTOMATIC_LIMIT: usize = 4096;
+/// A listed node this near to a support or a load, over L, gives way to it: so short an element would be round-off.
+const CROWDED: f64 = 1e-7;
+
+/// The nodes of each span. `ranges` are the ends of the spans, and `leg_ends` the inputs along the path.
+pub fn place_nodes(
+    problem: &Problem,
+    leg_ends: &[Vec<f64>],
+    spans: &[Span],
+    ranges: &[[f64; 2]],
+    level: u32,
+) -> Result<Vec<Vec<f64>>, Failure> {
+    let [_, length] = ranges[ranges.len() - 1];
+    match &problem.meshing {
+        Meshing::Elements(count) => {
+            let elements_before = |x: f64| (x / length * *count as f64).round() as usize;
+            Ok(ranges.iter().map(|[from, to]| even(elements_before(*to) - elements_before(*from))).collect())
+        }
+        Meshing::Nodes(nodes) => {
+            let value = problem.program.evaluate(&leg_ends[0], 0.0);
+            let nodes: Vec<f64> = nodes.iter().copied().map(value).collect();
+            listed(&nodes, ranges, length)
+        }
+        Meshing::Tolerance(tolerance) => {
+            let coarsest = |(span, range): (&Span, &[f64; 2])| {
+                Grading { problem, leg_ends, span, range: *range, length, tolerance: *tolerance }.coarsest_nodes()
+            };
+            halved(spans.iter().zip(ranges).map(coarsest).collect(), level)
+        }
+    }
+}
+
+fn listed(nodes: &[f64], ranges: &[[f64; 2]], length: f64) -> Result<Vec<Vec<f64>>, Failure> {
+    let is_at = |node: Option<&f64>, x: f64| node.is_some_and(|node| (node - x).abs() <= SAME_PLACE * length);
+    if !(is_at(nodes.first(), 0.0) && is_at(nodes.last(), length) && nodes.is_sorted_by(|a, b| a < b)) {
+        return Err(Invalid::Nodes.into());
+    }
+    let of_span = |&[from, to]: &[f64; 2]| {
+        let interior = from + CROWDED * length..to - CROWDED * length;
+        let shares = nodes.iter().filter(|x| interior.contains(*x)).map(|x| (x - from) / (to - from));
+        [0.0].into_iter().chain(shares).chain([1.0]).collect()
+    };
+    Ok(ranges.iter().map(of_span).collect())
+}
+
+fn halved(mut spans: Vec<Vec<f64>>, times: u32) -> Result<Vec<Vec<f64>>, Failure> {
+    let elements: usize = spans.iter().map(|nodes| nodes.len() - 1).sum();
+    if elements << times > AUTOMATIC_LIMIT {
+        return Err(Failure::Tolerance);
+    }
+    for nodes in &mut spans {
+        for _ in 0..times {
+            *nodes = halve(nodes, |_, _| true);
+        }
+    }
+    Ok(spans)
+}

@@ -1,0 +1,221 @@
+//! Where each unknown of a topology is kept, and how it is constrained.
+//!
+//! A state is one flat vector: u and w at x = 0, the unknowns along the beam, then the iterated forces and stresses.
+
+use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
+use super::terms::SpanTerms;
+use super::topology::{Place, Topology};
+use crate::problem::{Problem, Support, Value};
+use gradbeam_kernel::Code;
+use gradbeam_language::gauss_legendre;
+
+/// One end of an element.
+#[derive(Debug, Clone, Copy)]
+pub struct Side {
+    /// Where its four unknowns start in the state.
+    pub at: usize,
+    /// Its index in `Mesh::joints`, if it is at a joint.
+    pub joint: Option<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub struct MeshElement {
+    pub span: usize,
+    pub right: Side,
+    pub left: Side,
+    /// Where its mean slopes start in the state.
+    pub mean: usize,
+    /// Where its iterated stresses start in the state.
+    pub iterates: usize,
+    /// The values that supports hold local unknowns at. At `MEAN` these are u and w of the right end.
+    pub held: [Option<Value>; 12],
+    /// Which of the four left unknowns, and of u and w there, no element further left shares.
+    pub private: [bool; 6],
+}
+
+impl MeshElement {
+    /// Each end, with its first local unknown.
+    #[inline(always)]
+    pub fn sides(&self) -> [(usize, Side); 2] {
+        [(RIGHT, self.right), (LEFT, self.left)]
+    }
+
+    #[inline(always)]
+    pub fn has_joint(&self) -> bool {
+        self.left.joint.is_some() || self.right.joint.is_some()
+    }
+
+    /// Where a local unknown below `DISPLACEMENT` is in the state.
+    #[inline(always)]
+    pub fn slot(&self, local: usize) -> usize {
+        match local {
+            RIGHT..MEAN => self.right.at + local,
+            MEAN..LEFT => self.mean + local - MEAN,
+            _ => self.left.at + local - LEFT,
+        }
+    }
+}
+
+/// One element's side of a joint.
+#[derive(Debug, Clone)]
+pub struct Joint {
+    pub at: usize,
+    /// The point loads that this side carries.
+    pub loads: Vec<usize>,
+}
+
+/// The first node where a displacement is held, and its value there.
+#[derive(Debug, Clone, Copy)]
+pub struct Anchor {
+    pub node: usize,
+    pub value: Value,
+}
+
+/// The elements of a topology. Their sizes belong to each case.
+#[derive(Debug, Clone)]
+pub struct Mesh {
+    pub places: Vec<Place>,
+    pub spans: Vec<SpanTerms>,
+    pub elements: Vec<MeshElement>,
+    pub joints: Vec<Joint>,
+    /// For u and for w.
+    pub anchors: [Option<Anchor>; 2],
+    /// The state has `unknowns`, then two forces an element, then stresses up to `state_size`.
+    pub unknowns: usize,
+    pub state_size: usize,
+    /// The assembled tangent is symmetric.
+    pub conservative: bool,
+    /// Displacements enter the tangent, through a term or a support beyond x = 0. Without that, slopes alone do.
+    pub coupled: bool,
+    pub energy_rule: Vec<(f64, f64)>,
+}
+
+impl Mesh {
+    pub fn new<V>(problem: &Problem, topology: &Topology, code: &Code<V>) -> Self {
+        let terms = problem.model.kernel.terms;
+        let acting = || topology.spans.iter().flat_map(|span| &span.terms).map(|term| &terms[*term]);
+        let conservative = !topology.follower_loads && acting().all(|term| term.conservative);
+        let mut mesh = Self {
+            places: topology.places.clone(),
+            spans: Vec::new(),
+            elements: Vec::new(),
+            joints: Vec::new(),
+            anchors: [None; 2],
+            unknowns: 2,
+            state_size: 0,
+            conservative,
+            coupled: !conservative || acting().any(|term| term.couples_displacements),
+            energy_rule: gauss_legendre(acting().map(|term| term.points).max().unwrap_or(1)),
+        };
+        for (index, span) in topology.spans.iter().enumerate() {
+            mesh.spans.push(SpanTerms::new(problem, span, code, mesh.spans.last()));
+            mesh.add_elements(index);
+        }
+        for (index, place) in topology.places.iter().enumerate() {
+            mesh.connect(index);
+            if let Some(support) = place.support {
+                mesh.hold(mesh.node(index), &problem.supports[support]);
+            }
+        }
+        mesh.coupled |= mesh.anchors.iter().any(Option::is_none);
+        mesh.state_size = mesh.force_slot(mesh.elements.len());
+        for element in &mut mesh.elements {
+            element.iterates = mesh.state_size;
+            mesh.state_size += mesh.spans[element.span].iterates();
+        }
+        mesh
+    }
+
+    /// The node at a place.
+    pub fn node(&self, place: usize) -> usize {
+        self.spans.get(place).map_or(self.elements.len(), |span| span.elements.start)
+    }
+
+    /// The side of a node that carries its point loads.
+    pub fn carrier(&self, node: usize) -> Side {
+        node.checked_sub(1).map_or(self.elements[0].left, |before| self.elements[before].right)
+    }
+
+    #[inline(always)]
+    pub fn span_of(&self, element: usize) -> &SpanTerms {
+        &self.spans[self.elements[element].span]
+    }
+
+    /// Where the two iterated components of an element's section force start in the state.
+    #[inline(always)]
+    pub fn force_slot(&self, element: usize) -> usize {
+        self.unknowns + 2 * element
+    }
+
+    /// How many local unknowns the tangent has.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        if self.coupled { 12 } else { DISPLACEMENT }
+    }
+
+    /// The factors of all terms in all spans.
+    pub fn factors(&self) -> usize {
+        self.spans.last().map_or(0, |span| span.factors_end)
+    }
+
+    fn is_joint(&self, place: usize) -> bool {
+        let is_inner = place > 0 && place + 1 < self.places.len();
+        is_inner || self.places[place].support.is_some() || !self.places[place].loads.is_empty()
+    }
+
+    fn add_side(&mut self, is_joint: bool) -> Side {
+        let side = Side { at: self.unknowns, joint: is_joint.then_some(self.joints.len()) };
+        self.unknowns += 4;
+        if is_joint {
+            self.joints.push(Joint { at: side.at, loads: Vec::new() });
+        }
+        side
+    }
+
+    fn add_elements(&mut self, span: usize) {
+        let elements = self.spans[span].elements.clone();
+        let mut left = self.add_side(self.is_joint(span));
+        for index in elements.clone() {
+            let mean = self.unknowns;
+            self.unknowns += 2;
+            let right = self.add_side(index + 1 == elements.end && self.is_joint(span + 1));
+            let private = [index == 0; 6];
+            self.elements.push(MeshElement { span, right, left, mean, iterates: 0, held: [None; 12], private });
+            left = right;
+        }
+    }
+
+    /// A quantity is continuous across a joint only if a term works on its derivative on both sides.
+    fn connect(&mut self, place: usize) {
+        let node = self.node(place);
+        if node > 0 && node < self.elements.len() {
+            let is_tied = |which: usize| self.spans[place - 1].ties[which] && self.spans[place].ties[which];
+            let [stretch, rate, curvature] = [0, 1, 2].map(is_tied);
+            self.elements[node].private = [!stretch, false, !rate, !curvature, false, false];
+        }
+        if let Some(joint) = self.carrier(node).joint {
+            self.joints[joint].loads.clone_from(&self.places[place].loads);
+        }
+    }
+
+    fn hold(&mut self, node: usize, support: &Support) {
+        let [u, w, theta, curvature] = support.held;
+        let before = node.checked_sub(1);
+        let after = (node < self.elements.len()).then_some(node);
+        for (index, end, displacement) in [(before, RIGHT, MEAN), (after, LEFT, DISPLACEMENT)] {
+            let Some(index) = index else { continue };
+            let [_, _, resists_change_of_curvature] = self.span_of(index).ties;
+            let held = &mut self.elements[index].held;
+            held[displacement] = u;
+            held[displacement + 1] = w;
+            held[end + THETA] = theta;
+            // With no stiffness against its change, holding the curvature at one point does nothing.
+            held[end + CURVATURE] = curvature.filter(|_| resists_change_of_curvature);
+        }
+        for (anchor, held) in self.anchors.iter_mut().zip([u, w]) {
+            let Some(value) = held else { continue };
+            anchor.get_or_insert(Anchor { node, value });
+            self.coupled |= node > 0;
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The order of supports, loads and segments along the beam, and the terms that act between them.
+
+use crate::problem::{Invalid, Problem, Value};
+
+/// Points nearer than this, over L, share a node.
+pub const SAME_PLACE: f64 = 1e-11;
+
+/// A place where something happens: an end, a support, a load, or the end of a region.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Place {
+    /// The positions of all that is here. The first one counts, and the others must stay with it.
+    pub positions: Vec<Value>,
+    pub support: Option<usize>,
+    pub loads: Vec<usize>,
+}
+
+impl Place {
+    #[inline(always)]
+    pub fn x(&self) -> Value {
+        self.positions[0]
+    }
+}
+
+/// The stretch between two places.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub region: usize,
+    pub elements: usize,
+    /// The terms that are not zero.
+    pub terms: Vec<usize>,
+}
+
+/// What cases must share to be solved side by side in SIMD lanes.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Topology {
+    pub places: Vec<Place>,
+    pub spans: Vec<Span>,
+    pub follower_loads: bool,
+}
+
+/// The places of a problem, from left to right.
+pub fn places(problem: &Problem, value: &impl Fn(Value) -> f64) -> Result<Vec<Place>, Invalid> {
+    let length = value(problem.length());
+    let near = SAME_PLACE * length;
+    let mut places: Vec<Place> = Vec::new();
+    let place_at = |places: &mut Vec<Place>, position: Value, off_beam: Invalid| {
+        let x = value(position);
+        if !(-near..=length + near).contains(&x) {
+            return Err(off_beam);
+        }
+        let index = places.partition_point(|place| value(place.x()) < x - near);
+        if places.get(index).is_none_or(|place| value(place.x()) > x + near) {
+            places.insert(index, Place::default());
+        }
+        if !places[index].positions.contains(&position) {
+            places[index].positions.push(position);
+        }
+        Ok(index)
+    };
+    for (index, region) in problem.regions.iter().enumerate() {
+        place_at(&mut places, region.from, Invalid::Region(index))?;
+        place_at(&mut places, region.to, Invalid::Region(index))?;
+        if value(region.to) - value(region.from) <= 2.0 * near {
+            return Err(Invalid::Region(index));
+        }
+    }
+    for (index, support) in problem.supports.iter().enumerate() {
+        let place = place_at(&mut places, support.x, Invalid::SupportOffBeam(index))?;
+        if places[place].support.replace(index).is_some() {
+            return Err(Invalid::SupportRepeated(index));
+        }
+    }
+    for (index, load) in problem.loads.iter().enumerate() {
+        let place = place_at(&mut places, load.x, Invalid::LoadOffBeam(index))?;
+        places[place].loads.push(index);
+    }
+    Ok(places)
+}
+
+/// The segment that covers `x`, or else the whole beam.
+pub fn region_at(problem: &Problem, value: &impl Fn(Value) -> f64, x: f64) -> Result<usize, Invalid> {
+    let covers = |index: &usize| {
+        let region = &problem.regions[*index];
+        (value(region.from)..value(region.to)).contains(&x)
+    };
+    let mut covering = (1..problem.regions.len()).filter(covers);
+    let region = covering.next().unwrap_or(0);
+    match covering.next() {
+        Some(second) => Err(Invalid::RegionOverlaps(second)),
+        None => Ok(region),
+    }
+}
+
+/// The terms that are not switched off in a region. A joined term takes the place of those that it joins.
+pub fn acting_terms(problem: &Problem, region: usize, is_zero: &impl Fn(Value) -> bool) -> Vec<usize> {
+    let parameters = &problem.regions[region].parameters;
+    let is_off = |switch: &&[&str]| switch.iter().all(|name| is_zero(parameters[*name]));
+    let mut acting: Vec<usize> = Vec::new();
+    for (index, term) in problem.model.kernel.terms.iter().enumerate() {
+        if !term.switches.iter().any(is_off) && term.joins.iter().all(|joined| acting.contains(joined)) {
+            acting.retain(|other| !term.joins.contains(other));
+            acting.push(index);
+        }
+    }
+    acting
+}
+
+/// The unloaded beam must have no rigid motion left. An internal term that is not objective, such as a foundation,
+/// may hold it.
+pub fn check_supports(problem: &Problem, spans: &[Span]) -> Result<(), Invalid> {
+    let holding = |which: usize| problem.supports.iter().filter(|support| support.held[which].is_some()).count();
+    let [u, w, theta] = [0, 1, 2].map(holding);
+    let grounds = |term: &usize| {
+        let internal = problem.model.source().all_terms().nth(*term).is_some_and(|term| term.internal);
+        internal && !problem.model.kernel.terms[*term].objective
+    };
+    let grounded = spans.iter().flat_map(|span| &span.terms).any(grounds);
+    match (u, w, theta) {
+        (0, ..) => Err(Invalid::FreeAlong),
+        (_, 0, _) if !grounded => Err(Invalid::FreeAcross),
+        (_, 1, 0) if !grounded => Err(Invalid::FreeToTurn),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,208 @@
+//! The rule that moves one input of each lane to a target, in steps that stay on one branch. That way is a *leg*.
+
+use super::iteration::{Action, Correction, Rule};
+use super::predictor::Predictor;
+use super::step_control::{Pace, StepControl, Verdict};
+use crate::assembly::{Checkpoint, System};
+use crate::problem::Failure;
+use gradbeam_kernel::Lanes;
+
+/// How a leg ended. Unless it arrived, the state is the last one kept.
+#[derive(Debug, Clone, Copy)]
+pub enum Outcome {
+    Arrived,
+    /// The steps became too short.
+    Stalled(StepControl),
+    Failed(Failure),
+}
+
+/// What a lane's state must undergo before the next iteration. All lanes do so in one pass.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+enum Change {
+    #[default]
+    None,
+    Keep,
+    /// Go back to the state that was kept.
+    Revert,
+    /// Become the straight beam.
+    Clear,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Lane {
+    leg: Option<StepControl>,
+    /// The inertia that every iterate of the leg must have.
+    negatives: usize,
+    awaits_prediction: bool,
+    change: Change,
+    outcome: Option<Outcome>,
+}
+
+pub struct LoadStepping<V> {
+    lanes: Vec<Lane>,
+    /// The last state that was accepted.
+    kept: Vec<V>,
+    /// Present for followed series.
+    predictor: Option<Predictor<V>>,
+}
+
+impl<V: Lanes> LoadStepping<V> {
+    /// From the system's present state.
+    pub fn new(system: &System<V>) -> Self {
+        Self { lanes: vec![Lane::default(); system.lane_count()], kept: system.state.clone(), predictor: None }
+    }
+
+    /// The same, ready to `follow`.
+    pub fn with_predictor(system: &System<V>) -> Self {
+        Self { predictor: Some(Predictor::new(system.state.len(), system.zero)), ..Self::new(system) }
+    }
+
+    /// Puts the straight, unloaded beam of a new case in a lane, as of the next iteration.
+    pub fn start(&mut self, system: &mut System<V>, lane: usize, inputs: &[f64], fractions: &[f64]) {
+        system.set_case(lane, inputs, fractions);
+        self.lanes[lane] = Lane { change: Change::Clear, ..Lane::default() };
+        self.clear_predictor(lane);
+    }
+
+    /// Puts a lane at an equilibrium.
+    pub fn restore(&mut self, system: &mut System<V>, lane: usize, checkpoint: &Checkpoint) {
+        system.restore(lane, checkpoint);
+        self.lanes[lane].change = Change::Keep;
+    }
+
+    /// Makes the lane's next row the first of its series.
+    pub fn clear_predictor(&mut self, lane: usize) {
+        if let Some(predictor) = &mut self.predictor {
+            predictor.clear(lane);
+        }
+    }
+
+    pub fn begin(&mut self, system: &mut System<V>, lane: usize, control: StepControl) {
+        system.set_input(lane, control.input, control.tried);
+        self.lanes[lane].leg = Some(control);
+        self.lanes[lane].negatives = system.negatives(lane);
+    }
+
+    /// Begins a leg that gives up well before a critical point.
+    pub fn head_for(&mut self, system: &mut System<V>, lane: usize, input: usize, target: f64) {
+        let is_bold = input == system.problem.load_factor() && system.mesh.conservative;
+        let pace = if is_bold { Pace::Bold } else { Pace::Steady };
+        self.begin(system, lane, StepControl::new(input, system.input(lane, input), target, pace));
+    }
+
+    /// The same, to the next row of a followed series.
+    pub fn follow(&mut self, system: &mut System<V>, lane: usize, input: usize, target: f64) {
+        if let Some(predictor) = &mut self.predictor {
+            self.lanes[lane].awaits_prediction = predictor.plan(lane, system.input(lane, input), target);
+        }
+        self.head_for(system, lane, input, target);
+    }
+
+    /// The state that the lane's last `follow` started from.
+    pub fn last_row(&self, lane: usize) -> Option<Vec<f64>> {
+        self.predictor.as_ref().map(|predictor| predictor.newest(lane))
+    }
+
+    /// How the lane's leg ended, if it has. It is given once.
+    pub fn take_outcome(&mut self, lane: usize) -> Option<Outcome> {
+        self.lanes[lane].outcome.take()
+    }
+
+    fn apply_changes(&mut self, system: &mut System<V>) {
+        if self.lanes.iter().all(|lane| lane.change == Change::None) {
+            return;
+        }
+        let zero = system.zero;
+        let [keep, revert, clear] = [Change::Keep, Change::Revert, Change::Clear].map(|change| {
+            let mut mask = zero;
+            for (flag, lane) in mask.lanes_mut().iter_mut().zip(&self.lanes) {
+                *flag = f64::from(lane.change == change);
+            }
+            mask
+        });
+        vectorized!(zero, {
+            for (value, kept) in system.state.iter_mut().zip(&mut self.kept) {
+                let current = clear.if_positive(zero, *value);
+                let last = clear.if_positive(zero, *kept);
+                *value = revert.if_positive(last, current);
+                *kept = keep.if_positive(current, last);
+            }
+        });
+        for lane in &mut self.lanes {
+            lane.change = Change::None;
+        }
+    }
+
+    fn predict(&mut self, system: &mut System<V>) {
+        let Some(predictor) = &mut self.predictor else { return };
+        if !predictor.apply(&mut system.state) {
+            return;
+        }
+        let distances = predictor.distance(&system.mesh, &system.state);
+        for (lane, distance) in self.lanes.iter_mut().zip(distances.lanes()) {
+            if std::mem::take(&mut lane.awaits_prediction)
+                && let Some(leg) = &mut lane.leg
+            {
+                leg.set_predicted(*distance);
+            }
+        }
+    }
+
+    fn conclude_lane(&mut self, system: &mut System<V>, index: usize, force_change: f64) {
+        let lane = &mut self.lanes[index];
+        let Some(leg) = &mut lane.leg else { return };
+        let fault = system.loading.faults.check(index).err();
+        let verdict = if fault.is_some() { Verdict::Stalled } else { leg.conclude(force_change) };
+        system.set_input(index, leg.input, if verdict == Verdict::Stalled { leg.kept } else { leg.tried });
+        match verdict {
+            Verdict::Pending => {}
+            Verdict::Accepted => lane.change = Change::Keep,
+            Verdict::Rejected => {
+                lane.change = Change::Revert;
+                if let Some(predictor) = &mut self.predictor {
+                    predictor.forget(index);
+                }
+            }
+            Verdict::Arrived => {
+                lane.change = Change::Keep;
+                lane.outcome = Some(Outcome::Arrived);
+                lane.leg = None;
+            }
+            Verdict::Stalled => {
+                system.set_negatives(index, lane.negatives);
+                lane.change = Change::Revert;
+                lane.outcome = Some(fault.map_or(Outcome::Stalled(*leg), Outcome::Failed));
+                lane.leg = None;
+            }
+        }
+    }
+}
+
+/// It has an outcome whenever the leg of some lane has ended.
+impl<V: Lanes> Rule<V> for LoadStepping<V> {
+    type Outcome = ();
+
+    fn prepare(&mut self, system: &mut System<V>) {
+        self.apply_changes(system);
+        self.predict(system);
+    }
+
+    fn judge(&mut self, system: &System<V>, correction: Correction<V>) -> Action<V, ()> {
+        let mut shares = system.zero;
+        for (index, (lane, share)) in self.lanes.iter_mut().zip(shares.lanes_mut()).enumerate() {
+            let same_inertia = system.negatives(index) == lane.negatives;
+            *share = lane.leg.as_mut().map_or(1.0, |leg| leg.judge(correction.size.lanes()[index], same_inertia));
+        }
+        Action::Take(shares)
+    }
+
+    fn conclude(&mut self, system: &mut System<V>, force_change: V) -> Option<()> {
+        for (lane, force_change) in force_change.lanes().iter().enumerate() {
+            self.conclude_lane(system, lane, *force_change);
+        }
+        if self.lanes.iter().any(|lane| matches!(lane.outcome, Some(Outcome::Stalled(_) | Outcome::Failed(_)))) {
+            self.apply_changes(system);
+        }
+        self.lanes.iter().any(|lane| lane.outcome.is_some()).then_some(())
+    }
+}

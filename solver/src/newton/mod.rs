@@ -1,0 +1,14 @@
+//! Newton's method: one iteration, and the rules that steer it.
+
+mod convergence;
+mod iteration;
+mod load_stepping;
+mod plain;
+mod predictor;
+mod step_control;
+
+pub use convergence::Convergence;
+pub use iteration::{Action, Border, Correction, Newton, Rule};
+pub use load_stepping::{LoadStepping, Outcome};
+pub use plain::{converge, converge_near_singular};
+pub use step_control::{Pace, StepControl};

@@ -1,0 +1,338 @@
+//! Step control for one input on its way to a target: which trials to keep, and how far the next may go.
+//!
+//! A step stays on its branch because every iterate must have the inertia of the last equilibrium, each
+//! correction is cut to a limited turn, and corrections must shrink.
+
+use super::convergence::{CONVERGED, Convergence, MAX_TURN, NOISE};
+
+/// A first correction this large comes from a step far too long, or from a tangent that is all but singular.
+const WILD: f64 = 30.0;
+/// A careful step's first correction may be this many times what the path's last speed foretells.
+const MAX_SPEED_UP: f64 = 2.5;
+/// The least and the most that a careful step's first correction is limited to, in radians.
+const MIN_REACH: f64 = 1e-4;
+const MAX_REACH: f64 = 0.5 * MAX_TURN;
+
+/// A prediction is trusted if it moves the slopes by no more than this, and its corrections are below this share of that.
+const MAX_PREDICTED: f64 = 0.5;
+const MAX_PREDICTION_ERROR: f64 = 0.3;
+
+/// The shares of a step to try next, after it changed the inertia and after it did not converge.
+const CUT_FOR_INERTIA: f64 = 0.2;
+const CUT_FOR_DIVERGENCE: f64 = 0.4;
+/// After a first correction that was too large, the next aims at this share of the limit.
+const AIM_BELOW_REACH: f64 = 0.7;
+/// Such a step is cut to no less than the first, and to no more than the second; or the third, if it was only the
+/// path's speed that rose.
+const DEEPEST_CUT: f64 = 1e-3;
+const CUT_FOR_TURN: f64 = 0.6;
+const CUT_FOR_SPEED: f64 = 0.25;
+/// The shorter step may then go this many times as fast, so that a path which does speed up is followed.
+const SPEED_ALLOWANCE: f64 = 2.0;
+
+/// A step goes all the way if the target is within this many times its length.
+const STRETCH_TO_TARGET: f64 = 1.2;
+/// A point on the way is near enough once its last correction is this share of its first.
+const NEAR_ENOUGH: f64 = 0.4;
+/// A bold step moves on after one iteration if its correction is below this.
+const HASTY_TURN: f64 = 5.0 * MAX_TURN;
+const HASTY_GROWTH: f64 = 3.0;
+
+/// Steps are sized for this ratio of the second correction to the first, which grows in proportion to the step.
+const BOLD_CONTRACTION: f64 = 2.0;
+const TARGET_CONTRACTION: f64 = 0.25;
+/// And careful steps for this first correction.
+const TARGET_TURN: f64 = 0.4 * MAX_TURN;
+/// The bounds on the ratio of a step to the one before.
+const BOLD_GROWTH: f64 = 16.0;
+const BOLD_GROWTH_AFTER_CUT: f64 = 4.0;
+const MAX_GROWTH: f64 = 3.0;
+const MIN_GROWTH: f64 = 0.5;
+/// A second correction counts as at least this, so that a linear path has a finite growth.
+const LEAST_SECOND: f64 = 1e-3 * NOISE;
+
+/// The scale of the input is the way gone so far, but at least these shares of the whole way and of the input.
+const SHARE_OF_LEG: f64 = 1e-4;
+const SHARE_OF_INPUT: f64 = 1e-2;
+
+/// How closely a leg follows its path.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Pace {
+    /// Long steps, for raising conservative loads from zero: there the inertia of the iterates is the guide.
+    Bold,
+    /// Steps are short, and the path may not speed up abruptly, so that a small snap is noticed.
+    /// Like `Bold`, it only approaches the points on its way, and gives up well before a critical point.
+    Steady,
+    /// The same steps, but every point is converged, and the leg stalls right at a critical point.
+    Close,
+}
+
+impl Pace {
+    /// The leg stalls when a step would be shorter than this share of its scale.
+    fn shortest_step(self) -> f64 {
+        match self {
+            Self::Bold | Self::Steady => 2e-3,
+            Self::Close => 1e-9,
+        }
+    }
+
+    /// The leg stalls after this many iterations.
+    fn iteration_limit(self) -> usize {
+        match self {
+            Self::Bold | Self::Steady => 600,
+            Self::Close => 4000,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Verdict {
+    /// Iterate again.
+    Pending,
+    /// Keep the state, and go on from it.
+    Accepted,
+    /// Go back to the last state kept.
+    Rejected,
+    Arrived,
+    /// Go back, and give up.
+    Stalled,
+}
+
+/// How the present trial is going.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Trial {
+    Converging,
+    /// The prediction was poor. The same step is tried from the last state.
+    Mispredicted,
+    /// The step was too long. This share of it is tried next.
+    TooLong(f64),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct StepControl {
+    pub input: usize,
+    pub origin: f64,
+    pub target: f64,
+    /// The input at the last state kept.
+    pub kept: f64,
+    /// The input at the state being tried.
+    pub tried: f64,
+    pace: Pace,
+    trial: Trial,
+    convergence: Convergence,
+    /// How far a predictor moved the state for this trial.
+    predicted: Option<f64>,
+    was_cut: bool,
+    /// How far the state moved for a unit of the input in the last step.
+    speed: f64,
+    iterations: usize,
+}
+
+impl StepControl {
+    /// The first trial goes all the way.
+    pub fn new(input: usize, origin: f64, target: f64, pace: Pace) -> Self {
+        Self {
+            input,
+            origin,
+            target,
+            kept: origin,
+            tried: target,
+            pace,
+            trial: Trial::Converging,
+            convergence: Convergence::default(),
+            predicted: None,
+            was_cut: false,
+            speed: f64::MAX,
+            iterations: 0,
+        }
+    }
+
+    /// A change of the input that counts as large here.
+    pub fn scale(&self) -> f64 {
+        let gone = (self.kept - self.origin).abs();
+        gone.max(SHARE_OF_LEG * (self.target - self.origin).abs()).max(SHARE_OF_INPUT * self.kept.abs())
+    }
+
+    /// Whether the leg has used up its iterations.
+    pub fn is_exhausted(&self) -> bool {
+        self.iterations > self.pace.iteration_limit()
+    }
+
+    /// Notes that a predictor moved the slopes this far for the present trial.
+    pub fn set_predicted(&mut self, distance: f64) {
+        self.predicted = Some(distance);
+    }
+
+    /// Goes on after a stall, from an equilibrium past it. The next step is as long as the one that got there.
+    pub fn resume_at(&mut self, value: f64) {
+        let length = (value - self.kept).abs();
+        self.kept = value;
+        self.try_step(length);
+    }
+
+    fn try_step(&mut self, length: f64) {
+        let left = self.target - self.kept;
+        self.tried =
+            if STRETCH_TO_TARGET * length >= left.abs() { self.target } else { self.kept + length.copysign(left) };
+        self.trial = Trial::Converging;
+        self.convergence = Convergence::default();
+        self.predicted = None;
+    }
+
+    fn length(&self) -> f64 {
+        (self.tried - self.kept).abs()
+    }
+
+    /// The largest first correction that this trial may have.
+    fn reach(&self) -> f64 {
+        match self.pace {
+            Pace::Bold => WILD,
+            Pace::Steady | Pace::Close => (MAX_SPEED_UP * self.speed * self.length()).clamp(MIN_REACH, MAX_REACH),
+        }
+    }
+
+    /// Judges a correction, and gives the share of it to take.
+    pub fn judge(&mut self, size: f64, same_inertia: bool) -> f64 {
+        self.iterations += 1;
+        let contracts = same_inertia && self.convergence.contracts(size);
+        self.trial = match self.predicted {
+            Some(distance) => self.judge_prediction(distance, size, contracts),
+            None if !same_inertia => Trial::TooLong(CUT_FOR_INERTIA),
+            None if self.convergence.count == 1 && size > self.reach() => self.cut_to_reach(size),
+            None if contracts => Trial::Converging,
+            None => Trial::TooLong(CUT_FOR_DIVERGENCE),
+        };
+        (MAX_TURN / size).min(1.0)
+    }
+
+    fn judge_prediction(&mut self, distance: f64, size: f64, contracts: bool) -> Trial {
+        if contracts && distance <= MAX_PREDICTED && size <= (MAX_PREDICTION_ERROR * distance).max(CONVERGED) {
+            return Trial::Converging;
+        }
+        self.speed = distance / self.length();
+        Trial::Mispredicted
+    }
+
+    fn cut_to_reach(&mut self, size: f64) -> Trial {
+        self.speed *= SPEED_ALLOWANCE;
+        let turns_too_far = size > MAX_REACH && self.pace != Pace::Bold;
+        let most = if turns_too_far { CUT_FOR_TURN } else { CUT_FOR_SPEED };
+        Trial::TooLong((AIM_BELOW_REACH * self.reach().max(MAX_REACH) / size).clamp(DEEPEST_CUT, most))
+    }
+
+    /// Decides what follows the correction that was just taken.
+    pub fn conclude(&mut self, force_change: f64) -> Verdict {
+        let length = self.length();
+        match self.trial {
+            _ if self.is_exhausted() => Verdict::Stalled,
+            Trial::TooLong(share) if share * length <= self.pace.shortest_step() * self.scale() => Verdict::Stalled,
+            Trial::TooLong(share) => {
+                self.was_cut = true;
+                self.try_step(share * length);
+                Verdict::Rejected
+            }
+            Trial::Mispredicted => {
+                self.was_cut = false;
+                self.try_step(length);
+                Verdict::Rejected
+            }
+            Trial::Converging if self.is_near_enough(force_change) || self.has_converged(force_change) => self.accept(),
+            Trial::Converging => Verdict::Pending,
+        }
+    }
+
+    /// The next iteration checks the inertia here, at a higher load; if that fails, a closer leg starts afresh.
+    fn is_hasty(&self) -> bool {
+        self.pace == Pace::Bold && self.convergence.count == 1 && self.convergence.first <= HASTY_TURN
+    }
+
+    /// Whether a point on the way needs no more iterations, though it has not converged.
+    fn is_near_enough(&self, force_change: f64) -> bool {
+        let Convergence { count, first, last, .. } = self.convergence;
+        let is_closing_in = count > 1 && last <= (NEAR_ENOUGH * first).min(MAX_TURN) && force_change < 1.0;
+        self.pace != Pace::Close && self.tried != self.target && (self.is_hasty() || is_closing_in)
+    }
+
+    fn has_converged(&self, force_change: f64) -> bool {
+        // The first iteration has the stresses of the last state, and so its inertia, unless they were predicted.
+        let inertia_is_current = self.convergence.count > 1 || self.predicted.is_some() || force_change == 0.0;
+        inertia_is_current && self.convergence.is_done(force_change)
+    }
+
+    fn accept(&mut self) -> Verdict {
+        let length = self.length();
+        self.kept = self.tried;
+        self.speed = self.convergence.first / length;
+        if self.kept == self.target {
+            return Verdict::Arrived;
+        }
+        self.try_step(self.growth() * length);
+        self.was_cut = false;
+        Verdict::Accepted
+    }
+
+    /// The ratio of the next step to the one just kept.
+    fn growth(&self) -> f64 {
+        let Convergence { first, second, .. } = self.convergence;
+        let contraction = second.max(LEAST_SECOND) / first.max(NOISE);
+        if self.is_hasty() {
+            return HASTY_GROWTH;
+        }
+        if self.pace == Pace::Bold {
+            let most = if self.was_cut { BOLD_GROWTH_AFTER_CUT } else { BOLD_GROWTH };
+            return (BOLD_CONTRACTION / contraction).clamp(1.0, most);
+        }
+        let for_contraction = TARGET_CONTRACTION / contraction;
+        let for_turn = TARGET_TURN / first;
+        let most = if self.was_cut { 1.0 } else { MAX_GROWTH };
+        for_contraction.min(for_turn).clamp(MIN_GROWTH, most)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Steers Newton's method on sin θ = load, whose path has a fold at 1. Gives the last verdict, θ and the load.
+    fn load_pendulum(target: f64, pace: Pace) -> (Verdict, f64, f64) {
+        let mut control = StepControl::new(0, 0.0, target, pace);
+        let mut kept: f64 = 0.0;
+        let mut angle = kept;
+        loop {
+            let step = (control.tried - angle.sin()) / angle.cos();
+            angle += step * control.judge(step.abs(), angle.cos() > 0.0);
+            match control.conclude(0.0) {
+                Verdict::Pending => {}
+                Verdict::Accepted => kept = angle,
+                Verdict::Rejected => angle = kept,
+                Verdict::Arrived => return (Verdict::Arrived, angle, control.kept),
+                Verdict::Stalled => return (Verdict::Stalled, kept, control.kept),
+            }
+        }
+    }
+
+    #[test]
+    fn every_pace_arrives_on_a_smooth_path() {
+        for pace in [Pace::Bold, Pace::Steady, Pace::Close] {
+            let (verdict, angle, _) = load_pendulum(0.99, pace);
+            assert_eq!(verdict, Verdict::Arrived);
+            assert!((angle - 0.99_f64.asin()).abs() < 1e-10);
+        }
+    }
+
+    #[test]
+    fn a_close_leg_stalls_at_a_fold_and_not_past_it() {
+        let (verdict, _, load) = load_pendulum(3.0, Pace::Close);
+        assert_eq!(verdict, Verdict::Stalled);
+        assert!((1.0 - 1e-8..1.0 + 1e-11).contains(&load), "{load}");
+    }
+
+    #[test]
+    fn a_poor_prediction_is_dropped_without_cutting_the_step() {
+        let mut control = StepControl::new(0, 0.0, 1.0, Pace::Steady);
+        control.set_predicted(0.01);
+        control.judge(0.01, true);
+        assert_eq!(control.conclude(0.0), Verdict::Rejected);
+        assert_eq!(control.tried, 1.0);
+    }
+}

@@ -1,0 +1,21 @@
+//! Paths of one case through its critical points: under rising loads, by continuation, and in search of equilibria.
+
+mod branches;
+mod continuation;
+mod critical;
+mod deflation;
+mod history;
+mod isolation;
+mod modes;
+mod record;
+mod search;
+mod seeds;
+mod snap;
+mod step_length;
+mod trace;
+mod tracer;
+
+pub use history::{Passage, travel, travel_closely};
+pub use record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
+pub use search::equilibria;
+pub use trace::trace;

@@ -1,0 +1,84 @@
+//! What a trace is asked, and what it finds.
+
+use crate::problem::Failure;
+use crate::results::{Shape, Summary};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EventKind {
+    Fold,
+    Branch,
+}
+
+/// What a path does at a branch point.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Branching {
+    /// It takes a stable branch that leads on, if its own does not.
+    #[default]
+    Stable,
+    Stay,
+    /// It stays, and each branch that leaves is followed afterwards.
+    All,
+}
+
+#[derive(Debug, Clone)]
+pub struct Trace {
+    pub input: usize,
+    pub to: f64,
+    /// The first step, as a share of the range.
+    pub first_step: f64,
+    pub branching: Branching,
+    /// The path ends once it has met an event of each of these kinds, if there are any.
+    pub stop_at: Vec<EventKind>,
+}
+
+impl Trace {
+    /// The first step unless another is asked for.
+    pub const FIRST_STEP: f64 = 0.02;
+}
+
+/// Why a branch ends.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum End {
+    Reached,
+    /// It met the events of `stop_at`.
+    Stopped,
+    Closed,
+    /// It met a branch that is followed already.
+    Joined,
+    RanAway,
+    Failed(Failure),
+}
+
+/// A point of the path.
+#[derive(Debug, Clone)]
+pub struct Station {
+    pub branch: usize,
+    pub value: f64,
+    pub summary: Summary,
+    pub event: Option<EventKind>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Event {
+    pub kind: EventKind,
+    pub branch: usize,
+    pub value: f64,
+    pub summary: Summary,
+    /// The critical modes; several if they coincide.
+    pub modes: Vec<Shape>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Branch {
+    pub end: End,
+    pub last_shape: Shape,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Path {
+    pub stations: Vec<Station>,
+    pub events: Vec<Event>,
+    pub branches: Vec<Branch>,
+    /// With an automatic mesh: the change from the mesh before, in the last shapes and in the events' relative values.
+    pub error: Option<f64>,
+}

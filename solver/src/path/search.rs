@@ -1,0 +1,156 @@
+//! Looks for all equilibria at given loads. It cannot prove that it found them all.
+//!
+//! Continuation in the load factor finds those that connect to the unloaded beam or to each other. Newton's method
+//! from seeded random shapes finds the rest, with the known ones deflated so that it cannot return to them.
+
+use super::deflation::converge_deflated;
+use super::history::load_history;
+use super::record::{Branching, Trace};
+use super::seeds::seed_shape;
+use super::tracer::Tracer;
+use crate::assembly::{Checkpoint, System};
+use crate::linear::Method;
+use crate::mesh::{LEFT, Layout, RIGHT, THETA};
+use crate::newton::{Newton, converge};
+use crate::problem::{Failure, Problem};
+use crate::results::{Approximation, Equilibrium, Shape, Summary, Wanted, equilibrium_of, refine};
+use std::cmp::Ordering;
+use std::f64::consts::PI;
+
+/// The search ends after this many starts in a row that find nothing new.
+const PATIENCE: usize = 120;
+const COUNT_LIMIT: usize = 200;
+/// The finest automatic mesh for a search is halved this often.
+const LAST_LEVEL: u32 = 4;
+const SEED: u64 = 7;
+/// Random shapes have up to this many quarter waves, and two more for each unstable mode met so far.
+const QUARTER_WAVES: usize = 3;
+/// A state that was found is converged again from within this, in radians.
+const POLISH_REACH: f64 = 1e-3;
+/// Two equilibria are one if their slopes are this near.
+const SAME_STATE: f64 = 1e-6;
+/// Past e = −1/3, a stretch of 0.58, a shorter axis carries less, which gives every beam spurious crushed states.
+const LEAST_STRETCH: f64 = 0.6;
+
+/// The distinct equilibria at the loads that the history ends with: the stable ones first, each group by stored energy.
+pub fn equilibria(problem: &Problem, inputs: &[f64], method: Method) -> Result<Vec<Equilibrium>, Failure> {
+    let (mut all, error) = refine(problem, LAST_LEVEL, |level| {
+        let layout = Layout::new(problem, inputs, None, level)?;
+        let mut search = Search { newton: Newton::unloaded(problem, &layout, inputs, method), found: Vec::new() };
+        search.run(&problem.loaded(inputs))?;
+        let Search { mut newton, found } = search;
+        let polished = |state: &Checkpoint| {
+            newton.adopt(&layout.fractions, state);
+            converge(&mut newton, POLISH_REACH);
+            equilibrium_of(&mut newton, Wanted::ALL)
+        };
+        found.iter().map(polished).collect::<Result<Vec<_>, _>>()
+    })?;
+    for equilibrium in &mut all {
+        equilibrium.summary.error = error;
+    }
+    all.sort_by(|a, b| listing_order(&a.summary, &b.summary));
+    Ok(all)
+}
+
+fn listing_order(a: &Summary, b: &Summary) -> Ordering {
+    // Mirror images have the same energy but for round-off.
+    let energy = |summary: &Summary| summary.energy.unwrap_or(0.0) as f32;
+    a.unstable_modes.cmp(&b.unstable_modes).then(energy(a).total_cmp(&energy(b))).then(b.w_max.total_cmp(&a.w_max))
+}
+
+impl Approximation for Vec<Equilibrium> {
+    /// The greatest distance of an equilibrium from its nearest on the coarser mesh.
+    fn change_from(&self, coarse: &Self) -> f64 {
+        let from_nearest = |fine: &Equilibrium| {
+            coarse.iter().map(|other| fine.shape.change_from(&other.shape)).fold(f64::INFINITY, f64::min)
+        };
+        self.iter().map(from_nearest).fold(0.0, f64::max)
+    }
+}
+
+struct Search<'a> {
+    newton: Newton<'a, f64>,
+    found: Vec<Checkpoint>,
+}
+
+impl Search<'_> {
+    fn run(&mut self, inputs: &[f64]) -> Result<(), Failure> {
+        let straight = Checkpoint { inputs: inputs.to_vec(), ..self.newton.checkpoint() };
+        let history = load_history(&mut self.newton);
+        if history.is_ok() {
+            self.keep_if_new();
+        }
+        let mut unloaded = straight.clone();
+        unloaded.inputs[self.load_factor()] = 0.0;
+        self.trace_from(&unloaded, 1.0, Branching::All);
+
+        let mut random = fastrand::Rng::with_seed(SEED);
+        let mut traced = 0;
+        let mut misses = 0;
+        while misses < PATIENCE && self.found.len() < COUNT_LIMIT {
+            if let Some(state) = self.found.get(traced).cloned() {
+                self.trace_from(&state, -1.0, Branching::Stay);
+                traced += 1;
+            } else if self.try_random_start(&straight, &mut random) {
+                misses = 0;
+            } else {
+                misses += 1;
+            }
+        }
+        if self.found.is_empty() { Err(history.err().unwrap_or(Failure::Diverged)) } else { Ok(()) }
+    }
+
+    fn load_factor(&self) -> usize {
+        self.newton.system().problem.load_factor()
+    }
+
+    /// Keeps the states where the path in the load factor comes to the full load.
+    fn trace_from(&mut self, start: &Checkpoint, heading: f64, branching: Branching) {
+        let input = self.load_factor();
+        let trace = Trace { input, to: 1.0, first_step: Trace::FIRST_STEP, branching, stop_at: Vec::new() };
+        self.newton.restore(start);
+        let mut tracer = Tracer::new(&mut self.newton, &trace, 1.0, 0.0..=1.0);
+        // A path that fails keeps what it found, and the search goes on.
+        tracer.run(heading).ok();
+        for arrival in tracer.arrivals {
+            self.newton.restore(&arrival);
+            if self.newton.set_input(input, 1.0).is_ok() && converge(&mut self.newton, POLISH_REACH) {
+                self.keep_if_new();
+            }
+        }
+    }
+
+    /// Tells whether it led to a new equilibrium.
+    fn try_random_start(&mut self, straight: &Checkpoint, random: &mut fastrand::Rng) -> bool {
+        let most_unstable = self.found.iter().map(|state| state.negatives).max().unwrap_or(0);
+        self.newton.restore(straight);
+        seed_shape(self.newton.system_mut(), QUARTER_WAVES + 2 * most_unstable, random);
+        converge_deflated(&mut self.newton, &self.found) && self.keep_if_new()
+    }
+
+    /// Keeps the present equilibrium if it is new and sound, and tells whether it is.
+    fn keep_if_new(&mut self) -> bool {
+        let state = self.newton.checkpoint();
+        if self.found.iter().any(|known| self.newton.distance(known, &state) < SAME_STATE) {
+            return false;
+        }
+        let Ok(equilibrium) = equilibrium_of(&mut self.newton, Wanted::SUMMARY) else { return false };
+        let system = self.newton.system();
+        let is_sound = system.least_stretch() > LEAST_STRETCH && !has_loop_between_clamps(system, &equilibrium.shape);
+        if is_sound {
+            self.found.push(state);
+        }
+        is_sound
+    }
+}
+
+/// Whether the axis reaches a clamp with whole turns to spare. No plane motion leads to such a state.
+fn has_loop_between_clamps(system: &System<f64>, shape: &Shape) -> bool {
+    system.mesh.elements.iter().enumerate().any(|(index, element)| {
+        [(LEFT, -1.0), (RIGHT, 1.0)].into_iter().any(|(end, xi)| {
+            let [_, _, continued] = shape.point(index, xi);
+            element.held[end + THETA].is_some() && (continued - system.state[element.slot(end + THETA)]).abs() > PI
+        })
+    })
+}

@@ -1,0 +1,169 @@
+//! Snapping: from a state with no equilibrium nearby, down the energy to a stable one.
+//!
+//! Each step is an implicit Euler step of a viscous motion, (K + μM)·δ = −r. μ is kept just large enough to make the
+//! matrix positive definite, so every step goes downhill, and steps are short enough to stay in the first valley.
+
+use super::modes::{scaled, upward_sign};
+use crate::assembly::{System, dot, has_finite_residual, step_size};
+use crate::newton::{Action, Correction, Newton, Rule, converge};
+use crate::problem::Failure;
+
+const STEP_LIMIT: usize = 3000;
+/// The longest step, in radians.
+const MAX_REACH: f64 = 0.15;
+/// The first steps are this share of the greatest slope, because a shallow arch has its valleys close together; but no
+/// shorter than `MIN_FIRST_REACH`.
+const SHARE_OF_SLOPE: f64 = 0.2;
+const MIN_FIRST_REACH: f64 = 1e-3;
+/// The limit on steps changes by these factors: while they keep their direction, and when one turns back.
+const REACH_GROWTH: f64 = 1.2;
+const REACH_CUT: f64 = 0.5;
+
+/// μ changes by these factors: while the matrix is indefinite, and after a step that was within the limit.
+const SHIFT_GROWTH: f64 = 3.0;
+const SHIFT_DECAY: f64 = 0.25;
+/// As shares of the energy scale: μ grows from the first, drops to zero below the second, and is given up at the third.
+const LEAST_SHIFT: f64 = 1e-6;
+const NEGLIGIBLE_SHIFT: f64 = 1e-7;
+const HOPELESS_SHIFT: f64 = 1e16;
+
+/// The motion is at rest once a step is this small. The equilibrium must then lie within `POLISH_REACH`.
+const AT_REST: f64 = 1e-8;
+const POLISH_REACH: f64 = 1e-4;
+/// The push off a saddle, as a share of the limit on steps.
+const PUSH: f64 = 0.1;
+/// A drift along the unstable mode decides the side of that push if it is above this round-off.
+const LEAST_DRIFT: f64 = 1e-13;
+
+/// An axis shorter than this share of its length is being crushed.
+const CRUSHED: f64 = 0.2;
+/// A descent that fails from a stretch below this has met the end of the axial law, at 0.58.
+const SQUEEZED: f64 = 0.7;
+
+/// As of the last `refresh`.
+pub fn is_crushed(system: &System<f64>) -> bool {
+    system.least_stretch() < CRUSHED
+}
+
+/// Lets the beam fall to a stable equilibrium, at fixed inputs.
+pub fn descend(newton: &mut Newton<f64>) -> Result<(), Failure> {
+    newton.system_mut().refresh();
+    let is_squeezed = newton.system().least_stretch() < SQUEEZED;
+    fall(newton).map_err(|failure| if is_squeezed { Failure::Collapsed } else { failure })
+}
+
+fn fall(newton: &mut Newton<f64>) -> Result<(), Failure> {
+    if !has_finite_residual(newton.system()) {
+        return Err(Failure::NotFinite);
+    }
+    let mut motion = ViscousMotion::new(newton.system());
+    loop {
+        let drift = newton.run(&mut motion)?;
+        let rest = newton.checkpoint();
+        if converge(newton, POLISH_REACH) && newton.negatives() == 0 {
+            return Ok(());
+        }
+        newton.restore(&rest);
+        leave_saddle(newton, &mut motion, &drift);
+    }
+}
+
+/// Pushes along the softest mode: the way the state was drifting, or else upwards.
+fn leave_saddle(newton: &mut Newton<f64>, motion: &mut ViscousMotion, drift: &[f64]) {
+    newton.linearise(motion.shift());
+    let mode = newton.nearest_modes(1).remove(0);
+    let along = dot(newton.system(), &mode, drift);
+    let sign = if along.abs() > LEAST_DRIFT { along.signum() } else { upward_sign(newton, &mode) };
+    let push = scaled(&mode, PUSH * motion.reach * sign);
+    let share = motion.limit(newton.system(), &push, step_size(newton.system(), &push));
+    newton.displace(&push, share);
+}
+
+struct ViscousMotion {
+    /// μ
+    shift: f64,
+    energy_scale: f64,
+    /// The limit on a step.
+    reach: f64,
+    last_step: Vec<f64>,
+    steps: usize,
+    /// The step with which the motion came to rest.
+    final_drift: Option<Vec<f64>>,
+}
+
+impl ViscousMotion {
+    fn new(system: &System<f64>) -> Self {
+        Self {
+            shift: system.energy_scale(),
+            energy_scale: system.energy_scale(),
+            reach: (SHARE_OF_SLOPE * system.greatest_slope()).clamp(MIN_FIRST_REACH, MAX_REACH),
+            last_step: vec![0.0; system.mesh.unknowns],
+            steps: 0,
+            final_drift: None,
+        }
+    }
+
+    /// The share of a step to take. Long steps adapt the limit, and short ones lower the viscosity.
+    fn limit(&mut self, system: &System<f64>, step: &[f64], size: f64) -> f64 {
+        if size > self.reach {
+            let turns_back = dot(system, step, &self.last_step) < 0.0;
+            self.reach = if turns_back { REACH_CUT * self.reach } else { (REACH_GROWTH * self.reach).min(MAX_REACH) };
+        } else if self.shift < NEGLIGIBLE_SHIFT * self.energy_scale {
+            self.shift = 0.0;
+        } else {
+            self.shift *= SHIFT_DECAY;
+        }
+        self.last_step.copy_from_slice(step);
+        (self.reach / size).min(1.0)
+    }
+}
+
+impl Rule<f64> for ViscousMotion {
+    /// The last, tiny step before it came to rest.
+    type Outcome = Result<Vec<f64>, Failure>;
+
+    fn shift(&self) -> Option<f64> {
+        Some(self.shift)
+    }
+
+    fn judge(&mut self, system: &System<f64>, correction: Correction<f64>) -> Action<f64, Self::Outcome> {
+        self.steps += 1;
+        if self.steps > STEP_LIMIT {
+            return Action::Stop(Err(Failure::Diverged));
+        }
+        if is_crushed(system) {
+            return Action::Stop(Err(Failure::Collapsed));
+        }
+        if system.negatives(0) > 0 || !correction.size.is_finite() {
+            self.shift = (SHIFT_GROWTH * self.shift).max(LEAST_SHIFT * self.energy_scale);
+            let is_hopeless = self.shift > HOPELESS_SHIFT * self.energy_scale;
+            return if is_hopeless { Action::Stop(Err(Failure::Diverged)) } else { Action::Skip };
+        }
+        if correction.size < AT_REST {
+            self.final_drift = Some(correction.step.to_vec());
+            return Action::Take(1.0);
+        }
+        Action::Take(self.limit(system, correction.step, correction.size))
+    }
+
+    fn conclude(&mut self, _: &mut System<f64>, _: f64) -> Option<Self::Outcome> {
+        self.final_drift.take().map(Ok)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::{Wanted, equilibrium_of};
+    use crate::testing::{Beam, assert_near};
+
+    #[test]
+    fn a_straight_column_past_eulers_load_falls_upwards_to_the_elastica() {
+        let problem = Beam::column().elements(16).force(1.0, [-15.0, 0.0]).problem();
+        let mut newton = Beam::newton(&problem);
+        newton.set_input(0, 1.0).unwrap();
+        descend(&mut newton).unwrap();
+        let summary = equilibrium_of(&mut newton, Wanted::SUMMARY).unwrap().summary;
+        assert_near(summary.w_max, 0.396115, 1e-6);
+    }
+}

@@ -1,0 +1,300 @@
+//! Follows a path of equilibria on one mesh, and decides what to do at its folds and branch points.
+
+use super::branches::{MODE_LIMIT, leaving_branches, stable_branch};
+use super::continuation::{Continuation, Direction, Drift, Point};
+use super::isolation::{Bracket, isolate_events};
+use super::modes::{mode_shape, scaled, upward_sign};
+use super::record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
+use super::snap::is_crushed;
+use super::step_length::StepLength;
+use crate::assembly::{Checkpoint, dot, step_size};
+use crate::newton::Newton;
+use crate::problem::Failure;
+use crate::results::{Shape, Wanted, equilibrium_of};
+use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+
+const STEP_LIMIT: usize = 5000;
+const BRANCH_LIMIT: usize = 64;
+
+/// The largest turn of any part of the beam in one step, in radians.
+const MAX_TURN: f64 = 0.3;
+/// A step goes to the target if that is within this many times its length.
+const STRETCH_TO_TARGET: f64 = 1.1;
+/// The input is at its target within this share of the scale.
+const AT_TARGET: f64 = 1e-12;
+/// Where a path ends, the inputs this much further on tell whether they are the cause.
+const JUST_BEYOND: f64 = 1e-6;
+
+/// A step is trusted if its first correction is below this share of it, or is round-off.
+const MAX_DRIFT: f64 = 0.25;
+const DRIFT_NOISE: f64 = 1e-8;
+/// The same for the state alone, or a shallow arch's snap would hide in a long step of the input.
+const MAX_STATE_DRIFT: f64 = 0.3;
+const STATE_DRIFT_NOISE: f64 = 1e-6;
+/// And if the tangents at its ends have this cosine.
+const MIN_COSINE: f64 = 0.9;
+
+/// An event was met before if its input, as a share of the scale, and its slopes are this near to an earlier one's.
+const SAME_INPUT: f64 = 1e-6;
+const SAME_STATE: f64 = 1e-2;
+/// And it was passed the same way if the tangents have this cosine.
+const SAME_WAY: f64 = 0.7;
+/// A branch is joined where its input has moved by no more than this share of the scale.
+const BRANCH_REACH: f64 = 0.05;
+
+/// A step that is trusted.
+struct Step {
+    end: Point,
+    drift: Drift,
+    /// The size of the eigenvalue nearest to zero at its end.
+    eigenvalue: f64,
+    events: Vec<Bracket>,
+}
+
+/// Where a path goes from an event.
+enum Next {
+    Onward,
+    Switch(Point),
+    End(End),
+}
+
+pub struct Tracer<'n, 'a> {
+    continuation: Continuation<'n, 'a>,
+    trace: &'n Trace,
+    range: f64,
+    /// A path that leaves these values has run away.
+    window: RangeInclusive<f64>,
+    /// +1 or −1: the way that the input moves at first.
+    heading: f64,
+    pub path: Path,
+    /// The states where branches reached the target.
+    pub arrivals: Vec<Checkpoint>,
+    /// The events so far.
+    met: Vec<Point>,
+    /// Branches to follow later: the branch point, and the first point beyond it.
+    waiting: VecDeque<(Station, Point)>,
+}
+
+impl<'n, 'a> Tracer<'n, 'a> {
+    pub fn new(newton: &'n mut Newton<'a, f64>, trace: &'n Trace, range: f64, window: RangeInclusive<f64>) -> Self {
+        Self {
+            continuation: Continuation::new(newton, trace.input, range),
+            trace,
+            range,
+            window,
+            heading: 1.0,
+            path: Path::default(),
+            arrivals: Vec::new(),
+            met: Vec::new(),
+            waiting: VecDeque::new(),
+        }
+    }
+
+    fn newton(&mut self) -> &mut Newton<'a, f64> {
+        self.continuation.newton
+    }
+
+    fn value(&self, point: &Point) -> f64 {
+        self.continuation.value(point)
+    }
+
+    /// The number of the branch that is being followed.
+    fn branch(&self) -> usize {
+        self.path.branches.len()
+    }
+
+    /// Follows the path from the present state, with the input first moving the way of `heading`.
+    pub fn run(&mut self, heading: f64) -> Result<(), Failure> {
+        self.heading = heading;
+        let mut start = self.continuation.start(heading);
+        loop {
+            self.record(&start, None)?;
+            let end = self.follow(start).unwrap_or_else(End::Failed);
+            let last_shape = Shape::of(self.newton().system_mut());
+            self.path.branches.push(Branch { end, last_shape });
+            if end == End::Stopped || self.branch() >= BRANCH_LIMIT {
+                return Ok(());
+            }
+            let Some((origin, first)) = self.waiting.pop_front() else { return Ok(()) };
+            self.path.stations.push(Station { branch: self.branch(), ..origin });
+            start = first;
+        }
+    }
+
+    /// Adds a point to the path, and leaves the state there.
+    fn record(&mut self, point: &Point, event: Option<EventKind>) -> Result<Station, Failure> {
+        let newton = self.newton();
+        newton.restore(&point.checkpoint);
+        let summary = equilibrium_of(newton, Wanted::SUMMARY)?.summary;
+        if is_crushed(newton.system()) {
+            return Err(Failure::Collapsed);
+        }
+        let station = Station { branch: self.branch(), value: self.value(point), summary, event };
+        self.path.stations.push(station.clone());
+        Ok(station)
+    }
+
+    /// Follows one branch to its end.
+    fn follow(&mut self, mut point: Point) -> Result<End, Failure> {
+        let origin = self.value(&point);
+        let mut length = StepLength::new(self.trace.first_step);
+        for _ in 0..STEP_LIMIT {
+            self.continuation.scale = self.range.max((self.value(&point) - origin).abs());
+            point.direction = self.continuation.unit(&point.direction);
+            let Some(step) = self.try_step(&point, length.get()) else {
+                if length.shorten() {
+                    continue;
+                }
+                return Err(self.cause_of_end(&point));
+            };
+            length.adapt(step.drift, step.eigenvalue);
+            point = step.end;
+            for event in step.events {
+                match self.meet(&event)? {
+                    Next::Onward => {}
+                    Next::End(end) => return Ok(end),
+                    Next::Switch(first) => {
+                        point = first;
+                        length.switch_branch();
+                        break;
+                    }
+                }
+            }
+            self.record(&point, None)?;
+            if (self.value(&point) - self.trace.to).abs() <= AT_TARGET * self.continuation.scale {
+                self.arrivals.push(point.checkpoint);
+                return Ok(End::Reached);
+            }
+            if !self.window.contains(&self.value(&point)) {
+                break;
+            }
+        }
+        Ok(End::RanAway)
+    }
+
+    /// Why no step leads on from a point. The state is left there.
+    fn cause_of_end(&mut self, point: &Point) -> Failure {
+        let input = self.trace.input;
+        let beyond = self.value(point) + JUST_BEYOND * point.direction.rate;
+        let cause = self.newton().set_input(input, beyond).err().unwrap_or(Failure::Diverged);
+        self.newton().restore(&point.checkpoint);
+        cause
+    }
+
+    /// `None` if the step was too long to trust, or went past the target.
+    fn try_step(&mut self, from: &Point, length: f64) -> Option<Step> {
+        let start = self.value(from);
+        let left = self.trace.to - start;
+        let is_past_target = |value: f64| left != 0.0 && (value - start) / left > 1.0;
+        let continuation = &mut self.continuation;
+        let system = continuation.newton.system();
+
+        let mut length = length.min(MAX_TURN / step_size(system, &from.direction.step));
+        let mut normal = from.direction.clone();
+        if is_past_target(start + STRETCH_TO_TARGET * length * from.direction.rate) {
+            length = left / from.direction.rate;
+            normal = Direction::of_input(system, continuation.scale);
+        }
+        let (end, drift) = continuation.advance(&from.checkpoint, &from.direction.times(length), &normal)?;
+        if !is_trusted(continuation, from, &end, drift, length) {
+            return None;
+        }
+        let eigenvalue = continuation.newton.nearest_eigenvalue();
+        let whole = Bracket { before: from.clone(), after: end.clone() };
+        let events = isolate_events(continuation, whole, length, self.range)?;
+
+        let margin = AT_TARGET * continuation.scale * left.signum();
+        let overshoots = |point: &Point| is_past_target(continuation.value(point) - margin);
+        if overshoots(&end) || events.iter().any(|event| overshoots(&event.before)) {
+            return None;
+        }
+        Some(Step { end, drift, eigenvalue, events })
+    }
+
+    /// Records an event, and chooses the way on.
+    fn meet(&mut self, event: &Bracket) -> Result<Next, Failure> {
+        let kind = event.kind();
+        let earlier_cosines = self.earlier_visits(&event.before);
+        let value = self.critical_value(event);
+        let station = self.record(&event.before, Some(kind))?;
+        if earlier_cosines.iter().any(|cosine| *cosine > SAME_WAY) {
+            return Ok(Next::End(if self.branch() == 0 { End::Closed } else { End::Joined }));
+        }
+        self.met.push(event.before.clone());
+        if self.trace.branching == Branching::All && !earlier_cosines.is_empty() && self.branch() > 0 {
+            return Ok(Next::End(End::Joined));
+        }
+
+        let newton = self.newton();
+        newton.linearise(None);
+        let modes = newton.nearest_modes(event.crossings().clamp(1, MODE_LIMIT));
+        let upright = |mode: &Vec<f64>| {
+            let sign = upward_sign(newton, mode);
+            mode_shape(newton, &scaled(mode, sign))
+        };
+        let shapes = modes.iter().map(upright).collect();
+        self.path.events.push(Event { kind, branch: station.branch, value, summary: station.summary, modes: shapes });
+
+        let was_met = |kind: &EventKind| self.path.events.iter().any(|event| event.kind == *kind);
+        if !self.trace.stop_at.is_empty() && self.trace.stop_at.iter().all(was_met) {
+            return Ok(Next::End(End::Stopped));
+        }
+        Ok(match kind {
+            EventKind::Fold => Next::Onward,
+            EventKind::Branch => self.choose_branch(event, value, &modes, &station),
+        })
+    }
+
+    /// For each earlier event at the place of this point, the cosine of the two tangents.
+    fn earlier_visits(&self, point: &Point) -> Vec<f64> {
+        let continuation = &self.continuation;
+        let is_here = |other: &&Point| {
+            (self.value(other) - self.value(point)).abs() <= SAME_INPUT * continuation.scale
+                && continuation.distance(other, point) < SAME_STATE
+        };
+        self.met.iter().filter(is_here).map(|other| continuation.inner(&other.direction, &point.direction)).collect()
+    }
+
+    /// On a trunk the critical eigenvalue is linear in the input, which pins the point down past bisection's noise.
+    fn critical_value(&mut self, event: &Bracket) -> f64 {
+        let newton = self.newton();
+        let [before, after] = [&event.before, &event.after].map(|point| {
+            newton.restore(&point.checkpoint);
+            newton.linearise(None);
+            newton.nearest_eigenvalue()
+        });
+        let share = before / (before + after);
+        let share = if share.is_finite() { share } else { 0.5 };
+        self.value(&event.before) + share * (self.value(&event.after) - self.value(&event.before))
+    }
+
+    fn choose_branch(&mut self, event: &Bracket, value: f64, modes: &[Vec<f64>], station: &Station) -> Next {
+        let Point { checkpoint: critical, direction: own } = &event.before;
+        let reach = (BRANCH_REACH * self.continuation.scale).min((self.trace.to - value).abs());
+        let own_leads_on = event.after.checkpoint.negatives == 0 && event.after.direction.rate * self.heading > 0.0;
+        match self.trace.branching {
+            Branching::Stay => Next::Onward,
+            Branching::Stable if own_leads_on => Next::Onward,
+            Branching::Stable => {
+                let branch = stable_branch(&mut self.continuation, critical, modes, own, reach * self.heading);
+                branch.map_or(Next::Onward, Next::Switch)
+            }
+            Branching::All => {
+                let branches = leaving_branches(&mut self.continuation, critical, modes, own, reach);
+                self.waiting.extend(branches.into_iter().map(|first| (station.clone(), first)));
+                Next::Onward
+            }
+        }
+    }
+}
+
+/// Whether a step ended near its prediction, and so on its own branch.
+fn is_trusted(continuation: &Continuation, from: &Point, end: &Point, drift: Drift, length: f64) -> bool {
+    let step = &from.direction.step;
+    let moved = length * dot(continuation.newton.system(), step, step).sqrt();
+    let turns_sharply = continuation.inner(&from.direction, &end.direction) < MIN_COSINE;
+    drift.with_input <= MAX_DRIFT * length + DRIFT_NOISE
+        && drift.of_state <= MAX_STATE_DRIFT * moved + STATE_DRIFT_NOISE
+        && !turns_sharply
+}

@@ -1,0 +1,220 @@
+//! All of a case's values as one program over a few numeric inputs, so that a row of a study is only those numbers.
+
+use gradbeam_kernel::Real;
+use gradbeam_language::{Function, Operator};
+use std::collections::HashMap;
+
+/// The result of one instruction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(pub(crate) usize);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Instruction {
+    /// The bits of an `f64`.
+    Constant(u64),
+    Input(usize),
+    X,
+    Binary(Operator, Value, Value),
+    Call(Function, Value),
+}
+
+impl Instruction {
+    fn operands(self) -> impl Iterator<Item = usize> {
+        let pair = match self {
+            Self::Binary(_, a, b) => [Some(a.0), Some(b.0)],
+            Self::Call(_, a) => [Some(a.0), None],
+            _ => [None, None],
+        };
+        pair.into_iter().flatten()
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Program {
+    instructions: Vec<Instruction>,
+    index: HashMap<Instruction, Value>,
+    varies: Vec<bool>,
+    /// The instructions that depend on inputs but not on x.
+    by_inputs: Vec<usize>,
+    /// The instructions that depend on x.
+    by_x: Vec<usize>,
+}
+
+#[inline(always)]
+fn operate<V: Real>(operator: Operator, a: V, b: V) -> V {
+    match operator {
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => a * b,
+        Operator::Divide => a / b,
+        Operator::Power => a.pow(b),
+        Operator::Atan2 => a.atan2(b),
+        // The zero product passes a NaN on.
+        Operator::Min => (a - b).if_positive(b, a).plus(b, a.splat(0.0)),
+        Operator::Max => (b - a).if_positive(b, a).plus(b, a.splat(0.0)),
+    }
+}
+
+impl Program {
+    fn push(&mut self, instruction: Instruction) -> Value {
+        *self.index.entry(instruction).or_insert_with(|| {
+            let place = self.instructions.len();
+            let varies = instruction == Instruction::X || instruction.operands().any(|operand| self.varies[operand]);
+            match instruction {
+                Instruction::Constant(_) => {}
+                _ if varies => self.by_x.push(place),
+                _ => self.by_inputs.push(place),
+            }
+            self.instructions.push(instruction);
+            self.varies.push(varies);
+            Value(place)
+        })
+    }
+
+    pub fn constant(&mut self, value: f64) -> Value {
+        self.push(Instruction::Constant(value.to_bits()))
+    }
+
+    pub fn input(&mut self, index: usize) -> Value {
+        self.push(Instruction::Input(index))
+    }
+
+    pub fn x(&mut self) -> Value {
+        self.push(Instruction::X)
+    }
+
+    pub fn as_constant(&self, value: Value) -> Option<f64> {
+        match self.instructions[value.0] {
+            Instruction::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    pub fn binary(&mut self, operator: Operator, a: Value, b: Value) -> Value {
+        use Operator::{Add, Divide, Multiply, Subtract};
+        match (operator, self.as_constant(a), self.as_constant(b)) {
+            (_, Some(a), Some(b)) => self.constant(operate(operator, a, b)),
+            (Multiply | Divide, Some(0.0), _) | (Add | Subtract, _, Some(0.0)) | (Multiply | Divide, _, Some(1.0)) => a,
+            (Multiply, _, Some(0.0)) | (Add, Some(0.0), _) | (Multiply, Some(1.0), _) => b,
+            _ => self.push(Instruction::Binary(operator, a, b)),
+        }
+    }
+
+    pub fn call(&mut self, function: Function, a: Value) -> Value {
+        match self.as_constant(a) {
+            Some(a) => self.constant(function.of(a)),
+            None => self.push(Instruction::Call(function, a)),
+        }
+    }
+
+    /// Whether the value depends on x.
+    pub fn varies(&self, value: Value) -> bool {
+        self.varies[value.0]
+    }
+
+    /// The inputs that `roots` depend on.
+    pub fn inputs_of(&self, roots: impl IntoIterator<Item = Value>) -> Vec<usize> {
+        let mut used = vec![false; self.instructions.len()];
+        for root in roots {
+            used[root.0] = true;
+        }
+        let mut inputs = Vec::new();
+        for (place, instruction) in self.instructions.iter().enumerate().rev() {
+            if !used[place] {
+                continue;
+            }
+            for operand in instruction.operands() {
+                used[operand] = true;
+            }
+            if let Instruction::Input(input) = instruction {
+                inputs.push(*input);
+            }
+        }
+        inputs
+    }
+
+    /// Which values are sure to stay zero while the inputs for which `stays_zero` holds do.
+    pub(crate) fn zeros(&self, stays_zero: impl Fn(usize) -> bool) -> Vec<bool> {
+        let mut zero: Vec<bool> = Vec::with_capacity(self.instructions.len());
+        for instruction in &self.instructions {
+            zero.push(match *instruction {
+                Instruction::Constant(bits) => f64::from_bits(bits) == 0.0,
+                Instruction::Input(input) => stays_zero(input),
+                Instruction::X => false,
+                Instruction::Call(function, a) => zero[a.0] && function.of(0.0) == 0.0,
+                Instruction::Binary(Operator::Multiply, a, b) => zero[a.0] || zero[b.0],
+                Instruction::Binary(Operator::Divide, a, b) => zero[a.0] && !zero[b.0],
+                Instruction::Binary(Operator::Power, a, b) => {
+                    zero[a.0] && self.as_constant(b).is_some_and(|power| power > 0.0)
+                }
+                Instruction::Binary(_, a, b) => zero[a.0] && zero[b.0],
+            });
+        }
+        zero
+    }
+
+    /// Room for all values, with the constants in place.
+    pub(crate) fn registers<V: Real>(&self, zero: V) -> Vec<V> {
+        (0..self.instructions.len()).map(|place| zero.splat(self.as_constant(Value(place)).unwrap_or(0.0))).collect()
+    }
+
+    fn execute<V: Real>(&self, places: &[usize], inputs: &[V], x: V, values: &mut [V]) {
+        vectorized!(
+            x,
+            for &place in places {
+                values[place] = match self.instructions[place] {
+                    Instruction::Input(input) => inputs[input],
+                    Instruction::Binary(operator, a, b) => operate(operator, values[a.0], values[b.0]),
+                    Instruction::Call(function, a) => values[a.0].apply(function),
+                    Instruction::X | Instruction::Constant(_) => x,
+                };
+            }
+        )
+    }
+
+    /// Computes the values that do not depend on x.
+    pub(crate) fn run<V: Real>(&self, inputs: &[V], values: &mut [V]) {
+        self.execute(&self.by_inputs, inputs, inputs[0], values);
+    }
+
+    /// After `run`, computes the values that depend on x.
+    pub(crate) fn run_at<V: Real>(&self, x: V, values: &mut [V]) {
+        self.execute(&self.by_x, &[], x, values);
+    }
+
+    /// A function that gives any value for these inputs, at `x`.
+    pub fn evaluate(&self, inputs: &[f64], x: f64) -> impl Fn(Value) -> f64 + use<> {
+        let mut values = self.registers(0.0);
+        self.run(inputs, &mut values);
+        self.run_at(x, &mut values);
+        move |value| values[value.0]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_knows_its_inputs_and_when_it_is_zero() {
+        let mut program = Program::default();
+        let [a, b, _] = [0, 1, 2].map(|input| program.input(input));
+        let x = program.x();
+        let product = program.binary(Operator::Multiply, a, x);
+        let sum = program.binary(Operator::Add, product, b);
+
+        assert_eq!(program.evaluate(&[2.0, 5.0, 9.0], 3.0)(sum), 11.0);
+        assert_eq!(program.inputs_of([sum]), [1, 0]);
+        assert!(program.varies(sum) && !program.varies(b));
+        let zero = program.zeros(|input| input == 0);
+        assert!(zero[product.0] && !zero[sum.0]);
+    }
+
+    #[test]
+    fn min_and_max_pass_a_nan_on() {
+        for operator in [Operator::Min, Operator::Max] {
+            assert!(operate(operator, f64::NAN, 1.0).is_nan());
+            assert!(operate(operator, 1.0, f64::NAN).is_nan());
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The one builder of results: for a study's rows, a single case and the points of a path alike.
+
+use super::energy::stored_energy;
+use super::health::Health;
+use super::shape::Shape;
+use super::summary::Summary;
+use crate::assembly::{Checkpoint, System};
+use crate::mesh::Mesh;
+use crate::newton::Newton;
+use crate::problem::Failure;
+use gradbeam_kernel::Lanes;
+use std::sync::Arc;
+
+/// Which results cost extra and are wanted. The others are left zero or empty.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wanted {
+    /// The shape, with the angles and `w_max`.
+    pub shape: bool,
+    pub energy: bool,
+    /// The state, from which a `Solution` gives fields, reactions and sensitivities.
+    pub state: bool,
+}
+
+impl Wanted {
+    pub const ALL: Self = Self { shape: true, energy: true, state: true };
+    pub(crate) const SUMMARY: Self = Self { state: false, ..Self::ALL };
+}
+
+/// All that it takes to work on one case's state again.
+#[derive(Debug, Clone)]
+pub struct State {
+    pub mesh: Arc<Mesh>,
+    pub fractions: Vec<f64>,
+    pub checkpoint: Checkpoint,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Equilibrium {
+    pub summary: Summary,
+    pub shape: Shape,
+    pub(super) state: Option<State>,
+}
+
+/// Measures all lanes at once, and then gives the equilibrium of any.
+pub struct ResultBuilder<V> {
+    wanted: Wanted,
+    /// An automatic mesh compares shapes, wanted or not.
+    needs_shape: bool,
+    health: Health<V>,
+    end: [V; 2],
+    energy: Option<V>,
+    /// Used again for each lane, so that a row allocates nothing.
+    equilibrium: Equilibrium,
+}
+
+impl<V: Lanes> ResultBuilder<V> {
+    pub fn new(system: &System<V>, wanted: Wanted) -> Self {
+        Self {
+            wanted,
+            needs_shape: wanted.shape || system.problem.tolerance().is_some(),
+            health: Health::new(system),
+            end: [system.zero; 2],
+            energy: None,
+            equilibrium: Equilibrium::default(),
+        }
+    }
+
+    /// Health is judged as of the last `refresh`. After an iteration that is one correction early, which is close
+    /// enough, and saves a study that wants only the end's displacements a pass over the elements.
+    pub fn measure(&mut self, system: &mut System<V>) {
+        self.health.examine(system);
+        if self.needs_shape || self.wanted.energy {
+            system.refresh();
+        }
+        self.end = vectorized!(system.zero, system.displacement(system.mesh.elements.len()));
+        if self.wanted.energy {
+            self.energy = stored_energy(system);
+        }
+    }
+
+    /// A lane's equilibrium as of the last `measure`. What happened on its way there is for the caller to add.
+    pub fn equilibrium(&mut self, newton: &Newton<V>, lane: usize) -> Result<&mut Equilibrium, Failure> {
+        let system = newton.system();
+        let of = |value: V| value.lanes()[lane];
+        let Equilibrium { summary, shape, state } = &mut self.equilibrium;
+        *summary = Summary {
+            u_end: of(self.end[0]),
+            w_end: of(self.end[1]),
+            energy: self.energy.map(of),
+            iterations: newton.iterations(lane),
+            unstable_modes: system.mesh.conservative.then(|| system.negatives(lane)),
+            elements: system.mesh.elements.len(),
+            exceeded: self.health.verdict(lane)?,
+            ..Summary::default()
+        };
+        if self.needs_shape {
+            shape.read(system, lane);
+        }
+        if self.wanted.shape {
+            [summary.theta_start, summary.theta_end] = shape.end_angles();
+            summary.w_max = shape.w_max().value;
+        }
+        if self.wanted.state {
+            let checkpoint = system.checkpoint(lane);
+            *state = Some(State { mesh: system.mesh.clone(), fractions: system.fractions(lane), checkpoint });
+        }
+        Ok(&mut self.equilibrium)
+    }
+}
+
+/// The present state of one case.
+pub fn equilibrium_of(newton: &mut Newton<f64>, wanted: Wanted) -> Result<Equilibrium, Failure> {
+    let system = newton.system_mut();
+    system.refresh();
+    let mut builder = ResultBuilder::new(system, wanted);
+    builder.measure(system);
+    builder.equilibrium(newton, 0).map(std::mem::take)
+}

@@ -1,0 +1,106 @@
+//! What is checked at every result: that the axis has a length, that the mesh can hold the shape, and the model's limits.
+
+use crate::assembly::System;
+use crate::mesh::{LEFT, MEAN, RIGHT};
+use crate::problem::Failure;
+use gradbeam_kernel::{Lanes, Real};
+
+/// Limits are tried at this |ξ|: near an end, where strains peak, but inside the element's own region.
+const NEAR_END: f64 = 0.99;
+
+/// A limit of the model that a state goes beyond.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Exceeded {
+    /// Its index among the model's limits.
+    pub limit: usize,
+    /// The measure over its bound.
+    pub ratio: f64,
+}
+
+impl Exceeded {
+    pub fn worst(all: impl IntoIterator<Item = Self>) -> Option<Self> {
+        all.into_iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio))
+    }
+}
+
+pub struct Health<V> {
+    /// Positive if the axis has a length at every joint.
+    has_length: V,
+    /// Positive if every element turns less than half a turn.
+    is_resolved: V,
+    /// The greatest ratio of a limited measure to its bound, and the index of that limit.
+    ratio: V,
+    limit: V,
+    measures: Vec<V>,
+}
+
+impl<V: Real> Health<V> {
+    pub fn new(system: &System<V>) -> Self {
+        let zero = system.zero;
+        let measures = vec![zero; system.problem.model.source().limits.len()];
+        Self { has_length: zero, is_resolved: zero, ratio: zero, limit: zero, measures }
+    }
+
+    /// As of the last `refresh`.
+    pub fn examine(&mut self, system: &mut System<V>) {
+        vectorized!(system.zero, {
+            self.examine_geometry(system);
+            self.examine_limits(system);
+        })
+    }
+
+    #[inline(always)]
+    fn examine_geometry(&mut self, system: &System<V>) {
+        let zero = system.zero;
+        let one = zero.splat(1.0);
+        self.has_length = one;
+        for joint in &system.mesh.joints {
+            self.has_length = (one + system.state[joint.at]).if_positive(self.has_length, zero);
+        }
+        self.is_resolved = one;
+        for local in &system.cartesian {
+            for end in [RIGHT, LEFT] {
+                let along_chord = ((one + local[end]) * (one + local[MEAN])).plus(local[end + 1], local[MEAN + 1]);
+                self.is_resolved = along_chord.if_positive(self.is_resolved, zero);
+            }
+        }
+    }
+
+    /// Once in each element, near the end that is nearer to its span's.
+    #[inline(always)]
+    fn examine_limits(&mut self, system: &mut System<V>) {
+        let mesh = system.mesh.clone();
+        let limits = &system.problem.model.source().limits;
+        let formula = system.code.limits;
+        self.ratio = system.zero;
+        self.limit = system.zero;
+        for span in &mesh.spans {
+            let varies = span.varies || formula.parameters.contains(&"x");
+            for index in span.elements.clone() {
+                let in_left_half = 2 * index < span.elements.start + span.elements.end;
+                let jets = system.visit(index, if in_left_half { -NEAR_END } else { NEAR_END }, varies);
+                (formula.evaluate)(&jets, system.loading.gather(&span.limits), &mut self.measures);
+                for (which, (measure, limit)) in self.measures.iter().zip(limits).enumerate() {
+                    let ratio = measure.magnitude() * measure.splat(1.0 / limit.bound);
+                    let worse = ratio - self.ratio;
+                    self.ratio = worse.if_positive(ratio, self.ratio);
+                    self.limit = worse.if_positive(ratio.splat(which as f64), self.limit);
+                }
+            }
+        }
+    }
+}
+
+impl<V: Lanes> Health<V> {
+    pub fn verdict(&self, lane: usize) -> Result<Option<Exceeded>, Failure> {
+        let of = |value: &V| value.lanes()[lane];
+        if of(&self.has_length) == 0.0 {
+            return Err(Failure::Collapsed);
+        }
+        if of(&self.is_resolved) == 0.0 {
+            return Err(Failure::Coarse);
+        }
+        let ratio = of(&self.ratio);
+        Ok((ratio > 1.0).then_some(Exceeded { limit: of(&self.limit) as usize, ratio }))
+    }
+}

@@ -1,0 +1,22 @@
+//! What is reported of an equilibrium, and how far it can be trusted.
+
+mod builder;
+mod end_forces;
+mod energy;
+mod fields;
+mod health;
+mod reactions;
+mod refinement;
+mod sensitivities;
+mod shape;
+mod solution;
+mod summary;
+
+pub use builder::{Equilibrium, ResultBuilder, Wanted, equilibrium_of};
+pub use fields::Sample;
+pub use health::Exceeded;
+pub use reactions::Reaction;
+pub use refinement::{Approximation, Assessment, Refinement, refine};
+pub use shape::Shape;
+pub use solution::Solution;
+pub use summary::Summary;

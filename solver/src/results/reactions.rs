@@ -1,0 +1,28 @@
+//! What the supports exert on the beam.
+
+use super::end_forces::EndForces;
+use crate::assembly::{System, point_load};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Reaction {
+    pub x: f64,
+    /// The force along x and z, and the couple.
+    pub parts: [f64; 3],
+}
+
+/// In the order of the supports along the beam.
+pub fn reactions(system: &System<f64>, forces: &[EndForces]) -> Vec<Reaction> {
+    let mesh = &*system.mesh;
+    let at_place = |index: usize| {
+        let place = &mesh.places[index];
+        let held = system.problem.supports[place.support?].held;
+        let node = mesh.node(index);
+        let before = node.checked_sub(1).map(|before| forces[before].right);
+        let after = forces.get(node).map(|after| after.left);
+        let load = point_load(system, mesh.carrier(node).joint?).on_motion();
+        let total = |k: usize| before.iter().chain(&after).map(|end| end[k]).sum::<f64>() + load[k];
+        let parts = [0, 1, 2].map(|k| if held[k].is_some() { total(k) } else { 0.0 });
+        Some(Reaction { x: system.loading.value(place.x()), parts })
+    };
+    (0..mesh.places.len()).filter_map(at_place).collect()
+}

@@ -1,0 +1,157 @@
+//! The one driver of automatic meshes: halve every element until the result stops changing.
+//!
+//! The change from one mesh to the next is the error of the coarser one. It bounds that of the finer one as long as
+//! halving at least halves the error; on a smooth solution it divides it by 32 or more. Each mesh follows the whole
+//! path again, because a coarse mesh may have its folds elsewhere.
+
+use super::shape::Shape;
+use crate::problem::{Failure, Problem};
+
+/// How many meshes in a row may find no equilibrium before that is the answer.
+const PATIENCE: usize = 3;
+
+/// A result that depends on the mesh.
+pub trait Approximation: Clone {
+    /// The change from the same result on a coarser mesh, in the terms of the tolerance.
+    fn change_from(&self, coarse: &Self) -> f64;
+}
+
+impl Approximation for Shape {
+    fn change_from(&self, coarse: &Self) -> f64 {
+        self.difference(coarse)
+    }
+}
+
+/// What becomes of a result on one mesh.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Assessment {
+    /// It is the answer, with this estimate of its error if the mesh is automatic.
+    Accepted { error: Option<f64> },
+    /// No mesh will do.
+    Failed(Failure),
+    /// A finer mesh must give the answer, or a coarser one has.
+    Dropped,
+}
+
+#[derive(Clone)]
+enum Progress<T> {
+    Open { coarse: Option<T>, failures: usize },
+    Final,
+}
+
+/// Any number of results on their way through the meshes, each of which ends on its own.
+pub struct Refinement<T> {
+    tolerance: Option<f64>,
+    level: u32,
+    last_level: Option<u32>,
+    /// Empty with a fixed mesh.
+    results: Vec<Progress<T>>,
+}
+
+impl<T: Approximation> Refinement<T> {
+    /// The mesh of `last_level` is taken whatever its error. With none, halving ends at the limit of elements.
+    pub fn new(problem: &Problem, count: usize, last_level: Option<u32>) -> Self {
+        let tolerance = problem.tolerance();
+        let open = Progress::Open { coarse: None, failures: 0 };
+        Self { tolerance, level: 0, last_level, results: vec![open; if tolerance.is_some() { count } else { 0 }] }
+    }
+
+    /// Calls `solve_open` on finer and finer meshes. It must `assess` each open result, and may stop the run with `false`.
+    pub fn run(mut self, mut solve_open: impl FnMut(&mut Self) -> bool) {
+        while solve_open(&mut self) && self.results.iter().any(|result| matches!(result, Progress::Open { .. })) {
+            self.level += 1;
+        }
+    }
+
+    /// How often the present mesh is halved.
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    pub fn is_open(&self, index: usize) -> bool {
+        !matches!(self.results.get(index), Some(Progress::Final))
+    }
+
+    pub fn assess(&mut self, index: usize, result: Result<&T, Failure>) -> Assessment {
+        let Some(tolerance) = self.tolerance else {
+            return result.map_or_else(Assessment::Failed, |_| Assessment::Accepted { error: None });
+        };
+        let Progress::Open { coarse, failures } = &mut self.results[index] else { return Assessment::Dropped };
+        let is_last = Some(self.level) == self.last_level;
+        let assessment = match result {
+            Ok(fine) => match coarse.as_ref().map(|coarse| fine.change_from(coarse)) {
+                Some(error) if error <= tolerance || is_last => Assessment::Accepted { error: Some(error) },
+                None if is_last => Assessment::Failed(Failure::Tolerance),
+                _ => {
+                    *coarse = Some(fine.clone());
+                    return Assessment::Dropped;
+                }
+            },
+            Err(failure) => {
+                *coarse = None;
+                *failures += usize::from(failure != Failure::Coarse);
+                let finer_may_help = matches!(failure, Failure::Diverged | Failure::Collapsed | Failure::Coarse);
+                if finer_may_help && *failures < PATIENCE && !is_last {
+                    return Assessment::Dropped;
+                }
+                Assessment::Failed(failure)
+            }
+        };
+        self.results[index] = Progress::Final;
+        assessment
+    }
+}
+
+/// One result and its estimated error. `solve` takes the level of the mesh.
+pub fn refine<T: Approximation>(
+    problem: &Problem,
+    last_level: u32,
+    mut solve: impl FnMut(u32) -> Result<T, Failure>,
+) -> Result<(T, Option<f64>), Failure> {
+    let mut answer = Err(Failure::Tolerance);
+    Refinement::new(problem, 1, Some(last_level)).run(|refinement| {
+        let result = solve(refinement.level());
+        match refinement.assess(0, result.as_ref().map_err(|failure| *failure)) {
+            Assessment::Accepted { error } => answer = result.map(|result| (result, error)),
+            Assessment::Failed(failure) => answer = Err(failure),
+            Assessment::Dropped => {}
+        }
+        true
+    });
+    answer
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Beam;
+
+    impl Approximation for f64 {
+        fn change_from(&self, coarse: &Self) -> f64 {
+            (self - coarse).abs()
+        }
+    }
+
+    fn refined(last_level: u32, solve: impl FnMut(u32) -> Result<f64, Failure>) -> Result<(f64, Option<f64>), Failure> {
+        refine(&Beam::cantilever().tolerance(0.01).problem(), last_level, solve)
+    }
+
+    #[test]
+    fn halving_ends_within_the_tolerance_or_at_the_last_level() {
+        let quartered = |level: u32| Ok(0.25_f64.powi(level as i32));
+        assert_eq!(refined(9, quartered), Ok((1.0 / 1024.0, Some(3.0 / 1024.0))));
+        assert_eq!(refined(2, quartered), Ok((1.0 / 16.0, Some(3.0 / 16.0))));
+    }
+
+    #[test]
+    fn a_finer_mesh_is_tried_only_where_it_may_help() {
+        for (failure, expected) in [(Failure::RoundOff, 1), (Failure::Diverged, PATIENCE), (Failure::Coarse, 10)] {
+            let mut meshes = 0;
+            let result = refined(9, |_| {
+                meshes += 1;
+                Err(failure)
+            });
+            assert_eq!((result, meshes), (Err(failure), expected));
+        }
+    }
+}

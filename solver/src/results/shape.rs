@@ -1,0 +1,278 @@
+//! The deformed axis of one case.
+
+use crate::assembly::System;
+use crate::mesh::{LEFT, MEAN, RIGHT, Side, THETA};
+use gradbeam_kernel::{Lanes, element};
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+/// The roots of w′ are bracketed in this many parts of an element, and then bisected this often.
+/// w is stationary there, so ξ to 1e-9 gives it to round-off.
+const BRACKETS: u32 = 8;
+const BISECTIONS: usize = 28;
+/// An element is searched for a peak if a bound on its |w| reaches this share of the greatest so far.
+const CONTENDER: f64 = 0.99;
+/// Two peaks of opposite sign are equal if they differ by this share: by round-off, and by the error of a coarse mesh.
+const EQUAL_TO_ROUND_OFF: f64 = 1e-9;
+const EQUAL_ON_ANY_MESH: f64 = 1e-3;
+/// Two shapes are compared at these ξ of each element: not at nodes, where the error is least, and not symmetric.
+const COMPARED_AT: [f64; 2] = [-0.5, 0.3];
+
+/// The axis along one element.
+#[derive(Debug, Clone)]
+struct Piece {
+    start: f64,
+    half: f64,
+    modal: [f64; 12],
+    /// Near the angle of its chord, and continuous along the beam.
+    heading: f64,
+}
+
+impl Piece {
+    fn jets(&self, xi: f64) -> [f64; 8] {
+        let mut jets = [0.0; 8];
+        element::jets(&self.modal, self.half, 1.0 / self.half, xi, &mut jets);
+        jets
+    }
+
+    /// The coefficients of w′ in powers of ξ.
+    fn slope(&self) -> &[f64] {
+        &self.modal[5..10]
+    }
+
+    fn w_at_centre(&self) -> f64 {
+        self.modal[11]
+    }
+
+    fn w(&self, xi: f64) -> f64 {
+        let c = self.slope();
+        let mean_slope = c[0] + xi * (c[1] / 2.0 + xi * (c[2] / 3.0 + xi * (c[3] / 4.0 + xi * c[4] / 5.0)));
+        self.w_at_centre() + self.half * xi * mean_slope
+    }
+
+    /// Whether w′ can vanish here, with |w| at `height` or more.
+    fn may_peak_above(&self, height: f64) -> bool {
+        let at_centre = self.slope()[0].abs();
+        let swing: f64 = self.slope()[1..].iter().map(|c| c.abs()).sum();
+        at_centre <= swing && self.w_at_centre().abs() + self.half * (at_centre + swing) >= height
+    }
+
+    /// The ξ where w′ changes sign.
+    fn stationary_points(&self) -> impl Iterator<Item = f64> {
+        let rises = |xi: f64| self.slope().iter().rev().fold(0.0, |sum, c| sum * xi + c) > 0.0;
+        let edge = |i: u32| 2.0 * f64::from(i) / f64::from(BRACKETS) - 1.0;
+        let brackets = (0..BRACKETS).map(move |i| [edge(i), edge(i + 1)]);
+        brackets.filter(move |[low, high]| rises(*low) != rises(*high)).map(move |[mut low, mut high]| {
+            let rises_at_first = rises(low);
+            for _ in 0..BISECTIONS {
+                let middle = (low + high) / 2.0;
+                if rises(middle) == rises_at_first {
+                    low = middle;
+                } else {
+                    high = middle;
+                }
+            }
+            low
+        })
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Shape {
+    pieces: Vec<Piece>,
+    /// θ at each end that is a joint, where it is an unknown of its own.
+    ends: [Option<f64>; 2],
+}
+
+/// A value of w, and where it is.
+#[derive(Debug, Clone, Copy)]
+pub struct Peak {
+    pub value: f64,
+    pub element: usize,
+    pub xi: f64,
+}
+
+struct Extremes {
+    greatest: Peak,
+    least: Peak,
+}
+
+impl Extremes {
+    fn include(&mut self, peak: Peak) {
+        if peak.value < self.least.value {
+            self.least = peak;
+        } else if peak.value > self.greatest.value {
+            self.greatest = peak;
+        }
+    }
+}
+
+/// The joint that angles count from.
+#[derive(Clone, Copy)]
+struct Datum {
+    /// The whole turns between its θ and the angle that was continued from x = 0.
+    turns: f64,
+    is_held: bool,
+}
+
+/// The angle nearest to `near` that differs from `angle` by whole turns.
+fn unwrapped(angle: f64, near: f64) -> f64 {
+    let turns = (near - angle) / TAU;
+    angle + TAU * f64::from((turns + 0.5_f64.copysign(turns)) as i32)
+}
+
+/// atan2 to within 0.08, which is enough to count turns.
+fn rough_angle(du: f64, dw: f64) -> f64 {
+    (FRAC_PI_2 * (1.0 - (1.0 + du) / ((1.0 + du).abs() + dw.abs()))).copysign(dw)
+}
+
+impl Shape {
+    /// Takes a lane's shape as of the last `refresh`. Angles count from a joint, one that holds θ if there is one.
+    pub(crate) fn read<V: Lanes>(&mut self, system: &System<V>, lane: usize) {
+        let of = |value: &V| value.lanes()[lane];
+        let theta_at = |side: Side| side.joint.map(|_| of(&system.state[side.at + THETA]));
+        let elements = &system.mesh.elements;
+        let mut angle = 0.0;
+        let mut datum: Option<Datum> = None;
+        self.pieces.clear();
+        for (index, element) in elements.iter().enumerate() {
+            let local = &system.cartesian[index];
+            let [left, heading, right] = [LEFT, MEAN, RIGHT].map(|at| {
+                angle = unwrapped(rough_angle(of(&local[at]), of(&local[at + 1])), angle);
+                angle
+            });
+            for (first, side, rough) in [(LEFT, element.left, left), (RIGHT, element.right, right)] {
+                let Some(theta) = theta_at(side) else { continue };
+                let is_held = element.held[first + THETA].is_some();
+                if datum.is_none_or(|datum| is_held && !datum.is_held) {
+                    datum = Some(Datum { turns: unwrapped(rough, theta) - rough, is_held });
+                }
+            }
+            let extent = &system.loading.extents[index];
+            let modal = system.modal[index].each_ref().map(of);
+            self.pieces.push(Piece { start: of(&extent.start), half: of(&extent.half), modal, heading });
+        }
+        self.ends = [elements[0].left, elements[elements.len() - 1].right].map(theta_at);
+        for piece in &mut self.pieces {
+            piece.heading += datum.map_or(0.0, |datum| datum.turns);
+        }
+    }
+
+    /// The present shape of one case.
+    pub(crate) fn of(system: &mut System<f64>) -> Self {
+        system.refresh();
+        let mut shape = Self::default();
+        shape.read(system, 0);
+        shape
+    }
+
+    /// The same mesh with other modal unknowns.
+    pub(crate) fn with_modal(mut self, modal: impl Iterator<Item = [f64; 12]>) -> Self {
+        for (piece, modal) in self.pieces.iter_mut().zip(modal) {
+            piece.modal = modal;
+        }
+        self
+    }
+
+    pub fn length(&self) -> f64 {
+        self.pieces.last().map_or(0.0, |piece| piece.start + 2.0 * piece.half)
+    }
+
+    /// u, w and θ at ξ of an element.
+    pub(crate) fn point(&self, index: usize, xi: f64) -> [f64; 3] {
+        let piece = &self.pieces[index];
+        let [u, du, _, _, w, dw, ..] = piece.jets(xi);
+        [u, w, unwrapped(dw.atan2(1.0 + du), piece.heading)]
+    }
+
+    /// u, w and θ at x.
+    pub fn at(&self, x: f64) -> [f64; 3] {
+        let index = self.pieces.partition_point(|piece| piece.start <= x).max(1) - 1;
+        self.point(index, (x - self.pieces[index].start) / self.pieces[index].half - 1.0)
+    }
+
+    /// θ at x = 0 and at x = L.
+    pub(crate) fn end_angles(&self) -> [f64; 2] {
+        let angle = |own: Option<f64>, index: usize, xi: f64| match own {
+            Some(angle) => unwrapped(angle, self.pieces[index].heading),
+            None => self.point(index, xi)[2],
+        };
+        [angle(self.ends[0], 0, -1.0), angle(self.ends[1], self.pieces.len() - 1, 1.0)]
+    }
+
+    fn extremes(&self) -> Extremes {
+        let [_, _, _, _, w_start, ..] = self.pieces[0].jets(-1.0);
+        let start = Peak { value: w_start, element: 0, xi: -1.0 };
+        let mut found = Extremes { greatest: start, least: start };
+        for (element, piece) in self.pieces.iter().enumerate() {
+            found.include(Peak { value: piece.w(1.0), element, xi: 1.0 });
+        }
+        for (element, piece) in self.pieces.iter().enumerate() {
+            if piece.may_peak_above(CONTENDER * found.greatest.value.max(-found.least.value)) {
+                for xi in piece.stationary_points() {
+                    found.include(Peak { value: piece.w(xi), element, xi });
+                }
+            }
+        }
+        found
+    }
+
+    /// The signed w of greatest size. Of two that are equal to round-off, the positive one.
+    pub(crate) fn w_max(&self) -> Peak {
+        let Extremes { greatest, least } = self.extremes();
+        if -least.value > greatest.value * (1.0 + EQUAL_TO_ROUND_OFF) { least } else { greatest }
+    }
+
+    /// Whether `w_max` is positive. An antisymmetric shape counts as such if it rises first, on any mesh.
+    pub(crate) fn leans_up(&self) -> bool {
+        let Extremes { greatest, least } = self.extremes();
+        if (greatest.value + least.value).abs() <= EQUAL_ON_ANY_MESH * greatest.value {
+            (greatest.element, greatest.xi) < (least.element, least.xi)
+        } else {
+            greatest.value > -least.value
+        }
+    }
+
+    /// The greatest difference in displacements over L and in angles, inside this shape's elements and at its ends.
+    pub(crate) fn difference(&self, other: &Self) -> f64 {
+        let inside = (0..self.pieces.len()).flat_map(|index| COMPARED_AT.map(|xi| (index, xi)));
+        let ends = [(0, -1.0), (self.pieces.len() - 1, 1.0)];
+        let length = self.length();
+        let difference_at = |(index, xi): (usize, f64)| {
+            let piece = &self.pieces[index];
+            let own = self.point(index, xi);
+            let other = other.at(piece.start + piece.half * (1.0 + xi));
+            let [u, w, theta] = [0, 1, 2].map(|k| (own[k] - other[k]).abs());
+            (u.max(w) / length).max(theta)
+        };
+        inside.chain(ends).map(difference_at).fold(0.0, f64::max)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One element of length 2, with these coefficients of w′.
+    fn shape(slope: [f64; 5]) -> Shape {
+        let mut modal = [0.0; 12];
+        modal[5..10].copy_from_slice(&slope);
+        Shape { pieces: vec![Piece { start: 0.0, half: 1.0, modal, heading: 0.0 }], ends: [None; 2] }
+    }
+
+    #[test]
+    fn a_peak_inside_an_element_is_found_and_a_tie_goes_to_the_positive_one() {
+        // w = ξ − ξ³ has its peaks ±2/√27 at ξ = ±1/√3.
+        let wave = shape([1.0, 0.0, -3.0, 0.0, 0.0]);
+        assert!((wave.w_max().value - 2.0 / 27_f64.sqrt()).abs() < 1e-15);
+        assert!(!wave.leans_up());
+        assert!(shape([-1.0, 0.0, 3.0, 0.0, 0.0]).leans_up());
+    }
+
+    #[test]
+    fn angles_are_continued_past_half_a_turn() {
+        for angle in [-7.0, -3.2, 0.3, 3.2, 12.0_f64] {
+            let rough = unwrapped(rough_angle(angle.cos() - 1.0, angle.sin()), angle - 1.0);
+            assert!((rough - angle).abs() < 0.08);
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! The numbers that sum up an equilibrium.
+
+use super::health::Exceeded;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Summary {
+    pub u_end: f64,
+    pub w_end: f64,
+    pub theta_start: f64,
+    pub theta_end: f64,
+    /// The signed w of greatest size.
+    pub w_max: f64,
+    /// Stored. `None` if the model implies none.
+    pub energy: Option<f64>,
+    /// Newton's, on the last mesh, those of rejected steps included.
+    pub iterations: usize,
+    /// `None` if the loads are not conservative.
+    pub unstable_modes: Option<usize>,
+    /// Whether it snapped at a fold on the way here.
+    pub snapped: bool,
+    pub elements: usize,
+    /// With an automatic mesh: the change from the mesh before, in displacements over L and in angles.
+    pub error: Option<f64>,
+    /// The model's limit that is exceeded most.
+    pub exceeded: Option<Exceeded>,
+}

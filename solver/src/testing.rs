@@ -1,0 +1,125 @@
+//! Small problems with known answers, for the tests beside each method.
+
+use crate::assembly::{Checkpoint, System};
+use crate::linear::Method;
+use crate::mesh::{Layout, Mesh};
+use crate::newton::Newton;
+use crate::problem::{Load, Meshing, Problem, Program, Region, Support, Value};
+use gradbeam_kernel::{Compiled, Model};
+use gradbeam_language::Operator;
+use std::collections::HashMap;
+
+/// A beam of the model `gradient` with L = EI = 1 and EA = 1e5, on eight elements. Input 0 is the load factor.
+pub struct Beam(Problem);
+
+impl Beam {
+    pub fn unsupported() -> Self {
+        let model = Model::named("gradient").unwrap();
+        let mut program = Program::default();
+        let [zero, one] = [0.0, 1.0].map(|value| program.constant(value));
+        let mut parameters: HashMap<String, Value> =
+            model.source().parameters.iter().map(|parameter| (parameter.name.clone(), zero)).collect();
+        parameters.insert("L".into(), one);
+        parameters.insert("x".into(), program.x());
+        let beam = Self(Problem {
+            model,
+            program,
+            history: vec![0],
+            probed: Vec::new(),
+            meshing: Meshing::Elements(8),
+            supports: Vec::new(),
+            loads: Vec::new(),
+            regions: vec![Region { from: zero, to: one, parameters }],
+            guards: Vec::new(),
+        });
+        beam.with("EA", 1e5).with("EI", 1.0)
+    }
+
+    pub fn cantilever() -> Self {
+        Self::unsupported().support(0.0, [Some(0.0), Some(0.0), Some(0.0), None])
+    }
+
+    /// A pin and a roller.
+    pub fn column() -> Self {
+        Self::unsupported().pin(0.0).support(1.0, [None, Some(0.0), None, None])
+    }
+
+    pub fn with(mut self, name: &str, value: f64) -> Self {
+        let value = self.0.program.constant(value);
+        self.0.regions[0].parameters.insert(name.into(), value);
+        self
+    }
+
+    pub fn elements(self, count: usize) -> Self {
+        Self(Problem { meshing: Meshing::Elements(count), ..self.0 })
+    }
+
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self(Problem { meshing: Meshing::Tolerance(tolerance), ..self.0 })
+    }
+
+    pub fn pin(self, x: f64) -> Self {
+        self.support(x, [Some(0.0), Some(0.0), None, None])
+    }
+
+    pub fn support(mut self, x: f64, held: [Option<f64>; 4]) -> Self {
+        let held = held.map(|value| value.map(|value| self.times_inputs(value, &[0])));
+        self.0.supports.push(Support { x: self.0.program.constant(x), held });
+        self
+    }
+
+    pub fn force(self, x: f64, [fx, fz]: [f64; 2]) -> Self {
+        self.load(x, [fx, fz, 0.0, 0.0, 0.0], &[0])
+    }
+
+    /// A force in proportion to input 1.
+    pub fn swept_force(self, x: f64, [fx, fz]: [f64; 2]) -> Self {
+        self.load(x, [fx, fz, 0.0, 0.0, 0.0], &[0, 1])
+    }
+
+    pub fn couple(self, x: f64, couple: f64) -> Self {
+        self.load(x, [0.0, 0.0, 0.0, 0.0, couple], &[0])
+    }
+
+    fn load(mut self, x: f64, parts: [f64; 5], inputs: &[usize]) -> Self {
+        let parts = parts.map(|part| self.times_inputs(part, inputs));
+        self.0.loads.push(Load { x: self.0.program.constant(x), parts });
+        self
+    }
+
+    fn times_inputs(&mut self, value: f64, inputs: &[usize]) -> Value {
+        let program = &mut self.0.program;
+        let mut product = program.constant(value);
+        for input in inputs {
+            let factor = program.input(*input);
+            product = program.binary(Operator::Multiply, factor, product);
+        }
+        product
+    }
+
+    pub fn problem(self) -> Problem {
+        self.0
+    }
+
+    /// The straight beam under this share of its loads, ready to assemble.
+    pub fn system(problem: &Problem, load_factor: f64) -> System<'_, f64> {
+        let layout = Layout::new(problem, &[0.0], None, 0).unwrap();
+        let mesh = Mesh::new(problem, &layout.topology, &f64::code(problem.model));
+        let mut system = System::new(problem, mesh.into(), 0.0, 1);
+        system.set_case(0, &[0.0], &layout.fractions);
+        system.restore(0, &Checkpoint { inputs: vec![load_factor], ..system.checkpoint(0) });
+        system.load();
+        system.refresh();
+        system
+    }
+
+    /// At the straight, unloaded beam.
+    pub fn newton(problem: &Problem) -> Newton<'_, f64> {
+        Newton::unloaded(problem, &Layout::new(problem, &[0.0], None, 0).unwrap(), &[0.0], Method::Frontal)
+    }
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found:e} is {:.1e} from {expected:e}", found - expected);
+}
