@@ -1,6 +1,6 @@
 //! The case files in `examples/`, built in so that `gradbeam init` works anywhere.
 
-use crate::Error;
+use crate::error::Error;
 use gradbeam_language::nearest;
 
 macro_rules! examples {
@@ -37,18 +37,15 @@ const TABLES: [(&str, &str); 2] = [
 
 /// The tables that an example's commands read, by name.
 pub fn tables_of_example(text: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
-    TABLES.into_iter().filter(|table| text.contains(table.0))
+    TABLES.into_iter().filter(|(name, _)| text.contains(name))
 }
 
 /// The text of a commented example case.
 pub fn example(name: &str) -> Result<&'static str, Error> {
-    let names: Vec<&str> = EXAMPLES.iter().map(|example| example.0).collect();
-    let found = EXAMPLES.iter().find(|example| example.0 == name.trim_end_matches(".toml"));
-    found.map(|example| example.1).ok_or_else(|| {
-        Error::input(format!(
-            "there is no example `{name}`{}\n  the examples are: {}",
-            nearest(name, &names),
-            names.join(", ")
-        ))
-    })
+    if let Some((_, text)) = EXAMPLES.iter().find(|(own, _)| *own == name.trim_end_matches(".toml")) {
+        return Ok(text);
+    }
+    let names: Vec<&str> = EXAMPLES.iter().map(|(name, _)| *name).collect();
+    let hint = nearest(name, &names);
+    Err(Error::input(format!("there is no example `{name}`{hint}\n  the examples are: {}", names.join(", "))))
 }

@@ -1,9 +1,12 @@
 //! Reading users' files, and writing results so that nothing is left half done.
 
-use crate::Error;
+use crate::error::Error;
 use gradbeam_language::{decode, normalise};
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+
+/// How a zip archive, such as an .xlsx workbook, and an .xls workbook begin.
+const WORKBOOK_SIGNATURES: [&[u8]; 2] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0"];
 
 /// The text of a file of at most `mebibytes`, in any encoding that marks itself.
 pub fn read_text(path: &Path, mebibytes: u64) -> Result<String, Error> {
@@ -14,7 +17,7 @@ pub fn read_text(path: &Path, mebibytes: u64) -> Result<String, Error> {
     if bytes.len() as u64 > mebibytes << 20 {
         return Err(refuse(format!("the file is over the limit of {mebibytes} MiB")));
     }
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+    if WORKBOOK_SIGNATURES.iter().any(|signature| bytes.starts_with(signature)) {
         return Err(refuse("this is a workbook or an archive; save it as plain text (CSV for a table)".into()));
     }
     Ok(normalise(&decode(&bytes).map_err(refuse)?))
@@ -65,7 +68,15 @@ pub fn write_whole(path: &Path, text: &str) -> Result<(), Error> {
         return std::fs::write(path, text).map_err(Error::at(path));
     }
     let path = resolved(path);
-    let draft = beside(&path, ".writing");
-    let written = std::fs::write(&draft, text).and_then(|()| std::fs::rename(&draft, &path));
-    written.inspect_err(|_| _ = std::fs::remove_file(&draft)).map_err(Error::at(&path))
+    replace_with(&path, |draft| std::fs::write(draft, text)).map_err(Error::at(&path))
+}
+
+/// Has `write` make a draft beside a file, which then takes its place. A draft that fails is removed.
+pub fn replace_with(path: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
+    let draft = beside(path, ".writing");
+    let written = write(&draft).and_then(|()| std::fs::rename(&draft, path));
+    if written.is_err() {
+        std::fs::remove_file(&draft).ok();
+    }
+    written
 }

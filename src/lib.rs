@@ -1,36 +1,78 @@
 //! Large deformations of strain-gradient elastic beams, magnetised ones included.
 //!
+//! A [`Case`] is a beam with its supports and loads. Read it from a case file with [`Case::open`], or build it:
+//!
 //! ```
-//! let text = r#"
-//!     beam = { length = 1, elements = 8 }
-//!     parameters = { EA = 1e5, EI = 1 }
-//!     supports = [{ x = 0, type = "clamp" }]
-//!     loads = [{ x = "L", fz = 5 }]
-//! "#;
-//! let report = gradbeam::Case::parse("tip load", text)?.solve(gradbeam::Tangent::Exact, &[])?;
-//! assert!((report.json()["w_end"].as_f64().unwrap() - 0.713877).abs() < 1e-5);
+//! use gradbeam::{CaseBuilder, Load, Support};
+//!
+//! let case = CaseBuilder::new("20 mm")
+//!     .parameter("diameter", "0.6 mm")
+//!     .parameter("E", "3 MPa")
+//!     .support(Support::clamp(0))
+//!     .load(Load::at("L").fz("0.1 mN"))
+//!     .build()?;
+//! let bent = case.equilibrium()?;
+//! assert!((bent.summary.w_end - 10.09e-3).abs() < 1e-5);
+//! assert_eq!(bent.summary.stable(), Some(true));
 //! # Ok::<(), gradbeam::Error>(())
 //! ```
+//!
+//! | to find | call | which gives |
+//! |---|---|---|
+//! | the state that the loads lead to | [`Case::equilibrium`] | [`Equilibrium`] |
+//! | a path, with its folds and branch points | [`Case::path`] | [`EquilibriumPath`] |
+//! | all states at the given loads | [`Case::all_equilibria`] | [`Equilibria`] |
+//! | many cases, on all lanes and cores | [`Study::collect_rows`], [`Study::write`] | [`Rows`], or a file |
+//!
+//! All results are in SI and radians. A [`Report`] made from one has its text, JSON, table and plots.
+//!
+//! # Features
+//!
+//! All but `generate` are on by default. With `default-features = false` the library still solves, and writes CSV.
+//!
+//! | feature | |
+//! |---|---|
+//! | `cli` | the `gradbeam` command, which needs the next two |
+//! | `plot` | SVG plots |
+//! | `parquet` | studies as Parquet files |
+//! | `generate` | generates the code of your own models during the build, with Symbolica, which has its own licence |
 
+#![warn(missing_docs)]
+
+mod analysis;
+mod builder;
 mod case;
 mod check;
+mod compile;
 mod describe;
 mod error;
 mod examples;
+mod failure;
 mod files;
+mod input;
+mod numbers;
+#[cfg(feature = "plot")]
 mod plot;
 mod report;
+mod results;
 mod study;
 
+pub use builder::{Axis, Branches, CaseBuilder, Load, Quantity, Sampling, Segment, Stage, Support, Trace};
 pub use case::Case;
 pub use check::{ElementState, check};
 pub use describe::describe;
-pub use error::Error;
+pub use error::{Error, Location};
 pub use examples::example;
 #[doc(hidden)]
 pub use examples::tables_of_example;
+pub use failure::{Failure, Invalid, Unsolved};
 #[doc(hidden)]
 pub use files::{ensure_writable, write_whole};
 pub use gradbeam_solver::Tangent;
+pub use input::Table;
 pub use report::Report;
-pub use study::{ColumnKind, Control, Study, StudyOptions, Table, Tally};
+pub use results::{
+    BranchEnd, Equilibria, Equilibrium, EquilibriumPath, Event, EventKind, Fields, Mode, Motion, PathPoint, Reaction,
+    Sensitivity, Summary,
+};
+pub use study::{Cell, ColumnKind, Control, Row, Rows, Study, StudyOptions, Tally};

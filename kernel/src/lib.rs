@@ -21,6 +21,6 @@ mod prelude {
 
 pub use code::{Code, Formula, Input, Kernel, Routine, Term, TermCode, Work};
 pub use generated::{element, joint};
-pub use model::{Compiled, Model};
+pub use model::{Compiled, GENERATOR, Model};
 pub use real::{Lanes, Real};
 pub use wide::{InstructionSet, WithLanes};

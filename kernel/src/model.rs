@@ -4,6 +4,12 @@ use crate::{Code, Kernel, Real, generated};
 use gradbeam_language::{self as language, Dual, Library, Source, digest};
 use std::sync::{LazyLock, OnceLock};
 
+/// The fingerprint of the generator that wrote this build's code.
+pub const GENERATOR: &str = env!("GRADBEAM_GENERATOR");
+/// Stands for what the language and the element make of a source. Stored studies hold fingerprints made with this, so
+/// it changes only if the same source comes to mean other mechanics.
+const MEANING: &str = "6f119c6964f7d086c3cf2dc426644611";
+
 /// The name of each source, whether it is a part, and its text.
 const SOURCES: &[(&str, bool, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 
@@ -46,10 +52,10 @@ impl Model {
         })
     }
 
-    /// Changes with this model's source and with the generator, and with nothing else.
+    /// Changes with this model's source and with those that it builds on, and not with the build.
     pub fn fingerprint(&self) -> String {
-        let joint = SOURCES.iter().find(|source| source.0 == "joint").map_or("", |source| source.2);
-        digest([env!("GRADBEAM_GENERATOR"), joint, &self.source().digest])
+        let joint = SOURCES.iter().find(|(name, ..)| *name == "joint").map_or("", |(_, _, text)| text);
+        digest([MEANING, joint, &self.source().digest])
     }
 
     /// The code for the residual alone, which finite differences call.

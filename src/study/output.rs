@@ -1,221 +1,220 @@
 //! Streams a study to a file, so that it can be resumed and never replaces a finished result with a partial one.
 //!
-//! Rows are appended to `OUT.partial`, and `OUT.partial.json` says whose they are. The rows are their own checkpoint:
-//! resuming keeps the whole blocks that carry the expected case numbers. `OUT` appears by a rename, at the end.
+//! Rows are appended to `OUT.partial`, and `OUT.partial.json` says whose they are. `OUT` appears by a rename, at the end.
 
-use super::encode::Format;
-use super::picture::Picture;
-use super::{Control, Study, Tally, parquet};
-use crate::Error;
+use super::control::{Control, Tally};
+use super::encode::Encoding;
+#[cfg(feature = "parquet")]
+use super::parquet;
+use super::partial::Kept;
+use super::record::Record;
+use super::setup::Setup;
+use super::waves::{Wave, stream};
+use crate::error::Error;
 use crate::files::{beside, is_stream, resolved, write_whole};
-use serde_json::Value;
-use std::fs::File;
-use std::io::{BufReader, Read, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 /// A run longer than this is flushed to the disk before it is renamed. A shorter one is cheaper to repeat.
 const WORTH_SYNCING: Duration = Duration::from_secs(5);
 
-fn read_record(path: &Path) -> Option<Value> {
-    serde_json::from_slice(&std::fs::read(path).ok()?).ok()
+/// A run, with whoever else looks at its waves.
+pub struct Run<'a> {
+    pub setup: &'a Setup,
+    pub control: &'a Control,
+    pub observe: &'a mut (dyn FnMut(&Wave) + Send),
 }
 
-/// The rows that a partial file holds in order: each one's case, whether it failed, and the length of the file to its end.
-fn written_rows<'f>(file: &'f File, format: Format, study: &Study) -> Box<dyn Iterator<Item = (u64, bool, u64)> + 'f> {
-    let (status, width, mut reader) = (study.columns.status, study.columns.list.len(), BufReader::new(file));
-    let (mut bytes, mut end) = (Vec::new(), 0);
-    if format == Format::Records {
-        bytes.resize(8 * width, 0);
-        return Box::new(std::iter::from_fn(move || {
-            reader.read_exact(&mut bytes).ok()?;
-            let value = |column: usize| f64::from_le_bytes(bytes.as_chunks().0[column]);
-            end += bytes.len() as u64;
-            Some((value(0) as u64, value(status) != 0.0, end))
-        }));
+#[derive(Clone, Copy)]
+enum Format {
+    Csv,
+    #[cfg(feature = "parquet")]
+    Parquet,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self, Error> {
+        let refuse = |cause: &str| Err(Error::input(format!("{}: {cause}", path.display())));
+        match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
+            None | Some("csv" | "txt") => Ok(Self::Csv),
+            #[cfg(feature = "parquet")]
+            Some("parquet") => Ok(Self::Parquet),
+            #[cfg(not(feature = "parquet"))]
+            Some("parquet") => refuse("gradbeam was built without its feature `parquet`; write a .csv file"),
+            Some(_) => refuse("results are written as .csv or .parquet"),
+        }
     }
-    let lines = std::iter::from_fn(move || {
-        bytes.clear();
-        end += std::io::BufRead::read_until(&mut reader, b'\n', &mut bytes).ok()? as u64;
-        let (line, mut quoted) = (bytes.strip_suffix(b"\n").filter(|line| !line.contains(&0))?, false);
-        let mut cells = line.split(|byte| {
-            quoted ^= *byte == b'"';
-            *byte == b',' && !quoted
-        });
-        let case = str::from_utf8(cells.next()?).ok()?.parse().unwrap_or(u64::MAX);
-        Some((case, cells.nth(status - 1)? != b"converged", end))
-    });
-    Box::new(lines.skip(1))
+
+    /// That of the partial file.
+    fn encoding(self) -> Encoding {
+        match self {
+            Self::Csv => Encoding::Csv,
+            #[cfg(feature = "parquet")]
+            Self::Parquet => Encoding::Records,
+        }
+    }
 }
 
-impl Study {
-    /// Writes the rows as CSV. `picture` gathers what a plot needs.
-    #[doc(hidden)]
-    pub fn write_csv(
-        &self,
-        out: &mut (dyn Write + Send),
-        name: &Path,
-        picture: Option<&mut Picture>,
-        control: &Control,
-    ) -> Result<Tally, Error> {
-        out.write_all(Format::Csv.header(&self.columns.list).as_bytes()).map_err(Error::at(name))?;
-        self.append(self.series.start, Format::Csv, out, name, picture, control)
+/// What an earlier run of the same study left.
+enum Earlier {
+    Nothing,
+    Unfinished(Record),
+    Finished(Record),
+}
+
+/// The files of one output.
+struct Output {
+    format: Format,
+    path: PathBuf,
+    partial: PathBuf,
+    /// The record of the partial file.
+    claim: PathBuf,
+    /// The record of a finished CSV file.
+    sidecar: PathBuf,
+}
+
+impl Run<'_> {
+    /// Writes the rows as CSV. `name` stands for `out` in messages.
+    pub fn write_csv(&mut self, out: &mut (dyn Write + Send), name: &Path) -> Result<Tally, Error> {
+        self.append(Kept::nothing(self.setup), Encoding::Csv, out, name)
     }
 
     fn append(
-        &self,
-        start: u64,
-        format: Format,
+        &mut self,
+        kept: Kept,
+        encoding: Encoding,
         out: &mut (dyn Write + Send),
         name: &Path,
-        mut picture: Option<&mut Picture>,
-        control: &Control,
     ) -> Result<Tally, Error> {
-        self.stream(start, Some(format), control, |wave| {
-            picture.iter_mut().for_each(|picture| wave.rows().for_each(|row| picture.see(row)));
-            wave.write(out).and_then(|()| out.flush()).map_err(Error::at(name))
-        })
+        if kept.bytes == 0 {
+            out.write_all(encoding.header(&self.setup.columns.list).as_bytes()).map_err(Error::at(name))?;
+        }
+        let resumed = self.setup.rows_before(kept.next_series);
+        self.control.done.fetch_add(resumed, Relaxed);
+        let tally = stream(self.setup, kept.next_series, Some(encoding), self.control, |wave| {
+            (self.observe)(wave);
+            wave.write(out).map_err(Error::at(name))
+        })?;
+        Ok(Tally { resumed, failed: kept.failed + tally.failed, ..tally })
     }
 
-    /// Writes the study to a `.csv` or a `.parquet` file. With `resume`, what an earlier run of it left is kept.
-    pub fn write(&self, path: &Path, resume: bool, control: &Control) -> Result<Tally, Error> {
-        self.write_with(path, resume, None, control)
-    }
-
-    #[doc(hidden)]
-    pub fn write_with(
-        &self,
-        path: &Path,
-        resume: bool,
-        picture: Option<&mut Picture>,
-        control: &Control,
-    ) -> Result<Tally, Error> {
+    /// Writes a `.csv` or a `.parquet` file. With `resume`, what an earlier run of the study left is kept.
+    pub fn write(&mut self, path: &Path, resume: bool) -> Result<Tally, Error> {
         if is_stream(path) {
-            return self.write_csv(&mut File::create(path).map_err(Error::at(path))?, path, picture, control);
+            return self.write_csv(&mut File::create(path).map_err(Error::at(path))?, path);
         }
-        let format = match path.extension().map(|ending| ending.to_ascii_lowercase()) {
-            Some(ending) if ending == "parquet" => Format::Records,
-            Some(ending) if ending != "csv" && ending != "txt" => {
-                return Err(Error::input(format!("{}: results are written as .csv or .parquet", path.display())));
-            }
-            _ => Format::Csv,
-        };
-        let (path, clock) = (&resolved(path), Instant::now());
-        let (partial, claim, mut record) = (beside(path, ".partial"), beside(path, ".partial.json"), self.record());
-        if resume && let Some(tally) = self.already_done(path, format, &record)? {
-            control.done.fetch_add(tally.resumed, Relaxed);
-            return Ok(tally);
+        let setup = self.setup;
+        let clock = Instant::now();
+        let output = Output::new(path)?;
+        let encoding = output.format.encoding();
+        let mut record = Record::new(setup);
+        let earlier = if resume { output.earlier_run(&record)? } else { Earlier::Nothing };
+        if let Earlier::Finished(earlier) = earlier {
+            self.control.done.fetch_add(setup.rows(), Relaxed);
+            return Ok(Tally { resumed: setup.rows(), failed: earlier.failed(), warnings: Vec::new() });
         }
-        let mut file = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&partial)
-            .map_err(Error::at(&partial))?;
-        // Some network file systems have no locks; only a lock that is held stops the run.
-        if let Err(std::fs::TryLockError::WouldBlock) = file.try_lock() {
-            return Err(Error::input(format!(
-                "another run is writing {}; wait for it, or choose another name",
-                path.display()
-            )));
+
+        let mut file = output.lock_partial()?;
+        let mut kept = Kept::nothing(setup);
+        if let Earlier::Unfinished(earlier) = earlier {
+            kept = Kept::of(setup, &file, encoding);
+            record.take_over(&earlier, setup.rows_before(kept.next_series));
         }
-        let (start, failed, length) =
-            if resume && claim.exists() { self.kept(&file, format) } else { (self.series.start, 0, 0) };
-        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::at(&partial))?;
-        write_whole(&claim, &format!("{record:#}\n"))?;
-        if length == 0 {
-            file.write_all(format.header(&self.columns.list).as_bytes()).map_err(Error::at(&partial))?;
-        }
-        let resumed = (start - self.series.start) * self.plan.series_length();
-        control.done.fetch_add(resumed, Relaxed);
-        let tally = self.append(start, format, &mut file, &partial, picture, control)?;
-        let (tally, sync) =
-            (Tally { resumed, failed: failed + tally.failed, ..tally }, resumed > 0 || clock.elapsed() > WORTH_SYNCING);
-        record["failed"] = tally.failed.into();
-        if format == Format::Records {
-            let draft = beside(path, ".writing");
-            let converted = parquet::convert(&file, &self.columns.list, self.rows(), &record, &draft, sync)
-                .and_then(|()| std::fs::rename(&draft, path));
-            converted.inspect_err(|_| _ = std::fs::remove_file(&draft)).map_err(Error::at(path))?;
-            std::fs::remove_file(&partial).and_then(|()| std::fs::remove_file(&claim)).map_err(Error::at(path))?;
-        } else {
-            record["bytes"] = file.stream_position().map_err(Error::at(&partial))?.into();
-            write_whole(&claim, &format!("{record:#}\n"))?;
-            let synced = if sync { file.sync_all() } else { Ok(()) };
-            synced
-                .and_then(|()| std::fs::rename(&partial, path))
-                .and_then(|()| std::fs::rename(&claim, beside(path, ".json")))
-                .map_err(Error::at(path))?;
+        file.set_len(kept.bytes).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::at(&output.partial))?;
+        write_whole(&output.claim, &record.text())?;
+        let tally = self.append(kept, encoding, &mut file, &output.partial)?;
+
+        record.set_failed(tally.failed);
+        let sync = tally.resumed > 0 || clock.elapsed() > WORTH_SYNCING;
+        match output.format {
+            Format::Csv => output.finish_csv(file, record, sync)?,
+            #[cfg(feature = "parquet")]
+            Format::Parquet => output.finish_parquet(setup, file, &record, sync).map_err(Error::at(&output.path))?,
         }
         Ok(tally)
     }
+}
 
-    /// The tally of this study if it is finished. Refuses what another study left.
-    fn already_done(&self, path: &Path, format: Format, own: &Value) -> Result<Option<Tally>, Error> {
-        let (claim, unfinished) = (beside(path, ".partial.json"), beside(path, ".partial").exists());
-        // A run that was stopped between its last two steps has only the record left to tidy.
-        if !unfinished && let Some(left) = read_record(&claim) {
-            let tidied = if left["bytes"].is_u64() {
-                std::fs::rename(&claim, beside(path, ".json"))
-            } else {
-                std::fs::remove_file(&claim)
-            };
-            tidied.map_err(Error::at(&claim))?;
-        }
-        let (theirs, finished) = match (claim.exists(), path.exists(), format) {
-            (true, ..) => (read_record(&claim), false),
-            (_, false, _) => return Ok(None),
-            (_, _, Format::Records) => (parquet::record(path), true),
-            (_, _, Format::Csv) => (
-                read_record(&beside(path, ".json"))
-                    .filter(|record| record["bytes"].as_u64() == path.metadata().ok().map(|found| found.len())),
-                true,
-            ),
-        };
-        let refuse = |cause: String| {
-            Error::input(format!(
-                "cannot resume {}: {cause}; choose another name, or start again without resuming",
-                path.display()
-            ))
-        };
-        let theirs = theirs.ok_or_else(|| refuse("it was changed, or has no record of where it came from".into()))?;
-        if theirs["identity"] != own["identity"] {
-            let parts = [
-                ("fingerprint", "model"),
-                ("case", "case"),
-                ("settings", "case"),
-                ("table", "table"),
-                ("columns", "choice of columns"),
-                ("series", "shard"),
-            ];
-            let differing = parts.iter().find(|(key, _)| theirs[key] != own[key]).map_or("study", |part| part.1);
-            return Err(refuse(format!("it came from another {differing}")));
-        }
-        Ok(finished.then(|| Tally {
-            resumed: self.rows(),
-            failed: theirs["failed"].as_u64().unwrap_or(0),
-            warnings: Vec::new(),
-        }))
+impl Output {
+    fn new(path: &Path) -> Result<Self, Error> {
+        let format = Format::of(path)?;
+        let path = resolved(path);
+        let [partial, claim, sidecar] = [".partial", ".partial.json", ".json"].map(|suffix| beside(&path, suffix));
+        Ok(Self { format, path, partial, claim, sidecar })
     }
 
-    /// The first series that a partial file lacks, the failures before it, and the length of the file up to it.
-    fn kept(&self, file: &File, format: Format) -> (u64, u64, u64) {
-        let (mut kept, mut failed) = ((self.series.start, 0, 0), 0);
-        for ((series, row), (case, has_failed, end)) in
-            self.plan.in_order(self.series.clone()).zip(written_rows(file, format, self))
-        {
-            if case != self.plan.case(series, row) {
-                break;
-            }
-            failed += u64::from(has_failed);
-            if row + 1 == self.plan.series_length()
-                && ((series + 1) % self.plan.block == 0 || series + 1 == self.series.end)
-            {
-                kept = (series + 1, failed, end);
-            }
+    fn lock_partial(&self) -> Result<File, Error> {
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(&self.partial);
+        let file = file.map_err(Error::at(&self.partial))?;
+        // Some network file systems have no locks; only a lock that is held stops the run.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            let message =
+                format!("another run is writing {}; wait for it, or choose another name", self.path.display());
+            return Err(Error::Input(message));
         }
-        kept
+        Ok(file)
+    }
+
+    /// Refuses what another study left.
+    fn earlier_run(&self, own: &Record) -> Result<Earlier, Error> {
+        self.tidy_claim().map_err(Error::at(&self.claim))?;
+        let is_unfinished = self.claim.exists();
+        if !is_unfinished && !self.path.exists() {
+            return Ok(Earlier::Nothing);
+        }
+        let refuse = |cause: &str| {
+            let advice = "choose another name, or start again without resuming";
+            Error::input(format!("cannot resume {}: {cause}; {advice}", self.path.display()))
+        };
+        let earlier = if is_unfinished { Record::read(&self.claim) } else { self.finished_record() };
+        let earlier = earlier.ok_or_else(|| refuse("it was changed, or has no record of where it came from"))?;
+        if let Some(part) = own.difference_from(&earlier) {
+            return Err(refuse(&format!("it came from another {part}")));
+        }
+        Ok(if is_unfinished { Earlier::Unfinished(earlier) } else { Earlier::Finished(earlier) })
+    }
+
+    /// A run that was stopped between its last two steps has only its claim left to tidy.
+    fn tidy_claim(&self) -> io::Result<()> {
+        match Record::read(&self.claim) {
+            Some(_) if self.partial.exists() => Ok(()),
+            Some(left) if left.bytes().is_some() => fs::rename(&self.claim, &self.sidecar),
+            Some(_) => fs::remove_file(&self.claim),
+            None => Ok(()),
+        }
+    }
+
+    fn finished_record(&self) -> Option<Record> {
+        match self.format {
+            Format::Csv => {
+                let length = self.path.metadata().ok()?.len();
+                Record::read(&self.sidecar).filter(|record| record.bytes() == Some(length))
+            }
+            #[cfg(feature = "parquet")]
+            Format::Parquet => parquet::read_record(&self.path),
+        }
+    }
+
+    fn finish_csv(&self, mut file: File, mut record: Record, sync: bool) -> Result<(), Error> {
+        record.set_bytes(file.stream_position().map_err(Error::at(&self.partial))?);
+        write_whole(&self.claim, &record.text())?;
+        if sync {
+            file.sync_all().map_err(Error::at(&self.path))?;
+        }
+        fs::rename(&self.partial, &self.path).map_err(Error::at(&self.path))?;
+        fs::rename(&self.claim, &self.sidecar).map_err(Error::at(&self.path))
+    }
+
+    #[cfg(feature = "parquet")]
+    fn finish_parquet(&self, setup: &Setup, records: File, record: &Record, sync: bool) -> io::Result<()> {
+        crate::files::replace_with(&self.path, |draft| {
+            let file = parquet::convert(&records, &setup.columns, setup.rows(), record, draft)?;
+            if sync { file.sync_all() } else { Ok(()) }
+        })?;
+        fs::remove_file(&self.partial)?;
+        fs::remove_file(&self.claim)
     }
 }

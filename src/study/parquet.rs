@@ -1,15 +1,15 @@
 //! Parquet files. One is unreadable until its footer is written, so it is made from the finished records.
 
-use super::ColumnKind;
-use super::columns::Column;
+use super::columns::{Column, ColumnKind, Columns};
+use super::record::Record;
 use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
-use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int64Type};
+use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
+use parquet::errors::Result;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::file::writer::SerializedFileWriter;
+use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::types::Type;
-use serde_json::Value;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
@@ -19,13 +19,13 @@ const RECORD_KEY: &str = "gradbeam";
 const GROUP_VALUES: usize = 1 << 21;
 
 /// The record in a Parquet file's metadata.
-pub fn record(path: &Path) -> Option<Value> {
+pub fn read_record(path: &Path) -> Option<Record> {
     let reader = SerializedFileReader::new(File::open(path).ok()?).ok()?;
     let entry = reader.metadata().file_metadata().key_value_metadata()?.iter().find(|entry| entry.key == RECORD_KEY)?;
-    serde_json::from_str(entry.value.as_ref()?).ok()
+    serde_json::from_str(entry.value.as_ref()?).ok().map(Record)
 }
 
-fn field(column: &Column) -> parquet::errors::Result<Type> {
+fn field(column: &Column) -> Result<Type> {
     let (physical, logical) = match column.kind {
         ColumnKind::Number => (Physical::DOUBLE, None),
         ColumnKind::Integer => (Physical::INT64, None),
@@ -38,66 +38,68 @@ fn field(column: &Column) -> parquet::errors::Result<Type> {
         .build()
 }
 
-pub fn convert(
-    mut records: &File,
-    columns: &[Column],
-    rows: u64,
-    record: &Value,
-    path: &Path,
-    sync: bool,
-) -> io::Result<()> {
-    let fields = columns.iter().map(|column| field(column).map(Into::into)).collect::<Result<_, _>>()?;
-    let schema = Type::group_type_builder("study").with_fields(fields).build()?;
+fn schema(columns: &Columns) -> Result<Type> {
+    let fields = columns.list.iter().map(|column| field(column).map(Into::into)).collect::<Result<_>>()?;
+    Type::group_type_builder("study").with_fields(fields).build()
+}
+
+fn properties(columns: &Columns, record: &Record) -> WriterProperties {
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
-        .set_key_value_metadata(Some(vec![KeyValue::new(RECORD_KEY.into(), record.to_string())]));
+        .set_key_value_metadata(Some(vec![KeyValue::new(RECORD_KEY.into(), record.0.to_string())]));
     // Only the swept values and the texts repeat enough for a dictionary.
-    for column in columns.iter().skip_while(|column| column.name != "status").skip(1).chain(&columns[..1]) {
+    let case = &columns.list[0];
+    for column in columns.results().iter().chain([case]) {
         properties = properties.set_column_dictionary_enabled(column.name.as_str().into(), false);
     }
-    let mut writer = SerializedFileWriter::new(File::create(path)?, schema.into(), properties.build().into())?;
-    let (group_rows, mut bytes) = (GROUP_VALUES / columns.len(), Vec::new());
+    properties.build()
+}
+
+/// NaN becomes null.
+fn write_values<T: DataType>(
+    out: &mut SerializedColumnWriter,
+    values: &[f64],
+    convert: impl Fn(f64) -> T::T,
+) -> Result<()> {
+    let is_present: Vec<i16> = values.iter().map(|value| i16::from(!value.is_nan())).collect();
+    let present: Vec<T::T> = values.iter().copied().filter(|value| !value.is_nan()).map(convert).collect();
+    out.typed::<T>().write_batch(&present, Some(&is_present), None)?;
+    Ok(())
+}
+
+fn write_column(mut out: SerializedColumnWriter, kind: &ColumnKind, values: &[f64]) -> Result<()> {
+    match kind {
+        ColumnKind::Number => write_values::<DoubleType>(&mut out, values, |value| value)?,
+        ColumnKind::Integer => write_values::<Int64Type>(&mut out, values, |value| value as i64)?,
+        ColumnKind::Flag => write_values::<BoolType>(&mut out, values, |value| value != 0.0)?,
+        ColumnKind::Text(texts) => {
+            let texts: Vec<ByteArray> = texts.iter().map(|text| text.as_str().into()).collect();
+            write_values::<ByteArrayType>(&mut out, values, |value| texts[value as usize].clone())?;
+        }
+    }
+    out.close()
+}
+
+/// Writes a new file at `path` from this many records, and gives it.
+pub fn convert(mut records: &File, columns: &Columns, rows: u64, record: &Record, path: &Path) -> io::Result<File> {
+    let mut writer =
+        SerializedFileWriter::new(File::create(path)?, schema(columns)?.into(), properties(columns, record).into())?;
+    let group_rows = GROUP_VALUES / columns.width();
+    let mut bytes = Vec::new();
     records.rewind()?;
     for first in (0..rows).step_by(group_rows) {
-        bytes.resize(8 * columns.len() * (rows - first).min(group_rows as u64) as usize, 0);
+        let count = (rows - first).min(group_rows as u64) as usize;
+        bytes.resize(count * columns.width() * size_of::<f64>(), 0);
         records.read_exact(&mut bytes)?;
+        let (cells, _) = bytes.as_chunks();
         let mut group = writer.next_row_group()?;
-        for (index, column) in columns.iter().enumerate() {
-            let values = || {
-                bytes.as_chunks().0.iter().skip(index).step_by(columns.len()).map(|value| f64::from_le_bytes(*value))
-            };
-            let (levels, present) = (
-                values().map(|value| i16::from(!value.is_nan())).collect::<Vec<_>>(),
-                values().filter(|value| !value.is_nan()),
-            );
-            let Some(mut out) = group.next_column()? else { break };
-            match &column.kind {
-                ColumnKind::Number => {
-                    out.typed::<DoubleType>().write_batch(&present.collect::<Vec<_>>(), Some(&levels), None)
-                }
-                ColumnKind::Integer => out.typed::<Int64Type>().write_batch(
-                    &present.map(|value| value as i64).collect::<Vec<_>>(),
-                    Some(&levels),
-                    None,
-                ),
-                ColumnKind::Flag => out.typed::<BoolType>().write_batch(
-                    &present.map(|value| value != 0.0).collect::<Vec<_>>(),
-                    Some(&levels),
-                    None,
-                ),
-                ColumnKind::Text(texts) => {
-                    let texts: Vec<ByteArray> = texts.iter().map(|text| text.as_str().into()).collect();
-                    out.typed::<ByteArrayType>().write_batch(
-                        &present.map(|value| texts[value as usize].clone()).collect::<Vec<_>>(),
-                        Some(&levels),
-                        None,
-                    )
-                }
-            }?;
-            out.close()?;
+        for (index, column) in columns.list.iter().enumerate() {
+            let values: Vec<f64> =
+                cells[index..].iter().step_by(columns.width()).copied().map(f64::from_le_bytes).collect();
+            let Some(out) = group.next_column()? else { break };
+            write_column(out, &column.kind, &values)?;
         }
         group.close()?;
     }
-    let file = writer.into_inner()?;
-    if sync { file.sync_all() } else { Ok(()) }
+    Ok(writer.into_inner()?)
 }

@@ -1,8 +1,16 @@
 //! Seeded space-filling samples. A point depends on its number alone, so shards and resumed runs agree.
 
-use crate::case::Sampling;
+use crate::input::{Sampling, SamplingMethod};
 use sobol::Sobol;
 use sobol::params::JoeKuoD6;
+
+/// The digits of a Sobol point, and of the jitter inside a stratum of a Latin hypercube.
+const SOBOL_BITS: usize = 32;
+const JITTER_BITS: u32 = 20;
+/// Four rounds make a Feistel network a pseudorandom permutation; two more serve its small halves.
+const FEISTEL_ROUNDS: u64 = 6;
+/// SplitMix64's increment, which keeps the seed 0 from giving the key 0.
+const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
 pub struct Sampler {
     sampling: Sampling,
@@ -23,7 +31,7 @@ fn shuffled(mut index: u64, count: u64, key: u64) -> u64 {
     let mask = (1 << half) - 1;
     loop {
         let round = |(left, right): (u64, u64), round: u64| (right, left ^ mix(key ^ right << 3 ^ round) & mask);
-        let (left, right) = (0..6).fold((index >> half, index & mask), round);
+        let (left, right) = (0..FEISTEL_ROUNDS).fold((index >> half, index & mask), round);
         index = left << half | right;
         if index < count {
             return index;
@@ -31,27 +39,41 @@ fn shuffled(mut index: u64, count: u64, key: u64) -> u64 {
     }
 }
 
+/// The middle of one of 2^`bits` equal parts of 0..1.
+fn centre(part: u64, bits: u32) -> f64 {
+    (part as f64 + 0.5) / (1_u64 << bits) as f64
+}
+
 impl Sampler {
     pub fn new(sampling: Sampling, dimensions: usize) -> Self {
-        let directions = if sampling.sobol {
-            Sobol::<u32>::init_direction_vals::<u32>(dimensions, 32, &JoeKuoD6::minimal())
-        } else {
-            Vec::new()
+        let directions = match sampling.method {
+            SamplingMethod::Sobol => {
+                Sobol::<u32>::init_direction_vals::<u32>(dimensions, SOBOL_BITS, &JoeKuoD6::minimal())
+            }
+            SamplingMethod::LatinHypercube => Vec::new(),
         };
         Self { sampling, directions }
     }
 
     /// A coordinate between 0 and 1.
     pub fn coordinate(&self, index: u64, dimension: usize) -> f64 {
-        let key = mix(mix(self.sampling.seed ^ 0x9e37_79b9_7f4a_7c15).wrapping_add(dimension as u64));
-        let Some(directions) = self.directions.get(dimension) else {
-            let jitter = ((mix(!key ^ index) >> 44) as f64 + 0.5) / (1 << 20) as f64;
-            return (shuffled(index, self.sampling.count, key) as f64 + jitter) / self.sampling.count as f64;
-        };
-        let point =
-            (0..32).filter(|bit| index >> bit & 1 == 1).fold(0, |point, bit| point ^ u64::from(directions[bit]));
-        // Owen's scrambling: each digit flips or not, by the digits before it.
-        let flips = (0..32).fold(0, |flips, digit| flips | (mix(key ^ (point | 1 << 32) >> (digit + 1)) & 1) << digit);
-        ((point ^ flips) as f64 + 0.5) / (1_u64 << 32) as f64
+        let Sampling { method, count, seed } = self.sampling;
+        let key = mix(mix(seed ^ GOLDEN_GAMMA).wrapping_add(dimension as u64));
+        match method {
+            SamplingMethod::Sobol => sobol(&self.directions[dimension], index, key),
+            SamplingMethod::LatinHypercube => {
+                let jitter = centre(mix(!key ^ index) >> (u64::BITS - JITTER_BITS), JITTER_BITS);
+                (shuffled(index, count, key) as f64 + jitter) / count as f64
+            }
+        }
     }
+}
+
+fn sobol(directions: &[u32], index: u64, key: u64) -> f64 {
+    let set_bits = (0..SOBOL_BITS).filter(|bit| index >> bit & 1 == 1);
+    let point = set_bits.fold(0, |point, bit| point ^ u64::from(directions[bit]));
+    // Owen's scrambling: each digit flips or not, by the digits before it.
+    let flip = |digit: usize| mix(key ^ (point | 1 << SOBOL_BITS) >> (digit + 1)) & 1;
+    let flips = (0..SOBOL_BITS).fold(0, |flips, digit| flips | flip(digit) << digit);
+    centre(point ^ flips, SOBOL_BITS as u32)
 }

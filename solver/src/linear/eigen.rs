@@ -72,7 +72,7 @@ mod tests {
     use std::f64::consts::PI;
 
     #[test]
-    fn a_pinned_beam_has_eulers_eigenvalue_and_cosines_for_slopes() {
+    fn a_pinned_beam_has_eulers_eigenvalue_and_a_cosine_for_its_slope() {
         let problem = Beam::column().elements(64).problem();
         let mut system = Beam::system(&problem, 0.0);
         let mut solver = Method::Frontal.solver(&system);
@@ -80,12 +80,13 @@ mod tests {
         solver.correct(&mut system, None, &mut step);
 
         assert_near(nearest_eigenvalue(&mut *solver, &system), PI * PI, 1e-2);
-        for (mode, waves) in nearest_modes(&mut *solver, &system, 2).iter().zip([1.0, 2.0]) {
-            let sign = mode[system.mesh.elements[0].mean + 1].signum();
-            for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
-                let expected = 2_f64.sqrt() * (waves * PI * (extent.start + extent.half)).cos();
-                assert_near(sign * mode[element.mean + 1], expected, 2e-2);
-            }
+        let modes = nearest_modes(&mut *solver, &system, 2);
+        let sign = modes[0][system.mesh.elements[0].mean + 1].signum();
+        for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
+            let expected = 2_f64.sqrt() * (PI * (extent.start + extent.half)).cos();
+            assert_near(sign * modes[0][element.mean + 1], expected, 1e-3);
         }
+        assert_near(dot(&system, &modes[0], &modes[1]), 0.0, 1e-12);
+        assert_near(dot(&system, &modes[1], &modes[1]), 1.0, 1e-12);
     }
 }

@@ -85,7 +85,7 @@ mod tests {
 
     #[test]
     fn quadratic_convergence_stops_before_the_correction_that_would_be_negligible() {
-        assert_eq!(iterations(&[0.5, 0.05, 2e-3, 4e-6, 1e-11], 0.0), Some(4));
+        assert_eq!(iterations(&[0.5, 0.05, 2e-3, 2e-6, 2e-12], 0.0), Some(4));
     }
 
     #[test]

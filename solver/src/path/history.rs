@@ -75,7 +75,8 @@ mod tests {
     fn a_perfect_column_takes_the_elastica_upwards() {
         // Euler's elastica with ends turned by 60°: P = 4 K(½)², w = 1/(2 K(½)), for the modulus ½.
         let complete_integral: f64 = 1.685_750_354_812_596;
-        let problem = Beam::column().with("EA", 1e10).force(1.0, [-4.0 * complete_integral.powi(2), 0.0]).problem();
+        let problem =
+            Beam::column().elements(32).with("EA", 1e10).force(1.0, [-4.0 * complete_integral.powi(2), 0.0]).problem();
         let mut newton = Beam::newton(&problem);
         assert_eq!(travel(&mut newton, 0, 1.0), Ok(Passage { snapped: false }));
         let summary = equilibrium_of(&mut newton, Wanted::SUMMARY).unwrap().summary;

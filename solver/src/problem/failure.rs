@@ -19,21 +19,20 @@ pub enum Invalid {
     PointsCross,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Failure {
-    #[error("invalid: the values describe no beam")]
     Invalid(Invalid),
-    #[error("round-off: the stiffnesses are too far apart for double precision on this mesh")]
+    /// The stiffnesses are too far apart for double precision on this mesh.
     RoundOff,
-    #[error("not finite: a load or a stiffness is NaN or infinite")]
+    /// A load or a stiffness is NaN or infinite.
     NotFinite,
-    #[error("diverged: no equilibrium was found past a point of the path")]
+    /// No equilibrium was found past a point of the path.
     Diverged,
-    #[error("collapsed: the axis gives way under the strain")]
+    /// The axis gives way under the strain.
     Collapsed,
-    #[error("mesh too coarse: an element bends by half a turn or more")]
+    /// An element bends by half a turn or more.
     Coarse,
-    #[error("tolerance not reached: the finest mesh still changes the result")]
+    /// The finest automatic mesh still changes the result.
     Tolerance,
 }
 

@@ -1,0 +1,57 @@
+//! `solve` and `equilibria`.
+
+use super::outcome::{unsolved, warnings};
+use crate::compile::{Compiled, Purpose, compile_single};
+use crate::error::Error;
+use crate::input::Definition;
+use crate::results::{Equilibria, Equilibrium, Fields, Reaction, Sensitivity, Summary};
+use gradbeam_solver::{self as solver, Method, Solution, Tangent};
+
+/// Fields are given at about this many points, and at no more than the second in an element.
+const FIELD_POINTS: usize = 128;
+const POINTS_IN_ELEMENT: usize = 16;
+
+/// The state reached by raising the loads from zero, with the derivatives of its results by the `probed` names.
+pub fn equilibrium(case: &Definition, tangent: Tangent, probed: &[String]) -> Result<Equilibrium, Error> {
+    let compiled = compile_single(&case.sections, Purpose { probed, ..Purpose::default() })?;
+    let method = Method::Pivoted(tangent);
+    let found =
+        solver::solve(&compiled.problem, &compiled.inputs, method).map_err(|failure| unsolved(&compiled, failure))?;
+    Ok(in_full(case, &compiled, found, method, probed))
+}
+
+pub fn all_equilibria(case: &Definition, tangent: Tangent) -> Result<Equilibria, Error> {
+    let compiled = compile_single(&case.sections, Purpose::default())?;
+    let method = Method::fastest(tangent);
+    let found = solver::equilibria(&compiled.problem, &compiled.inputs, method)
+        .map_err(|failure| unsolved(&compiled, failure))?;
+    let error = found.first().and_then(|state| state.summary.error);
+    Ok(Equilibria {
+        warnings: warnings(&compiled, found.iter().map(|state| &state.summary), error),
+        states: found.into_iter().map(|state| in_full(case, &compiled, state, method, &[])).collect(),
+    })
+}
+
+fn in_full(
+    case: &Definition,
+    compiled: &Compiled,
+    found: solver::Equilibrium,
+    method: Method,
+    probed: &[String],
+) -> Equilibrium {
+    let problem = &compiled.problem;
+    let mut solution = Solution::new(problem, &found, method).expect("a single case keeps its state");
+    let reaction = |solver::Reaction { x, parts: [fx, fz, couple] }| Reaction { x, fx, fz, couple };
+    let reactions = solution.reactions().into_iter().map(reaction).collect();
+    let samples = solution.samples((FIELD_POINTS / found.summary.elements).clamp(1, POINTS_IN_ELEMENT));
+    let slopes = solution.sensitivities(&problem.probed);
+    Equilibrium {
+        title: case.title(),
+        summary: Summary::new(&found.summary),
+        reactions,
+        fields: Fields::new(problem.model, &samples),
+        sensitivities: probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect(),
+        warnings: warnings(compiled, [&found.summary], found.summary.error),
+        shape: found.shape,
+    }
+}

@@ -1,0 +1,9 @@
+//! The analyses of one case: each compiles it, calls the solver, and gives a typed result.
+
+mod equilibrium;
+mod outcome;
+mod path;
+
+pub use equilibrium::{all_equilibria, equilibrium};
+pub use outcome::range_warning;
+pub use path::path;

@@ -1,0 +1,144 @@
+//! Gathers the parts of a case.
+
+use super::beam::{Load, Segment, Stage, Support};
+use super::quantity::{Keys, Quantity};
+use super::study::{Axis, Sampling, Trace};
+use crate::case::Case;
+use crate::error::Error;
+use toml::{Table, Value};
+
+/// Makes a [`Case`] in code. Its methods are the sections of a case file.
+///
+/// ```
+/// use gradbeam::{CaseBuilder, EventKind, Load, Support, Trace};
+///
+/// let column = CaseBuilder::new(1.0)
+///     .parameter("EA", 1e9)
+///     .parameter("EI", 1.0)
+///     .parameter("P", 0.0)
+///     .support(Support::pin(0))
+///     .support(Support::roller("L"))
+///     .load(Load::at("L").fx("-P"))
+///     .trace(Trace::new("P", 12.0))
+///     .build()?;
+/// let euler = column.path()?.first(EventKind::Branch).map(|event| event.value);
+/// assert!((euler.unwrap() - std::f64::consts::PI.powi(2)).abs() < 1e-5);
+/// # Ok::<(), gradbeam::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct CaseBuilder {
+    name: String,
+    length: Quantity,
+    /// One of `elements`, `nodes` and `tolerance`, or none.
+    mesh: Keys,
+    parameters: Keys,
+    axes: Keys,
+    /// The model, the sampling and the trace.
+    top: Keys,
+    /// Each support, load, segment and stage, with the name of its list.
+    parts: Vec<(&'static str, Keys)>,
+}
+
+impl CaseBuilder {
+    /// A beam of this length, with the model `gradient` and an automatic mesh.
+    pub fn new(length: impl Into<Quantity>) -> Self {
+        Self {
+            name: "case".into(),
+            length: length.into(),
+            mesh: Keys::default(),
+            parameters: Keys::default(),
+            axes: Keys::default(),
+            top: Keys::default(),
+            parts: Vec::new(),
+        }
+    }
+
+    /// What messages and plots call the case.
+    pub fn name(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Another of the build's models.
+    pub fn model(self, name: &str) -> Self {
+        Self { top: self.top.with("model", name), ..self }
+    }
+
+    /// An automatic mesh for this error, in displacements over L and in angles.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { mesh: Keys::default().with("tolerance", tolerance), ..self }
+    }
+
+    /// A mesh of this many equal elements, as nearly as a node at each support, load and segment end allows.
+    pub fn elements(self, count: usize) -> Self {
+        Self { mesh: Keys::default().with_count("elements", count as u64), ..self }
+    }
+
+    /// A mesh with these nodes, from 0 to L.
+    pub fn nodes(self, positions: impl IntoIterator<Item = impl Into<Quantity>>) -> Self {
+        Self { mesh: Keys::default().with_list("nodes", positions), ..self }
+    }
+
+    /// Sets a parameter of the model, or a variable of your own.
+    pub fn parameter(self, name: &str, value: impl Into<Quantity>) -> Self {
+        Self { parameters: self.parameters.with_quantity(name, value), ..self }
+    }
+
+    /// Adds a support.
+    pub fn support(self, support: Support) -> Self {
+        self.with_part("supports", support.0)
+    }
+
+    /// Adds a point load.
+    pub fn load(self, load: Load) -> Self {
+        self.with_part("loads", load.0)
+    }
+
+    /// Adds a segment.
+    pub fn segment(self, segment: Segment) -> Self {
+        self.with_part("segments", segment.0)
+    }
+
+    /// Adds a stage after those so far.
+    pub fn stage(self, stage: Stage) -> Self {
+        self.with_part("stages", stage.0)
+    }
+
+    /// Adds an axis to the case's [`Study`](crate::Study). The last varies fastest.
+    pub fn sweep(self, name: &str, axis: Axis) -> Self {
+        Self { axes: self.axes.with(name, axis.0.0), ..self }
+    }
+
+    /// Says how the sampled axes are covered.
+    pub fn sample(self, sampling: Sampling) -> Self {
+        Self { top: self.top.with("sample", sampling.0.0), ..self }
+    }
+
+    /// Says which path to follow.
+    pub fn trace(self, trace: Trace) -> Self {
+        Self { top: self.top.with("trace", trace.0.0), ..self }
+    }
+
+    /// Refuses what a case file would be refused for. Messages quote the line of [`Case::text`] that is to blame.
+    pub fn build(&self) -> Result<Case, Error> {
+        let mut beam = Keys::default().with_quantity("length", self.length.clone()).0;
+        beam.extend(self.mesh.0.clone());
+        let mut file = Table::from_iter([("beam".to_string(), beam.into())]);
+        file.insert("parameters".into(), self.parameters.0.clone().into());
+        for (list, keys) in &self.parts {
+            if let Value::Array(entries) = file.entry(*list).or_insert(Value::Array(Vec::new())) {
+                entries.push(keys.0.clone().into());
+            }
+        }
+        if !self.axes.0.is_empty() {
+            file.insert("sweep".into(), self.axes.0.clone().into());
+        }
+        file.extend(self.top.0.clone());
+        Case::parse(&self.name, &file.to_string())
+    }
+
+    fn with_part(mut self, list: &'static str, keys: Keys) -> Self {
+        self.parts.push((list, keys));
+        self
+    }
+}

@@ -1,0 +1,82 @@
+//! The door to the library: a case, and all that can be asked of it.
+
+use crate::analysis;
+use crate::error::Error;
+use crate::input::Definition;
+use crate::report::Report;
+use crate::results::{Equilibria, Equilibrium, EquilibriumPath};
+use gradbeam_solver::Tangent;
+use std::path::Path;
+
+/// A beam with its supports and loads, and perhaps a study of it.
+///
+/// It comes from a case file, or from a [`CaseBuilder`](crate::CaseBuilder).
+#[derive(Debug, Clone)]
+pub struct Case(pub(crate) Definition);
+
+impl Case {
+    /// Reads a case file.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Definition::open(path).map(Self)
+    }
+
+    /// Reads the text of a case file. `name` stands for the text in messages.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        Definition::parse(name, text).map(Self)
+    }
+
+    /// Sets a parameter, a variable, `length`, `elements` or `tolerance`. A name that was swept is no longer.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        self.0.set(name, value)
+    }
+
+    /// Sweeps a name last, and follows it through these values, which are in SI.
+    pub fn follow(&mut self, name: &str, values: &[f64]) -> Result<(), Error> {
+        self.0.follow(name, values)
+    }
+
+    /// The text that was parsed; or for a case that was built, the case file that means the same.
+    pub fn text(&self) -> &str {
+        &self.0.file.text
+    }
+
+    /// The state reached by raising the loads from zero, and then through the stages.
+    ///
+    /// A case that has none gives [`Error::Unsolved`].
+    pub fn equilibrium(&self) -> Result<Equilibrium, Error> {
+        self.equilibrium_with(Tangent::Exact, &[])
+    }
+
+    /// The same by a tangent of choice, and with the exact derivatives of its results by `sensitivities`.
+    pub fn equilibrium_with(&self, tangent: Tangent, sensitivities: &[&str]) -> Result<Equilibrium, Error> {
+        let names: Vec<String> = sensitivities.iter().map(ToString::to_string).collect();
+        analysis::equilibrium(&self.0, tangent, &names)
+    }
+
+    /// The path in the traced parameter, from that state, with its folds and branch points.
+    ///
+    /// A path that fails on its way keeps what it found, and has the cause in its `ends`.
+    pub fn path(&self) -> Result<EquilibriumPath, Error> {
+        analysis::path(&self.0, Tangent::Exact)
+    }
+
+    /// The distinct equilibria at the case's loads. The search cannot prove that it found them all.
+    pub fn all_equilibria(&self) -> Result<Equilibria, Error> {
+        analysis::all_equilibria(&self.0, Tangent::Exact)
+    }
+
+    /// What `gradbeam solve` reports: [`Case::equilibrium_with`], or its failure.
+    pub fn solve(&self, tangent: Tangent, sensitivities: &[String]) -> Result<Report, Error> {
+        Report::of_solve(analysis::equilibrium(&self.0, tangent, sensitivities))
+    }
+
+    /// What `gradbeam trace` reports: [`Case::path`], or its failure.
+    pub fn trace(&self, tangent: Tangent) -> Result<Report, Error> {
+        Report::of_trace(analysis::path(&self.0, tangent))
+    }
+
+    /// What `gradbeam equilibria` reports: [`Case::all_equilibria`], or its failure.
+    pub fn equilibria(&self, tangent: Tangent) -> Result<Report, Error> {
+        Report::of_search(analysis::all_equilibria(&self.0, tangent))
+    }
+}

@@ -1,0 +1,137 @@
+//! A case as the solver takes it, and the way back from the solver's failures to the user's names and lines.
+
+use crate::error::Error;
+use crate::failure::{Failure, Invalid};
+use crate::input::{MeshEntry, Origin, Sections};
+use gradbeam_language::Bound;
+use gradbeam_solver::{self as solver, Branching, EventKind, Problem, Trace, Value};
+
+/// The bound of a value that need only be finite.
+pub const FINITE: Bound = Bound { value: f64::MIN, lower: true, strict: false };
+
+/// What a guard of the problem watches.
+#[derive(Debug, Clone)]
+pub struct Guarded {
+    pub name: String,
+    pub origin: Origin,
+}
+
+/// The traced name is its own value plus the difference of two inputs: `input`, which moves, and the one after it.
+#[derive(Debug, Clone)]
+pub struct Traced {
+    pub input: usize,
+    pub from: Value,
+    pub to: Value,
+    pub first_step: f64,
+    pub branching: Branching,
+}
+
+#[derive(Debug, Clone)]
+pub struct Compiled {
+    pub problem: Problem,
+    /// Those of the first row.
+    pub inputs: Vec<f64>,
+    pub first_swept: usize,
+    pub traced: Option<Traced>,
+    pub guarded: Vec<Guarded>,
+    pub warnings: Vec<String>,
+}
+
+/// `found` is the value that breaks the bound, unless that varies along the beam.
+pub fn out_of_range(name: &str, bound: Bound, found: Option<f64>) -> String {
+    match found {
+        Some(found) if !found.is_finite() => {
+            format!("`{name}` comes to {found}; it must be a finite number, so check its expression")
+        }
+        Some(found) => format!("`{name}` must be {bound}, but is {found}; change it"),
+        None if bound == FINITE => format!("`{name}` must be a finite number all along the beam; check its expression"),
+        None => format!("`{name}` must be {bound} all along the beam; change it"),
+    }
+}
+
+impl Compiled {
+    /// The inputs and the request for tracing a row. `None` unless the case was compiled for tracing.
+    pub fn trace(&self, row: &[f64], stop_at: Vec<EventKind>) -> Option<(Vec<f64>, Trace)> {
+        let Traced { input, from, to, first_step, branching } = *self.traced.as_ref()?;
+        let mut inputs = self.inputs.clone();
+        inputs[..input].copy_from_slice(&row[..input]);
+        let value = self.problem.program.evaluate(&self.problem.loaded(&inputs), 0.0);
+        inputs[input..][..2].fill(value(from));
+        Some((inputs, Trace { input, to: value(to), first_step, branching, stop_at }))
+    }
+
+    /// A failure of the solver in the user's terms.
+    pub fn failure(&self, failure: solver::Failure) -> Failure {
+        match failure {
+            solver::Failure::Invalid(invalid) => Failure::Invalid(self.invalid(invalid)),
+            solver::Failure::RoundOff => Failure::RoundOff,
+            solver::Failure::NotFinite => Failure::NotFinite,
+            solver::Failure::Diverged => Failure::Diverged,
+            solver::Failure::Collapsed => Failure::Collapsed,
+            solver::Failure::Coarse => Failure::MeshTooCoarse,
+            solver::Failure::Tolerance => Failure::ToleranceNotReached,
+        }
+    }
+
+    fn invalid(&self, invalid: solver::Invalid) -> Invalid {
+        match invalid {
+            solver::Invalid::Guard(guard) => Invalid::OutOfRange { name: self.guarded[guard].name.clone() },
+            solver::Invalid::SupportOffBeam(_) => Invalid::SupportOffBeam,
+            solver::Invalid::LoadOffBeam(_) => Invalid::LoadOffBeam,
+            solver::Invalid::Region(_) => Invalid::SegmentOffBeam,
+            solver::Invalid::RegionOverlaps(_) => Invalid::SegmentsOverlap,
+            solver::Invalid::SupportRepeated(_) => Invalid::SupportRepeated,
+            solver::Invalid::Nodes => Invalid::Nodes,
+            solver::Invalid::FreeAlong => Invalid::FreeAlong,
+            solver::Invalid::FreeAcross => Invalid::FreeAcross,
+            solver::Invalid::FreeToTurn => Invalid::FreeToTurn,
+            solver::Invalid::PointsCross => Invalid::PointsCross,
+        }
+    }
+
+    /// Refuses inputs that describe no beam, at the line that is to blame. `when` says which row of a study it is.
+    pub fn validate(&self, sections: &Sections, inputs: &[f64], when: &str) -> Result<(), Error> {
+        match solver::validate(&self.problem, inputs) {
+            Ok(()) => Ok(()),
+            Err(solver::Failure::Invalid(solver::Invalid::Guard(guard))) => Err(self.broken_guard(guard, inputs, when)),
+            Err(solver::Failure::Invalid(invalid)) => {
+                let (origin, advice) = self.advice(sections, invalid, inputs);
+                Err(origin.error(format!("{}; {advice}{when}", self.invalid(invalid))))
+            }
+            Err(other) => Err(sections.home.error(format!("{}; change the case{when}", self.failure(other)))),
+        }
+    }
+
+    /// The error for a guard that these inputs break at the end of some leg.
+    pub fn broken_guard(&self, index: usize, inputs: &[f64], when: &str) -> Error {
+        let problem = &self.problem;
+        let guard = &problem.guards[index];
+        let Guarded { name, origin } = &self.guarded[index];
+        let after = |legs: usize| problem.program.evaluate(&problem.after(inputs, legs), 0.0)(guard.value);
+        let found =
+            (1..=problem.history.len()).map(after).find(|value| !(value.is_finite() && guard.bound.admits(*value)));
+        origin.error(out_of_range(name, guard.bound, found.filter(|_| !problem.program.varies(guard.value))) + when)
+    }
+
+    /// Where the cause is, and what to do about it.
+    fn advice<'s>(&self, sections: &'s Sections, invalid: solver::Invalid, inputs: &[f64]) -> (&'s Origin, String) {
+        use solver::Invalid::*;
+        let problem = &self.problem;
+        let length = problem.program.evaluate(&problem.after(inputs, 1), 0.0)(problem.length());
+        let move_inside = format!("give an x from 0 to L = {length}");
+        let first_support = sections.supports.first().map_or(&sections.home, |support| &support.x.origin);
+        match (invalid, &sections.mesh) {
+            (SupportOffBeam(index), _) => (&sections.supports[index].x.origin, move_inside),
+            (LoadOffBeam(index), _) => (&sections.loads[index].x.origin, move_inside),
+            (SupportRepeated(index), _) => (&sections.supports[index].x.origin, "keep one".into()),
+            (Region(region @ 1..) | RegionOverlaps(region @ 1..), _) => {
+                let advice = "give 0 <= from < to <= L, apart from the other segments";
+                (&sections.segments[region - 1].from.origin, advice.into())
+            }
+            (FreeAlong, _) => (first_support, "add [[supports]] of type \"clamp\" or \"pin\"".into()),
+            (FreeAcross | FreeToTurn, _) => (first_support, "use a clamp, or add a second support".into()),
+            (Nodes, MeshEntry::Nodes(_, origin)) => (origin, "list them in order, with both ends".into()),
+            _ => (&sections.home, "change the case".into()),
+        }
+    }
+}

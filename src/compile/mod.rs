@@ -1,0 +1,12 @@
+//! From a case's sections to the solver's problem: a small program over a few inputs, so that a row is only numbers.
+
+mod compiled;
+mod dimensions;
+mod names;
+mod problem;
+mod purpose;
+mod scope;
+mod unused;
+
+pub use compiled::Compiled;
+pub use purpose::{Purpose, compile, compile_single, constants};

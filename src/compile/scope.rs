@@ -1,0 +1,362 @@
+//! Gives every name its value, as an instruction of the problem's program, and checks dimensions on the way.
+
+use super::dimensions::{doubt, mismatch};
+use super::names::{Names, find};
+use crate::error::Error;
+use crate::input::{Entry, LENGTH, Measure, Origin, Written};
+use gradbeam_language::{Expression, Kind, Operator, Unit, nearest};
+use gradbeam_solver::{Program, Value};
+use std::collections::{HashMap, HashSet};
+
+/// How deep expressions may nest, through the names that they use.
+const DEPTH_LIMIT: usize = 400;
+/// The inputs are this, the progress of each stage, the swept values, and then those that move a name.
+pub const LOAD_FACTOR: usize = 0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Quantity {
+    pub value: Value,
+    pub measure: Measure,
+}
+
+/// When a name is looked up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Time {
+    /// Its value moves with the stages, and with a trace.
+    AlongPath,
+    AfterStages(usize),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Context {
+    /// Zero outside all segments, or else a segment's number.
+    pub region: usize,
+    pub time: Time,
+}
+
+impl Context {
+    pub const PATH: Self = Self { region: 0, time: Time::AlongPath };
+    pub const START: Self = Self { region: 0, time: Time::AfterStages(0) };
+}
+
+/// Which entry gave a name its value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Source {
+    Parameters,
+    Segment(usize),
+    Stage(usize),
+}
+
+/// A name with its value along the path.
+#[derive(Debug, Clone)]
+pub struct Resolved {
+    pub name: String,
+    pub region: usize,
+    pub value: Value,
+    /// `None` if it has its default.
+    pub given: Option<Origin>,
+}
+
+/// What is added to a traced or a probed name.
+pub struct Offset {
+    pub name: String,
+    pub value: Value,
+}
+
+/// A name's value, and where it was given unless that is its default.
+struct Found {
+    quantity: Quantity,
+    given: Option<Origin>,
+}
+
+#[derive(Clone, Copy)]
+enum Lookup {
+    /// The name is being resolved, so to meet it again is a circle.
+    Open,
+    Done(Quantity),
+}
+
+/// A name that stands for its earlier value inside its own entry: `EI = "3*EI"` in a segment or a stage.
+#[derive(Clone, Copy)]
+struct Earlier<'n> {
+    name: &'n str,
+    context: Context,
+}
+
+/// How an expression is read.
+#[derive(Clone, Copy)]
+struct Reading<'r> {
+    context: Context,
+    earlier: Option<Earlier<'r>>,
+    origin: &'r Origin,
+    /// The user wrote it, so its dimensions are checked. Otherwise it is a model's default.
+    is_own: bool,
+}
+
+pub struct Scope<'a> {
+    pub names: Names<'a>,
+    pub program: Program,
+    pub offsets: Vec<Offset>,
+    pub used: HashSet<(Source, String)>,
+    /// In the order of their first use.
+    pub resolved: Vec<Resolved>,
+    pub warnings: Vec<String>,
+    known: HashMap<(String, Context), Lookup>,
+    depth: usize,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(names: Names<'a>) -> Self {
+        Self {
+            names,
+            program: Program::default(),
+            offsets: Vec::new(),
+            used: HashSet::new(),
+            resolved: Vec::new(),
+            warnings: Vec::new(),
+            known: HashMap::new(),
+            depth: 0,
+        }
+    }
+
+    /// The input of the first swept name.
+    pub fn first_swept(&self) -> usize {
+        LOAD_FACTOR + 1 + self.names.sections.stages.len()
+    }
+
+    /// The value of a name that is used at `origin`.
+    pub fn name(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Quantity, Error> {
+        match name {
+            "pi" => Ok(Quantity { value: self.program.constant(std::f64::consts::PI), measure: Measure::ANGLE }),
+            "x" => {
+                Ok(Quantity { measure: self.name(LENGTH, Context::START, origin)?.measure, value: self.program.x() })
+            }
+            "L" | LENGTH => self.look_up(LENGTH, Context { region: 0, ..context }, origin),
+            _ => self.look_up(name, context, origin),
+        }
+    }
+
+    fn look_up(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Quantity, Error> {
+        let quantity = match self.known.insert((name.into(), context), Lookup::Open) {
+            Some(Lookup::Open) => {
+                return Err(origin.error(format!("`{name}` is defined in terms of itself; give it a value")));
+            }
+            Some(Lookup::Done(quantity)) => quantity,
+            None => self.resolve(name, context, origin)?,
+        };
+        self.known.insert((name.into(), context), Lookup::Done(quantity));
+        Ok(quantity)
+    }
+
+    fn resolve(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Quantity, Error> {
+        let Found { quantity, given } = match self.names.in_segment(name, context.region) {
+            Some(entry) => {
+                let outside = Context { region: 0, ..context };
+                self.entry(entry, Source::Segment(context.region), context, Some(outside))?
+            }
+            None => self.staged(name, context, origin)?,
+        };
+        if context.time == Time::AlongPath {
+            self.resolved.push(Resolved { name: name.into(), region: context.region, value: quantity.value, given });
+        }
+        Ok(quantity)
+    }
+
+    /// A name's value through the stages, with its offsets.
+    fn staged(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Found, Error> {
+        let stages = &self.names.sections.stages;
+        let stages = match context.time {
+            Time::AlongPath => stages,
+            Time::AfterStages(count) => &stages[..count],
+        };
+        let mut found = self.initial(name, context, origin)?;
+        for (stage, entries) in stages.iter().enumerate() {
+            if let Some(entry) = find(entries, name) {
+                found = self.through_stage(found, stage, entry, context)?;
+            }
+        }
+        if context.time == Time::AlongPath {
+            for offset in self.offsets.iter().filter(|offset| offset.name == name) {
+                found.quantity.value = self.program.binary(Operator::Add, found.quantity.value, offset.value);
+            }
+        }
+        Ok(found)
+    }
+
+    /// A stage blends a name from its earlier value to the new one, as its input goes from 0 to 1.
+    fn through_stage(&mut self, start: Found, stage: usize, entry: &Entry, context: Context) -> Result<Found, Error> {
+        let name = &entry.name;
+        let [before, after] = [stage, stage + 1].map(|done| Context { time: Time::AfterStages(done), ..context });
+        let end = self.entry(entry, Source::Stage(stage), after, Some(before))?;
+        let measure = (start.quantity.measure.common(end.quantity.measure))
+            .map_err(|cause| entry.value.origin.error(format!("`{name}` changes its kind in this stage: {cause}")))?;
+        let value = match context.time {
+            Time::AlongPath => self.blend(start.quantity.value, end.quantity.value, LOAD_FACTOR + 1 + stage),
+            Time::AfterStages(_) => end.quantity.value,
+        };
+        // If the name leaves its range, the stage is to blame unless it started outside.
+        let bounds = self.names.parameter(name).map_or(&[][..], |parameter| &parameter.bounds);
+        let constant_start = self.program.as_constant(start.quantity.value);
+        let starts_in_range = constant_start.is_some_and(|start| bounds.iter().all(|bound| bound.admits(start)));
+        Ok(Found {
+            quantity: Quantity { value, measure },
+            given: if starts_in_range { end.given } else { start.given },
+        })
+    }
+
+    /// (1 − input)·from + input·to, which is exact at both ends.
+    fn blend(&mut self, from: Value, to: Value, input: usize) -> Value {
+        let progress = self.program.input(input);
+        let one = self.program.constant(1.0);
+        let rest = self.program.binary(Operator::Subtract, one, progress);
+        let old = self.program.binary(Operator::Multiply, rest, from);
+        let new = self.program.binary(Operator::Multiply, progress, to);
+        self.program.binary(Operator::Add, old, new)
+    }
+
+    /// A name's value before any stage.
+    fn initial(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Found, Error> {
+        let names = self.names;
+        if let Some(index) = names.swept.iter().position(|swept| swept.name == name) {
+            let swept = &names.swept[index];
+            self.used.insert((Source::Parameters, name.into()));
+            self.check_unit(name, names.unit_of(name), swept.measure, Some(swept.largest_bare), &swept.origin)?;
+            let value = self.program.input(self.first_swept() + index);
+            return Ok(Found {
+                quantity: Quantity { value, measure: swept.measure },
+                given: Some(swept.origin.clone()),
+            });
+        }
+        match find(&names.sections.parameters, name) {
+            Some(entry) => self.entry(entry, Source::Parameters, context, None),
+            None => Ok(Found { quantity: self.default(name, context, origin)?, given: None }),
+        }
+    }
+
+    fn default(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Quantity, Error> {
+        let Some(parameter) = self.names.parameter(name) else {
+            let hint = nearest(name, self.names.all());
+            return Err(origin.error(format!("unknown name `{name}`; give it a value in [parameters]{hint}")));
+        };
+        let Some(default) = self.names.default(name, context.region) else {
+            let mut message = format!("`{name}` ({}) has no value; give it in [parameters]", parameter.description);
+            if !parameter.defaults.is_empty() {
+                message += &format!(", or all that its default needs: {}", parameter.default_text);
+            }
+            return Err(origin.error(message));
+        };
+        let reading = Reading { context, earlier: None, origin, is_own: false };
+        let Quantity { value, measure } = self.expression(default, reading)?;
+        let dimension = parameter.unit.map(|unit| unit.dimension);
+        Ok(Quantity { value, measure: Measure { dimension, ..measure }.settled() })
+    }
+
+    /// Inside the entry, its own name stands for its value in the context `earlier`.
+    fn entry(
+        &mut self,
+        entry: &Entry,
+        source: Source,
+        context: Context,
+        earlier: Option<Context>,
+    ) -> Result<Found, Error> {
+        let name = &entry.name;
+        self.used.insert((source, name.clone()));
+        let earlier = earlier.map(|context| Earlier { name, context });
+        let quantity = self.checked(name, &entry.value, self.names.unit_of(name), context, earlier)?;
+        Ok(Found { quantity, given: Some(entry.value.origin.clone()) })
+    }
+
+    /// The value that the user gave for `name`, which should be in a unit like `unit`.
+    pub fn written(
+        &mut self,
+        name: &str,
+        written: &Written,
+        unit: Option<Unit>,
+        context: Context,
+    ) -> Result<Quantity, Error> {
+        self.checked(name, written, unit, context, None)
+    }
+
+    fn checked(
+        &mut self,
+        name: &str,
+        written: &Written,
+        unit: Option<Unit>,
+        context: Context,
+        earlier: Option<Earlier>,
+    ) -> Result<Quantity, Error> {
+        let reading = Reading { context, earlier, origin: &written.origin, is_own: true };
+        let Quantity { value, measure } = self.expression(&written.expression, reading)?;
+        // An angle may be a factor of anything in a case without units, but is not itself a force or a length.
+        let is_number_with_unit = matches!(written.expression.kind, Kind::Number(_, Some(_)));
+        let checked = if is_number_with_unit { measure } else { measure.settled() };
+        self.check_unit(name, unit, checked, self.program.as_constant(value), &written.origin)?;
+        Ok(Quantity { value, measure: measure.settled() })
+    }
+
+    /// Refuses the wrong dimension, and warns of a bare number where a unit was probably meant.
+    fn check_unit(
+        &mut self,
+        name: &str,
+        unit: Option<Unit>,
+        measure: Measure,
+        value: Option<f64>,
+        origin: &Origin,
+    ) -> Result<(), Error> {
+        let Some(unit) = unit else { return Ok(()) };
+        if let Some(message) = mismatch(name, unit, measure) {
+            return Err(origin.error(message));
+        }
+        let doubt = value.and_then(|value| doubt(name, unit, measure, value, self.names.sections.has_units()));
+        if let Some(warning) = doubt.map(|doubt| origin.says(doubt))
+            && !self.warnings.contains(&warning)
+        {
+            self.warnings.push(warning);
+        }
+        Ok(())
+    }
+
+    fn expression(&mut self, expression: &Expression, reading: Reading) -> Result<Quantity, Error> {
+        let here = || if reading.is_own { reading.origin.within(&expression.span) } else { reading.origin.clone() };
+        self.depth += 1;
+        if self.depth > DEPTH_LIMIT {
+            let message =
+                format!("expressions nest deeper than the limit of {DEPTH_LIMIT} through the names that they use");
+            return Err(here().error(message));
+        }
+        let (value, measure) = match &expression.kind {
+            // Zero is the same in every unit.
+            Kind::Number(zero @ 0.0, None) => (self.program.constant(*zero), Ok(Measure::default())),
+            Kind::Number(value, unit) => (self.program.constant(*value), Ok(Measure::of(*unit))),
+            Kind::Name(name) => {
+                let earlier = reading.earlier.filter(|earlier| earlier.name == name);
+                let found = self.name(name, earlier.map_or(reading.context, |earlier| earlier.context), &here())?;
+                (found.value, Ok(found.measure))
+            }
+            Kind::Negate(a) => {
+                let a = self.expression(a, reading)?;
+                let minus_one = self.program.constant(-1.0);
+                (self.program.binary(Operator::Multiply, minus_one, a.value), Ok(a.measure))
+            }
+            Kind::Call(function, a) => {
+                let a = self.expression(a, reading)?;
+                (self.program.call(*function, a.value), a.measure.after_call(*function))
+            }
+            Kind::Binary(operator, a, b) => {
+                let a = self.expression(a, reading)?;
+                let b = self.expression(b, reading)?;
+                let measure = a.measure.after_binary(*operator, b.measure, self.program.as_constant(b.value));
+                (self.program.binary(*operator, a.value, b.value), measure)
+            }
+            Kind::Prime(_) | Kind::Delta(_) => {
+                return Err(here().error("derivatives and variations belong in a model source, not in a case"));
+            }
+        };
+        self.depth -= 1;
+        match measure {
+            Ok(measure) => Ok(Quantity { value, measure }),
+            Err(cause) if reading.is_own => Err(here().error(format!("wrong dimension: {cause}"))),
+            Err(_) => Ok(Quantity { value, measure: Measure { physical: true, ..Measure::default() } }),
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Messages for names that have no effect, which are mostly slips of the pen.
+
+use super::names::Names;
+use super::scope::{Context, Scope, Source};
+use crate::error::Error;
+use crate::input::{Entry, Origin};
+use gradbeam_language::{Expression, Parameter, nearest};
+use gradbeam_solver::{Problem, Value};
+
+/// A name that the user gave a value.
+struct Given<'a> {
+    source: Source,
+    name: &'a str,
+    origin: &'a Origin,
+}
+
+fn given<'a>(names: Names<'a>) -> Vec<Given<'a>> {
+    let of = |source: Source, entries: &'a [Entry]| {
+        entries.iter().map(move |entry| Given { source, name: &entry.name, origin: &entry.key })
+    };
+    let sections = names.sections;
+    let segments =
+        (1..).zip(&sections.segments).flat_map(|(region, segment)| of(Source::Segment(region), &segment.entries));
+    let stages = sections.stages.iter().enumerate().flat_map(|(stage, entries)| of(Source::Stage(stage), entries));
+    let swept =
+        names.swept.iter().map(|swept| Given { source: Source::Parameters, name: &swept.name, origin: &swept.origin });
+    of(Source::Parameters, &sections.parameters).chain(segments).chain(stages).chain(swept).collect()
+}
+
+/// A missing parameter is most often a misspelt one, so point at that: a name like it that no expression mentions.
+pub fn misspelling(names: Names) -> Option<Error> {
+    let Origin::File(file, _) = &names.sections.home else { return None };
+    let is_read = |name: &str| names.sections.model.kernel.terms.iter().any(|term| term.parameters.contains(&name));
+    let declared = names.parameters().iter().map(|parameter| &parameter.name);
+    let missing: Vec<&String> = declared.filter(|name| is_read(name) && !names.has_value(name, 0)).collect();
+    let words = || file.text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let is_stray = |name: &str| names.parameter(name).is_none() && words().filter(|word| *word == name).count() <= 1;
+    given(names).into_iter().filter(|given| is_stray(given.name)).find_map(|Given { name, origin, .. }| {
+        let hint = nearest(name, &missing);
+        (!hint.is_empty()).then(|| origin.error(format!("nothing uses `{name}`{hint}")))
+    })
+}
+
+/// Refuses to trace or to differentiate by a name that is not one number of the problem.
+pub fn check_movable(scope: &Scope, name: &str, origin: &Origin) -> Result<(), Error> {
+    match scope.resolved.iter().find(|resolved| resolved.name == name) {
+        None => Err(origin.error(format!("nothing uses `{name}`{}", nearest(name, scope.names.all())))),
+        Some(resolved) if scope.program.varies(resolved.value) => {
+            Err(origin.error(format!("`{name}` depends on x; give it a factor, and use that here")))
+        }
+        Some(_) => Ok(()),
+    }
+}
+
+/// Refuses names that nothing uses, and warns of those that a study varies or a segment sets to no effect.
+pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
+    let names = scope.names;
+    let sections = names.sections;
+    for name in sections.side_expressions().into_iter().flat_map(Expression::names) {
+        // What is wrong with these is reported when they are read.
+        scope.name(name, Context::START, &sections.home).ok();
+    }
+    let is_unused = |given: &Given| !scope.used.contains(&(given.source, given.name.to_string()));
+    if let Some(Given { source, name, origin }) = given(names).into_iter().find(is_unused) {
+        let region = if let Source::Segment(region) = source { region } else { 0 };
+        return Err(origin.error(format!("nothing uses `{name}`{}", why_unused(names, name, region))));
+    }
+
+    let effective = problem.program.inputs_of(values_of(problem));
+    for (input, swept) in (scope.first_swept()..).zip(names.swept) {
+        if !effective.contains(&input) {
+            scope.warnings.push(swept.origin.says(format!("`{}` changes nothing in this case", swept.name)));
+        }
+    }
+    scope.warnings.extend(sections.parameters.iter().filter_map(|entry| applied_twice(names, entry)));
+    for (segment, region) in sections.segments.iter().zip(&problem.regions[1..]) {
+        if let Some(entry) = segment.entries.first()
+            && region.parameters == problem.regions[0].parameters
+        {
+            scope.warnings.push(entry.key.says("this segment is no different from the rest of the beam"));
+        }
+    }
+    Ok(())
+}
+
+/// All that the mechanics of a problem depends on.
+fn values_of(problem: &Problem) -> Vec<Value> {
+    let mut values = Vec::new();
+    for region in &problem.regions {
+        values.extend(region.parameters.values().copied().chain([region.from, region.to]));
+    }
+    for support in &problem.supports {
+        values.extend(support.held.into_iter().flatten().chain([support.x]));
+    }
+    for load in &problem.loads {
+        values.extend(load.parts.into_iter().chain([load.x]));
+    }
+    values
+}
+
+/// A warning if a load is written in terms of a name that switches another load on, as `qz = "-density*area*gravity"` is.
+fn applied_twice(names: Names, entry: &Entry) -> Option<String> {
+    names.parameter(&entry.name).filter(|parameter| parameter.load)?;
+    let has_default = |other: &&Parameter| other.load && !names.is_given(&other.name, 0);
+    names.parameters().iter().filter(has_default).find_map(|other| {
+        let switch = names.default(&other.name, 0)?.names().last()?;
+        let advice = "rename it if it is a variable of yours";
+        let warning = format!("`{switch}` already gives the load `{}`, and this adds to it; {advice}", other.name);
+        entry.value.expression.names().any(|name| name == switch).then(|| entry.value.origin.says(warning))
+    })
+}
+
+/// The rest of the message for a name that nothing uses.
+fn why_unused(names: Names, name: &str, region: usize) -> String {
+    let first_use = names.parameters().iter().find_map(|parameter| {
+        let default = parameter.defaults.iter().find(|default| default.names().any(|other| other == name))?;
+        Some((&parameter.name, default))
+    });
+    let Some((user, default)) = first_use else {
+        let hint = nearest(name, names.all());
+        return if hint.is_empty() { "; use it in an expression, or remove it".into() } else { hint };
+    };
+    if names.is_given(user, region) {
+        return format!(": it would give `{user}`, which is given too; keep one");
+    }
+    match default.names().find(|other| !names.has_value(other, region)) {
+        Some(missing) => format!(": it would give `{user}`, which also needs `{missing}`; add that, or remove it"),
+        None => format!(": it would give `{user}`, which is found another way or not needed; remove it"),
+    }
+}

@@ -1,0 +1,7 @@
+//! `gradbeam models`: what a model has, and the equations that follow from it.
+
+mod equations;
+mod facts;
+mod render;
+
+pub use render::describe;

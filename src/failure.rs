@@ -1,0 +1,81 @@
+//! Why a case that was read has no result. The text of each is a row's `status`.
+
+/// Why no equilibrium was found.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// The values of this row, or of this point of a path, describe no beam.
+    #[error("invalid: {0}")]
+    Invalid(Invalid),
+    /// The tangent's condition number is beyond double precision. Fewer elements or a smaller `beta` help.
+    #[error("round-off: the stiffnesses are too far apart for double precision on this mesh")]
+    RoundOff,
+    /// A term of the model is NaN or infinite.
+    #[error("not finite: a load or a stiffness is NaN or infinite")]
+    NotFinite,
+    /// The path could not be followed to its end.
+    #[error("diverged: no equilibrium was found past a point of the path")]
+    Diverged,
+    /// The axial law gives way, so there is no equilibrium.
+    #[error("collapsed: the axis gives way under the strain")]
+    Collapsed,
+    /// The mesh that the case asks for cannot hold the shape.
+    #[error("mesh too coarse: an element bends by half a turn or more")]
+    MeshTooCoarse,
+    /// The automatic mesh reached its limit of elements.
+    #[error("tolerance not reached: the finest mesh still changes the result")]
+    ToleranceNotReached,
+}
+
+/// How values fail to describe a beam.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Invalid {
+    /// A value is not finite, or breaks a bound that the model sets.
+    #[error("{name} is out of its range")]
+    OutOfRange {
+        /// The parameter or variable.
+        name: String,
+    },
+    /// A support's x is not between 0 and L.
+    #[error("a support is off the beam")]
+    SupportOffBeam,
+    /// A load's x is not between 0 and L.
+    #[error("a load is off the beam")]
+    LoadOffBeam,
+    /// A segment's ends are not in order between 0 and L.
+    #[error("a segment is empty or leaves the beam")]
+    SegmentOffBeam,
+    /// Two segments share a stretch of the beam.
+    #[error("a segment overlaps another")]
+    SegmentsOverlap,
+    /// Two supports have the same x.
+    #[error("a support contradicts or repeats another at the same place")]
+    SupportRepeated,
+    /// The listed nodes are not in order, or lack an end.
+    #[error("the nodes do not rise from 0 to L")]
+    Nodes,
+    /// Nothing holds u.
+    #[error("no support holds the beam along x")]
+    FreeAlong,
+    /// Nothing holds w.
+    #[error("no support holds the beam along z")]
+    FreeAcross,
+    /// Nothing stops a rigid turn.
+    #[error("the supports leave the beam free to turn")]
+    FreeToTurn,
+    /// The order of things along the beam changes during a stage, a followed series or a trace.
+    #[error("a support or a load or the end of a segment moves onto or off another")]
+    PointsCross,
+}
+
+/// A case that is sound as input, but has no result.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{failure}")]
+#[non_exhaustive]
+pub struct Unsolved {
+    /// The cause.
+    pub failure: Failure,
+    /// Doubts about the input, which may explain it.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,75 @@
+//! A case as it was given: its file, and what was set afterwards.
+
+use super::origin::{File, Origin, Written};
+use super::read::{self, canonical};
+use super::sections::{Axis, Entry, Sections, Spread};
+use crate::error::Error;
+use crate::files::read_text;
+use gradbeam_language::{digest, normalise};
+use std::path::Path;
+use std::sync::Arc;
+
+/// The largest case file, in MiB.
+const SIZE_LIMIT: u64 = 4;
+
+#[derive(Debug, Clone)]
+pub struct Definition {
+    pub file: Arc<File>,
+    /// What was changed after reading, as a study's record gives it.
+    pub settings: Vec<String>,
+    pub sections: Sections,
+}
+
+impl Definition {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::parse(&path.display().to_string(), &read_text(path, SIZE_LIMIT)?)
+    }
+
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        if text.len() as u64 > SIZE_LIMIT << 20 {
+            let message = format!("{name}: the case is over the limit of {SIZE_LIMIT} MiB; give long lists as a table");
+            return Err(Error::Input(message));
+        }
+        let file = Arc::new(File { name: name.into(), text: normalise(text) });
+        Ok(Self { sections: read::sections(&file)?, file, settings: Vec::new() })
+    }
+
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        let name = name.trim();
+        let value = normalise(value.trim());
+        let setting = format!("{name}={value}");
+        // Unquoted, `P=1:5` would read as a file and a line.
+        let quote = if setting.contains(':') { "`" } else { "" };
+        let value = Written::parse(&value, Origin::Elsewhere(format!("the setting {quote}{setting}{quote}")))?;
+        let sections = &mut self.sections;
+        if ["elements", "tolerance"].contains(&name) {
+            sections.mesh = read::mesh_setting(name, &value)?;
+        } else {
+            let name = canonical(name, &value.origin)?;
+            sections.axes.retain(|axis| axis.name != name);
+            sections.parameters.retain(|entry| entry.name != name);
+            sections.parameters.push(Entry { name, key: value.origin.clone(), value });
+        }
+        self.settings.push(setting);
+        Ok(())
+    }
+
+    pub fn follow(&mut self, name: &str, values: &[f64]) -> Result<(), Error> {
+        let key = Origin::Elsewhere(format!("the followed values of `{name}`"));
+        let name = canonical(name, &key)?;
+        let axes = &mut self.sections.axes;
+        if values.is_empty() || axes.iter().any(|axis| axis.follow && axis.name != name) {
+            return Err(key.error("give at least one value, and follow only one name"));
+        }
+        self.settings.push(format!("{name} follows {}", digest(values.iter().map(|value| value.to_le_bytes()))));
+        let spread = Spread::List(values.iter().map(|value| Written::number(*value, key.clone())).collect());
+        axes.retain(|axis| axis.name != name);
+        axes.push(Axis { name, key, spread, follow: true, back: false });
+        Ok(())
+    }
+
+    /// The file's name without its folder and its ending.
+    pub fn title(&self) -> String {
+        Path::new(&self.file.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}

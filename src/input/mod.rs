@@ -1,0 +1,24 @@
+//! Reads what users write: case files, tables of cases, and matrices. Values stay as written, each with its place.
+
+mod cells;
+mod definition;
+mod document;
+mod heading;
+mod matrix;
+mod measure;
+mod origin;
+mod read;
+mod sections;
+mod swept;
+mod table;
+
+pub use definition::Definition;
+pub use matrix::read_matrix;
+pub use measure::Measure;
+pub use origin::{Origin, Written};
+pub use read::{CASE_LIMIT, canonical, model_named};
+pub use sections::{
+    Axis, Entry, LENGTH, LoadEntry, MeshEntry, Sampling, SamplingMethod, Sections, Spread, SupportEntry, TraceEntry,
+};
+pub use swept::{Constant, Swept};
+pub use table::Table;

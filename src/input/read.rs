@@ -1,0 +1,266 @@
+//! From the TOML of a case file to its sections.
+
+use super::document::{self, Item};
+use super::origin::{File, Origin, Written};
+use super::sections::{
+    Axis, Entry, LENGTH, LoadEntry, MeshEntry, Sampling, SamplingMethod, Sections, SegmentEntry, Spread, SupportEntry,
+    TraceEntry,
+};
+use crate::error::Error;
+use gradbeam_kernel::Model;
+use gradbeam_language::{Kind, nearest, parse_expression};
+use gradbeam_solver::{Branching, ELEMENT_LIMIT, Trace};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+/// The most cases in a study.
+pub const CASE_LIMIT: u64 = 1_000_000_000;
+/// The most supports, loads, segments or stages, each; and the most names in one table.
+const ENTRY_LIMIT: usize = 1000;
+const AXIS_LIMIT: usize = 100;
+/// A seed is read as an `f64`, which holds whole numbers up to this.
+const SEED_LIMIT: u64 = 1 << 53;
+const DEFAULT_MODEL: &str = "gradient";
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+/// Newton's method converges to about the first, so no mesh can do better.
+const TOLERANCES: RangeInclusive<f64> = 1e-11..=0.1;
+const FIRST_STEPS: RangeInclusive<f64> = 1e-8..=1.0;
+
+pub fn model_named(name: &str) -> Result<&'static Model, String> {
+    let names: Vec<&str> = Model::all().iter().map(|model| model.kernel.name).collect();
+    Model::named(name).ok_or_else(|| {
+        format!("there is no model `{name}`; this build has: {}{}", names.join(", "), nearest(name, &names))
+    })
+}
+
+/// The name that a value is kept under. `L` is the length.
+pub fn canonical(name: &str, origin: &Origin) -> Result<String, Error> {
+    match (name, parse_expression(name).map(|parsed| parsed.kind)) {
+        ("L", _) => Ok(LENGTH.into()),
+        ("x" | "pi", _) => Err(origin.error(format!("`{name}` is built in; choose another name"))),
+        (_, Ok(Kind::Name(parsed))) if parsed == name => Ok(parsed),
+        _ => Err(origin.error(format!(
+            "`{}` is not a name: use letters, digits and `_`, starting with a letter",
+            name.escape_debug()
+        ))),
+    }
+}
+
+/// A number with no unit and no expression.
+fn bare_number(written: &Written) -> Option<f64> {
+    match written.expression.kind {
+        Kind::Number(value, None) => Some(value),
+        _ => None,
+    }
+}
+
+fn number(written: &Written, name: &str, range: RangeInclusive<f64>) -> Result<f64, Error> {
+    let message = format!("`{name}` must be a number from {:e} to {:e}", range.start(), range.end());
+    bare_number(written).filter(|value| range.contains(value)).ok_or_else(|| written.origin.error(message))
+}
+
+fn whole_number(written: &Written, name: &str, least: u64, most: u64) -> Result<u64, Error> {
+    match bare_number(written) {
+        Some(value) if value.fract() == 0.0 && (least as f64..=most as f64).contains(&value) => Ok(value as u64),
+        _ => Err(written.origin.error(format!("`{name}` must be a whole number from {least} to the limit of {most}"))),
+    }
+}
+
+fn count(item: Item, least: u64, most: u64) -> Result<u64, Error> {
+    whole_number(&item.written()?, item.key, least, most)
+}
+
+/// The mesh of `elements` or of `tolerance`.
+pub fn mesh_setting(name: &str, written: &Written) -> Result<MeshEntry, Error> {
+    match name {
+        "elements" => Ok(MeshEntry::Elements(whole_number(written, name, 1, ELEMENT_LIMIT as u64)? as usize)),
+        _ => Ok(MeshEntry::Tolerance(number(written, name, TOLERANCES)?)),
+    }
+}
+
+/// From those of `elements`, `nodes` and `tolerance` that are given.
+fn mesh(given: &[Item]) -> Result<MeshEntry, Error> {
+    match given {
+        [] => Ok(MeshEntry::Tolerance(DEFAULT_TOLERANCE)),
+        [nodes] if nodes.key == "nodes" => {
+            let list = limited(nodes.list("a list of positions")?, ELEMENT_LIMIT + 1, "nodes")?;
+            Ok(MeshEntry::Nodes(list.iter().map(Item::written).collect::<Result<_, _>>()?, nodes.origin()))
+        }
+        [item] => mesh_setting(item.key, &item.written()?),
+        [_, second, ..] => Err(second.key_origin().error("give only one of `elements`, `nodes` and `tolerance`")),
+    }
+}
+
+fn limited<'a>(items: Vec<Item<'a>>, limit: usize, of: &str) -> Result<Vec<Item<'a>>, Error> {
+    match items.get(limit) {
+        Some(extra) => Err(extra.origin().error(format!("{of} is over the limit of {limit} entries"))),
+        None => Ok(items),
+    }
+}
+
+fn entries(table: Item, except: &[&str]) -> Result<Vec<Entry>, Error> {
+    let entry = |item: Item| {
+        Ok(Entry { name: canonical(item.key, &item.key_origin())?, value: item.written()?, key: item.key_origin() })
+    };
+    limited(table.entries()?, ENTRY_LIMIT, table.key)?
+        .into_iter()
+        .filter(|item| !except.contains(&item.key))
+        .map(entry)
+        .collect()
+}
+
+fn each<T>(list: Option<Item>, read: fn(Item) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+    let Some(list) = list else { return Ok(Vec::new()) };
+    limited(list.list(&format!("a list of tables, each written [[{}]]", list.key))?, ENTRY_LIMIT, list.key)?
+        .into_iter()
+        .map(read)
+        .collect()
+}
+
+fn optional(item: Option<Item>) -> Result<Option<Written>, Error> {
+    item.map(|item| item.written()).transpose()
+}
+
+fn flag(item: Option<Item>) -> Result<bool, Error> {
+    item.map_or(Ok(false), |item| item.flag())
+}
+
+fn support(table: Item) -> Result<SupportEntry, Error> {
+    let [x, kind, u, w, theta, curvature] = table.fields(["x", "type", "u", "w", "theta", "curvature"])?;
+    // Whether each holds u, w and θ.
+    let kinds = [
+        ("clamp", [true, true, true]),
+        ("pin", [true, true, false]),
+        ("roller", [false, true, false]),
+        ("slider", [false, true, true]),
+    ];
+    let mut held = [optional(u)?, optional(w)?, optional(theta)?, optional(curvature)?];
+    if kind.is_some() || held.iter().all(Option::is_none) {
+        let kind = table.require(kind, "type")?;
+        for (slot, is_held) in held.iter_mut().zip(kind.choice(&kinds)?) {
+            if is_held {
+                slot.get_or_insert(Written::number(0.0, kind.origin()));
+            }
+        }
+    }
+    Ok(SupportEntry { x: table.require(x, "x")?.written()?, held })
+}
+
+fn load(table: Item) -> Result<LoadEntry, Error> {
+    let [x, fx, fz, couple, follower] = table.fields(["x", "fx", "fz", "couple", "follower"])?;
+    table.require(fx.or(fz).or(couple), "fx`, `fz` or `couple")?;
+    let follower = flag(follower)?;
+    Ok(LoadEntry {
+        x: table.require(x, "x")?.written()?,
+        parts: [optional(fx)?, optional(fz)?, optional(couple)?],
+        follower,
+    })
+}
+
+fn segment(table: Item) -> Result<SegmentEntry, Error> {
+    let items = table.entries()?;
+    let end = |key| table.require(items.iter().find(|item| item.key == key).copied(), key)?.written();
+    let entries = entries(table, &["from", "to"])?;
+    if let Some(length) = entries.iter().find(|entry| entry.name == LENGTH) {
+        return Err(length.key.error("a segment has no length of its own; give its `from` and `to`"));
+    }
+    Ok(SegmentEntry { from: end("from")?, to: end("to")?, entries })
+}
+
+fn axis(item: Item) -> Result<Axis, Error> {
+    let key = item.key_origin();
+    let name = canonical(item.key, &key)?;
+    let list = |list: Item| match list.list("a list, or { from, to, count }")? {
+        values if values.is_empty() => Err(list.origin().error("this list is empty; give at least one value")),
+        values => values.iter().map(Item::written).collect::<Result<_, _>>().map(Spread::List),
+    };
+    if !item.is_table() {
+        return Ok(Axis { name, key, spread: list(item)?, follow: false, back: false });
+    }
+    let [from, to, number, spacing, values, follow, back] =
+        item.fields(["from", "to", "count", "spacing", "values", "follow", "back"])?;
+    let spread = match (values, from.or(to).or(number).or(spacing)) {
+        (Some(_), Some(other)) => return Err(other.key_origin().error("give `values` or a range, not both")),
+        (Some(values), None) => list(values)?,
+        (None, _) => Spread::Range {
+            ends: Box::new([item.require(from, "from")?.written()?, item.require(to, "to")?.written()?]),
+            count: number.map(|number| count(number, 1, CASE_LIMIT)).transpose()?,
+            logarithmic: spacing.map_or(Ok(false), |spacing| spacing.choice(&[("linear", false), ("log", true)]))?,
+        },
+    };
+    if let Some(back) = back.filter(|_| !flag(follow).unwrap_or(true)) {
+        return Err(back.key_origin().error("`back` goes with `follow = true`"));
+    }
+    Ok(Axis { name, key, spread, follow: flag(follow)?, back: flag(back)? })
+}
+
+fn sampling(table: Item) -> Result<Sampling, Error> {
+    let [method, number, seed] = table.fields(["method", "count", "seed"])?;
+    let methods = [("sobol", SamplingMethod::Sobol), ("latin_hypercube", SamplingMethod::LatinHypercube)];
+    Ok(Sampling {
+        method: table.require(method, "method")?.choice(&methods)?,
+        count: count(table.require(number, "count")?, 1, CASE_LIMIT)?,
+        seed: seed.map_or(Ok(0), |seed| count(seed, 0, SEED_LIMIT))?,
+    })
+}
+
+fn trace(table: Item) -> Result<TraceEntry, Error> {
+    let [parameter, to, first_step, branches] = table.fields(["parameter", "to", "first_step", "branches"])?;
+    let parameter = table.require(parameter, "parameter")?;
+    let ways = [("stable", Branching::Stable), ("stay", Branching::Stay), ("all", Branching::All)];
+    Ok(TraceEntry {
+        parameter: canonical(parameter.text()?, &parameter.origin())?,
+        origin: parameter.origin(),
+        to: table.require(to, "to")?.written()?,
+        first_step: first_step.map_or(Ok(Trace::FIRST_STEP), |step| number(&step.written()?, step.key, FIRST_STEPS))?,
+        branching: branches.map_or(Ok(Branching::Stable), |way| way.choice(&ways))?,
+    })
+}
+
+fn parameters(table: Item) -> Result<Vec<Entry>, Error> {
+    let given = entries(table, &[])?;
+    if let Some(length) = given.iter().find(|entry| entry.name == LENGTH) {
+        let message = "`L` and `length` are the beam's length, which belongs in [beam]; choose another name";
+        return Err(length.key.error(message));
+    }
+    Ok(given)
+}
+
+fn axes(table: Item) -> Result<Vec<Axis>, Error> {
+    let axes: Vec<Axis> =
+        limited(table.entries()?, AXIS_LIMIT, "sweep")?.into_iter().map(axis).collect::<Result<_, _>>()?;
+    if let Some(second) = axes.iter().filter(|axis| axis.follow).nth(1) {
+        return Err(second.key.error("only one sweep may have `follow = true`; remove it from the others"));
+    }
+    Ok(axes)
+}
+
+pub fn sections(file: &Arc<File>) -> Result<Sections, Error> {
+    let document = document::parse(file)?;
+    let root = Item::root(file, &document);
+    let keys = ["model", "beam", "parameters", "supports", "loads", "segments", "stages", "sweep", "sample", "trace"];
+    let [model, beam, named, supports, loads, segments, stages, sweep, sample, path] = root.fields(keys)?;
+    let model_name = model.map_or(Ok(DEFAULT_MODEL), |model| model.text())?;
+    let beam = root.require(beam, "[beam]")?;
+    let [length, meshes @ ..] = beam.fields([LENGTH, "elements", "nodes", "tolerance"])?;
+    let mesh = mesh(&meshes.into_iter().flatten().collect::<Vec<_>>())?;
+    let mut parameters = named.map_or(Ok(Vec::new()), parameters)?;
+    let axes = sweep.map_or(Ok(Vec::new()), axes)?;
+    if length.is_some() || axes.iter().all(|axis| axis.name != LENGTH) {
+        let length = beam.require(length, LENGTH)?;
+        parameters.push(Entry { name: LENGTH.into(), value: length.written()?, key: length.key_origin() });
+    }
+    Ok(Sections {
+        model: model_named(model_name).map_err(|message| model.unwrap_or(root).origin().error(message))?,
+        mesh,
+        parameters,
+        supports: each(supports, support)?,
+        loads: each(loads, load)?,
+        segments: each(segments, segment)?,
+        stages: each(stages, |table| entries(table, &[]))?,
+        axes,
+        sampling: sample.map(sampling).transpose()?,
+        trace: path.map(trace).transpose()?,
+        home: named.unwrap_or(beam).key_origin(),
+    })
+}

@@ -1,0 +1,137 @@
+//! The sections of a case file, with their values still as written.
+
+use super::origin::{Origin, Written};
+use gradbeam_kernel::Model;
+use gradbeam_language::{Dimension, Expression, Kind};
+use gradbeam_solver::Branching;
+
+/// The name under which the beam's length is set and swept.
+pub const LENGTH: &str = "length";
+
+#[derive(Debug, Clone)]
+pub struct Entry {
+    pub name: String,
+    pub value: Written,
+    pub key: Origin,
+}
+
+#[derive(Debug, Clone)]
+pub enum MeshEntry {
+    Elements(usize),
+    Nodes(Vec<Written>, Origin),
+    Tolerance(f64),
+}
+
+#[derive(Debug, Clone)]
+pub struct SupportEntry {
+    pub x: Written,
+    /// u, w, θ and the curvature.
+    pub held: [Option<Written>; 4],
+}
+
+#[derive(Debug, Clone)]
+pub struct LoadEntry {
+    pub x: Written,
+    /// fx, fz and the couple.
+    pub parts: [Option<Written>; 3],
+    pub follower: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct SegmentEntry {
+    pub from: Written,
+    pub to: Written,
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Spread {
+    /// It is not empty.
+    List(Vec<Written>),
+    /// Without a count, the range is sampled.
+    Range { ends: Box<[Written; 2]>, count: Option<u64>, logarithmic: bool },
+}
+
+impl Spread {
+    /// The values that are written out.
+    pub fn values(&self) -> Vec<&Written> {
+        match self {
+            Self::List(values) => values.iter().collect(),
+            Self::Range { ends, .. } => ends.iter().collect(),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Axis {
+    pub name: String,
+    pub key: Origin,
+    pub spread: Spread,
+    pub follow: bool,
+    /// After its last value it goes back through the others.
+    pub back: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum SamplingMethod {
+    Sobol,
+    LatinHypercube,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Sampling {
+    pub method: SamplingMethod,
+    pub count: u64,
+    pub seed: u64,
+}
+
+#[derive(Debug, Clone)]
+pub struct TraceEntry {
+    pub parameter: String,
+    pub origin: Origin,
+    pub to: Written,
+    pub first_step: f64,
+    pub branching: Branching,
+}
+
+#[derive(Debug, Clone)]
+pub struct Sections {
+    pub model: &'static Model,
+    pub mesh: MeshEntry,
+    /// With the length.
+    pub parameters: Vec<Entry>,
+    pub supports: Vec<SupportEntry>,
+    pub loads: Vec<LoadEntry>,
+    pub segments: Vec<SegmentEntry>,
+    pub stages: Vec<Vec<Entry>>,
+    pub axes: Vec<Axis>,
+    pub sampling: Option<Sampling>,
+    pub trace: Option<TraceEntry>,
+    /// Where a missing parameter belongs.
+    pub home: Origin,
+}
+
+impl Sections {
+    /// Whether the length is written with a unit. If it is not, the case may be in any consistent units.
+    pub fn has_units(&self) -> bool {
+        let lengths = self.parameters.iter().filter(|entry| entry.name == LENGTH);
+        let mut parts = lengths.flat_map(|length| length.value.expression.parts());
+        parts.any(|part| matches!(part.kind, Kind::Number(_, Some(_))))
+    }
+
+    /// The unit of a parameter's results: `rad` for an angle, or else its SI unit if the case has units.
+    pub fn unit_text(&self, name: &str) -> Option<String> {
+        let unit = self.model.source().parameter(name)?.unit?;
+        if unit.angle {
+            return Some("rad".into());
+        }
+        (unit.dimension != Dimension::NONE && self.has_units()).then(|| unit.dimension.to_string())
+    }
+
+    /// The expressions that are read apart from the problem: those of the sweep and of the trace.
+    pub fn side_expressions(&self) -> Vec<&Expression> {
+        let swept = self.axes.iter().flat_map(|axis| axis.spread.values());
+        let traced = self.trace.iter().map(|trace| &trace.to);
+        swept.chain(traced).map(|written| &written.expression).collect()
+    }
+}

@@ -1,0 +1,81 @@
+//! The charts of each result, by what they show. The first is the usual one.
+
+use super::chart::{Chart, Line, Scale, Stroke};
+use crate::results::{Equilibria, Equilibrium, EquilibriumPath, EventKind, PathPoint, SENSITIVE};
+
+/// A deformed axis is drawn in this many steps an element, and within these counts in all.
+const STEPS_IN_ELEMENT: usize = 4;
+const FEWEST_STEPS: usize = 200;
+const MOST_STEPS: usize = 2000;
+
+type Figures = Vec<(String, Chart)>;
+
+fn deformed_axis(state: &Equilibrium) -> Line {
+    let steps = (STEPS_IN_ELEMENT * state.summary.elements).clamp(FEWEST_STEPS, MOST_STEPS);
+    let places = (0..=steps).map(|step| state.length() * step as f64 / steps as f64);
+    let points = places.filter_map(|x| state.at(x).map(|motion| (x + motion.u, motion.w)));
+    Line::new(points.collect(), Stroke::for_stability(state.summary.stable()))
+}
+
+/// The shape, and each field along the beam.
+pub fn of_equilibrium(state: &Equilibrium) -> Figures {
+    let shape = Chart::of_shapes(&state.title, state.length(), vec![deformed_axis(state)]);
+    let along_beam = |(name, values): (&str, &[f64])| {
+        let points = state.fields.x.iter().copied().zip(values.iter().copied()).collect();
+        let line = Line::new(points, Stroke::for_stability(state.summary.stable()));
+        (name.into(), Chart::new(&state.title, Scale::plain("x"), Scale::plain(name), vec![line]))
+    };
+    let fields = state.fields.iter().filter(|(name, _)| *name != "x").map(along_beam);
+    [("shape".into(), shape)].into_iter().chain(fields).collect()
+}
+
+/// All the shapes, each labelled by `label` from its index.
+pub fn of_equilibria(found: &Equilibria, label: impl Fn(usize) -> String) -> Figures {
+    let Some(first) = found.states.first() else { return Vec::new() };
+    let line = |(index, state)| Line { label: label(index), colour: index, ..deformed_axis(state) };
+    let lines = found.states.iter().enumerate().map(line).collect();
+    vec![("shape".into(), Chart::of_shapes(&first.title, first.length(), lines))]
+}
+
+/// Each result against the parameter, `w_max` first.
+pub fn of_path(path: &EquilibriumPath) -> Figures {
+    let of_result = |(index, name): (usize, &str)| {
+        let place = |point: &PathPoint| (point.value, point.summary.sensitive()[index].unwrap_or(f64::NAN));
+        let lines = [path_lines(&path.points, place), event_marks(&path.points, place)].concat();
+        let parameter = Scale::of_parameter(&path.parameter, path.unit.as_deref());
+        (name.to_string(), Chart::new(&path.title, parameter, Scale::plain(name), lines))
+    };
+    let mut figures: Figures = SENSITIVE.into_iter().enumerate().map(of_result).collect();
+    figures.sort_by_key(|(name, _)| name != "w_max");
+    figures
+}
+
+/// Unstable parts are dashed. A piece that ends at an event takes the stability of its other end.
+fn path_lines(points: &[PathPoint], place: impl Fn(&PathPoint) -> (f64, f64)) -> Vec<Line> {
+    let mut lines: Vec<Line> = Vec::new();
+    for (from, to) in points.iter().zip(points.iter().skip(1)).filter(|(from, to)| from.branch == to.branch) {
+        let stable =
+            if to.event.is_some() && from.event.is_none() { from.summary.stable() } else { to.summary.stable() };
+        let stroke = Stroke::for_stability(stable);
+        if let Some(line) = lines.last_mut()
+            && line.stroke == stroke
+            && line.points.last() == Some(&place(from))
+        {
+            line.points.push(place(to));
+            continue;
+        }
+        let label = stable.map_or("", |stable| if stable { "stable" } else { "unstable" });
+        let is_in_legend = lines.iter().any(|line| line.label == label);
+        let label = if is_in_legend { String::new() } else { label.into() };
+        lines.push(Line { label, ..Line::new(vec![place(from), place(to)], stroke) });
+    }
+    lines
+}
+
+fn event_marks(points: &[PathPoint], place: impl Fn(&PathPoint) -> (f64, f64)) -> Vec<Line> {
+    let of_kind = |(kind, stroke): (EventKind, Stroke)| {
+        let points: Vec<_> = points.iter().filter(|point| point.event == Some(kind)).map(&place).collect();
+        (!points.is_empty()).then(|| Line { label: kind.to_string(), points, stroke, colour: 1 })
+    };
+    [(EventKind::Fold, Stroke::Dots), (EventKind::Branch, Stroke::Rings)].into_iter().filter_map(of_kind).collect()
+}

@@ -1,0 +1,121 @@
+//! Results as JSON. The order of keys is that of a table's columns.
+
+use crate::failure::Failure;
+use crate::results::{
+    BranchEnd, Equilibria, Equilibrium, EquilibriumPath, Event, EventKind, Mode, PathPoint, Reaction, SENSITIVE,
+    Sensitivity, Summary,
+};
+use serde_json::{Map, Value, json};
+
+pub type Object = Map<String, Value>;
+
+fn object<'k>(entries: impl IntoIterator<Item = (&'k str, Value)>) -> Object {
+    entries.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}
+
+/// An object of lists, from a list of objects with the same keys.
+fn by_column(rows: &[Object]) -> Object {
+    let names = rows.first().into_iter().flat_map(Map::keys);
+    names.map(|name| (name.clone(), rows.iter().map(|row| row[name].clone()).collect())).collect()
+}
+
+fn sensitive(summary: &Summary) -> Object {
+    object(SENSITIVE.into_iter().zip(summary.sensitive().map(Value::from)))
+}
+
+fn summary(summary: &Summary) -> Object {
+    let mut json = sensitive(summary);
+    json.extend(object([
+        ("iterations", json!(summary.iterations)),
+        ("stable", json!(summary.stable())),
+        ("unstable_modes", json!(summary.unstable_modes)),
+        ("snapped", json!(summary.snapped)),
+        ("elements", json!(summary.elements)),
+        ("error", json!(summary.error)),
+        ("in_range", json!(summary.in_range)),
+    ]));
+    json
+}
+
+/// The results of a case that has none.
+pub fn empty_summary() -> Object {
+    summary(&Summary::default()).into_iter().map(|(name, _)| (name, Value::Null)).collect()
+}
+
+/// `status`, and then the keys of a result that is missing.
+pub fn failure(failure: &Failure, empty: Object) -> Value {
+    object([("status", failure.to_string().into())]).into_iter().chain(empty).collect()
+}
+
+pub fn fields(state: &Equilibrium) -> Object {
+    object(state.fields.iter().map(|(name, values)| (name, values.into())))
+}
+
+pub fn equilibrium(state: &Equilibrium) -> Value {
+    let reaction = |Reaction { x, fx, fz, couple }: &Reaction| json!({ "x": x, "fx": fx, "fz": fz, "couple": couple });
+    let slopes =
+        |slopes: &Sensitivity| (slopes.by.clone(), SENSITIVE.into_iter().zip(slopes.values()).collect::<Value>());
+    let mut json = object([("status", "converged".into())]);
+    json.extend(summary(&state.summary));
+    json.insert("reactions".into(), state.reactions.iter().map(reaction).collect());
+    json.insert("fields".into(), fields(state).into());
+    if !state.sensitivities.is_empty() {
+        json.insert("sensitivities".into(), state.sensitivities.iter().map(slopes).collect());
+    }
+    json.into()
+}
+
+pub fn equilibria(found: &Equilibria) -> Value {
+    json!({ "status": "converged", "equilibria": found.states.iter().map(equilibrium).collect::<Value>() })
+}
+
+pub fn summaries(found: &Equilibria) -> Object {
+    by_column(&found.states.iter().map(|state| summary(&state.summary)).collect::<Vec<_>>())
+}
+
+fn kind(kind: EventKind) -> &'static str {
+    match kind {
+        EventKind::Fold => "fold",
+        EventKind::Branch => "branch",
+    }
+}
+
+pub fn points(path: &EquilibriumPath) -> Object {
+    let row = |point: &PathPoint| {
+        let mut row = object([("branch", json!(point.branch)), (&path.parameter, json!(point.value))]);
+        row.extend(sensitive(&point.summary));
+        row.extend(object([
+            ("stable", json!(point.summary.stable())),
+            ("unstable_modes", json!(point.summary.unstable_modes)),
+            ("in_range", json!(point.summary.in_range)),
+            ("event", json!(point.event.map(kind))),
+        ]));
+        row
+    };
+    by_column(&path.points.iter().map(row).collect::<Vec<_>>())
+}
+
+fn event(event: &Event) -> Value {
+    let mode = |Mode { x, u, w }: &Mode| json!({ "x": x, "u": u, "w": w });
+    let mut json =
+        object([("kind", json!(kind(event.kind))), ("branch", json!(event.branch)), ("value", json!(event.value))]);
+    json.extend(sensitive(&event.summary));
+    json.insert("in_range".into(), event.summary.in_range.into());
+    json.insert("modes".into(), event.modes.iter().map(mode).collect());
+    json.into()
+}
+
+pub fn path(path: &EquilibriumPath) -> Value {
+    let status = match path.ends.first() {
+        None | Some(BranchEnd::Reached) => "converged".into(),
+        Some(end) => end.to_string(),
+    };
+    json!({
+        "status": status,
+        "parameter": path.parameter,
+        "events": path.events.iter().map(event).collect::<Value>(),
+        "ends": path.ends.iter().map(ToString::to_string).collect::<Value>(),
+        "error": path.error,
+        "path": points(path),
+    })
+}

@@ -1,0 +1,74 @@
+//! Results as short texts for people.
+
+use crate::numbers::readable;
+use crate::results::{Equilibria, Equilibrium, EquilibriumPath, SENSITIVE, Summary};
+
+/// Each line with its newline.
+fn joined(lines: Vec<String>) -> String {
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+fn stability(summary: &Summary) -> String {
+    match summary.unstable_modes {
+        None => "stability unknown (the loads are not conservative)".into(),
+        Some(0) => "stable".into(),
+        Some(1) => "unstable in 1 mode".into(),
+        Some(count) => format!("unstable in {count} modes"),
+    }
+}
+
+pub fn equilibrium(state: &Equilibrium) -> String {
+    let summary = &state.summary;
+    let Summary { iterations, elements, .. } = summary;
+    let mut lines =
+        vec![format!("converged in {iterations} iterations on {elements} elements, {}", stability(summary))];
+    if summary.snapped {
+        lines.push("it snapped at a fold on the way".into());
+    }
+    for (name, value) in SENSITIVE.into_iter().zip(summary.sensitive()).chain([("error", summary.error)]) {
+        lines.extend(value.map(|value| format!("  {name:<12} {}", readable(value))));
+    }
+    for reaction in &state.reactions {
+        let [x, fx, fz, couple] = [reaction.x, reaction.fx, reaction.fz, reaction.couple].map(readable);
+        lines.push(format!("  reaction at x = {x}: fx = {fx}, fz = {fz}, couple = {couple}"));
+    }
+    for slopes in &state.sensitivities {
+        let parts =
+            SENSITIVE.into_iter().zip(slopes.values()).map(|(name, slope)| format!("{name} {}", readable(slope)));
+        lines.push(format!("  by {}: {}", slopes.by, parts.collect::<Vec<_>>().join(", ")));
+    }
+    joined(lines)
+}
+
+/// The number and the stability of one of several equilibria.
+pub fn numbered(found: &Equilibria, index: usize) -> String {
+    format!("{}: {}", index + 1, stability(&found.states[index].summary))
+}
+
+pub fn equilibria(found: &Equilibria) -> String {
+    let mut lines = vec![format!("{} found; there may be others", found.states.len())];
+    for (index, Equilibrium { summary, .. }) in found.states.iter().enumerate() {
+        let [u, w, theta] = [summary.u_end, summary.w_end, summary.theta_end].map(readable);
+        let energy = readable(summary.energy.unwrap_or(f64::NAN));
+        lines.push(format!(
+            "  {}, u_end = {u}, w_end = {w}, theta_end = {theta}, energy = {energy}",
+            numbered(found, index)
+        ));
+    }
+    joined(lines)
+}
+
+pub fn path(path: &EquilibriumPath) -> String {
+    let parameter = &path.parameter;
+    let mut lines = Vec::new();
+    for event in &path.events {
+        let count = event.modes.len();
+        let modes = if count > 1 { format!(", with {count} modes") } else { String::new() };
+        lines.push(format!("{} at {parameter} = {}{modes}", event.kind, readable(event.value)));
+    }
+    for (branch, end) in path.ends.iter().enumerate() {
+        let last = path.points.iter().rfind(|point| point.branch == branch).map_or(f64::NAN, |point| point.value);
+        lines.push(format!("branch {branch} ends at {parameter} = {}, {end}", readable(last)));
+    }
+    joined(lines)
+}

@@ -1,0 +1,11 @@
+//! The results of one case, as types. Text, JSON, tables and plots are drawn from these.
+
+mod equilibrium;
+mod fields;
+mod path;
+mod summary;
+
+pub use equilibrium::{Equilibria, Equilibrium, Motion, Reaction, Sensitivity};
+pub use fields::Fields;
+pub use path::{BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint};
+pub use summary::{SENSITIVE, Summary};

@@ -1,0 +1,106 @@
+//! Solves some series on one thread. A row's values depend on neither its group nor its thread.
+
+use super::control::Control;
+use super::critical::events_of_row;
+use super::fill::{fill_failure, fill_inputs, fill_results};
+use super::setup::Setup;
+use gradbeam_solver::{Batch, Engine, Exceeded, Followed, Method, Series, Tangent};
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Progress is published after this many rows, so that threads seldom meet at the counter.
+const PROGRESS_ROWS: u64 = 64;
+
+/// What some rows met.
+#[derive(Default, Clone, Copy)]
+pub struct Counts {
+    pub failed: u64,
+    /// The rows that leave the model's range.
+    pub out_of_range: u64,
+    pub worst: Option<Exceeded>,
+}
+
+impl Counts {
+    pub fn add(&mut self, other: Self) {
+        self.failed += other.failed;
+        self.out_of_range += other.out_of_range;
+        self.worst = Exceeded::worst(self.worst.into_iter().chain(other.worst));
+    }
+}
+
+pub struct Group {
+    pub series: Range<u64>,
+    /// Row after row, series after series.
+    pub values: Vec<f64>,
+    pub counts: Counts,
+}
+
+impl Group {
+    pub fn solve(setup: &Setup, series: Range<u64>, control: &Control) -> Self {
+        let Setup { plan, compiled, columns, .. } = setup;
+        let rows = (series.end - series.start) * plan.series_length();
+        let mut group = Self { series, values: vec![0.0; rows as usize * columns.width()], counts: Counts::default() };
+        let first_rows = group.lay_out_cases(setup);
+        let followed = plan
+            .followed
+            .as_ref()
+            .map(|axis| Followed { input: compiled.first_swept + axis.name, values: &axis.values });
+        let batch = Batch {
+            problem: &compiled.problem,
+            series: Series { first_rows: &first_rows, width: compiled.inputs.len(), followed },
+            wanted: columns.wanted(),
+            engine: match setup.options.tangent {
+                Tangent::Exact => Engine::Lanes(setup.instructions),
+                differenced => Engine::OneLane(Method::Pivoted(differenced)),
+            },
+            cancel: &control.cancel,
+        };
+        let mut unpublished = 0;
+        batch.run(&mut |index, outcome| {
+            let row = &mut group.values[index * columns.width()..][..columns.width()];
+            let outcome = outcome.map_err(|failure| compiled.failure(failure)).and_then(|found| {
+                // A study with critical values follows no axis, so its series are its rows.
+                let events =
+                    if followed.is_none() { events_of_row(setup, batch.series.first_row(index))? } else { Vec::new() };
+                fill_results(setup, found, &events, row);
+                Ok(found.summary.exceeded)
+            });
+            match outcome {
+                Ok(None) => {}
+                Ok(worst) => group.counts.add(Counts { out_of_range: 1, worst, ..Counts::default() }),
+                Err(failure) => {
+                    fill_failure(setup, &failure, row);
+                    group.counts.failed += 1;
+                }
+            }
+            unpublished += 1;
+            if unpublished == PROGRESS_ROWS {
+                control.done.fetch_add(std::mem::take(&mut unpublished), Relaxed);
+            }
+        });
+        control.done.fetch_add(unpublished, Relaxed);
+        group
+    }
+
+    /// Writes the columns before `status`, and gives the solver's inputs for the first row of each series.
+    fn lay_out_cases(&mut self, setup: &Setup) -> Vec<f64> {
+        let Setup { plan, compiled, columns, .. } = setup;
+        let mut first_rows = Vec::new();
+        let mut swept = vec![0.0; plan.swept.len()];
+        let mut rows = self.values.chunks_mut(columns.width());
+        for series in self.series.clone() {
+            let first_case = plan.case(series, 0);
+            plan.fill(first_case, &mut swept);
+            let first_swept = first_rows.len() + compiled.first_swept;
+            first_rows.extend_from_slice(&compiled.inputs);
+            first_rows[first_swept..][..swept.len()].copy_from_slice(&swept);
+            for (index, row) in (0..plan.series_length()).zip(&mut rows) {
+                if let Some(axis) = &plan.followed {
+                    swept[axis.name] = axis.values[index as usize];
+                }
+                fill_inputs(setup, first_case + index * plan.block, &swept, row);
+            }
+        }
+        first_rows
+    }
+}

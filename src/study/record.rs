@@ -1,0 +1,147 @@
+//! What a study's results come from. Outputs carry this record, and its `identity` tells whether one can be resumed.
+//!
+//! The identity covers what decides the rows, and not the build: another version or instruction set gives the same
+//! rows to within their accuracy. `builds` says which wrote which.
+
+use super::setup::Setup;
+use crate::input::Table;
+use gradbeam_kernel::GENERATOR;
+use gradbeam_language::digest;
+use gradbeam_solver::Tangent;
+use serde_json::{Value, json};
+use std::path::Path;
+
+const FORMAT: u64 = 1;
+/// The parts of the identity that a refusal can name, each with its words.
+const PARTS: [(&str, &str); 7] = [
+    ("fingerprint", "model"),
+    ("case", "case"),
+    ("settings", "case"),
+    ("table", "table"),
+    ("columns", "choice of columns"),
+    ("series", "shard"),
+    ("tangent", "choice of tangent"),
+];
+
+#[derive(Debug, Clone)]
+pub struct Record(pub Value);
+
+/// Some rows of an output, counted from 0, and the build that wrote them.
+struct Stretch {
+    /// The version, the generator and the instruction set.
+    build: [Value; 3],
+    from: u64,
+    to: u64,
+}
+
+impl Stretch {
+    /// From an entry of `builds`.
+    fn read(entry: &Value) -> Option<Self> {
+        let rows = &entry["rows"];
+        Some(Self { build: build_of(entry), from: rows[0].as_u64()?, to: rows[1].as_u64()? })
+    }
+
+    fn json(&self) -> Value {
+        let [version, generator, instructions] = &self.build;
+        json!({ "rows": [self.from, self.to], "version": version, "generator": generator, "instructions": instructions })
+    }
+}
+
+fn build_of(json: &Value) -> [Value; 3] {
+    ["version", "generator", "instructions"].map(|key| json[key].clone())
+}
+
+impl Record {
+    pub fn new(setup: &Setup) -> Self {
+        let Setup { case, options, .. } = setup;
+        let model = case.sections.model;
+        let tangent = match options.tangent {
+            Tangent::Exact => "exact",
+            Tangent::Central => "central",
+            Tangent::Forward => "forward",
+        };
+        // Stored studies hold the digest of this text, so its keys and their order cannot change.
+        let mut json = json!({
+            "format": FORMAT,
+            "case": case.file.text,
+            "settings": case.settings,
+            "table": options.table.as_ref().map(Table::digest),
+            "model": model.kernel.name,
+            "fingerprint": model.fingerprint(),
+            "columns": setup.columns.list.iter().map(|column| &column.name).collect::<Vec<_>>(),
+            "tangent": tangent,
+            "series": [setup.series.start, setup.series.end],
+            "rows": setup.rows(),
+        });
+        json["identity"] = digest([json.to_string()]).into();
+        json["version"] = env!("CARGO_PKG_VERSION").into();
+        json["case_file"] = case.file.name.as_str().into();
+        json["instructions"] = setup.instructions.name().into();
+        json["generator"] = GENERATOR.into();
+        json["builds"] = json!([Stretch { build: build_of(&json), from: 0, to: setup.rows() }.json()]);
+        Self(json)
+    }
+
+    /// `None` if the file is missing or holds no JSON.
+    pub fn read(path: &Path) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(path).ok()?).ok().map(Self)
+    }
+
+    /// As a file of its own.
+    pub fn text(&self) -> String {
+        format!("{:#}\n", self.0)
+    }
+
+    /// What keeps an earlier run from being this study, if anything does.
+    pub fn difference_from(&self, earlier: &Self) -> Option<&'static str> {
+        if self.0["identity"] == earlier.0["identity"] {
+            return None;
+        }
+        let differing = PARTS.iter().find(|(key, _)| self.0[key] != earlier.0[key]);
+        Some(differing.map_or("study", |(_, words)| words))
+    }
+
+    /// The rows that failed, once the study is finished.
+    pub fn failed(&self) -> u64 {
+        self.0["failed"].as_u64().unwrap_or(0)
+    }
+
+    pub fn set_failed(&mut self, rows: u64) {
+        self.0["failed"] = rows.into();
+    }
+
+    /// The length of a finished CSV file, which shows whether it was changed.
+    pub fn bytes(&self) -> Option<u64> {
+        self.0["bytes"].as_u64()
+    }
+
+    pub fn set_bytes(&mut self, bytes: u64) {
+        self.0["bytes"] = bytes.into();
+    }
+
+    fn rows(&self) -> u64 {
+        self.0["rows"].as_u64().unwrap_or(0)
+    }
+
+    /// A record without `builds` names one build for all its rows.
+    fn stretches(&self) -> Vec<Stretch> {
+        match self.0["builds"].as_array() {
+            Some(builds) => builds.iter().filter_map(Stretch::read).collect(),
+            None => vec![Stretch { build: build_of(&self.0), from: 0, to: self.rows() }],
+        }
+    }
+
+    /// Credits the first `kept` rows to the builds of an earlier run, and the rest to this one.
+    pub fn take_over(&mut self, earlier: &Self, kept: u64) {
+        let theirs = earlier.stretches().into_iter().map(|stretch| Stretch { to: stretch.to.min(kept), ..stretch });
+        let own = Stretch { build: build_of(&self.0), from: kept, to: self.rows() };
+        let mut stretches: Vec<Stretch> = Vec::new();
+        for stretch in theirs.chain([own]).filter(|stretch| stretch.from < stretch.to) {
+            match stretches.last_mut() {
+                Some(last) if last.build == stretch.build => last.to = stretch.to,
+                _ => stretches.push(stretch),
+            }
+        }
+        self.0["builds"] = stretches.iter().map(Stretch::json).collect();
+    }
+}

@@ -1,0 +1,79 @@
+//! All that a run needs, checked.
+
+use super::columns::Columns;
+use super::options::StudyOptions;
+use super::plan::Plan;
+use crate::compile::{Compiled, Purpose, compile};
+use crate::error::Error;
+use crate::input::Definition;
+use gradbeam_kernel::InstructionSet;
+use std::ops::Range;
+
+const THREAD_LIMIT: usize = 1024;
+
+pub struct Setup {
+    pub case: Definition,
+    pub options: StudyOptions,
+    pub plan: Plan,
+    pub compiled: Compiled,
+    /// The same with the traced parameter free, if critical points are among the results.
+    pub traced: Option<Compiled>,
+    pub columns: Columns,
+    pub instructions: InstructionSet,
+    /// The series of this shard.
+    pub series: Range<u64>,
+}
+
+impl Setup {
+    pub fn new(case: &Definition, options: StudyOptions) -> Result<Self, Error> {
+        let sections = &case.sections;
+        let plan = Plan::new(case, options.table.as_ref())?;
+        let compiled =
+            compile(sections, Purpose { swept: &plan.swept, traced: false, probed: &options.sensitivities })?;
+        for probe in plan.probes(options.table.as_ref()) {
+            let mut inputs = compiled.inputs.clone();
+            inputs[compiled.first_swept..][..probe.values.len()].copy_from_slice(&probe.values);
+            compiled.validate(sections, &inputs, &probe.remark)?;
+        }
+        plan.check_size(compiled.problem.tolerance().is_some())?;
+        let columns = Columns::new(sections, &plan, &compiled, &options)?;
+        let for_tracing = Purpose { swept: &plan.swept, traced: true, probed: &[] };
+        let traced = if columns.events().is_empty() { None } else { Some(compile(sections, for_tracing)?) };
+        let instructions = instruction_set(options.instructions.as_deref())?;
+        if options.threads > THREAD_LIMIT {
+            return Err(Error::input(format!("the limit is {THREAD_LIMIT} threads")));
+        }
+        let (part, parts) = options.shard.unwrap_or((1, 1));
+        let series = shard(plan.series_count(), part, parts)?;
+        Ok(Self { case: case.clone(), options, plan, compiled, traced, columns, instructions, series })
+    }
+
+    /// How many rows this shard has.
+    pub fn rows(&self) -> u64 {
+        self.rows_before(self.series.end)
+    }
+
+    /// How many rows of this shard come before a series.
+    pub fn rows_before(&self, series: u64) -> u64 {
+        (series - self.series.start) * self.plan.series_length()
+    }
+}
+
+/// The one that is named, or else the widest.
+fn instruction_set(name: Option<&str>) -> Result<InstructionSet, Error> {
+    let available = InstructionSet::available();
+    available.iter().copied().find(|set| name.is_none_or(|name| name == set.name())).ok_or_else(|| {
+        let names: Vec<&str> = available.iter().map(|set| set.name()).collect();
+        Error::input(format!("this processor has these instruction sets only: {}", names.join(", ")))
+    })
+}
+
+/// One of `parts` even parts of `0..count`. Part 0 is the last.
+fn shard(count: u64, part: u64, parts: u64) -> Result<Range<u64>, Error> {
+    if parts == 0 || part > parts {
+        return Err(Error::input(format!("there is no shard {part}/{parts}; give I/N with I from 1 to N")));
+    }
+    let part = if part == 0 { parts } else { part };
+    let end_of = |part: u64| (u128::from(count) * u128::from(part) / u128::from(parts)) as u64;
+    Ok(end_of(part - 1)..end_of(part))
+}

@@ -1,0 +1,41 @@
+//! The `status` of a row, as a number: zero if it converged, and otherwise which failure it had.
+//!
+//! An unfinished Parquet study holds these numbers, so their order is part of its format. New ones go last.
+
+use crate::compile::Compiled;
+use crate::failure::Failure;
+use gradbeam_solver as solver;
+
+pub const CONVERGED: &str = "converged";
+
+#[derive(Debug, Clone)]
+pub struct Statuses {
+    failures: Vec<Failure>,
+}
+
+impl Statuses {
+    pub fn new(compiled: &Compiled) -> Self {
+        use solver::Failure::{Coarse, Collapsed, Diverged, NotFinite, RoundOff, Tolerance};
+        use solver::Invalid::*;
+        let unsolved = [RoundOff, NotFinite, Diverged, Collapsed, Coarse, Tolerance];
+        let misplaced = [SupportOffBeam(0), LoadOffBeam(0), Region(0), RegionOverlaps(0), SupportRepeated(0), Nodes];
+        let loose = [FreeAlong, FreeAcross, FreeToTurn, PointsCross];
+        let invalid = misplaced.into_iter().chain(loose).chain((0..compiled.guarded.len()).map(Guard));
+        let all = unsolved.into_iter().chain(invalid.map(solver::Failure::Invalid));
+        Self { failures: all.map(|failure| compiled.failure(failure)).collect() }
+    }
+
+    /// The text of each number.
+    pub fn texts(&self) -> Vec<String> {
+        [CONVERGED.into()].into_iter().chain(self.failures.iter().map(ToString::to_string)).collect()
+    }
+
+    pub fn code(&self, failure: &Failure) -> f64 {
+        let index = self.failures.iter().position(|known| known == failure).expect("every failure is listed");
+        (index + 1) as f64
+    }
+
+    pub fn failure(&self, code: f64) -> Option<&Failure> {
+        self.failures.get((code as usize).checked_sub(1)?)
+    }
+}

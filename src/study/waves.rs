@@ -1,0 +1,176 @@
+//! Runs a study on all cores, and hands its rows on in order.
+//!
+//! Work goes in waves of a few groups a thread. While one wave is solved the one before is written, so memory does not
+//! grow with the study.
+
+use super::control::{Control, Tally};
+use super::encode::{Encoded, Encoding};
+use super::group::{Counts, Group};
+use super::setup::Setup;
+use crate::analysis::range_warning;
+use crate::error::Error;
+use rayon::prelude::*;
+use std::io::{self, BufWriter, Write};
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+/// Waves grow until they take this long, so that an interruption loses little; and by this factor at most.
+const WAVE_TIME: Duration = Duration::from_millis(250);
+const MAX_GROWTH: f64 = 64.0;
+/// The values that a group aims at, a megabyte or so; and the most that it takes to fill its lanes with long series.
+const GROUP_VALUES: u64 = 32_768;
+const MAX_GROUP_VALUES: u64 = 64 * GROUP_VALUES;
+/// The most groups of a thread in a wave, and about the most values that they hold together.
+const GROUPS_PER_THREAD: u64 = 16;
+const THREAD_VALUES: u64 = 2 * GROUP_VALUES * GROUPS_PER_THREAD;
+/// A group holds a multiple of this many series, to fill the widest lanes.
+const LANES: u64 = 8;
+/// Nothing is solved while the last wave is written, so a wave leaves one part in this many for a short last one.
+const LAST_WAVE_PART: u64 = 6;
+
+/// Groups that follow each other, and hold whole blocks.
+pub struct Wave<'a> {
+    setup: &'a Setup,
+    groups: Vec<(Group, Encoded)>,
+}
+
+impl Wave<'_> {
+    /// Each row in the order of the cases, as its group and its place there.
+    fn places(&self) -> impl Iterator<Item = (&(Group, Encoded), usize)> {
+        let plan = &self.setup.plan;
+        let ends = self.groups.first().zip(self.groups.last());
+        let all = ends.map_or(0..0, |((first, _), (last, _))| first.series.start..last.series.end);
+        plan.in_order(all).map(|(series, row)| {
+            let entry @ (group, _) = &self.groups[self.groups.partition_point(|(group, _)| group.series.end <= series)];
+            (entry, ((series - group.series.start) * plan.series_length() + row) as usize)
+        })
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
+        let width = self.setup.columns.width();
+        self.places().map(move |((group, _), row)| &group.values[row * width..][..width])
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        if self.setup.plan.block == 1 {
+            self.groups.iter().try_for_each(|(_, encoded)| out.write_all(&encoded.bytes))?;
+            return out.flush();
+        }
+        let mut out = BufWriter::new(out);
+        self.places().try_for_each(|((_, encoded), row)| out.write_all(encoded.row(row)))?;
+        out.flush()
+    }
+}
+
+/// Sizes the waves, in series.
+struct Pacing {
+    threads: u64,
+    block: u64,
+    largest_group: u64,
+    most_groups: u64,
+    next_wave: u64,
+}
+
+impl Pacing {
+    fn new(setup: &Setup, threads: u64) -> Self {
+        let series_values = setup.plan.series_length() * setup.columns.width() as u64;
+        let with_full_lanes = (GROUP_VALUES / series_values).next_multiple_of(LANES).max(LANES);
+        // Long series fill fewer lanes, and make fewer groups, rather than take more memory.
+        let largest_group = with_full_lanes.min((MAX_GROUP_VALUES / series_values).max(1));
+        let most_groups = threads * (THREAD_VALUES / (largest_group * series_values)).clamp(1, GROUPS_PER_THREAD);
+        Self { threads, block: setup.plan.block, largest_group, most_groups, next_wave: threads * LANES }
+    }
+
+    /// The least wave that fills every lane.
+    fn all_lanes(&self) -> u64 {
+        self.threads * LANES
+    }
+
+    fn within_memory(&self, series: u64) -> u64 {
+        series.min(self.largest_group * self.most_groups)
+    }
+
+    /// The series of the next wave, out of those that are left.
+    fn wave(&self, left: &Range<u64>) -> Range<u64> {
+        let count = left.end - left.start;
+        let has_writer_to_hide = self.threads > 1 && count > GROUPS_PER_THREAD * self.all_lanes();
+        let spared = if has_writer_to_hide { count / LAST_WAVE_PART } else { 0 };
+        let size = self.within_memory(self.next_wave.min(count - spared).next_multiple_of(self.all_lanes()));
+        left.start..(left.start + size).next_multiple_of(self.block).min(left.end)
+    }
+
+    fn groups(&self, wave: &Range<u64>) -> Vec<Range<u64>> {
+        let count = wave.end - wave.start;
+        let with_full_lanes = count.div_ceil(self.most_groups).next_multiple_of(LANES);
+        let size = with_full_lanes.min(self.largest_group).min(count.div_ceil(self.threads));
+        wave.clone().step_by(size as usize).map(|first| first..(first + size).min(wave.end)).collect()
+    }
+
+    fn adapt(&mut self, last_took: Duration) {
+        let growth = (WAVE_TIME.as_secs_f64() / last_took.as_secs_f64()).min(MAX_GROWTH);
+        self.next_wave = ((self.within_memory(self.next_wave) as f64 * growth) as u64).max(self.all_lanes());
+    }
+}
+
+/// Solves the shard from the series `start` on, and gives each wave to `take`. With an encoding, it can be written.
+pub fn stream(
+    setup: &Setup,
+    start: u64,
+    encoding: Option<Encoding>,
+    control: &Control,
+    mut take: impl FnMut(&Wave) -> Result<(), Error> + Send,
+) -> Result<Tally, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(setup.options.threads).build().map_err(Error::input)?;
+    let mut pacing = Pacing::new(setup, pool.current_num_threads() as u64);
+    let solve = |series: Range<u64>| {
+        let group = Group::solve(setup, series, control);
+        let encoded = encoding.map(|encoding| encoding.encode(&setup.columns.list, &group.values));
+        (group, encoded.unwrap_or_default())
+    };
+    let mut counts = Counts::default();
+    pool.install(|| {
+        let mut left = start..setup.series.end;
+        let mut last = Wave { setup, groups: Vec::new() };
+        while !left.is_empty() {
+            let clock = Instant::now();
+            let wave = pacing.wave(&left);
+            let solve_wave = || pacing.groups(&wave).into_par_iter().with_max_len(1).map(solve).collect();
+            let (taken, groups) = rayon::join(|| take(&last), solve_wave);
+            taken?;
+            if control.cancel.load(Relaxed) {
+                return Err(Error::Cancelled);
+            }
+            last.groups = groups;
+            for (group, _) in &last.groups {
+                counts.add(group.counts);
+            }
+            left.start = wave.end;
+            pacing.adapt(clock.elapsed());
+        }
+        take(&last)
+    })?;
+    let warning = counts.worst.map(|worst| {
+        let worst = range_warning(setup.compiled.problem.model, worst);
+        format!("{} rows leave the model's range (see `in_range`): {worst}", counts.out_of_range)
+    });
+    Ok(Tally { resumed: 0, failed: counts.failed, warnings: warning.into_iter().collect() })
+}
+
+/// The whole shard in memory, column by column.
+pub fn collect(setup: &Setup, control: &Control) -> Result<(Vec<Vec<f64>>, Tally), Error> {
+    let mut columns = vec![Vec::new(); setup.columns.width()];
+    for column in &mut columns {
+        let reserved = column.try_reserve_exact(setup.rows() as usize);
+        reserved.map_err(|_| Error::input("the study does not fit in memory; write it to a file"))?;
+    }
+    let tally = stream(setup, setup.series.start, None, control, |wave| {
+        for row in wave.rows() {
+            for (column, value) in columns.iter_mut().zip(row) {
+                column.push(*value);
+            }
+        }
+        Ok(())
+    })?;
+    Ok((columns, tally))
+}
