@@ -6,8 +6,12 @@ use gradbeam_kernel::{Compiled, Input, InstructionSet, Lanes, Model, WithLanes, 
 use std::hint::black_box;
 use std::time::Instant;
 
+/// The calls in one run, and the runs of which the best counts.
 const CALLS: usize = 2000;
+const RUNS: usize = 200;
+/// Enough independent chains of multiply-adds to hide their latency, and their length.
 const CHAINS: usize = 12;
+const LINKS: usize = 400;
 
 /// The least time of one call, in nanoseconds.
 fn time(mut call: impl FnMut()) -> f64 {
@@ -16,7 +20,7 @@ fn time(mut call: impl FnMut()) -> f64 {
         (0..CALLS).for_each(|_| call());
         clock.elapsed().as_secs_f64() * 1e9 / CALLS as f64
     };
-    (0..200).map(|_| once()).fold(f64::INFINITY, f64::min)
+    (0..RUNS).map(|_| once()).fold(f64::INFINITY, f64::min)
 }
 
 struct Measure;
@@ -29,8 +33,9 @@ impl WithLanes for Measure {
             zero.vectorized(
                 #[inline(always)]
                 || {
-                    let (mut sums, factor) = (black_box([zero; CHAINS]), black_box(zero.splat(0.5)));
-                    for _ in 0..400 {
+                    let mut sums = black_box([zero; CHAINS]);
+                    let factor = black_box(zero.splat(0.5));
+                    for _ in 0..LINKS {
                         for sum in &mut sums {
                             *sum = factor.plus(*sum, factor);
                         }
@@ -39,19 +44,25 @@ impl WithLanes for Measure {
                 },
             )
         };
-        let peak = (400 * CHAINS) as f64 / time(independent_chains);
+        let peak = (LINKS * CHAINS) as f64 / time(independent_chains);
         println!("  {} lanes, peak {peak:.2} multiply-adds a lane and nanosecond", zero.lanes().len());
         let model = Model::named("gradient").expect("it is shipped");
-        let (q, half, values) = ([zero.splat(0.1); 12], zero.splat(0.0625), [zero.splat(0.7); 32]);
+        let q = [zero.splat(0.1); 12];
+        let half = zero.splat(0.0625);
+        let values = [zero.splat(0.7); 32];
         let input = Input { q: &q, half, per_half: zero.splat(16.0), factors: &values, stride: 0, iterates: &values };
-        let (mut work, mut local, mut next) = (Work::new(zero), Work::new(zero), values);
-        let (mut operations, mut nanoseconds) = (0, 0.0);
+        let mut work = Work::new(zero);
+        let mut local = Work::new(zero);
+        let mut next = values;
+        let mut operations = 0;
+        let mut nanoseconds = 0.0;
         let mut report = |name: &str, count: usize, time: f64| {
             println!(
                 "  {name:<32}{count:5} operations {time:6.0} ns {:4.0}% of peak",
                 100.0 * count as f64 / time / peak
             );
-            (operations, nanoseconds) = (operations + count, nanoseconds + time);
+            operations += count;
+            nanoseconds += time;
         };
         for (term, code) in model.kernel.terms.iter().zip(V::code(model).terms) {
             if ["uniform_field", "stretching", "bending_with_bending_gradient"].contains(&term.name) {

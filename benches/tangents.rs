@@ -25,9 +25,11 @@ fn element(model: &Model, code: &Code<f64>) -> Element<f64> {
 
 fn elements(criterion: &mut Criterion) {
     let model = Model::named("gradient").unwrap();
-    let (full, alone) = (element(model, &f64::code(model)), element(model, &model.residual_code()));
+    let full = element(model, &f64::code(model));
+    let alone = element(model, &model.residual_code());
     let local = full.local_of_nodal(&[0.0, 0.01, 0.02, 0.0, 0.3, 1.1, -0.05, -0.2, -0.4, 0.25, 0.6, 0.9]);
-    let (exact, mut scratch) = (full.exact(&local), Work::new(0.0));
+    let exact = full.exact(&local);
+    let mut scratch = Work::new(0.0);
     let agree = |found: &[f64], expected: &[f64], tolerance: f64| {
         let scale = expected.iter().fold(0.0, |scale: f64, value| scale.max(value.abs()));
         assert!(found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() <= tolerance * scale));

@@ -1,10 +1,53 @@
 //! Chooses the generated code: made anew with the feature `generate`, or else the committed one if it is current.
 
-use gradbeam_language::{Library, fingerprint_of_checkout};
+use gradbeam_language::{GENERATOR_FOLDERS, Library, generator_fingerprint, generator_in_line};
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
+
+const STALE: &str = "kernel/generated does not match the model sources or the generator. Run `cargo regen`.";
+
+fn watch(path: &Path) {
+    println!("cargo::rerun-if-changed={}", path.display());
+}
+
+/// The line that ties the committed code to its generator and its sources.
+fn committed_line(kernel: &Path) -> Option<String> {
+    let code = std::fs::read_to_string(kernel.join("generated/mod.rs")).ok()?;
+    code.lines().find(|line| generator_in_line(line).is_some()).map(String::from)
+}
+
+/// The generator's fingerprint. A package has no generator beside it, and depends on the one that wrote its code.
+fn generator(kernel: &Path) -> Outcome<String> {
+    let checkout = kernel.join("..");
+    let folders = GENERATOR_FOLDERS.map(|folder| checkout.join(folder));
+    if !folders.iter().all(|folder| folder.is_dir()) {
+        return Ok(committed_line(kernel).as_deref().and_then(generator_in_line).ok_or(STALE)?.into());
+    }
+    for folder in &folders {
+        watch(folder);
+    }
+    Ok(generator_fingerprint(&checkout)?)
+}
+
+/// The shipped models, and those in the folder that GRADBEAM_MODELS names.
+fn library(kernel: &Path) -> Outcome<Library> {
+    println!("cargo::rerun-if-env-changed=GRADBEAM_MODELS");
+    let own = std::env::var_os("GRADBEAM_MODELS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    if own.is_some() && !cfg!(feature = "generate") {
+        return Err("GRADBEAM_MODELS is set: add `--features generate`".into());
+    }
+    if own.as_ref().is_some_and(|folder| folder.is_relative()) {
+        return Err("GRADBEAM_MODELS must be an absolute path".into());
+    }
+    let mut library = Library::default();
+    for folder in [kernel.join("models")].into_iter().chain(own) {
+        watch(&folder);
+        library.read(&folder)?;
+    }
+    Ok(library)
+}
 
 #[cfg(feature = "generate")]
 fn generated(library: &Library, generator: &str, _: &Path, out: &Path) -> Outcome<PathBuf> {
@@ -17,30 +60,16 @@ fn generated(library: &Library, generator: &str, _: &Path, out: &Path) -> Outcom
 #[cfg(not(feature = "generate"))]
 fn generated(library: &Library, generator: &str, kernel: &Path, _: &Path) -> Outcome<PathBuf> {
     let folder = kernel.join("generated");
-    println!("cargo::rerun-if-changed={}", folder.display());
-    let current = gradbeam_language::fingerprint_line(generator, library);
-    if std::fs::read_to_string(folder.join("mod.rs")).is_ok_and(|code| code.lines().any(|line| line == current)) {
-        return Ok(folder);
-    }
-    Err("kernel/generated does not match the model sources or the generator. Run `cargo regen`.".into())
+    watch(&folder);
+    let is_current = committed_line(kernel) == Some(gradbeam_language::fingerprint_line(generator, library));
+    if is_current { Ok(folder) } else { Err(STALE.into()) }
 }
 
 fn run() -> Outcome<()> {
-    let (kernel, out) = (PathBuf::from(std::env::var("CARGO_MANIFEST_DIR")?), PathBuf::from(std::env::var("OUT_DIR")?));
-    let (generator, watched) = fingerprint_of_checkout(&kernel.join(".."))?;
-    println!("cargo::rerun-if-env-changed=GRADBEAM_MODELS");
-    let own = std::env::var_os("GRADBEAM_MODELS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    match &own {
-        Some(_) if !cfg!(feature = "generate") => {
-            return Err("GRADBEAM_MODELS is set: add `--features generate`".into());
-        }
-        Some(folder) if folder.is_relative() => return Err("GRADBEAM_MODELS must be an absolute path".into()),
-        _ => {}
-    }
-    let folders: Vec<PathBuf> = [kernel.join("models")].into_iter().chain(own).collect();
-    folders.iter().chain(&watched).for_each(|folder| println!("cargo::rerun-if-changed={}", folder.display()));
-    let mut library = Library::default();
-    folders.iter().try_for_each(|folder| library.read(folder))?;
+    let kernel = PathBuf::from(std::env::var("CARGO_MANIFEST_DIR")?);
+    let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    let generator = generator(&kernel)?;
+    let library = library(&kernel)?;
     let folder = generated(&library, &generator, &kernel, &out)?;
     println!("cargo::rustc-env=GRADBEAM_GENERATED={}", folder.display());
     println!("cargo::rustc-env=GRADBEAM_GENERATOR={generator}");
@@ -50,6 +79,8 @@ fn run() -> Outcome<()> {
 
 fn main() {
     if let Err(error) = run() {
-        error.to_string().lines().for_each(|line| println!("cargo::error={line}"));
+        for line in error.to_string().lines() {
+            println!("cargo::error={line}");
+        }
     }
 }

@@ -1,43 +1,43 @@
 //! `cargo regen`: regenerates `kernel/generated` from `kernel/models`.
 
 use gradbeam_codegen::{generate, stale, write};
-use gradbeam_language::{Library, fingerprint_of_checkout};
+use gradbeam_language::{Library, generator_fingerprint};
 use std::error::Error;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 const USAGE: &str = "usage: cargo regen [--check | --models FOLDER --out FOLDER]";
 
-fn run() -> Result<(), Box<dyn Error>> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("the generator is outside its checkout")?;
+fn run(arguments: &[&str]) -> Result<(), Box<dyn Error>> {
+    let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("the generator is outside its checkout")?;
+    let generator = generator_fingerprint(checkout)?;
+    let committed = checkout.join("kernel/generated");
     let mut library = Library::default();
-    library.read(&root.join("kernel/models"))?;
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let (check, out) = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        [] => (false, root.join("kernel/generated")),
-        ["--check"] => (true, root.join("kernel/generated")),
+    library.read(&checkout.join("kernel/models"))?;
+    match arguments {
+        [] => write(&generate(&library, &generator)?, &committed)?,
         ["--models", models, "--out", out] => {
             library.read(Path::new(models))?;
-            (false, PathBuf::from(out))
+            write(&generate(&library, &generator)?, Path::new(out))?;
+        }
+        ["--check"] => {
+            let names = stale(&generate(&library, &generator)?, &committed)?;
+            if !names.is_empty() {
+                return Err(format!("out of date in kernel/generated: {}; run `cargo regen`", names.join(", ")).into());
+            }
         }
         _ => return Err(USAGE.into()),
-    };
-    let files = generate(&library, &fingerprint_of_checkout(root)?.0)?;
-    if !check {
-        return Ok(write(&files, &out)?);
     }
-    match &stale(&files, &out)?[..] {
-        [] => Ok(()),
-        names => Err(format!("out of date in kernel/generated: {}; run `cargo regen`", names.join(", ")).into()),
-    }
+    Ok(())
 }
 
 fn main() -> ExitCode {
-    run().map_or_else(
-        |error| {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match run(&arguments.iter().map(String::as_str).collect::<Vec<_>>()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
             eprintln!("error: {error}");
             ExitCode::from(2)
-        },
-        |()| ExitCode::SUCCESS,
-    )
+        }
+    }
 }

@@ -1,32 +1,80 @@
 //! A model's module, and the list of models. Terms that several models share are emitted once.
 
-use crate::algebra::Refusal;
-use crate::discretise::discretise;
-use crate::emit::{count, number};
-use crate::vary::Varied;
-use crate::{Error, pointwise, strong_form, survey};
+use crate::emission::{Formula, count, energy_formula, formula, number};
+use crate::error::Error;
+use crate::integration::integrate;
+use crate::symbolic::{self, Refusal, Varied};
 use gradbeam_language::{Model, Term};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::HashMap;
 use symbolica::prelude::Atom;
 
+/// The part that describes a joint. It is generated too, but is no model of a beam.
+pub const JOINT: &str = "joint";
+
 pub fn module_name(model: &str) -> String {
-    if model == "joint" { model.into() } else { format!("model_{model}") }
+    if model == JOINT { model.into() } else { format!("model_{model}") }
 }
 
-/// What decides a term's code: whether it is internal, and its stresses, variations and marks.
-type Content = (bool, Vec<String>, Vec<(Atom, Vec<Atom>, bool)>);
+/// What decides a term's code.
+#[derive(PartialEq, Eq, Hash)]
+struct Content {
+    internal: bool,
+    parameters: Vec<String>,
+    /// The stress and the variation of each product, and whether that stress is iterated.
+    factors: Vec<(Atom, Vec<Atom>, bool)>,
+}
+
+/// A term whose code exists.
+#[derive(Clone)]
+struct Emitted {
+    /// Of its module.
+    path: TokenStream,
+    /// The fields of its `Term` that come with the code.
+    facts: TokenStream,
+}
 
 #[derive(Default)]
 pub struct Registry {
     models: Vec<String>,
-    /// The path of each term's module, and the fields of its `Term` that come with the code.
-    terms: HashMap<Content, (TokenStream, TokenStream)>,
+    terms: HashMap<Content, Emitted>,
 }
 
 impl Registry {
-    /// The path of the term's module and the facts about its code. A new module is added to `modules`.
+    /// The code of a model's module.
+    pub fn add(&mut self, model: &Model) -> Result<TokenStream, Error> {
+        let vary = |term: &Term| Varied::new(model, term).map_err(|cause| term.error(cause.to_string()));
+        let varied = model.all_terms().map(vary).collect::<Result<Vec<_>, _>>()?;
+        let symmetric: Vec<bool> = varied.iter().map(|term| symbolic::is_symmetric(model, &[term])).collect();
+        let conservative = symbolic::conservative(model, &varied, &symmetric);
+        let curvature_power = symbolic::curvature_power(model);
+
+        let mut modules = Vec::new();
+        let mut terms = Vec::new();
+        let mut paths = Vec::new();
+        for (index, term) in model.all_terms().enumerate() {
+            let emitted = self.term(model, term, &varied[index], symmetric[index], &mut modules);
+            let Emitted { path, facts } = emitted.map_err(|cause| term.error(cause.to_string()))?;
+            let name = &term.name;
+            let joined = index.checked_sub(model.terms.len()).map(|joined| &model.joined[joined]);
+            let joins = joined.into_iter().flat_map(|(parts, _)| parts.map(count));
+            let conservative = conservative[index];
+            let ties = symbolic::ties(model, term, curvature_power);
+            terms.push(quote! {
+                Term { name: #name, joins: &[#(#joins),*], #facts, conservative: #conservative, ties: [#(#ties),*] }
+            });
+            paths.push(path);
+        }
+
+        let of_model = |cause| Error::Model { model: model.name.clone(), cause };
+        let code = code_item(model, &varied, &paths).map_err(of_model)?;
+        let kernel = kernel_item(model, &terms, curvature_power).map_err(of_model)?;
+        self.models.push(module_name(&model.name));
+        Ok(quote!(#kernel #code #(#modules)*))
+    }
+
+    /// Unless the term's code exists, its module is added to `modules`.
     fn term(
         &mut self,
         model: &Model,
@@ -34,62 +82,46 @@ impl Registry {
         varied: &Varied,
         symmetric: bool,
         modules: &mut Vec<TokenStream>,
-    ) -> Result<(TokenStream, TokenStream), Refusal> {
+    ) -> Result<Emitted, Refusal> {
         let parameters = model.graph.parameters([term.work]);
         let factors =
             varied.factors.iter().map(|factor| (factor.stress.clone(), factor.variation.clone(), factor.iterated));
-        let content = (term.internal, parameters.clone(), factors.collect());
+        let content = Content { internal: term.internal, parameters: parameters.clone(), factors: factors.collect() };
         if let Some(known) = self.terms.get(&content) {
             return Ok(known.clone());
         }
-        let discretised = discretise(varied, &parameters, term.internal, symmetric)?;
-        let plain = term.name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        let module = if plain { format_ident!("term_{}", term.name) } else { format_ident!("term{}", modules.len()) };
-        let (doc, code) = (format!(" `{}: {}`", term.name, term.text), &discretised.code);
+
+        let integrated = integrate(varied, &parameters, term.internal, symmetric)?;
+        let is_identifier = term.name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let module =
+            if is_identifier { format_ident!("term_{}", term.name) } else { format_ident!("term{}", modules.len()) };
+        let doc = format!(" `{}: {}`", term.name, term.text);
+        let code = &integrated.code;
         modules.push(quote!(#[doc = #doc] pub mod #module { use crate::prelude::*; #code }));
-        let switches = survey::switches(varied, &parameters).into_iter().map(|set| quote!(&[#(#set),*]));
-        let (points, factors, [alone, both]) =
-            (count(discretised.points), count(discretised.factors), discretised.operations.map(count));
-        let (expanded, polynomial, displacements) =
-            (discretised.expanded, varied.degree().is_some(), varied.couples_displacements());
-        let objective = survey::objective(model, term);
+
+        let switches = symbolic::switches(varied, &parameters).into_iter().map(|set| quote!(&[#(#set),*]));
+        let [points, factors] = [integrated.points, integrated.factors].map(count);
+        let operations = [integrated.operations.residual, integrated.operations.with_tangent].map(count);
+        let expanded = integrated.expanded;
+        let polynomial = varied.degree().is_some();
+        let couples_displacements = varied.couples_displacements();
+        let objective = symbolic::is_objective(model, term);
         let facts = quote! {
             parameters: &[#(#parameters),*], switches: &[#(#switches),*], factors: #factors, points: #points,
-            polynomial: #polynomial, expanded: #expanded, couples_displacements: #displacements,
-            symmetric: #symmetric, objective: #objective, operations: [#alone, #both]
+            polynomial: #polynomial, expanded: #expanded, couples_displacements: #couples_displacements,
+            symmetric: #symmetric, objective: #objective, operations: [#(#operations),*]
         };
         let owner = format_ident!("{}", module_name(&model.name));
-        Ok(self.terms.entry(content).or_insert((quote!(super::#owner::#module), facts)).clone())
+        Ok(self.terms.entry(content).or_insert(Emitted { path: quote!(super::#owner::#module), facts }).clone())
     }
 
-    pub fn add(&mut self, model: &Model) -> Result<TokenStream, Error> {
-        let vary = |term: &Term| Varied::new(model, term).map_err(|cause| term.error(cause.to_string()));
-        let varied = model.all_terms().map(vary).collect::<Result<Vec<_>, _>>()?;
-        let symmetric: Vec<bool> = varied.iter().map(|term| survey::symmetric(model, &[term])).collect();
-        let (conservative, power) = (survey::conservative(model, &varied, &symmetric), survey::curvature_power(model));
-        let (mut modules, mut terms, mut paths) = (Vec::new(), Vec::new(), Vec::new());
-        for (i, term) in model.all_terms().enumerate() {
-            let made = self.term(model, term, &varied[i], symmetric[i], &mut modules);
-            let (path, facts) = made.map_err(|cause| term.error(cause.to_string()))?;
-            let (name, conservative, [stretch, rate, curvature]) =
-                (&term.name, conservative[i], survey::ties(model, term, power));
-            let joins =
-                i.checked_sub(model.terms.len()).into_iter().flat_map(|joined| model.joined[joined].0.map(count));
-            let ties = quote!([#stretch, #rate, #curvature]);
-            terms.push(
-                quote!(Term { name: #name, joins: &[#(#joins),*], #facts, conservative: #conservative, ties: #ties }),
-            );
-            paths.push(path);
-        }
-        let whole = whole_model(model, &varied, &terms, &paths, power)
-            .map_err(|cause| Error::Model { model: model.name.clone(), cause })?;
-        self.models.push(module_name(&model.name));
-        Ok(quote!(#whole #(#modules)*))
-    }
-
+    /// The code that includes these modules, and lists the models.
     pub fn root<'a>(&self, modules: impl Iterator<Item = &'a str>) -> TokenStream {
-        let modules = modules.map(|name| (format_ident!("{name}"), format!("{name}.rs")));
-        let modules = modules.map(|(name, file)| quote!(pub mod #name { use crate::prelude::*; include!(#file); }));
+        let modules = modules.map(|name| {
+            let module = format_ident!("{name}");
+            let file = format!("{name}.rs");
+            quote!(pub mod #module { use crate::prelude::*; include!(#file); })
+        });
         let models: Vec<_> = self.models.iter().map(|name| format_ident!("{name}")).collect();
         quote! {
             use crate::prelude::*;
@@ -103,45 +135,50 @@ impl Registry {
     }
 }
 
-fn whole_model(
-    model: &Model,
-    varied: &[Varied],
-    terms: &[TokenStream],
-    paths: &[TokenStream],
-    power: f64,
-) -> Result<TokenStream, Refusal> {
-    let select = |wanted: &dyn Fn(&Term) -> bool| {
-        varied.iter().zip(&model.terms).filter(|pair| wanted(pair.1)).map(|pair| pair.0).collect::<Vec<_>>()
+/// The facts about a model.
+fn kernel_item(model: &Model, terms: &[TokenStream], curvature_power: f64) -> Result<TokenStream, Refusal> {
+    let work = |internal: bool| {
+        let coefficients = symbolic::written_coefficients(model, internal)?;
+        Ok(coefficients.into_iter().map(|[text, latex]| quote!([#text, #latex])))
     };
-    let (internal, applied) = (select(&|term| term.internal), select(&|term| !survey::objective(model, term)));
-    let formulas = [
-        pointwise::outputs(model)?,
-        pointwise::limits(model)?,
-        pointwise::applied(model, &applied)?,
-        pointwise::stiffness(model, &internal)?,
-    ];
-    let (items, [outputs, limits, applied, stiffness]) =
-        (formulas.each_ref().map(|f| &f.item), formulas.each_ref().map(|f| &f.pointer));
-    let (energy_item, energy) = match pointwise::energy(model, &internal)? {
-        Some(pointwise::Formula { item, pointer }) => (item, quote!(Some(#pointer))),
-        None => (quote!(), quote!(None)),
-    };
-    let written = |internal| {
-        Ok(strong_form::coefficients(model, internal)?.into_iter().map(|[text, latex]| quote!([#text, #latex])))
-    };
-    let (inside, outside): (_, _) = (written(true)?, written(false)?);
-    let (name, power) = (&model.name, number(power));
+    let internal_work = work(true)?;
+    let external_work = work(false)?;
+    let name = &model.name;
+    let curvature_power = number(curvature_power);
     Ok(quote! {
         pub static KERNEL: Kernel = Kernel {
-            name: #name, terms: &[#(#terms),*], curvature_power: #power,
-            internal_work: [#(#inside),*], external_work: [#(#outside),*],
+            name: #name, terms: &[#(#terms),*], curvature_power: #curvature_power,
+            internal_work: [#(#internal_work),*], external_work: [#(#external_work),*],
         };
+    })
+}
+
+/// The function that gives a model's code for a number type, and its formulas. `paths` are the modules of its terms.
+fn code_item(model: &Model, varied: &[Varied], paths: &[TokenStream]) -> Result<TokenStream, Refusal> {
+    let select = |is_wanted: &dyn Fn(&Term) -> bool| -> Vec<&Varied> {
+        varied.iter().zip(&model.terms).filter(|(_, term)| is_wanted(term)).map(|(varied, _)| varied).collect()
+    };
+    let internal = select(&|term| term.internal);
+    let not_objective = select(&|term| !symbolic::is_objective(model, term));
+    let stiffness_doc = "The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴.";
+    let formulas = [
+        formula("outputs", "The outputs, in the order of the source.", model, &symbolic::outputs(model)?)?,
+        formula("limits", "The measures that the source limits.", model, &symbolic::limits(model)?)?,
+        formula("applied", "The applied force and couple per length.", model, &symbolic::applied_load(&not_objective))?,
+        formula("stiffness", stiffness_doc, model, &symbolic::stiffness(&internal))?,
+    ];
+    let energy = symbolic::stored_energy(model, &internal)?.map(|energy| energy_formula(model, &energy)).transpose()?;
+
+    let items = formulas.iter().chain(&energy).map(|formula| &formula.item);
+    let [outputs, limits, applied, stiffness] = formulas.each_ref().map(|formula| &formula.pointer);
+    let energy = energy.as_ref().map_or(quote!(None), |Formula { pointer, .. }| quote!(Some(#pointer)));
+    Ok(quote! {
         pub fn code<V: Real, const TANGENT: bool>() -> Code<V> {
             Code {
                 terms: vec![#(#paths::code::<V, TANGENT>()),*],
                 outputs: #outputs, limits: #limits, applied: #applied, stiffness: #stiffness, energy: #energy,
             }
         }
-        #(#items)* #energy_item
+        #(#items)*
     })
 }

@@ -152,7 +152,8 @@ fn the_walk_in_the_manual_and_seeded_random_terms() {
         else {
             panic!("{row}")
         };
-        let (load, a) = (1e-4, k.sqrt());
+        let load = 1e-4;
+        let a = k.sqrt();
         assert!((w / (load / k * (1.0 - a.tanh() / a)) - 1.0).abs() < 1e-7, "{row}");
         assert!((torque / (load * (1.0 - 1.0 / a.cosh())) - 1.0).abs() < 1e-7, "{row}");
     }

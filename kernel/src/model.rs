@@ -1,7 +1,7 @@
 //! The models of this build: each one's source, and its generated code.
 
 use crate::{Code, Kernel, Real, generated};
-use gradbeam_language::{self as language, Dual, Library, Source, digest};
+use gradbeam_language::{self as language, Dual, Library, Source, digest, resolve};
 use std::sync::{LazyLock, OnceLock};
 
 /// The fingerprint of the generator that wrote this build's code.
@@ -47,7 +47,7 @@ impl Model {
                 part,
             };
             let library = Library { sources: SOURCES.iter().map(source).collect() };
-            let model = library.source(self.kernel.name).and_then(|source| library.model(source).ok());
+            let model = library.source(self.kernel.name).and_then(|source| resolve(&library, source).ok());
             model.expect("the generator accepted this source")
         })
     }

@@ -20,7 +20,8 @@ impl Dual {
     }
 
     pub fn apply(self, function: Function) -> Self {
-        let (x, y) = (self.value, function.of(self.value));
+        let x = self.value;
+        let y = function.of(self.value);
         let derivative = match function {
             Sqrt => 0.5 / y,
             Exp => y,
@@ -41,7 +42,8 @@ impl Dual {
     }
 
     pub fn pow(self, exponent: Self) -> Self {
-        let (x, n) = (self.value, exponent.value);
+        let x = self.value;
+        let n = exponent.value;
         let y = x.powf(n);
         let by_base = self.chain(y, if n == 0.0 { 0.0 } else { n * x.powf(n - 1.0) });
         Self::new(y, by_base.slope + exponent.chain(y, if y == 0.0 { 0.0 } else { y * x.ln() }).slope)

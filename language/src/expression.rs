@@ -173,7 +173,8 @@ fn call(tokens: &mut Tokens, depth: usize) -> Result<Kind, Fault> {
 /// A unit such as `kN*mm^2` or `N m`. It ends at an operator with a space beside it, so `2 N / m` divides by a variable.
 pub(crate) fn unit(tokens: &mut Tokens) -> Result<Unit, Fault> {
     let is_unit = |token: &Token| matches!(token, Token::Name(name) if Unit::named(name).is_some());
-    let (mut unit, mut sign) = (Unit::ONE, 1);
+    let mut unit = Unit::ONE;
+    let mut sign = 1;
     loop {
         let (name, span) = tokens.name()?;
         let factor = Unit::named(&name).ok_or_else(|| {

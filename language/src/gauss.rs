@@ -1,5 +1,11 @@
 //! Gauss–Legendre rules.
 
+/// The search for a root starts this far right of −1, or of the root before. Roots of the rules in use are further apart.
+const FROM_END: f64 = 1e-6;
+const FROM_ROOT: f64 = 1e-4;
+/// Far more than Newton's method needs; a fixed number gives the same bits everywhere.
+const ITERATIONS: usize = 60;
+
 /// Points and weights on [−1, 1], ascending and exactly symmetric.
 ///
 /// Only +, −, × and ÷ are used, so that the generated tables are the same on every platform.
@@ -12,12 +18,13 @@ pub fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
     let mut roots = vec![0.0; count];
     // Newton from the left of all remaining roots, with the found ones divided out, is monotone.
     for i in 0..count / 2 {
-        let mut x = if i == 0 { -1.0 + 1e-6 } else { roots[i - 1] + 1e-4 };
-        for _ in 0..60 {
+        let mut x = if i == 0 { -1.0 + FROM_END } else { roots[i - 1] + FROM_ROOT };
+        for _ in 0..ITERATIONS {
             let (p, slope) = legendre(x);
             x -= p / (slope - p * roots[..i].iter().map(|root| 1.0 / (x - root)).sum::<f64>());
         }
-        (roots[i], roots[count - 1 - i]) = (x, -x);
+        roots[i] = x;
+        roots[count - 1 - i] = -x;
     }
     let weight = |x: f64, slope: f64| 2.0 / ((1.0 - x * x) * slope * slope);
     roots.into_iter().map(|x| (x, weight(x, legendre(x).1))).collect()

@@ -82,7 +82,8 @@ impl Graph {
             Node::Field(_) => facts.order = Some(0),
             Node::Delta(_) => facts.varied = true,
             Node::Prime(_) => {
-                (facts.order, facts.size) = (facts.order.map(|order| order + 1), facts.size.saturating_mul(2))
+                facts.order = facts.order.map(|order| order + 1);
+                facts.size = facts.size.saturating_mul(2);
             }
             _ => {}
         }
@@ -102,7 +103,8 @@ impl Graph {
 
     /// `root` and all nodes inside it, children first.
     pub fn inside(&self, root: Id) -> BTreeSet<Id> {
-        let (mut found, mut open) = (BTreeSet::new(), vec![root]);
+        let mut found = BTreeSet::new();
+        let mut open = vec![root];
         while let Some(id) = open.pop() {
             if found.insert(id) {
                 open.extend(self[id].children());

@@ -22,7 +22,8 @@ impl Tokens {
     /// A line goes on while a bracket is open or when it ends in an operator.
     pub fn new(text: &str) -> Result<Self, Fault> {
         let mut list: Vec<(Token, Span)> = Vec::new();
-        let (mut start, mut open) = (0, Vec::new());
+        let mut start = 0;
+        let mut open = Vec::new();
         while let Some(c) = text[start..].chars().next() {
             let rest = &text[start..];
             let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());

@@ -74,7 +74,8 @@ impl Model {
                 strain.zip(*base).is_some_and(|(strain, base)| self.graph[strain] == Node::Prime(base))
             };
             let Some(second) = strains.iter().position(derives) else { continue };
-            let (a, b) = (&self.terms[first], &self.terms[second]);
+            let a = &self.terms[first];
+            let b = &self.terms[second];
             let term = Term {
                 name: format!("{}_with_{}", a.name, b.name),
                 work: self.graph.add(Node::Binary(Operator::Add, a.work, b.work)),

@@ -19,13 +19,22 @@ fn error(source: &Source, span: &Span, message: impl Into<String>) -> Error {
 }
 
 /// Names of one space replace each other: a model may turn a parameter into a definition.
-fn space(body: &Body) -> u8 {
+#[derive(PartialEq)]
+enum Space {
+    Value,
+    Term,
+    Limit,
+    Output,
+    Other,
+}
+
+fn space(body: &Body) -> Space {
     match body {
-        Body::Field | Body::Parameter(_) | Body::Definition(_) => 0,
-        Body::Term { .. } => 1,
-        Body::Limit { .. } => 2,
-        Body::Output => 3,
-        _ => 4,
+        Body::Field | Body::Parameter(_) | Body::Definition(_) => Space::Value,
+        Body::Term { .. } => Space::Term,
+        Body::Limit { .. } => Space::Limit,
+        Body::Output => Space::Output,
+        _ => Space::Other,
     }
 }
 
@@ -52,7 +61,8 @@ fn inherit<'a>(
         }
     }
     for new in statements {
-        let (name, span) = (&new.name, &new.span);
+        let name = &new.name;
+        let span = &new.span;
         if matches!(new.body, Body::Remove) {
             if !entries.iter().any(|(old, _)| old.name == *name) {
                 let hint = nearest(name, entries.iter().map(|(old, _)| &old.name));
@@ -61,7 +71,7 @@ fn inherit<'a>(
             entries.retain(|(old, _)| old.name != *name);
             continue;
         }
-        if space(&new.body) == 0 && BUILT_IN.contains(&name.as_str()) {
+        if space(&new.body) == Space::Value && BUILT_IN.contains(&name.as_str()) {
             return Err(error(source, span, format!("`{name}` is built in; choose another name")));
         }
         match entries.iter_mut().find(|(old, _)| old.name == *name && space(&old.body) == space(&new.body)) {
@@ -93,7 +103,7 @@ impl<'a> Resolver<'a> {
             Some(None) => return Err(error(source, span, format!("`{name}` is defined in terms of itself"))),
             None => {}
         }
-        let values = || self.entries.iter().filter(|(entry, _)| space(&entry.body) == 0);
+        let values = || self.entries.iter().filter(|(entry, _)| space(&entry.body) == Space::Value);
         let node = match values().find(|(entry, _)| entry.name == name).map(|(entry, from)| (&entry.body, *from)) {
             Some((Body::Definition(expression), from)) => {
                 self.resolved.insert(name, None);
@@ -199,7 +209,8 @@ impl<'a> Resolver<'a> {
                 let line = source.text[span.end..].split_once(':').map_or("", |(_, rest)| rest);
                 let length = written.span.end - (source.text.len() - line.len());
                 let text = line[..length].split_whitespace().collect::<Vec<_>>().join(" ");
-                let (products, place) = (self.model.graph.products(work), error(source, span, ""));
+                let products = self.model.graph.products(work);
+                let place = error(source, span, "");
                 self.model.terms.push(Term { name: name.clone(), internal: *internal, work, products, text, place });
             }
             Body::Output | Body::Iterate => {
@@ -232,8 +243,9 @@ impl<'a> Resolver<'a> {
     }
 }
 
-pub fn model(library: &Library, source: &Source) -> Result<Model, Error> {
-    let (mut seen, mut entries) = (Vec::new(), Vec::new());
+pub fn resolve(library: &Library, source: &Source) -> Result<Model, Error> {
+    let mut seen = Vec::new();
+    let mut entries = Vec::new();
     inherit(library, source, &mut seen, &mut entries)?;
     let comments = source.text.trim_start().lines().map_while(|line| line.strip_prefix('#'));
     let fields = entries.iter().filter(|(entry, _)| matches!(entry.body, Body::Field));

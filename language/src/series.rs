@@ -20,7 +20,8 @@ impl Series {
 
     /// From the value and the derivatives at the point.
     pub fn from_derivatives(derivatives: impl IntoIterator<Item = Dual>) -> Self {
-        let (mut series, mut factorial) = (Self::default(), 1.0);
+        let mut series = Self::default();
+        let mut factorial = 1.0;
         for (k, derivative) in derivatives.into_iter().take(TERMS).enumerate() {
             factorial *= k.max(1) as f64;
             series.0[k] = derivative / factorial.into();
@@ -54,7 +55,9 @@ impl Series {
     }
 
     pub fn apply(self, function: Function) -> Self {
-        let (start, rate, one) = (self.0[0].apply(function), self.prime(), Self::constant(1.0));
+        let start = self.0[0].apply(function);
+        let rate = self.prime();
+        let one = Self::constant(1.0);
         if self.is_constant() {
             return Self::constant(start);
         }
@@ -80,7 +83,8 @@ impl Series {
     }
 
     pub fn pow(self, exponent: Self) -> Self {
-        let (n, start) = (exponent.value(), self.0[0].pow(exponent.0[0]));
+        let n = exponent.value();
+        let start = self.0[0].pow(exponent.0[0]);
         if self.is_constant() && exponent.is_constant() {
             Self::constant(start)
         } else if exponent != Self::constant(n) {

@@ -137,7 +137,8 @@ fn parameter(text: &str, tokens: &mut Tokens, name: &str, load: bool) -> Result<
         tokens.expect(']')?;
     }
     let bounds = std::iter::from_fn(|| bound(tokens).transpose()).collect::<Result<_, _>>()?;
-    let (mut defaults, mut texts) = (Vec::new(), Vec::new());
+    let mut defaults = Vec::new();
+    let mut texts = Vec::new();
     while tokens.take(if defaults.is_empty() { '=' } else { '|' }) {
         let start = tokens.span().start;
         defaults.push(sum(tokens, 0)?);

@@ -14,7 +14,7 @@ fn model(text: &str) -> Result<Model, Error> {
     let (source, mut library) =
         (Source { name: "mine".into(), file: "mine.vw".into(), text: text.into(), part: false }, shipped());
     library.sources.push(source.clone());
-    library.model(&source)
+    gradbeam_language::resolve(&library, &source)
 }
 
 #[test]

@@ -6,16 +6,42 @@ A case is the path of a case file, or a dict of the same shape. Keywords set its
 from ._case import CaseWarning, ConvergenceError
 from ._native import VERSION as __version__
 from ._native import InputError
+from ._record import Record
 from ._results import Result, Rows, Written
 from ._single import check, check_tangent, describe, element, equilibria, solve, trace
 from ._sweep import sweep
+from ._typed import (
+    Check,
+    Comparison,
+    Equilibrium,
+    EquilibriumPath,
+    Event,
+    Fields,
+    Mode,
+    Model,
+    PathPoints,
+    Reaction,
+    Sensitivity,
+)
 
 __all__ = [
     "CaseWarning",
+    "Check",
+    "Comparison",
     "ConvergenceError",
+    "Equilibrium",
+    "EquilibriumPath",
+    "Event",
+    "Fields",
     "InputError",
+    "Mode",
+    "Model",
+    "PathPoints",
+    "Reaction",
+    "Record",
     "Result",
     "Rows",
+    "Sensitivity",
     "Written",
     "__version__",
     "check",

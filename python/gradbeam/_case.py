@@ -6,13 +6,18 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, SupportsFloat
 
 import numpy as np
 
 from . import _native
 
-CaseLike = str | os.PathLike[str] | Mapping[str, Any]
+FilePath = str | os.PathLike[str]
+#: The path of a case file, or a dict of the same shape.
+CaseLike = FilePath | Mapping[str, object]
+#: A number in SI and radians, or a text with a unit or an expression.
+Setting = SupportsFloat | str
+Tangent = Literal["exact", "central", "forward"]
 
 
 class CaseWarning(UserWarning):
@@ -33,7 +38,7 @@ def names(given: str | Sequence[str]) -> list[str]:
     return given.split(",") if isinstance(given, str) else list(given)
 
 
-def _toml(value: Any) -> str:
+def _toml(value: object) -> str:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, bool | str):
@@ -47,16 +52,19 @@ def _toml(value: Any) -> str:
     raise _native.InputError(f"{value!r} cannot stand in a case; give a number, a text, a list or a dict")
 
 
-def _entry(key: Any, value: Any) -> str:
-    return f"{key if str(key).isascii() and str(key).isidentifier() else _toml(str(key))} = {_toml(value)}"
+def _entry(key: object, value: object) -> str:
+    name = str(key)
+    is_bare = name.isascii() and name.isidentifier()
+    return f"{name if is_bare else _toml(name)} = {_toml(value)}"
 
 
-def settings(values: Mapping[str, Any]) -> list[tuple[str, str]]:
-    def text(name: str, value: Any) -> str:
+def settings(values: Mapping[str, object]) -> list[tuple[str, str]]:
+    def text(name: str, value: object) -> str:
         if isinstance(value, str):
             return value
-        if np.ndim(value) == 0 and np.asarray(value).dtype.kind in "iuf" and np.isfinite(value):
-            return repr(float(value))
+        number = np.asarray(value)
+        if number.ndim == 0 and number.dtype.kind in "iuf" and np.isfinite(number):
+            return repr(float(number))
         raise _native.InputError(f"`{name}` must be one finite number or an expression; arrays go to `sweep`")
 
     return [(name, text(name, value)) for name, value in values.items()]
@@ -71,7 +79,7 @@ class Source:
     settings: list[tuple[str, str]]
 
     @classmethod
-    def of(cls, case: CaseLike, values: Mapping[str, Any]) -> "Source":
+    def of(cls, case: CaseLike, values: Mapping[str, object]) -> "Source":
         if isinstance(case, Mapping):
             return cls("<dict>", "".join(_entry(*item) + "\n" for item in case.items()), settings(values))
         return cls(os.fspath(case), _native.Case.read(case), settings(values))

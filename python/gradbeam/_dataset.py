@@ -4,20 +4,61 @@ A shard is written under `_work`, which Parquet readers pass over, and moves up 
 whose the folder is. All workers must see the folder at the same path.
 """
 
+from __future__ import annotations
+
 import json
 import math
 import pickle
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 from . import _native
-from ._request import Request, record_of
+from ._progress import Show
+from ._record import Record, record_of
+from ._request import Request, Tally
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 #: The rows in a shard, unless that would leave workers idle.
 SHARD_ROWS = 500_000
-Counts = tuple[int, int, list[str]]
+#: With this many shards each, threads end at about the same time.
+SHARDS_PER_THREAD = 4
+#: Workers may still be waiting in a queue when the study starts.
+FEWEST_SHARDS = 16
+#: Shards tend to repeat each other's warnings.
+WARNING_LIMIT = 3
+
+
+class _Shard(NamedTuple):
+    """What is noted of a finished shard."""
+
+    rows: int
+    failed: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Folder:
+    """Shards count from 1."""
+
+    path: Path
+    record: Record
+    shards: int
+
+    def part(self, shard: int) -> Path:
+        return self.path / f"part-{shard:05}.parquet"
+
+    def draft(self, shard: int) -> Path:
+        return self.path / "_work" / self.part(shard).name
+
+    def note(self, shard: int) -> Path:
+        return self.draft(shard).with_suffix(".json")
+
+    def finished(self, shard: int) -> _Shard:
+        return _Shard(*json.loads(self.note(shard).read_text(encoding="utf-8")))
 
 
 def fingerprint(model: str) -> str:
@@ -28,7 +69,11 @@ def fingerprint(model: str) -> str:
         return "none"
 
 
-def _refuse_other_model(worker: str, found: str, record: Any) -> None:
+def _probe(model: str) -> str:
+    return fingerprint(model)
+
+
+def _refuse_other_model(worker: str, found: str, record: Record) -> None:
     if found != record["fingerprint"]:
         raise _native.InputError(
             f"{worker} has the fingerprint {found} for the model `{record['model']}`, and this study "
@@ -36,61 +81,48 @@ def _refuse_other_model(worker: str, found: str, record: Any) -> None:
         )
 
 
-def _probe(model: str) -> str:
-    return fingerprint(model)
-
-
-def _part(folder: Path, shard: int) -> Path:
-    return folder / f"part-{shard:05}.parquet"
-
-
-def _write_json(path: Path, value: Any) -> None:
+def _write_json(path: Path, value: object) -> None:
     draft = path.with_suffix(".writing")
     draft.write_text(json.dumps(value, indent=2), encoding="utf-8")
     draft.replace(path)
 
 
-def _write_shard(shard: int, request: Request, folder: Path, record: Any, show: Callable[[int], None] | None) -> Counts:
-    """Gives the shard's rows, its failures and its warnings. Running it twice does no harm."""
-    # A worker may have joined after the first check.
-    _refuse_other_model("a worker", fingerprint(record["model"]), record)
-    draft = _part(folder / "_work", shard)
-    if not _part(folder, shard).exists():
-        study = replace(request, shard=(shard, record["shards"])).study()
-        _, failed, warnings = study.write(draft, True, show or (lambda _: None))
-        _write_json(draft.with_suffix(".json"), [study.rows(), failed, warnings])
-        draft.replace(_part(folder, shard))
-    return _counts(folder, shard)
-
-
-def _counts(folder: Path, shard: int) -> Counts:
-    rows, failed, warnings = json.loads(_part(folder / "_work", shard).with_suffix(".json").read_text(encoding="utf-8"))
-    return rows, failed, warnings
-
-
-def _claim(folder: Path, record: Any, shards: int) -> Any:
-    """The folder's record. An earlier run's number of shards stays."""
-    manifest = folder / "_study.json"
+def _claim(path: Path, record: Record, shards: int) -> _Folder:
+    """An earlier run's number of shards stays."""
+    manifest = path / "_study.json"
     if manifest.exists():
         theirs = json.loads(manifest.read_text(encoding="utf-8"))
         if theirs["identity"] != record["identity"]:
-            raise _native.InputError(f"{folder} came from another case or model; choose another folder")
-        record = theirs
-    elif folder.is_file() or folder.exists() and any(path.stem != "_study" for path in folder.iterdir()):
-        raise _native.InputError(f"{folder} holds something else; choose a new folder")
+            raise _native.InputError(f"{path} came from another case or model; choose another folder")
+        shards = theirs["shards"]
+    elif path.is_file() or path.exists() and any(entry.stem != manifest.stem for entry in path.iterdir()):
+        raise _native.InputError(f"{path} holds something else; choose a new folder")
     else:
-        folder.mkdir(parents=True, exist_ok=True)
-        _write_json(manifest, record := {**record, "shards": shards})
-    (folder / "_work").mkdir(exist_ok=True)
-    return record
+        path.mkdir(parents=True, exist_ok=True)
+        # Each part says which builds wrote it.
+        _write_json(manifest, {**{key: value for key, value in record.items() if key != "builds"}, "shards": shards})
+    (path / "_work").mkdir(exist_ok=True)
+    return _Folder(path, record, shards)
 
 
-def _on_cluster(client: Any, missing: list[int], request: Request, folder: Path, record: Any) -> Iterator[Counts]:
+def _write_shard(shard: int, request: Request, folder: _Folder, show: Show | None) -> _Shard:
+    """Running it twice does no harm."""
+    # A worker may have joined after the first check.
+    _refuse_other_model("a worker", fingerprint(folder.record["model"]), folder.record)
+    if not folder.part(shard).exists():
+        study = replace(request, shard=(shard, folder.shards)).study()
+        tally = Tally(*study.write(folder.draft(shard), True, show or (lambda _: None)))
+        _write_json(folder.note(shard), _Shard(study.rows(), tally.failed, tally.warnings))
+        folder.draft(shard).replace(folder.part(shard))
+    return folder.finished(shard)
+
+
+def _on_cluster(client: Client, missing: list[int], request: Request, folder: _Folder) -> Iterator[_Shard]:
     from distributed import as_completed
 
     # As the result of a task, the request is sent once, and survives the loss of the worker that holds it.
     shared = client.submit(pickle.loads, pickle.dumps(request), pure=False)
-    futures = [client.submit(_write_shard, shard, shared, folder, record, None, pure=False) for shard in missing]
+    futures = [client.submit(_write_shard, shard, shared, folder, None, pure=False) for shard in missing]
     try:
         for future in as_completed(futures):
             yield future.result()
@@ -98,25 +130,32 @@ def _on_cluster(client: Any, missing: list[int], request: Request, folder: Path,
         client.cancel(futures)
 
 
+def _shard_count(rows: int, client: Client | None) -> int:
+    threads = 1 if client is None else sum(client.nthreads().values())
+    return max(math.ceil(rows / SHARD_ROWS), SHARDS_PER_THREAD * threads, FEWEST_SHARDS)
+
+
 def write_dataset(
-    request: Request, study: _native.Study, folder: Path, client: Any, shards: int | None, show: Callable[[int], None]
-) -> Counts:
-    """Gives the rows kept from before, the rows that failed, and the warnings."""
-    record, folder = record_of(study), folder.absolute()
+    request: Request, study: _native.Study, path: Path, client: Client | None, shards: int | None, show: Show
+) -> Tally:
     if shards is not None and shards < 1:
         raise _native.InputError("`shards` must be at least 1")
+    record = record_of(study)
     if client is not None:
         for worker, found in client.run(_probe, record["model"]).items():
             _refuse_other_model(f"the worker {worker}", found, record)
-    wanted = shards or max(math.ceil(study.rows() / SHARD_ROWS), 4 * sum(client.nthreads().values()), 16)
-    record = _claim(folder, record, min(wanted, record["series"][1]))
-    every = range(1, record["shards"] + 1)
-    missing = [shard for shard in every if not _part(folder, shard).exists()]
-    done = resumed = sum(_counts(folder, shard)[0] for shard in every if _part(folder, shard).exists())
-    here = (_write_shard(shard, request, folder, record, lambda rows: show(done + rows)) for shard in missing)
-    for rows, _, _ in here if client is None else _on_cluster(client, missing, request, folder, record):
-        done += rows
+    _, series = record["series"]
+    folder = _claim(path.absolute(), record, min(shards or _shard_count(study.rows(), client), series))
+
+    every = range(1, folder.shards + 1)
+    missing = [shard for shard in every if not folder.part(shard).exists()]
+    resumed = sum(folder.finished(shard).rows for shard in set(every).difference(missing))
+    done = resumed
+    here = (_write_shard(shard, request, folder, lambda rows: show(done + rows)) for shard in missing)
+    for written in here if client is None else _on_cluster(client, missing, request, folder):
+        done += written.rows
         show(done)
-    counts = [_counts(folder, shard) for shard in every]
-    warnings = [f"in shard {i + 1}, {warning}" for i, (_, _, warnings) in enumerate(counts) for warning in warnings]
-    return resumed, sum(failed for _, failed, _ in counts), warnings[:3]
+
+    finished = {shard: folder.finished(shard) for shard in every}
+    warnings = [f"in shard {shard}, {warning}" for shard in every for warning in finished[shard].warnings]
+    return Tally(resumed, sum(shard.failed for shard in finished.values()), warnings[:WARNING_LIMIT])

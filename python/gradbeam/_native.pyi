@@ -6,7 +6,10 @@ from numpy.typing import NDArray
 
 VERSION: str
 
-class InputError(ValueError): ...
+class InputError(ValueError):
+    file: str | None
+    line: int | None
+    column: int | None
 
 class Report:
     json: str

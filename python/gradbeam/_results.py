@@ -1,15 +1,26 @@
-"""What the commands give."""
+"""The containers of results. Pickles name these classes by this module."""
+
+from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+
+from ._arrays import Floats, Values, varying_axes
+from ._record import Record
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+    from matplotlib.axes import Axes
+
+_Item = TypeVar("_Item")
 
 
-class _Named(Mapping[str, Any]):
+class _Named(Mapping[str, _Item]):
     """A mapping whose keys can be read as attributes too."""
 
     _values: dict[str, Any]
@@ -20,7 +31,7 @@ class _Named(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._values)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> _Item:
         if name.startswith("_") or name not in self._values:
             raise AttributeError(name)
         return self[name]
@@ -29,19 +40,27 @@ class _Named(Mapping[str, Any]):
         return [*super().__dir__(), *self._values]
 
 
-def _converted(value: Any) -> Any:
-    if isinstance(value, dict):
-        return Result(value)
-    if isinstance(value, list):
-        return [Result(item) for item in value] if not value or isinstance(value[0], dict) else np.array(value)
-    return value
+class Result(_Named[Any]):
+    """The JSON of the command line, with arrays in place of lists of numbers. Each subclass gives its keys' types."""
 
-
-class Result(_Named):
-    """The JSON of the command line, with arrays in place of lists of numbers."""
+    #: The class of each key that holds an object, or a list of them.
+    _parts: ClassVar[Mapping[str, type[Result]]] = {}
 
     def __init__(self, values: Mapping[str, Any], text: str = "") -> None:
-        self._values, self._text = {name: _converted(value) for name, value in values.items()}, text
+        self._values = {name: self._converted(name, value) for name, value in values.items()}
+        self._text = text
+
+    def _part(self, name: str) -> type[Result]:
+        return self._parts.get(name, Result)
+
+    def _converted(self, name: str, value: object) -> object:
+        if isinstance(value, dict):
+            return self._part(name)(value)
+        if not isinstance(value, list):
+            return value
+        if not value or isinstance(value[0], dict):
+            return [self._part(name)(item) for item in value]
+        return np.array(value)
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
@@ -49,40 +68,56 @@ class Result(_Named):
     def __repr__(self) -> str:
         return self._text.rstrip() or repr(self._values)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> pandas.DataFrame:
         """The fields along the beam, or the points of the path."""
         import pandas
 
         return pandas.DataFrame(dict(self.get("fields", self.get("path", self))))
 
-    def plot(self, y: str | None = None, ax: Any = None) -> Any:
+    def plot(self, y: str | None = None, ax: Axes | None = None) -> Axes:
         """The deformed shape, a field `y` along the beam, or a result `y` along the path. Needs matplotlib."""
-        from ._plot import plot_result
+        from ._plot import plot_fields, plot_path
 
-        return plot_result(self, y, ax)
+        if "path" in self:
+            return plot_path(self["path"], self["parameter"], y or "w_max", ax)
+        return plot_fields(self["fields"], self["stable"], y, ax)
 
 
 @dataclass(frozen=True)
 class Column:
-    values: NDArray[np.float64]
+    values: Floats
     kind: str
     texts: list[str]
 
 
-class Rows(_Named):
+class Rows(_Named[Values]):
     """A study's columns, each an array with the study's `shape`.
 
     Numbers are NaN where a case failed. Integers and flags have their own types, unless one is missing: then they are
     floats with NaN too.
     """
 
-    def __init__(self, columns: dict[str, Column], axes: list[tuple[str, int]], swept: list[str], record: Any) -> None:
-        self._values, self._axes, self._swept = columns, axes, swept
+    u_end: Floats
+    w_end: Floats
+    theta_start: Floats
+    theta_end: Floats
+    w_max: Floats
+    energy: Floats
+    error: Floats
+    first_fold: Floats
+    first_branch: Floats
+
+    def __init__(
+        self, columns: dict[str, Column], axes: list[tuple[str, int]], swept: list[str], record: Record
+    ) -> None:
+        self._values = columns
+        self._axes = axes
+        self._swept = swept
         self.shape = tuple(count for _, count in axes)
         #: The case, the model's fingerprint and the version.
         self.record = record
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
+    def __getitem__(self, name: str) -> Values:
         column: Column = self._values[name]
         values = column.values.reshape(self.shape)
         if column.kind == "text":
@@ -94,7 +129,7 @@ class Rows(_Named):
     def __repr__(self) -> str:
         return f"Rows({dict(self._axes)}: {', '.join(self)})"
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> pandas.DataFrame:
         """A row for each case."""
         import pandas
 
@@ -102,30 +137,26 @@ class Rows(_Named):
         kinds = {name: nullable[column.kind] for name, column in self._values.items() if column.kind in nullable}
         return pandas.DataFrame({name: self[name].ravel() for name in self}).astype(kinds)
 
-    def to_xarray(self) -> Any:
+    def to_xarray(self) -> xarray.Dataset:
         """A dimension for each axis of the grid, with the swept values as coordinates."""
         import xarray
 
         dimensions = [name for name, _ in self._axes]
 
-        def coordinate(name: str) -> tuple[list[str], NDArray[Any]]:
+        def coordinate(name: str) -> tuple[list[str], Values]:
             along = varying_axes(self[name]) if name not in dimensions else [dimensions.index(name)]
             line = tuple(slice(None) if axis in along else 0 for axis in range(len(dimensions)))
             return [dimensions[axis] for axis in along], self[name][line]
 
         results = {name: (dimensions, self[name]) for name in self if name not in self._swept}
-        attributes = {key: self.record[key] for key in ("case", "model", "fingerprint", "version")}
+        attributes = {key: self.record.get(key) for key in ("case", "model", "fingerprint", "version")}
         return xarray.Dataset(results, coords={name: coordinate(name) for name in self._swept}, attrs=attributes)
 
-    def plot(self, y: str = "w_end", x: str | None = None, ax: Any = None) -> Any:
+    def plot(self, y: str = "w_end", x: str | None = None, ax: Axes | None = None) -> Axes:
         """A result against a swept name, which is the last by default. Needs matplotlib."""
         from ._plot import plot_rows
 
         return plot_rows(self, x or self._swept[-1], y, ax)
-
-
-def varying_axes(values: NDArray[Any]) -> list[int]:
-    return [axis for axis in range(values.ndim) if (values != values.take([0], axis)).any()]
 
 
 @dataclass(frozen=True)
@@ -138,7 +169,8 @@ class Written:
     resumed: int
     failed: int
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each case, in their order."""
         import pandas
 
         if self.path.is_file() and self.path.suffix.lower() != ".parquet":

@@ -2,21 +2,29 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _native
-from ._case import CaseLike, ConvergenceError, Source, names, settings, warn
+from ._arrays import Floats
+from ._case import CaseLike, ConvergenceError, Setting, Source, Tangent, names, settings, warn
 from ._results import Result
+from ._typed import Check, Comparison, Equilibrium, EquilibriumPath, Model
 
-Tangent = Literal["exact", "central", "forward"]
+_Kind = TypeVar("_Kind", bound=Result)
 
 
-def _result(report: _native.Report) -> Result:
+class _Search(Result):
+    _parts = {"equilibria": Equilibrium}
+
+    equilibria: list[Equilibrium]
+
+
+def _result(kind: type[_Kind], report: _native.Report) -> _Kind:
     warn(report.warnings, depth=2)
-    return Result(json.loads(report.json), report.text)
+    return kind(json.loads(report.json), report.text)
 
 
 def _run(command: str, source: Source, tangent: Tangent, sensitivities: Sequence[str] = ()) -> _native.Report:
@@ -27,32 +35,34 @@ def _run(command: str, source: Source, tangent: Tangent, sensitivities: Sequence
     return report
 
 
-def solve(case: CaseLike, /, *, tangent: Tangent = "exact", sensitivities: Sequence[str] = (), **values: Any) -> Result:
+def solve(
+    case: CaseLike, /, *, tangent: Tangent = "exact", sensitivities: Sequence[str] = (), **values: Setting
+) -> Equilibrium:
     """The equilibrium that raising the loads leads to, with its `fields` and `reactions`."""
-    return _result(_run("solve", Source.of(case, values), tangent, sensitivities))
+    return _result(Equilibrium, _run("solve", Source.of(case, values), tangent, sensitivities))
 
 
-def trace(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Any) -> Result:
+def trace(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setting) -> EquilibriumPath:
     """The `path` in the parameter of the case's trace, and its `events`."""
-    return _result(_run("trace", Source.of(case, values), tangent))
+    return _result(EquilibriumPath, _run("trace", Source.of(case, values), tangent))
 
 
-def equilibria(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Any) -> list[Result]:
+def equilibria(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setting) -> list[Equilibrium]:
     """The distinct equilibria at the case's loads. The search cannot prove that it found them all."""
-    return list(_result(_run("equilibria", Source.of(case, values), tangent))["equilibria"])
+    return _result(_Search, _run("equilibria", Source.of(case, values), tangent)).equilibria
 
 
-def check(model: str | None = None) -> Result:
+def check(model: str | None = None) -> Check:
     """Checks the generated residuals and tangents. The `status` is "passed" or "failed"."""
-    return _result(_native.check(model))
+    return _result(Check, _native.check(model))
 
 
-def describe(model: str = "gradient") -> Result:
+def describe(model: str = "gradient") -> Model:
     """A model's parameters, terms, equations and fingerprint."""
-    return _result(_native.describe(model))
+    return _result(Model, _native.describe(model))
 
 
-def _numbers(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
+def _nested_lists(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
     array = np.asarray(values, dtype=np.float64)
     if array.shape != shape:
         raise _native.InputError(f"the {name} must have the shape {shape}, not {array.shape}")
@@ -60,10 +70,11 @@ def _numbers(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
 
 
 def element(
-    state: ArrayLike, /, *, length: float = 1.0, model: str = "gradient", **values: Any
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    state: ArrayLike, /, *, length: float = 1.0, model: str = "gradient", **values: Setting
+) -> tuple[Floats, Floats]:
     """An element's residual and 12 x 12 tangent. The state is u, u', u'', w, w', w'' at each node in turn."""
-    result = _result(_native.element(model, length, _numbers(state, (12,), "state"), settings(values), None))
+    report = _native.element(model, length, _nested_lists(state, (12,), "state"), settings(values), None)
+    result = _result(Result, report)
     return result["residual"], result["tangent"]
 
 
@@ -75,8 +86,9 @@ def check_tangent(
     length: float = 1.0,
     model: str = "gradient",
     tolerance: float = 1e-6,
-    **values: Any,
-) -> Result:
+    **values: Setting,
+) -> Comparison:
     """Compares your own tangent with that of `element`. The result has the `wrong` entries and an `explanation`."""
-    against = (_numbers(tangent, (12, 12), "tangent"), tolerance)
-    return _result(_native.element(model, length, _numbers(state, (12,), "state"), settings(values), against))
+    against = (_nested_lists(tangent, (12, 12), "tangent"), tolerance)
+    report = _native.element(model, length, _nested_lists(state, (12,), "state"), settings(values), against)
+    return _result(Comparison, report)

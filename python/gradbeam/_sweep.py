@@ -1,43 +1,89 @@
 """Studies."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, overload
+from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from . import _native
-from ._case import CaseLike, Source, names, warn
+from ._arrays import Floats
+from ._case import CaseLike, FilePath, Source, Tangent, names, warn
 from ._dataset import write_dataset
-from ._request import Request, progress_line, record_of
+from ._progress import Show, progress_line
+from ._record import record_of
+from ._request import Request, Tally
 from ._results import Column, Rows, Written
-from ._single import Tangent
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+#: The name and the length of each axis of a study's arrays.
+Axes = list[tuple[str, int]]
 
 
 @overload
-def sweep(case: CaseLike, /, *, output: None = None, **options: Any) -> Rows: ...
-@overload
-def sweep(case: CaseLike, /, *, output: str | os.PathLike[str], **options: Any) -> Written: ...
 def sweep(
     case: CaseLike,
     /,
     *,
-    output: str | os.PathLike[str] | None = None,
+    output: None = None,
     columns: Sequence[str] = (),
     follow: str | None = None,
-    table: str | os.PathLike[str] | None = None,
+    table: FilePath | None = None,
+    shape: int = 0,
+    sensitivities: Sequence[str] = (),
+    resume: Literal[False] = False,
+    shard: tuple[int, int] | None = None,
+    client: None = None,
+    shards: None = None,
+    threads: int | None = None,
+    tangent: Tangent = "exact",
+    progress: bool | None = None,
+    **values: ArrayLike,
+) -> Rows: ...
+@overload
+def sweep(
+    case: CaseLike,
+    /,
+    *,
+    output: FilePath,
+    columns: Sequence[str] = (),
+    follow: str | None = None,
+    table: FilePath | None = None,
     shape: int = 0,
     sensitivities: Sequence[str] = (),
     resume: bool = False,
     shard: tuple[int, int] | None = None,
-    client: Any = None,
+    client: Client | None = None,
     shards: int | None = None,
     threads: int | None = None,
     tangent: Tangent = "exact",
     progress: bool | None = None,
-    **values: Any,
+    **values: ArrayLike,
+) -> Written: ...
+def sweep(
+    case: CaseLike,
+    /,
+    *,
+    output: FilePath | None = None,
+    columns: Sequence[str] = (),
+    follow: str | None = None,
+    table: FilePath | None = None,
+    shape: int = 0,
+    sensitivities: Sequence[str] = (),
+    resume: bool = False,
+    shard: tuple[int, int] | None = None,
+    client: Client | None = None,
+    shards: int | None = None,
+    threads: int | None = None,
+    tangent: Tangent = "exact",
+    progress: bool | None = None,
+    **values: ArrayLike,
 ) -> Rows | Written:
     """Runs a study.
 
@@ -57,11 +103,7 @@ def sweep(
     followed = None if follow is None else (follow, arrays.pop(follow))
     if arrays and table is not None:
         raise _native.InputError("give arrays or a table, not both")
-    try:
-        grid = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
-        raise _native.InputError(f"the arrays do not broadcast: {shapes}") from None
+    grid = _broadcast_shape(arrays)
     request = Request(
         source=source,
         followed=followed,
@@ -74,48 +116,61 @@ def sweep(
         threads=threads or (0 if client is None else 1),
         tangent=tangent,
     )
-    study, as_dataset = request.study(), client is not None or shards is not None
+    study = request.study()
     warn(study.warnings(), depth=1)
+    as_dataset = client is not None or shards is not None
     if (as_dataset or resume) and output is None or as_dataset and shard is not None:
         raise _native.InputError("`client`, `shards` and `resume` need an `output`, and the first two no `shard`")
+
+    result: Rows | Written
     with progress_line(study.rows(), progress) as show:
-        result: Rows | Written
         if output is None:
-            data, (resumed, failed, warnings) = study.collect(show)
-            result = _rows(study, data, _axes(study, arrays, grid) if shard is None else [("row", study.rows())])
+            axes = _axes(study, arrays, grid) if shard is None else [("row", study.rows())]
+            result, tally = _collect(study, axes, show)
         else:
             path = Path(output)
-            counts = write_dataset(request, study, path, client, shards, show) if as_dataset else None
-            resumed, failed, warnings = counts or study.write(path, resume, show)
-            result = Written(path, study.rows(), resumed, failed)
-    warn(
-        warnings + [f"{failed} of {study.rows()} cases failed; `status` has the cause of each"] * (failed > 0), depth=1
-    )
+            if as_dataset:
+                tally = write_dataset(request, study, path, client, shards, show)
+            else:
+                tally = Tally(*study.write(path, resume, show))
+            result = Written(path, study.rows(), tally.resumed, tally.failed)
+    warn(tally.warnings, depth=1)
+    if tally.failed:
+        warn([f"{tally.failed} of {study.rows()} cases failed; `status` has the cause of each"], depth=1)
     return result
 
 
-def _floats(name: str, value: Any) -> NDArray[np.float64]:
+def _floats(name: str, value: ArrayLike) -> Floats:
     if np.asarray(value).dtype.kind not in "iuf":
         raise _native.InputError(f"the array `{name}` must hold real numbers, in SI and radians")
     return np.ascontiguousarray(value, dtype=np.float64)
 
 
-def _axes(study: _native.Study, arrays: dict[str, NDArray[np.float64]], grid: tuple[int, ...]) -> list[tuple[str, int]]:
+def _broadcast_shape(arrays: dict[str, Floats]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise _native.InputError(f"the arrays do not broadcast: {shapes}") from None
+
+
+def _axes(study: _native.Study, arrays: dict[str, Floats], grid: tuple[int, ...]) -> Axes:
     """An axis takes the name of the first value that varies along it alone."""
-    axes: list[tuple[str, int]] = []
+    axes: Axes = []
     for axis, count in enumerate(grid):
-        own = [
-            name
-            for name, a in arrays.items()
-            if a.ndim >= len(grid) - axis and a.size == count == a.shape[axis - len(grid)]
-        ]
-        axes.append((own[0] if own and own[0] not in dict(axes) else f"dim_{axis}", count))
-    for count, swept in study.dimensions()[bool(arrays) :]:
+        from_end = len(grid) - axis
+        along = (name for name, a in arrays.items() if a.ndim >= from_end and a.size == count == a.shape[-from_end])
+        name = next(along, None)
+        axes.append((f"dim_{axis}" if name is None or name in dict(axes) else name, count))
+    # The arrays together are the study's first dimension.
+    for count, swept in study.dimensions()[1 if arrays else 0 :]:
         axes.append((swept[0] if len(swept) == 1 else f"dim_{len(axes)}", count))
     return axes or [("row", 1)]
 
 
-def _rows(study: _native.Study, data: list[NDArray[np.float64]], axes: list[tuple[str, int]]) -> Rows:
+def _collect(study: _native.Study, axes: Axes, show: Show) -> tuple[Rows, Tally]:
+    data, tally = study.collect(show)
     described = zip(study.columns(), data, strict=True)
     columns = {name: Column(values, kind, texts) for (name, kind, texts), values in described}
-    return Rows(columns, axes, [name for _, swept in study.dimensions() for name in swept], record_of(study))
+    swept = [name for _, of_axis in study.dimensions() for name in of_axis]
+    return Rows(columns, axes, swept, record_of(study)), Tally(*tally)

@@ -11,12 +11,30 @@ use std::time::Duration;
 
 pyo3::create_exception!(gradbeam, InputError, PyValueError, "Bad input. The message names the place and the cause.");
 
+/// How often a waiting call serves signals and shows progress.
+const POLL: Duration = Duration::from_millis(50);
+/// The stack of the solving thread, which the deepest expressions need.
+const STACK_BYTES: usize = 16 << 20;
+/// The attributes of an `InputError`. Each is `None` where it is not known.
+const PLACE: [&str; 3] = ["file", "line", "column"];
+
 fn raise(error: Error) -> PyErr {
     match error {
         Error::File { ref cause, .. } => PyOSError::new_err((cause.raw_os_error(), error.to_string())),
         Error::Cancelled => PyKeyboardInterrupt::new_err(()),
-        _ => InputError::new_err(error.to_string()),
+        _ => Python::attach(|py| input_error(py, &error).unwrap_or_else(|other| other)),
     }
+}
+
+fn input_error(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
+    let raised = InputError::new_err(error.to_string());
+    if let Some(location) = error.location() {
+        let [file, line, column] = PLACE;
+        raised.value(py).setattr(file, location.file)?;
+        raised.value(py).setattr(line, location.line)?;
+        raised.value(py).setattr(column, location.column)?;
+    }
+    Ok(raised)
 }
 
 fn tangent(name: &str) -> PyResult<Tangent> {
@@ -35,14 +53,16 @@ fn interruptible<T: Send + 'static>(
     progress: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce(&Control) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
-    let (control, waiting) = (Arc::new(Control::default()), std::thread::current());
-    let (shared, (sender, receiver)) = (control.clone(), std::sync::mpsc::channel());
-    let worker = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
+    let control = Arc::new(Control::default());
+    let shared = control.clone();
+    let waiting = std::thread::current();
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         sender.send(work(&shared)).ok();
         waiting.unpark();
     })?;
     loop {
-        py.detach(|| std::thread::park_timeout(Duration::from_millis(50)));
+        py.detach(|| std::thread::park_timeout(POLL));
         let ended = worker.is_finished();
         match receiver.try_recv() {
             Ok(outcome) => return outcome.map_err(raise),
@@ -54,7 +74,9 @@ fn interruptible<T: Send + 'static>(
             .and_then(|()| progress.map(|progress| progress.call1((control.done.load(Relaxed),))).transpose());
         if let Err(interruption) = served {
             control.cancel.store(true, Relaxed);
-            progress.inspect(|_| _ = py.detach(|| worker.join()));
+            if progress.is_some() {
+                py.detach(|| worker.join()).ok();
+            }
             return Err(interruption);
         }
     }
@@ -102,7 +124,8 @@ impl Case {
     }
 
     fn run(&self, py: Python<'_>, command: String, method: &str, sensitivities: Vec<String>) -> PyResult<Report> {
-        let (case, tangent) = (self.0.clone(), tangent(method)?);
+        let case = self.0.clone();
+        let tangent = tangent(method)?;
         let work = move |_: &Control| match command.as_str() {
             "trace" => case.trace(tangent),
             "equilibria" => case.equilibria(tangent),
@@ -144,12 +167,18 @@ impl Study {
             .iter()
             .map(|(name, values)| Ok((name.as_str(), values.as_slice()?)))
             .collect::<PyResult<Vec<_>>>()?;
+        let table = match &request.table {
+            Some(path) => Some(Table::open(path)),
+            None => (!arrays.is_empty()).then(|| Table::of_columns(&arrays)),
+        };
         let mut options = StudyOptions::default();
-        let table =
-            request.table.map(|path| Table::open(&path)).or((!arrays.is_empty()).then(|| Table::of_columns(&arrays)));
-        (options.table, options.tangent) = (table.transpose().map_err(raise)?, tangent(&request.tangent)?);
-        (options.columns, options.sensitivities) = (request.columns, request.sensitivities);
-        (options.shape, options.shard, options.threads) = (request.shape, request.shard, request.threads);
+        options.table = table.transpose().map_err(raise)?;
+        options.tangent = tangent(&request.tangent)?;
+        options.columns = request.columns;
+        options.sensitivities = request.sensitivities;
+        options.shape = request.shape;
+        options.shard = request.shard;
+        options.threads = request.threads;
         Ok(Self(py.detach(|| gradbeam::Study::new(&case.0, options)).map_err(raise)?.into()))
     }
 
@@ -181,7 +210,8 @@ impl Study {
     }
 
     fn collect<'py>(&self, progress: &Bound<'py, PyAny>) -> PyResult<(Vec<Bound<'py, PyArray1<f64>>>, Counts)> {
-        let (py, study) = (progress.py(), self.0.clone());
+        let py = progress.py();
+        let study = self.0.clone();
         let (columns, tally) = interruptible(py, Some(progress), move |control| study.collect(control))?;
         Ok((columns.into_iter().map(|column| column.into_pyarray(py)).collect(), counts(tally)))
     }
@@ -227,4 +257,11 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        use pyo3::types::PyAnyMethods;
+        let py = module.py();
+        super::PLACE.into_iter().try_for_each(|name| py.get_type::<InputError>().setattr(name, py.None()))
+    }
 }

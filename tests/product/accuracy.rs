@@ -8,7 +8,8 @@ use serde_json::Value;
 fn random_case(seed: u64) -> (Case, [f64; 4]) {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
-    let (beta, stiffness) = (10_f64.powf(between(-6.0, 2.0)), 10_f64.powf(between(2.0, 10.0)));
+    let beta = 10_f64.powf(between(-6.0, 2.0));
+    let stiffness = 10_f64.powf(between(2.0, 10.0));
     let size = (stiffness / 2e3).min(1.0).sqrt();
     let (x, [fx, fz, couple, qz]) = (
         between(0.1, 0.9),
@@ -36,7 +37,8 @@ fn the_true_error_is_within_the_tolerance_and_reactions_balance() {
         let shape = |tolerance: f64| {
             sweep_with(&with(case.clone(), &format!("tolerance={tolerance}")), |options| options.shape = 42)
         };
-        let (asked, finer) = (shape(tolerance), shape(tolerance / 300.0));
+        let asked = shape(tolerance);
+        let finer = shape(tolerance / 300.0);
         for name in ["u", "w", "theta"].iter().flat_map(|field| (0..42).map(move |i| format!("{field}_{i}"))) {
             assert_near(asked[&name][0], finer[&name][0], tolerance);
         }
@@ -101,7 +103,8 @@ fn what_round_off_defeats_is_refused_with_that_cause() {
 
 #[test]
 fn a_micrometre_beam_in_si_matches_its_twin() {
-    let (length, bending) = (3e-6_f64, 2e-19);
+    let length = 3e-6_f64;
+    let bending = 2e-19;
     let force = bending / length / length;
     for mesh in ["elements=8", "tolerance=1e-6"] {
         let twin = solve(&beam(TIP, &format!("{mesh}, P=5, beta=0.05, C=3, m_hat=4, phi=2")));

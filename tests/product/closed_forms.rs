@@ -98,10 +98,13 @@ fn the_zhao_experiment_with_nothing_fitted() {
 
 #[test]
 fn the_length_scales_of_the_epoxy_beam_give_its_stiffnesses() {
-    let (e, l, area, inertia) = (1.44e9, 17.6e-6_f64, 20e-6 * 2e-6, 20e-6 * 8e-18 / 12.0);
+    let e = 1.44e9;
+    let l = 17.6e-6_f64;
+    let area = 20e-6 * 2e-6;
+    let inertia = 20e-6 * 8e-18 / 12.0;
     let shear = e / 2.76;
-    let (bending, gradient) =
-        (e * inertia + shear * area * (2.0 + 8.0 / 15.0 + 1.0) * l * l, shear * inertia * 2.8 * l * l);
+    let bending = e * inertia + shear * area * (2.0 + 8.0 / 15.0 + 1.0) * l * l;
+    let gradient = shear * inertia * 2.8 * l * l;
     assert_near(gradient / bending / 400e-6_f64.powi(2), 1.65e-6, 0.005e-6);
     let given = format!("EA={}, EI={bending}, B={gradient}, C={}", e * area, shear * area * 2.8 * l * l);
     let plain = "beam = { length = 400e-6 }\nsupports = [{ x = 0, type = 'clamp', curvature = 0 }]\nloads = [{ x = 'L', fz = 1e-4 }]";
@@ -117,8 +120,10 @@ fn sections_gravity_and_fields_give_the_plain_parameters() {
     let base = Case::parse("base", &format!("beam = {{ length = '20 mm', elements = 8 }}\n{CLAMP}")).unwrap();
     let physical = "diameter=1 mm, inner_diameter=500 µm, E=2 MPa, density=1.2 g/cm^3, gravity=9.81 m/s², gravity_angle=−60°, \
         remanence=100 mT, field=2 mT, phi=1, field_xx=0.1 T/m, field_xz=0.05 mT/mm, field_zz=-0.1 T/m";
-    let (area, inertia) = (PI * 0.75e-6 / 4.0, PI * 0.9375e-12 / 64.0);
-    let (weight, moment) = (1200.0 * area * 9.81, 0.1 / (4e-7 * PI) * area);
+    let area = PI * 0.75e-6 / 4.0;
+    let inertia = PI * 0.9375e-12 / 64.0;
+    let weight = 1200.0 * area * 9.81;
+    let moment = 0.1 / (4e-7 * PI) * area;
     let plain = format!(
         "EA={}, EI={}, qx={weight}/2, qz=-{weight}*sqrt(3)/2, m_hat={moment}*2e-3, phi=1, g_xx={moment}*0.1, g_xz={moment}*0.05, g_zz=-{moment}*0.1",
         2e6 * area,

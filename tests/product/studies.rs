@@ -59,7 +59,8 @@ fn a_followed_axis_need_not_be_last() {
             .replace("{field}", "m_hat = [1, 5, 10]");
         beam(&format!("{CLAMP}\n[sweep]\n{axes}"), "")
     });
-    let (rows, transposed) = (sweep(&first), sweep(&last));
+    let rows = sweep(&first);
+    let transposed = sweep(&last);
     assert_eq!(rows["m_hat"][..4], [1.0, 5.0, 10.0, 1.0]);
     (0..39).for_each(|row| assert_eq!(rows["w_end"][row], transposed["w_end"][row % 3 * 13 + row / 3]));
     let shard = sweep_with(&first, |options| options.shard = Some((2, 3)));

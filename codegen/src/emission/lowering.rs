@@ -1,48 +1,19 @@
-//! Polynomials in the element's coordinate ξ ∈ [−1, 1], with coefficients on a tape.
+//! Lowers atoms to polynomials along the element.
 //!
 //! Expanding a term in these, stage by stage, keeps each strain a sum of its own. Expanding it into monomials of the
 //! nodal values takes more operations, and loses a small strain among large summands.
 
-use crate::algebra::{Leaf, Refusal, Shape, holds, shape};
-use crate::tape::{ONE, Operation, Slot, Sum, Tape};
+use super::polynomial::Polynomial;
+use super::tape::{ONE, Operation, Slot, Sum, Tape};
+use crate::symbolic::{Leaf, Refusal, Shape, holds, shape};
 use gradbeam_language::Function;
 use std::collections::HashMap;
 use symbolica::prelude::{Atom, AtomView, Rational};
 
-/// `(h/2)^half × Π factors × Σ coefficients[n]·ξⁿ`. What is uniform along the element stays outside the sum.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Polynomial {
-    pub half: i32,
-    pub factors: Vec<Slot>,
-    pub coefficients: Vec<Sum>,
-}
+/// Powers in halves up to this size are multiplied out.
+const MULTIPLIED_POWER: f64 = 1e3;
 
-impl Polynomial {
-    pub fn new(half: i32, mut coefficients: Vec<Sum>) -> Self {
-        while coefficients.last().is_some_and(Sum::is_zero) {
-            coefficients.pop();
-        }
-        Self { half, factors: Vec::new(), coefficients }
-    }
-
-    pub fn scalar(value: Sum) -> Self {
-        Self::new(0, vec![value])
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.coefficients.is_empty()
-    }
-
-    /// Takes on the outer factors of `a × b`.
-    fn scaled_as(mut self, a: &Self, b: &Self) -> Self {
-        self.half += a.half + b.half;
-        self.factors = [&a.factors[..], &b.factors].concat();
-        self.factors.sort_unstable();
-        self
-    }
-}
-
-/// Lowers atoms to polynomials on one tape.
+/// All its polynomials share one tape.
 #[derive(Clone, Default)]
 pub struct Lowering {
     pub tape: Tape,
@@ -101,7 +72,9 @@ impl Lowering {
             part.half -= half;
             let flat = self.flatten(&part);
             coefficients.resize(coefficients.len().max(flat.len()), Sum::default());
-            coefficients.iter_mut().zip(&flat).for_each(|(total, part)| total.add(part));
+            for (total, part) in coefficients.iter_mut().zip(&flat) {
+                total.add(part);
+            }
         }
         Polynomial { factors: common, ..Polynomial::new(half, coefficients) }
     }
@@ -200,7 +173,7 @@ impl Lowering {
                 return Ok(parts.into_iter().reduce(|a, b| self.product(&a, &b)).unwrap_or_default());
             }
             Shape::Power(base, exponent) => match Rational::try_from(exponent).map(|power| power.to_f64()) {
-                Ok(power) if (2.0 * power).fract() == 0.0 && power.abs() < 1e3 => {
+                Ok(power) if (2.0 * power).fract() == 0.0 && power.abs() < MULTIPLIED_POWER => {
                     return self.half_integer_power(base, power);
                 }
                 _ => Operation::Power(self.slot(base)?, self.slot(exponent)?),

@@ -1,8 +1,12 @@
 //! A term's variations and their derivatives at one point of the beam.
 
-use crate::algebra::{Leaf, ORDERS, Refusal, Translator, degree, gradient, holds, sum};
+use super::algebra::{Leaf, ORDERS, Refusal, degree, gradient, holds, sum};
+use super::translate::Translator;
 use gradbeam_language::{Model, Node, Term};
 use symbolica::prelude::Atom;
+
+/// Of the element, in x.
+const ELEMENT_DEGREE: usize = 5;
 
 /// One product S δε, with the sign that it has in the residual.
 pub struct Factor {
@@ -31,50 +35,50 @@ pub struct Varied {
     pub mixed_tangent: Vec<Vec<Atom>>,
 }
 
+impl Factor {
+    /// The term's product with this index.
+    fn new(model: &Model, term: &Term, index: usize, translator: &mut Translator) -> Result<Self, Refusal> {
+        let jets = model.fields.len() * ORDERS;
+        let product = &term.products[index];
+        let stress = translator.atom(product.stress)? * if term.internal { 1 } else { -1 };
+        let strain = translator.atom(product.strain)?;
+        let variation = gradient(&strain, jets)?;
+
+        let unprimed = |id: &usize| if let Node::Prime(inner) = model.graph[*id] { Some(inner) } else { None };
+        let primes = std::iter::successors(Some(product.strain), unprimed).position(|id| id == term.products[0].strain);
+
+        let inside = model.graph.inside(product.stress);
+        let iterated = model.iterated.iter().any(|marked| inside.contains(marked));
+        let weight = if iterated { Leaf::Local(index).atom() } else { stress.clone() };
+        let row = |first| Ok(gradient(first, jets)?.into_iter().map(|second| &weight * second).collect());
+        let geometric = variation.iter().map(row).collect::<Result<_, Refusal>>()?;
+        let defect = if iterated { &weight - &stress } else { Atom::num(0) };
+        Ok(Self { stiffness: gradient(&stress, jets)?, stress, strain, primes, variation, geometric, iterated, defect })
+    }
+}
+
 impl Varied {
     pub fn new(model: &Model, term: &Term) -> Result<Self, Refusal> {
         let jets = model.fields.len() * ORDERS;
         let mut translator = Translator::new(&model.graph, []);
-        let mut factors = Vec::new();
-        for (index, product) in term.products.iter().enumerate() {
-            let stress = translator.atom(product.stress)? * if term.internal { 1 } else { -1 };
-            let strain = translator.atom(product.strain)?;
-            let variation = gradient(&strain, jets)?;
-            let unprimed = |id: &usize| if let Node::Prime(inner) = model.graph[*id] { Some(inner) } else { None };
-            let primes =
-                std::iter::successors(Some(product.strain), unprimed).position(|id| id == term.products[0].strain);
-            let inside = model.graph.inside(product.stress);
-            let iterated = model.iterated.iter().any(|marked| inside.contains(marked));
-            let weight = if iterated { Leaf::Local(index).atom() } else { stress.clone() };
-            let row = |first| Ok(gradient(first, jets)?.into_iter().map(|second| &weight * second).collect());
-            let geometric = variation.iter().map(row).collect::<Result<_, Refusal>>()?;
-            let defect = if iterated { &weight - &stress } else { Atom::num(0) };
-            factors.push(Factor {
-                stiffness: gradient(&stress, jets)?,
-                stress,
-                strain,
-                primes,
-                variation,
-                geometric,
-                iterated,
-                defect,
-            });
-        }
+        let factor = |index| Factor::new(model, term, index, &mut translator);
+        let factors = (0..term.products.len()).map(factor).collect::<Result<Vec<_>, _>>()?;
         let coefficients: Vec<Atom> =
             (0..jets).map(|a| sum(factors.iter().map(|f| &f.stress * &f.variation[a]))).collect();
         let tangent: Vec<Vec<Atom>> = coefficients.iter().map(|c| gradient(c, jets)).collect::<Result<_, _>>()?;
         let mixed =
             |a: usize, b: usize| sum(factors.iter().map(|f| &f.variation[a] * &f.stiffness[b] + &f.geometric[a][b]));
-        let mixed_tangent = match factors.iter().any(|factor| factor.iterated) {
-            true => (0..jets).map(|a| (0..jets).map(|b| mixed(a, b)).collect()).collect(),
-            false => tangent.clone(),
+        let mixed_tangent = if factors.iter().any(|factor| factor.iterated) {
+            (0..jets).map(|a| (0..jets).map(|b| mixed(a, b)).collect()).collect()
+        } else {
+            tangent.clone()
         };
         Ok(Self { factors, coefficients, tangent, mixed_tangent })
     }
 
     /// A bound on the integrand's degree in x on a quintic element with uniform parameters, if it is a polynomial.
     pub fn degree(&self) -> Option<usize> {
-        let of_jet = |jet: usize| 5 - jet % ORDERS;
+        let of_jet = |jet: usize| ELEMENT_DEGREE - jet % ORDERS;
         let of_leaf = |leaf: &Leaf| match leaf {
             Leaf::Jet(jet) => of_jet(*jet),
             Leaf::Parameter(name) => usize::from(name == "x"),

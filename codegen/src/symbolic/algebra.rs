@@ -1,15 +1,16 @@
-//! The bridge to Symbolica: model expressions to atoms, and atoms to a shape that the later stages walk.
+//! Symbolica's atoms: what their symbols stand for, and a shape that the later stages can walk.
 
-use gradbeam_language::{Function, Graph, HIGHEST_DERIVATIVE, Id, Node, Operator};
+use gradbeam_language::{Function, HIGHEST_DERIVATIVE};
 use std::cell::RefCell;
-use std::collections::HashMap;
 use symbolica::prelude::{Atom, AtomCore, AtomView, Rational, Symbol, TranscendentalFunctions, function, symbol};
 
 /// Derivatives of one field at a point, from its value up.
 pub const ORDERS: usize = HIGHEST_DERIVATIVE + 1;
+/// Those of u and of w.
+pub const JETS: usize = 2 * ORDERS;
 /// The largest expression that is differentiated further, in Symbolica's bytes.
 const BYTE_LIMIT: usize = 100_000;
-const EXPONENT_LIMIT: f64 = 64.0;
+pub const EXPONENT_LIMIT: f64 = 64.0;
 
 #[derive(Debug, Clone, thiserror::Error)]
 pub enum Refusal {
@@ -66,9 +67,8 @@ impl Leaf {
     }
 
     fn of(symbol: Symbol) -> Option<Self> {
-        let own =
-            SYMBOLS.with_borrow(|symbols| symbols.iter().find(|entry| entry.1 == symbol).map(|entry| entry.0.clone()));
-        own.or((symbol == Symbol::PI).then_some(Self::Pi))
+        let own = SYMBOLS.with_borrow(|symbols| symbols.iter().find(|(_, known)| *known == symbol).cloned());
+        own.map(|(leaf, _)| leaf).or((symbol == Symbol::PI).then_some(Self::Pi))
     }
 }
 
@@ -131,7 +131,7 @@ pub fn sum(atoms: impl IntoIterator<Item = Atom>) -> Atom {
     atoms.into_iter().fold(Atom::num(0), |sum, atom| sum + atom)
 }
 
-fn bounded(atom: Atom) -> Result<Atom, Refusal> {
+pub fn bounded(atom: Atom) -> Result<Atom, Refusal> {
     if atom.as_view().get_byte_size() > BYTE_LIMIT { Err(Refusal::Size) } else { Ok(atom) }
 }
 
@@ -173,55 +173,7 @@ pub fn value(atom: AtomView<'_>, of_leaf: &dyn Fn(&Leaf) -> f64) -> f64 {
     }
 }
 
-/// The decimal number that was written, exactly.
-fn decimal(value: f64) -> Atom {
-    let text = format!("{value:e}");
-    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i64);
-    let digits: i64 = mantissa.replace('.', "").parse().unwrap_or(0);
-    Atom::num(digits) * Atom::num(10).pow(Atom::num(exponent.parse().unwrap_or(0_i64) - places))
-}
-
-/// Turns the nodes of a graph into atoms.
-pub struct Translator<'a> {
-    graph: &'a Graph,
-    atoms: HashMap<Id, Atom>,
-}
-
-impl<'a> Translator<'a> {
-    /// The nodes in `given` become those atoms, whatever they hold.
-    pub fn new(graph: &'a Graph, given: impl IntoIterator<Item = (Id, Atom)>) -> Self {
-        Self { graph, atoms: given.into_iter().collect() }
-    }
-
-    pub fn atom(&mut self, id: Id) -> Result<Atom, Refusal> {
-        if let Some(atom) = self.atoms.get(&id) {
-            return Ok(atom.clone());
-        }
-        let atom = bounded(match &self.graph[id] {
-            Node::Number(bits) => decimal(f64::from_bits(*bits)),
-            Node::Pi => Leaf::Pi.atom(),
-            Node::Parameter(name) => Leaf::Parameter(name.clone()).atom(),
-            Node::Field(field) => Leaf::Jet(field * ORDERS).atom(),
-            Node::Negate(a) => -self.atom(*a)?,
-            Node::Call(function, a) => call(*function, self.atom(*a)?),
-            Node::Binary(operator, a, b) => binary(*operator, self.atom(*a)?, self.atom(*b)?)?,
-            Node::Prime(a) => {
-                let inner = self.atom(*a)?;
-                let chain = gradient(&inner, 2 * ORDERS)?
-                    .into_iter()
-                    .enumerate()
-                    .map(|(jet, part)| part * Leaf::Jet(jet + 1).atom());
-                sum(chain) + inner.derivative(Leaf::Parameter("x".into()).symbol())
-            }
-            Node::Delta(_) => unreachable!("variations are split off when a term is resolved"),
-        })?;
-        self.atoms.insert(id, atom.clone());
-        Ok(atom)
-    }
-}
-
-fn call(function: Function, a: Atom) -> Atom {
+pub fn call(function: Function, a: Atom) -> Atom {
     match function {
         Function::Sqrt => a.pow(Atom::num((1, 2))),
         Function::Exp => a.exp(),
@@ -237,20 +189,4 @@ fn call(function: Function, a: Atom) -> Atom {
         Function::Tanh => function!(TANH.with(|tanh| *tanh), a),
         Function::Abs => function!(ABS.with(|abs| *abs), a),
     }
-}
-
-fn binary(operator: Operator, a: Atom, b: Atom) -> Result<Atom, Refusal> {
-    Ok(match operator {
-        Operator::Add => a + b,
-        Operator::Subtract => a - b,
-        Operator::Multiply => a * b,
-        Operator::Divide => a / b,
-        Operator::Power if Rational::try_from(&b).is_ok_and(|power| power.to_f64().abs() > EXPONENT_LIMIT) => {
-            return Err(Refusal::Exponent);
-        }
-        Operator::Power => a.pow(b),
-        Operator::Atan2 => b.atan2(a),
-        Operator::Min => (&a + &b - call(Function::Abs, a - b)) / 2,
-        Operator::Max => (&a + &b + call(Function::Abs, a - b)) / 2,
-    })
 }

@@ -116,7 +116,8 @@ impl Tape {
         if a.is_zero() || b.is_zero() {
             return Sum::default();
         }
-        let ((scale_a, a), (scale_b, b)) = (self.settle(a), self.settle(b));
+        let (scale_a, a) = self.settle(a);
+        let (scale_b, b) = self.settle(b);
         Sum::term(scale_a * scale_b, a, b)
     }
 

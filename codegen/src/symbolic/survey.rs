@@ -1,54 +1,72 @@
 //! What the solver must know about a term, found by trying it at seeded random states.
 
-use crate::algebra::{Leaf, ORDERS, substitute, value};
-use crate::vary::Varied;
+use super::algebra::{JETS, Leaf, substitute, value};
+use super::vary::Varied;
 use gradbeam_language::direct::{Point, Series, fields_of_curve, ordinary_value};
 use gradbeam_language::{Dual, Model, Term};
 use symbolica::prelude::Atom;
 
 const TRIALS: u64 = 12;
+/// Each trial's state is this share of the one before, to reach laws that hold near the straight beam only.
+const SHRINKING: f64 = 0.7;
+/// A tangent is symmetric to this share of its size, and a change of the work below the second share is round-off.
+const SYMMETRIC: f64 = 1e-13;
+const UNCHANGED: f64 = 1e-9;
+/// A potential is looked for among all subsets of this many terms that have none alone.
+const MOST_PARTNERS: usize = 8;
+/// The powers that a measure of curvature λ^power·θ′ may have, the preferred first. χ has 2.
+const CURVATURE_POWERS: [f64; 4] = [2.0, 0.0, -1.0, 1.0];
 
 /// A number between 0 and 1 that depends on a seed and a name alone.
 fn draw(seed: u64, name: &str) -> f64 {
     fastrand::Rng::with_seed(name.bytes().fold(seed + 1, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte))).f64()
 }
 
-/// Values of the leaves in each trial. The states shrink, to reach laws that hold near the straight beam only.
+/// Values of the leaves in each trial.
 pub fn trials(model: &Model) -> impl Iterator<Item = impl Fn(&Leaf) -> f64> {
     (0..TRIALS).map(move |seed| {
         move |leaf: &Leaf| match leaf {
             Leaf::Parameter(name) => ordinary_value(model, name, draw(seed, name)),
-            leaf => (draw(seed, &format!("{leaf:?}")) - 0.5) * 0.7_f64.powi(seed as i32),
+            leaf => (draw(seed, &format!("{leaf:?}")) - 0.5) * SHRINKING.powi(seed as i32),
         }
     })
 }
 
 /// Whether the sum of these terms has a symmetric tangent.
-pub fn symmetric(model: &Model, terms: &[&Varied]) -> bool {
-    let mut tried = false;
-    let agree = trials(model).all(|leaves| {
-        let entry = |term: &Varied, a: usize, b: usize| value(term.tangent[a][b].as_view(), &leaves);
-        let pairs = (0..2 * ORDERS).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let entries = |(a, b)| terms.iter().map(|term| (entry(term, a, b), entry(term, b, a))).collect::<Vec<_>>();
-        let entries: Vec<_> = pairs.map(entries).collect();
-        let scale = entries.iter().flatten().map(|(ab, ba)| ab.abs() + ba.abs()).sum::<f64>();
-        tried |= scale.is_finite();
-        !scale.is_finite()
-            || entries.iter().all(|pair| pair.iter().map(|(ab, ba)| ab - ba).sum::<f64>().abs() <= 1e-13 * scale)
-    });
-    agree && tried
+pub fn is_symmetric(model: &Model, terms: &[&Varied]) -> bool {
+    let mut was_tried = false;
+    for leaves in trials(model) {
+        let mut scale = 0.0;
+        let mut greatest_skew: f64 = 0.0;
+        for (a, b) in (0..JETS).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let mut skew = 0.0;
+            for term in terms {
+                let [lower, upper] =
+                    [&term.tangent[a][b], &term.tangent[b][a]].map(|entry| value(entry.as_view(), &leaves));
+                scale += lower.abs() + upper.abs();
+                skew += lower - upper;
+            }
+            greatest_skew = greatest_skew.max(skew.abs());
+        }
+        if scale.is_finite() && greatest_skew > SYMMETRIC * scale {
+            return false;
+        }
+        was_tried |= scale.is_finite();
+    }
+    was_tried
 }
 
 /// For each term, whether it has a potential, alone or with others: `M = … + D*e'` pairs with `K = … + D*chi`.
 pub fn conservative(model: &Model, terms: &[Varied], symmetric_alone: &[bool]) -> Vec<bool> {
     let mut found = symmetric_alone.to_vec();
-    let rest: Vec<usize> = (0..terms.len()).filter(|term| !found[*term]).take(8).collect();
+    let rest: Vec<usize> = (0..terms.len()).filter(|term| !found[*term]).take(MOST_PARTNERS).collect();
     for subset in (1..1_u32 << rest.len()).filter(|subset| subset.count_ones() > 1) {
         let members: Vec<usize> = (0..rest.len()).filter(|bit| subset >> bit & 1 == 1).map(|bit| rest[bit]).collect();
-        if members.iter().all(|term| !found[*term])
-            && symmetric(model, &members.iter().map(|term| &terms[*term]).collect::<Vec<_>>())
-        {
-            members.into_iter().for_each(|term| found[term] = true);
+        let together: Vec<&Varied> = members.iter().map(|term| &terms[*term]).collect();
+        if members.iter().all(|term| !found[*term]) && is_symmetric(model, &together) {
+            for term in members {
+                found[term] = true;
+            }
         }
     }
     found
@@ -81,22 +99,28 @@ pub fn switches(varied: &Varied, parameters: &[String]) -> Vec<Vec<String>> {
 struct Curve([Dual; 9]);
 
 impl Curve {
+    const STRETCH: usize = 0;
     const STRETCH_RATE: usize = 1;
     const STRETCH_ACCELERATION: usize = 2;
+    const CURVATURE: usize = 3;
     const CURVATURE_RATE: usize = 4;
+    const ANGLE: usize = 6;
+    const U: usize = 7;
+    const W: usize = 8;
 
     fn random(seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
-        let size = 0.7_f64.powi(seed as i32);
+        let size = SHRINKING.powi(seed as i32);
         let mut curve = Self(std::array::from_fn(|_| Dual::new((random.f64() - 0.5) * size, random.f64() - 0.5)));
-        curve.0[0].value += 1.0;
+        curve.0[Self::STRETCH].value += 1.0;
         curve
     }
 
     fn work(&self, model: &Model, term: &Term, power: f64, seed: u64) -> f64 {
-        let [stretch, kappa] = [&self.0[..3], &self.0[3..6]].map(|part| Series::from_derivatives(part.iter().copied()));
-        let angle = (kappa / stretch.pow(Series::constant(power))).integral(self.0[6]);
-        let fields = fields_of_curve(stretch, angle, [self.0[7], self.0[8]]);
+        let [stretch, kappa] = [Self::STRETCH, Self::CURVATURE]
+            .map(|first| Series::from_derivatives(self.0[first..][..3].iter().copied()));
+        let angle = (kappa / stretch.pow(Series::constant(power))).integral(self.0[Self::ANGLE]);
+        let fields = fields_of_curve(stretch, angle, [self.0[Self::U], self.0[Self::W]]);
         let point = Point { fields: &fields, parameter: &|name| ordinary_value(model, name, draw(seed, name)) };
         point.evaluate(&model.graph, term.work).value()
     }
@@ -108,15 +132,18 @@ fn feels(model: &Model, term: &Term, power: f64, change: impl Fn(&mut [Dual; 9])
         let curve = Curve::random(seed);
         let mut changed = curve.clone();
         change(&mut changed.0);
-        let (before, after) = (curve.work(model, term, power, seed), changed.work(model, term, power, seed));
-        (before - after).abs() > 1e-9 * (before.abs() + after.abs())
+        let [before, after] = [curve, changed].map(|curve| curve.work(model, term, power, seed));
+        (before - after).abs() > UNCHANGED * (before.abs() + after.abs())
     })
 }
 
 /// Whether the term's work is the same after a rigid motion of the state, and of the variation.
-pub fn objective(model: &Model, term: &Term) -> bool {
+pub fn is_objective(model: &Model, term: &Term) -> bool {
     !feels(model, term, 0.0, |curve| {
-        (6..9).for_each(|i| curve[i] = curve[i] + Dual::new(0.013 * i as f64, 0.11 * i as f64))
+        // Any small amounts would do that differ from each other.
+        for i in [Curve::ANGLE, Curve::U, Curve::W] {
+            curve[i] = curve[i] + Dual::new(0.013 * i as f64, 0.11 * i as f64);
+        }
     })
 }
 
@@ -130,5 +157,5 @@ pub fn ties(model: &Model, term: &Term, power: f64) -> [bool; 3] {
 /// The power in κ = λ^power·θ′ that leaves λ free to jump for the most terms: 2 where they work on χ′.
 pub fn curvature_power(model: &Model) -> f64 {
     let tied = |power: &f64| model.terms.iter().filter(|term| ties(model, term, *power)[0]).count();
-    [2.0, 0.0, -1.0, 1.0].into_iter().min_by_key(tied).unwrap_or(2.0)
+    CURVATURE_POWERS.into_iter().min_by_key(tied).unwrap_or(CURVATURE_POWERS[0])
 }

@@ -1,6 +1,6 @@
 //! Tape to Rust.
 
-use crate::tape::{Operation, Slot, Sum, Tape};
+use super::tape::{Operation, Slot, Sum, Tape};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::HashSet;
@@ -30,7 +30,8 @@ pub struct Emitter {
 impl Emitter {
     /// `place = value;`
     pub fn store(&mut self, tape: &Tape, place: &str, slot: Slot) {
-        let (value, place) = (self.value(tape, slot), rust(place));
+        let value = self.value(tape, slot);
+        let place = rust(place);
         self.code.extend(quote!(#place = #value;));
     }
 
@@ -49,7 +50,8 @@ impl Emitter {
 
     /// `place += share * (value - place);`
     pub fn approach(&mut self, tape: &mut Tape, place: &str, value: &Sum) {
-        let (mut change, share) = (value.clone(), Sum::of(tape.input("share")));
+        let share = Sum::of(tape.input("share"));
+        let mut change = value.clone();
         change.add_scaled(&(-1).into(), &Sum::of(tape.input(place)));
         let step = tape.product(&share, &change);
         self.accumulate(tape, place, step);

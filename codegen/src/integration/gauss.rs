@@ -1,0 +1,199 @@
+//! Any term, sampled at Gauss points, with parameters that may differ from point to point.
+
+use super::entries::{Entries, OPERATION_LIMIT, Operations, Routine, Vector, accumulate, jet_pairs, linearised_stress};
+use super::modes::{jet_at_xi, test_function};
+use crate::emission::{Emitter, Lowering, Polynomial, Slot, count};
+use crate::symbolic::{JETS, Leaf, Refusal, Varied, sum};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use std::cell::Cell;
+use symbolica::prelude::Atom;
+
+/// The loop over the points is unrolled where this is a term's only routine, and has no more operations at each.
+const UNROLLED_OPERATIONS: usize = 80;
+
+/// The part of the routine that a function is sampled for.
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Residual,
+    Tangent,
+}
+
+/// A function of x that is sampled at the Gauss points.
+struct Sampled {
+    slot: Slot,
+    pass: Pass,
+    /// How many of its moments the entries use.
+    moments: Cell<usize>,
+}
+
+/// The distinct functions of a term, and which of them each density is. A density that is zero has none.
+#[derive(Default)]
+struct Densities {
+    functions: Vec<Sampled>,
+    /// For each jet.
+    forces: Vec<Option<usize>>,
+    defects: Vec<Option<usize>>,
+    /// For each pair of jets.
+    stiffnesses: Vec<Option<usize>>,
+}
+
+/// The code of one pass: at each point, and then once.
+struct PassCode {
+    at_point: TokenStream,
+    moments: TokenStream,
+    moment_operations: usize,
+}
+
+/// What depends on parameters alone is added to `hoisted`.
+pub fn sample(varied: &Varied, symmetric: bool, points: usize, hoisted: &mut Vec<Atom>) -> Result<Routine, Refusal> {
+    let mut lowering = Lowering::hoisting(hoisted.clone());
+    for index in 0..JETS {
+        let value = jet_at_xi(&mut lowering, "q", index);
+        let value = lowering.value(&value);
+        lowering.leaves.insert(Leaf::Jet(index), Polynomial::scalar(lowering.tape.settled(&value)));
+    }
+    let mut advance = Emitter::default();
+    let iterates = advance_iterates(&mut lowering, varied, points, &mut advance)?;
+    let densities = Densities::new(&mut lowering, varied, symmetric)?;
+    let Entries { residual, tangent, operations } = densities.entries(symmetric)?;
+
+    let mut at_point = Emitter::default();
+    let forces = densities.pass_code(Pass::Residual, &lowering, points, &mut at_point);
+    let for_residual = at_point.operations * points + forces.moment_operations;
+    let stiffnesses = densities.pass_code(Pass::Tangent, &lowering, points, &mut at_point);
+    let for_all =
+        (at_point.operations + advance.operations) * points + forces.moment_operations + stiffnesses.moment_operations;
+    if at_point.operations > OPERATION_LIMIT {
+        let what = "operations at each Gauss point";
+        return Err(Refusal::Count { what, found: at_point.operations, limit: OPERATION_LIMIT });
+    }
+    *hoisted = lowering.hoisted.unwrap_or_default();
+
+    let unroll = varied.degree().is_none() && at_point.operations <= UNROLLED_OPERATIONS;
+    let functions = count(densities.functions.len());
+    let PassCode { at_point: sample_forces, moments: force_moments, .. } = forces;
+    let PassCode { at_point: sample_stiffnesses, moments: stiffness_moments, .. } = stiffnesses;
+    let sampling = at_each_point(quote!(#sample_forces if TANGENT { #sample_stiffnesses }), unroll);
+    Ok(Routine {
+        add: quote! {
+            let mut samples = [[zero; POINTS]; #functions];
+            #sampling #force_moments #residual
+            if TANGENT { #stiffness_moments #tangent }
+        },
+        advance: at_each_point(advance.take(), unroll),
+        iterates,
+        operations: Operations {
+            residual: operations.residual + for_residual,
+            with_tangent: operations.with_tangent + for_all,
+        },
+    })
+}
+
+fn at_each_point(body: TokenStream, unroll: bool) -> TokenStream {
+    let body = quote! {
+        let (xi, p) = (zero.splat(XI[g]), fixed::<V, FACTORS>(&input.factors[g * input.stride..]));
+        #body
+    };
+    if unroll {
+        quote!(unrolled::<POINTS>(#[inline(always)] |g| { #body });)
+    } else {
+        quote!(for g in 0..POINTS { #body })
+    }
+}
+
+/// An iterated stress is kept at each point. Writes the code that moves it there, and gives the number of iterates.
+fn advance_iterates(
+    lowering: &mut Lowering,
+    varied: &Varied,
+    points: usize,
+    advance: &mut Emitter,
+) -> Result<usize, Refusal> {
+    let step: Vec<Polynomial> = (0..JETS).map(|index| jet_at_xi(lowering, "step", index)).collect();
+    let mut iterates = 0;
+    for (index, factor) in varied.factors.iter().enumerate().filter(|(_, factor)| factor.iterated) {
+        let next = linearised_stress(lowering, factor, &step)?;
+        let next = lowering.value(&next);
+        advance.approach(&mut lowering.tape, &format!("next[{iterates} + g]"), &next);
+        let iterate = Polynomial::scalar(lowering.input(format!("input.iterates[{iterates} + g]")));
+        lowering.leaves.insert(Leaf::Local(index), iterate);
+        iterates += points;
+    }
+    Ok(iterates)
+}
+
+impl Densities {
+    fn new(lowering: &mut Lowering, varied: &Varied, symmetric: bool) -> Result<Self, Refusal> {
+        let mut densities = Self::default();
+        for coefficient in &varied.coefficients {
+            let function = densities.register(lowering, coefficient, Pass::Residual)?;
+            densities.forces.push(function);
+        }
+        for jet in 0..JETS {
+            let defect = sum(varied.factors.iter().map(|factor| &factor.defect * &factor.variation[jet]));
+            let function = densities.register(lowering, &defect, Pass::Tangent)?;
+            densities.defects.push(function);
+        }
+        for (a, b) in jet_pairs() {
+            let stiffness =
+                if symmetric { &varied.mixed_tangent[a.max(b)][a.min(b)] } else { &varied.mixed_tangent[a][b] };
+            let function = densities.register(lowering, stiffness, Pass::Tangent)?;
+            densities.stiffnesses.push(function);
+        }
+        Ok(densities)
+    }
+
+    fn register(&mut self, lowering: &mut Lowering, density: &Atom, pass: Pass) -> Result<Option<usize>, Refusal> {
+        if density.is_zero() {
+            return Ok(None);
+        }
+        let slot = lowering.slot(density.as_view())?;
+        if self.functions.iter().all(|known| known.slot != slot) {
+            self.functions.push(Sampled { slot, pass, moments: Cell::new(0) });
+        }
+        Ok(self.functions.iter().position(|known| known.slot == slot))
+    }
+
+    /// ∫ `tests` × a function, from that function's moments.
+    fn integral(&self, lowering: &mut Lowering, tests: &Polynomial, function: usize) -> Polynomial {
+        lowering.integral(tests, &Polynomial::default(), |lowering, n| {
+            self.functions[function].moments.update(|count| count.max(n + 1));
+            lowering.input(format!("m{function}[{n}]"))
+        })
+    }
+
+    fn entries(&self, symmetric: bool) -> Result<Entries, Refusal> {
+        let vector_entry = |lowering: &mut Lowering, vector, i| {
+            let functions = match vector {
+                Vector::Residual => &self.forces,
+                Vector::Defect => &self.defects,
+            };
+            Ok((0..JETS)
+                .filter_map(|jet| Some(self.integral(lowering, &test_function(i, jet), functions[jet]?)))
+                .collect())
+        };
+        let tangent_entry = |lowering: &mut Lowering, i, j| {
+            let mut parts = Vec::new();
+            for ((a, b), function) in jet_pairs().zip(&self.stiffnesses) {
+                let tests = lowering.product(&test_function(i, a), &test_function(j, b));
+                parts.extend(function.map(|function| self.integral(lowering, &tests, function)));
+            }
+            Ok(parts)
+        };
+        accumulate(&mut Lowering::default(), symmetric, vector_entry, tangent_entry)
+    }
+
+    fn pass_code(&self, pass: Pass, lowering: &Lowering, points: usize, at_point: &mut Emitter) -> PassCode {
+        let mut moments = TokenStream::new();
+        let mut moment_operations = 0;
+        for (index, function) in self.functions.iter().enumerate().filter(|(_, function)| function.pass == pass) {
+            at_point.store(&lowering.tape, &format!("samples[{index}][g]"), function.slot);
+            // A sum and a difference for each pair of points, and then a multiply-add for each moment.
+            moment_operations += points / 2 * 2 + function.moments.get() * points.div_ceil(2);
+            let name = format_ident!("m{index}");
+            let [length, index] = [function.moments.get(), index].map(count);
+            moments.extend(quote!(let #name = moments::<V, POINTS, #length>(&samples[#index], &WEIGHTS);));
+        }
+        PassCode { at_point: at_point.take(), moments, moment_operations }
+    }
+}

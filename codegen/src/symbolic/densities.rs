@@ -1,0 +1,98 @@
+//! Functions of the state at one point: outputs, limits, applied loads, stiffnesses and the energy.
+
+use super::algebra::{JETS, Leaf, ORDERS, Refusal, degree, gradient, sum, value, when_straight};
+use super::survey::trials;
+use super::translate::Translator;
+use super::vary::Varied;
+use gradbeam_language::{Id, Model, gauss_legendre};
+use symbolica::prelude::Atom;
+
+/// The first jet of each field.
+const U: usize = 0;
+const W: usize = ORDERS;
+/// The Gauss points for the energy of a law that is no polynomial.
+const MOST_ENERGY_POINTS: usize = 32;
+/// The energy's variation is the internal work if they agree to this.
+const AGREEMENT: f64 = 1e-9;
+
+fn translated(model: &Model, roots: impl Iterator<Item = Id>) -> Result<Vec<Atom>, Refusal> {
+    let mut translator = Translator::new(&model.graph, []);
+    roots.map(|root| translator.atom(root)).collect()
+}
+
+pub fn outputs(model: &Model) -> Result<Vec<Atom>, Refusal> {
+    translated(model, model.outputs.iter().map(|(_, root)| *root))
+}
+
+pub fn limits(model: &Model) -> Result<Vec<Atom>, Refusal> {
+    translated(model, model.limits.iter().map(|limit| limit.measure))
+}
+
+/// The work of these terms on a translation along x, on one along z, and on a rotation about the point.
+pub fn applied_load(terms: &[&Varied]) -> [Atom; 3] {
+    let force = |jet: usize| -sum(terms.iter().map(|term| term.coefficients[jet].clone()));
+    // The position is x + u, so its first derivative is 1 + u′.
+    let couple = |k: usize| {
+        force(W + k) * (Leaf::Jet(U + k).atom() + i32::from(k == 1)) - force(U + k) * Leaf::Jet(W + k).atom()
+    };
+    [force(U), force(W), sum((1..ORDERS).map(couple))]
+}
+
+/// Of the straight beam, against u′, u″, u‴, w, w″ and w‴.
+pub fn stiffness(internal: &[&Varied]) -> [Atom; 6] {
+    [U + 1, U + 2, U + 3, W, W + 2, W + 3]
+        .map(|jet| sum(internal.iter().map(|term| when_straight(&term.tangent[jet][jet]))))
+}
+
+/// The stored energy per length, as ∫₀¹ Σ S·Δε dt with all strains raised together by t.
+pub struct Energy {
+    /// The integrand.
+    pub power: Atom,
+    /// The values of t, with their weights.
+    pub rule: Vec<(f64, f64)>,
+}
+
+impl Energy {
+    /// t
+    pub const PROGRESS: Leaf = Leaf::Local(0);
+
+    fn new(model: &Model) -> Result<Self, Refusal> {
+        let products = || model.terms.iter().filter(|term| term.internal).flat_map(|term| &term.products);
+        let mut plain = Translator::new(&model.graph, []);
+        let mut raised = Vec::new();
+        let mut changes = Vec::new();
+        for product in products() {
+            let strain = plain.atom(product.strain)?;
+            let start = when_straight(&strain);
+            changes.push(&strain - &start);
+            raised.push((product.strain, Self::PROGRESS.atom() * (strain - &start) + start));
+        }
+        let mut on_the_way = Translator::new(&model.graph, raised);
+        let parts = products().zip(changes).map(|(product, change)| Ok(on_the_way.atom(product.stress)? * change));
+        let power = sum(parts.collect::<Result<Vec<_>, Refusal>>()?);
+
+        let degree = degree(power.as_view(), &|leaf| usize::from(*leaf == Self::PROGRESS));
+        let points = degree.map_or(MOST_ENERGY_POINTS, |degree| (degree / 2 + 1).min(MOST_ENERGY_POINTS));
+        let rule = gauss_legendre(points).into_iter().map(|(xi, weight)| ((xi + 1.0) / 2.0, weight / 2.0)).collect();
+        Ok(Self { power, rule })
+    }
+
+    fn integral(&self, integrand: &Atom, leaves: &dyn Fn(&Leaf) -> f64) -> f64 {
+        let at = |t: f64| value(integrand.as_view(), &|leaf| if *leaf == Self::PROGRESS { t } else { leaves(leaf) });
+        self.rule.iter().map(|(t, weight)| weight * at(*t)).sum()
+    }
+}
+
+/// `None` unless its variation is the internal virtual work. That needs a potential, and stresses that are written in
+/// terms of the strains.
+pub fn stored_energy(model: &Model, internal: &[&Varied]) -> Result<Option<Energy>, Refusal> {
+    let energy = Energy::new(model)?;
+    let Ok(slopes) = gradient(&energy.power, JETS) else { return Ok(None) };
+    let differs = trials(model).any(|leaves| {
+        let work =
+            |jet: usize| internal.iter().map(|term| value(term.coefficients[jet].as_view(), &leaves)).sum::<f64>();
+        let scale: f64 = (0..JETS).map(|jet| work(jet).abs()).sum();
+        (0..JETS).any(|jet| (energy.integral(&slopes[jet], &leaves) - work(jet)).abs() > AGREEMENT * scale)
+    });
+    Ok((!differs).then_some(energy))
+}

@@ -1,0 +1,224 @@
+"""The keys of each kind of `Result`, with their types. All values are in SI and radians."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Floats, Values
+from ._results import Result
+
+
+class _Arrays(Result):
+    """Arrays of one length, some of whose names depend on the case."""
+
+    def __getitem__(self, name: str) -> Values:
+        values: Values = super().__getitem__(name)
+        return values
+
+
+class Fields(_Arrays):
+    """Values along the beam, with the outputs of the model, such as `chi` and `M`."""
+
+    x: Floats
+    u: Floats
+    w: Floats
+    theta: Floats
+    force_x: Floats
+    force_z: Floats
+    axial_force: Floats
+    shear_force: Floats
+    moment: Floats
+
+
+class Reaction(Result):
+    """What the support at `x` exerts on the beam."""
+
+    x: float
+    fx: float
+    fz: float
+    couple: float
+
+
+class _Measures(Result):
+    u_end: float
+    w_end: float
+    theta_start: float
+    theta_end: float
+    #: The signed w of greatest size.
+    w_max: float
+    #: None if the model implies no stored energy.
+    energy: float | None
+
+
+class Sensitivity(_Measures):
+    """The exact derivative of each result by one name."""
+
+
+class _Sensitivities(Result):
+    def _part(self, name: str) -> type[Result]:
+        return Sensitivity
+
+
+class Equilibrium(_Measures):
+    """One state of the beam."""
+
+    _parts = {"fields": Fields, "reactions": Reaction, "sensitivities": _Sensitivities}
+
+    status: str
+    iterations: int
+    #: Both are None under loads that are not conservative.
+    stable: bool | None
+    unstable_modes: int | None
+    snapped: bool
+    elements: int
+    #: The estimated error of an automatic mesh.
+    error: float | None
+    in_range: bool
+    reactions: list[Reaction]
+    fields: Fields
+    #: By name; there only if any were asked for.
+    sensitivities: Mapping[str, Sensitivity]
+
+
+class Mode(_Arrays):
+    """A critical mode's displacements, the greatest being one."""
+
+    x: Floats
+    u: Floats
+    w: Floats
+
+
+class Event(_Measures):
+    """A fold or a branch point."""
+
+    _parts = {"modes": Mode}
+
+    kind: Literal["fold", "branch"]
+    branch: int
+    #: Of the traced parameter.
+    value: float
+    in_range: bool
+    modes: list[Mode]
+
+
+class PathPoints(_Arrays):
+    """The equilibria along a path. The traced parameter is among the keys, under its own name."""
+
+    branch: NDArray[np.int64]
+    u_end: Floats
+    w_end: Floats
+    theta_start: Floats
+    theta_end: Floats
+    w_max: Floats
+    in_range: NDArray[np.bool_]
+    #: These hold None where they have no value.
+    energy: Values
+    stable: Values
+    unstable_modes: Values
+    event: Values
+
+
+class EquilibriumPath(Result):
+    """A path of equilibria. One that fails on its way keeps what it found, and has the cause in its `status`."""
+
+    _parts = {"events": Event, "path": PathPoints}
+
+    status: str
+    parameter: str
+    events: list[Event]
+    #: Why each branch ends.
+    ends: NDArray[np.str_]
+    error: float | None
+    path: PathPoints
+
+
+class Finding(Result):
+    """The worst agreement of one term with one independent value."""
+
+    model: str
+    term: str
+    against: str
+    error: float
+    limit: float
+    entry: str
+    state: str
+    passed: bool
+
+
+class Check(Result):
+    """The check of the generated code."""
+
+    _parts = {"checks": Finding}
+
+    status: Literal["passed", "failed"]
+    checks: list[Finding]
+
+
+class WrongEntry(Result):
+    entry: str
+    #: Its row and column, counted from 1.
+    place: NDArray[np.int64]
+    theirs: float | None
+    expected: float
+
+
+class Comparison(Result):
+    """The comparison of your tangent with the generated one."""
+
+    _parts = {"wrong": WrongEntry}
+
+    status: Literal["passed", "failed"]
+    wrong: list[WrongEntry]
+    explanation: str | None
+
+
+class Parameter(Result):
+    name: str
+    #: Whether it rises with the loads.
+    load: bool
+    unit: str | None
+    range: str
+    default: str
+    description: str
+
+
+class Term(Result):
+    name: str
+    joined: bool
+    internal: bool
+    work: str
+    integration: str
+    symmetric: bool
+    conservative: bool
+    objective: bool
+    residual_operations: int
+    operations: int
+
+
+class Equation(Result):
+    """One of the strong form, or with `boundary` a natural boundary condition."""
+
+    conjugate: str
+    boundary: bool
+    internal: str
+    external: str
+    #: The same two sides.
+    latex: Mapping[str, str]
+
+
+class Model(Result):
+    """What a model has, and the equations that follow from it."""
+
+    _parts = {"parameters": Parameter, "terms": Term, "equations": Equation}
+
+    name: str
+    description: str
+    fingerprint: str
+    parameters: list[Parameter]
+    terms: list[Term]
+    basis_operations: int
+    outputs: NDArray[np.str_]
+    has_energy: bool
+    equations: list[Equation]
