@@ -1,0 +1,155 @@
+"""Makes the values of expected.csv again, without gradbeam, and compares them with that file.
+
+    pip install numpy scipy jax
+    python tests/reference/remake.py [CASE ...]
+
+Each value is found with Legendre series of two degrees. Both must agree with the file to a hundredth of its tolerance.
+"""
+
+import csv
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+from spectral import Beam
+
+DEGREES = (40, 56)
+AGREEMENT = 0.01
+PI = np.pi
+COLUMN = {"start": "pin", "end": "roller"}
+
+
+def loaded(fixed, loads, **beam):
+    """The state that raising `loads` leads to."""
+
+    def results(degree):
+        model = Beam(degree=degree, **beam)
+        found = model.report(model.ramp(fixed, loads), {**fixed, **loads})
+        return {**found, "w_max": found["w_mid"]}
+
+    return results
+
+
+def buckled_column(gradient, load):
+    """A side load leads it onto the buckled branch, and is then taken away."""
+
+    def results(degree):
+        model = Beam(degree=degree, **COLUMN)
+        state = model.ramp({"B": gradient}, {"q": 0.5})
+        state = model.ramp({"B": gradient, "q": 0.5}, {"fx": -16}, steps=160, y=state)
+        state = model.ramp({"B": gradient, "fx": -16}, {"q": (0.5, 0)}, y=state)
+        state = model.ramp({"B": gradient}, {"fx": (-16, -load)}, y=state)
+        values = {"B": gradient, "fx": -load}
+        return {**model.report(state, values), "stable": model.lowest(state, values)[0] > 0}
+
+    return results
+
+
+def first_branch(fixed, name, sign, below, **beam):
+    """The load at which the straight beam's lowest eigenvalue is zero."""
+
+    def results(degree):
+        model = Beam(degree=degree, **beam)
+
+        def lowest(load):
+            values = {**fixed, name: sign * load}
+            return model.lowest(model.newton(np.zeros(model.total), values), values)[0]
+
+        return {"first_branch": brentq(lowest, 0.1, below, xtol=1e-12)}
+
+    return results
+
+
+def first_fold(gradient):
+    """The angle of a turning field at which the cantilever snaps."""
+
+    def results(degree):
+        model = Beam(degree=degree)
+        fixed = {"B": gradient, "m": 10}
+        state = model.ramp(fixed, {"phi": 4.35}, steps=80)
+        return {"first_fold": model.fold(state, {**fixed, "phi": 4.35}, "phi", "u_end", 0.01)}
+
+    return results
+
+
+def count_by_shooting(couple, degrees):
+    """The inextensible cantilever's equilibria: the curvatures at the clamp that leave none at the tip."""
+
+    def results(_):
+        starts = np.linspace(-2, 2, 4001) * np.sqrt(couple)
+
+        def rates(_, state):
+            angle, curvature = np.split(state, 2)
+            return np.concatenate([curvature, -couple * np.sin(np.radians(degrees) - angle)])
+
+        ends = solve_ivp(rates, (0, 1), np.concatenate([0 * starts, starts]), rtol=1e-10, atol=1e-10).y[:, -1]
+        return {"count": np.count_nonzero(np.diff(np.sign(ends[len(starts) :])))}
+
+    return results
+
+
+#: models/exudyn is not among them: it is Exudyn's published result.
+RECIPES = {
+    **{f"core/circle-B{b}": loaded({"B": b}, {"couple": 2 * PI}) for b in (0, 1)},
+    **{f"core/tip-load-B{b}": loaded({"B": b}, {"fz": 5}) for b in (0, 0.001, 0.1, 1)},
+    **{f"core/magnet-B{b}": loaded({"B": b, "phi": PI / 2}, {"m": 10}) for b in (0, 0.2)},
+    **{f"core/elastica-B{b}": buckled_column(b, 21.6) for b in (0, 0.01, 0.05, 0.1, 0.2, 1)},
+    "core/two-turns": loaded({"EA": 1e8}, {"couple": 4 * PI}),
+    "core/tip-load-slender": loaded({"EA": 1e10}, {"fz": 5}),
+    "core/axial-gradient": loaded({"EA": 200, "C": 5, "B": 0.05}, {"h": 30, "q": 20}),
+    "core/membrane": loaded({"EA": 1e4, "B": 0.01}, {"q": 2000}, end="clamp", breaks=(0, 0.5, 1), smooth_chi=True),
+    "models/coupled": loaded({"EA": 200, "C": 5, "B": 0.05, "D": 1.5}, {"fz": 4}),
+    "models/hardening": loaded({"B": 0.05, "cubic": 0.3}, {"fz": 6}),
+    **{f"paths/column-B{b}": first_branch({"B": b}, "fx", -1, 15, **COLUMN) for b in (0, 0.1)},
+    "paths/column-curvature-fixed": first_branch({"B": 0.1}, "fx", -1, 25, curvature_fixed=("start", "end"), **COLUMN),
+    "paths/field-reversed": first_branch({"B": 0.2}, "m", -1, 5),
+    "paths/self-weight": first_branch({}, "h", -1, 10),
+    **{f"paths/fold-B{b}": first_fold(b) for b in (0, 0.2)},
+    "paths/perfect-column": buckled_column(0.1, 21.6),
+    "paths/ends-crossed": buckled_column(0, 21.7),
+    "paths/one-state": count_by_shooting(10, 90),
+    "paths/three-states": count_by_shooting(10, 150),
+    "paths/many-states": count_by_shooting(70, 165),
+    "real/curvature-clamp": loaded({"B": 0.05}, {"fz": 5}, curvature_fixed=("start",)),
+    "real/field-gradient": loaded({"B": 0.05, "phi": PI / 6}, {"m": 2, "gxx": 3, "gxz": 4, "gzz": -1.5}),
+    "real/follower-tip": loaded({"B": 0.05}, {"follower": 8}),
+    "real/foundation": loaded({"B": 0.01, "k": 200}, {"fz": 15}),
+    "real/inner-couple": loaded({}, {"fz": 1, "mid_fz": -4, "mid_couple": 3}, breaks=(0, 0.37, 1)),
+    "real/magnetic-tip": loaded(
+        {"phi": 2 * PI / 3},
+        {"m": 15},
+        breaks=(0, 0.7, 1),
+        profile={"EI": lambda x: 1 + 2 * (x > 0.7), "m": lambda x: 1.0 * (x > 0.7)},
+    ),
+    "real/magnetisation-wave": loaded(
+        {"B": 0.01, "phi": PI / 2, "psi": 2 * PI}, {"m": 30}, profile={"psi": lambda x: x}
+    ),
+    "real/pressure": loaded({}, {"pressure": 13}),
+    "real/taper": loaded({}, {"fz": 2}, profile={"EI": lambda x: (1 - x / 2) ** 3}),
+    "real/thin-boundary-layer": loaded({"B": 1e-4}, {"fz": 5}),
+}
+
+
+def main(cases):
+    expected = defaultdict(list)
+    with open(Path(__file__).with_name("expected.csv")) as file:
+        for row in csv.DictReader(file):
+            expected[row["case"]].append(row)
+    differing = 0
+    for case in cases or RECIPES:
+        found = [RECIPES[case](degree) for degree in DEGREES]
+        for row in expected[case]:
+            values = [float(results[row["quantity"]]) for results in found]
+            agrees = all(abs(value - float(row["value"])) <= AGREEMENT * float(row["tolerance"]) for value in values)
+            differing += not agrees
+            remark = "" if agrees else f"  DIFFERS: {values} against {row['value']}"
+            print(f"{case},{row['verb']},{row['quantity']},{values[-1]:.12g},{row['tolerance']}{remark}", flush=True)
+    print(f"{differing} values differ", file=sys.stderr)
+    return int(differing > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
