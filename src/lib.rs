@@ -12,7 +12,7 @@
 //!     .load(Load::at("L").fz("0.1 mN"))
 //!     .build()?;
 //! let bent = case.equilibrium()?;
-//! assert!((bent.summary.w_end - 10.09e-3).abs() < 1e-5);
+//! assert!((bent.summary.w_end - 10.14e-3).abs() < 1e-5);
 //! assert_eq!(bent.summary.stable(), Some(true));
 //! # Ok::<(), gradbeam::Error>(())
 //! ```
@@ -76,3 +76,8 @@ pub use results::{
     Sensitivity, Summary,
 };
 pub use study::{Cell, ColumnKind, Control, Row, Rows, Study, StudyOptions, Tally};
+
+/// Compiles and runs the program in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

@@ -109,8 +109,27 @@ fn random_model() -> String {
 /// The coupled model written the other natural way: through its stresses, whose terms are unsymmetric one by one.
 const BY_STRESSES: &str = "extends gradient\nparameter D = 0\nM = EI*chi + D*e'\nK = C*e' + D*chi\n";
 
+/// A file that release 0.1.0 read or wrote.
+fn released(name: &str) -> String {
+    std::fs::read_to_string(root().join("tests/released/models").join(name)).unwrap()
+}
+
+/// The released model source must pass its check, and finish the study that the release began with it.
+fn resume_with_the_released_model(place: &Path, run: impl Fn(&str) -> String) {
+    assert!(run("check bedded").ends_with(" 0 failed\n"));
+    for name in ["bedded.toml", "unfinished-bedded.csv.partial", "unfinished-bedded.csv.partial.json"] {
+        std::fs::write(place.join(name), released(name)).unwrap();
+    }
+    run("sweep bedded.toml --columns w_end,energy,torque_end,bed_max -o unfinished-bedded.csv --resume");
+    let read = |name: &str| std::fs::read_to_string(place.join(name)).unwrap();
+    assert!(read("unfinished-bedded.csv.json").contains(r#""version": "0.1.0""#));
+    let numbers = |table: String| table.split([',', '\n']).filter_map(|cell| cell.parse().ok()).collect::<Vec<f64>>();
+    let [new, old] = [read("unfinished-bedded.csv"), released("bedded.csv")].map(numbers);
+    assert!(new.len() == old.len() && new.iter().zip(&old).all(|(new, old)| (new - old).abs() < 1e-9));
+}
+
 #[test]
-fn the_walk_in_the_manual_and_seeded_random_terms() {
+fn the_walk_in_the_manual_seeded_random_terms_and_a_released_source() {
     let page = std::fs::read_to_string(root().join("docs/adding-a-term.md")).unwrap();
     let blocks = |language: &'static str| page.split("```").filter_map(move |block| block.strip_prefix(language));
     // A fixed place, so that a second run has nothing to build, and .ci/installations finds the dependencies built.
@@ -129,6 +148,7 @@ fn the_walk_in_the_manual_and_seeded_random_terms() {
         ("random.vw", &random_model()),
         ("stresses.vw", BY_STRESSES),
         ("stresses.toml", &reference),
+        ("bedded.vw", &released("bedded.vw")),
     ] {
         if std::fs::read_to_string(place.join(name)).ok().as_deref() != Some(text) {
             std::fs::write(place.join(name), text).unwrap();
@@ -163,4 +183,5 @@ fn the_walk_in_the_manual_and_seeded_random_terms() {
         summary.contains(", stable") && summary.contains("w_end        0.6516421") && summary.contains("energy"),
         "{summary}"
     );
+    resume_with_the_released_model(&place, run);
 }

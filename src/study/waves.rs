@@ -28,6 +28,8 @@ const THREAD_VALUES: u64 = 2 * GROUP_VALUES * GROUPS_PER_THREAD;
 const LANES: u64 = 8;
 /// Nothing is solved while the last wave is written, so a wave leaves one part in this many for a short last one.
 const LAST_WAVE_PART: u64 = 6;
+/// Unoptimised, a large term keeps every intermediate register on the stack, and overflows the usual 2 MiB.
+const STACK_BYTES: usize = 32 << 20;
 
 /// Groups that follow each other, and hold whole blocks.
 pub struct Wave<'a> {
@@ -121,7 +123,8 @@ pub fn stream(
     control: &Control,
     mut take: impl FnMut(&Wave) -> Result<(), Error> + Send,
 ) -> Result<Tally, Error> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(setup.options.threads).build().map_err(Error::input)?;
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.options.threads).stack_size(STACK_BYTES);
+    let pool = threads.build().map_err(Error::input)?;
     let mut pacing = Pacing::new(setup, pool.current_num_threads() as u64);
     let solve = |series: Range<u64>| {
         let group = Group::solve(setup, series, control);

@@ -58,13 +58,7 @@ fn a_torn_row_and_a_zeroed_tail_are_dropped() {
 #[test]
 fn a_full_disk_keeps_the_rows_and_the_finished_output() {
     let folder = Folder::with(&[("case.toml", CASE), ("rows.csv", "finished")]);
-    // Past this limit on the size of files a write fails, as on a full disk.
-    let script = "trap '' XFSZ; ulimit -f 2000; exec \"$0\" sweep case.toml -o rows.csv";
-    let output = std::process::Command::new("sh")
-        .args(["-c", script, env!("CARGO_BIN_EXE_gradbeam")])
-        .current_dir(folder.path(""))
-        .output()
-        .unwrap();
+    let output = folder.run_on_small_disk("sweep case.toml -o rows.csv", 2000);
     assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("--resume"));
     assert_eq!(folder.read("rows.csv"), "finished");
     assert!(folder.run("sweep case.toml -o rows.csv --resume", 0).1.contains("of them from before"));

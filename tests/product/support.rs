@@ -123,6 +123,14 @@ impl Folder {
         command
     }
 
+    /// Runs a command whose writes fail, as on a full disk, past this many blocks of 512 bytes in a file.
+    #[cfg(unix)]
+    pub fn run_on_small_disk(&self, line: &str, blocks: usize) -> Output {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {line}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_gradbeam")]).current_dir(self.0.path()).output().unwrap()
+    }
+
     /// The standard output and error of a command that must exit with `code`.
     #[track_caller]
     pub fn run(&self, line: &str, code: i32) -> (String, String) {
