@@ -60,9 +60,13 @@ impl Registry {
             let joined = index.checked_sub(model.terms.len()).map(|joined| &model.joined[joined]);
             let joins = joined.into_iter().flat_map(|(parts, _)| parts.map(count));
             let conservative = conservative[index];
+            let conservative_if_held = conservative || symbolic::is_skew_at_ends_only(model, &varied[index]);
             let ties = symbolic::ties(model, term, curvature_power);
             terms.push(quote! {
-                Term { name: #name, joins: &[#(#joins),*], #facts, conservative: #conservative, ties: [#(#ties),*] }
+                Term {
+                    name: #name, joins: &[#(#joins),*], #facts, ties: [#(#ties),*],
+                    conservative: #conservative, conservative_if_held: #conservative_if_held
+                }
             });
             paths.push(path);
         }

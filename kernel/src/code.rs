@@ -37,6 +37,8 @@ pub struct Term {
     pub symmetric: bool,
     /// It has a potential, alone or with other terms.
     pub conservative: bool,
+    /// With uniform parameters it has one too, on a stretch at whose ends u or w is held. A pressure is such a load.
+    pub conservative_if_held: bool,
     /// A rigid motion leaves its work unchanged.
     pub objective: bool,
     /// It needs the stretch, the stretch's derivative and the curvature to be continuous.

@@ -8,6 +8,9 @@ use symbolica::prelude::{Atom, AtomCore, AtomView, Rational, Symbol, Transcenden
 pub const ORDERS: usize = HIGHEST_DERIVATIVE + 1;
 /// Those of u and of w.
 pub const JETS: usize = 2 * ORDERS;
+/// The first jet of each field.
+pub const U: usize = 0;
+pub const W: usize = ORDERS;
 /// The largest expression that is differentiated further, in Symbolica's bytes.
 const BYTE_LIMIT: usize = 100_000;
 pub const EXPONENT_LIMIT: f64 = 64.0;

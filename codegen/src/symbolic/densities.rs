@@ -1,15 +1,12 @@
 //! Functions of the state at one point: outputs, limits, applied loads, stiffnesses and the energy.
 
-use super::algebra::{JETS, Leaf, ORDERS, Refusal, degree, gradient, sum, value, when_straight};
+use super::algebra::{JETS, Leaf, ORDERS, Refusal, U, W, degree, gradient, sum, value, when_straight};
 use super::survey::trials;
 use super::translate::Translator;
 use super::vary::Varied;
 use gradbeam_language::{Id, Model, gauss_legendre};
 use symbolica::prelude::Atom;
 
-/// The first jet of each field.
-const U: usize = 0;
-const W: usize = ORDERS;
 /// The Gauss points for the energy of a law that is no polynomial.
 const MOST_ENERGY_POINTS: usize = 32;
 /// The energy's variation is the internal work if they agree to this.

@@ -12,5 +12,5 @@ mod vary;
 pub use algebra::{JETS, Leaf, ORDERS, Refusal, Shape, gradient, holds, shape, substitute, sum};
 pub use densities::{Energy, applied_load, limits, outputs, stiffness, stored_energy};
 pub use strong_form::written_coefficients;
-pub use survey::{conservative, curvature_power, is_objective, is_symmetric, switches, ties};
+pub use survey::{conservative, curvature_power, is_objective, is_skew_at_ends_only, is_symmetric, switches, ties};
 pub use vary::{Factor, Varied};

@@ -1,6 +1,6 @@
 //! What the solver must know about a term, found by trying it at seeded random states.
 
-use super::algebra::{JETS, Leaf, substitute, value};
+use super::algebra::{JETS, Leaf, U, W, substitute, value};
 use super::vary::Varied;
 use gradbeam_language::direct::{Point, Series, fields_of_curve, ordinary_value};
 use gradbeam_language::{Dual, Model, Term};
@@ -70,6 +70,35 @@ pub fn conservative(model: &Model, terms: &[Varied], symmetric_alone: &[bool]) -
         }
     }
     found
+}
+
+/// Whether the skew part of the term's tangent is c·(δw Δu − δu Δw)′, with c a constant. It then integrates to terms at
+/// the ends, which vanish where u or w is held.
+pub fn is_skew_at_ends_only(model: &Model, term: &Varied) -> bool {
+    let mut was_tried = false;
+    for leaves in trials(model) {
+        // c is taken at another state and another x, so that only a constant fits.
+        let elsewhere = |leaf: &Leaf| match leaf {
+            Leaf::Parameter(name) if name != "x" => leaves(leaf),
+            _ => SHRINKING * leaves(leaf),
+        };
+        let c =
+            value(term.tangent[U][W + 1].as_view(), &elsewhere) - value(term.tangent[W + 1][U].as_view(), &elsewhere);
+        let mut scale = 0.0;
+        let mut greatest_miss: f64 = 0.0;
+        for (a, b) in (0..JETS).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let [lower, upper] =
+                [&term.tangent[a][b], &term.tangent[b][a]].map(|entry| value(entry.as_view(), &leaves));
+            let expected = if [(W + 1, U), (W, U + 1)].contains(&(a, b)) { -c } else { 0.0 };
+            scale += lower.abs() + upper.abs() + expected.abs();
+            greatest_miss = greatest_miss.max((lower - upper - expected).abs());
+        }
+        if scale.is_finite() && greatest_miss > SYMMETRIC * scale {
+            return false;
+        }
+        was_tried |= scale.is_finite();
+    }
+    was_tried
 }
 
 /// Sets of parameters: the term is identically zero when all of one set are zero.
