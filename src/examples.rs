@@ -27,7 +27,8 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     "sampled-study",
     "zhao-cantilever",
     "epoxy-microbeam",
-    "guidewire"
+    "guidewire",
+    "bistable-strip"
 );
 
 const TABLES: [(&str, &str); 2] = [

@@ -68,7 +68,7 @@ pub use examples::tables_of_example;
 pub use failure::{Failure, Invalid, Unsolved};
 #[doc(hidden)]
 pub use files::{ensure_writable, write_whole};
-pub use gradbeam_solver::Tangent;
+pub use gradbeam_solver::{OnInstability, Tangent};
 pub use input::Table;
 pub use report::Report;
 pub use results::{

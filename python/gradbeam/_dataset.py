@@ -30,6 +30,8 @@ SHARDS_PER_THREAD = 4
 FEWEST_SHARDS = 16
 #: Shards tend to repeat each other's warnings.
 WARNING_LIMIT = 3
+#: The record of the whole study, in its folder.
+MANIFEST = "_study.json"
 
 
 class _Shard(NamedTuple):
@@ -89,7 +91,7 @@ def _write_json(path: Path, value: object) -> None:
 
 def _claim(path: Path, record: Record, shards: int) -> _Folder:
     """An earlier run's number of shards stays."""
-    manifest = path / "_study.json"
+    manifest = path / MANIFEST
     if manifest.exists():
         theirs = json.loads(manifest.read_text(encoding="utf-8"))
         if theirs["identity"] != record["identity"]:
@@ -140,6 +142,11 @@ def write_dataset(
 ) -> Tally:
     if shards is not None and shards < 1:
         raise _native.InputError("`shards` must be at least 1")
+    if (path / MANIFEST).exists():
+        # A study goes on with the columns that it began with.
+        columns = json.loads((path / MANIFEST).read_text(encoding="utf-8"))["columns"]
+        request = replace(request, earlier_width=len(columns))
+        study = request.study()
     record = record_of(study)
     if client is not None:
         for worker, found in client.run(_probe, record["model"]).items():

@@ -31,6 +31,8 @@ class Request:
     shard: tuple[int, int] | None
     threads: int
     tangent: Tangent
+    #: How many columns an earlier run of the study had.
+    earlier_width: int | None = None
 
     def study(self) -> _native.Study:
         case = self.source.case()

@@ -72,6 +72,8 @@ class Equilibrium(_Measures):
     stable: bool | None
     unstable_modes: int | None
     snapped: bool
+    #: Whether any state on the way here was unstable.
+    passed_unstable: bool
     elements: int
     #: The estimated error of an automatic mesh.
     error: float | None

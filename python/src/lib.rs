@@ -146,6 +146,7 @@ struct Request<'py> {
     shard: Option<(u64, u64)>,
     threads: usize,
     tangent: String,
+    earlier_width: Option<usize>,
 }
 
 #[pyclass(frozen)]
@@ -179,6 +180,7 @@ impl Study {
         options.shape = request.shape;
         options.shard = request.shard;
         options.threads = request.threads;
+        options.earlier_width = request.earlier_width;
         Ok(Self(py.detach(|| gradbeam::Study::new(&case.0, options)).map_err(raise)?.into()))
     }
 

@@ -44,5 +44,7 @@ pub use batch::{Batch, Engine, Followed, Series, solve};
 pub use linear::Method;
 pub use mesh::ELEMENT_LIMIT;
 pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, equilibria, trace};
-pub use problem::{Failure, Guard, Invalid, Load, Meshing, Problem, Program, Region, Support, Value};
-pub use results::{Equilibrium, Exceeded, Reaction, Sample, Shape, Solution, Summary, Wanted};
+pub use problem::{
+    Ending, Failure, Guard, Invalid, Load, Meshing, OnInstability, Problem, Program, Region, Support, Value, Waypoint,
+};
+pub use results::{Equilibrium, Exceeded, Passage, Reaction, Sample, Shape, Solution, Summary, Wanted};

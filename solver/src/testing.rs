@@ -4,7 +4,7 @@ use crate::assembly::{Checkpoint, System};
 use crate::linear::Method;
 use crate::mesh::{Layout, Mesh};
 use crate::newton::Newton;
-use crate::problem::{Load, Meshing, Problem, Program, Region, Support, Value};
+use crate::problem::{Load, Meshing, OnInstability, Problem, Program, Region, Support, Value};
 use gradbeam_kernel::{Compiled, Model};
 use gradbeam_language::Operator;
 use std::collections::HashMap;
@@ -27,6 +27,7 @@ impl Beam {
             history: vec![0],
             probed: Vec::new(),
             meshing: Meshing::Elements(8),
+            on_instability: OnInstability::Stay,
             supports: Vec::new(),
             loads: Vec::new(),
             regions: vec![Region { from: zero, to: one, parameters }],

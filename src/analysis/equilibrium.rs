@@ -1,6 +1,6 @@
 //! `solve` and `equilibria`.
 
-use super::outcome::{unsolved, warnings};
+use super::outcome::{NO_DERIVATIVE, instability_warning, unsolved, warnings};
 use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
 use crate::input::Definition;
@@ -45,13 +45,21 @@ fn in_full(
     let reactions = solution.reactions().into_iter().map(reaction).collect();
     let samples = solution.samples((FIELD_POINTS / found.summary.elements).clamp(1, POINTS_IN_ELEMENT));
     let slopes = solution.sensitivities(&problem.probed);
+    let sensitivities: Vec<Sensitivity> =
+        probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect();
+
+    let mut warnings = warnings(compiled, [&found.summary], found.summary.error);
+    warnings.extend(found.summary.passage.unstable_from.map(|from| instability_warning(compiled, from)));
+    for Sensitivity { by, .. } in sensitivities.iter().filter(|slopes| slopes.w_end.is_nan()) {
+        warnings.push(format!("the derivatives by `{by}` do not exist here, and are empty: {NO_DERIVATIVE}"));
+    }
     Equilibrium {
         title: case.title(),
         summary: Summary::new(&found.summary),
         reactions,
         fields: Fields::new(problem.model, &samples),
-        sensitivities: probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect(),
-        warnings: warnings(compiled, [&found.summary], found.summary.error),
+        sensitivities,
+        warnings,
         shape: found.shape,
     }
 }

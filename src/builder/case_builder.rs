@@ -5,6 +5,7 @@ use super::quantity::{Keys, Quantity};
 use super::study::{Axis, Sampling, Trace};
 use crate::case::Case;
 use crate::error::Error;
+use gradbeam_solver::OnInstability;
 use toml::{Table, Value};
 
 /// Makes a [`Case`] in code. Its methods are the sections of a case file.
@@ -34,7 +35,7 @@ pub struct CaseBuilder {
     mesh: Keys,
     parameters: Keys,
     axes: Keys,
-    /// The model, the sampling and the trace.
+    /// The model, `on_instability`, the sampling and the trace.
     top: Keys,
     /// Each support, load, segment and stage, with the name of its list.
     parts: Vec<(&'static str, Keys)>,
@@ -64,7 +65,16 @@ impl CaseBuilder {
         Self { top: self.top.with("model", name), ..self }
     }
 
-    /// An automatic mesh for this error, in displacements over L and in angles.
+    /// What the beam does at a branch point that no stable branch leaves.
+    pub fn on_instability(self, response: OnInstability) -> Self {
+        let name = match response {
+            OnInstability::Stay => "stay",
+            OnInstability::Snap => "snap",
+        };
+        Self { top: self.top.with("on_instability", name), ..self }
+    }
+
+    /// An automatic mesh for this relative error in displacements.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { mesh: Keys::default().with("tolerance", tolerance), ..self }
     }

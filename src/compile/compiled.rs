@@ -4,7 +4,7 @@ use crate::error::Error;
 use crate::failure::{Failure, Invalid};
 use crate::input::{MeshEntry, Origin, Sections};
 use gradbeam_language::Bound;
-use gradbeam_solver::{self as solver, Branching, EventKind, Problem, Trace, Value};
+use gradbeam_solver::{self as solver, Branching, Ending, EventKind, Problem, Trace, Value};
 
 /// The bound of a value that need only be finite.
 pub const FINITE: Bound = Bound { value: f64::MIN, lower: true, strict: false };
@@ -33,6 +33,8 @@ pub struct Compiled {
     pub inputs: Vec<f64>,
     pub first_swept: usize,
     pub traced: Option<Traced>,
+    /// The names that each stage moves.
+    pub stages: Vec<Vec<(String, Value)>>,
     pub guarded: Vec<Guarded>,
     pub warnings: Vec<String>,
 }
@@ -66,8 +68,10 @@ impl Compiled {
             solver::Failure::Invalid(invalid) => Failure::Invalid(self.invalid(invalid)),
             solver::Failure::RoundOff => Failure::RoundOff,
             solver::Failure::NotFinite => Failure::NotFinite,
-            solver::Failure::Diverged => Failure::Diverged,
-            solver::Failure::Collapsed => Failure::Collapsed,
+            solver::Failure::Diverged | solver::Failure::Ended(_, Ending::Exhausted | Ending::Spinning) => {
+                Failure::Diverged
+            }
+            solver::Failure::Collapsed | solver::Failure::Ended(_, Ending::Crushed) => Failure::Collapsed,
             solver::Failure::Coarse => Failure::MeshTooCoarse,
             solver::Failure::Tolerance => Failure::ToleranceNotReached,
         }

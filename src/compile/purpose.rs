@@ -8,6 +8,7 @@ use super::unused::{check_movable, check_unused, misspelling};
 use crate::error::Error;
 use crate::input::{Constant, Entry, Origin, Sections, Swept, TraceEntry, Written, canonical};
 use gradbeam_language::{Kind, Operator};
+use gradbeam_solver::Value;
 
 #[derive(Default, Clone, Copy)]
 pub struct Purpose<'a> {
@@ -54,7 +55,19 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
         problem.program = scope.program.clone();
     }
     check_unused(&mut scope, &problem)?;
-    Ok(Compiled { problem, inputs, first_swept, traced, guarded, warnings: scope.warnings })
+    let warnings = std::mem::take(&mut scope.warnings);
+    let stages = sections.stages.iter().map(|stage| staged(&mut scope, stage)).collect();
+    problem.program = scope.program;
+    Ok(Compiled { problem, inputs, first_swept, traced, stages, guarded, warnings })
+}
+
+/// The names that a stage moves, with their values along the path. Those that vary along the beam are left out.
+fn staged(scope: &mut Scope, stage: &[Entry]) -> Vec<(String, Value)> {
+    let with_value = |entry: &Entry| {
+        let value = scope.name(&entry.name, Context::PATH, &entry.key).ok()?.value;
+        (!scope.program.varies(value)).then(|| (entry.name.clone(), value))
+    };
+    stage.iter().filter_map(with_value).collect()
 }
 
 fn ends_of_trace(scope: &mut Scope, trace: &TraceEntry, input: usize) -> Result<Traced, Error> {

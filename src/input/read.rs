@@ -9,7 +9,7 @@ use super::sections::{
 use crate::error::Error;
 use gradbeam_kernel::Model;
 use gradbeam_language::{Kind, nearest, parse_expression};
-use gradbeam_solver::{Branching, ELEMENT_LIMIT, Trace};
+use gradbeam_solver::{Branching, ELEMENT_LIMIT, OnInstability, Trace};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -238,8 +238,21 @@ fn axes(table: Item) -> Result<Vec<Axis>, Error> {
 pub fn sections(file: &Arc<File>) -> Result<Sections, Error> {
     let document = document::parse(file)?;
     let root = Item::root(file, &document);
-    let keys = ["model", "beam", "parameters", "supports", "loads", "segments", "stages", "sweep", "sample", "trace"];
-    let [model, beam, named, supports, loads, segments, stages, sweep, sample, path] = root.fields(keys)?;
+    let keys = [
+        "model",
+        "on_instability",
+        "beam",
+        "parameters",
+        "supports",
+        "loads",
+        "segments",
+        "stages",
+        "sweep",
+        "sample",
+        "trace",
+    ];
+    let [model, instability, beam, named, supports, loads, segments, stages, sweep, sample, path] =
+        root.fields(keys)?;
     let model_name = model.map_or(Ok(DEFAULT_MODEL), |model| model.text())?;
     let beam = root.require(beam, "[beam]")?;
     let [length, meshes @ ..] = beam.fields([LENGTH, "elements", "nodes", "tolerance"])?;
@@ -250,8 +263,10 @@ pub fn sections(file: &Arc<File>) -> Result<Sections, Error> {
         let length = beam.require(length, LENGTH)?;
         parameters.push(Entry { name: LENGTH.into(), value: length.written()?, key: length.key_origin() });
     }
+    let responses = [("stay", OnInstability::Stay), ("snap", OnInstability::Snap)];
     Ok(Sections {
         model: model_named(model_name).map_err(|message| model.unwrap_or(root).origin().error(message))?,
+        on_instability: instability.map_or(Ok(OnInstability::Stay), |response| response.choice(&responses))?,
         mesh,
         parameters,
         supports: each(supports, support)?,

@@ -3,7 +3,7 @@
 use super::origin::{Origin, Written};
 use gradbeam_kernel::Model;
 use gradbeam_language::{Dimension, Expression, Kind};
-use gradbeam_solver::Branching;
+use gradbeam_solver::{Branching, OnInstability};
 
 /// The name under which the beam's length is set and swept.
 pub const LENGTH: &str = "length";
@@ -97,6 +97,7 @@ pub struct TraceEntry {
 #[derive(Debug, Clone)]
 pub struct Sections {
     pub model: &'static Model,
+    pub on_instability: OnInstability,
     pub mesh: MeshEntry,
     /// With the length.
     pub parameters: Vec<Entry>,

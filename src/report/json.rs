@@ -33,6 +33,7 @@ fn summary(summary: &Summary) -> Object {
         ("elements", json!(summary.elements)),
         ("error", json!(summary.error)),
         ("in_range", json!(summary.in_range)),
+        ("passed_unstable", json!(summary.passed_unstable)),
     ]));
     json
 }

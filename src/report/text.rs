@@ -23,7 +23,10 @@ pub fn equilibrium(state: &Equilibrium) -> String {
     let mut lines =
         vec![format!("converged in {iterations} iterations on {elements} elements, {}", stability(summary))];
     if summary.snapped {
-        lines.push("it snapped at a fold on the way".into());
+        lines.push("it snapped on the way".into());
+    }
+    if summary.passed_unstable {
+        lines.push("it was unstable on the way".into());
     }
     for (name, value) in SENSITIVE.into_iter().zip(summary.sensitive()).chain([("error", summary.error)]) {
         lines.extend(value.map(|value| format!("  {name:<12} {}", readable(value))));

@@ -67,7 +67,7 @@ pub struct Reaction {
     pub couple: f64,
 }
 
-/// The exact derivatives of the results by one parameter or variable.
+/// The exact derivatives of the results by one parameter or variable. They are NaN where they do not exist.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Sensitivity {

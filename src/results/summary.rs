@@ -26,11 +26,13 @@ pub struct Summary {
     pub iterations: usize,
     /// The negative eigenvalues of the constrained tangent. `None` under loads that are not conservative.
     pub unstable_modes: Option<usize>,
-    /// Whether the beam snapped at a fold on its way here.
+    /// Whether the beam snapped on its way here.
     pub snapped: bool,
+    /// Whether any state on its way here was unstable.
+    pub passed_unstable: bool,
     /// The elements of the last mesh.
     pub elements: usize,
-    /// The estimated error of an automatic mesh, in displacements over L and in angles.
+    /// The estimated error of an automatic mesh, in the terms of its tolerance.
     pub error: Option<f64>,
     /// Whether all strains are within the limits that the model sets.
     pub in_range: bool,
@@ -52,7 +54,8 @@ impl Summary {
             energy: found.energy.map(unsigned_zero),
             iterations: found.iterations,
             unstable_modes: found.unstable_modes,
-            snapped: found.snapped,
+            snapped: found.passage.snapped,
+            passed_unstable: found.passage.unstable_from.is_some(),
             elements: found.elements,
             error: found.error,
             in_range: found.exceeded.is_none(),

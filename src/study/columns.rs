@@ -110,6 +110,14 @@ impl Columns {
         let slopes = sensitivity_columns(&results, &options.sensitivities)?;
         list.extend([results, slopes, shape_columns(options.shape)?].concat());
 
+        if options.columns.is_empty() {
+            // A case that is older than one of these may have a variable of its name.
+            let is_free = |later: &Column| list.iter().all(|column| column.name != later.name);
+            let room = options.earlier_width.map_or(usize::MAX, |width| width.saturating_sub(list.len()));
+            let later: Vec<Column> = later_columns().into_iter().filter(is_free).take(room).collect();
+            list.extend(later);
+        }
+
         let mut seen = HashSet::new();
         if let Some(Column { name, .. }) = list.iter().find(|column| !seen.insert(&column.name)) {
             let advice = "rename the variable, or ask for the result once";
@@ -173,6 +181,11 @@ fn summary_columns() -> Vec<Column> {
     ]
 }
 
+/// The usual results that came after release 0.1.0, in that order. They go last, so that no other column moves.
+fn later_columns() -> Vec<Column> {
+    vec![Column::of_summary("passed_unstable", ColumnKind::Flag, |s| s.passed_unstable.into())]
+}
+
 fn mesh_columns() -> Vec<Column> {
     vec![
         Column::of_summary("elements", ColumnKind::Integer, |s| s.elements as f64),
@@ -208,6 +221,7 @@ fn chosen_results(sections: &Sections, plan: &Plan, problem: &Problem, named: &[
     if named.is_empty() {
         return Ok(offered);
     }
+    offered.extend(later_columns());
     offered.extend(force_columns(problem));
     // What every row has anyway may be named too.
     let is_always_there =

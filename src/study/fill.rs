@@ -1,10 +1,10 @@
 //! How a row's values come from its case and its equilibrium. Every value is an `f64`, and NaN is empty.
 
-use super::columns::{Content, Reading};
+use super::columns::{Column, Content, Reading};
 use super::setup::Setup;
 use crate::failure::Failure;
 use crate::numbers::unsigned_zero;
-use crate::results::{Fields, Summary};
+use crate::results::{Fields, SENSITIVE, Summary};
 use gradbeam_solver::{Equilibrium, Event, Method, Problem, Reaction, Solution};
 
 /// Fields are read at the ends of this many steps in each element.
@@ -47,6 +47,15 @@ pub fn fill_results(setup: &Setup, found: &Equilibrium, events: &[Event], row: &
         };
         *value = result.map_or(f64::NAN, unsigned_zero);
     }
+}
+
+/// Whether a filled row has an empty derivative. That of the energy is empty too if the model implies none.
+pub fn lacks_derivative(setup: &Setup, row: &[f64]) -> bool {
+    let is_lacking = |(column, value): (&Column, &f64)| match column.content {
+        Content::Sensitivity { result, .. } => value.is_nan() && SENSITIVE[result] != "energy",
+        _ => false,
+    };
+    !setup.options.sensitivities.is_empty() && setup.columns.list.iter().zip(row).any(is_lacking)
 }
 
 /// The results that take further solves. Each kind is worked out once, when a column first needs it.

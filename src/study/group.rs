@@ -1,10 +1,11 @@
 //! Solves some series on one thread. A row's values depend on neither its group nor its thread.
 
 use super::control::Control;
-use super::critical::events_of_row;
-use super::fill::{fill_failure, fill_inputs, fill_results};
+use super::critical::{Critical, critical_values};
+use super::fill::{fill_failure, fill_inputs, fill_results, lacks_derivative};
 use super::setup::Setup;
-use gradbeam_solver::{Batch, Engine, Exceeded, Followed, Method, Series, Tangent};
+use crate::failure::Failure;
+use gradbeam_solver::{Batch, Engine, Equilibrium, Exceeded, Followed, Method, Series, Tangent};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -18,13 +19,20 @@ pub struct Counts {
     /// The rows that leave the model's range.
     pub out_of_range: u64,
     pub worst: Option<Exceeded>,
+    pub passed_unstable: u64,
+    /// The rows in which a derivative does not exist.
+    pub not_differentiable: u64,
 }
 
 impl Counts {
     pub fn add(&mut self, other: Self) {
         self.failed += other.failed;
         self.out_of_range += other.out_of_range;
-        self.worst = Exceeded::worst(self.worst.into_iter().chain(other.worst));
+        self.passed_unstable += other.passed_unstable;
+        self.not_differentiable += other.not_differentiable;
+        if other.worst.is_some() {
+            self.worst = Exceeded::worst(self.worst.into_iter().chain(other.worst));
+        }
     }
 }
 
@@ -58,16 +66,11 @@ impl Group {
         let mut unpublished = 0;
         batch.run(&mut |index, outcome| {
             let row = &mut group.values[index * columns.width()..][..columns.width()];
-            let outcome = outcome.map_err(|failure| compiled.failure(failure)).and_then(|found| {
-                // A study with critical values follows no axis, so its series are its rows.
-                let events =
-                    if followed.is_none() { events_of_row(setup, batch.series.first_row(index))? } else { Vec::new() };
-                fill_results(setup, found, &events, row);
-                Ok(found.summary.exceeded)
-            });
-            match outcome {
-                Ok(None) => {}
-                Ok(worst) => group.counts.add(Counts { out_of_range: 1, worst, ..Counts::default() }),
+            let outcome = outcome.map_err(|failure| compiled.failure(failure));
+            // A study with critical values follows no axis, so its series are its rows.
+            let inputs = followed.is_none().then(|| batch.series.first_row(index));
+            match outcome.and_then(|found| fill_row(setup, found, inputs, row)) {
+                Ok(counts) => group.counts.add(counts),
                 Err(failure) => {
                     fill_failure(setup, &failure, row);
                     group.counts.failed += 1;
@@ -103,4 +106,22 @@ impl Group {
         }
         first_rows
     }
+}
+
+/// Writes the results of a row that has an equilibrium. With its `inputs`, it is traced for its critical values.
+fn fill_row(setup: &Setup, found: &Equilibrium, inputs: Option<&[f64]>, row: &mut [f64]) -> Result<Counts, Failure> {
+    let columns = &setup.columns;
+    let critical = inputs.map_or(Ok(Critical::default()), |inputs| critical_values(setup, inputs))?;
+    fill_results(setup, found, &critical.events, row);
+    // An empty critical value must not read as "there is none", and those that were found are kept.
+    if let Some(failure) = &critical.failure {
+        row[columns.status] = columns.statuses.code(failure);
+    }
+    Ok(Counts {
+        failed: critical.failure.is_some().into(),
+        out_of_range: found.summary.exceeded.is_some().into(),
+        worst: found.summary.exceeded,
+        passed_unstable: found.summary.passage.unstable_from.is_some().into(),
+        not_differentiable: lacks_derivative(setup, row).into(),
+    })
 }

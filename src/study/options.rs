@@ -23,4 +23,7 @@ pub struct StudyOptions {
     pub tangent: Tangent,
     /// `avx512`, `avx2`, `neon` or `scalar`. `None` for the widest that the processor has.
     pub instructions: Option<String>,
+    /// How many columns an earlier run of this study had. Usual columns that its release lacked are left out.
+    #[doc(hidden)]
+    pub earlier_width: Option<usize>,
 }

@@ -4,6 +4,7 @@
 
 use super::control::{Control, Tally};
 use super::encode::Encoding;
+use super::options::StudyOptions;
 #[cfg(feature = "parquet")]
 use super::parquet;
 use super::partial::Kept;
@@ -106,9 +107,19 @@ impl Run<'_> {
         if is_stream(path) {
             return self.write_csv(&mut File::create(path).map_err(Error::at(path))?, path);
         }
+        let output = Output::new(path)?;
+        let earlier_width = if resume { output.stored_record().and_then(|record| record.width()) } else { None };
+        if earlier_width.is_some_and(|width| width < self.setup.columns.width()) {
+            // A study goes on with the columns that it began with.
+            let setup = Setup::new(&self.setup.case, StudyOptions { earlier_width, ..self.setup.options.clone() })?;
+            return Run { setup: &setup, control: self.control, observe: self.observe }.write_file(&output, resume);
+        }
+        self.write_file(&output, resume)
+    }
+
+    fn write_file(&mut self, output: &Output, resume: bool) -> Result<Tally, Error> {
         let setup = self.setup;
         let clock = Instant::now();
-        let output = Output::new(path)?;
         let encoding = output.format.encoding();
         let mut record = Record::new(setup);
         let earlier = if resume { output.earlier_run(&record)? } else { Earlier::Nothing };
@@ -169,8 +180,8 @@ impl Output {
             let advice = "choose another name, or start again without resuming";
             Error::input(format!("cannot resume {}: {cause}; {advice}", self.path.display()))
         };
-        let earlier = if is_unfinished { Record::read(&self.claim) } else { self.finished_record() };
-        let earlier = earlier.ok_or_else(|| refuse("it was changed, or has no record of where it came from"))?;
+        let earlier =
+            self.stored_record().ok_or_else(|| refuse("it was changed, or has no record of where it came from"))?;
         if let Some(part) = own.difference_from(&earlier) {
             return Err(refuse(&format!("it came from another {part}")));
         }
@@ -185,6 +196,10 @@ impl Output {
             Some(_) => fs::remove_file(&self.claim),
             None => Ok(()),
         }
+    }
+
+    fn stored_record(&self) -> Option<Record> {
+        if self.claim.exists() { Record::read(&self.claim) } else { self.finished_record() }
     }
 
     fn finished_record(&self) -> Option<Record> {

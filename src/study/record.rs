@@ -101,6 +101,10 @@ impl Record {
         Some(differing.map_or("study", |(_, words)| words))
     }
 
+    pub fn width(&self) -> Option<usize> {
+        self.0["columns"].as_array().map(Vec::len)
+    }
+
     /// The rows that failed, once the study is finished.
     pub fn failed(&self) -> u64 {
         self.0["failed"].as_u64().unwrap_or(0)

@@ -7,7 +7,7 @@ use super::control::{Control, Tally};
 use super::encode::{Encoded, Encoding};
 use super::group::{Counts, Group};
 use super::setup::Setup;
-use crate::analysis::range_warning;
+use crate::analysis::{NO_DERIVATIVE, SNAP_ADVICE, range_warning};
 use crate::error::Error;
 use rayon::prelude::*;
 use std::io::{self, BufWriter, Write};
@@ -153,11 +153,23 @@ pub fn stream(
         }
         take(&last)
     })?;
-    let warning = counts.worst.map(|worst| {
+    Ok(Tally { resumed: 0, failed: counts.failed, warnings: warnings(setup, &counts) })
+}
+
+fn warnings(setup: &Setup, counts: &Counts) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if let Some(worst) = counts.worst {
         let worst = range_warning(setup.compiled.problem.model, worst);
-        format!("{} rows leave the model's range (see `in_range`): {worst}", counts.out_of_range)
-    });
-    Ok(Tally { resumed: 0, failed: counts.failed, warnings: warning.into_iter().collect() })
+        warnings.push(format!("{} rows leave the model's range (see `in_range`): {worst}", counts.out_of_range));
+    }
+    if let rows @ 1.. = counts.passed_unstable {
+        let column = "see `passed_unstable`; `solve` names the load";
+        warnings.push(format!("{rows} rows were unstable on their way ({column}): {SNAP_ADVICE}"));
+    }
+    if let rows @ 1.. = counts.not_differentiable {
+        warnings.push(format!("{rows} rows have an empty derivative, which does not exist there: {NO_DERIVATIVE}"));
+    }
+    warnings
 }
 
 /// The whole shard in memory, column by column.

@@ -48,7 +48,7 @@ fn each_mistake_is_placed_and_explained() {
         ("EI = 1", "EI = 1\nbeta = 1\nB = 1", 7, "which is given too"),
         ("EI = 1", "EI = 1\nfield = '1 mT'", 7, "also needs `magnetisation`"),
         ("\"clamp\"", "\"clamped\"", 9, "clamp, pin, roller, slider"),
-        ("\"clamp\"", "\"pin\"", 8, "free to turn"),
+        ("\"clamp\"\n[[loads]]\nx = \"L\"\nfz", "\"pin\"\n[[loads]]\nx = \"L\"\ncouple", 8, "free to turn"),
         ("\"clamp\"", "\"slider\"", 8, "along x"),
         ("[[supports]]\nx = 0\ntype = \"clamp\"", "", 4, "add [[supports]]"),
         ("[[loads]]", "[[supports]]\nx = 0\ntype = 'pin'\nw = 1\n[[loads]]", 11, "contradicts"),

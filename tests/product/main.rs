@@ -5,6 +5,7 @@ mod bad_input;
 mod closed_forms;
 mod counts;
 mod files;
+mod instabilities;
 mod library;
 mod manual;
 mod models;

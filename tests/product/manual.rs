@@ -16,7 +16,9 @@ fn run_all<'a>(commands: impl Iterator<Item = &'a str>) -> usize {
         let (command, target) =
             line.split_once(" > ").map_or((line, None), |(command, target)| (command, Some(target.trim())));
         let (output, messages) = folder.run(command, 0);
-        assert!(!messages.contains("warning"), "{command}: {messages}");
+        // The paper's looped elastica is unstable.
+        let expected = usize::from(command.starts_with("sweep elastica.toml"));
+        assert_eq!(messages.matches("warning").count(), expected, "{command}: {messages}");
         target.iter().for_each(|target| std::fs::write(folder.path(target), &output).unwrap());
         command
             .split_whitespace()

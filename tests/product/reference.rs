@@ -2,6 +2,19 @@
 
 use crate::support::*;
 use gradbeam::{Case, Tangent};
+use serde_json::Value;
+
+fn read(json: &Value, quantity: &str) -> f64 {
+    let list = |name: &str| json[name].as_array().unwrap();
+    match quantity.split_once('_').unwrap_or((quantity, "")) {
+        ("count", _) => list("equilibria").len() as f64,
+        ("events", _) => list("events").len() as f64,
+        ("abs", rest) => read(json, rest).abs(),
+        ("reaction1", part) => number(&list("reactions")[0][part]),
+        ("first", kind) => number(&list("events").iter().find(|event| event["kind"] == kind).unwrap()["value"]),
+        _ => json[quantity].as_bool().map_or_else(|| number(&json[quantity]), f64::from),
+    }
+}
 
 fn check_group(group: &str) {
     let folder = root().join("tests/reference");
@@ -21,14 +34,7 @@ fn check_group(group: &str) {
         };
         let json = report.unwrap().json().clone();
         for row in rows {
-            let found = match (row[2], row[2].strip_prefix("first_")) {
-                ("count", _) => json["equilibria"].as_array().unwrap().len() as f64,
-                ("stable", _) => f64::from(json["stable"].as_bool().unwrap()),
-                (_, Some(kind)) => number(
-                    &json["events"].as_array().unwrap().iter().find(|event| event["kind"] == kind).unwrap()["value"],
-                ),
-                (name, None) => number(&json[name]),
-            };
+            let found = read(&json, row[2]);
             let [expected, tolerance]: [f64; 2] = [row[3], row[4]].map(|cell| cell.parse().unwrap());
             assert!((found - expected).abs() <= tolerance, "{row:?}: found {found}");
         }
@@ -53,4 +59,9 @@ fn paths() {
 #[test]
 fn real() {
     check_group("real");
+}
+
+#[test]
+fn hard() {
+    check_group("hard");
 }

@@ -8,6 +8,7 @@ pub struct Checkpoint {
     pub inputs: Vec<f64>,
     /// The inertia of the tangent there; see `System::negatives`.
     pub negatives: usize,
+    pub negative_pivots: usize,
 }
 
 impl Checkpoint {

@@ -6,16 +6,22 @@ use super::joint::to_joints;
 use super::lift::{ElementLoad, lift};
 use super::system::System;
 use super::terms::residual;
-use crate::mesh::{LEFT, MEAN};
+use crate::mesh::{LEFT, MEAN, Mesh};
 use gradbeam_kernel::Work;
 use gradbeam_language::Dual;
+use std::sync::Arc;
 
 /// The twin of a one-lane system on dual numbers.
 pub struct DualSystem<'a>(System<'a, Dual>);
 
 impl<'a> DualSystem<'a> {
     pub fn new(system: &System<'a, f64>) -> Self {
-        Self(System::new(system.problem, system.mesh.clone(), Dual::default(), system.loading.inputs.len()))
+        Self::on_mesh(system, system.mesh.clone())
+    }
+
+    /// On a mesh with the same unknowns, where other terms may act.
+    pub fn on_mesh(system: &System<'a, f64>, mesh: Arc<Mesh>) -> Self {
+        Self(System::new(system.problem, mesh, Dual::default(), system.loading.inputs.len()))
     }
 
     /// `system` in motion: its unknowns move at the rates in `step`, or not at all if that is empty, and `input` at 1.
@@ -29,6 +35,8 @@ impl<'a> DualSystem<'a> {
         }
         let rates = step.iter().copied().chain(std::iter::repeat(0.0));
         twin.state = system.state.iter().zip(rates).map(|(value, rate)| Dual::new(*value, rate)).collect();
+        // Only a tangent reads the iterated stresses, which come last.
+        twin.state.resize(twin.mesh.state_size, Dual::default());
         twin.load();
         twin.refresh();
         twin

@@ -24,7 +24,7 @@ pub struct System<'a, V> {
     pub zero: V,
     pub loading: Loading<V>,
     pub state: Vec<V>,
-    /// The negative pivots of the last tangent. Without a symmetric one only their parity has a meaning, and is kept.
+    /// The negative pivots of the last tangent.
     negatives: V,
     inputs_changed: bool,
     /// From `refresh`: each element's local unknowns as if no end were a joint.
@@ -169,23 +169,30 @@ impl<V: Lanes> System<'_, V> {
         for input in &self.problem.history {
             self.set_input(lane, *input, 0.0);
         }
-        self.set_negatives(lane, 0);
+        self.set_negative_pivots(lane, 0);
     }
 
     pub fn fractions(&self, lane: usize) -> Vec<f64> {
         lane_of(&self.loading.fractions, lane)
     }
 
+    /// The negative eigenvalues of the last tangent. Unless the loads are conservative, only their parity is known.
     pub fn negatives(&self, lane: usize) -> usize {
-        let count = self.negatives.lanes()[lane] as usize;
+        let count = self.negative_pivots(lane);
         if self.mesh.conservative { count } else { count % 2 }
     }
 
-    pub fn set_negatives(&mut self, lane: usize, count: usize) {
+    /// Without conservative loads these still gain one as a real eigenvalue crosses zero, but may also change in pairs
+    /// where none does. So a change of two in a step is a reason to shorten it, and no more.
+    pub fn negative_pivots(&self, lane: usize) -> usize {
+        self.negatives.lanes()[lane] as usize
+    }
+
+    pub fn set_negative_pivots(&mut self, lane: usize, count: usize) {
         self.negatives.lanes_mut()[lane] = count as f64;
     }
 
-    pub fn set_all_negatives(&mut self, counts: V) {
+    pub fn set_all_negative_pivots(&mut self, counts: V) {
         self.negatives = counts;
     }
 
@@ -194,6 +201,7 @@ impl<V: Lanes> System<'_, V> {
             state: lane_of(&self.state, lane),
             inputs: lane_of(&self.loading.inputs, lane),
             negatives: self.negatives(lane),
+            negative_pivots: self.negative_pivots(lane),
         }
     }
 
@@ -201,7 +209,7 @@ impl<V: Lanes> System<'_, V> {
     pub fn restore(&mut self, lane: usize, checkpoint: &Checkpoint) {
         set_lane(&mut self.state, lane, &checkpoint.state);
         set_lane(&mut self.loading_mut().inputs, lane, &checkpoint.inputs);
-        self.set_negatives(lane, checkpoint.negatives);
+        self.set_negative_pivots(lane, checkpoint.negative_pivots);
     }
 }
 

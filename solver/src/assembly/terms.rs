@@ -79,8 +79,8 @@ pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
         modal.residual[k] = system.zero;
         modal.defect[k] = system.zero;
     }
-    if mesh.span_of(index).couples_displacements || !mesh.conservative {
-        return whole_to_local(&mut modal.tangent, half, mesh.conservative, &mut local.tangent);
+    if mesh.span_of(index).couples_displacements || !mesh.symmetric {
+        return whole_to_local(&mut modal.tangent, half, mesh.symmetric, &mut local.tangent);
     }
     element::slopes_to_local(&mut modal.tangent, half, &mut local.tangent);
     if mesh.coupled {
@@ -116,7 +116,7 @@ pub fn assemble_by_differences(system: &System<f64>, code: &Code<f64>, index: us
     };
     let mut work = differences(residual_at, &system.cartesian[index], half, method, system.mesh.width());
     // Taking one triangle of a differenced tangent would put its error into the soft modes.
-    if system.mesh.conservative {
+    if system.mesh.symmetric {
         for i in 0..12 {
             for j in 0..i {
                 work.tangent[i][j] = (work.tangent[i][j] + work.tangent[j][i]) / 2.0;

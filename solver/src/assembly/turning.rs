@@ -111,7 +111,7 @@ fn keep_chord<V: Real>(system: &mut System<V>, index: usize, work: &Work<V>) {
         let i = MEAN + field;
         chord.residual[field] = work.residual[i];
         for j in 0..DISPLACEMENT {
-            chord.rows[field][j] = if j > i && system.mesh.conservative { matrix[j][i] } else { matrix[i][j] };
+            chord.rows[field][j] = if j > i && system.mesh.symmetric { matrix[j][i] } else { matrix[i][j] };
         }
         if system.mesh.coupled {
             for j in DISPLACEMENT..12 {

@@ -4,8 +4,9 @@ use crate::assembly::{Checkpoint, Tangent};
 use crate::linear::Method;
 use crate::mesh::Mesh;
 use crate::newton::{Newton, StepControl};
-use crate::path::{Passage, travel, travel_closely};
-use crate::problem::{Failure, Problem};
+use crate::path::{travel, travel_closely};
+use crate::problem::{Ending, Failure, Problem};
+use crate::results::Passage;
 use std::sync::Arc;
 
 /// A leg to be repeated.
@@ -37,7 +38,7 @@ impl<'a> Fallback<'a> {
         let newton = self.start(method, stall);
         let mut passage = travel_closely(newton, input, target);
         // Elimination without pivoting may be what failed.
-        if passage == Err(Failure::Diverged) && method == Method::Frontal {
+        if matches!(passage, Err(Failure::Ended(_, Ending::Exhausted))) && method == Method::Frontal {
             let spent = newton.iterations(0);
             let newton = self.start(Method::Pivoted(Tangent::Exact), stall);
             newton.set_iterations(0, spent);

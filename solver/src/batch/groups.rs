@@ -1,22 +1,25 @@
 //! Sorts series into groups of one topology, which can share lanes.
 
-use super::series::Series;
-use crate::mesh::{Layout, Topology, deciding_inputs};
+use super::series::{Followed, Series};
+use crate::mesh::{Layout, Onward, Tension, Topology, check_guards, deciding_inputs, leg_ends};
 use crate::problem::{Failure, Problem};
+use std::borrow::Cow;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// A series to be solved on one mesh.
 pub struct Job {
     pub series: usize,
-    /// How many of its rows are needed.
-    pub rows: usize,
+    /// Those that are needed. The first starts from the unloaded beam.
+    pub rows: Range<usize>,
     pub layout: Rc<Layout>,
 }
 
 /// The layout of the series before, which most series share.
 struct Last<'a> {
-    inputs: &'a [f64],
+    inputs: Cow<'a, [f64]>,
+    tension_layer: Option<f64>,
     layout: Rc<Layout>,
     group: usize,
 }
@@ -26,6 +29,10 @@ pub struct Groups<'a> {
     series: Series<'a>,
     level: u32,
     deciding: Vec<usize>,
+    /// The followed values that an automatic mesh must suit.
+    meshed_values: Vec<f64>,
+    /// Present if the mesh is automatic.
+    tension: Option<Tension<'a>>,
     by_topology: HashMap<Topology, usize>,
     groups: Vec<Vec<Job>>,
     last: Option<Last<'a>>,
@@ -35,15 +42,45 @@ impl<'a> Groups<'a> {
     /// `level` counts how often an automatic mesh is halved.
     pub fn new(problem: &'a Problem, series: Series<'a>, level: u32) -> Self {
         let deciding = deciding_inputs(problem);
-        Self { problem, series, level, deciding, by_topology: HashMap::new(), groups: Vec::new(), last: None }
+        let meshed_values = match series.followed {
+            Some(Followed { input, values }) if problem.tolerance().is_some() && deciding.contains(&input) => {
+                values.to_vec()
+            }
+            Some(Followed { values, .. }) => {
+                [f64::min, f64::max].into_iter().filter_map(|extreme| values.iter().copied().reduce(extreme)).collect()
+            }
+            None => Vec::new(),
+        };
+        let tension = problem.tolerance().map(|_| Tension::new(problem));
+        Self {
+            problem,
+            series,
+            level,
+            deciding,
+            meshed_values,
+            tension,
+            by_topology: HashMap::new(),
+            groups: Vec::new(),
+            last: None,
+        }
     }
 
-    /// Adds the first `rows` of a series, unless it has no layout.
-    pub fn add(&mut self, series: usize, rows: usize) -> Result<(), Failure> {
-        let inputs = self.series.first_row(series);
+    fn onward(&self) -> Option<Onward<'_>> {
+        self.series.followed.map(|followed| Onward { input: followed.input, values: &self.meshed_values })
+    }
+
+    /// Adds some rows of a series, unless the first of them has no layout.
+    pub fn add(&mut self, series: usize, rows: Range<usize>) -> Result<(), Failure> {
+        let inputs = self.series.row(series, rows.start);
+        if self.series.followed.is_some() {
+            // A shared layout must not let a series start at a row where its own would not.
+            check_guards(self.problem, &self.problem.program.evaluate(&self.problem.after(&inputs, 1), 0.0))?;
+        }
+        let tension_layer =
+            self.tension.as_ref().and_then(|tension| tension.layer(&leg_ends(self.problem, &inputs, self.onward())));
         let last = match self.last.take() {
-            Some(last) if self.have_one_layout(last.inputs, inputs) => last,
-            _ => self.lay_out(inputs)?,
+            Some(last) if last.tension_layer == tension_layer && self.have_one_layout(&last.inputs, &inputs) => last,
+            _ => self.lay_out(inputs, tension_layer)?,
         };
         self.groups[last.group].push(Job { series, rows, layout: last.layout.clone() });
         self.last = Some(last);
@@ -55,11 +92,11 @@ impl<'a> Groups<'a> {
         have_same_zeros && self.deciding.iter().all(|input| a[*input] == b[*input])
     }
 
-    fn lay_out(&mut self, inputs: &'a [f64]) -> Result<Last<'a>, Failure> {
-        let layout = Layout::new(self.problem, inputs, self.series.onward(), self.level)?;
+    fn lay_out(&mut self, inputs: Cow<'a, [f64]>, tension_layer: Option<f64>) -> Result<Last<'a>, Failure> {
+        let layout = Layout::new(self.problem, &inputs, self.onward(), self.level)?;
         let group = *self.by_topology.entry(layout.topology.clone()).or_insert(self.groups.len());
         self.groups.resize_with(self.by_topology.len(), Vec::new);
-        Ok(Last { inputs, layout: Rc::new(layout), group })
+        Ok(Last { inputs, tension_layer, layout: Rc::new(layout), group })
     }
 
     /// No group is empty.

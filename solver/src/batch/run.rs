@@ -6,7 +6,7 @@ use super::series::Series;
 use crate::linear::Method;
 use crate::mesh::Mesh;
 use crate::newton::Newton;
-use crate::problem::{Failure, Problem};
+use crate::problem::{Failure, Invalid, Problem};
 use crate::results::{Assessment, Equilibrium, Refinement, Shape, Wanted};
 use gradbeam_kernel::{Compiled, InstructionSet, Lanes, WithLanes};
 use std::sync::Arc;
@@ -47,8 +47,13 @@ impl Batch<'_> {
         for series in 0..self.series.count() {
             let index = |row: usize| self.series.index(series, row);
             let Some(last) = (0..self.series.length()).rfind(|row| refinement.is_open(index(*row))) else { continue };
-            if let Err(failure) = groups.add(series, last + 1) {
-                for row in 0..=last {
+            let mut rows = 0..last + 1;
+            while !rows.is_empty()
+                && let Err(failure) = groups.add(series, rows.clone())
+            {
+                // A value out of its range spoils one row, and the series starts at the next.
+                let spoilt = if matches!(failure, Failure::Invalid(Invalid::Guard(_))) { 1 } else { rows.len() };
+                for row in rows.by_ref().take(spoilt) {
                     pass_on_if_final(refinement, index(row), Err(failure), sink);
                 }
             }

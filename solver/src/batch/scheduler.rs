@@ -7,7 +7,7 @@ use crate::assembly::Checkpoint;
 use crate::linear::Method;
 use crate::newton::{LoadStepping, Newton, Outcome, StepControl};
 use crate::problem::Failure;
-use crate::results::{Equilibrium, ResultBuilder, Wanted, equilibrium_of};
+use crate::results::{Equilibrium, Passage, ResultBuilder, Wanted, equilibrium_of};
 use gradbeam_kernel::Lanes;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -29,7 +29,7 @@ struct Task<'j> {
     job: &'j Job,
     row: usize,
     leg: Leg,
-    snapped: bool,
+    passage: Passage,
 }
 
 /// Where a lane's row stands after an iteration.
@@ -96,7 +96,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
     fn refill(&mut self, lane: usize) {
         self.tasks[lane] = None;
         if let Some(job) = self.waiting.next() {
-            self.start_unloaded(lane, job, 0);
+            self.start_unloaded(lane, job, job.rows.start);
         }
     }
 
@@ -108,7 +108,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         }
         self.stepping.head_for(system, lane, system.problem.load_factor(), 1.0);
         self.newton.set_iterations(lane, 0);
-        self.tasks[lane] = Some(Task { job, row, leg: Leg::Loading, snapped: false });
+        self.tasks[lane] = Some(Task { job, row, leg: Leg::Loading, passage: Passage::default() });
     }
 
     /// If the lane's leg has ended, begins the next one of its row.
@@ -177,7 +177,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         self.stepping.restore(self.newton.system_mut(), lane, &alone.checkpoint());
         self.stepping.clear_predictor(lane);
         if let Some(task) = &mut self.tasks[lane] {
-            task.snapped |= passage.snapped;
+            task.passage = task.passage.then(passage);
         }
         Progress::Recovered(equilibrium_of(alone, self.wanted).into())
     }
@@ -193,7 +193,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         };
         let Some(task) = self.tasks[lane].take() else { return };
         if let Ok(equilibrium) = &mut result {
-            equilibrium.summary.snapped = task.snapped;
+            equilibrium.summary.passage = task.passage;
         }
         offer(self.series.index(task.job.series, task.row), result);
         self.begin_next_row(lane, &task, has_failed);
@@ -202,7 +202,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
     /// After a row that failed, a series goes on from the last one that did not, or from the unloaded beam.
     fn begin_next_row(&mut self, lane: usize, last: &Task<'j>, has_failed: bool) {
         let row = last.row + 1;
-        let Some(Followed { input, values }) = self.series.followed.filter(|_| row < last.job.rows) else {
+        let Some(Followed { input, values }) = self.series.followed.filter(|_| row < last.job.rows.end) else {
             return self.refill(lane);
         };
         let from = match last.leg {
@@ -216,6 +216,8 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         };
         self.stepping.follow(self.newton.system_mut(), lane, input, values[row]);
         self.newton.set_iterations(lane, 0);
-        self.tasks[lane] = Some(Task { job: last.job, row, leg: Leg::Following { from }, snapped: false });
+        // A snap belongs to its row, but an unstable passage puts all later rows in doubt.
+        let passage = Passage { snapped: false, ..last.passage };
+        self.tasks[lane] = Some(Task { job: last.job, row, leg: Leg::Following { from }, passage });
     }
 }

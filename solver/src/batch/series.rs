@@ -1,6 +1,6 @@
 //! The cases of a batch. A *series* is the rows that follow each other along one input, or one row if none is followed.
 
-use crate::mesh::Onward;
+use std::borrow::Cow;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Followed<'a> {
@@ -37,8 +37,12 @@ impl<'a> Series<'a> {
         &self.first_rows[series * self.width..][..self.width]
     }
 
-    pub(crate) fn onward(&self) -> Option<Onward> {
-        let Followed { input, values } = self.followed?;
-        Some(Onward { input, to: *values.last()? })
+    /// The inputs of any row.
+    pub(crate) fn row(&self, series: usize, row: usize) -> Cow<'a, [f64]> {
+        let mut inputs = Cow::from(self.first_row(series));
+        if let Some(Followed { input, values }) = self.followed.filter(|_| row > 0) {
+            inputs.to_mut()[input] = values[row];
+        }
+        inputs
     }
 }

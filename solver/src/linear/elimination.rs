@@ -102,7 +102,7 @@ impl<V: Real> Elimination<V> {
         let block = |element: &MeshElement| {
             let free = (0..6).filter(|k| element.private[*k] && element.held[LEFT + k].is_none());
             let pivot = |index| Pivot { index, column: [zero; 6], row: [zero; 6], inverse: zero, reduced: zero };
-            Block { factor: Factor::new(zero, mesh.conservative), private: free.map(pivot).collect() }
+            Block { factor: Factor::new(zero, mesh.symmetric), private: free.map(pivot).collect() }
         };
         let blocks = mesh.elements.iter().map(block).collect();
         Self { zero, blocks, front: [[zero; 6]; 6], front_residual: [zero; 6], negatives: zero }
@@ -133,7 +133,7 @@ impl<V: Real> Elimination<V> {
             }
             let Block { factor, private } = &mut self.blocks[index];
             let front = &mut self.front;
-            match (mesh.coupled, mesh.conservative) {
+            match (mesh.coupled, mesh.symmetric) {
                 (false, _) => factor.eliminate::<DISPLACEMENT, true>(matrix, front),
                 (true, true) => factor.eliminate::<12, true>(matrix, front),
                 (true, false) => factor.eliminate::<12, false>(matrix, front),

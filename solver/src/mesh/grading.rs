@@ -11,6 +11,9 @@ const LOOSE_TOLERANCE: f64 = 1e-4;
 /// A span gets no further element for a remainder of less than this share of one.
 const REMAINDER: f64 = 0.3;
 
+/// A span need not be halved while it is below this share of the elements around it. Halves would only add round-off.
+const SLIVER: f64 = 0.25;
+
 /// On a foundation, an element is this many times (EI/k)^¼: about half a wave of the buckling mode.
 const HALF_WAVE: f64 = 3.0;
 /// The most elements along the beam that a foundation calls for.
@@ -63,6 +66,8 @@ pub struct Grading<'a> {
     pub range: [f64; 2],
     pub length: f64,
     pub tolerance: f64,
+    /// The thickness of the layers that the force in the beam makes, if they are thin.
+    pub tension_layer: Option<f64>,
 }
 
 /// The sizes of elements that the stiffnesses call for.
@@ -75,6 +80,13 @@ struct Sizes {
 impl Grading<'_> {
     pub fn coarsest_nodes(&self) -> Vec<f64> {
         self.resolve_variation(self.graded())
+    }
+
+    /// How often the span could be doubled and still be one plain element, far shorter than any that is called for.
+    pub fn spare_levels(&self) -> u32 {
+        let Sizes { ordinary, first: [left, right] } = self.sizes();
+        let room = SLIVER * ordinary.min(left).min(right) / self.width();
+        if room >= 2.0 && self.varying_parameters().is_empty() { room.log2() as u32 } else { 0 }
     }
 
     fn width(&self) -> f64 {
@@ -109,6 +121,7 @@ impl Grading<'_> {
             (moduli.bending_gradient / moduli.bending).sqrt(),
             (moduli.axial_gradient / moduli.axial).sqrt(),
             (moduli.axial_second_gradient / moduli.axial_gradient).sqrt(),
+            self.tension_layer.unwrap_or(0.0),
         ];
         let sizes = layers.into_iter().filter(|layer| *layer > 0.0).map(|layer| (FIRST_IN_LAYER * layer).max(smallest));
         sizes.fold(f64::INFINITY, f64::min)

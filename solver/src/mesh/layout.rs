@@ -1,7 +1,7 @@
 //! A row's topology and the sizes of its elements.
 
 use super::nodes::place_nodes;
-use super::topology::{Span, Topology, acting_terms, check_supports, places, region_at};
+use super::topology::{Span, Topology, acting_terms, footing, places, region_at};
 use crate::problem::{Failure, Guard, Invalid, Meshing, Problem, Value};
 use gradbeam_kernel::Compiled;
 
@@ -14,9 +14,10 @@ pub struct Layout {
 
 /// An input that moves on after the history, as in a followed series or a trace.
 #[derive(Debug, Clone, Copy)]
-pub struct Onward {
+pub struct Onward<'a> {
     pub input: usize,
-    pub to: f64,
+    /// Those that an automatic mesh must suit.
+    pub values: &'a [f64],
 }
 
 impl Layout {
@@ -24,16 +25,10 @@ impl Layout {
     pub fn new(problem: &Problem, inputs: &[f64], onward: Option<Onward>, level: u32) -> Result<Self, Failure> {
         let leg_ends = leg_ends(problem, inputs, onward);
         let value = problem.program.evaluate(&leg_ends[0], 0.0);
-        let is_broken = |guard: &Guard| !problem.program.varies(guard.value) && !guard.bound.admits(value(guard.value));
-        if let Some(guard) = problem.guards.iter().position(is_broken) {
-            return Err(Invalid::Guard(guard).into());
-        }
+        check_guards(problem, &value)?;
 
-        let moves = |input: usize| {
-            problem.history.contains(&input)
-                || problem.probed.contains(&input)
-                || onward.is_some_and(|onward| onward.input == input)
-        };
+        let moves =
+            |input: usize| problem.history.contains(&input) || onward.is_some_and(|onward| onward.input == input);
         let zeros = problem.program.zeros(|input| inputs[input] == 0.0 && !moves(input));
         let is_zero = |value: Value| zeros[value.0];
 
@@ -44,7 +39,9 @@ impl Layout {
             let region = region_at(problem, &value, (from + to) / 2.0)?;
             spans.push(Span { region, elements: 0, terms: acting_terms(problem, region, &is_zero) });
         }
-        check_supports(problem, &spans)?;
+        let mut off_supports = places.iter().filter(|place| place.support.is_none()).flat_map(|place| &place.loads);
+        let has_lever = off_supports.any(|load| !problem.loads[*load].forces().into_iter().all(is_zero));
+        let footing = footing(problem, &spans, has_lever)?;
 
         let nodes = place_nodes(problem, &leg_ends, &spans, &ranges, level)?;
         let mut fractions = Vec::new();
@@ -53,22 +50,31 @@ impl Layout {
             fractions.extend(nodes.windows(2).map(|ends| ends[1] - ends[0]));
         }
         let follower_loads = !problem.loads.iter().flat_map(|load| load.follower_parts()).all(is_zero);
-        Ok(Self { topology: Topology { places, spans, follower_loads }, fractions })
+        Ok(Self { topology: Topology { places, spans, follower_loads, footing }, fractions })
     }
 }
 
+/// Checks the guards that do not depend on x.
+pub fn check_guards(problem: &Problem, value: &impl Fn(Value) -> f64) -> Result<(), Invalid> {
+    let is_broken = |guard: &Guard| !problem.program.varies(guard.value) && !guard.bound.admits(value(guard.value));
+    problem.guards.iter().position(is_broken).map_or(Ok(()), |guard| Err(Invalid::Guard(guard)))
+}
+
 /// The inputs at the end of each leg of the path.
-fn leg_ends(problem: &Problem, inputs: &[f64], onward: Option<Onward>) -> Vec<Vec<f64>> {
+pub fn leg_ends(problem: &Problem, inputs: &[f64], onward: Option<Onward>) -> Vec<Vec<f64>> {
     let mut ends: Vec<Vec<f64>> = (1..=problem.history.len()).map(|legs| problem.after(inputs, legs)).collect();
-    if let Some(Onward { input, to }) = onward {
-        let mut last = problem.loaded(inputs);
-        last[input] = to;
-        ends.push(last);
+    if let Some(Onward { input, values }) = onward {
+        for value in values {
+            let mut end = problem.loaded(inputs);
+            end[input] = *value;
+            ends.push(end);
+        }
     }
     ends
 }
 
-/// The inputs whose values a layout depends on. Of the others it matters only whether they are zero.
+/// The inputs whose values a layout depends on. Of the others it matters only whether they are zero, unless they
+/// make a layer of `Tension`.
 pub fn deciding_inputs(problem: &Problem) -> Vec<usize> {
     let mut roots: Vec<Value> = problem.regions.iter().flat_map(|region| [region.from, region.to]).collect();
     roots.extend(problem.supports.iter().map(|support| support.x));

@@ -13,6 +13,7 @@ pub const LEFT: usize = 6;
 pub const DISPLACEMENT: usize = 10;
 
 /// Among the four at a joint.
+pub const STRETCH: usize = 0;
 pub const THETA: usize = 1;
 /// Among the four at any node: the first of the two derivatives along x.
 pub const RATE: usize = 2;

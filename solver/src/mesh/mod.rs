@@ -5,12 +5,14 @@ mod layout;
 mod local;
 mod nodes;
 mod numbering;
+mod tension;
 mod terms;
 mod topology;
 
-pub use layout::{Layout, Onward, deciding_inputs};
-pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, THETA};
+pub use layout::{Layout, Onward, check_guards, deciding_inputs, leg_ends};
+pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA};
 pub use nodes::ELEMENT_LIMIT;
 pub use numbering::{Mesh, MeshElement, Side};
+pub use tension::Tension;
 pub use terms::{Acting, SpanTerms};
-pub use topology::{SAME_PLACE, Topology};
+pub use topology::{Footing, SAME_PLACE, Span, Topology, acting_terms};

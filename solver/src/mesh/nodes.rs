@@ -1,6 +1,7 @@
 //! Where the nodes go. Those of a span are shares of it, from 0 to 1.
 
 use super::grading::{Grading, even, halve};
+use super::tension::Tension;
 use super::topology::{SAME_PLACE, Span};
 use crate::problem::{Failure, Invalid, Meshing, Problem};
 
@@ -10,6 +11,8 @@ pub const ELEMENT_LIMIT: usize = 20_000;
 const AUTOMATIC_LIMIT: usize = 4096;
 /// A listed node this near to a support or a load, over L, gives way to it: so short an element would be round-off.
 const CROWDED: f64 = 1e-7;
+/// A span is a short piece of its neighbour below this share of it.
+const SHORT_PIECE: f64 = 1e-2;
 
 /// The nodes of each span. `ranges` are the ends of the spans, and `leg_ends` the inputs along the path.
 pub fn place_nodes(
@@ -31,10 +34,14 @@ pub fn place_nodes(
             listed(&nodes, ranges, length)
         }
         Meshing::Tolerance(tolerance) => {
-            let coarsest = |(span, range): (&Span, &[f64; 2])| {
-                Grading { problem, leg_ends, span, range: *range, length, tolerance: *tolerance }.coarsest_nodes()
+            let tension_layer = Tension::new(problem).layer(leg_ends);
+            let coarsest = |(index, span): (usize, &Span)| {
+                let range = ranges[index];
+                let grading = Grading { problem, leg_ends, span, range, length, tolerance: *tolerance, tension_layer };
+                let spared = if is_sliver(spans, ranges, index) { grading.spare_levels() } else { 0 };
+                (grading.coarsest_nodes(), level.saturating_sub(spared))
             };
-            halved(spans.iter().zip(ranges).map(coarsest).collect(), level)
+            halved(spans.iter().enumerate().map(coarsest).collect())
         }
     }
 }
@@ -52,15 +59,19 @@ fn listed(nodes: &[f64], ranges: &[[f64; 2]], length: f64) -> Result<Vec<Vec<f64
     Ok(ranges.iter().map(of_span).collect())
 }
 
-fn halved(mut spans: Vec<Vec<f64>>, times: u32) -> Result<Vec<Vec<f64>>, Failure> {
-    let elements: usize = spans.iter().map(|nodes| nodes.len() - 1).sum();
-    if elements << times > AUTOMATIC_LIMIT {
+/// Whether a span is a short piece of its neighbour's region. A short segment may be a hinge, and bend a lot.
+fn is_sliver(spans: &[Span], ranges: &[[f64; 2]], index: usize) -> bool {
+    let width = |index: usize| ranges[index][1] - ranges[index][0];
+    let mut neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter(|other| *other < spans.len());
+    neighbours.any(|other| spans[other].region == spans[index].region && width(index) < SHORT_PIECE * width(other))
+}
+
+/// The nodes of each span, after it is halved its number of times.
+fn halved(spans: Vec<(Vec<f64>, u32)>) -> Result<Vec<Vec<f64>>, Failure> {
+    let elements: usize = spans.iter().map(|(nodes, times)| (nodes.len() - 1) << times).sum();
+    if elements > AUTOMATIC_LIMIT {
         return Err(Failure::Tolerance);
     }
-    for nodes in &mut spans {
-        for _ in 0..times {
-            *nodes = halve(nodes, |_, _| true);
-        }
-    }
-    Ok(spans)
+    let halve_all = |(nodes, times): (Vec<f64>, u32)| (0..times).fold(nodes, |nodes, _| halve(&nodes, |_, _| true));
+    Ok(spans.into_iter().map(halve_all).collect())
 }

@@ -3,8 +3,8 @@
 //! A state is one flat vector: u and w at x = 0, the unknowns along the beam, then the iterated forces and stresses.
 
 use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
-use super::terms::SpanTerms;
-use super::topology::{Place, Topology};
+use super::terms::{SpanTerms, skew_terms_cancel};
+use super::topology::{Footing, Place, Topology};
 use crate::problem::{Problem, Support, Value};
 use gradbeam_kernel::Code;
 use gradbeam_language::gauss_legendre;
@@ -83,10 +83,13 @@ pub struct Mesh {
     /// The state has `unknowns`, then two forces an element, then stresses up to `state_size`.
     pub unknowns: usize,
     pub state_size: usize,
-    /// The assembled tangent is symmetric.
+    /// Each element's tangent is symmetric.
+    pub symmetric: bool,
+    /// The assembled and constrained tangent is, so its inertia decides stability.
     pub conservative: bool,
     /// Displacements enter the tangent, through a term or a support beyond x = 0. Without that, slopes alone do.
     pub coupled: bool,
+    pub footing: Footing,
     pub energy_rule: Vec<(f64, f64)>,
 }
 
@@ -94,7 +97,7 @@ impl Mesh {
     pub fn new<V>(problem: &Problem, topology: &Topology, code: &Code<V>) -> Self {
         let terms = problem.model.kernel.terms;
         let acting = || topology.spans.iter().flat_map(|span| &span.terms).map(|term| &terms[*term]);
-        let conservative = !topology.follower_loads && acting().all(|term| term.conservative);
+        let symmetric = !topology.follower_loads && acting().all(|term| term.conservative);
         let mut mesh = Self {
             places: topology.places.clone(),
             spans: Vec::new(),
@@ -103,8 +106,10 @@ impl Mesh {
             anchors: [None; 2],
             unknowns: 2,
             state_size: 0,
-            conservative,
-            coupled: !conservative || acting().any(|term| term.couples_displacements),
+            symmetric,
+            conservative: symmetric,
+            coupled: !symmetric || acting().any(|term| term.couples_displacements),
+            footing: topology.footing,
             energy_rule: gauss_legendre(acting().map(|term| term.points).max().unwrap_or(1)),
         };
         for (index, span) in topology.spans.iter().enumerate() {
@@ -117,6 +122,8 @@ impl Mesh {
                 mesh.hold(mesh.node(index), &problem.supports[support]);
             }
         }
+        mesh.conservative =
+            symmetric || !topology.follower_loads && skew_terms_cancel(problem, &mesh.places, &mesh.spans);
         mesh.coupled |= mesh.anchors.iter().any(Option::is_none);
         mesh.state_size = mesh.force_slot(mesh.elements.len());
         for element in &mut mesh.elements {

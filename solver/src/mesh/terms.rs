@@ -1,6 +1,6 @@
 //! The terms that act in a span, with the places of their factors and iterates.
 
-use super::topology::Span;
+use super::topology::{Place, Span};
 use crate::problem::{Problem, Value};
 use gradbeam_kernel::{Code, Routine};
 use gradbeam_language::gauss_legendre;
@@ -106,4 +106,23 @@ impl SpanTerms {
     pub fn iterates(&self) -> usize {
         self.acting.last().map_or(0, |acting| acting.iterates.end)
     }
+}
+
+/// Whether the terms that have no potential of their own have one on this beam, as a uniform pressure has between
+/// supports. Each leaves a skew term at the ends of its span, where a support or the next span must cancel it.
+pub fn skew_terms_cancel(problem: &Problem, places: &[Place], spans: &[SpanTerms]) -> bool {
+    let terms = problem.model.kernel.terms;
+    let skew_in = |span: Option<usize>| {
+        let acting = span.and_then(|span| spans.get(span)).into_iter().flat_map(|span| &span.acting);
+        acting.filter(|acting| !terms[acting.term].conservative)
+    };
+    let is_skew_at_ends_only = |acting: &Acting| terms[acting.term].conservative_if_held && !acting.varies();
+    places.iter().enumerate().all(|(index, place)| {
+        let is_held = place
+            .support
+            .is_some_and(|support| matches!(problem.supports[support].held, [Some(_), ..] | [_, Some(_), ..]));
+        let [before, after] = [index.checked_sub(1), Some(index)]
+            .map(|span| skew_in(span).map(|acting| (acting.term, &acting.arguments)));
+        skew_in(Some(index)).all(is_skew_at_ends_only) && (is_held || before.eq(after))
+    })
 }

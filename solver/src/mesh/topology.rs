@@ -30,12 +30,21 @@ pub struct Span {
     pub terms: Vec<usize>,
 }
 
+/// What keeps the beam from turning as a whole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Footing {
+    Supports,
+    /// Its loads alone, so the unloaded tangent is singular.
+    Loads,
+}
+
 /// What cases must share to be solved side by side in SIMD lanes.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Topology {
     pub places: Vec<Place>,
     pub spans: Vec<Span>,
     pub follower_loads: bool,
+    pub footing: Footing,
 }
 
 /// The places of a problem, from left to right.
@@ -105,20 +114,20 @@ pub fn acting_terms(problem: &Problem, region: usize, is_zero: &impl Fn(Value) -
     acting
 }
 
-/// The unloaded beam must have no rigid motion left. An internal term that is not objective, such as a foundation,
-/// may hold it.
-pub fn check_supports(problem: &Problem, spans: &[Span]) -> Result<(), Invalid> {
+/// The beam must have no rigid motion left. An internal term that is not objective, such as a foundation, may hold it;
+/// and a load may stop it from turning, if `has_lever`, which is true of a force off the supports.
+pub fn footing(problem: &Problem, spans: &[Span], has_lever: bool) -> Result<Footing, Invalid> {
     let holding = |which: usize| problem.supports.iter().filter(|support| support.held[which].is_some()).count();
     let [u, w, theta] = [0, 1, 2].map(holding);
-    let grounds = |term: &usize| {
-        let internal = problem.model.source().all_terms().nth(*term).is_some_and(|term| term.internal);
-        internal && !problem.model.kernel.terms[*term].objective
-    };
-    let grounded = spans.iter().flat_map(|span| &span.terms).any(grounds);
+    let is_internal = |term: &usize| problem.model.source().all_terms().nth(*term).is_some_and(|term| term.internal);
+    let acting = spans.iter().flat_map(|span| &span.terms);
+    let mut from_outside = acting.filter(|term| !problem.model.kernel.terms[**term].objective);
+    let grounded = from_outside.clone().any(is_internal);
     match (u, w, theta) {
         (0, ..) => Err(Invalid::FreeAlong),
         (_, 0, _) if !grounded => Err(Invalid::FreeAcross),
+        (1, 1, 0) if !grounded && (has_lever || from_outside.next().is_some()) => Ok(Footing::Loads),
         (_, 1, 0) if !grounded => Err(Invalid::FreeToTurn),
-        _ => Ok(()),
+        _ => Ok(Footing::Supports),
     }
 }

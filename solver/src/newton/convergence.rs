@@ -8,6 +8,8 @@ pub const MAX_TURN: f64 = 0.8;
 pub const CONVERGED: f64 = 1e-6;
 /// Corrections below this are round-off, and need not shrink.
 pub const NOISE: f64 = 1e-10;
+/// Beside a branch point the critical mode amplifies round-off, which is let grow to this.
+const AMPLIFIED_NOISE: f64 = 1e-6;
 /// Once the rate of convergence is known, a correction may be this large if the next would be below `TARGET_ERROR`.
 const CONVERGED_AT_KNOWN_RATE: f64 = 10.0 * CONVERGED;
 const TARGET_ERROR: f64 = 1e-11;
@@ -21,7 +23,7 @@ const HESITATION: f64 = 0.02;
 const ITERATION_LIMIT: usize = 12;
 
 /// The sizes of the corrections in one run of Newton's method.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub struct Convergence {
     pub count: usize,
     pub first: f64,
@@ -30,11 +32,20 @@ pub struct Convergence {
     pub last: f64,
     /// Corrections below this need not shrink.
     slack: f64,
+    /// A run whose corrections stay below this can do no better.
+    noise: f64,
+}
+
+impl Default for Convergence {
+    fn default() -> Self {
+        Self { count: 0, first: 0.0, second: 0.0, before_last: 0.0, last: 0.0, slack: 0.0, noise: NOISE }
+    }
 }
 
 impl Convergence {
-    pub fn with_slack(slack: f64) -> Self {
-        Self { slack, ..Self::default() }
+    /// For a run that may end beside a branch point.
+    pub fn near_singular(slack: f64) -> Self {
+        Self { slack, noise: AMPLIFIED_NOISE, ..Self::default() }
     }
 
     /// Records a correction, and tells whether the run is still converging.
@@ -49,7 +60,7 @@ impl Convergence {
         }
         let decreased = self.before_last - LEAST_DECREASE * self.before_last.min(MAX_TURN);
         let hesitating = HESITATION * self.first.min(MAX_TURN);
-        let allowed = decreased.max(hesitating).max(self.slack).max(NOISE);
+        let allowed = decreased.max(hesitating).max(self.slack).max(self.noise);
         size.is_finite() && self.count <= ITERATION_LIMIT && (self.count == 1 || size <= allowed)
     }
 
@@ -60,8 +71,9 @@ impl Convergence {
         }
         let rate = self.last / self.before_last;
         let next_is_small = self.last <= CONVERGED_AT_KNOWN_RATE && self.last * rate * rate <= TARGET_ERROR;
-        let only_noise_is_left = self.count > 2 && self.before_last <= NOISE;
-        (next_is_small || self.last <= NOISE) && (force_change <= FORCE_CONVERGED || only_noise_is_left)
+        let only_noise_is_left = self.count > 2 && self.before_last <= self.noise;
+        let stagnates = self.count > 2 && self.before_last.max(self.last) <= self.noise;
+        (next_is_small || stagnates || self.last <= NOISE) && (force_change <= FORCE_CONVERGED || only_noise_is_left)
     }
 }
 
@@ -92,6 +104,14 @@ mod tests {
     fn a_growing_or_infinite_correction_ends_the_run() {
         assert_eq!(iterations(&[0.5, 0.4], 0.0), None);
         assert_eq!(iterations(&[f64::NAN], 0.0), None);
+    }
+
+    #[test]
+    fn amplified_round_off_ends_a_run_near_a_singular_point_only() {
+        let sizes = [3e-9, 4e-9, 8e-9];
+        assert_eq!(iterations(&sizes, 0.0), None);
+        let mut convergence = Convergence::near_singular(0.0);
+        assert_eq!(sizes.map(|size| convergence.contracts(size) && convergence.is_done(1e-5)), [false, false, true]);
     }
 
     #[test]

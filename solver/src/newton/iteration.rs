@@ -127,7 +127,7 @@ impl<'a, V: Lanes> Newton<'a, V> {
         self.system.load();
         self.system.refresh();
         let negatives = self.solver.correct(&mut self.system, shift, &mut self.step);
-        self.system.set_all_negatives(negatives);
+        self.system.set_all_negative_pivots(negatives);
         for count in &mut self.iterations {
             *count += 1;
         }

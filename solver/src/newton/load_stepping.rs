@@ -2,8 +2,9 @@
 
 use super::iteration::{Action, Correction, Rule};
 use super::predictor::Predictor;
-use super::step_control::{Pace, StepControl, Verdict};
+use super::step_control::{Pace, StepControl, Verdict, is_short};
 use crate::assembly::{Checkpoint, System};
+use crate::mesh::Footing;
 use crate::problem::Failure;
 use gradbeam_kernel::Lanes;
 
@@ -31,8 +32,8 @@ enum Change {
 #[derive(Debug, Clone, Default)]
 struct Lane {
     leg: Option<StepControl>,
-    /// The inertia that every iterate of the leg must have.
-    negatives: usize,
+    /// Those of the last state kept, which every iterate must have.
+    negative_pivots: usize,
     awaits_prediction: bool,
     change: Change,
     outcome: Option<Outcome>,
@@ -80,14 +81,16 @@ impl<V: Lanes> LoadStepping<V> {
     pub fn begin(&mut self, system: &mut System<V>, lane: usize, control: StepControl) {
         system.set_input(lane, control.input, control.tried);
         self.lanes[lane].leg = Some(control);
-        self.lanes[lane].negatives = system.negatives(lane);
+        self.lanes[lane].negative_pivots = system.negative_pivots(lane);
     }
 
     /// Begins a leg that gives up well before a critical point.
     pub fn head_for(&mut self, system: &mut System<V>, lane: usize, input: usize, target: f64) {
-        let is_bold = input == system.problem.load_factor() && system.mesh.conservative;
-        let pace = if is_bold { Pace::Bold } else { Pace::Steady };
-        self.begin(system, lane, StepControl::new(input, system.input(lane, input), target, pace));
+        let is_loading = input == system.problem.load_factor();
+        let pace = if is_loading && system.mesh.symmetric { Pace::Bold } else { Pace::Steady };
+        let control = StepControl::new(input, system.input(lane, input), target, pace);
+        let starts_singular = is_loading && system.mesh.footing == Footing::Loads;
+        self.begin(system, lane, if starts_singular { control.exhausted() } else { control });
     }
 
     /// The same, to the next row of a followed series.
@@ -156,20 +159,24 @@ impl<V: Lanes> LoadStepping<V> {
         system.set_input(index, leg.input, if verdict == Verdict::Stalled { leg.kept } else { leg.tried });
         match verdict {
             Verdict::Pending => {}
-            Verdict::Accepted => lane.change = Change::Keep,
+            Verdict::Accepted => {
+                lane.change = Change::Keep;
+                lane.negative_pivots = system.negative_pivots(index);
+            }
             Verdict::Rejected => {
                 lane.change = Change::Revert;
                 if let Some(predictor) = &mut self.predictor {
                     predictor.forget(index);
                 }
             }
+            Verdict::Restarted => lane.change = Change::Clear,
             Verdict::Arrived => {
                 lane.change = Change::Keep;
                 lane.outcome = Some(Outcome::Arrived);
                 lane.leg = None;
             }
             Verdict::Stalled => {
-                system.set_negatives(index, lane.negatives);
+                system.set_negative_pivots(index, lane.negative_pivots);
                 lane.change = Change::Revert;
                 lane.outcome = Some(fault.map_or(Outcome::Stalled(*leg), Outcome::Failed));
                 lane.leg = None;
@@ -190,8 +197,12 @@ impl<V: Lanes> Rule<V> for LoadStepping<V> {
     fn judge(&mut self, system: &System<V>, correction: Correction<V>) -> Action<V, ()> {
         let mut shares = system.zero;
         for (index, (lane, share)) in self.lanes.iter_mut().zip(shares.lanes_mut()).enumerate() {
-            let same_inertia = system.negatives(index) == lane.negatives;
-            *share = lane.leg.as_mut().map_or(1.0, |leg| leg.judge(correction.size.lanes()[index], same_inertia));
+            let changed = system.negative_pivots(index).abs_diff(lane.negative_pivots);
+            *share = lane.leg.as_mut().map_or(1.0, |leg| {
+                let is_harmless =
+                    || !system.mesh.conservative && changed.is_multiple_of(2) && is_short(leg.kept, leg.tried);
+                leg.judge(correction.size.lanes()[index], changed == 0 || is_harmless())
+            });
         }
         Action::Take(shares)
     }

@@ -11,4 +11,4 @@ pub use convergence::Convergence;
 pub use iteration::{Action, Border, Correction, Newton, Rule};
 pub use load_stepping::{LoadStepping, Outcome};
 pub use plain::{converge, converge_near_singular};
-pub use step_control::{Pace, StepControl};
+pub use step_control::{Pace, StepControl, is_short};

@@ -54,6 +54,20 @@ const LEAST_SECOND: f64 = 1e-3 * NOISE;
 /// The scale of the input is the way gone so far, but at least these shares of the whole way and of the input.
 const SHARE_OF_LEG: f64 = 1e-4;
 const SHARE_OF_INPUT: f64 = 1e-2;
+/// A close leg pins down a critical point that lies as early as this share of the whole way.
+const EARLIEST_CRITICAL: f64 = 1e-10;
+
+/// The shortest steps, as shares of the scale.
+const SHORTEST_STEP: f64 = 2e-3;
+const SHORTEST_CLOSE_STEP: f64 = 1e-9;
+
+/// Under follower loads, two critical points are told apart if the input differs by this share between them.
+const SEPARATION: f64 = 1e-2;
+
+/// Whether a step between these inputs is too short to hold two critical points that could be told apart.
+pub fn is_short(from: f64, to: f64) -> bool {
+    (to - from).abs() <= SEPARATION * from.abs()
+}
 
 /// How closely a leg follows its path.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,14 +82,6 @@ pub enum Pace {
 }
 
 impl Pace {
-    /// The leg stalls when a step would be shorter than this share of its scale.
-    fn shortest_step(self) -> f64 {
-        match self {
-            Self::Bold | Self::Steady => 2e-3,
-            Self::Close => 1e-9,
-        }
-    }
-
     /// The leg stalls after this many iterations.
     fn iteration_limit(self) -> usize {
         match self {
@@ -93,6 +99,8 @@ pub enum Verdict {
     Accepted,
     /// Go back to the last state kept.
     Rejected,
+    /// Go back to the unloaded beam.
+    Restarted,
     Arrived,
     /// Go back, and give up.
     Stalled,
@@ -123,6 +131,8 @@ pub struct StepControl {
     /// How far a predictor moved the state for this trial.
     predicted: Option<f64>,
     was_cut: bool,
+    /// Whether any step was cut that did not start at the origin.
+    was_cut_on_the_way: bool,
     /// How far the state moved for a unit of the input in the last step.
     speed: f64,
     iterations: usize,
@@ -142,6 +152,7 @@ impl StepControl {
             convergence: Convergence::default(),
             predicted: None,
             was_cut: false,
+            was_cut_on_the_way: false,
             speed: f64::MAX,
             iterations: 0,
         }
@@ -149,8 +160,29 @@ impl StepControl {
 
     /// A change of the input that counts as large here.
     pub fn scale(&self) -> f64 {
-        let gone = (self.kept - self.origin).abs();
-        gone.max(SHARE_OF_LEG * (self.target - self.origin).abs()).max(SHARE_OF_INPUT * self.kept.abs())
+        self.own_scale().max(SHARE_OF_LEG * self.whole_way())
+    }
+
+    /// The same, however far the leg has yet to go.
+    pub fn own_scale(&self) -> f64 {
+        (self.kept - self.origin).abs().max(SHARE_OF_INPUT * self.kept.abs())
+    }
+
+    fn whole_way(&self) -> f64 {
+        (self.target - self.origin).abs()
+    }
+
+    /// The leg stalls when a step would be shorter than this.
+    fn shortest_step(&self) -> f64 {
+        match self.pace {
+            Pace::Bold | Pace::Steady => SHORTEST_STEP * self.scale(),
+            Pace::Close => SHORTEST_CLOSE_STEP * self.own_scale().max(EARLIEST_CRITICAL * self.whole_way()),
+        }
+    }
+
+    /// The same leg, which stalls at once.
+    pub fn exhausted(self) -> Self {
+        Self { iterations: self.pace.iteration_limit(), ..self }
     }
 
     /// Whether the leg has used up its iterations.
@@ -225,9 +257,11 @@ impl StepControl {
         let length = self.length();
         match self.trial {
             _ if self.is_exhausted() => Verdict::Stalled,
-            Trial::TooLong(share) if share * length <= self.pace.shortest_step() * self.scale() => Verdict::Stalled,
+            Trial::TooLong(_) if self.pace == Pace::Bold && self.was_cut_on_the_way => self.restart_steadily(),
+            Trial::TooLong(share) if share * length <= self.shortest_step() => Verdict::Stalled,
             Trial::TooLong(share) => {
                 self.was_cut = true;
+                self.was_cut_on_the_way |= self.kept != self.origin;
                 self.try_step(share * length);
                 Verdict::Rejected
             }
@@ -239,6 +273,15 @@ impl StepControl {
             Trial::Converging if self.is_near_enough(force_change) || self.has_converged(force_change) => self.accept(),
             Trial::Converging => Verdict::Pending,
         }
+    }
+
+    /// Bold steps that fail twice on the way are near a critical point, or already past one: the points before were not
+    /// converged. Shorter ones from there could slip by a fold.
+    fn restart_steadily(&mut self) -> Verdict {
+        let first_length = (self.kept - self.origin).abs();
+        *self = Self::new(self.input, self.origin, self.target, Pace::Steady);
+        self.try_step(first_length);
+        Verdict::Restarted
     }
 
     /// The next iteration checks the inertia here, at a higher load; if that fails, a closer leg starts afresh.
@@ -305,6 +348,7 @@ mod tests {
                 Verdict::Pending => {}
                 Verdict::Accepted => kept = angle,
                 Verdict::Rejected => angle = kept,
+                Verdict::Restarted => [kept, angle] = [0.0; 2],
                 Verdict::Arrived => return (Verdict::Arrived, angle, control.kept),
                 Verdict::Stalled => return (Verdict::Stalled, kept, control.kept),
             }

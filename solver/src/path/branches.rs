@@ -16,7 +16,7 @@ const ALONG_THE_PATH: f64 = 0.01;
 
 /// The first step onto a branch, in radians. It is shortened this many times, by this factor, until it is near enough.
 const FIRST_AMPLITUDE: f64 = 0.03;
-const AMPLITUDES: i32 = 7;
+const AMPLITUDES: i32 = 11;
 const SHORTENING: f64 = 4.0;
 /// Two points are on one branch if their tangents have this cosine, and they are nearer to each other than this share
 /// of their distance from the branch point.

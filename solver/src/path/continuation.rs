@@ -98,7 +98,7 @@ impl<'n, 'a> Continuation<'n, 'a> {
         self.newton.set_input(self.input, from.inputs[self.input] + predictor.rate).ok()?;
         self.newton.displace(&predictor.step, 1.0);
         let mut corrector = Corrector {
-            convergence: Convergence::with_slack(SLACK * self.norm(predictor)),
+            convergence: Convergence::near_singular(SLACK * self.norm(predictor)),
             dual: &mut self.dual,
             input: self.input,
             scale: self.scale,

@@ -5,7 +5,8 @@ use super::continuation::{Continuation, Direction};
 use super::snap::descend;
 use crate::assembly::Checkpoint;
 use crate::newton::{Newton, StepControl, converge_near_singular};
-use crate::problem::Failure;
+use crate::problem::{Failure, OnInstability, Waypoint};
+use crate::results::Passage;
 
 /// The path is looked for this far beyond the critical point, as a share of the leg's scale.
 const BEYOND: f64 = 1e-4;
@@ -16,41 +17,74 @@ const MAX_BRANCH_REACH: f64 = 0.05;
 const LEAST_SNAP: f64 = 1e-4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Crossing {
-    /// The state moved continuously, on its own branch or onto another.
-    Smooth,
+enum Crossing {
+    /// The state moved continuously, on its own branch.
+    Onward,
+    /// The same, and it was stable before and is not now.
+    Unstable,
+    /// It moved continuously onto a stable branch.
+    Switch,
     Snap,
 }
 
 /// From where a close leg stalled, to an equilibrium a little further on.
-pub fn pass(newton: &mut Newton<f64>, leg: &StepControl) -> Result<Crossing, Failure> {
+pub fn pass(newton: &mut Newton<f64>, leg: &StepControl) -> Result<Passage, Failure> {
+    let unstable_from = Some(Waypoint { input: leg.input, value: leg.kept });
+    Ok(match cross_at_either_scale(newton, leg)? {
+        Crossing::Onward | Crossing::Switch => Passage::default(),
+        Crossing::Unstable => Passage { snapped: false, unstable_from },
+        Crossing::Snap => Passage { snapped: true, unstable_from: None },
+    })
+}
+
+/// A stall very near the start of a leg has two causes. A slender beam may buckle at a billionth of the leg, and then
+/// the way gone is the scale that keeps its modes apart. Or the leg starts on a critical point, and that way is noise.
+fn cross_at_either_scale(newton: &mut Newton<f64>, leg: &StepControl) -> Result<Crossing, Failure> {
+    let critical = newton.checkpoint();
+    if leg.own_scale() > 0.0 && leg.own_scale() < leg.scale() {
+        if let Ok(decided @ (Crossing::Switch | Crossing::Snap)) = cross(newton, leg, leg.own_scale()) {
+            return Ok(decided);
+        }
+        newton.restore(&critical);
+    }
+    cross(newton, leg, leg.scale())
+}
+
+fn cross(newton: &mut Newton<f64>, leg: &StepControl, scale: f64) -> Result<Crossing, Failure> {
     let critical = newton.checkpoint();
     let left = leg.target - leg.kept;
-    let distance = BEYOND * leg.scale();
+    let distance = BEYOND * scale;
     let beyond = if left.abs() <= distance { leg.target } else { leg.kept + distance.copysign(left) };
     newton.set_input(leg.input, beyond)?;
     if converge_near_singular(newton) {
-        if critical.negatives == 0 && newton.negatives() > 0 {
-            prefer_stable_branch(newton, leg, &critical);
+        if critical.negatives > 0 || newton.negatives() == 0 {
+            return Ok(Crossing::Onward);
         }
-        return Ok(Crossing::Smooth);
+        if take_stable_branch(newton, leg, scale, &critical) {
+            return Ok(Crossing::Switch);
+        }
+        if newton.system().problem.on_instability == OnInstability::Stay {
+            return Ok(Crossing::Unstable);
+        }
+    } else {
+        newton.restore(&critical);
+        newton.set_input(leg.input, beyond)?;
     }
-    newton.restore(&critical);
-    newton.set_input(leg.input, beyond)?;
-    descend(newton)?;
+    descend(newton, leg.input)?;
     let has_moved = newton.distance(&critical, &newton.checkpoint()) > LEAST_SNAP;
-    Ok(if has_moved { Crossing::Snap } else { Crossing::Smooth })
+    Ok(if has_moved { Crossing::Snap } else { Crossing::Onward })
 }
 
 /// From a state that has just become unstable, changes to a stable branch that leaves `critical`, if there is one.
-fn prefer_stable_branch(newton: &mut Newton<f64>, leg: &StepControl, critical: &Checkpoint) {
+fn take_stable_branch(newton: &mut Newton<f64>, leg: &StepControl, scale: f64, critical: &Checkpoint) -> bool {
     let own = newton.checkpoint();
     newton.linearise(None);
     let modes = newton.nearest_modes(own.negatives.min(MODE_LIMIT));
     let left = leg.target - leg.kept;
-    let reach = left.abs().clamp(MIN_BRANCH_REACH * leg.scale(), MAX_BRANCH_REACH * leg.scale());
+    let reach = left.abs().clamp(MIN_BRANCH_REACH * scale, MAX_BRANCH_REACH * scale);
     let trunk = Direction::of_input(newton.system(), left.signum());
-    let mut continuation = Continuation::new(newton, leg.input, leg.scale());
+    let mut continuation = Continuation::new(newton, leg.input, scale);
     let branch = stable_branch(&mut continuation, critical, &modes, &trunk, reach.copysign(left));
     newton.restore(branch.as_ref().map_or(&own, |point| &point.checkpoint));
+    branch.is_some()
 }

@@ -1,17 +1,14 @@
 //! Moves an input of one case to a target, through whatever folds and branch points lie on the way.
 
-use super::critical::{Crossing, pass};
+use super::alignment::align;
+use super::critical::pass;
+use crate::mesh::Footing;
 use crate::newton::{LoadStepping, Newton, Outcome, Pace, StepControl};
-use crate::problem::Failure;
+use crate::problem::{Ending, Failure, Waypoint};
+use crate::results::Passage;
 
-/// The most critical points on one leg.
-const CRITICAL_LIMIT: usize = 500;
-
-/// What happened on a leg.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Passage {
-    pub snapped: bool,
-}
+/// A leg passes no further critical point once it has taken this many iterations.
+const ITERATION_LIMIT: usize = 10_000;
 
 /// Raises the loads, and goes through the stages.
 pub fn load_history(newton: &mut Newton<f64>) -> Result<(), Failure> {
@@ -35,9 +32,17 @@ pub fn travel(newton: &mut Newton<f64>, input: usize, target: f64) -> Result<Pas
 
 /// Goes right up to each critical point, and passes it.
 pub fn travel_closely(newton: &mut Newton<f64>, input: usize, target: f64) -> Result<Passage, Failure> {
+    let load_factor = newton.system().problem.load_factor();
+    if newton.input(load_factor) == 0.0 {
+        match newton.system().mesh.footing {
+            Footing::Supports => check_unloaded(newton)?,
+            Footing::Loads => align(newton)?,
+        }
+    }
+    let last_iteration = newton.iterations(0) + ITERATION_LIMIT;
     let mut passage = Passage::default();
     let mut control = StepControl::new(input, newton.input(input), target, Pace::Close);
-    for _ in 0..CRITICAL_LIMIT {
+    while newton.iterations(0) < last_iteration {
         let mut stepping = LoadStepping::new(newton.system());
         stepping.begin(newton.system_mut(), 0, control);
         control = match run_leg(newton, stepping)? {
@@ -45,13 +50,22 @@ pub fn travel_closely(newton: &mut Newton<f64>, input: usize, target: f64) -> Re
             Some(stalled) if stalled.is_exhausted() => break,
             Some(stalled) => stalled,
         };
-        passage.snapped |= pass(newton, &control)? == Crossing::Snap;
+        passage = passage.then(pass(newton, &control)?);
         if newton.input(input) == target {
             return Ok(passage);
         }
         control.resume_at(newton.input(input));
     }
-    Err(Failure::Diverged)
+    Err(Failure::Ended(Waypoint { input, value: newton.input(input) }, Ending::Exhausted))
+}
+
+/// With no load the tangent has no negative eigenvalue. If it shows one, its inertia is round-off and guides nothing.
+fn check_unloaded(newton: &mut Newton<f64>) -> Result<(), Failure> {
+    let unloaded = newton.checkpoint();
+    newton.linearise(None);
+    let is_sound = newton.system().negative_pivots(0) == 0;
+    newton.restore(&unloaded);
+    if is_sound { Ok(()) } else { Err(Failure::RoundOff) }
 }
 
 /// Gives the step control of a leg that stalls, and `None` for one that arrives.
@@ -78,7 +92,7 @@ mod tests {
         let problem =
             Beam::column().elements(32).with("EA", 1e10).force(1.0, [-4.0 * complete_integral.powi(2), 0.0]).problem();
         let mut newton = Beam::newton(&problem);
-        assert_eq!(travel(&mut newton, 0, 1.0), Ok(Passage { snapped: false }));
+        assert_eq!(travel(&mut newton, 0, 1.0), Ok(Passage::default()));
         let summary = equilibrium_of(&mut newton, Wanted::SUMMARY).unwrap().summary;
         assert_near(summary.w_max, 0.5 / complete_integral, 1e-6);
         assert_eq!(summary.unstable_modes, Some(0));

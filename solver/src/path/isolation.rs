@@ -16,7 +16,7 @@ const ALIGNED: f64 = 0.95;
 /// Within this arc length of a branch point, round-off fills the tangent with the critical mode.
 const NOISY_TANGENT: f64 = 1e-3;
 /// Two points between which bisection fails lie on one path only if their inputs and their slopes are this near.
-const CONNECTED_INPUT: f64 = 1e-6;
+const CONNECTED_INPUT: f64 = 1e-5;
 const CONNECTED_STATE: f64 = 2e-3;
 /// Changes this near are one event: coincident modes, or a count that flickers with round-off.
 const SAME_INPUT: f64 = 1e-7;

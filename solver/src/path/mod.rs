@@ -1,5 +1,6 @@
 //! Paths of one case through its critical points: under rising loads, by continuation, and in search of equilibria.
 
+mod alignment;
 mod branches;
 mod continuation;
 mod critical;
@@ -15,7 +16,7 @@ mod step_length;
 mod trace;
 mod tracer;
 
-pub use history::{Passage, travel, travel_closely};
+pub use history::{travel, travel_closely};
 pub use record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
 pub use search::equilibria;
 pub use trace::trace;

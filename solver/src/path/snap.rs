@@ -5,8 +5,10 @@
 
 use super::modes::{scaled, upward_sign};
 use crate::assembly::{System, dot, has_finite_residual, step_size};
+use crate::mesh::THETA;
 use crate::newton::{Action, Correction, Newton, Rule, converge};
-use crate::problem::Failure;
+use crate::problem::{Ending, Failure, Waypoint};
+use std::f64::consts::TAU;
 
 const STEP_LIMIT: usize = 3000;
 /// The longest step, in radians.
@@ -40,22 +42,26 @@ const CRUSHED: f64 = 0.2;
 /// A descent that fails from a stretch below this has met the end of the axial law, at 0.58.
 const SQUEEZED: f64 = 0.7;
 
+/// A beam that has turned this far at every joint has been through all its attitudes, and found no rest.
+const SPUN: f64 = 2.0 * TAU;
+
 /// As of the last `refresh`.
 pub fn is_crushed(system: &System<f64>) -> bool {
     system.least_stretch() < CRUSHED
 }
 
-/// Lets the beam fall to a stable equilibrium, at fixed inputs.
-pub fn descend(newton: &mut Newton<f64>) -> Result<(), Failure> {
+/// Lets the beam fall to a stable equilibrium, at fixed inputs. `input` is the one that brought it here.
+pub fn descend(newton: &mut Newton<f64>, input: usize) -> Result<(), Failure> {
     newton.system_mut().refresh();
-    let is_squeezed = newton.system().least_stretch() < SQUEEZED;
-    fall(newton).map_err(|failure| if is_squeezed { Failure::Collapsed } else { failure })
-}
-
-fn fall(newton: &mut Newton<f64>) -> Result<(), Failure> {
     if !has_finite_residual(newton.system()) {
         return Err(Failure::NotFinite);
     }
+    let is_squeezed = newton.system().least_stretch() < SQUEEZED;
+    let here = Waypoint { input, value: newton.input(input) };
+    fall(newton).map_err(|ending| Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending }))
+}
+
+fn fall(newton: &mut Newton<f64>) -> Result<(), Ending> {
     let mut motion = ViscousMotion::new(newton.system());
     loop {
         let drift = newton.run(&mut motion)?;
@@ -79,6 +85,10 @@ fn leave_saddle(newton: &mut Newton<f64>, motion: &mut ViscousMotion, drift: &[f
     newton.displace(&push, share);
 }
 
+fn joint_angles(system: &System<f64>) -> impl Iterator<Item = f64> {
+    system.mesh.joints.iter().map(|joint| system.state[joint.at + THETA])
+}
+
 struct ViscousMotion {
     /// μ
     shift: f64,
@@ -87,6 +97,8 @@ struct ViscousMotion {
     reach: f64,
     last_step: Vec<f64>,
     steps: usize,
+    /// θ at each joint when the motion began.
+    first_angles: Vec<f64>,
     /// The step with which the motion came to rest.
     final_drift: Option<Vec<f64>>,
 }
@@ -99,8 +111,13 @@ impl ViscousMotion {
             reach: (SHARE_OF_SLOPE * system.greatest_slope()).clamp(MIN_FIRST_REACH, MAX_REACH),
             last_step: vec![0.0; system.mesh.unknowns],
             steps: 0,
+            first_angles: joint_angles(system).collect(),
             final_drift: None,
         }
+    }
+
+    fn has_spun(&self, system: &System<f64>) -> bool {
+        joint_angles(system).zip(&self.first_angles).all(|(angle, first)| (angle - first).abs() > SPUN)
     }
 
     /// The share of a step to take. Long steps adapt the limit, and short ones lower the viscosity.
@@ -120,7 +137,7 @@ impl ViscousMotion {
 
 impl Rule<f64> for ViscousMotion {
     /// The last, tiny step before it came to rest.
-    type Outcome = Result<Vec<f64>, Failure>;
+    type Outcome = Result<Vec<f64>, Ending>;
 
     fn shift(&self) -> Option<f64> {
         Some(self.shift)
@@ -129,15 +146,18 @@ impl Rule<f64> for ViscousMotion {
     fn judge(&mut self, system: &System<f64>, correction: Correction<f64>) -> Action<f64, Self::Outcome> {
         self.steps += 1;
         if self.steps > STEP_LIMIT {
-            return Action::Stop(Err(Failure::Diverged));
+            return Action::Stop(Err(Ending::Exhausted));
         }
         if is_crushed(system) {
-            return Action::Stop(Err(Failure::Collapsed));
+            return Action::Stop(Err(Ending::Crushed));
+        }
+        if self.has_spun(system) {
+            return Action::Stop(Err(Ending::Spinning));
         }
         if system.negatives(0) > 0 || !correction.size.is_finite() {
             self.shift = (SHIFT_GROWTH * self.shift).max(LEAST_SHIFT * self.energy_scale);
             let is_hopeless = self.shift > HOPELESS_SHIFT * self.energy_scale;
-            return if is_hopeless { Action::Stop(Err(Failure::Diverged)) } else { Action::Skip };
+            return if is_hopeless { Action::Stop(Err(Ending::Exhausted)) } else { Action::Skip };
         }
         if correction.size < AT_REST {
             self.final_drift = Some(correction.step.to_vec());
@@ -162,7 +182,7 @@ mod tests {
         let problem = Beam::column().elements(16).force(1.0, [-15.0, 0.0]).problem();
         let mut newton = Beam::newton(&problem);
         newton.set_input(0, 1.0).unwrap();
-        descend(&mut newton).unwrap();
+        descend(&mut newton, 0).unwrap();
         let summary = equilibrium_of(&mut newton, Wanted::SUMMARY).unwrap().summary;
         assert_near(summary.w_max, 0.396115, 1e-6);
     }

@@ -11,8 +11,12 @@ use crate::results::{Approximation, refine};
 
 /// The finest automatic mesh for a path is halved this often.
 const LAST_LEVEL: u32 = 5;
+/// An automatic mesh suits the ends of this many even parts of the range.
+const MESHED_PARTS: u32 = 32;
 /// A path has run away this many times its range, or its start, from the start.
 const RUN_AWAY: f64 = 10.0;
+/// A buckled strip's path can wind through ever higher modes without end. It is left at a fold past this many more.
+const MOST_MODES_GAINED: usize = 5;
 /// An event's error is relative to its distance from the start, but at least to this share of the range.
 const LEAST_DISTANCE: f64 = 1e-3;
 
@@ -21,11 +25,15 @@ pub fn trace(problem: &Problem, inputs: &[f64], trace: &Trace, method: Method) -
     let start = inputs[trace.input];
     let range = (trace.to - start).abs();
     let reach = RUN_AWAY * range.max(start.abs());
+    let on_the_way = |part: u32| start + (trace.to - start) * f64::from(part) / f64::from(MESHED_PARTS);
+    let values: Vec<f64> = (1..=MESHED_PARTS).map(on_the_way).collect();
     let (traced, error) = refine(problem, LAST_LEVEL, |level| {
-        let layout = Layout::new(problem, inputs, Some(Onward { input: trace.input, to: trace.to }), level)?;
+        let layout = Layout::new(problem, inputs, Some(Onward { input: trace.input, values: &values }), level)?;
         let mut newton = Newton::unloaded(problem, &layout, inputs, method);
         load_history(&mut newton)?;
+        let at_start = newton.negatives();
         let mut tracer = Tracer::new(&mut newton, trace, range, start - reach..=start + reach);
+        tracer.most_unstable = at_start + MOST_MODES_GAINED;
         tracer.run((trace.to - start).signum())?;
         Ok(Traced { path: tracer.path, start, range })
     })?;

@@ -8,7 +8,7 @@ use super::record::{Branch, Branching, End, Event, EventKind, Path, Station, Tra
 use super::snap::is_crushed;
 use super::step_length::StepLength;
 use crate::assembly::{Checkpoint, dot, step_size};
-use crate::newton::Newton;
+use crate::newton::{Newton, is_short};
 use crate::problem::Failure;
 use crate::results::{Shape, Wanted, equilibrium_of};
 use std::collections::VecDeque;
@@ -59,12 +59,23 @@ enum Next {
     End(End),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    First,
+    /// A path has passed this event the same way.
+    Again,
+    /// One has passed it another way.
+    Across,
+}
+
 pub struct Tracer<'n, 'a> {
     continuation: Continuation<'n, 'a>,
     trace: &'n Trace,
     range: f64,
     /// A path that leaves these values has run away.
     window: RangeInclusive<f64>,
+    /// So has one that folds into more unstable modes than this.
+    pub most_unstable: usize,
     /// +1 or −1: the way that the input moves at first.
     heading: f64,
     pub path: Path,
@@ -83,6 +94,7 @@ impl<'n, 'a> Tracer<'n, 'a> {
             trace,
             range,
             window,
+            most_unstable: usize::MAX,
             heading: 1.0,
             path: Path::default(),
             arrivals: Vec::new(),
@@ -215,14 +227,14 @@ impl<'n, 'a> Tracer<'n, 'a> {
     /// Records an event, and chooses the way on.
     fn meet(&mut self, event: &Bracket) -> Result<Next, Failure> {
         let kind = event.kind();
-        let earlier_cosines = self.earlier_visits(&event.before);
+        let visit = self.visit(&event.before);
         let value = self.critical_value(event);
         let station = self.record(&event.before, Some(kind))?;
-        if earlier_cosines.iter().any(|cosine| *cosine > SAME_WAY) {
+        if visit == Visit::Again {
             return Ok(Next::End(if self.branch() == 0 { End::Closed } else { End::Joined }));
         }
         self.met.push(event.before.clone());
-        if self.trace.branching == Branching::All && !earlier_cosines.is_empty() && self.branch() > 0 {
+        if visit == Visit::Across && self.trace.branching == Branching::All && self.branch() > 0 {
             return Ok(Next::End(End::Joined));
         }
 
@@ -241,19 +253,29 @@ impl<'n, 'a> Tracer<'n, 'a> {
             return Ok(Next::End(End::Stopped));
         }
         Ok(match kind {
+            EventKind::Fold if event.after.checkpoint.negatives > self.most_unstable => Next::End(End::RanAway),
             EventKind::Fold => Next::Onward,
             EventKind::Branch => self.choose_branch(event, value, &modes, &station),
         })
     }
 
-    /// For each earlier event at the place of this point, the cosine of the two tangents.
-    fn earlier_visits(&self, point: &Point) -> Vec<f64> {
+    /// How the event that lies just beyond this point was met before.
+    fn visit(&self, point: &Point) -> Visit {
         let continuation = &self.continuation;
-        let is_here = |other: &&Point| {
-            (self.value(other) - self.value(point)).abs() <= SAME_INPUT * continuation.scale
-                && continuation.distance(other, point) < SAME_STATE
-        };
-        self.met.iter().filter(is_here).map(|other| continuation.inner(&other.direction, &point.direction)).collect()
+        let mut visit = Visit::First;
+        for other in &self.met {
+            let is_here = (self.value(other) - self.value(point)).abs() <= SAME_INPUT * continuation.scale
+                && continuation.distance(other, point) < SAME_STATE;
+            let is_same_way = continuation.inner(&other.direction, &point.direction) > SAME_WAY;
+            // An event just after another has the inertia that the first one left.
+            let is_same_event = other.checkpoint.negatives == point.checkpoint.negatives;
+            match (is_here, is_same_way) {
+                (true, true) if is_same_event => return Visit::Again,
+                (true, false) => visit = Visit::Across,
+                _ => {}
+            }
+        }
+        visit
     }
 
     /// On a trunk the critical eigenvalue is linear in the input, which pins the point down past bisection's noise.
@@ -294,7 +316,12 @@ fn is_trusted(continuation: &Continuation, from: &Point, end: &Point, drift: Dri
     let step = &from.direction.step;
     let moved = length * dot(continuation.newton.system(), step, step).sqrt();
     let turns_sharply = continuation.inner(&from.direction, &end.direction) < MIN_COSINE;
+    // Conservative loads have their inertia, which counts every crossing.
+    let may_hide_pair = !continuation.newton.system().mesh.conservative
+        && from.checkpoint.negative_pivots.abs_diff(end.checkpoint.negative_pivots) > 1
+        && !is_short(continuation.value(from), continuation.value(end));
     drift.with_input <= MAX_DRIFT * length + DRIFT_NOISE
         && drift.of_state <= MAX_STATE_DRIFT * moved + STATE_DRIFT_NOISE
         && !turns_sharply
+        && !may_hide_pair
 }

@@ -10,8 +10,18 @@ use std::collections::HashMap;
 pub enum Meshing {
     Elements(usize),
     Nodes(Vec<Value>),
-    /// Refine until displacements over L, and angles, change by no more than this.
+    /// Refine until the shape changes by no more than this; see `Shape::difference`.
     Tolerance(f64),
+}
+
+/// What the beam does at a branch point that no stable branch leaves.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum OnInstability {
+    /// It stays on its branch.
+    #[default]
+    Stay,
+    /// It falls down the energy.
+    Snap,
 }
 
 #[derive(Debug, Clone)]
@@ -29,6 +39,11 @@ pub struct Load {
 }
 
 impl Load {
+    pub(crate) fn forces(&self) -> [Value; 4] {
+        let [forces @ .., _] = self.parts;
+        forces
+    }
+
     pub(crate) fn follower_parts(&self) -> [Value; 2] {
         let [_, _, along, across, _] = self.parts;
         [along, across]
@@ -64,9 +79,10 @@ pub struct Problem {
     /// The inputs that rise from 0 to 1 in turn: the load factor, then the progress of each stage.
     /// The rise of one is a *leg*.
     pub history: Vec<usize>,
-    /// The inputs that results are differentiated by. A term that they switch on counts as acting.
+    /// The inputs that results are differentiated by. They change nothing else.
     pub probed: Vec<usize>,
     pub meshing: Meshing,
+    pub on_instability: OnInstability,
     pub supports: Vec<Support>,
     pub loads: Vec<Load>,
     /// The first is the whole beam. The others replace it where they lie.

@@ -19,6 +19,24 @@ pub enum Invalid {
     PointsCross,
 }
 
+/// A point of the way: the input that was moving, and its value.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Waypoint {
+    pub input: usize,
+    pub value: f64,
+}
+
+/// Why the loading history goes no further.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Ending {
+    /// The steps, or the fall, used up their iterations.
+    Exhausted,
+    /// The loads turn the beam round and round.
+    Spinning,
+    /// The axis gives way.
+    Crushed,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Failure {
     Invalid(Invalid),
@@ -28,6 +46,8 @@ pub enum Failure {
     NotFinite,
     /// No equilibrium was found past a point of the path.
     Diverged,
+    /// The history ended here, short of its loads.
+    Ended(Waypoint, Ending),
     /// The axis gives way under the strain.
     Collapsed,
     /// An element bends by half a turn or more.

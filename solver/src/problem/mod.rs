@@ -5,7 +5,7 @@ mod failure;
 mod moduli;
 mod program;
 
-pub use beam::{Guard, Load, Meshing, Problem, Region, Support};
-pub use failure::{Failure, Invalid};
+pub use beam::{Guard, Load, Meshing, OnInstability, Problem, Region, Support};
+pub use failure::{Ending, Failure, Invalid, Waypoint};
 pub use moduli::Moduli;
 pub use program::{Program, Value};

@@ -135,22 +135,24 @@ impl Program {
 
     /// Which values are sure to stay zero while the inputs for which `stays_zero` holds do.
     pub(crate) fn zeros(&self, stays_zero: impl Fn(usize) -> bool) -> Vec<bool> {
-        let mut zero: Vec<bool> = Vec::with_capacity(self.instructions.len());
+        // The values that are sure to stay as they are.
+        let mut known: Vec<Option<f64>> = Vec::with_capacity(self.instructions.len());
         for instruction in &self.instructions {
-            zero.push(match *instruction {
-                Instruction::Constant(bits) => f64::from_bits(bits) == 0.0,
-                Instruction::Input(input) => stays_zero(input),
-                Instruction::X => false,
-                Instruction::Call(function, a) => zero[a.0] && function.of(0.0) == 0.0,
-                Instruction::Binary(Operator::Multiply, a, b) => zero[a.0] || zero[b.0],
-                Instruction::Binary(Operator::Divide, a, b) => zero[a.0] && !zero[b.0],
-                Instruction::Binary(Operator::Power, a, b) => {
-                    zero[a.0] && self.as_constant(b).is_some_and(|power| power > 0.0)
-                }
-                Instruction::Binary(_, a, b) => zero[a.0] && zero[b.0],
+            known.push(match *instruction {
+                Instruction::Constant(bits) => Some(f64::from_bits(bits)),
+                Instruction::Input(input) => stays_zero(input).then_some(0.0),
+                Instruction::X => None,
+                Instruction::Call(function, a) => known[a.0].map(|a| function.of(a)),
+                Instruction::Binary(operator, a, b) => match (operator, known[a.0], known[b.0]) {
+                    (_, Some(a), Some(b)) => Some(operate(operator, a, b)),
+                    (Operator::Multiply | Operator::Divide, Some(0.0), _) | (Operator::Multiply, _, Some(0.0)) => {
+                        Some(0.0)
+                    }
+                    _ => None,
+                },
             });
         }
-        zero
+        known.into_iter().map(|value| value == Some(0.0)).collect()
     }
 
     /// Room for all values, with the constants in place.

@@ -11,6 +11,7 @@ mod sensitivities;
 mod shape;
 mod solution;
 mod summary;
+mod switching;
 
 pub use builder::{Equilibrium, ResultBuilder, Wanted, equilibrium_of};
 pub use fields::Sample;
@@ -19,4 +20,4 @@ pub use reactions::Reaction;
 pub use refinement::{Approximation, Assessment, Refinement, refine};
 pub use shape::Shape;
 pub use solution::Solution;
-pub use summary::Summary;
+pub use summary::{Passage, Summary};

@@ -90,7 +90,8 @@ impl<T: Approximation> Refinement<T> {
             Err(failure) => {
                 *coarse = None;
                 *failures += usize::from(failure != Failure::Coarse);
-                let finer_may_help = matches!(failure, Failure::Diverged | Failure::Collapsed | Failure::Coarse);
+                let finer_may_help =
+                    matches!(failure, Failure::Diverged | Failure::Ended(..) | Failure::Collapsed | Failure::Coarse);
                 if finer_may_help && *failures < PATIENCE && !is_last {
                     return Assessment::Dropped;
                 }

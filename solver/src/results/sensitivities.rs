@@ -2,6 +2,7 @@
 
 use super::energy::stored_energy;
 use super::shape::Shape;
+use super::switching::{adds_boundary_layer, switched_on_by};
 use crate::assembly::DualSystem;
 use crate::newton::Newton;
 use gradbeam_language::Dual;
@@ -12,13 +13,22 @@ fn angle(jets: [Dual; 8]) -> Dual {
 }
 
 /// For each input, the derivatives of u_end, w_end, theta_start, theta_end, w_max and the energy.
-/// The last is NaN if the model implies no energy.
+/// All are NaN if they do not exist, and the last is if the model implies no energy.
 pub fn sensitivities(newton: &mut Newton<f64>, shape: &Shape, inputs: &[usize]) -> Vec<[f64; 6]> {
     newton.linearise(None);
-    let mut dual = DualSystem::new(newton.system());
+    let mut shared = DualSystem::new(newton.system());
     let elements = newton.system().mesh.elements.len();
     let peak = shape.w_max();
     let by_input = |input: &usize| {
+        let mut own;
+        let dual = match switched_on_by(newton.system(), *input) {
+            None => &mut shared,
+            Some(mesh) if adds_boundary_layer(newton.system(), &mesh) => return [f64::NAN; 6],
+            Some(mesh) => {
+                own = DualSystem::on_mesh(newton.system(), mesh.into());
+                &mut own
+            }
+        };
         let slope = newton.solve(dual.rate_of_load(newton.system(), *input));
         let moving = dual.moving(newton.system(), &slope, Some(*input));
         let [u_end, w_end] = moving.displacement(elements);

@@ -16,6 +16,8 @@ const EQUAL_TO_ROUND_OFF: f64 = 1e-9;
 const EQUAL_ON_ANY_MESH: f64 = 1e-3;
 /// Two shapes are compared at these ξ of each element: not at nodes, where the error is least, and not symmetric.
 const COMPARED_AT: [f64; 2] = [-0.5, 0.3];
+/// What Newton's method may leave of an angle, or of a displacement over L. A state as small as that is zero.
+const ITERATION_ERROR: f64 = 3e-11;
 
 /// The axis along one element.
 #[derive(Debug, Clone)]
@@ -103,6 +105,24 @@ impl Extremes {
         } else if peak.value > self.greatest.value {
             self.greatest = peak;
         }
+    }
+}
+
+/// The greatest change of a field between two meshes, and the field's greatest size.
+#[derive(Default)]
+struct Change {
+    greatest: f64,
+    size: f64,
+}
+
+impl Change {
+    fn include(&mut self, fine: f64, coarse: f64) {
+        self.greatest = self.greatest.max((fine - coarse).abs());
+        self.size = self.size.max(fine.abs()).max(coarse.abs());
+    }
+
+    fn relative(&self) -> f64 {
+        if self.greatest > ITERATION_ERROR { (self.greatest - ITERATION_ERROR) / self.size } else { 0.0 }
     }
 }
 
@@ -222,29 +242,40 @@ impl Shape {
         if -least.value > greatest.value * (1.0 + EQUAL_TO_ROUND_OFF) { least } else { greatest }
     }
 
-    /// Whether `w_max` is positive. An antisymmetric shape counts as such if it rises first, on any mesh.
+    /// Whether `w_max` is positive. Among peaks that are equal on any mesh, as in a row of waves, the first decides.
     pub(crate) fn leans_up(&self) -> bool {
         let Extremes { greatest, least } = self.extremes();
-        if (greatest.value + least.value).abs() <= EQUAL_ON_ANY_MESH * greatest.value {
-            (greatest.element, greatest.xi) < (least.element, least.xi)
-        } else {
-            greatest.value > -least.value
-        }
+        let height = (1.0 - EQUAL_ON_ANY_MESH) * greatest.value.max(-least.value);
+        let candidates = |piece: &Piece| {
+            [-1.0]
+                .into_iter()
+                .chain(piece.stationary_points())
+                .chain([1.0])
+                .map(|xi| piece.w(xi))
+                .find(|w| w.abs() >= height)
+        };
+        self.pieces.iter().find_map(candidates).is_some_and(|w| w > 0.0)
     }
 
-    /// The greatest difference in displacements over L and in angles, inside this shape's elements and at its ends.
+    /// How far this shape is from another, inside its elements and at its ends, in the terms of the tolerance.
     pub(crate) fn difference(&self, other: &Self) -> f64 {
         let inside = (0..self.pieces.len()).flat_map(|index| COMPARED_AT.map(|xi| (index, xi)));
         let ends = [(0, -1.0), (self.pieces.len() - 1, 1.0)];
         let length = self.length();
-        let difference_at = |(index, xi): (usize, f64)| {
+        let mut displacement = Change::default();
+        let mut angle = Change::default();
+        for (index, xi) in inside.chain(ends) {
             let piece = &self.pieces[index];
-            let own = self.point(index, xi);
-            let other = other.at(piece.start + piece.half * (1.0 + xi));
-            let [u, w, theta] = [0, 1, 2].map(|k| (own[k] - other[k]).abs());
-            (u.max(w) / length).max(theta)
-        };
-        inside.chain(ends).map(difference_at).fold(0.0, f64::max)
+            let [u, w, theta] = self.point(index, xi);
+            let [other_u, other_w, other_theta] = other.at(piece.start + piece.half * (1.0 + xi));
+            displacement.include(u / length, other_u / length);
+            displacement.include(w / length, other_w / length);
+            angle.include(theta, other_theta);
+        }
+        // As a field, the angle is within the root of the tolerance. That shows a layer under a tiny deflection.
+        [displacement.greatest, displacement.relative(), angle.greatest, angle.relative().powi(2)]
+            .into_iter()
+            .fold(0.0, f64::max)
     }
 }
 

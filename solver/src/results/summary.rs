@@ -1,6 +1,21 @@
 //! The numbers that sum up an equilibrium.
 
 use super::health::Exceeded;
+use crate::problem::Waypoint;
+
+/// What happened on the way to an equilibrium.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Passage {
+    pub snapped: bool,
+    /// Where it first went on along an unstable branch.
+    pub unstable_from: Option<Waypoint>,
+}
+
+impl Passage {
+    pub fn then(self, later: Self) -> Self {
+        Self { snapped: self.snapped || later.snapped, unstable_from: self.unstable_from.or(later.unstable_from) }
+    }
+}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Summary {
@@ -16,10 +31,9 @@ pub struct Summary {
     pub iterations: usize,
     /// `None` if the loads are not conservative.
     pub unstable_modes: Option<usize>,
-    /// Whether it snapped at a fold on the way here.
-    pub snapped: bool,
+    pub passage: Passage,
     pub elements: usize,
-    /// With an automatic mesh: the change from the mesh before, in displacements over L and in angles.
+    /// With an automatic mesh: the change from the mesh before, in the terms of its tolerance.
     pub error: Option<f64>,
     /// The model's limit that is exceeded most.
     pub exceeded: Option<Exceeded>,
