@@ -109,7 +109,7 @@ mod tests {
     #[test]
     fn amplified_round_off_ends_a_run_near_a_singular_point_only() {
         let sizes = [3e-9, 4e-9, 8e-9];
-        assert_eq!(iterations(&sizes, 0.0), None);
+        assert_eq!(iterations(&sizes, 1e-5), None);
         let mut convergence = Convergence::near_singular(0.0);
         assert_eq!(sizes.map(|size| convergence.contracts(size) && convergence.is_done(1e-5)), [false, false, true]);
     }
