@@ -14,7 +14,7 @@ const POINTS_IN_ELEMENT: usize = 16;
 /// The state reached by raising the loads from zero, with the derivatives of its results by the `probed` names.
 pub fn equilibrium(case: &Definition, tangent: Tangent, probed: &[String]) -> Result<Equilibrium, Error> {
     let compiled = compile_single(&case.sections, Purpose { probed, ..Purpose::default() })?;
-    let method = Method::Pivoted(tangent);
+    let method = Method::fastest(tangent);
     let found =
         solver::solve(&compiled.problem, &compiled.inputs, method).map_err(|failure| unsolved(&compiled, failure))?;
     Ok(in_full(case, &compiled, found, method, probed))

@@ -11,6 +11,7 @@ fn read(json: &Value, quantity: &str) -> f64 {
         ("events", _) => list("events").len() as f64,
         ("abs", rest) => read(json, rest).abs(),
         ("reaction1", part) => number(&list("reactions")[0][part]),
+        ("reaction2", part) => number(&list("reactions")[1][part]),
         ("first", kind) => number(&list("events").iter().find(|event| event["kind"] == kind).unwrap()["value"]),
         _ => json[quantity].as_bool().map_or_else(|| number(&json[quantity]), f64::from),
     }

@@ -10,35 +10,49 @@ const EIGENVALUE_PASSES: usize = 4;
 /// A starting vector has this mean, so that it holds a good share of the smooth modes.
 const START_BIAS: f64 = 0.3;
 
-/// The `count` modes whose eigenvalues are nearest to zero, orthonormal in M.
-pub fn nearest_modes(solver: &mut dyn LinearSolver<f64>, system: &System<f64>, count: usize) -> Vec<Vec<f64>> {
-    let mut modes = Vec::new();
-    for _ in 0..count {
-        let (_, mode) = inverse_iteration(solver, system, &modes, MODE_PASSES);
-        modes.push(mode);
+#[derive(Debug, Clone)]
+pub struct Eigenpair {
+    /// The size of the eigenvalue.
+    pub size: f64,
+    pub mode: Vec<f64>,
+}
+
+/// The `count` pairs whose eigenvalues are nearest to zero. The modes are orthonormal in M.
+pub fn nearest_pairs(solver: &mut dyn LinearSolver<f64>, system: &System<f64>, count: usize) -> Vec<Eigenpair> {
+    let mut pairs = Vec::new();
+    for index in 0..count {
+        pairs.push(inverse_iteration(solver, system, random_mode(system, index), &pairs, MODE_PASSES));
     }
-    modes
+    pairs
 }
 
 /// The size of the eigenvalue nearest to zero, roughly.
 pub fn nearest_eigenvalue(solver: &mut dyn LinearSolver<f64>, system: &System<f64>) -> f64 {
-    let (size, _) = inverse_iteration(solver, system, &[], EIGENVALUE_PASSES);
-    size
+    inverse_iteration(solver, system, random_mode(system, 0), &[], EIGENVALUE_PASSES).size
 }
 
-/// The size of an eigenvalue and its mode, across the modes that are `known`.
+/// The same with its mode, from one of a state nearby. It keeps its sign if the tangent is positive definite.
+pub fn follow_pair(solver: &mut dyn LinearSolver<f64>, system: &System<f64>, mode: Vec<f64>) -> Eigenpair {
+    inverse_iteration(solver, system, mode, &[], EIGENVALUE_PASSES)
+}
+
+fn random_mode(system: &System<f64>, seed: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(seed as u64);
+    (0..system.mesh.unknowns).map(|_| random.f64() - START_BIAS).collect()
+}
+
+/// From any mode, across those that are `known`.
 fn inverse_iteration(
     solver: &mut dyn LinearSolver<f64>,
     system: &System<f64>,
-    known: &[Vec<f64>],
+    mut mode: Vec<f64>,
+    known: &[Eigenpair],
     passes: usize,
-) -> (f64, Vec<f64>) {
-    let mut random = fastrand::Rng::with_seed(known.len() as u64);
-    let mut mode: Vec<f64> = (0..system.mesh.unknowns).map(|_| random.f64() - START_BIAS).collect();
+) -> Eigenpair {
     let mut norm = 1.0;
     for _ in 0..passes {
         mode = solver.solve(system, inertial_loads(system, &mode));
-        for other in known {
+        for Eigenpair { mode: other, .. } in known {
             let overlap = dot(system, &mode, other);
             for (value, other) in mode.iter_mut().zip(other) {
                 *value -= overlap * other;
@@ -49,7 +63,7 @@ fn inverse_iteration(
             *value /= norm;
         }
     }
-    (1.0 / norm, mode)
+    Eigenpair { size: 1.0 / norm, mode }
 }
 
 /// The right-hand side whose step is K⁻¹ M `mode`.
@@ -80,7 +94,7 @@ mod tests {
         solver.correct(&mut system, None, &mut step);
 
         assert_near(nearest_eigenvalue(&mut *solver, &system), PI * PI, 1e-2);
-        let modes = nearest_modes(&mut *solver, &system, 2);
+        let modes: Vec<_> = nearest_pairs(&mut *solver, &system, 2).into_iter().map(|pair| pair.mode).collect();
         let sign = modes[0][system.mesh.elements[0].mean + 1].signum();
         for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
             let expected = 2_f64.sqrt() * (PI * (extent.start + extent.half)).cos();

@@ -9,6 +9,9 @@ use crate::assembly::{Extent, Matrix};
 use crate::mesh::{CURVATURE, DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement};
 use gradbeam_kernel::Real;
 
+/// A front is *rigid* in a displacement if it is this many times as stiff as the element on its left.
+const RIGID: f64 = 1e4;
+
 /// The elimination of one unknown of the front, which no element further left shares.
 #[derive(Clone)]
 struct Pivot<V> {
@@ -63,6 +66,11 @@ impl<V: Real> Pivot<V> {
 struct Block<V> {
     factor: Factor<V>,
     private: Vec<Pivot<V>>,
+    /// For u and w: one where the mean slope gives way to the right end's displacement over h, and else zero.
+    ///
+    /// A support just right of the element makes the front rigid. Spread over the mean slope and the left displacement,
+    /// that stiffness would have to cancel again, and its round-off would drown the beam's own.
+    by_displacement: [V; 2],
 }
 
 pub struct Elimination<V> {
@@ -84,11 +92,11 @@ struct Spread<V> {
 impl<V: Real> Spread<V> {
     /// A displacement is h times a mean slope plus the left end's. What is held lies nowhere.
     #[inline(always)]
-    fn new(element: &MeshElement, extent: &Extent<V>, index: usize) -> Self {
+    fn new(element: &MeshElement, extent: &Extent<V>, by_displacement: &[V; 2], index: usize) -> Self {
         let one = extent.half.splat(1.0);
         let (weight, count) = if index < MEAN { (one, 1) } else { (extent.length(), 2) };
         let count = if element.held[index].is_some() { 0 } else { count };
-        Self { targets: [(index, weight), (index + LEFT, one)], count }
+        Self { targets: [(index, weight), (index + LEFT, one - by_displacement[index % 2])], count }
     }
 
     #[inline(always)]
@@ -97,12 +105,31 @@ impl<V: Real> Spread<V> {
     }
 }
 
+/// Only a span can be far shorter than the element on its left, and only a coupled mesh has displacements in its front.
+#[inline(always)]
+fn may_meet_rigid_front(mesh: &Mesh, index: usize) -> bool {
+    mesh.coupled && mesh.elements[index].right.joint.is_some() && index + 1 < mesh.elements.len()
+}
+
+/// Gives a mean slope the further part −`per_length`·δ(left displacement). With 1/h, the right end then stays in place.
+#[inline(always)]
+fn tie_to_left<V: Real>(matrix: &mut Matrix<V>, width: usize, mean: usize, per_length: V) {
+    let left = mean + LEFT;
+    for k in 0..width {
+        matrix[left][k] = matrix[left][k].minus(per_length, matrix[mean][k]);
+    }
+    for k in 0..width {
+        matrix[k][left] = matrix[k][left].minus(per_length, matrix[k][mean]);
+    }
+}
+
 impl<V: Real> Elimination<V> {
     pub fn new(mesh: &Mesh, zero: V) -> Self {
         let block = |element: &MeshElement| {
             let free = (0..6).filter(|k| element.private[*k] && element.held[LEFT + k].is_none());
             let pivot = |index| Pivot { index, column: [zero; 6], row: [zero; 6], inverse: zero, reduced: zero };
-            Block { factor: Factor::new(zero, mesh.symmetric), private: free.map(pivot).collect() }
+            let private = free.map(pivot).collect();
+            Block { factor: Factor::new(zero, mesh.symmetric), private, by_displacement: [zero; 2] }
         };
         let blocks = mesh.elements.iter().map(block).collect();
         Self { zero, blocks, front: [[zero; 6]; 6], front_residual: [zero; 6], negatives: zero }
@@ -123,15 +150,18 @@ impl<V: Real> Elimination<V> {
                 self.front = [[zero; 6]; 6];
                 self.negatives = zero;
             }
+            if may_meet_rigid_front(mesh, index) {
+                self.blocks[index].by_displacement = self.choose_unknowns(element, extent, matrix);
+            }
             if mesh.coupled || element.right.joint.is_some() {
-                self.add_front(element, extent, mesh.width(), matrix);
+                self.add_front(element, extent, &self.blocks[index].by_displacement, mesh.width(), matrix);
                 self.remove_held(element, extent, mesh.width(), matrix);
             } else {
                 unrolled!(I in 0 1 2 3, for j in 0..I + 1 {
                     matrix[I][j] = matrix[I][j] + self.front[I][j];
                 });
             }
-            let Block { factor, private } = &mut self.blocks[index];
+            let Block { factor, private, .. } = &mut self.blocks[index];
             let front = &mut self.front;
             match (mesh.coupled, mesh.symmetric) {
                 (false, _) => factor.eliminate::<DISPLACEMENT, true>(matrix, front),
@@ -154,13 +184,35 @@ impl<V: Real> Elimination<V> {
         })
     }
 
+    /// Gives `by_displacement`, and changes the matrix to those unknowns.
+    #[inline(always)]
+    fn choose_unknowns(&self, element: &MeshElement, extent: &Extent<V>, matrix: &mut Matrix<V>) -> [V; 2] {
+        let mut by_displacement = [self.zero; 2];
+        for mean in MEAN..LEFT {
+            if element.held[mean].is_none() {
+                let of_front = self.front[mean][mean].magnitude() * extent.length() * extent.length();
+                let excess = of_front.minus(matrix[mean][mean].magnitude(), self.zero.splat(RIGID));
+                by_displacement[mean - MEAN] = excess.if_positive(self.zero.splat(1.0), self.zero);
+                tie_to_left(matrix, 12, mean, by_displacement[mean - MEAN] * extent.per_length());
+            }
+        }
+        by_displacement
+    }
+
     /// Adds the front to both triangles of a matrix.
     #[inline(always)]
-    fn add_front(&self, element: &MeshElement, extent: &Extent<V>, width: usize, matrix: &mut Matrix<V>) {
+    fn add_front(
+        &self,
+        element: &MeshElement,
+        extent: &Extent<V>,
+        by_displacement: &[V; 2],
+        width: usize,
+        matrix: &mut Matrix<V>,
+    ) {
         for i in 0..width - LEFT {
-            for &(row, row_weight) in Spread::new(element, extent, i).targets() {
+            for &(row, row_weight) in Spread::new(element, extent, by_displacement, i).targets() {
                 for j in 0..width - LEFT {
-                    for &(column, weight) in Spread::new(element, extent, j).targets() {
+                    for &(column, weight) in Spread::new(element, extent, by_displacement, j).targets() {
                         matrix[row][column] = matrix[row][column].plus(row_weight * weight, self.front[i][j]);
                     }
                 }
@@ -175,16 +227,8 @@ impl<V: Real> Elimination<V> {
             if element.held[held].is_none() {
                 continue;
             }
-            // A held displacement leaves δ(mean slope) = −δ(left displacement)/h.
             if held >= MEAN {
-                let left = held + LEFT;
-                let per_length = extent.per_length();
-                for k in 0..width {
-                    matrix[left][k] = matrix[left][k].minus(per_length, matrix[held][k]);
-                }
-                for k in 0..width {
-                    matrix[k][left] = matrix[k][left].minus(per_length, matrix[k][held]);
-                }
+                tie_to_left(matrix, width, held, extent.per_length());
             }
             for k in 0..width {
                 matrix[held][k] = self.zero;
@@ -208,12 +252,17 @@ impl<V: Real> Elimination<V> {
                     residual[k] = self.zero;
                 } else if k < MEAN {
                     residual[k] = residual[k] + front[k];
+                } else if may_meet_rigid_front(mesh, index) {
+                    let by_displacement = self.blocks[index].by_displacement[k - MEAN];
+                    let passed_on = by_displacement.if_positive(-residual[k] * extent.per_length(), front[k]);
+                    residual[k] = residual[k].plus(extent.length(), front[k]);
+                    residual[k + LEFT] = residual[k + LEFT] + passed_on;
                 } else {
                     residual[k] = residual[k].plus(extent.length(), front[k]);
                     residual[k + LEFT] = residual[k + LEFT] + front[k];
                 }
             }
-            let Block { factor, private } = &mut self.blocks[index];
+            let Block { factor, private, .. } = &mut self.blocks[index];
             if mesh.coupled {
                 factor.reduce::<12>(&mut residual);
             } else {
@@ -257,6 +306,10 @@ impl<V: Real> Elimination<V> {
                     if element.held[k].is_some() {
                         local[k] = -front[k] * extents[index].per_length();
                         front[k] = self.zero;
+                    } else if may_meet_rigid_front(mesh, index) {
+                        let tied = block.by_displacement[k - MEAN] * front[k];
+                        front[k] = (front[k] - tied).plus(extents[index].length(), local[k]);
+                        local[k] = local[k].minus(tied, extents[index].per_length());
                     } else {
                         front[k] = front[k].plus(extents[index].length(), local[k]);
                     }

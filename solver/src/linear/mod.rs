@@ -9,7 +9,7 @@ mod pivoted;
 mod solver;
 mod sparse_lu;
 
-pub use eigen::{nearest_eigenvalue, nearest_modes};
+pub use eigen::{Eigenpair, follow_pair, nearest_eigenvalue, nearest_pairs};
 pub use frontal::Frontal;
 pub use method::Method;
 pub use solver::LinearSolver;

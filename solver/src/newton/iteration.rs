@@ -4,7 +4,7 @@
 //! the tangent, how much of a correction is taken, and when to stop.
 
 use crate::assembly::{Checkpoint, ElementLoad, System, dot, step_size, update};
-use crate::linear::{Frontal, LinearSolver, Method, nearest_eigenvalue, nearest_modes};
+use crate::linear::{Eigenpair, Frontal, LinearSolver, Method, follow_pair, nearest_eigenvalue, nearest_pairs};
 use crate::mesh::{Layout, Mesh};
 use crate::problem::{Failure, Problem};
 use gradbeam_kernel::{Compiled, Lanes};
@@ -223,9 +223,19 @@ impl<'a> Newton<'a, f64> {
         a.distance(b, &self.system.mesh)
     }
 
-    /// The `count` modes of the last tangent whose eigenvalues are nearest to zero.
+    /// The `count` eigenpairs of the last tangent whose eigenvalues are nearest to zero.
+    pub fn nearest_pairs(&mut self, count: usize) -> Vec<Eigenpair> {
+        nearest_pairs(&mut *self.solver, &self.system, count)
+    }
+
+    /// Their modes alone.
     pub fn nearest_modes(&mut self, count: usize) -> Vec<Vec<f64>> {
-        nearest_modes(&mut *self.solver, &self.system, count)
+        self.nearest_pairs(count).into_iter().map(|pair| pair.mode).collect()
+    }
+
+    /// The first of them, from its mode at a state nearby.
+    pub fn follow_pair(&mut self, mode: Vec<f64>) -> Eigenpair {
+        follow_pair(&mut *self.solver, &self.system, mode)
     }
 
     /// The size of the last tangent's eigenvalue nearest to zero, roughly.

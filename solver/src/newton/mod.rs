@@ -10,5 +10,5 @@ mod step_control;
 pub use convergence::Convergence;
 pub use iteration::{Action, Border, Correction, Newton, Rule};
 pub use load_stepping::{LoadStepping, Outcome};
-pub use plain::{converge, converge_near_singular};
+pub use plain::{converge, converge_near_singular, stiffened_step};
 pub use step_control::{Pace, StepControl, is_short};

@@ -57,11 +57,15 @@ pub fn converge(newton: &mut Newton<f64>, reach: f64) -> bool {
     newton.run(&mut Plain { convergence: Convergence::default(), reach })
 }
 
-/// The same from a state where the tangent is all but singular. A first, stiffened step brings the stresses up to date.
+/// Takes one whole step with `shift` times the metric added to the tangent, and gives its size.
+pub fn stiffened_step(newton: &mut Newton<f64>, shift: f64) -> f64 {
+    newton.run(&mut Stiffened { shift, size: 0.0 })
+}
+
+/// `converge` from a state where the tangent is all but singular. A first, stiffened step brings the stresses up to date.
 pub fn converge_near_singular(newton: &mut Newton<f64>) -> bool {
     let shift = STIFFENING * newton.system().energy_scale();
-    let size = newton.run(&mut Stiffened { shift, size: 0.0 });
-    size < BESIDE_CRITICAL && converge(newton, BESIDE_CRITICAL)
+    stiffened_step(newton, shift) < BESIDE_CRITICAL && converge(newton, BESIDE_CRITICAL)
 }
 
 #[cfg(test)]

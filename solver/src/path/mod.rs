@@ -5,6 +5,7 @@ mod branches;
 mod continuation;
 mod critical;
 mod deflation;
+mod glide;
 mod history;
 mod isolation;
 mod modes;

@@ -3,6 +3,7 @@
 //! Each step is an implicit Euler step of a viscous motion, (K + μM)·δ = −r. μ is kept just large enough to make the
 //! matrix positive definite, so every step goes downhill, and steps are short enough to stay in the first valley.
 
+use super::glide::glide;
 use super::modes::{scaled, upward_sign};
 use crate::assembly::{System, dot, has_finite_residual, step_size};
 use crate::mesh::THETA;
@@ -11,6 +12,8 @@ use crate::problem::{Ending, Failure, Waypoint};
 use std::f64::consts::TAU;
 
 const STEP_LIMIT: usize = 3000;
+/// A motion that has not come to rest in this many steps may be creeping along a flat valley.
+const CREEPING: usize = 150;
 /// The longest step, in radians.
 const MAX_REACH: f64 = 0.15;
 /// The first steps are this share of the greatest slope, because a shallow arch has its valleys close together; but no
@@ -64,13 +67,17 @@ pub fn descend(newton: &mut Newton<f64>, input: usize) -> Result<(), Failure> {
 fn fall(newton: &mut Newton<f64>) -> Result<(), Ending> {
     let mut motion = ViscousMotion::new(newton.system());
     loop {
-        let drift = newton.run(&mut motion)?;
+        let Pause::AtRest { drift } = newton.run(&mut motion)? else {
+            glide(newton);
+            continue;
+        };
         let rest = newton.checkpoint();
-        if converge(newton, POLISH_REACH) && newton.negatives() == 0 {
+        if !converge(newton, POLISH_REACH) || newton.negatives() > 0 {
+            newton.restore(&rest);
+            leave_saddle(newton, &mut motion, &drift);
+        } else if !glide(newton) {
             return Ok(());
         }
-        newton.restore(&rest);
-        leave_saddle(newton, &mut motion, &drift);
     }
 }
 
@@ -87,6 +94,14 @@ fn leave_saddle(newton: &mut Newton<f64>, motion: &mut ViscousMotion, drift: &[f
 
 fn joint_angles(system: &System<f64>) -> impl Iterator<Item = f64> {
     system.mesh.joints.iter().map(|joint| system.state[joint.at + THETA])
+}
+
+enum Pause {
+    /// With the last, tiny step.
+    AtRest {
+        drift: Vec<f64>,
+    },
+    Creeping,
 }
 
 struct ViscousMotion {
@@ -136,8 +151,7 @@ impl ViscousMotion {
 }
 
 impl Rule<f64> for ViscousMotion {
-    /// The last, tiny step before it came to rest.
-    type Outcome = Result<Vec<f64>, Ending>;
+    type Outcome = Result<Pause, Ending>;
 
     fn shift(&self) -> Option<f64> {
         Some(self.shift)
@@ -147,6 +161,9 @@ impl Rule<f64> for ViscousMotion {
         self.steps += 1;
         if self.steps > STEP_LIMIT {
             return Action::Stop(Err(Ending::Exhausted));
+        }
+        if self.steps.is_multiple_of(CREEPING) {
+            return Action::Stop(Ok(Pause::Creeping));
         }
         if is_crushed(system) {
             return Action::Stop(Err(Ending::Crushed));
@@ -167,7 +184,7 @@ impl Rule<f64> for ViscousMotion {
     }
 
     fn conclude(&mut self, _: &mut System<f64>, _: f64) -> Option<Self::Outcome> {
-        self.final_drift.take().map(Ok)
+        self.final_drift.take().map(|drift| Ok(Pause::AtRest { drift }))
     }
 }
 
