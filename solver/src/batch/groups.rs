@@ -46,9 +46,7 @@ impl<'a> Groups<'a> {
             Some(Followed { input, values }) if problem.tolerance().is_some() && deciding.contains(&input) => {
                 values.to_vec()
             }
-            Some(Followed { values, .. }) => {
-                [f64::min, f64::max].into_iter().filter_map(|extreme| values.iter().copied().reduce(extreme)).collect()
-            }
+            Some(followed) => followed.extremes().into(),
             None => Vec::new(),
         };
         let tension = problem.tolerance().map(|_| Tension::new(problem));

@@ -44,6 +44,8 @@ enum Progress {
 
 pub struct Scheduler<'a, 'j, V> {
     series: Series<'a>,
+    /// That of the followed values.
+    range: f64,
     wanted: Wanted,
     waiting: std::slice::Iter<'j, Job>,
     tasks: Vec<Option<Task<'j>>>,
@@ -57,8 +59,10 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
     /// `newton` is on the jobs' mesh, and solves by `method`.
     pub fn new(newton: Newton<'a, V>, method: Method, series: Series<'a>, jobs: &'j [Job], wanted: Wanted) -> Self {
         let system = newton.system();
+        let [least, greatest] = series.followed.map_or([0.0; 2], |followed| followed.extremes());
         Self {
             series,
+            range: greatest - least,
             wanted,
             waiting: jobs.iter(),
             tasks: (0..system.lane_count()).map(|_| None).collect(),
@@ -184,19 +188,34 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
 
     /// If the lane's row has ended, offers its result and begins the next.
     fn end_row(&mut self, lane: usize, mut progress: Progress, offer: Offer) {
-        let has_failed = matches!(progress, Progress::Failed(_));
+        let failure = if let Progress::Failed(failure) = progress { Some(failure) } else { None };
         let mut result = match &mut progress {
             Progress::Underway => return,
             Progress::Converged => self.results.equilibrium(&self.newton, lane),
             Progress::Recovered(result) => (**result).as_mut().map_err(|failure| *failure),
             Progress::Failed(failure) => Err(*failure),
         };
-        let Some(task) = self.tasks[lane].take() else { return };
+        let Some(mut task) = self.tasks[lane].take() else { return };
         if let Ok(equilibrium) = &mut result {
             equilibrium.summary.passage = task.passage;
         }
         offer(self.series.index(task.job.series, task.row), result);
-        self.begin_next_row(lane, &task, has_failed);
+        while let Some(failure) = failure.filter(|failure| self.is_next_row_beyond(&task, *failure)) {
+            task.row += 1;
+            offer(self.series.index(task.job.series, task.row), Err(failure));
+        }
+        self.begin_next_row(lane, &task, failure.is_some());
+    }
+
+    /// Whether the way to the next row leads through the point where that to this one ended.
+    fn is_next_row_beyond(&self, task: &Task, failure: Failure) -> bool {
+        match (&task.leg, failure, self.series.followed) {
+            (Leg::Following { from }, Failure::Ended(end, _), Some(Followed { values, .. })) => {
+                let heading = values[task.row] - from;
+                task.row + 1 < task.job.rows.end && (values[task.row + 1] - end.value) * heading > 0.0
+            }
+            _ => false,
+        }
     }
 
     /// After a row that failed, a series goes on from the last one that did not, or from the unloaded beam.
@@ -214,7 +233,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
                 from
             }
         };
-        self.stepping.follow(self.newton.system_mut(), lane, input, values[row]);
+        self.stepping.follow(self.newton.system_mut(), lane, input, values[row], self.range);
         self.newton.set_iterations(lane, 0);
         // A snap belongs to its row, but an unstable passage puts all later rows in doubt.
         let passage = Passage { snapped: false, ..last.passage };

@@ -9,6 +9,13 @@ pub struct Followed<'a> {
     pub values: &'a [f64],
 }
 
+impl Followed<'_> {
+    /// The least value and the greatest.
+    pub(crate) fn extremes(&self) -> [f64; 2] {
+        [f64::min, f64::max].map(|extreme| self.values.iter().copied().reduce(extreme).unwrap_or(0.0))
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Series<'a> {
     /// The inputs of each series' first row, one series after another.

@@ -2,19 +2,23 @@
 
 use super::solver::LinearSolver;
 use crate::assembly::{ElementLoad, System, dot, weights};
+use gradbeam_kernel::Real;
+use gradbeam_language::Function;
 
 /// Modes are asked for at a critical point, where each pass gains many digits.
 const MODE_PASSES: usize = 8;
 /// An eigenvalue only steers steps, and needs a digit or two.
 const EIGENVALUE_PASSES: usize = 4;
+/// After two passes its estimate is rougher still, but vanishes in the same places and in the same way.
+const WATCH_PASSES: usize = 2;
 /// A starting vector has this mean, so that it holds a good share of the smooth modes.
 const START_BIAS: f64 = 0.3;
 
 #[derive(Debug, Clone)]
-pub struct Eigenpair {
+pub struct Eigenpair<V = f64> {
     /// The size of the eigenvalue.
-    pub size: f64,
-    pub mode: Vec<f64>,
+    pub size: V,
+    pub mode: Vec<V>,
 }
 
 /// The `count` pairs whose eigenvalues are nearest to zero. The modes are orthonormal in M.
@@ -36,46 +40,61 @@ pub fn follow_pair(solver: &mut dyn LinearSolver<f64>, system: &System<f64>, mod
     inverse_iteration(solver, system, mode, &[], EIGENVALUE_PASSES)
 }
 
-fn random_mode(system: &System<f64>, seed: usize) -> Vec<f64> {
+/// The same in each lane, as cheaply as will do to see a critical point coming.
+pub fn watched_eigenvalue<V: Real>(solver: &mut dyn LinearSolver<V>, system: &System<V>) -> V {
+    inverse_iteration(solver, system, random_mode(system, 0), &[], WATCH_PASSES).size
+}
+
+fn random_mode<V: Real>(system: &System<V>, seed: usize) -> Vec<V> {
     let mut random = fastrand::Rng::with_seed(seed as u64);
-    (0..system.mesh.unknowns).map(|_| random.f64() - START_BIAS).collect()
+    let mut mode = vec![system.zero; system.mesh.unknowns];
+    vectorized!(system.zero, {
+        for value in &mut mode {
+            *value = value.splat(random.f64() - START_BIAS);
+        }
+    });
+    mode
 }
 
 /// From any mode, across those that are `known`.
-fn inverse_iteration(
-    solver: &mut dyn LinearSolver<f64>,
-    system: &System<f64>,
-    mut mode: Vec<f64>,
-    known: &[Eigenpair],
+fn inverse_iteration<V: Real>(
+    solver: &mut dyn LinearSolver<V>,
+    system: &System<V>,
+    mut mode: Vec<V>,
+    known: &[Eigenpair<V>],
     passes: usize,
-) -> Eigenpair {
-    let mut norm = 1.0;
+) -> Eigenpair<V> {
+    let mut size = system.zero;
     for _ in 0..passes {
         mode = solver.solve(system, inertial_loads(system, &mode));
-        for Eigenpair { mode: other, .. } in known {
-            let overlap = dot(system, &mode, other);
-            for (value, other) in mode.iter_mut().zip(other) {
-                *value -= overlap * other;
+        vectorized!(system.zero, {
+            for Eigenpair { mode: other, .. } in known {
+                let overlap = dot(system, &mode, other);
+                for (value, other) in mode.iter_mut().zip(other) {
+                    *value = value.minus(overlap, *other);
+                }
             }
-        }
-        norm = dot(system, &mode, &mode).sqrt();
-        for value in &mut mode {
-            *value /= norm;
-        }
+            size = size.splat(1.0) / dot(system, &mode, &mode).apply(Function::Sqrt);
+            for value in &mut mode {
+                *value = *value * size;
+            }
+        })
     }
-    Eigenpair { size: 1.0 / norm, mode }
+    Eigenpair { size, mode }
 }
 
 /// The right-hand side whose step is K⁻¹ M `mode`.
-fn inertial_loads(system: &System<f64>, mode: &[f64]) -> Vec<ElementLoad<f64>> {
-    let of_element = |index: usize| {
-        let mut load = ElementLoad { residual: [0.0; 12], lift: [0.0; 12] };
-        for (local, weight) in weights(system, index) {
-            load.residual[local] = -weight * mode[system.mesh.elements[index].slot(local)];
+fn inertial_loads<V: Real>(system: &System<V>, mode: &[V]) -> Vec<ElementLoad<V>> {
+    let none = ElementLoad { residual: [system.zero; 12], lift: [system.zero; 12] };
+    let mut loads = vec![none; system.mesh.elements.len()];
+    vectorized!(system.zero, {
+        for (index, (load, element)) in loads.iter_mut().zip(&system.mesh.elements).enumerate() {
+            for (local, weight) in weights(system, index) {
+                load.residual[local] = -weight * mode[element.slot(local)];
+            }
         }
-        load
-    };
-    (0..system.mesh.elements.len()).map(of_element).collect()
+    });
+    loads
 }
 
 #[cfg(test)]

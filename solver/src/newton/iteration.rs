@@ -4,7 +4,9 @@
 //! the tangent, how much of a correction is taken, and when to stop.
 
 use crate::assembly::{Checkpoint, ElementLoad, System, dot, step_size, update};
-use crate::linear::{Eigenpair, Frontal, LinearSolver, Method, follow_pair, nearest_eigenvalue, nearest_pairs};
+use crate::linear::{
+    Eigenpair, Frontal, LinearSolver, Method, follow_pair, nearest_eigenvalue, nearest_pairs, watched_eigenvalue,
+};
 use crate::mesh::{Layout, Mesh};
 use crate::problem::{Failure, Problem};
 use gradbeam_kernel::{Compiled, Lanes};
@@ -68,6 +70,16 @@ pub trait Rule<V> {
 
     /// After a correction was taken, which changed the section forces by this share of themselves.
     fn conclude(&mut self, system: &mut System<V>, force_change: V) -> Option<Self::Outcome>;
+
+    /// Whether `observe` is to follow `conclude`, and have the last word.
+    fn wants_eigenvalue(&self) -> bool {
+        false
+    }
+
+    /// With the size of the last tangent's eigenvalue nearest to zero.
+    fn observe(&mut self, _system: &mut System<V>, _eigenvalue: V) -> Option<Self::Outcome> {
+        None
+    }
 }
 
 pub struct Newton<'a, V> {
@@ -110,7 +122,12 @@ impl<'a, V: Lanes> Newton<'a, V> {
             self.system.load();
         }
         let force_change = update(&mut self.system, &self.step, share);
-        rule.conclude(&mut self.system, force_change)
+        let outcome = rule.conclude(&mut self.system, force_change);
+        if !rule.wants_eigenvalue() {
+            return outcome;
+        }
+        let eigenvalue = watched_eigenvalue(&mut *self.solver, &self.system);
+        rule.observe(&mut self.system, eigenvalue)
     }
 
     /// Iterates until the rule has an outcome.

@@ -3,10 +3,14 @@
 use super::iteration::{Action, Correction, Rule};
 use super::predictor::Predictor;
 use super::step_control::{Pace, StepControl, Verdict, is_short};
+use super::watch::Watch;
 use crate::assembly::{Checkpoint, System};
 use crate::mesh::Footing;
 use crate::problem::Failure;
 use gradbeam_kernel::Lanes;
+
+/// Rows this near each other, as a share of their range, follow the path closely enough without a `Watch`.
+const FINE_ROWS: f64 = 1.0 / 64.0;
 
 /// How a leg ended. Unless it arrived, the state is the last one kept.
 #[derive(Debug, Clone, Copy)]
@@ -35,6 +39,10 @@ struct Lane {
     /// Those of the last state kept, which every iterate must have.
     negative_pivots: usize,
     awaits_prediction: bool,
+    /// Absent between fine rows.
+    watch: Option<Watch>,
+    /// The input at a state that was just kept, whose eigenvalue the watch needs.
+    unobserved: Option<f64>,
     change: Change,
     outcome: Option<Outcome>,
 }
@@ -69,6 +77,7 @@ impl<V: Lanes> LoadStepping<V> {
     pub fn restore(&mut self, system: &mut System<V>, lane: usize, checkpoint: &Checkpoint) {
         system.restore(lane, checkpoint);
         self.lanes[lane].change = Change::Keep;
+        self.lanes[lane].watch = None;
     }
 
     /// Makes the lane's next row the first of its series.
@@ -79,26 +88,38 @@ impl<V: Lanes> LoadStepping<V> {
     }
 
     pub fn begin(&mut self, system: &mut System<V>, lane: usize, control: StepControl) {
+        self.begin_watching(system, lane, control, Some(Watch::default()));
+    }
+
+    fn begin_watching(&mut self, system: &mut System<V>, lane: usize, control: StepControl, watch: Option<Watch>) {
         system.set_input(lane, control.input, control.tried);
         self.lanes[lane].leg = Some(control);
+        self.lanes[lane].watch = watch;
         self.lanes[lane].negative_pivots = system.negative_pivots(lane);
     }
 
-    /// Begins a leg that gives up well before a critical point.
+    /// Begins a `quick_leg`.
     pub fn head_for(&mut self, system: &mut System<V>, lane: usize, input: usize, target: f64) {
-        let is_loading = input == system.problem.load_factor();
-        let pace = if is_loading && system.mesh.symmetric { Pace::Bold } else { Pace::Steady };
-        let control = StepControl::new(input, system.input(lane, input), target, pace);
-        let starts_singular = is_loading && system.mesh.footing == Footing::Loads;
-        self.begin(system, lane, if starts_singular { control.exhausted() } else { control });
+        self.begin(system, lane, quick_leg(system, lane, input, target));
     }
 
-    /// The same, to the next row of a followed series.
-    pub fn follow(&mut self, system: &mut System<V>, lane: usize, input: usize, target: f64) {
-        if let Some(predictor) = &mut self.predictor {
-            self.lanes[lane].awaits_prediction = predictor.plan(lane, system.input(lane, input), target);
+    /// The same, to the next row of a followed series whose values have this range.
+    pub fn follow(&mut self, system: &mut System<V>, lane: usize, input: usize, target: f64, range: f64) {
+        let origin = system.input(lane, input);
+        let mut control = StepControl::new(input, origin, target, Pace::Steady);
+        let mut watch =
+            ((target - origin).abs() > FINE_ROWS * range).then(|| self.lanes[lane].watch.unwrap_or_default());
+        if let Some(watch) = &mut watch {
+            watch.carry_on(origin, target);
+            control = control.within_range(range, watch);
         }
-        self.head_for(system, lane, input, target);
+        if let Some(predictor) = &mut self.predictor {
+            if control.tried != target {
+                predictor.restart(lane);
+            }
+            self.lanes[lane].awaits_prediction = predictor.plan(lane, origin, target);
+        }
+        self.begin_watching(system, lane, control, watch);
     }
 
     /// The state that the lane's last `follow` started from.
@@ -157,6 +178,9 @@ impl<V: Lanes> LoadStepping<V> {
         let fault = system.loading.faults.check(index).err();
         let verdict = if fault.is_some() { Verdict::Stalled } else { leg.conclude(force_change) };
         system.set_input(index, leg.input, if verdict == Verdict::Stalled { leg.kept } else { leg.tried });
+        if matches!(verdict, Verdict::Accepted | Verdict::Arrived) && lane.watch.is_some() && !leg.is_bold() {
+            lane.unobserved = Some(leg.kept);
+        }
         match verdict {
             Verdict::Pending => {}
             Verdict::Accepted => {
@@ -183,6 +207,43 @@ impl<V: Lanes> LoadStepping<V> {
             }
         }
     }
+
+    fn observe_lane(&mut self, system: &mut System<V>, index: usize, eigenvalue: f64) {
+        let lane = &mut self.lanes[index];
+        let Some((input, watch)) = lane.unobserved.take().zip(lane.watch.as_mut()) else { return };
+        watch.record(input, eigenvalue);
+        let Some(leg) = &mut lane.leg else { return };
+        if leg.heed(watch) {
+            system.set_input(index, leg.input, leg.kept);
+            lane.outcome = lane.leg.take().map(Outcome::Stalled);
+        } else {
+            system.set_input(index, leg.input, leg.tried);
+        }
+    }
+
+    fn outcome(&mut self, system: &mut System<V>) -> Option<()> {
+        if self.lanes.iter().any(|lane| matches!(lane.outcome, Some(Outcome::Stalled(_) | Outcome::Failed(_)))) {
+            self.apply_changes(system);
+        }
+        self.lanes.iter().any(|lane| lane.outcome.is_some()).then_some(())
+    }
+}
+
+/// The steps from a lane's present input to a target. Loads are in proportion to the load factor, and to no other input.
+pub fn whole_leg<V: Lanes>(system: &System<V>, lane: usize, input: usize, target: f64, pace: Pace) -> StepControl {
+    let origin = system.input(lane, input);
+    let control = StepControl::new(input, origin, target, pace);
+    let is_loading = input == system.problem.load_factor();
+    if is_loading { control } else { control.within_range((target - origin).abs(), &Watch::default()) }
+}
+
+/// The same at a pace that gives up well before a critical point.
+pub fn quick_leg<V: Lanes>(system: &System<V>, lane: usize, input: usize, target: f64) -> StepControl {
+    let is_loading = input == system.problem.load_factor();
+    let pace = if is_loading && system.mesh.symmetric { Pace::Bold } else { Pace::Steady };
+    let control = whole_leg(system, lane, input, target, pace);
+    let starts_singular = is_loading && system.mesh.footing == Footing::Loads;
+    if starts_singular { control.exhausted() } else { control }
 }
 
 /// It has an outcome whenever the leg of some lane has ended.
@@ -211,9 +272,17 @@ impl<V: Lanes> Rule<V> for LoadStepping<V> {
         for (lane, force_change) in force_change.lanes().iter().enumerate() {
             self.conclude_lane(system, lane, *force_change);
         }
-        if self.lanes.iter().any(|lane| matches!(lane.outcome, Some(Outcome::Stalled(_) | Outcome::Failed(_)))) {
-            self.apply_changes(system);
+        self.outcome(system)
+    }
+
+    fn wants_eigenvalue(&self) -> bool {
+        self.lanes.iter().any(|lane| lane.unobserved.is_some())
+    }
+
+    fn observe(&mut self, system: &mut System<V>, eigenvalue: V) -> Option<()> {
+        for (lane, eigenvalue) in eigenvalue.lanes().iter().enumerate() {
+            self.observe_lane(system, lane, *eigenvalue);
         }
-        self.lanes.iter().any(|lane| lane.outcome.is_some()).then_some(())
+        self.outcome(system)
     }
 }

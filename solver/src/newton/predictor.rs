@@ -51,6 +51,11 @@ impl<V: Lanes> Predictor<V> {
         }
     }
 
+    /// Leaves the row that is planned next without a prediction.
+    pub fn restart(&mut self, lane: usize) {
+        self.histories[lane].count = 0;
+    }
+
     /// Keeps the newest row alone.
     pub fn forget(&mut self, lane: usize) {
         self.histories[lane].count = self.histories[lane].count.min(1);

@@ -4,6 +4,7 @@
 //! correction is cut to a limited turn, and corrections must shrink.
 
 use super::convergence::{CONVERGED, Convergence, MAX_TURN, NOISE};
+use super::watch::{Foreseen, Watch};
 
 /// A first correction this large comes from a step far too long, or from a tangent that is all but singular.
 const WILD: f64 = 30.0;
@@ -60,6 +61,21 @@ const EARLIEST_CRITICAL: f64 = 1e-10;
 /// The shortest steps, as shares of the scale.
 const SHORTEST_STEP: f64 = 2e-3;
 const SHORTEST_CLOSE_STEP: f64 = 1e-9;
+
+/// Loads may depend on an input in any way, and be the same at both ends of a step. So its first step, and its longest,
+/// are these shares of its range.
+const FIRST_SHARE_OF_RANGE: f64 = 1.0 / 32.0;
+const LONGEST_SHARE_OF_RANGE: f64 = 1.0 / 6.0;
+/// A falling eigenvalue shortens steps to no less than this share of the scale, until its zero is foreseen.
+const SHORTEST_WATCHED_STEP: f64 = 4e-3;
+/// A close step goes this share of the way to a fold, and the leg stalls within the second share of the scale.
+const TOWARDS_FOLD: f64 = 0.8;
+const AT_FOLD: f64 = 1e-5;
+/// It stops short of a branch point by this many times the error of its place, and by the second share of the way.
+const ERRORS_SHORT: f64 = 4.0;
+const SHARE_SHORT: f64 = 1e-3;
+/// A leg stalls for a critical point only if its target is this many times as far.
+const WELL_BEFORE_TARGET: f64 = 2.0;
 
 /// Under follower loads, two critical points are told apart if the input differs by this share between them.
 const SEPARATION: f64 = 1e-2;
@@ -126,6 +142,7 @@ pub struct StepControl {
     /// The input at the state being tried.
     pub tried: f64,
     pace: Pace,
+    longest: f64,
     trial: Trial,
     convergence: Convergence,
     /// How far a predictor moved the state for this trial.
@@ -148,6 +165,7 @@ impl StepControl {
             kept: origin,
             tried: target,
             pace,
+            longest: f64::INFINITY,
             trial: Trial::Converging,
             convergence: Convergence::default(),
             predicted: None,
@@ -155,6 +173,52 @@ impl StepControl {
             was_cut_on_the_way: false,
             speed: f64::MAX,
             iterations: 0,
+        }
+    }
+
+    /// For an input that the loads need not be linear in, and that goes through this range in all.
+    pub fn within_range(mut self, range: f64, watch: &Watch) -> Self {
+        self.longest = LONGEST_SHARE_OF_RANGE * range;
+        let first = FIRST_SHARE_OF_RANGE * range;
+        self.try_step(watch.last_step().map_or(first, |last| first.max(MAX_GROWTH * last).min(watch.clear_ahead())));
+        self
+    }
+
+    /// The rest of the leg at another pace, from an equilibrium past a stall.
+    pub fn rest_from(&self, value: f64, pace: Pace) -> Self {
+        let mut rest = Self { longest: self.longest, ..Self::new(self.input, value, self.target, pace) };
+        rest.try_step((value - self.kept).abs());
+        rest
+    }
+
+    pub fn is_bold(&self) -> bool {
+        self.pace == Pace::Bold
+    }
+
+    /// Shortens the step that is to be tried if the eigenvalue falls. Tells whether the leg stalls here instead.
+    pub fn heed(&mut self, watch: &Watch) -> bool {
+        let left = (self.target - self.kept).abs();
+        let length = match watch.foresee() {
+            Some(ahead)
+                if ahead.distance <= self.stalling_distance(ahead) && WELL_BEFORE_TARGET * ahead.distance < left =>
+            {
+                return true;
+            }
+            Some(Foreseen { distance, is_fold: true, .. }) => TOWARDS_FOLD * distance,
+            Some(Foreseen { distance, error, .. }) => distance - (ERRORS_SHORT * error).max(SHARE_SHORT * distance),
+            None => watch.clear_ahead().max(SHORTEST_WATCHED_STEP * self.own_scale()),
+        };
+        if length < self.length() {
+            self.try_step(length.max(self.shortest_step()));
+        }
+        false
+    }
+
+    fn stalling_distance(&self, ahead: Foreseen) -> f64 {
+        match self.pace {
+            Pace::Bold | Pace::Steady => self.length(),
+            Pace::Close if ahead.is_fold => AT_FOLD * self.own_scale(),
+            Pace::Close => self.shortest_step(),
         }
     }
 
@@ -204,6 +268,7 @@ impl StepControl {
 
     fn try_step(&mut self, length: f64) {
         let left = self.target - self.kept;
+        let length = length.min(self.longest);
         self.tried =
             if STRETCH_TO_TARGET * length >= left.abs() { self.target } else { self.kept + length.copysign(left) };
         self.trial = Trial::Converging;

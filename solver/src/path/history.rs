@@ -3,7 +3,7 @@
 use super::alignment::align;
 use super::critical::pass;
 use crate::mesh::Footing;
-use crate::newton::{LoadStepping, Newton, Outcome, Pace, StepControl};
+use crate::newton::{LoadStepping, Newton, Outcome, Pace, StepControl, quick_leg, whole_leg};
 use crate::problem::{Ending, Failure, Waypoint};
 use crate::results::Passage;
 
@@ -20,14 +20,8 @@ pub fn load_history(newton: &mut Newton<f64>) -> Result<(), Failure> {
 
 /// In long steps, as a batch's lanes go; and if those stall, again from the start in close ones.
 pub fn travel(newton: &mut Newton<f64>, input: usize, target: f64) -> Result<Passage, Failure> {
-    let start = newton.checkpoint();
-    let mut stepping = LoadStepping::new(newton.system());
-    stepping.head_for(newton.system_mut(), 0, input, target);
-    if run_leg(newton, stepping)?.is_none() {
-        return Ok(Passage::default());
-    }
-    newton.restore(&start);
-    travel_closely(newton, input, target)
+    let control = quick_leg(newton.system(), 0, input, target);
+    if arrives(newton, control)? { Ok(Passage::default()) } else { travel_closely(newton, input, target) }
 }
 
 /// Goes right up to each critical point, and passes it.
@@ -41,20 +35,19 @@ pub fn travel_closely(newton: &mut Newton<f64>, input: usize, target: f64) -> Re
     }
     let last_iteration = newton.iterations(0) + ITERATION_LIMIT;
     let mut passage = Passage::default();
-    let mut control = StepControl::new(input, newton.input(input), target, Pace::Close);
+    let mut control = whole_leg(newton.system(), 0, input, target, Pace::Close);
     while newton.iterations(0) < last_iteration {
-        let mut stepping = LoadStepping::new(newton.system());
-        stepping.begin(newton.system_mut(), 0, control);
-        control = match run_leg(newton, stepping)? {
+        control = match run_leg(newton, control)? {
             None => return Ok(passage),
             Some(stalled) if stalled.is_exhausted() => break,
             Some(stalled) => stalled,
         };
         passage = passage.then(pass(newton, &control)?);
-        if newton.input(input) == target {
+        let beyond = newton.input(input);
+        if beyond == target || arrives(newton, control.rest_from(beyond, Pace::Steady))? {
             return Ok(passage);
         }
-        control.resume_at(newton.input(input));
+        control.resume_at(beyond);
     }
     Err(Failure::Ended(Waypoint { input, value: newton.input(input) }, Ending::Exhausted))
 }
@@ -68,8 +61,20 @@ fn check_unloaded(newton: &mut Newton<f64>) -> Result<(), Failure> {
     if is_sound { Ok(()) } else { Err(Failure::RoundOff) }
 }
 
+/// Tells whether a leg arrives. If it stalls, the state goes back to its start.
+fn arrives(newton: &mut Newton<f64>, control: StepControl) -> Result<bool, Failure> {
+    let start = newton.checkpoint();
+    let has_stalled = run_leg(newton, control)?.is_some();
+    if has_stalled {
+        newton.restore(&start);
+    }
+    Ok(!has_stalled)
+}
+
 /// Gives the step control of a leg that stalls, and `None` for one that arrives.
-fn run_leg(newton: &mut Newton<f64>, mut stepping: LoadStepping<f64>) -> Result<Option<StepControl>, Failure> {
+fn run_leg(newton: &mut Newton<f64>, control: StepControl) -> Result<Option<StepControl>, Failure> {
+    let mut stepping = LoadStepping::new(newton.system());
+    stepping.begin(newton.system_mut(), 0, control);
     newton.run(&mut stepping);
     newton.system_mut().load();
     match stepping.take_outcome(0) {

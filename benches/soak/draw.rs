@@ -1,0 +1,196 @@
+//! A random beam with L = EI = 1, whose loads and movements are all in proportion to the variable `s`.
+
+use fastrand::Rng;
+use serde_json::{Value, json};
+use std::f64::consts::PI;
+
+/// The supports at x = 0 and at x = 1, and their buckling load over Euler's, which scales the loads.
+const SUPPORTS: [(&str, &str, f64); 6] = [
+    ("clamp", "free", 0.25),
+    ("pin", "roller", 1.0),
+    ("clamp", "roller", 2.0),
+    ("clamp", "slider", 4.0),
+    ("pin", "pin", 1.0),
+    ("clamp", "clamp", 4.0),
+];
+
+/// The shares of beams with no load across them, which buckle at a branch point, and of those in a turning field.
+const PERFECT: f64 = 0.4;
+const TURNING: f64 = 0.2;
+
+struct Dice(Rng);
+
+impl Dice {
+    fn chance(&mut self, chance: f64) -> bool {
+        self.0.f64() < chance
+    }
+
+    fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.0.f64()
+    }
+
+    fn sometimes(&mut self, chance: f64, low: f64, high: f64) -> f64 {
+        if self.chance(chance) { self.between(low, high) } else { 0.0 }
+    }
+
+    fn either_way(&mut self, chance: f64, most: f64) -> f64 {
+        self.sometimes(chance, -most, most)
+    }
+}
+
+/// What acts across the straight beam.
+#[derive(Default)]
+struct Across {
+    /// A force and a couple at `place`.
+    force: f64,
+    couple: f64,
+    /// A force at the end that turns with it.
+    follower: f64,
+    weight: f64,
+    pressure: f64,
+    /// The movements of the support at the end.
+    lift: f64,
+    twist: f64,
+}
+
+impl Across {
+    /// Half of these are mere imperfections.
+    fn draw(dice: &mut Dice, euler: f64) -> Self {
+        let size = 10_f64.powf(dice.sometimes(0.5, -6.0, 0.0));
+        Self {
+            force: dice.either_way(0.5, size * euler),
+            couple: dice.either_way(0.2, size * 2.0),
+            follower: dice.either_way(0.1, size * euler),
+            weight: dice.either_way(0.4, size * 2.0 * euler),
+            pressure: dice.either_way(0.15, size * euler),
+            lift: dice.either_way(0.1, size * 0.05),
+            twist: dice.either_way(0.2, size),
+        }
+    }
+}
+
+pub struct Beam {
+    start: &'static str,
+    end: &'static str,
+    /// Where the point loads, the prop and the start of the segment are.
+    place: f64,
+    has_prop: bool,
+    shortening: f64,
+    thrust: f64,
+    /// Per length, as a column's own weight.
+    drag: f64,
+    across: Option<Across>,
+    magnetic: f64,
+    phi: f64,
+    /// The field is on from the start, and its angle rises with `s`.
+    pub is_turning: bool,
+    foundation: f64,
+    beta: f64,
+    axial: f64,
+    /// EI in the segment.
+    segment: Option<f64>,
+    on_instability: &'static str,
+}
+
+impl Beam {
+    pub fn draw(seed: u64) -> Self {
+        let dice = &mut Dice(Rng::with_seed(seed));
+        let (start, end, strength) = SUPPORTS[dice.0.usize(..SUPPORTS.len())];
+        let euler = PI * PI * strength;
+        let family = dice.between(0.0, 1.0);
+        let is_perfect = family < PERFECT;
+        let is_turning = family > 1.0 - TURNING;
+        let (magnetic, phi) = match (is_perfect, is_turning) {
+            (true, _) => (dice.either_way(0.3, 2.0 * euler), 0.0),
+            (_, true) => (dice.between(euler, 6.0 * euler), dice.either_way(1.0, 2.0 * PI)),
+            _ => (dice.sometimes(0.4, 0.0, 3.0 * euler), dice.either_way(1.0, PI)),
+        };
+        Self {
+            start,
+            end,
+            place: dice.between(0.2, 0.8),
+            has_prop: dice.chance(0.1),
+            shortening: dice.between(0.0, 0.3),
+            thrust: dice.sometimes(if is_perfect { 1.0 } else { 0.6 }, 0.5 * euler, 2.5 * euler),
+            drag: dice.either_way(0.15, euler),
+            across: (!is_perfect).then(|| Across::draw(dice, euler)),
+            magnetic,
+            phi,
+            is_turning,
+            foundation: dice.sometimes(0.2, 0.0, 10.0 * euler),
+            beta: if dice.chance(0.5) { 10_f64.powf(dice.between(-3.0, -1.0)) } else { 0.0 },
+            axial: 10_f64.powf(dice.between(3.0, 11.0)),
+            segment: dice.chance(0.25).then(|| dice.between(0.5, 2.0)),
+            on_instability: if dice.chance(0.5) { "snap" } else { "stay" },
+        }
+    }
+
+    /// Whether nothing bends it but buckling.
+    pub fn is_perfect(&self) -> bool {
+        self.across.is_none()
+    }
+
+    fn supports(&self, across: &Across) -> String {
+        let Self { start, end, place, shortening, .. } = self;
+        let Across { lift, twist, .. } = across;
+        let mut supports = vec![format!("{{ x = 0, type = '{start}' }}")];
+        if self.has_prop {
+            supports.push(format!("{{ x = {place}, type = 'roller' }}"));
+        }
+        let moved = match *end {
+            "free" => return supports.join(", "),
+            "roller" => String::new(),
+            "slider" => format!(", theta = 's*{twist}'"),
+            "pin" => format!(", u = '-s*{shortening}'"),
+            _ => format!(", theta = 's*{twist}', u = '-s*{shortening}'"),
+        };
+        supports.push(format!("{{ x = 1, type = '{end}', w = 's*{lift}'{moved} }}"));
+        supports.join(", ")
+    }
+
+    /// Its case file, with no mesh, at this value of `s`.
+    pub fn text(&self, s: f64) -> String {
+        let Self { place, thrust, drag, magnetic, phi, foundation, beta, axial, on_instability, .. } = self;
+        let none = Across::default();
+        let across @ Across { force, couple, follower, weight, pressure, .. } = self.across.as_ref().unwrap_or(&none);
+        let supports = self.supports(across);
+        let segments = self.segment.map_or(String::new(), |ei| format!("{{ from = {place}, to = 1, EI = {ei} }}"));
+        let field = match self.is_turning {
+            true => format!("m_hat = {magnetic}, phi = 's*{phi}'"),
+            false => format!("m_hat = 's*{magnetic}', phi = {phi}"),
+        };
+        format!(
+            "on_instability = '{on_instability}'\n\
+             supports = [{supports}]\n\
+             segments = [{segments}]\n\
+             loads = [{{ x = 1, fx = '-s*{thrust}' }}, {{ x = 1, fz = 's*{follower}', follower = true }}, \
+             {{ x = {place}, fz = 's*{force}', couple = 's*{couple}' }}]\n\
+             beam.length = 1\n\
+             parameters = {{ EA = {axial}, EI = 1, beta = {beta}, foundation = {foundation}, qx = 's*{drag}', \
+             qz = 's*{weight}', pressure = 's*{pressure}', {field}, s = {s} }}\n"
+        )
+    }
+
+    /// The same in the terms of `spectral.py`, unless it has what that cannot express.
+    pub fn for_spectral(&self) -> Option<Value> {
+        let none = Across::default();
+        let Across { force, couple, follower, weight, pressure, lift, twist } = *self.across.as_ref().unwrap_or(&none);
+        let is_lifted = lift != 0.0 && self.end != "free";
+        let is_twisted = twist != 0.0 && matches!(self.end, "slider" | "clamp");
+        let [fixed, rising] = if self.is_turning { ["m", "phi"] } else { ["phi", "m"] };
+        let field = json!({ "m": self.magnetic, "phi": self.phi });
+        let beam = json!({
+            "start": self.start,
+            "end": self.end,
+            "place": self.place,
+            "segment": self.segment.unwrap_or(1.0),
+            "on_instability": self.on_instability,
+            "fixed": { "EA": self.axial, "B": self.beta, "k": self.foundation, fixed: field[fixed] },
+            "rising": {
+                "u_end": -self.shortening, "fx": -self.thrust, "h": self.drag, "mid_fz": force, "mid_couple": couple,
+                "follower": follower, "q": weight, "pressure": pressure, rising: field[rising],
+            },
+        });
+        (!self.has_prop && !is_lifted && !is_twisted).then_some(beam)
+    }
+}

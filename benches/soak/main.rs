@@ -1,0 +1,148 @@
+//! Solves seeded random beams in four ways, and lists those on which the ways disagree or fail, as case files.
+//!
+//!     cargo bench --bench soak -- [COUNT [FIRST SEED]] [FILE.jsonl]
+//!
+//! `cargo test --bench soak` runs a few. The file gets the beams and answers that `against_spectral.py` checks.
+
+mod draw;
+mod ways;
+
+use draw::Beam;
+use gradbeam::{Error, Failure, write_whole};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Mutex;
+use std::time::Instant;
+use ways::{Answer, Outcome, STATE, single, solved, studied};
+
+const BENCH_CASES: u64 = 1000;
+const TEST_CASES: u64 = 24;
+/// A case lies on a critical point if its answer jumps within this share of its loads.
+const NEAR_CRITICAL: f64 = 1e-5;
+/// It has jumped if it changed by this, which is above what a branch that leaves as a square root gains there.
+const JUMP: f64 = 0.05;
+/// Fewer than this share of the cases may fail without a cause.
+const FAILURE_LIMIT: f64 = 1e-3;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Agree,
+    /// The ways disagree, and so does `solve` with itself a little below and above the loads.
+    OnCriticalPoint,
+    /// No way has an answer, and `solve` shows why: the beam spins for ever, or its axis gives way.
+    NoRest,
+    Fail,
+    Disagree,
+}
+
+struct Trial {
+    verdict: Verdict,
+    buckles_or_snaps: bool,
+    has_fine_mesh: bool,
+    seconds: f64,
+    /// The beam and the answer of `solve`, if `spectral.py` can express them.
+    record: Option<Value>,
+}
+
+fn lies_on_critical_point(beam: &Beam) -> Result<bool, Error> {
+    let (below, _) = solved(&single(beam, 1.0 - NEAR_CRITICAL))?;
+    let (above, _) = solved(&single(beam, 1.0 + NEAR_CRITICAL))?;
+    Ok(below.is_ok_and(|below| above.is_ok_and(|above| !above.is_within(JUMP, &below))))
+}
+
+fn judge(beam: &Beam, outcomes: &[(&str, Outcome)], warnings: &[String]) -> Result<Verdict, Error> {
+    let found: Vec<&Answer> = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).collect();
+    let spins = warnings.iter().any(|warning| warning.contains("round and round"));
+    let collapses = outcomes.iter().all(|(_, outcome)| matches!(outcome, Err(Failure::Collapsed)));
+    Ok(match found.first() {
+        None if spins || collapses => Verdict::NoRest,
+        Some(first) if !found.iter().all(|other| first.agrees_with(other)) => {
+            if lies_on_critical_point(beam)? {
+                Verdict::OnCriticalPoint
+            } else {
+                Verdict::Disagree
+            }
+        }
+        _ if found.len() < outcomes.len() => Verdict::Fail,
+        _ => Verdict::Agree,
+    })
+}
+
+fn record(seed: u64, beam: &Beam, outcome: &Outcome) -> Option<Value> {
+    let answer = outcome.as_ref().ok().map(|answer| {
+        let state: Value = STATE.into_iter().zip(answer.state).collect();
+        json!({ "state": state, "stable": answer.stable, "snapped": answer.snapped })
+    });
+    Some(json!({ "seed": seed, "beam": beam.for_spectral()?, "answer": answer }))
+}
+
+fn try_case(seed: u64) -> Result<Trial, Error> {
+    let clock = Instant::now();
+    let beam = Beam::draw(seed);
+    let text = single(&beam, 1.0);
+    let (solution, warnings) = solved(&text)?;
+    let mut outcomes = studied(&beam)?;
+    outcomes.push(("solve", solution.clone()));
+    let seconds = clock.elapsed().as_secs_f64();
+
+    let verdict = judge(&beam, &outcomes, &warnings)?;
+    if verdict != Verdict::Agree {
+        let outcomes = outcomes.iter().map(|(way, outcome)| format!("{way}: {outcome:?}"));
+        let lines: String = outcomes.chain(warnings).map(|line| format!("# {line}\n")).collect();
+        println!("# seed {seed}: {verdict:?} in {seconds:.1} s\n{lines}{text}");
+    }
+    let has_buckled = |answer: &Answer| beam.is_perfect() && answer.w_max != 0.0;
+    Ok(Trial {
+        verdict,
+        buckles_or_snaps: solution.as_ref().is_ok_and(|answer| answer.snapped || has_buckled(answer)),
+        has_fine_mesh: outcomes.iter().any(|(way, _)| *way == "fine"),
+        seconds,
+        record: record(seed, &beam, &solution),
+    })
+}
+
+/// On plain threads: one of a pool would take up further cases while it waits for a study, and spoil their times.
+fn try_cases(seeds: Range<u64>) -> Result<Vec<Trial>, Error> {
+    let seeds = Mutex::new(seeds);
+    let next_seed = || seeds.lock().ok()?.next();
+    let work = || std::iter::from_fn(next_seed).map(try_case).collect::<Vec<_>>();
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().expect("no case panics")).collect()
+    })
+}
+
+/// Prints the counts, and tells whether they pass.
+fn sum_up(trials: &[Trial]) -> bool {
+    let mut counts: BTreeMap<Verdict, usize> = BTreeMap::new();
+    for trial in trials {
+        *counts.entry(trial.verdict).or_default() += 1;
+    }
+    let count = |is_counted: fn(&Trial) -> bool| trials.iter().filter(|trial| is_counted(trial)).count();
+    let slowest = trials.iter().map(|trial| trial.seconds).fold(0.0, f64::max);
+    println!("{} cases: {counts:?}", trials.len());
+    println!("{} buckle or snap", count(|trial| trial.buckles_or_snaps));
+    println!("{} were solved on the fine mesh too", count(|trial| trial.has_fine_mesh));
+    println!("the slowest took {slowest:.1} s");
+    let failures = count(|trial| trial.verdict == Verdict::Fail);
+    !counts.contains_key(&Verdict::Disagree) && (failures as f64) < FAILURE_LIMIT * trials.len() as f64
+}
+
+fn main() -> Result<ExitCode, Error> {
+    let arguments: Vec<String> = std::env::args().collect();
+    let mut numbers = arguments.iter().filter_map(|argument| argument.parse::<u64>().ok());
+    let is_bench = arguments.iter().any(|argument| argument == "--bench");
+    let count = numbers.next().unwrap_or(if is_bench { BENCH_CASES } else { TEST_CASES });
+    let first = numbers.next().unwrap_or(0);
+
+    let trials = try_cases(first..first + count)?;
+    if let Some(file) = arguments.iter().find(|argument| argument.ends_with(".jsonl")) {
+        let records = trials.iter().filter_map(|trial| trial.record.as_ref());
+        write_whole(Path::new(file), &records.map(|record| format!("{record}\n")).collect::<String>())?;
+    }
+    Ok(if sum_up(&trials) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,0 +1,93 @@
+//! The four ways to solve a beam.
+
+use crate::draw::Beam;
+use gradbeam::{Case, Control, Error, Failure, Rows, Study, StudyOptions};
+
+const FOLLOWED_STEPS: usize = 200;
+/// The fine mesh has this many times the elements of the automatic one.
+const FINER: usize = 4;
+/// Two states are one if they are this near, in displacements over L and in angles.
+const SAME_STATE: f64 = 1e-4;
+pub const STATE: [&str; 4] = ["u_end", "w_end", "theta_start", "theta_end"];
+
+#[derive(Debug, Clone)]
+pub struct Answer {
+    pub state: [f64; 4],
+    pub w_max: f64,
+    pub stable: Option<bool>,
+    pub snapped: bool,
+    elements: usize,
+}
+
+impl Answer {
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.is_within(SAME_STATE, other)
+    }
+
+    pub fn is_within(&self, distance: f64, other: &Self) -> bool {
+        let is_near = |own: f64, other: f64| (own - other).abs() <= distance;
+        let is_same_state = self.state.iter().zip(other.state).all(|(own, other)| is_near(*own, other));
+        let is_same_height = is_near(self.w_max.abs(), other.w_max.abs());
+        is_same_state && is_same_height && self.stable == other.stable && self.snapped == other.snapped
+    }
+}
+
+pub type Outcome = Result<Answer, Failure>;
+
+/// The last row of a study, with a snap in any. One series alone is solved sooner without lanes.
+fn last_row(text: &str, in_lanes: bool) -> Result<Outcome, Error> {
+    let mut options = StudyOptions::default();
+    options.threads = 1;
+    options.instructions = (!in_lanes).then(|| "scalar".into());
+    let rows: Rows = Study::new(&Case::parse("soak", text)?, options)?.collect_rows(&Control::default())?;
+    let last = rows.iter().last().expect("a study has a row");
+    let number = |name: &str| last.number(name).unwrap_or(f64::NAN);
+    Ok(rows.iter().try_for_each(|row| row.status().map_err(Failure::clone)).map(|()| Answer {
+        state: STATE.map(number),
+        w_max: number("w_max"),
+        stable: last.flag("stable"),
+        snapped: rows.iter().any(|row| row.flag("snapped") == Some(true)),
+        elements: number("elements") as usize,
+    }))
+}
+
+/// The case file that ends at this value of `s`.
+pub fn single(beam: &Beam, s: f64) -> String {
+    if beam.is_turning { format!("{}stages = [{{ s = {s} }}]\n", beam.text(0.0)) } else { beam.text(s) }
+}
+
+/// Also gives the warnings of a failure, which say where the path ended and why.
+pub fn solved(text: &str) -> Result<(Outcome, Vec<String>), Error> {
+    match Case::parse("soak", text)?.equilibrium() {
+        Ok(found) => {
+            let summary = found.summary;
+            let answer = Answer {
+                state: [summary.u_end, summary.w_end, summary.theta_start, summary.theta_end],
+                w_max: summary.w_max,
+                stable: summary.stable(),
+                snapped: summary.snapped,
+                elements: summary.elements,
+            };
+            Ok((Ok(answer), Vec::new()))
+        }
+        Err(Error::Unsolved(unsolved)) => Ok((Err(unsolved.failure), unsolved.warnings)),
+        Err(error) => Err(error),
+    }
+}
+
+/// What each way but `solve` gives, by its name.
+pub fn studied(beam: &Beam) -> Result<Vec<(&'static str, Outcome)>, Error> {
+    let one_row = format!("{}sweep.EI = [1]", single(beam, 1.0));
+    let swept = last_row(&one_row, true)?;
+    let steps = format!("sweep.s = {{ from = 0, to = 1, count = {}, follow = true }}", FOLLOWED_STEPS + 1);
+    let mut outcomes = vec![("followed", last_row(&(beam.text(0.0) + &steps), false)?)];
+    if let Ok(Answer { elements, .. }) = swept {
+        let fine = last_row(&format!("beam.elements = {}\n{one_row}", FINER * elements), false)?;
+        // With a gradient stiffness, so fine a mesh may be beyond double precision. It then says so.
+        if !matches!(fine, Err(Failure::RoundOff)) {
+            outcomes.push(("fine", fine));
+        }
+    }
+    outcomes.push(("sweep", swept));
+    Ok(outcomes)
+}

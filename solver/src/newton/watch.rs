@@ -1,0 +1,110 @@
+//! Watches the eigenvalue nearest to zero along a leg, to see critical points coming.
+//!
+//! The inertia alone is blind to an eigenvalue that crosses zero and comes back within one step, as that of a straight
+//! beam does while a field turns past it.
+
+/// A step goes this share of the way to where the eigenvalue's secant meets zero, so that a dip is not stepped over.
+const APPROACH: f64 = 0.6;
+/// But it is at least this share of the step before.
+const DEEPEST_CUT: f64 = 0.3;
+/// A critical point is foreseen if two secants place it alike, to this share of its distance from the first point.
+const AGREEMENT: f64 = 0.03;
+
+/// A critical point ahead of the last one recorded.
+#[derive(Debug, Clone, Copy)]
+pub struct Foreseen {
+    pub distance: f64,
+    /// The estimated error of that.
+    pub error: f64,
+    /// The eigenvalue falls as the root of the distance to a fold, and in proportion to that to a branch point.
+    pub is_fold: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Reading {
+    input: f64,
+    eigenvalue: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Watch {
+    /// The newest first.
+    readings: [Reading; 3],
+    count: usize,
+}
+
+/// How far beyond `new` the secant of a power of the eigenvalue meets zero, if that falls.
+fn to_zero(new: Reading, old: Reading, power: i32) -> Option<f64> {
+    let fall = (old.eigenvalue / new.eigenvalue).powi(power) - 1.0;
+    (fall > 0.0).then(|| (new.input - old.input).abs() / fall)
+}
+
+impl Watch {
+    /// Notes the size of the eigenvalue at an equilibrium.
+    pub fn record(&mut self, input: f64, eigenvalue: f64) {
+        self.readings.rotate_right(1);
+        self.readings[0] = Reading { input, eigenvalue };
+        self.count += 1;
+    }
+
+    /// Forgets all, unless the readings lead up to `from` and a step to `to` goes on the same way.
+    pub fn carry_on(&mut self, from: f64, to: f64) {
+        let [new, old, _] = self.readings;
+        if new.input != from || self.count > 1 && (to - from) * (new.input - old.input) <= 0.0 {
+            self.count = 0;
+        }
+    }
+
+    /// The length of the last step, once there has been one.
+    pub fn last_step(&self) -> Option<f64> {
+        (self.count > 1).then(|| (self.readings[0].input - self.readings[1].input).abs())
+    }
+
+    /// How far the next step may go.
+    pub fn clear_ahead(&self) -> f64 {
+        let [new, old, _] = self.readings;
+        let ahead = self.last_step().zip(to_zero(new, old, 1));
+        ahead.map_or(f64::INFINITY, |(last, to_zero)| (APPROACH * to_zero).max(DEEPEST_CUT * last))
+    }
+
+    pub fn foresee(&self) -> Option<Foreseen> {
+        let [new, old, oldest] = self.readings;
+        let last_step = self.last_step().filter(|_| self.count > 2)?;
+        let with_power = |power: i32| {
+            let distance = to_zero(new, old, power)?;
+            let miss = (to_zero(old, oldest, power)? - last_step - distance).abs();
+            // A secant's error is in proportion to the distances of both its points.
+            let share = miss / (distance + (new.input - oldest.input).abs());
+            (share < AGREEMENT).then_some((share, Foreseen { distance, error: share * distance, is_fold: power == 2 }))
+        };
+        [1, 2].into_iter().filter_map(with_power).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, foreseen)| foreseen)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn watched(eigenvalue: impl Fn(f64) -> f64) -> Watch {
+        let mut watch = Watch::default();
+        for input in [0.0, 0.3, 0.51] {
+            watch.record(input, eigenvalue(input));
+        }
+        watch
+    }
+
+    #[test]
+    fn a_fold_and_a_branch_point_are_foreseen_and_told_apart() {
+        for (power, is_fold) in [(1.0, false), (0.5, true)] {
+            let foreseen = watched(|input| (1.0 - input).powf(power)).foresee().unwrap();
+            assert!((foreseen.distance - 0.49).abs() < 1e-12 && foreseen.is_fold == is_fold);
+        }
+    }
+
+    #[test]
+    fn a_dip_is_approached_but_not_taken_for_a_crossing() {
+        let watch = watched(|input| (1.0 - input).powi(2));
+        assert!(watch.foresee().is_none());
+        assert!(watch.clear_ahead() < 0.49);
+    }
+}
