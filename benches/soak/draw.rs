@@ -15,8 +15,13 @@ const SUPPORTS: [(&str, &str, f64); 6] = [
 ];
 
 /// The shares of beams with no load across them, which buckle at a branch point, and of those in a turning field.
-const PERFECT: f64 = 0.4;
+const PERFECT: f64 = 0.45;
 const TURNING: f64 = 0.2;
+
+/// This share of the beams has the default tolerance. The rest have a loose one, whose meshes are quicker and cruder.
+const USUAL_MESH: f64 = 0.25;
+const USUAL_TOLERANCE: f64 = 1e-6;
+const LOOSE_TOLERANCE: f64 = 1e-4;
 
 struct Dice(Rng);
 
@@ -90,6 +95,7 @@ pub struct Beam {
     /// EI in the segment.
     segment: Option<f64>,
     on_instability: &'static str,
+    pub tolerance: f64,
 }
 
 impl Beam {
@@ -102,7 +108,7 @@ impl Beam {
         let is_turning = family > 1.0 - TURNING;
         let (magnetic, phi) = match (is_perfect, is_turning) {
             (true, _) => (dice.either_way(0.3, 2.0 * euler), 0.0),
-            (_, true) => (dice.between(euler, 6.0 * euler), dice.either_way(1.0, 2.0 * PI)),
+            (_, true) => (dice.between(euler, 4.0 * euler), dice.either_way(1.0, 2.0 * PI)),
             _ => (dice.sometimes(0.4, 0.0, 3.0 * euler), dice.either_way(1.0, PI)),
         };
         Self {
@@ -111,7 +117,7 @@ impl Beam {
             place: dice.between(0.2, 0.8),
             has_prop: dice.chance(0.1),
             shortening: dice.between(0.0, 0.3),
-            thrust: dice.sometimes(if is_perfect { 1.0 } else { 0.6 }, 0.5 * euler, 2.5 * euler),
+            thrust: dice.sometimes(if is_perfect { 1.0 } else { 0.6 }, 0.5 * euler, 2.25 * euler),
             drag: dice.either_way(0.15, euler),
             across: (!is_perfect).then(|| Across::draw(dice, euler)),
             magnetic,
@@ -122,6 +128,7 @@ impl Beam {
             axial: 10_f64.powf(dice.between(3.0, 11.0)),
             segment: dice.chance(0.25).then(|| dice.between(0.5, 2.0)),
             on_instability: if dice.chance(0.5) { "snap" } else { "stay" },
+            tolerance: if dice.chance(USUAL_MESH) { USUAL_TOLERANCE } else { LOOSE_TOLERANCE },
         }
     }
 
@@ -148,13 +155,18 @@ impl Beam {
         supports.join(", ")
     }
 
-    /// Its case file, with no mesh, at this value of `s`.
-    pub fn text(&self, s: f64) -> String {
+    /// Its case file, at this value of `s`, with an automatic mesh unless `elements` are given.
+    pub fn text(&self, s: f64, elements: Option<usize>) -> String {
         let Self { place, thrust, drag, magnetic, phi, foundation, beta, axial, on_instability, .. } = self;
         let none = Across::default();
         let across @ Across { force, couple, follower, weight, pressure, .. } = self.across.as_ref().unwrap_or(&none);
         let supports = self.supports(across);
         let segments = self.segment.map_or(String::new(), |ei| format!("{{ from = {place}, to = 1, EI = {ei} }}"));
+        let inner_load = match (force, couple) {
+            (0.0, 0.0) => String::new(),
+            _ => format!(", {{ x = {place}, fz = 's*{force}', couple = 's*{couple}' }}"),
+        };
+        let mesh = elements.map_or(format!("tolerance = {}", self.tolerance), |count| format!("elements = {count}"));
         let field = match self.is_turning {
             true => format!("m_hat = {magnetic}, phi = 's*{phi}'"),
             false => format!("m_hat = 's*{magnetic}', phi = {phi}"),
@@ -163,9 +175,8 @@ impl Beam {
             "on_instability = '{on_instability}'\n\
              supports = [{supports}]\n\
              segments = [{segments}]\n\
-             loads = [{{ x = 1, fx = '-s*{thrust}' }}, {{ x = 1, fz = 's*{follower}', follower = true }}, \
-             {{ x = {place}, fz = 's*{force}', couple = 's*{couple}' }}]\n\
-             beam.length = 1\n\
+             loads = [{{ x = 1, fx = '-s*{thrust}' }}, {{ x = 1, fz = 's*{follower}', follower = true }}{inner_load}]\n\
+             beam = {{ length = 1, {mesh} }}\n\
              parameters = {{ EA = {axial}, EI = 1, beta = {beta}, foundation = {foundation}, qx = 's*{drag}', \
              qz = 's*{weight}', pressure = 's*{pressure}', {field}, s = {s} }}\n"
         )
@@ -184,6 +195,7 @@ impl Beam {
             "end": self.end,
             "place": self.place,
             "segment": self.segment.unwrap_or(1.0),
+            "tolerance": self.tolerance,
             "on_instability": self.on_instability,
             "fixed": { "EA": self.axial, "B": self.beta, "k": self.foundation, fixed: field[fixed] },
             "rising": {

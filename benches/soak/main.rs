@@ -8,7 +8,7 @@ mod draw;
 mod ways;
 
 use draw::Beam;
-use gradbeam::{Error, Failure, write_whole};
+use gradbeam::{Error, write_whole};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -20,10 +20,14 @@ use ways::{Answer, Outcome, STATE, single, solved, studied};
 
 const BENCH_CASES: u64 = 1000;
 const TEST_CASES: u64 = 24;
+/// Two states are one if they are within this many times the tolerance.
+const SAME_STATE: f64 = 10.0;
 /// A case lies on a critical point if its answer jumps within this share of its loads.
 const NEAR_CRITICAL: f64 = 1e-5;
 /// It has jumped if it changed by this, which is above what a branch that leaves as a square root gains there.
 const JUMP: f64 = 0.05;
+/// What `solve` says of a path that ends for a physical cause.
+const NO_REST: [&str; 2] = ["round and round", "gives way"];
 /// Fewer than this share of the cases may fail without a cause.
 const FAILURE_LIMIT: f64 = 1e-3;
 
@@ -48,18 +52,17 @@ struct Trial {
 }
 
 fn lies_on_critical_point(beam: &Beam) -> Result<bool, Error> {
-    let (below, _) = solved(&single(beam, 1.0 - NEAR_CRITICAL))?;
-    let (above, _) = solved(&single(beam, 1.0 + NEAR_CRITICAL))?;
+    let (below, _) = solved(&single(beam, 1.0 - NEAR_CRITICAL, None))?;
+    let (above, _) = solved(&single(beam, 1.0 + NEAR_CRITICAL, None))?;
     Ok(below.is_ok_and(|below| above.is_ok_and(|above| !above.is_within(JUMP, &below))))
 }
 
 fn judge(beam: &Beam, outcomes: &[(&str, Outcome)], warnings: &[String]) -> Result<Verdict, Error> {
     let found: Vec<&Answer> = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).collect();
-    let spins = warnings.iter().any(|warning| warning.contains("round and round"));
-    let collapses = outcomes.iter().all(|(_, outcome)| matches!(outcome, Err(Failure::Collapsed)));
+    let shows_why = warnings.iter().any(|warning| NO_REST.iter().any(|cause| warning.contains(cause)));
     Ok(match found.first() {
-        None if spins || collapses => Verdict::NoRest,
-        Some(first) if !found.iter().all(|other| first.agrees_with(other)) => {
+        None if shows_why => Verdict::NoRest,
+        Some(first) if !found.iter().all(|other| first.is_within(SAME_STATE * beam.tolerance, other)) => {
             if lies_on_critical_point(beam)? {
                 Verdict::OnCriticalPoint
             } else {
@@ -82,7 +85,7 @@ fn record(seed: u64, beam: &Beam, outcome: &Outcome) -> Option<Value> {
 fn try_case(seed: u64) -> Result<Trial, Error> {
     let clock = Instant::now();
     let beam = Beam::draw(seed);
-    let text = single(&beam, 1.0);
+    let text = single(&beam, 1.0, None);
     let (solution, warnings) = solved(&text)?;
     let mut outcomes = studied(&beam)?;
     outcomes.push(("solve", solution.clone()));

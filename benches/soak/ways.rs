@@ -2,12 +2,11 @@
 
 use crate::draw::Beam;
 use gradbeam::{Case, Control, Error, Failure, Rows, Study, StudyOptions};
+use std::f64::consts::TAU;
 
 const FOLLOWED_STEPS: usize = 200;
 /// The fine mesh has this many times the elements of the automatic one.
 const FINER: usize = 4;
-/// Two states are one if they are this near, in displacements over L and in angles.
-const SAME_STATE: f64 = 1e-4;
 pub const STATE: [&str; 4] = ["u_end", "w_end", "theta_start", "theta_end"];
 
 #[derive(Debug, Clone)]
@@ -20,13 +19,13 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub fn agrees_with(&self, other: &Self) -> bool {
-        self.is_within(SAME_STATE, other)
-    }
-
+    /// Whether the states are this near, in displacements over L and in angles, and the flags the same.
     pub fn is_within(&self, distance: f64, other: &Self) -> bool {
         let is_near = |own: f64, other: f64| (own - other).abs() <= distance;
-        let is_same_state = self.state.iter().zip(other.state).all(|(own, other)| is_near(*own, other));
+        // Whole turns of a pinned beam leave its state as it is.
+        let turns = TAU * ((self.state[2] - other.state[2]) / TAU).round();
+        let offsets = [0.0, 0.0, turns, turns];
+        let is_same_state = (0..STATE.len()).all(|k| is_near(self.state[k], other.state[k] + offsets[k]));
         let is_same_height = is_near(self.w_max.abs(), other.w_max.abs());
         is_same_state && is_same_height && self.stable == other.stable && self.snapped == other.snapped
     }
@@ -52,8 +51,11 @@ fn last_row(text: &str, in_lanes: bool) -> Result<Outcome, Error> {
 }
 
 /// The case file that ends at this value of `s`.
-pub fn single(beam: &Beam, s: f64) -> String {
-    if beam.is_turning { format!("{}stages = [{{ s = {s} }}]\n", beam.text(0.0)) } else { beam.text(s) }
+pub fn single(beam: &Beam, s: f64, elements: Option<usize>) -> String {
+    match beam.is_turning {
+        true => format!("{}stages = [{{ s = {s} }}]\n", beam.text(0.0, elements)),
+        false => beam.text(s, elements),
+    }
 }
 
 /// Also gives the warnings of a failure, which say where the path ended and why.
@@ -77,12 +79,12 @@ pub fn solved(text: &str) -> Result<(Outcome, Vec<String>), Error> {
 
 /// What each way but `solve` gives, by its name.
 pub fn studied(beam: &Beam) -> Result<Vec<(&'static str, Outcome)>, Error> {
-    let one_row = format!("{}sweep.EI = [1]", single(beam, 1.0));
-    let swept = last_row(&one_row, true)?;
+    let one_row = |elements: Option<usize>| single(beam, 1.0, elements) + "sweep.EI = [1]";
+    let swept = last_row(&one_row(None), true)?;
     let steps = format!("sweep.s = {{ from = 0, to = 1, count = {}, follow = true }}", FOLLOWED_STEPS + 1);
-    let mut outcomes = vec![("followed", last_row(&(beam.text(0.0) + &steps), false)?)];
+    let mut outcomes = vec![("followed", last_row(&(beam.text(0.0, None) + &steps), false)?)];
     if let Ok(Answer { elements, .. }) = swept {
-        let fine = last_row(&format!("beam.elements = {}\n{one_row}", FINER * elements), false)?;
+        let fine = last_row(&one_row(Some(FINER * elements)), false)?;
         // With a gradient stiffness, so fine a mesh may be beyond double precision. It then says so.
         if !matches!(fine, Err(Failure::RoundOff)) {
             outcomes.push(("fine", fine));

@@ -18,7 +18,7 @@ pub fn path(case: &Definition, tangent: Tangent) -> Result<EquilibriumPath, Erro
     let compiled = compile_single(sections, Purpose { traced: true, ..Purpose::default() })?;
     let (inputs, request) = compiled.trace(&compiled.inputs, Vec::new()).ok_or_else(missing)?;
     check_target(&compiled, entry, &inputs, &request)?;
-    let found = solver::trace(&compiled.problem, &inputs, &request, Method::Pivoted(tangent))
+    let found = solver::trace(&compiled.problem, &inputs, &request, Method::fastest(tangent))
         .map_err(|failure| unsolved(&compiled, failure))?;
     Ok(EquilibriumPath {
         title: case.title(),

@@ -173,3 +173,64 @@ fn a_study_warns_of_unstable_passages() {
     let rows = Study::new(&case, StudyOptions::default()).unwrap().collect_rows(&Control::default()).unwrap();
     assert!(rows.tally().warnings[0].starts_with("2 rows were unstable"), "{:?}", rows.tally());
 }
+
+#[test]
+fn a_long_turn_of_the_field_does_not_step_over_the_angles_at_which_a_straight_beam_is_unstable() {
+    let propped = r#"supports = [{ x = 0, type = "clamp" }, { x = 1, type = "roller" }]"#;
+    let settings = "EA=1e8, qz=0.3, m_hat=42, phi=0";
+    let followed = |count: usize| {
+        let rows = sweep(&beam(
+            &format!("{propped}\nsweep.phi = {{ from = 0, to = 4.4, count = {count}, follow = true }}"),
+            "EA=1e8, qz=0.3, m_hat=42",
+        ));
+        assert!(rows["snapped"].contains(&1.0), "{count} rows");
+        rows["theta_end"][count - 1]
+    };
+    let staged = solve(&beam(&format!("{propped}\nstages = [{{ phi = 4.4 }}]"), settings));
+    assert!(staged["snapped"] == true && number(&staged["u_end"]) < -1.0);
+    for count in [2, 5, 100] {
+        assert_near(followed(count), number(&staged["theta_end"]), 1e-8);
+    }
+}
+
+#[test]
+fn a_mesh_that_is_too_stiff_to_buckle_is_refined() {
+    // Between clamps, a soft hundredth buckles at 4π²·EI/l², and the rest hardly gives.
+    let hinge = r#"supports = [{ x = 0, type = "clamp" }, { x = 0.01, type = "slider" }]
+segments = [{ from = 0, to = 0.01, EI = 1e-4 }]
+loads = [{ x = 0.01, fx = "-4*pi^2*share" }]"#;
+    let height = |share: f64| number(&solve(&beam(hinge, &format!("EA=1e10, tolerance=1e-6, share={share}")))["w_max"]);
+    assert_eq!(height(0.99999), 0.0);
+    assert!(height(1.00001) > 1e-5);
+}
+
+#[test]
+fn a_load_may_lie_as_near_to_a_support_as_it_likes() {
+    let ends = r#"supports = [{ x = 0, type = "pin" }, { x = 1, type = "roller" }]"#;
+    for (beta, kind) in [(0.0, "fx = -2, couple = 0.5"), (0.1, "fx = -2, couple = 0.5"), (0.1, "follower = true")] {
+        let at = |gap: f64| {
+            let rest = format!("{ends}\nloads = [{{ x = '1 - {gap}', fz = 1, {kind} }}]");
+            let found = solve(&beam(&rest, &format!("qz=20, beta={beta}")));
+            [number(&found["w_max"]), number(&found["reactions"][1]["fz"])]
+        };
+        let [on, near] = [0.0, 1e-3].map(at);
+        for gap in [1e-4, 1e-6, 1e-9] {
+            for (k, found) in at(gap).into_iter().enumerate() {
+                let rate = (near[k] - on[k]) / 1e-3;
+                assert_near(found, on[k] + rate * gap, 0.02 * rate.abs() * gap + 1e-11);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_row_whose_beta_is_zero_does_not_hold_the_curvature() {
+    let held = TIP.replace("type = \"clamp\"", "type = \"clamp\", curvature = 0");
+    let alone = number(&solve(&beam(&held, "P=2"))["w_end"]);
+    let followed =
+        sweep(&beam(&format!("{held}\nsweep.beta = {{ values = [0, 0.01], follow = true, back = true }}"), "P=2"));
+    let swept = sweep(&beam(&format!("{held}\nsweep.a = [1]"), "P=2, beta=a - 1"));
+    for found in [followed["w_end"][0], followed["w_end"][2], swept["w_end"][0]] {
+        assert_near(found, alone, 1e-9);
+    }
+}

@@ -1,41 +1,10 @@
-//! Joints: an element's work in their polar unknowns, and their point loads.
+//! Joints: an element's work in their polar unknowns, with that of their point loads.
 
+use super::point_load::{POINT_U, POINT_W, point_load};
 use super::system::System;
 use super::terms::assemble;
-use crate::mesh::{DISPLACEMENT, MEAN, RIGHT, THETA};
+use crate::mesh::{DISPLACEMENT, MEAN, RIGHT};
 use gradbeam_kernel::{Real, Work, joint};
-
-/// In a `PointLoad`, u and w come after the four polar unknowns.
-const POINT_U: usize = 4;
-const POINT_W: usize = 5;
-
-/// The point loads on one side of a joint.
-pub struct PointLoad<V> {
-    /// On the four polar unknowns, and on u and w.
-    residual: [V; 6],
-    /// Its derivatives by the polar unknowns.
-    tangent: [[V; 4]; 6],
-}
-
-impl<V: Real> PointLoad<V> {
-    /// The residual on u, w and θ, which is the negative of the force and the couple.
-    pub fn on_motion(&self) -> [V; 3] {
-        [self.residual[POINT_U], self.residual[POINT_W], self.residual[THETA]]
-    }
-}
-
-#[inline(always)]
-pub fn point_load<V: Real>(system: &System<V>, joint: usize) -> PointLoad<V> {
-    let mut parts = [system.zero; 5];
-    for load in &system.mesh.joints[joint].loads {
-        for (total, part) in parts.iter_mut().zip(system.problem.loads[*load].parts) {
-            *total = *total + system.loading.value(part);
-        }
-    }
-    let mut load = PointLoad { residual: [system.zero; 6], tangent: [[system.zero; 4]; 6] };
-    joint::point_load(&system.polar(joint), &parts, &mut load.residual, &mut load.tangent);
-    load
-}
 
 /// Takes an element's residual, and its tangent if `with_tangent`, to the polar unknowns of its joints, and adds their
 /// point loads.
@@ -51,7 +20,7 @@ pub fn to_joints<V: Real>(system: &System<V>, index: usize, with_tangent: bool, 
         }
         for (first, side) in sides {
             if let Some(joint) = side.joint
-                && !system.mesh.joints[joint].loads.is_empty()
+                && system.mesh.joints[joint].loaded_place.is_some()
             {
                 add_point_load(system, index, joint, first, work);
             }
@@ -95,7 +64,10 @@ fn add_point_load<V: Real>(system: &System<V>, index: usize, joint: usize, first
     // The right end's displacement is the left end's plus h times the mean slope.
     let arm = if first == RIGHT { system.loading.extents[index].length() } else { system.zero };
     let rows = [
-        (THETA, first + THETA, one),
+        (0, first, one),
+        (1, first + 1, one),
+        (2, first + 2, one),
+        (3, first + 3, one),
         (POINT_U, DISPLACEMENT, one),
         (POINT_W, DISPLACEMENT + 1, one),
         (POINT_U, MEAN, arm),

@@ -3,11 +3,14 @@
 use crate::assembly::{Checkpoint, Tangent};
 use crate::linear::Method;
 use crate::mesh::Mesh;
-use crate::newton::{Newton, StepControl};
+use crate::newton::{Newton, StepControl, converge};
 use crate::path::{travel, travel_closely};
 use crate::problem::{Ending, Failure, Problem};
-use crate::results::Passage;
+use crate::results::{Equilibrium, Passage, Wanted, row_of};
 use std::sync::Arc;
+
+/// Releasing what a zero term held turns the axis by less than this, in radians.
+const RELEASE_REACH: f64 = 1.0;
 
 /// A leg to be repeated.
 pub struct Stall<'s> {
@@ -45,6 +48,24 @@ impl<'a> Fallback<'a> {
             passage = travel(newton, input, target);
         }
         (passage, &mut self.newton.as_mut().expect("`start` has made it").1)
+    }
+
+    /// The equilibrium near a state on a mesh with the same unknowns and fewer terms.
+    pub fn release(
+        &self,
+        mesh: Mesh,
+        state: &Checkpoint,
+        fractions: &[f64],
+        wanted: Wanted,
+    ) -> Result<Equilibrium, Failure> {
+        let mut state = state.clone();
+        // The iterated stresses come last, and are other ones there.
+        state.state.truncate(mesh.force_slot(mesh.elements.len()));
+        let mut newton = Newton::on_mesh(self.problem, mesh.into(), state.inputs.len(), self.method);
+        newton.adopt(fractions, &state);
+        newton.linearise(None);
+        newton.displace(&vec![0.0; newton.system().mesh.unknowns], 1.0);
+        if converge(&mut newton, RELEASE_REACH) { row_of(&mut newton, wanted) } else { Err(Failure::Diverged) }
     }
 
     fn start(&mut self, method: Method, stall: &Stall) -> &mut Newton<'a, f64> {

@@ -77,7 +77,7 @@ impl<'a> Groups<'a> {
         let tension_layer =
             self.tension.as_ref().and_then(|tension| tension.layer(&leg_ends(self.problem, &inputs, self.onward())));
         let last = match self.last.take() {
-            Some(last) if last.tension_layer == tension_layer && self.have_one_layout(&last.inputs, &inputs) => last,
+            Some(last) if last.tension_layer == tension_layer && self.suits(&last, &inputs) => last,
             _ => self.lay_out(inputs, tension_layer)?,
         };
         self.groups[last.group].push(Job { series, rows, layout: last.layout.clone() });
@@ -85,9 +85,11 @@ impl<'a> Groups<'a> {
         Ok(())
     }
 
-    fn have_one_layout(&self, a: &[f64], b: &[f64]) -> bool {
-        let have_same_zeros = a.iter().zip(b).all(|(a, b)| (*a == 0.0) == (*b == 0.0));
-        have_same_zeros && self.deciding.iter().all(|input| a[*input] == b[*input])
+    fn suits(&self, last: &Last, inputs: &[f64]) -> bool {
+        let have_same_zeros = last.inputs.iter().zip(inputs).all(|(a, b)| (*a == 0.0) == (*b == 0.0));
+        have_same_zeros
+            && !last.layout.is_crowded
+            && self.deciding.iter().all(|input| last.inputs[*input] == inputs[*input])
     }
 
     fn lay_out(&mut self, inputs: Cow<'a, [f64]>, tension_layer: Option<f64>) -> Result<Last<'a>, Failure> {

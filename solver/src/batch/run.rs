@@ -7,7 +7,7 @@ use crate::linear::Method;
 use crate::mesh::Mesh;
 use crate::newton::Newton;
 use crate::problem::{Failure, Invalid, Problem};
-use crate::results::{Assessment, Equilibrium, Refinement, Shape, Wanted};
+use crate::results::{Assessment, Equilibrium, Refinement, Wanted};
 use gradbeam_kernel::{Compiled, InstructionSet, Lanes, WithLanes};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -42,7 +42,7 @@ impl Batch<'_> {
     }
 
     /// On the present mesh. A series is followed as far as its last open row.
-    fn solve_open_rows(&self, refinement: &mut Refinement<Shape>, sink: Sink) {
+    fn solve_open_rows(&self, refinement: &mut Refinement<Equilibrium>, sink: Sink) {
         let mut groups = Groups::new(self.problem, self.series, refinement.level());
         for series in 0..self.series.count() {
             let index = |row: usize| self.series.index(series, row);
@@ -76,13 +76,13 @@ impl Batch<'_> {
 }
 
 fn pass_on_if_final(
-    refinement: &mut Refinement<Shape>,
+    refinement: &mut Refinement<Equilibrium>,
     index: usize,
     mut result: Result<&mut Equilibrium, Failure>,
     sink: Sink,
 ) {
-    let shape = result.as_ref().map(|equilibrium| &equilibrium.shape).map_err(|failure| *failure);
-    match (refinement.assess(index, shape), &mut result) {
+    let found = result.as_deref().map_err(|failure| *failure);
+    match (refinement.assess(index, found), &mut result) {
         (Assessment::Accepted { error }, Ok(equilibrium)) => {
             equilibrium.summary.error = error;
             sink(index, Ok(equilibrium));

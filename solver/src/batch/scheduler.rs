@@ -7,7 +7,7 @@ use crate::assembly::Checkpoint;
 use crate::linear::Method;
 use crate::newton::{LoadStepping, Newton, Outcome, StepControl};
 use crate::problem::Failure;
-use crate::results::{Equilibrium, Passage, ResultBuilder, Wanted, equilibrium_of};
+use crate::results::{Equilibrium, Passage, ResultBuilder, Wanted, row_of, switched_off};
 use gradbeam_kernel::Lanes;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -37,7 +37,7 @@ enum Progress {
     Underway,
     /// Its state is in the lane.
     Converged,
-    /// The fallback took its last leg. Its result comes from there, because the lanes are a correction behind.
+    /// The fallback took its last leg or step. Its result comes from there, because the lanes are a correction behind.
     Recovered(Box<Result<Equilibrium, Failure>>),
     Failed(Failure),
 }
@@ -89,6 +89,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
             progress.extend((0..self.tasks.len()).map(|lane| self.end_leg(lane)));
             if progress.iter().any(|progress| matches!(progress, Progress::Converged)) {
                 self.results.measure(self.newton.system_mut());
+                self.results.measure_margins(&mut self.newton);
             }
             for (lane, progress) in progress.drain(..).enumerate() {
                 self.end_row(lane, progress, offer);
@@ -123,11 +124,22 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
             Some(Outcome::Stalled(leg)) => self.recover(lane, leg),
             Some(Outcome::Failed(failure)) => Progress::Failed(failure),
         };
-        if matches!(progress, Progress::Failed(_)) || !self.begin_next_stage(lane) {
-            progress
-        } else {
-            Progress::Underway
+        match progress {
+            Progress::Failed(_) => progress,
+            _ if self.begin_next_stage(lane) => Progress::Underway,
+            _ => self.release(lane).map_or(progress, |result| Progress::Recovered(result.into())),
         }
+    }
+
+    /// The row's result, if the lanes' mesh holds something for a term that is zero in this row.
+    fn release(&self, lane: usize) -> Option<Result<Equilibrium, Failure>> {
+        let system = self.newton.system();
+        let mesh = switched_off(system, lane)?;
+        let mut result = self.fallback.release(mesh, &system.checkpoint(lane), &system.fractions(lane), self.wanted);
+        if let Ok(equilibrium) = &mut result {
+            equilibrium.summary.iterations += self.newton.iterations(lane);
+        }
+        Some(result)
     }
 
     /// Tells whether the history has another leg.
@@ -180,10 +192,11 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         alone.set_iterations(0, iterations);
         self.stepping.restore(self.newton.system_mut(), lane, &alone.checkpoint());
         self.stepping.clear_predictor(lane);
+        self.newton.system_mut().load();
         if let Some(task) = &mut self.tasks[lane] {
             task.passage = task.passage.then(passage);
         }
-        Progress::Recovered(equilibrium_of(alone, self.wanted).into())
+        Progress::Recovered(row_of(alone, self.wanted).into())
     }
 
     /// If the lane's row has ended, offers its result and begins the next.

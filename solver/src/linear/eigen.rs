@@ -45,6 +45,19 @@ pub fn watched_eigenvalue<V: Real>(solver: &mut dyn LinearSolver<V>, system: &Sy
     inverse_iteration(solver, system, random_mode(system, 0), &[], WATCH_PASSES).size
 }
 
+/// The same again, from a smooth start, so that the estimates of two meshes can be compared.
+pub fn comparable_eigenvalue<V: Real>(solver: &mut dyn LinearSolver<V>, system: &System<V>) -> V {
+    let mut mode = vec![system.zero; system.mesh.unknowns];
+    vectorized!(system.zero, {
+        for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
+            // A cubic with no symmetry about any point that matters.
+            let x = (extent.start + extent.half) / system.loading.length;
+            mode[element.mean + 1] = x.splat(START_BIAS).plus(x, x * x);
+        }
+    });
+    inverse_iteration(solver, system, mode, &[], EIGENVALUE_PASSES).size
+}
+
 fn random_mode<V: Real>(system: &System<V>, seed: usize) -> Vec<V> {
     let mut random = fastrand::Rng::with_seed(seed as u64);
     let mut mode = vec![system.zero; system.mesh.unknowns];

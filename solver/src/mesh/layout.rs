@@ -1,7 +1,7 @@
 //! A row's topology and the sizes of its elements.
 
 use super::nodes::place_nodes;
-use super::topology::{Span, Topology, acting_terms, footing, places, region_at};
+use super::topology::{Span, Topology, acting_terms, footing, is_crowded, places, region_at};
 use crate::problem::{Failure, Guard, Invalid, Meshing, Problem, Value};
 use gradbeam_kernel::Compiled;
 
@@ -10,6 +10,8 @@ pub struct Layout {
     pub topology: Topology,
     /// Each element's share of its span.
     pub fractions: Vec<f64>,
+    /// Points lie so near each other that it may depend on more than the `deciding_inputs`.
+    pub is_crowded: bool,
 }
 
 /// An input that moves on after the history, as in a followed series or a trace.
@@ -32,14 +34,15 @@ impl Layout {
         let zeros = problem.program.zeros(|input| inputs[input] == 0.0 && !moves(input));
         let is_zero = |value: Value| zeros[value.0];
 
-        let places = places(problem, &value)?;
+        let places = places(problem, &value, &moves)?;
         let ranges: Vec<[f64; 2]> = places.windows(2).map(|ends| [value(ends[0].x()), value(ends[1].x())]).collect();
         let mut spans = Vec::new();
         for [from, to] in &ranges {
             let region = region_at(problem, &value, (from + to) / 2.0)?;
             spans.push(Span { region, elements: 0, terms: acting_terms(problem, region, &is_zero) });
         }
-        let mut off_supports = places.iter().filter(|place| place.support.is_none()).flat_map(|place| &place.loads);
+        let at_nodes = places.iter().filter(|place| place.support.is_none()).flat_map(|place| &place.loads);
+        let mut off_supports = at_nodes.chain(places.iter().flat_map(|place| &place.loads_beside));
         let has_lever = off_supports.any(|load| !problem.loads[*load].forces().into_iter().all(is_zero));
         let footing = footing(problem, &spans, has_lever)?;
 
@@ -50,7 +53,8 @@ impl Layout {
             fractions.extend(nodes.windows(2).map(|ends| ends[1] - ends[0]));
         }
         let follower_loads = !problem.loads.iter().flat_map(|load| load.follower_parts()).all(is_zero);
-        Ok(Self { topology: Topology { places, spans, follower_loads, footing }, fractions })
+        let is_crowded = is_crowded(&places, &value, value(problem.length()));
+        Ok(Self { topology: Topology { places, spans, follower_loads, footing }, fractions, is_crowded })
     }
 }
 

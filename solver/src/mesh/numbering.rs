@@ -60,8 +60,8 @@ impl MeshElement {
 #[derive(Debug, Clone)]
 pub struct Joint {
     pub at: usize,
-    /// The point loads that this side carries.
-    pub loads: Vec<usize>,
+    /// Its index in `Mesh::places`, if this side carries that place's point loads and there are any.
+    pub loaded_place: Option<usize>,
 }
 
 /// The first node where a displacement is held, and its value there.
@@ -89,6 +89,7 @@ pub struct Mesh {
     pub conservative: bool,
     /// Displacements enter the tangent, through a term or a support beyond x = 0. Without that, slopes alone do.
     pub coupled: bool,
+    pub follower_loads: bool,
     pub footing: Footing,
     pub energy_rule: Vec<(f64, f64)>,
 }
@@ -109,6 +110,7 @@ impl Mesh {
             symmetric,
             conservative: symmetric,
             coupled: !symmetric || acting().any(|term| term.couples_displacements),
+            follower_loads: topology.follower_loads,
             footing: topology.footing,
             energy_rule: gauss_legendre(acting().map(|term| term.points).max().unwrap_or(1)),
         };
@@ -167,14 +169,14 @@ impl Mesh {
 
     fn is_joint(&self, place: usize) -> bool {
         let is_inner = place > 0 && place + 1 < self.places.len();
-        is_inner || self.places[place].support.is_some() || !self.places[place].loads.is_empty()
+        is_inner || self.places[place].support.is_some() || self.places[place].has_loads()
     }
 
     fn add_side(&mut self, is_joint: bool) -> Side {
         let side = Side { at: self.unknowns, joint: is_joint.then_some(self.joints.len()) };
         self.unknowns += 4;
         if is_joint {
-            self.joints.push(Joint { at: side.at, loads: Vec::new() });
+            self.joints.push(Joint { at: side.at, loaded_place: None });
         }
         side
     }
@@ -201,7 +203,7 @@ impl Mesh {
             self.elements[node].private = [!stretch, false, !rate, !curvature, false, false];
         }
         if let Some(joint) = self.carrier(node).joint {
-            self.joints[joint].loads.clone_from(&self.places[place].loads);
+            self.joints[joint].loaded_place = self.places[place].has_loads().then_some(place);
         }
     }
 

@@ -5,7 +5,8 @@
 
 use crate::assembly::{Checkpoint, ElementLoad, System, dot, step_size, update};
 use crate::linear::{
-    Eigenpair, Frontal, LinearSolver, Method, follow_pair, nearest_eigenvalue, nearest_pairs, watched_eigenvalue,
+    Eigenpair, Frontal, LinearSolver, Method, comparable_eigenvalue, follow_pair, nearest_eigenvalue, nearest_pairs,
+    watched_eigenvalue,
 };
 use crate::mesh::{Layout, Mesh};
 use crate::problem::{Failure, Problem};
@@ -165,6 +166,11 @@ impl<'a, V: Lanes> Newton<'a, V> {
     /// The step for another right-hand side, with the last tangent.
     pub fn solve(&mut self, loads: Vec<ElementLoad<V>>) -> Vec<V> {
         self.solver.solve(&self.system, loads)
+    }
+
+    /// The size of the last tangent's eigenvalue nearest to zero, for a beam that is all but straight.
+    pub fn comparable_eigenvalue(&mut self) -> V {
+        comparable_eigenvalue(&mut *self.solver, &self.system)
     }
 
     /// Moves the state by a share of any step, from where it was last linearised.

@@ -119,7 +119,10 @@ pub fn stable_branch(
 ) -> Option<Point> {
     let mut branches = leaving_branches(continuation, critical, modes, own, reach.abs());
     branches.retain(|point| {
-        let progress = (continuation.value(point) - critical.inputs[continuation.input]) * reach.signum();
+        // On a branch that is all but level, round-off moves the critical input by more than the branch does.
+        let by_tangent = point.direction.rate * continuation.newton.distance(critical, &point.checkpoint) / 2.0;
+        let moved = continuation.value(point) - critical.inputs[continuation.input];
+        let progress = (moved * reach.signum()).max(by_tangent * reach.signum());
         point.checkpoint.negatives == 0 && progress > LEADS_ON * continuation.scale
     });
     let newton = &mut *continuation.newton;

@@ -42,7 +42,9 @@ const LEAST_DRIFT: f64 = 1e-13;
 
 /// An axis shorter than this share of its length is being crushed.
 const CRUSHED: f64 = 0.2;
-/// A descent that fails from a stretch below this has met the end of the axial law, at 0.58.
+/// The axial law ends at a stretch of 0.58. A descent that goes below the first has passed that, and one that fails
+/// from or at a stretch below the second has met it.
+const GIVEN_WAY: f64 = 0.5;
 const SQUEEZED: f64 = 0.7;
 
 /// A beam that has turned this far at every joint has been through all its attitudes, and found no rest.
@@ -59,9 +61,12 @@ pub fn descend(newton: &mut Newton<f64>, input: usize) -> Result<(), Failure> {
     if !has_finite_residual(newton.system()) {
         return Err(Failure::NotFinite);
     }
-    let is_squeezed = newton.system().least_stretch() < SQUEEZED;
+    let first_stretch = newton.system().least_stretch();
     let here = Waypoint { input, value: newton.input(input) };
-    fall(newton).map_err(|ending| Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending }))
+    fall(newton).map_err(|ending| {
+        let is_squeezed = first_stretch.min(newton.system().least_stretch()) < SQUEEZED;
+        Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending })
+    })
 }
 
 fn fall(newton: &mut Newton<f64>) -> Result<(), Ending> {
@@ -165,7 +170,7 @@ impl Rule<f64> for ViscousMotion {
         if self.steps.is_multiple_of(CREEPING) {
             return Action::Stop(Ok(Pause::Creeping));
         }
-        if is_crushed(system) {
+        if system.least_stretch() < GIVEN_WAY {
             return Action::Stop(Err(Ending::Crushed));
         }
         if self.has_spun(system) {

@@ -2,6 +2,7 @@
 
 use super::energy::stored_energy;
 use super::health::Health;
+use super::margin::{Margin, Margins};
 use super::shape::Shape;
 use super::summary::Summary;
 use crate::assembly::{Checkpoint, System};
@@ -39,6 +40,7 @@ pub struct Equilibrium {
     pub summary: Summary,
     pub shape: Shape,
     pub(super) state: Option<State>,
+    pub(super) margin: Option<Margin>,
 }
 
 /// Measures all lanes at once, and then gives the equilibrium of any.
@@ -49,6 +51,7 @@ pub struct ResultBuilder<V> {
     health: Health<V>,
     end: [V; 2],
     energy: Option<V>,
+    margins: Option<Margins<V>>,
     /// Used again for each lane, so that a row allocates nothing.
     equilibrium: Equilibrium,
 }
@@ -61,6 +64,7 @@ impl<V: Lanes> ResultBuilder<V> {
             health: Health::new(system),
             end: [system.zero; 2],
             energy: None,
+            margins: None,
             equilibrium: Equilibrium::default(),
         }
     }
@@ -78,11 +82,17 @@ impl<V: Lanes> ResultBuilder<V> {
         }
     }
 
+    /// After `measure`, with the factors of the last tangent: what an automatic mesh compares besides the shapes.
+    pub fn measure_margins(&mut self, newton: &mut Newton<V>) {
+        self.margins = newton.system().problem.tolerance().and_then(|_| Margins::new(newton));
+    }
+
     /// A lane's equilibrium as of the last `measure`. What happened on its way there is for the caller to add.
     pub fn equilibrium(&mut self, newton: &Newton<V>, lane: usize) -> Result<&mut Equilibrium, Failure> {
         let system = newton.system();
         let of = |value: V| value.lanes()[lane];
-        let Equilibrium { summary, shape, state } = &mut self.equilibrium;
+        let Equilibrium { summary, shape, state, margin } = &mut self.equilibrium;
+        *margin = self.margins.as_ref().and_then(|margins| margins.of_lane(lane));
         *summary = Summary {
             u_end: of(self.end[0]),
             w_end: of(self.end[1]),
@@ -110,9 +120,20 @@ impl<V: Lanes> ResultBuilder<V> {
 
 /// The present state of one case.
 pub fn equilibrium_of(newton: &mut Newton<f64>, wanted: Wanted) -> Result<Equilibrium, Failure> {
+    measured(newton, wanted).equilibrium(newton, 0).map(std::mem::take)
+}
+
+/// The same with its margin, from the last tangent.
+pub fn row_of(newton: &mut Newton<f64>, wanted: Wanted) -> Result<Equilibrium, Failure> {
+    let mut builder = measured(newton, wanted);
+    builder.measure_margins(newton);
+    builder.equilibrium(newton, 0).map(std::mem::take)
+}
+
+fn measured(newton: &mut Newton<f64>, wanted: Wanted) -> ResultBuilder<f64> {
     let system = newton.system_mut();
     system.refresh();
     let mut builder = ResultBuilder::new(system, wanted);
     builder.measure(system);
-    builder.equilibrium(newton, 0).map(std::mem::take)
+    builder
 }

@@ -4,7 +4,9 @@
 //! halving at least halves the error; on a smooth solution it divides it by 32 or more. Each mesh follows the whole
 //! path again, because a coarse mesh may have its folds elsewhere.
 
+use super::builder::Equilibrium;
 use super::shape::Shape;
+use super::summary::Summary;
 use crate::problem::{Failure, Problem};
 
 /// How many meshes in a row may find no equilibrium before that is the answer.
@@ -19,6 +21,19 @@ pub trait Approximation: Clone {
 impl Approximation for Shape {
     fn change_from(&self, coarse: &Self) -> f64 {
         self.difference(coarse)
+    }
+}
+
+impl Approximation for Equilibrium {
+    fn change_from(&self, coarse: &Self) -> f64 {
+        let flags = |Summary { unstable_modes, passage, .. }: Summary| {
+            (unstable_modes, passage.snapped, passage.unstable_from.is_some())
+        };
+        if flags(self.summary) != flags(coarse.summary) {
+            return f64::INFINITY;
+        }
+        let of_verdict = self.margin.zip(coarse.margin).map_or(0.0, |(fine, coarse)| fine.doubt(coarse));
+        self.shape.change_from(&coarse.shape).max(of_verdict)
     }
 }
 

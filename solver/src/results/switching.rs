@@ -1,29 +1,53 @@
-//! Derivatives by an input that switches a term on, such as by `beta` at zero.
+//! Terms that are switched on or off by an input, such as by `beta` at zero.
 //!
-//! The equilibrium is found without that term, so that asking for its derivative changes nothing.
+//! A gradient term holds and ties the curvature even where it is zero. So that a result does not depend on how it was
+//! asked for, the equilibrium is always that of the mesh without such a term.
 
 use crate::assembly::System;
 use crate::mesh::{CURVATURE, LEFT, Mesh, RATE, RIGHT, STRETCH, Span, Topology, acting_terms};
 use crate::problem::Value;
+use gradbeam_kernel::{Compiled, Lanes};
 
 /// A state breaks a condition if it misses it by this share of the quantity's greatest size. Less is the mesh's error.
 const BROKEN: f64 = 1e-2;
 
 /// The mesh with the terms that act once `input` moves, if they are not the system's own.
 pub fn switched_on_by(system: &System<f64>, input: usize) -> Option<Mesh> {
+    let zeros = system.problem.program.zeros(|other| other != input && system.loading.inputs[other] == 0.0);
+    with_terms(system, &|value| zeros[value.0])
+}
+
+/// The mesh of a lane's present inputs, if the system's own holds or ties something for a term that is zero there.
+pub fn switched_off<V: Lanes>(system: &System<V>, lane: usize) -> Option<Mesh> {
     let System { problem, mesh, loading, .. } = system;
-    let zeros = problem.program.zeros(|other| other != input && loading.inputs[other] == 0.0);
-    let is_zero = |value: Value| zeros[value.0];
+    if mesh.spans.len() == 1 && problem.supports.iter().all(|support| support.held[CURVATURE].is_none()) {
+        return None;
+    }
+    let mut tying = mesh.spans.iter().flat_map(|span| &span.acting);
+    let vanishes = |value: &Value| loading.value(*value).lanes()[lane] == 0.0;
+    if !tying.any(|acting| {
+        problem.model.kernel.terms[acting.term].ties != [false; 3] && acting.arguments.iter().any(vanishes)
+    }) {
+        return None;
+    }
+    let zeros = problem.program.zeros(|input| system.input(lane, input) == 0.0);
+    let own = with_terms(system, &|value| zeros[value.0] || !problem.program.varies(value) && vanishes(&value))?;
+    own.spans.iter().zip(&mesh.spans).any(|(own, other)| own.ties != other.ties).then_some(own)
+}
+
+/// The same mesh with the terms that are not zero, if they are others.
+fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option<Mesh> {
+    let System { problem, mesh, .. } = system;
     let mut is_same = true;
     let mut spans = Vec::new();
     for span in &mesh.spans {
-        let terms = acting_terms(problem, span.region, &is_zero);
+        let terms = acting_terms(problem, span.region, is_zero);
         is_same &= span.acting.iter().map(|acting| &acting.term).eq(&terms);
         spans.push(Span { region: span.region, elements: span.elements.len(), terms });
     }
-    // Only the residual of this mesh is used, and follower loads bear on the tangent alone.
-    let topology = || Topology { places: mesh.places.clone(), spans, follower_loads: true, footing: mesh.footing };
-    (!is_same).then(|| Mesh::new(problem, &topology(), &system.code))
+    let Mesh { follower_loads, footing, .. } = **mesh;
+    let topology = || Topology { places: mesh.places.clone(), spans, follower_loads, footing };
+    (!is_same).then(|| Mesh::new(problem, &topology(), &f64::code(problem.model)))
 }
 
 /// Whether `switched` holds or ties something that the state has otherwise. A layer then takes up the difference, as

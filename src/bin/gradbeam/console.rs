@@ -11,6 +11,8 @@ use std::time::Duration;
 pub const STANDARD_OUTPUT: &str = "standard output";
 /// How often the bar is drawn.
 const REFRESH: Duration = Duration::from_millis(50);
+/// A command on one case shows that it is at work once it has taken this long.
+const LONG: Duration = Duration::from_millis(500);
 
 /// How a command went, if its input was sound.
 #[derive(Clone, Copy)]
@@ -56,16 +58,33 @@ pub fn with_progress<T>(rows: u64, prints_rows: bool, work: impl FnOnce(&Control
     }
     let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} cases, {eta} left");
     let bar = ProgressBar::new(rows).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    showing(bar, REFRESH, |bar| bar.set_position(control.done.load(Relaxed)), || work(control))
+}
+
+/// Runs work of unknown length. If it is long, a terminal shows that it goes on, and for how long.
+pub fn with_spinner<T>(work: impl FnOnce() -> T) -> T {
+    if !io::stderr().is_terminal() {
+        return work();
+    }
+    let style = ProgressStyle::with_template("{spinner} solving, {elapsed} so far");
+    let spinner = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    showing(spinner, LONG, ProgressBar::tick, work)
+}
+
+/// Draws the bar after a delay, and again and again until `work` is done.
+fn showing<T>(bar: ProgressBar, delay: Duration, draw: impl Fn(&ProgressBar) + Send, work: impl FnOnce() -> T) -> T {
     let (running, ended) = channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            while ended.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
-                bar.set_position(control.done.load(Relaxed));
+            let mut wait = delay;
+            while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                draw(&bar);
+                wait = REFRESH;
             }
             bar.finish_and_clear();
         });
         // The bar ends when this is dropped.
         let _running = running;
-        work(control)
+        work()
     })
 }

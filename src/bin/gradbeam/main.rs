@@ -7,7 +7,7 @@ mod sweep;
 
 use arguments::{Arguments, Command, Element, Single};
 use clap::Parser;
-use console::{Verdict, print, tell};
+use console::{Verdict, print, tell, with_spinner};
 use gradbeam::{Case, ElementState, Error, Report, Tangent, write_whole};
 use open::{has_other_ending, open_case};
 use std::io::ErrorKind;
@@ -23,7 +23,8 @@ fn single(arguments: &Single, command: impl Fn(&Case, Tangent) -> Result<Report,
     if let Some(output) = common.output.as_ref().filter(|output| has_other_ending(output, &["csv", "txt"])) {
         return Err(Error::Input(format!("{}: this command writes its table as .csv", output.display())));
     }
-    let report = command(&open_case(common, &[], &[])?, common.tangent.into())?;
+    let case = open_case(common, &[], &[])?;
+    let report = with_spinner(|| command(&case, common.tangent.into()))?;
     // Drawn first, so that a wrong `--plot-result` overwrites nothing.
     let svg = if common.plot.is_some() { report.svg(common.plot_result.as_deref())? } else { None };
     if let Some(path) = &common.output
