@@ -1,7 +1,7 @@
 //! Gets past a critical point. If the path goes on beyond it, it is a branch point; if not, a fold.
 
 use super::branches::{MODE_LIMIT, stable_branch};
-use super::continuation::{Continuation, Direction};
+use super::continuation::{Continuation, Direction, Point};
 use super::snap::descend;
 use crate::assembly::Checkpoint;
 use crate::newton::{Newton, StepControl, converge_near_singular};
@@ -13,6 +13,8 @@ const BEYOND: f64 = 1e-4;
 /// A branch is joined where its input has moved by no more than the rest of the leg, within these shares of the scale.
 const MIN_BRANCH_REACH: f64 = 1e-3;
 const MAX_BRANCH_REACH: f64 = 0.05;
+/// Two branches that come this near, in radians, are one. An imperfection of ε parts them by about ∛ε.
+const WIDEST_GAP: f64 = 5e-4;
 /// A descent that moves the slopes less than this only found the path again.
 const LEAST_SNAP: f64 = 1e-4;
 
@@ -55,24 +57,41 @@ fn cross(newton: &mut Newton<f64>, leg: &StepControl, scale: f64) -> Result<Cros
     let left = leg.target - leg.kept;
     let distance = BEYOND * scale;
     let beyond = if left.abs() <= distance { leg.target } else { leg.kept + distance.copysign(left) };
-    newton.set_input(leg.input, beyond)?;
+    let start_again = |newton: &mut Newton<f64>| {
+        newton.restore(&critical);
+        newton.set_input(leg.input, beyond)
+    };
+    start_again(newton)?;
     if converge_near_singular(newton) {
-        if critical.negatives > 0 || newton.negatives() == 0 {
+        if newton.negatives() == 0 {
             return Ok(Crossing::Onward);
         }
-        if take_stable_branch(newton, leg, scale, &critical) {
+        let was_stable = critical.negatives == 0;
+        if was_stable && take_stable_branch(newton, leg, scale, &critical) {
             return Ok(Crossing::Switch);
         }
-        if newton.system().problem.on_instability == OnInstability::Stay {
-            return Ok(Crossing::Unstable);
+        let stays = !was_stable || newton.system().problem.on_instability == OnInstability::Stay;
+        match leads_back_to(newton, leg.input, scale, &critical) {
+            true if stays => return Ok(if was_stable { Crossing::Unstable } else { Crossing::Onward }),
+            true => {}
+            false => start_again(newton)?,
         }
     } else {
-        newton.restore(&critical);
-        newton.set_input(leg.input, beyond)?;
+        start_again(newton)?;
     }
     descend(newton, leg.input)?;
     let has_moved = newton.distance(&critical, &newton.checkpoint()) > LEAST_SNAP;
     Ok(if has_moved { Crossing::Snap } else { Crossing::Onward })
+}
+
+/// Whether the present state's path comes from `critical`. A slight imperfection turns a branch point into a fold, and
+/// leaves another branch just beyond it, which Newton's method may find.
+fn leads_back_to(newton: &mut Newton<f64>, input: usize, scale: f64, critical: &Checkpoint) -> bool {
+    let Point { checkpoint, direction } = Continuation::new(newton, input, scale).start(1.0);
+    newton.displace(&direction.step, (critical.inputs[input] - checkpoint.inputs[input]) / direction.rate);
+    let gap = newton.distance(critical, &newton.checkpoint());
+    newton.restore(&checkpoint);
+    gap < WIDEST_GAP
 }
 
 /// From a state that has just become unstable, changes to a stable branch that leaves `critical`, if there is one.
