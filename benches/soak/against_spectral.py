@@ -108,14 +108,18 @@ class History:
         """The lowest real eigenvalue and its mode. The stiff axis is scaled down, or its round-off would hide them."""
         scales = np.where(np.arange(self.size) < self.beam.n, self.case["fixed"]["EA"] ** -0.5, 1.0)
         free = scales[:, None] * null_space(here.tangent[self.size :, : self.size] * scales)
-        tangent, metric = (free.T @ whole[: self.size, : self.size] @ free for whole in (here.tangent, self.metric(here)))
+        tangent, metric = (
+            free.T @ whole[: self.size, : self.size] @ free for whole in (here.tangent, self.metric(here))
+        )
         shift = 1e3
         while np.linalg.eigvalsh(tangent + tangent.T + 2 * shift * metric)[0] <= 0:
             shift *= 10
             if shift > 1e8:
                 raise NoRestError
         if self.conservative:
-            inverses, modes = eigh(metric, (tangent + tangent.T) / 2 + shift * metric, subset_by_index=[len(metric) - 1] * 2)
+            inverses, modes = eigh(
+                metric, (tangent + tangent.T) / 2 + shift * metric, subset_by_index=[len(metric) - 1] * 2
+            )
         else:
             inverses, modes = np.linalg.eig(np.linalg.solve(tangent + shift * metric, metric))
         index = np.argmax(np.where(inverses.imag == 0, inverses.real, 0))
@@ -223,7 +227,9 @@ def judge(record: dict[str, Any]) -> str:
         turns = 2 * np.pi * round(gaps["theta_start"] / (2 * np.pi))
         gap = max(abs(value - turns * name.startswith("theta")) for name, value in gaps.items())
         same_flags = own["stable"] == answer["stable"] and own["snapped"] == answer["snapped"]
-        verdict = "agree" if same_flags and gap <= max(SAME_STATE * record["beam"]["tolerance"], OWN_ERROR) else "disagree"
+        verdict = (
+            "agree" if same_flags and gap <= max(SAME_STATE * record["beam"]["tolerance"], OWN_ERROR) else "disagree"
+        )
     if verdict == "disagree":
         print(f"{json.dumps(record)}\n  spectral: {own}", flush=True)
     return verdict

@@ -1,6 +1,7 @@
 //! Rows, their order, and their independence of lanes, threads and shards.
 
 use crate::support::*;
+use gradbeam::Tangent;
 use gradbeam_kernel::InstructionSet;
 
 const GRID: &str = "[sweep]\nbeta = [0, 0.01, 1]\nm_hat = { from = 1, to = 12, count = 7 }\nphi = { from = 0, to = '300 deg', count = 21, follow = FOLLOW }";
@@ -24,6 +25,9 @@ fn simd_scalar_and_faer_paths_agree() {
             .iter()
             .map(|set| sweep_with(&case, |options| options.instructions = Some(set.name().into())))
             .collect();
+        // A differenced tangent goes to faer, and leads to the same state.
+        let pivoted = with(case.clone(), "P=0.5").solve(Tangent::Central, &[]).unwrap();
+        RESULTS.iter().for_each(|name| assert_near(number(&pivoted.json()[name]), runs[0][name][0], 1e-10));
         for (row, load) in runs[0]["P"].iter().enumerate() {
             let single = solve(&with(case.clone(), &format!("P={load}")));
             for (rows, name) in runs.iter().flat_map(|rows| RESULTS.map(|name| (rows, name))) {

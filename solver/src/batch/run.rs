@@ -127,6 +127,7 @@ pub fn solve(problem: &Problem, inputs: &[f64], method: Method) -> Result<Equili
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::assembly::Tangent;
     use crate::testing::{Beam, assert_near};
 
     #[test]
@@ -138,6 +139,8 @@ mod tests {
         let alone: Vec<f64> =
             first_rows.chunks(2).map(|row| solve(&problem, row, Method::Frontal).unwrap().summary.w_max).collect();
         assert!(alone[8] == 0.0 && alone[9] > 0.05);
+        let pivoted = solve(&problem, &[0.0, 12.0], Method::Pivoted(Tangent::Exact)).unwrap();
+        assert_near(pivoted.summary.w_max, alone[11], 1e-10);
         for engine in InstructionSet::available().into_iter().map(Engine::Lanes) {
             let mut seen = Vec::new();
             let batch =
