@@ -47,4 +47,6 @@ pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, e
 pub use problem::{
     Ending, Failure, Guard, Invalid, Load, Meshing, OnInstability, Problem, Program, Region, Support, Value, Waypoint,
 };
-pub use results::{Equilibrium, Exceeded, Passage, Reaction, Sample, Shape, Solution, Summary, Wanted};
+pub use results::{
+    Detail, Equilibrium, Exceeded, Field, Passage, Reaction, Reading, Sensitive, Shape, Solution, Summary, Wanted,
+};

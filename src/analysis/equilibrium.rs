@@ -40,10 +40,11 @@ fn in_full(
     probed: &[String],
 ) -> Equilibrium {
     let problem = &compiled.problem;
-    let mut solution = Solution::new(problem, &found, method).expect("a single case keeps its state");
+    let intervals = (FIELD_POINTS / found.summary.elements).clamp(1, POINTS_IN_ELEMENT);
+    let mut solution = Solution::new(problem, &found, method, intervals).expect("a single case keeps its state");
     let reaction = |solver::Reaction { x, parts: [fx, fz, couple] }| Reaction { x, fx, fz, couple };
     let reactions = solution.reactions().into_iter().map(reaction).collect();
-    let samples = solution.samples((FIELD_POINTS / found.summary.elements).clamp(1, POINTS_IN_ELEMENT));
+    let fields = Fields::new(problem.model, &mut solution);
     let slopes = solution.sensitivities(&problem.probed);
     let sensitivities: Vec<Sensitivity> =
         probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect();
@@ -57,7 +58,7 @@ fn in_full(
         title: case.title(),
         summary: Summary::new(&found.summary),
         reactions,
-        fields: Fields::new(problem.model, &samples),
+        fields,
         sensitivities,
         warnings,
         shape: found.shape,

@@ -2,10 +2,11 @@
 
 use crate::numbers::unsigned_zero;
 use gradbeam_kernel::Model;
-use gradbeam_solver::Sample;
+use gradbeam_solver::{Field, Solution};
 
 const MOTION: [&str; 4] = ["x", "u", "w", "theta"];
 const SECTION: [&str; 5] = ["force_x", "force_z", "axial_force", "shear_force", "moment"];
+const SECTION_FIELDS: [Field; 5] = [Field::ForceX, Field::ForceZ, Field::AxialForce, Field::ShearForce, Field::Moment];
 
 /// Values at points along the beam. A support, a load or the end of a segment appears twice, because fields may jump
 /// there. Forces and moments are what the part to the right exerts on the part to the left.
@@ -48,37 +49,24 @@ impl Fields {
         self.iter().find(|(other, _)| *other == name).map(|(_, values)| values)
     }
 
-    /// The model's outputs and the section forces.
-    pub(crate) fn stresses(&self) -> impl Iterator<Item = (&str, &[f64])> {
-        self.iter().skip(MOTION.len())
+    /// The model's outputs and the section forces, each with its name.
+    pub(crate) fn stresses(model: &Model) -> impl Iterator<Item = (String, Field)> {
+        outputs(model).chain(SECTION.map(String::from).into_iter().zip(SECTION_FIELDS))
     }
 
-    pub(crate) fn new(model: &Model, samples: &[Sample]) -> Self {
-        let along = |value: &dyn Fn(&Sample) -> f64| samples.iter().map(value).map(unsigned_zero).collect::<Vec<_>>();
-        let output = |(index, (name, _)): (usize, &(String, _))| {
-            let is_taken = MOTION.contains(&name.as_str()) || SECTION.contains(&name.as_str());
-            let name = if is_taken { format!("model_{name}") } else { name.clone() };
-            (name, along(&|sample| sample.outputs[index]))
-        };
-        Self {
-            x: along(&|sample| sample.x),
-            u: along(&|sample| sample.motion[0]),
-            w: along(&|sample| sample.motion[1]),
-            theta: along(&|sample| sample.motion[2]),
-            outputs: model.source().outputs.iter().enumerate().map(output).collect(),
-            force_x: along(&|sample| sample.section[0]),
-            force_z: along(&|sample| sample.section[1]),
-            axial_force: along(&|sample| force_in_section_axes(sample)[0]),
-            shear_force: along(&|sample| force_in_section_axes(sample)[1]),
-            moment: along(&|sample| sample.section[2]),
-        }
+    pub(crate) fn new(model: &Model, solution: &mut Solution) -> Self {
+        let motion = solution.motion();
+        let [x, u, w, theta] = [0, 1, 2, 3].map(|part| motion.iter().map(|point| unsigned_zero(point[part])).collect());
+        let mut along = |field: Field| solution.field(field).into_iter().map(unsigned_zero).collect();
+        let outputs = outputs(model).map(|(name, field)| (name, along(field))).collect();
+        let [force_x, force_z, axial_force, shear_force, moment] = SECTION_FIELDS.map(along);
+        Self { x, u, w, theta, outputs, force_x, force_z, axial_force, shear_force, moment }
     }
 }
 
-/// The section force along and across the deformed axis.
-fn force_in_section_axes(sample: &Sample) -> [f64; 2] {
-    let [fx, fz, _] = sample.section;
-    let [_, _, theta] = sample.motion;
-    let (sin, cos) = theta.sin_cos();
-    [fx * cos + fz * sin, fz * cos - fx * sin]
+fn outputs(model: &Model) -> impl Iterator<Item = (String, Field)> {
+    model.source().outputs.iter().enumerate().map(|(index, (name, _))| {
+        let is_taken = MOTION.contains(&name.as_str()) || SECTION.contains(&name.as_str());
+        (if is_taken { format!("model_{name}") } else { name.clone() }, Field::Output(index))
+    })
 }

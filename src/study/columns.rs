@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::input::Sections;
 use crate::results::{Fields, SENSITIVE, Summary};
 use gradbeam_language::nearest;
-use gradbeam_solver::{EventKind, Problem, Wanted};
+use gradbeam_solver::{Detail, EventKind, Problem, Reading, Sensitive, Wanted};
 use std::collections::HashSet;
 
 /// The most points of a sampled shape.
@@ -28,15 +28,6 @@ pub enum ColumnKind {
     Text(Vec<String>),
 }
 
-/// Where along the beam a field is read.
-#[derive(Debug, Clone, Copy)]
-pub enum Reading {
-    Start,
-    End,
-    /// Where it is greatest in size.
-    Max,
-}
-
 #[derive(Debug, Clone, Copy)]
 pub enum Content {
     Case,
@@ -51,20 +42,7 @@ pub enum Content {
         field: usize,
         share: f64,
     },
-    /// One of `Fields::stresses`.
-    Stress {
-        field: usize,
-        reading: Reading,
-    },
-    Reaction {
-        support: usize,
-        part: usize,
-    },
-    /// By which probed name, and of which of `SENSITIVE`.
-    Sensitivity {
-        probe: usize,
-        result: usize,
-    },
+    Detail(Detail),
 }
 
 #[derive(Debug, Clone)]
@@ -107,7 +85,7 @@ impl Columns {
         list.push(Column { name: "status".into(), kind: ColumnKind::Text(statuses.texts()), content: Content::Status });
 
         let results = chosen_results(sections, plan, &compiled.problem, &options.columns)?;
-        let slopes = sensitivity_columns(&results, &options.sensitivities)?;
+        let slopes = sensitivity_columns(&results, &options.sensitivities, &compiled.problem.probed)?;
         list.extend([results, slopes, shape_columns(options.shape)?].concat());
 
         if options.columns.is_empty() {
@@ -141,13 +119,16 @@ impl Columns {
             match (column.content, column.name.as_str()) {
                 (Content::Shape { .. }, _) | (_, "theta_start" | "theta_end" | "w_max") => wanted.shape = true,
                 (_, "energy") => wanted.energy = true,
-                (Content::Stress { .. } | Content::Reaction { .. } | Content::Sensitivity { .. }, _) => {
-                    wanted.state = true
-                }
                 _ => {}
             }
         }
         wanted
+    }
+
+    /// In the order of the columns.
+    pub fn details(&self) -> Vec<Detail> {
+        let detail = |column: &Column| if let Content::Detail(detail) = column.content { Some(detail) } else { None };
+        self.results().iter().filter_map(detail).collect()
     }
 
     /// The kinds of critical point that are among them.
@@ -196,15 +177,15 @@ fn mesh_columns() -> Vec<Column> {
 /// Those of the model's outputs, the section forces and the reactions.
 fn force_columns(problem: &Problem) -> Vec<Column> {
     let mut columns = Vec::new();
-    for (field, (name, _)) in Fields::new(problem.model, &[]).stresses().enumerate() {
+    for (name, field) in Fields::stresses(problem.model) {
         for (place, reading) in [("start", Reading::Start), ("end", Reading::End), ("max", Reading::Max)] {
-            columns.push(Column::number(format!("{name}_{place}"), Content::Stress { field, reading }));
+            columns.push(Column::number(format!("{name}_{place}"), Content::Detail(Detail::Stress { field, reading })));
         }
     }
     for support in 0..problem.supports.len() {
         for (part, name) in ["fx", "fz", "couple"].into_iter().enumerate() {
-            columns
-                .push(Column::number(format!("reaction{}_{name}", support + 1), Content::Reaction { support, part }));
+            let content = Content::Detail(Detail::Reaction { support, part });
+            columns.push(Column::number(format!("reaction{}_{name}", support + 1), content));
         }
     }
     columns
@@ -243,7 +224,8 @@ fn pick(offered: &[Column], name: &str) -> Result<Column, Error> {
     Err(Error::input(format!("there is no result `{name}`{hint}\n  the results are: {}", names.join(", "))))
 }
 
-fn sensitivity_columns(results: &[Column], probed: &[String]) -> Result<Vec<Column>, Error> {
+/// By the `probed` names, which move with these inputs.
+fn sensitivity_columns(results: &[Column], probed: &[String], inputs: &[usize]) -> Result<Vec<Column>, Error> {
     let index_of = |column: &Column| SENSITIVE.iter().position(|name| *name == column.name);
     let sensitive: Vec<usize> = results.iter().filter_map(index_of).collect();
     if sensitive.is_empty() && !probed.is_empty() {
@@ -251,12 +233,10 @@ fn sensitivity_columns(results: &[Column], probed: &[String]) -> Result<Vec<Colu
         return Err(Error::input(format!("sensitivities need one of these among the columns: {names}")));
     }
     let mut columns = Vec::new();
-    for (probe, name) in probed.iter().enumerate() {
-        for &result in &sensitive {
-            columns.push(Column::number(
-                format!("d{}_d{name}", SENSITIVE[result]),
-                Content::Sensitivity { probe, result },
-            ));
+    for (name, &input) in probed.iter().zip(inputs) {
+        for &index in &sensitive {
+            let content = Content::Detail(Detail::Sensitivity { input, result: Sensitive::ALL[index] });
+            columns.push(Column::number(format!("d{}_d{name}", SENSITIVE[index]), content));
         }
     }
     Ok(columns)

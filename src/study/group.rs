@@ -57,6 +57,7 @@ impl Group {
             problem: &compiled.problem,
             series: Series { first_rows: &first_rows, width: compiled.inputs.len(), followed },
             wanted: columns.wanted(),
+            details: &columns.details(),
             engine: match setup.options.tangent {
                 Tangent::Exact => Engine::Lanes(setup.instructions),
                 differenced => Engine::OneLane(Method::Pivoted(differenced)),

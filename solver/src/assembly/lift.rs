@@ -13,6 +13,13 @@ pub struct ElementLoad<V> {
     pub lift: [V; 12],
 }
 
+impl<V: Real> ElementLoad<V> {
+    /// A right-hand side of zero.
+    pub fn none(system: &System<V>) -> Vec<Self> {
+        vec![Self { residual: [system.zero; 12], lift: [system.zero; 12] }; system.mesh.elements.len()]
+    }
+}
+
 /// The lift of an element, in its local unknowns. It is zero on one without a joint.
 #[inline(always)]
 pub fn lift<V: Real>(system: &System<V>, index: usize) -> [V; 12] {

@@ -22,7 +22,7 @@ pub fn term_input<'b, V: Real>(
 }
 
 #[inline(always)]
-fn add_term<V: Real>(
+pub fn add_term<V: Real>(
     system: &System<V>,
     code: &Code<V>,
     index: usize,
@@ -36,13 +36,7 @@ fn add_term<V: Real>(
 }
 
 /// An element's local residual at the modal unknowns `q`, by code without a tangent. `scratch` is any `Work`.
-pub fn residual<V: Real>(
-    system: &System<V>,
-    code: &Code<V>,
-    index: usize,
-    q: &[V; 12],
-    scratch: &mut Work<V>,
-) -> [V; 12] {
+fn residual<V: Real>(system: &System<V>, code: &Code<V>, index: usize, q: &[V; 12], scratch: &mut Work<V>) -> [V; 12] {
     let mut residual = [system.zero; 12];
     scratch.residual = residual;
     for acting in &system.mesh.span_of(index).acting {
@@ -97,7 +91,8 @@ pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
 }
 
 /// `add_terms` and `to_local` for one element, with both triangles of its tangent.
-pub fn assemble(system: &System<f64>, index: usize, modal: &mut Work<f64>, local: &mut Work<f64>) {
+#[inline(always)]
+pub fn assemble<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, local: &mut Work<V>) {
     add_terms(system, index, std::slice::from_mut(modal));
     to_local(system, index, modal, local);
     if !system.mesh.coupled {

@@ -2,6 +2,7 @@
 
 mod fallback;
 mod groups;
+mod outlet;
 mod run;
 mod scheduler;
 mod series;

@@ -1,13 +1,14 @@
 //! Solves a batch: on each mesh in turn, group by group, until every row is final.
 
 use super::groups::{Groups, Job};
-use super::scheduler::{Offer, Scheduler};
+use super::outlet::{Outlet, Sink};
+use super::scheduler::Scheduler;
 use super::series::Series;
 use crate::linear::Method;
 use crate::mesh::Mesh;
 use crate::newton::Newton;
 use crate::problem::{Failure, Invalid, Problem};
-use crate::results::{Assessment, Equilibrium, Refinement, Wanted};
+use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted};
 use gradbeam_kernel::{Compiled, InstructionSet, Lanes, WithLanes};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -24,13 +25,11 @@ pub struct Batch<'a> {
     pub problem: &'a Problem,
     pub series: Series<'a>,
     pub wanted: Wanted,
+    pub details: &'a [Detail],
     pub engine: Engine,
     /// Once this is set, the batch returns with rows missing.
     pub cancel: &'a AtomicBool,
 }
-
-/// Receives each row once, by its index, in any order.
-type Sink<'s> = &'s mut dyn FnMut(usize, Result<&Equilibrium, Failure>);
 
 impl Batch<'_> {
     pub fn run(&self, sink: Sink) {
@@ -54,59 +53,64 @@ impl Batch<'_> {
                 // A value out of its range spoils one row, and the series starts at the next.
                 let spoilt = if matches!(failure, Failure::Invalid(Invalid::Guard(_))) { 1 } else { rows.len() };
                 for row in rows.by_ref().take(spoilt) {
-                    pass_on_if_final(refinement, index(row), Err(failure), sink);
+                    fail_if_final(refinement, index(row), failure, sink);
                 }
             }
         }
         for jobs in groups.into_jobs() {
-            self.solve_group(&jobs, &mut |index, result| pass_on_if_final(refinement, index, result, sink));
-        }
-    }
-
-    fn solve_group(&self, jobs: &[Job], offer: Offer) {
-        let mesh = Arc::new(Mesh::new(self.problem, &jobs[0].layout.topology, &f64::code(self.problem.model)));
-        match self.engine {
-            Engine::Lanes(instructions) => instructions.run(InLanes { batch: self, mesh, jobs, offer }),
-            Engine::OneLane(method) => {
-                let newton = Newton::on_mesh(self.problem, mesh, self.series.width, method);
-                Scheduler::new(newton, method, self.series, jobs, self.wanted).run(self.cancel, offer);
+            let mesh = Arc::new(Mesh::new(self.problem, &jobs[0].layout.topology, &f64::code(self.problem.model)));
+            let group = Group { batch: self, mesh, jobs: &jobs, refinement, sink };
+            match self.engine {
+                Engine::Lanes(instructions) => instructions.run(group),
+                Engine::OneLane(method) => {
+                    group.solve(method, |mesh| Newton::on_mesh(self.problem, mesh, self.series.width, method));
+                }
             }
         }
     }
 }
 
-fn pass_on_if_final(
-    refinement: &mut Refinement<Equilibrium>,
-    index: usize,
-    mut result: Result<&mut Equilibrium, Failure>,
-    sink: Sink,
-) {
-    let found = result.as_deref().map_err(|failure| *failure);
-    match (refinement.assess(index, found), &mut result) {
-        (Assessment::Accepted { error }, Ok(equilibrium)) => {
-            equilibrium.summary.error = error;
-            sink(index, Ok(equilibrium));
-        }
-        (Assessment::Failed(failure), _) => sink(index, Err(failure)),
-        _ => {}
+fn fail_if_final(refinement: &mut Refinement<Equilibrium>, index: usize, failure: Failure, sink: Sink) {
+    if let Assessment::Failed(failure) = refinement.assess(index, Err(failure)) {
+        sink(index, Err(failure));
     }
 }
 
-/// A group that waits for its number type.
-struct InLanes<'g, 'a> {
+/// The jobs on one mesh.
+struct Group<'g, 'a> {
     batch: &'g Batch<'a>,
     mesh: Arc<Mesh>,
     jobs: &'g [Job],
-    offer: Offer<'g>,
+    refinement: &'g mut Refinement<Equilibrium>,
+    sink: Sink<'g>,
 }
 
-impl WithLanes for InLanes<'_, '_> {
+impl<'a> Group<'_, 'a> {
+    /// `newton` gives lanes on a mesh that solve by `method`.
+    fn solve<V: Lanes>(self, method: Method, newton: impl Fn(Arc<Mesh>) -> Newton<'a, V>) {
+        let Self { batch, mesh, jobs, refinement, sink } = self;
+        let wanted = Wanted { state: batch.wanted.state || !batch.details.is_empty(), ..batch.wanted };
+        let mut outlet = Outlet::new(batch.problem, mesh.clone(), batch.details, || newton(mesh.clone()));
+        let scheduler = Scheduler::new(newton(mesh), method, batch.series, jobs, wanted);
+        scheduler.run(batch.cancel, &mut |index, result| match result {
+            Ok(equilibrium) => {
+                if let Assessment::Accepted { error } = refinement.assess(index, Ok(equilibrium)) {
+                    equilibrium.summary.error = error;
+                    outlet.pass_on(index, equilibrium, sink);
+                }
+            }
+            Err(failure) => fail_if_final(refinement, index, failure, sink),
+        });
+        outlet.flush(sink);
+    }
+}
+
+impl WithLanes for Group<'_, '_> {
     type Output = ();
 
     fn run<V: Lanes + Compiled>(self, zero: V) {
-        let Batch { problem, series, wanted, cancel, .. } = *self.batch;
-        let newton = Newton::across_lanes(problem, self.mesh, zero, series.width);
-        Scheduler::new(newton, Method::Frontal, series, self.jobs, wanted).run(cancel, self.offer);
+        let Batch { problem, series, .. } = *self.batch;
+        self.solve(Method::Frontal, |mesh| Newton::across_lanes(problem, mesh, zero, series.width));
     }
 }
 
@@ -116,6 +120,7 @@ pub fn solve(problem: &Problem, inputs: &[f64], method: Method) -> Result<Equili
         problem,
         series: Series { first_rows: inputs, width: inputs.len(), followed: None },
         wanted: Wanted::ALL,
+        details: &[],
         engine: Engine::OneLane(method),
         cancel: &AtomicBool::new(false),
     };
@@ -143,8 +148,14 @@ mod tests {
         assert_near(pivoted.summary.w_max, alone[11], 1e-10);
         for engine in InstructionSet::available().into_iter().map(Engine::Lanes) {
             let mut seen = Vec::new();
-            let batch =
-                Batch { problem: &problem, series, wanted: Wanted::ALL, engine, cancel: &AtomicBool::new(false) };
+            let batch = Batch {
+                problem: &problem,
+                series,
+                wanted: Wanted::ALL,
+                details: &[],
+                engine,
+                cancel: &AtomicBool::new(false),
+            };
             batch.run(&mut |row, result| {
                 assert_near(result.unwrap().summary.w_max, alone[row], 1e-10);
                 seen.push(row);

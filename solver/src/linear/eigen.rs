@@ -98,8 +98,7 @@ fn inverse_iteration<V: Real>(
 
 /// The right-hand side whose step is K⁻¹ M `mode`.
 fn inertial_loads<V: Real>(system: &System<V>, mode: &[V]) -> Vec<ElementLoad<V>> {
-    let none = ElementLoad { residual: [system.zero; 12], lift: [system.zero; 12] };
-    let mut loads = vec![none; system.mesh.elements.len()];
+    let mut loads = ElementLoad::none(system);
     vectorized!(system.zero, {
         for (index, (load, element)) in loads.iter_mut().zip(&system.mesh.elements).enumerate() {
             for (local, weight) in weights(system, index) {

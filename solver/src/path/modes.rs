@@ -8,7 +8,9 @@ use crate::results::Shape;
 pub fn mode_shape(newton: &mut Newton<f64>, mode: &[f64]) -> Shape {
     let shape = Shape::of(newton.system_mut());
     let mut dual = DualSystem::new(newton.system());
-    let moving = dual.moving(newton.system(), mode, None);
+    dual.load(newton.system(), None);
+    let moving = dual.moving(newton.system(), mode);
+    moving.refresh();
     shape.with_modal(moving.modal.iter().map(|modal| modal.map(|value| value.slope)))
 }
 

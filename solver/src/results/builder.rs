@@ -18,7 +18,7 @@ pub struct Wanted {
     /// The shape, with the angles and `w_max`.
     pub shape: bool,
     pub energy: bool,
-    /// The state, from which a `Solution` gives fields, reactions and sensitivities.
+    /// The state, from which fields, reactions and sensitivities follow.
     pub state: bool,
 }
 
@@ -39,7 +39,9 @@ pub struct State {
 pub struct Equilibrium {
     pub summary: Summary,
     pub shape: Shape,
-    pub(super) state: Option<State>,
+    /// The value of each `Detail` that a batch was asked for.
+    pub details: Vec<f64>,
+    pub(crate) state: Option<State>,
     pub(super) margin: Option<Margin>,
 }
 
@@ -91,7 +93,7 @@ impl<V: Lanes> ResultBuilder<V> {
     pub fn equilibrium(&mut self, newton: &Newton<V>, lane: usize) -> Result<&mut Equilibrium, Failure> {
         let system = newton.system();
         let of = |value: V| value.lanes()[lane];
-        let Equilibrium { summary, shape, state, margin } = &mut self.equilibrium;
+        let Equilibrium { summary, shape, state, margin, .. } = &mut self.equilibrium;
         *margin = self.margins.as_ref().and_then(|margins| margins.of_lane(lane));
         *summary = Summary {
             u_end: of(self.end[0]),

@@ -1,85 +1,194 @@
 //! The fields along the beam. Section forces come from the statics of each element, not from derivatives of stresses.
 
 use super::end_forces::EndForces;
-use super::shape::Shape;
 use crate::assembly::System;
+use crate::mesh::{DISPLACEMENT, Mesh};
 use crate::problem::Value;
-use gradbeam_kernel::Formula;
-use gradbeam_language::gauss_legendre;
+use gradbeam_kernel::{Formula, Real};
+use gradbeam_language::{Function, gauss_legendre};
 
-/// The Gauss points that integrate the distributed loads between two samples; as many as a load has on an element.
-const LOAD_POINTS: usize = 6;
+/// The Gauss points that integrate the distributed loads: about this many on an element, and between two samples no
+/// fewer than the second and no more than a load has on an element.
+const LOAD_POINTS: usize = 24;
+const FEWEST_LOAD_POINTS: usize = 3;
+const MOST_LOAD_POINTS: usize = 6;
 
-/// The fields at one point.
-#[derive(Debug, Clone)]
-pub struct Sample {
-    pub x: f64,
-    /// u, w and θ.
-    pub motion: [f64; 3],
-    /// The model's outputs.
-    pub outputs: Vec<f64>,
-    /// The force along x and z, and the moment, that the part to the right exerts on the part to the left.
-    pub section: [f64; 3],
+/// A stress. Forces and the moment are what the part to the right exerts on the part to the left.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Field {
+    /// One of the model's outputs.
+    Output(usize),
+    ForceX,
+    ForceZ,
+    /// Along the deformed axis.
+    AxialForce,
+    /// Across it.
+    ShearForce,
+    Moment,
 }
 
-/// A formula of the model on one element.
-struct Pointwise {
-    formula: Formula<f64>,
-    arguments: Vec<Value>,
-    element: usize,
+/// Where fields are read.
+#[derive(Debug, Clone, Copy)]
+pub struct Site {
+    pub element: usize,
+    pub xi: f64,
 }
 
-impl Pointwise {
-    fn new(system: &System<f64>, formula: Formula<f64>, element: usize) -> Self {
-        let region = &system.problem.regions[system.mesh.span_of(element).region];
-        Self { formula, arguments: region.arguments(formula.parameters), element }
+/// The ends of `intervals` even steps in each element. A joint appears twice, because fields may jump there.
+pub fn sites(mesh: &Mesh, intervals: usize) -> Vec<Site> {
+    let of_element = |element: usize| {
+        let repeats_last = element > 0 && mesh.elements[element].left.joint.is_none();
+        let site = move |step: usize| Site { element, xi: 2.0 * step as f64 / intervals as f64 - 1.0 };
+        (usize::from(repeats_last)..=intervals).map(site)
+    };
+    (0..mesh.elements.len()).flat_map(of_element).collect()
+}
+
+/// A formula of the model, with its arguments in each span.
+struct Pointwise<V> {
+    formula: Formula<V>,
+    arguments: Vec<Vec<Value>>,
+}
+
+impl<V: Real> Pointwise<V> {
+    fn new(system: &System<V>, formula: Formula<V>) -> Self {
+        let regions = system.mesh.spans.iter().map(|span| &system.problem.regions[span.region]);
+        Self { formula, arguments: regions.map(|region| region.arguments(formula.parameters)).collect() }
     }
 
-    fn at(&self, system: &mut System<f64>, xi: f64) -> Vec<f64> {
-        let jets = system.visit(self.element, xi, true);
-        let mut results = vec![0.0; self.formula.results];
-        (self.formula.evaluate)(&jets, system.loading.gather(&self.arguments), &mut results);
-        results
+    /// Writes its results, and gives the jets.
+    #[inline(always)]
+    fn at(&self, system: &mut System<V>, Site { element, xi }: Site, results: &mut [V]) -> [V; 8] {
+        let span = system.mesh.elements[element].span;
+        let jets = system.visit(element, xi, true);
+        (self.formula.evaluate)(&jets, system.loading.gather(&self.arguments[span]), results);
+        jets
     }
 }
 
-fn cross(arm: [f64; 2], force: &[f64]) -> f64 {
-    arm[0] * force[1] - arm[1] * force[0]
+/// The force and the moment on a cut, and the slope z there.
+#[derive(Clone, Copy)]
+struct Section<V> {
+    force: [V; 2],
+    moment: V,
+    slope: [V; 2],
 }
 
-/// The fields at `intervals` even steps in each element. A joint appears twice, because fields may jump there.
-pub fn samples(system: &mut System<f64>, shape: &Shape, forces: &[EndForces], intervals: usize) -> Vec<Sample> {
-    let rule = gauss_legendre(LOAD_POINTS);
-    let mut samples = Vec::new();
-    for (index, forces) in forces.iter().enumerate() {
-        let outputs = Pointwise::new(system, system.code.outputs, index);
-        let applied = Pointwise::new(system, system.code.applied, index);
-        let extent = system.loading.extents[index];
-        let repeats_last_sample = index > 0 && system.mesh.elements[index].left.joint.is_none();
-        let [u_left, w_left, _] = shape.point(index, -1.0);
-        let from_left_end = |xi: f64| {
-            let [u, w, _] = shape.point(index, xi);
-            [extent.half * (1.0 + xi) + u - u_left, w - w_left]
-        };
-        // All that acts on the element left of ξ, with its moment about the left end.
-        let mut acting = forces.left;
-        for step in usize::from(repeats_last_sample)..=intervals {
-            let xi = 2.0 * step as f64 / intervals as f64 - 1.0;
-            for (point, weight) in rule.iter().filter(|_| step > 0) {
-                let at = xi + (point - 1.0) / intervals as f64;
-                let length = weight * extent.half / intervals as f64;
-                let load = applied.at(system, at);
-                acting[0] += length * load[0];
-                acting[1] += length * load[1];
-                acting[2] += length * (load[2] + cross(from_left_end(at), &load));
-            }
-            samples.push(Sample {
-                x: extent.start + extent.half * (1.0 + xi),
-                motion: shape.point(index, xi),
-                outputs: outputs.at(system, xi),
-                section: [-acting[0], -acting[1], cross(from_left_end(xi), &acting) - acting[2]],
-            });
+impl<V: Real> Section<V> {
+    #[inline(always)]
+    fn get(&self, field: Field) -> V {
+        let Self { force: [fx, fz], slope: [a, b], moment } = *self;
+        match field {
+            Field::ForceX => fx,
+            Field::ForceZ => fz,
+            Field::AxialForce => (fx * a).plus(fz, b) / (a * a).plus(b, b).apply(Function::Sqrt),
+            Field::ShearForce => (fz * a).minus(fx, b) / (a * a).plus(b, b).apply(Function::Sqrt),
+            Field::Moment | Field::Output(_) => moment,
         }
     }
-    samples
+}
+
+/// Reads fields at the sites of one mesh. Outputs and section forces are each worked out when one is first asked for.
+pub struct Sampler<V> {
+    pub sites: Vec<Site>,
+    rule: Vec<(f64, f64)>,
+    /// In ξ, half the distance between two sites.
+    half_step: f64,
+    output: Pointwise<V>,
+    applied: Pointwise<V>,
+    /// Site after site.
+    outputs: Vec<V>,
+    sections: Vec<Section<V>>,
+}
+
+impl<V: Real> Sampler<V> {
+    pub fn new(system: &System<V>, intervals: usize) -> Self {
+        Self {
+            sites: sites(&system.mesh, intervals),
+            rule: gauss_legendre((LOAD_POINTS / intervals).clamp(FEWEST_LOAD_POINTS, MOST_LOAD_POINTS)),
+            half_step: 1.0 / intervals as f64,
+            output: Pointwise::new(system, system.code.outputs),
+            applied: Pointwise::new(system, system.code.applied),
+            outputs: Vec::new(),
+            sections: Vec::new(),
+        }
+    }
+
+    /// Call it when the state has changed.
+    pub fn clear(&mut self) {
+        self.outputs.clear();
+        self.sections.clear();
+    }
+
+    /// A field at each site.
+    pub fn read(&mut self, system: &mut System<V>, forces: &[EndForces<V>], field: Field) -> Vec<V> {
+        vectorized!(system.zero, {
+            if let Field::Output(index) = field {
+                if self.outputs.is_empty() {
+                    self.find_outputs(system);
+                }
+                return self.outputs[index..].iter().step_by(self.output.formula.results).copied().collect();
+            }
+            if self.sections.is_empty() {
+                self.find_sections(system, forces);
+            }
+            let mut values = Vec::with_capacity(self.sites.len());
+            for section in &self.sections {
+                values.push(section.get(field));
+            }
+            values
+        })
+    }
+
+    #[inline(always)]
+    fn find_outputs(&mut self, system: &mut System<V>) {
+        let count = self.output.formula.results;
+        self.outputs.resize(count * self.sites.len(), system.zero);
+        for (site, results) in self.sites.iter().zip(self.outputs.chunks_mut(count)) {
+            self.output.at(system, *site, results);
+        }
+    }
+
+    #[inline(always)]
+    fn find_sections(&mut self, system: &mut System<V>, forces: &[EndForces<V>]) {
+        for sites in self.sites.chunk_by(|a, b| a.element == b.element) {
+            // All that acts on the element left of a site, with its moment about the left end.
+            let mut acting = forces[sites[0].element].left;
+            for &site in sites {
+                if site.xi > -1.0 {
+                    self.add_loads_before(system, site, &mut acting);
+                }
+                let jets @ [_, du, _, _, _, dw, ..] = system.visit(site.element, site.xi, false);
+                self.sections.push(Section {
+                    force: [-acting[0], -acting[1]],
+                    moment: moment_about_left_end(system, site, &jets, &acting) - acting[2],
+                    slope: [du.splat(1.0) + du, dw],
+                });
+            }
+        }
+    }
+
+    /// Adds the distributed loads between a site and the one before.
+    #[inline(always)]
+    fn add_loads_before(&self, system: &mut System<V>, site: Site, acting: &mut [V; 3]) {
+        let mut load = [system.zero; 3];
+        for (point, weight) in &self.rule {
+            let at = Site { xi: site.xi + (point - 1.0) * self.half_step, ..site };
+            let length = system.loading.extents[site.element].half * system.zero.splat(weight * self.half_step);
+            let jets = self.applied.at(system, at, &mut load);
+            load[2] = load[2] + moment_about_left_end(system, at, &jets, &load);
+            for k in 0..3 {
+                acting[k] = acting[k].plus(length, load[k]);
+            }
+        }
+    }
+}
+
+/// Of a force at a site with these jets.
+#[inline(always)]
+fn moment_about_left_end<V: Real>(system: &System<V>, site: Site, jets: &[V; 8], force: &[V; 3]) -> V {
+    let [u, _, _, _, w, ..] = *jets;
+    let left = &system.cartesian[site.element][DISPLACEMENT..];
+    let along = (u - left[0]).plus(system.loading.extents[site.element].half, u.splat(1.0 + site.xi));
+    (along * force[1]).minus(w - left[1], force[0])
 }

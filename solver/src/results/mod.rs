@@ -1,6 +1,7 @@
 //! What is reported of an equilibrium, and how far it can be trusted.
 
 mod builder;
+mod details;
 mod end_forces;
 mod energy;
 mod fields;
@@ -15,10 +16,12 @@ mod summary;
 mod switching;
 
 pub use builder::{Equilibrium, ResultBuilder, Wanted, equilibrium_of, row_of};
-pub use fields::Sample;
+pub use details::{Detail, Detailer, Reading};
+pub use fields::Field;
 pub use health::Exceeded;
 pub use reactions::Reaction;
 pub use refinement::{Approximation, Assessment, Refinement, refine};
+pub use sensitivities::Sensitive;
 pub use shape::Shape;
 pub use solution::Solution;
 pub use summary::{Passage, Summary};

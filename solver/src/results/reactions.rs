@@ -2,16 +2,17 @@
 
 use super::end_forces::EndForces;
 use crate::assembly::{System, point_load};
+use gradbeam_kernel::Real;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Reaction {
-    pub x: f64,
+pub struct Reaction<V = f64> {
+    pub x: V,
     /// The force along x and z, and the couple.
-    pub parts: [f64; 3],
+    pub parts: [V; 3],
 }
 
 /// In the order of the supports along the beam.
-pub fn reactions(system: &System<f64>, forces: &[EndForces]) -> Vec<Reaction> {
+pub fn reactions<V: Real>(system: &System<V>, forces: &[EndForces<V>]) -> Vec<Reaction<V>> {
     let mesh = &*system.mesh;
     let at_place = |index: usize| {
         let place = &mesh.places[index];
@@ -20,8 +21,8 @@ pub fn reactions(system: &System<f64>, forces: &[EndForces]) -> Vec<Reaction> {
         let before = node.checked_sub(1).map(|before| forces[before].right);
         let after = forces.get(node).map(|after| after.left);
         let load = point_load(system, mesh.carrier(node).joint?).on_motion();
-        let total = |k: usize| before.iter().chain(&after).map(|end| end[k]).sum::<f64>() + load[k];
-        let parts = [0, 1, 2].map(|k| if held[k].is_some() { total(k) } else { 0.0 });
+        let total = |k: usize| before.iter().chain(&after).fold(system.zero, |sum, end| sum + end[k]) + load[k];
+        let parts = [0, 1, 2].map(|k| if held[k].is_some() { total(k) } else { system.zero });
         Some(Reaction { x: system.loading.value(place.x()), parts })
     };
     (0..mesh.places.len()).filter_map(at_place).collect()

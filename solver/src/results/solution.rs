@@ -1,13 +1,10 @@
 //! One equilibrium in full: fields along the beam, reactions, and sensitivities.
-//!
-//! These take one more factorisation at the converged state. A batch's lanes have moved on by then, so the state is
-//! taken up again in a lane of its own.
 
 use super::builder::Equilibrium;
-use super::end_forces::end_forces;
-use super::fields::{Sample, samples};
+use super::end_forces::{EndForces, end_forces};
+use super::fields::{Field, Sampler, Site};
 use super::reactions::{Reaction, reactions};
-use super::sensitivities::sensitivities;
+use super::sensitivities::{Differentiator, Sensitive};
 use super::shape::Shape;
 use crate::linear::Method;
 use crate::newton::Newton;
@@ -16,31 +13,49 @@ use crate::problem::Problem;
 pub struct Solution<'a> {
     newton: Newton<'a, f64>,
     shape: Shape,
+    forces: Vec<EndForces<f64>>,
+    sampler: Sampler<f64>,
 }
 
 impl<'a> Solution<'a> {
-    /// `None` unless the equilibrium's state was wanted.
-    pub fn new(problem: &'a Problem, equilibrium: &Equilibrium, method: Method) -> Option<Self> {
+    /// Its fields are read at `intervals` even steps in each element. `None` unless the equilibrium's state was wanted.
+    pub fn new(problem: &'a Problem, equilibrium: &Equilibrium, method: Method, intervals: usize) -> Option<Self> {
         let state = equilibrium.state.as_ref()?;
         let mut newton = Newton::on_mesh(problem, state.mesh.clone(), state.checkpoint.inputs.len(), method);
         newton.adopt(&state.fractions, &state.checkpoint);
-        Some(Self { shape: Shape::of(newton.system_mut()), newton })
+        let shape = Shape::of(newton.system_mut());
+        let forces = end_forces(&mut newton);
+        Some(Self { sampler: Sampler::new(newton.system(), intervals), newton, shape, forces })
     }
 
     /// In the order of the supports along the beam.
-    pub fn reactions(&mut self) -> Vec<Reaction> {
-        let forces = end_forces(&mut self.newton);
-        reactions(self.newton.system(), &forces)
+    pub fn reactions(&self) -> Vec<Reaction> {
+        reactions(self.newton.system(), &self.forces)
     }
 
-    /// The fields at `intervals` even steps in each element. A joint appears twice, because fields may jump there.
-    pub fn samples(&mut self, intervals: usize) -> Vec<Sample> {
-        let forces = end_forces(&mut self.newton);
-        samples(self.newton.system_mut(), &self.shape, &forces, intervals)
+    /// x, u, w and θ where the fields are read. A joint appears twice, because fields may jump there.
+    pub fn motion(&self) -> Vec<[f64; 4]> {
+        let at = |&Site { element, xi }: &Site| {
+            let extent = self.newton.system().loading.extents[element];
+            let [u, w, theta] = self.shape.point(element, xi);
+            [extent.start + extent.half * (1.0 + xi), u, w, theta]
+        };
+        self.sampler.sites.iter().map(at).collect()
     }
 
-    /// For each input, the exact derivatives of u_end, w_end, theta_start, theta_end, w_max and the energy.
+    pub fn field(&mut self, field: Field) -> Vec<f64> {
+        self.sampler.read(self.newton.system_mut(), &self.forces, field)
+    }
+
+    /// For each input, the exact derivatives of `Sensitive::ALL`.
     pub fn sensitivities(&mut self, inputs: &[usize]) -> Vec<[f64; 6]> {
-        sensitivities(&mut self.newton, &self.shape, inputs)
+        if !inputs.is_empty() {
+            self.newton.linearise(None);
+        }
+        let by_input = |input: &usize| {
+            let rates = Differentiator::new(*input).rates(&mut self.newton, &[&self.shape], &Sensitive::ALL);
+            std::array::from_fn(|result| rates[0][result])
+        };
+        inputs.iter().map(by_input).collect()
     }
 }

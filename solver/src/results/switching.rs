@@ -12,8 +12,8 @@ use gradbeam_kernel::{Compiled, Lanes};
 const BROKEN: f64 = 1e-2;
 
 /// The mesh with the terms that act once `input` moves, if they are not the system's own.
-pub fn switched_on_by(system: &System<f64>, input: usize) -> Option<Mesh> {
-    let zeros = system.problem.program.zeros(|other| other != input && system.loading.inputs[other] == 0.0);
+pub fn switched_on_by<V: Lanes>(system: &System<V>, lane: usize, input: usize) -> Option<Mesh> {
+    let zeros = system.problem.program.zeros(|other| other != input && system.input(lane, other) == 0.0);
     with_terms(system, &|value| zeros[value.0])
 }
 
@@ -52,16 +52,18 @@ fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option
 
 /// Whether `switched` holds or ties something that the state has otherwise. A layer then takes up the difference, as
 /// thick as the square root of the input, and so there is no derivative. As of the last `refresh`.
-pub fn adds_boundary_layer(system: &System<f64>, switched: &Mesh) -> bool {
-    let state = &system.state;
-    let is_broken = |unknown: usize, miss: f64| miss.abs() > BROKEN * greatest_size(system, unknown);
+pub fn adds_boundary_layer<V: Lanes>(system: &System<V>, lane: usize, switched: &Mesh) -> bool {
+    let state = |slot: usize| system.state[slot].lanes()[lane];
+    let is_broken = |unknown: usize, miss: f64| miss.abs() > BROKEN * greatest_size(system, lane, unknown);
     system.mesh.elements.iter().zip(&switched.elements).enumerate().any(|(index, (own, other))| {
         let breaks_hold = [(LEFT, own.left), (RIGHT, own.right)].into_iter().any(|(first, side)| {
             let newly_held = other.held[first + CURVATURE].filter(|_| own.held[first + CURVATURE].is_none());
-            newly_held.is_some_and(|held| is_broken(CURVATURE, state[side.at + CURVATURE] - system.loading.value(held)))
+            newly_held.is_some_and(|held| {
+                is_broken(CURVATURE, state(side.at + CURVATURE) - system.loading.value(held).lanes()[lane])
+            })
         });
         let breaks_tie = [STRETCH, RATE, CURVATURE].into_iter().any(|unknown| {
-            let jump = || state[own.left.at + unknown] - state[system.mesh.elements[index - 1].right.at + unknown];
+            let jump = || state(own.left.at + unknown) - state(system.mesh.elements[index - 1].right.at + unknown);
             own.private[unknown] && !other.private[unknown] && is_broken(unknown, jump())
         });
         breaks_hold || breaks_tie
@@ -69,10 +71,16 @@ pub fn adds_boundary_layer(system: &System<f64>, switched: &Mesh) -> bool {
 }
 
 /// Of one of a joint's unknowns. The curvature may vanish at every joint, so it is taken at all nodes.
-fn greatest_size(system: &System<f64>, unknown: usize) -> f64 {
-    let at_joints = system.mesh.joints.iter().map(|joint| system.state[joint.at + unknown].abs()).fold(0.0, f64::max);
+fn greatest_size<V: Lanes>(system: &System<V>, lane: usize, unknown: usize) -> f64 {
+    let of = |value: V| value.lanes()[lane];
+    let at_joints =
+        system.mesh.joints.iter().map(|joint| of(system.state[joint.at + unknown]).abs()).fold(0.0, f64::max);
     if unknown != CURVATURE {
         return at_joints;
     }
-    system.cartesian.iter().map(|local| local[LEFT + RATE].hypot(local[LEFT + RATE + 1])).fold(at_joints, f64::max)
+    system
+        .cartesian
+        .iter()
+        .map(|local| of(local[LEFT + RATE]).hypot(of(local[LEFT + RATE + 1])))
+        .fold(at_joints, f64::max)
 }
