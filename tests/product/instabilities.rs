@@ -234,3 +234,26 @@ fn a_row_whose_beta_is_zero_does_not_hold_the_curvature() {
         assert_near(found, alone, 1e-9);
     }
 }
+
+#[test]
+fn an_automatic_mesh_holds_the_states_on_the_way() {
+    // A few elements lock, so that the strip buckles and straightens again where it should snap into a loop.
+    let strip = r#"on_instability = "snap"
+supports = [{ x = 0, type = "clamp" }, { x = 1, type = "slider" }]
+loads = [{ x = 1, fx = "-54*s" }]"#;
+    let settings = "EA=1e10, tolerance=1e-4, m_hat=60, s=0, phi=5.5*s";
+    let staged = solve(&beam(&format!("{strip}\nstages = [{{ s = 1 }}]"), settings));
+    assert!(staged["snapped"] == true && number(&staged["u_end"]) < -1.0, "{}", staged["u_end"]);
+    let steps = format!("{strip}\nsweep.s = {{ from = 0, to = 1, count = 81, follow = true }}");
+    let followed = sweep(&beam(&steps, &settings.replace("s=0, ", "")));
+    assert_near(followed["u_end"][80], number(&staged["u_end"]), 1e-4);
+}
+
+#[test]
+fn a_slight_imperfection_makes_a_fold_of_a_branch_point_in_any_steps() {
+    // The field works on the direction of the axis, so its part across the strip spoils the symmetry by the strain.
+    let strip = r#"supports = [{ x = 0, type = "clamp" }, { x = 1, type = "slider" }]
+loads = [{ x = 1, fx = "-84*s" }]"#;
+    let found = solve(&beam(strip, "EA=5e9, elements=32, s=1, m_hat=14, phi=-2.1"));
+    assert!(found["snapped"] == true && found["passed_unstable"] == false);
+}

@@ -26,6 +26,8 @@ pub struct System<'a, V> {
     pub state: Vec<V>,
     /// The negative pivots of the last tangent.
     negatives: V,
+    /// For each lane, the greatest `turn_in_element` that was noted since its case was set.
+    pub sharpest_turns: Vec<f64>,
     inputs_changed: bool,
     /// From `refresh`: each element's local unknowns as if no end were a joint.
     pub cartesian: Vec<[V; 12]>,
@@ -47,6 +49,7 @@ impl<'a, V: Compiled> System<'a, V> {
             loading: Loading::new(problem, &mesh, zero, inputs),
             state: vec![zero; mesh.state_size],
             negatives: zero,
+            sharpest_turns: Vec::new(),
             inputs_changed: true,
             cartesian: vec![[zero; 12]; elements],
             modal: vec![[zero; 12]; elements],
@@ -170,6 +173,26 @@ impl<V: Lanes> System<'_, V> {
             self.set_input(lane, *input, 0.0);
         }
         self.set_negative_pivots(lane, 0);
+        self.sharpest_turns.resize(self.lane_count(), 0.0);
+        self.sharpest_turns[lane] = 0.0;
+    }
+
+    /// About the greatest angle that the axis turns by within one element, as of the last `refresh`.
+    pub fn turn_in_element(&self, lane: usize) -> f64 {
+        let from_chord = |local: &[V; 12], end: usize| {
+            let [along, across] =
+                [0, 1].map(|field| local[end + field].lanes()[lane] - local[MEAN + field].lanes()[lane]);
+            along * along + across * across
+        };
+        let squares = self.cartesian.iter().flat_map(|local| [from_chord(local, LEFT), from_chord(local, RIGHT)]);
+        2.0 * squares.fold(0.0, f64::max).sqrt()
+    }
+
+    /// Notes a state on the way, which an automatic mesh must be able to hold.
+    pub fn note_turn(&mut self, lane: usize) {
+        if self.problem.tolerance().is_some() {
+            self.sharpest_turns[lane] = self.sharpest_turns[lane].max(self.turn_in_element(lane));
+        }
     }
 
     pub fn fractions(&self, lane: usize) -> Vec<f64> {

@@ -152,6 +152,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         };
         let system = self.newton.system_mut();
         let Some(input) = system.problem.history.get(index) else { return false };
+        system.note_turn(lane);
         task.leg = Leg::Stage { index, origin: system.checkpoint(lane) };
         self.stepping.head_for(system, lane, *input, 1.0);
         true
@@ -190,6 +191,8 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         let iterations = self.newton.iterations(lane) + alone.iterations(0);
         self.newton.set_iterations(lane, iterations);
         alone.set_iterations(0, iterations);
+        let sharpest_turn = &mut self.newton.system_mut().sharpest_turns[lane];
+        *sharpest_turn = sharpest_turn.max(alone.system().sharpest_turns[0]);
         self.stepping.restore(self.newton.system_mut(), lane, &alone.checkpoint());
         self.stepping.clear_predictor(lane);
         self.newton.system_mut().load();
@@ -211,6 +214,9 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         let Some(mut task) = self.tasks[lane].take() else { return };
         if let Ok(equilibrium) = &mut result {
             equilibrium.summary.passage = task.passage;
+            let sharpest_turn = &mut self.newton.system_mut().sharpest_turns[lane];
+            *sharpest_turn = sharpest_turn.max(equilibrium.turn_on_the_way);
+            equilibrium.turn_on_the_way = *sharpest_turn;
         }
         offer(self.series.index(task.job.series, task.row), result);
         while let Some(failure) = failure.filter(|failure| self.is_next_row_beyond(&task, *failure)) {

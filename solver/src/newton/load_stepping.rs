@@ -212,6 +212,7 @@ impl<V: Lanes> LoadStepping<V> {
         let lane = &mut self.lanes[index];
         let Some((input, watch)) = lane.unobserved.take().zip(lane.watch.as_mut()) else { return };
         watch.record(input, eigenvalue);
+        system.note_turn(index);
         let Some(leg) = &mut lane.leg else { return };
         if leg.heed(watch) {
             system.set_input(index, leg.input, leg.kept);

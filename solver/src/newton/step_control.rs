@@ -141,6 +141,8 @@ pub struct StepControl {
     pub kept: f64,
     /// The input at the state being tried.
     pub tried: f64,
+    /// Whether the leg stalled because it foresaw a fold.
+    pub is_at_fold: bool,
     pace: Pace,
     longest: f64,
     trial: Trial,
@@ -164,6 +166,7 @@ impl StepControl {
             target,
             kept: origin,
             tried: target,
+            is_at_fold: false,
             pace,
             longest: f64::INFINITY,
             trial: Trial::Converging,
@@ -202,6 +205,7 @@ impl StepControl {
             Some(ahead)
                 if ahead.distance <= self.stalling_distance(ahead) && WELL_BEFORE_TARGET * ahead.distance < left =>
             {
+                self.is_at_fold = ahead.is_fold;
                 return true;
             }
             Some(Foreseen { distance, is_fold: true, .. }) => TOWARDS_FOLD * distance,
@@ -263,6 +267,7 @@ impl StepControl {
     pub fn resume_at(&mut self, value: f64) {
         let length = (value - self.kept).abs();
         self.kept = value;
+        self.is_at_fold = false;
         self.try_step(length);
     }
 

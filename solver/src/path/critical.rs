@@ -14,7 +14,7 @@ const BEYOND: f64 = 1e-4;
 const MIN_BRANCH_REACH: f64 = 1e-3;
 const MAX_BRANCH_REACH: f64 = 0.05;
 /// Two branches that come this near, in radians, are one. An imperfection of ε parts them by about ∛ε.
-const WIDEST_GAP: f64 = 5e-4;
+const WIDEST_GAP: f64 = 5e-5;
 /// A descent that moves the slopes less than this only found the path again.
 const LEAST_SNAP: f64 = 1e-4;
 
@@ -64,7 +64,8 @@ fn cross(newton: &mut Newton<f64>, leg: &StepControl, scale: f64) -> Result<Cros
     start_again(newton)?;
     if converge_near_singular(newton) {
         if newton.negatives() == 0 {
-            return Ok(Crossing::Onward);
+            let has_jumped = leg.is_at_fold && !leads_back_to(newton, leg.input, scale, &critical);
+            return Ok(if has_jumped { Crossing::Snap } else { Crossing::Onward });
         }
         let was_stable = critical.negatives == 0;
         if was_stable && take_stable_branch(newton, leg, scale, &critical) {

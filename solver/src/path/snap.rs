@@ -188,7 +188,8 @@ impl Rule<f64> for ViscousMotion {
         Action::Take(self.limit(system, correction.step, correction.size))
     }
 
-    fn conclude(&mut self, _: &mut System<f64>, _: f64) -> Option<Self::Outcome> {
+    fn conclude(&mut self, system: &mut System<f64>, _: f64) -> Option<Self::Outcome> {
+        system.note_turn(0);
         self.final_drift.take().map(|drift| Ok(Pause::AtRest { drift }))
     }
 }

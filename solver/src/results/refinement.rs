@@ -11,6 +11,10 @@ use crate::problem::{Failure, Problem};
 
 /// How many meshes in a row may find no equilibrium before that is the answer.
 const PATIENCE: usize = 3;
+/// Two meshes can agree on a simple end state, and both be too stiff for the way there. So no element may have turned by
+/// more than this on the way, in radians, unless it does about as much at the end, where the shapes are compared.
+const SAFE_TURN: f64 = 0.3;
+const ABOUT_AS_MUCH: f64 = 1.25;
 
 /// A result that depends on the mesh.
 pub trait Approximation: Clone {
@@ -29,7 +33,8 @@ impl Approximation for Equilibrium {
         let flags = |Summary { unstable_modes, passage, .. }: Summary| {
             (unstable_modes, passage.snapped, passage.unstable_from.is_some())
         };
-        if flags(self.summary) != flags(coarse.summary) {
+        let holds_the_way = self.turn_on_the_way <= SAFE_TURN.max(ABOUT_AS_MUCH * self.turn);
+        if !holds_the_way || flags(self.summary) != flags(coarse.summary) {
             return f64::INFINITY;
         }
         let of_verdict = self.margin.zip(coarse.margin).map_or(0.0, |(fine, coarse)| fine.doubt(coarse));
