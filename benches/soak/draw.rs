@@ -23,6 +23,10 @@ const USUAL_MESH: f64 = 0.25;
 const USUAL_TOLERANCE: f64 = 1e-6;
 const LOOSE_TOLERANCE: f64 = 1e-4;
 
+/// A force F can pull a loop tight, with the moment 2√(F·EI), and the axial law carries no more than √(EA·EI/38). So EA
+/// is at least this many times the forces.
+const STRENGTH: f64 = 200.0;
+
 struct Dice(Rng);
 
 impl Dice {
@@ -111,7 +115,7 @@ impl Beam {
             (_, true) => (dice.between(euler, 4.0 * euler), dice.either_way(1.0, 2.0 * PI)),
             _ => (dice.sometimes(0.4, 0.0, 3.0 * euler), dice.either_way(1.0, PI)),
         };
-        Self {
+        let mut beam = Self {
             start,
             end,
             place: dice.between(0.2, 0.8),
@@ -129,7 +133,9 @@ impl Beam {
             segment: dice.chance(0.25).then(|| dice.between(0.5, 2.0)),
             on_instability: if dice.chance(0.5) { "snap" } else { "stay" },
             tolerance: if dice.chance(USUAL_MESH) { USUAL_TOLERANCE } else { LOOSE_TOLERANCE },
-        }
+        };
+        beam.axial = beam.axial.max(STRENGTH * (euler + beam.thrust + beam.drag.abs() + magnetic.abs()));
+        beam
     }
 
     /// Whether nothing bends it but buckling.

@@ -26,9 +26,7 @@ const SAME_STATE: f64 = 10.0;
 const NEAR_CRITICAL: f64 = 1e-5;
 /// It has jumped if it changed by this, which is above what a branch that leaves as a square root gains there.
 const JUMP: f64 = 0.05;
-/// What `solve` says of a path that ends for a physical cause.
-const NO_REST: [&str; 2] = ["round and round", "gives way"];
-/// Fewer than this share of the cases may fail without a cause.
+/// Fewer than this share of the cases may fail.
 const FAILURE_LIMIT: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,8 +34,7 @@ enum Verdict {
     Agree,
     /// The ways disagree, and so does `solve` with itself a little below and above the loads.
     OnCriticalPoint,
-    /// No way has an answer, and `solve` shows why: the beam spins for ever, or its axis gives way.
-    NoRest,
+    /// Some way has no answer.
     Fail,
     Disagree,
 }
@@ -57,11 +54,9 @@ fn lies_on_critical_point(beam: &Beam) -> Result<bool, Error> {
     Ok(below.is_ok_and(|below| above.is_ok_and(|above| !above.is_within(JUMP, &below))))
 }
 
-fn judge(beam: &Beam, outcomes: &[(&str, Outcome)], warnings: &[String]) -> Result<Verdict, Error> {
+fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
     let found: Vec<&Answer> = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).collect();
-    let shows_why = warnings.iter().any(|warning| NO_REST.iter().any(|cause| warning.contains(cause)));
     Ok(match found.first() {
-        None if shows_why => Verdict::NoRest,
         Some(first) if !found.iter().all(|other| first.is_within(SAME_STATE * beam.tolerance, other)) => {
             if lies_on_critical_point(beam)? {
                 Verdict::OnCriticalPoint
@@ -91,7 +86,7 @@ fn try_case(seed: u64) -> Result<Trial, Error> {
     outcomes.push(("solve", solution.clone()));
     let seconds = clock.elapsed().as_secs_f64();
 
-    let verdict = judge(&beam, &outcomes, &warnings)?;
+    let verdict = judge(&beam, &outcomes)?;
     if verdict != Verdict::Agree {
         let outcomes = outcomes.iter().map(|(way, outcome)| format!("{way}: {outcome:?}"));
         let lines: String = outcomes.chain(warnings).map(|line| format!("# {line}\n")).collect();

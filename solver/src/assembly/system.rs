@@ -27,7 +27,7 @@ pub struct System<'a, V> {
     /// The negative pivots of the last tangent.
     negatives: V,
     /// For each lane, the greatest `turn_in_element` that was noted since its case was set.
-    pub sharpest_turns: Vec<f64>,
+    sharpest_turns: Vec<f64>,
     inputs_changed: bool,
     /// From `refresh`: each element's local unknowns as if no end were a joint.
     pub cartesian: Vec<[V; 12]>,
@@ -191,8 +191,17 @@ impl<V: Lanes> System<'_, V> {
     /// Notes a state on the way, which an automatic mesh must be able to hold.
     pub fn note_turn(&mut self, lane: usize) {
         if self.problem.tolerance().is_some() {
-            self.sharpest_turns[lane] = self.sharpest_turns[lane].max(self.turn_in_element(lane));
+            self.include_turn(lane, self.turn_in_element(lane));
         }
+    }
+
+    /// The same for a state that was reached elsewhere.
+    pub fn include_turn(&mut self, lane: usize, turn: f64) {
+        self.sharpest_turns[lane] = self.sharpest_turns[lane].max(turn);
+    }
+
+    pub fn sharpest_turn(&self, lane: usize) -> f64 {
+        self.sharpest_turns[lane]
     }
 
     pub fn fractions(&self, lane: usize) -> Vec<f64> {

@@ -1,4 +1,5 @@
-//! Takes over a leg that stalled in its lane, one case alone. Passing a critical point needs `path`, which has one lane.
+//! What lanes cannot do, for one case alone: passing a critical point, which needs `path`, and solving without a term
+//! that the other lanes need.
 
 use crate::assembly::{Checkpoint, Tangent};
 use crate::linear::Method;
@@ -63,6 +64,7 @@ impl<'a> Fallback<'a> {
         state.state.truncate(mesh.force_slot(mesh.elements.len()));
         let mut newton = Newton::on_mesh(self.problem, mesh.into(), state.inputs.len(), self.method);
         newton.adopt(fractions, &state);
+        // A step of zero gives them their values.
         newton.linearise(None);
         newton.displace(&vec![0.0; newton.system().mesh.unknowns], 1.0);
         if converge(&mut newton, RELEASE_REACH) { row_of(&mut newton, wanted) } else { Err(Failure::Diverged) }

@@ -191,8 +191,7 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         let iterations = self.newton.iterations(lane) + alone.iterations(0);
         self.newton.set_iterations(lane, iterations);
         alone.set_iterations(0, iterations);
-        let sharpest_turn = &mut self.newton.system_mut().sharpest_turns[lane];
-        *sharpest_turn = sharpest_turn.max(alone.system().sharpest_turns[0]);
+        self.newton.system_mut().include_turn(lane, alone.system().sharpest_turn(0));
         self.stepping.restore(self.newton.system_mut(), lane, &alone.checkpoint());
         self.stepping.clear_predictor(lane);
         self.newton.system_mut().load();
@@ -214,9 +213,8 @@ impl<'a, 'j, V: Lanes> Scheduler<'a, 'j, V> {
         let Some(mut task) = self.tasks[lane].take() else { return };
         if let Ok(equilibrium) = &mut result {
             equilibrium.summary.passage = task.passage;
-            let sharpest_turn = &mut self.newton.system_mut().sharpest_turns[lane];
-            *sharpest_turn = sharpest_turn.max(equilibrium.turn_on_the_way);
-            equilibrium.turn_on_the_way = *sharpest_turn;
+            self.newton.system_mut().include_turn(lane, equilibrium.turn);
+            equilibrium.turn_on_the_way = self.newton.system().sharpest_turn(lane);
         }
         offer(self.series.index(task.job.series, task.row), result);
         while let Some(failure) = failure.filter(|failure| self.is_next_row_beyond(&task, *failure)) {

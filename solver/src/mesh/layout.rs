@@ -1,7 +1,8 @@
 //! A row's topology and the sizes of its elements.
 
 use super::nodes::place_nodes;
-use super::topology::{Span, Topology, acting_terms, footing, is_crowded, places, region_at};
+use super::places::{is_crowded, places, region_at};
+use super::topology::{Span, Topology, acting_terms, footing};
 use crate::problem::{Failure, Guard, Invalid, Meshing, Problem, Value};
 use gradbeam_kernel::Compiled;
 

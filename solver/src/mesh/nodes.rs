@@ -1,8 +1,9 @@
 //! Where the nodes go. Those of a span are shares of it, from 0 to 1.
 
 use super::grading::{Grading, even, halve};
+use super::places::SAME_PLACE;
 use super::tension::Tension;
-use super::topology::{SAME_PLACE, Span};
+use super::topology::Span;
 use crate::problem::{Failure, Invalid, Meshing, Problem};
 
 /// The most elements that a case may ask for.

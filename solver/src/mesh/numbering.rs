@@ -3,8 +3,9 @@
 //! A state is one flat vector: u and w at x = 0, the unknowns along the beam, then the iterated forces and stresses.
 
 use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
+use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
-use super::topology::{Footing, Place, Topology};
+use super::topology::{Footing, Topology};
 use crate::problem::{Problem, Support, Value};
 use gradbeam_kernel::Code;
 use gradbeam_language::gauss_legendre;

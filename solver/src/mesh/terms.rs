@@ -1,6 +1,7 @@
 //! The terms that act in a span, with the places of their factors and iterates.
 
-use super::topology::{Place, Span};
+use super::places::Place;
+use super::topology::Span;
 use crate::problem::{Problem, Value};
 use gradbeam_kernel::{Code, Routine};
 use gradbeam_language::gauss_legendre;

@@ -68,12 +68,8 @@ const FIRST_SHARE_OF_RANGE: f64 = 1.0 / 32.0;
 const LONGEST_SHARE_OF_RANGE: f64 = 1.0 / 6.0;
 /// A falling eigenvalue shortens steps to no less than this share of the scale, until its zero is foreseen.
 const SHORTEST_WATCHED_STEP: f64 = 4e-3;
-/// A close step goes this share of the way to a fold, and the leg stalls within the second share of the scale.
-const TOWARDS_FOLD: f64 = 0.8;
+/// A close leg stalls within this share of the scale from a fold that it foresees.
 const AT_FOLD: f64 = 1e-5;
-/// It stops short of a branch point by this many times the error of its place, and by the second share of the way.
-const ERRORS_SHORT: f64 = 4.0;
-const SHARE_SHORT: f64 = 1e-3;
 /// A leg stalls for a critical point only if its target is this many times as far.
 const WELL_BEFORE_TARGET: f64 = 2.0;
 
@@ -208,8 +204,7 @@ impl StepControl {
                 self.is_at_fold = ahead.is_fold;
                 return true;
             }
-            Some(Foreseen { distance, is_fold: true, .. }) => TOWARDS_FOLD * distance,
-            Some(Foreseen { distance, error, .. }) => distance - (ERRORS_SHORT * error).max(SHARE_SHORT * distance),
+            Some(ahead) => ahead.next_step(),
             None => watch.clear_ahead().max(SHORTEST_WATCHED_STEP * self.own_scale()),
         };
         if length < self.length() {

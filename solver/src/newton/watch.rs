@@ -9,15 +9,28 @@ const APPROACH: f64 = 0.6;
 const DEEPEST_CUT: f64 = 0.3;
 /// A critical point is foreseen if two secants place it alike, to this share of its distance from the first point.
 const AGREEMENT: f64 = 0.03;
+/// A step goes this share of the way to a foreseen fold, where the path speeds up without bound.
+const TOWARDS_FOLD: f64 = 0.8;
+/// It stops short of a branch point by this many times the error of its place, and by the second share of the way.
+const ERRORS_SHORT: f64 = 4.0;
+const SHARE_SHORT: f64 = 1e-3;
 
 /// A critical point ahead of the last one recorded.
 #[derive(Debug, Clone, Copy)]
 pub struct Foreseen {
     pub distance: f64,
     /// The estimated error of that.
-    pub error: f64,
+    error: f64,
     /// The eigenvalue falls as the root of the distance to a fold, and in proportion to that to a branch point.
     pub is_fold: bool,
+}
+
+impl Foreseen {
+    /// The longest step that is likely to end before it.
+    pub fn next_step(&self) -> f64 {
+        let Self { distance, error, is_fold } = *self;
+        if is_fold { TOWARDS_FOLD * distance } else { distance - (ERRORS_SHORT * error).max(SHARE_SHORT * distance) }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]

@@ -15,6 +15,8 @@ const MIN_BRANCH_REACH: f64 = 1e-3;
 const MAX_BRANCH_REACH: f64 = 0.05;
 /// Two branches that come this near, in radians, are one. An imperfection of ε parts them by about ∛ε.
 const WIDEST_GAP: f64 = 5e-5;
+/// A stable branch beyond a fold is another one if it is this far. One that rejoins its trunk may look like a fold.
+const LEAST_JUMP: f64 = 5e-3;
 /// A descent that moves the slopes less than this only found the path again.
 const LEAST_SNAP: f64 = 1e-4;
 
@@ -64,7 +66,7 @@ fn cross(newton: &mut Newton<f64>, leg: &StepControl, scale: f64) -> Result<Cros
     start_again(newton)?;
     if converge_near_singular(newton) {
         if newton.negatives() == 0 {
-            let has_jumped = leg.is_at_fold && !leads_back_to(newton, leg.input, scale, &critical);
+            let has_jumped = leg.is_at_fold && gap_to(newton, leg.input, scale, &critical) > LEAST_JUMP;
             return Ok(if has_jumped { Crossing::Snap } else { Crossing::Onward });
         }
         let was_stable = critical.negatives == 0;
@@ -72,7 +74,7 @@ fn cross(newton: &mut Newton<f64>, leg: &StepControl, scale: f64) -> Result<Cros
             return Ok(Crossing::Switch);
         }
         let stays = !was_stable || newton.system().problem.on_instability == OnInstability::Stay;
-        match leads_back_to(newton, leg.input, scale, &critical) {
+        match gap_to(newton, leg.input, scale, &critical) < WIDEST_GAP {
             true if stays => return Ok(if was_stable { Crossing::Unstable } else { Crossing::Onward }),
             true => {}
             false => start_again(newton)?,
@@ -85,14 +87,14 @@ fn cross(newton: &mut Newton<f64>, leg: &StepControl, scale: f64) -> Result<Cros
     Ok(if has_moved { Crossing::Snap } else { Crossing::Onward })
 }
 
-/// Whether the present state's path comes from `critical`. A slight imperfection turns a branch point into a fold, and
+/// How far the present state's path misses `critical`. A slight imperfection turns a branch point into a fold, and
 /// leaves another branch just beyond it, which Newton's method may find.
-fn leads_back_to(newton: &mut Newton<f64>, input: usize, scale: f64, critical: &Checkpoint) -> bool {
+fn gap_to(newton: &mut Newton<f64>, input: usize, scale: f64, critical: &Checkpoint) -> f64 {
     let Point { checkpoint, direction } = Continuation::new(newton, input, scale).start(1.0);
     newton.displace(&direction.step, (critical.inputs[input] - checkpoint.inputs[input]) / direction.rate);
     let gap = newton.distance(critical, &newton.checkpoint());
     newton.restore(&checkpoint);
-    gap < WIDEST_GAP
+    gap
 }
 
 /// From a state that has just become unstable, changes to a stable branch that leaves `critical`, if there is one.

@@ -44,7 +44,7 @@ pub struct Equilibrium {
     pub(crate) state: Option<State>,
     pub(super) margin: Option<Margin>,
     /// With an automatic mesh: the greatest turn within an element, here and on the way.
-    pub(super) turn: f64,
+    pub(crate) turn: f64,
     pub(crate) turn_on_the_way: f64,
 }
 
@@ -96,9 +96,8 @@ impl<V: Lanes> ResultBuilder<V> {
     pub fn equilibrium(&mut self, newton: &Newton<V>, lane: usize) -> Result<&mut Equilibrium, Failure> {
         let system = newton.system();
         let of = |value: V| value.lanes()[lane];
-        let Equilibrium { summary, shape, state, margin, turn, turn_on_the_way, .. } = &mut self.equilibrium;
+        let Equilibrium { summary, shape, state, margin, turn, .. } = &mut self.equilibrium;
         *turn = system.problem.tolerance().map_or(0.0, |_| system.turn_in_element(lane));
-        *turn_on_the_way = *turn;
         *margin = self.margins.as_ref().and_then(|margins| margins.of_lane(lane));
         *summary = Summary {
             u_end: of(self.end[0]),

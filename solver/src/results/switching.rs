@@ -23,11 +23,10 @@ pub fn switched_off<V: Lanes>(system: &System<V>, lane: usize) -> Option<Mesh> {
     if mesh.spans.len() == 1 && problem.supports.iter().all(|support| support.held[CURVATURE].is_none()) {
         return None;
     }
-    let mut tying = mesh.spans.iter().flat_map(|span| &span.acting);
     let vanishes = |value: &Value| loading.value(*value).lanes()[lane] == 0.0;
-    if !tying.any(|acting| {
-        problem.model.kernel.terms[acting.term].ties != [false; 3] && acting.arguments.iter().any(vanishes)
-    }) {
+    let acting = mesh.spans.iter().flat_map(|span| &span.acting);
+    let tying = acting.filter(|acting| problem.model.kernel.terms[acting.term].ties.contains(&true));
+    if !tying.flat_map(|acting| &acting.arguments).any(vanishes) {
         return None;
     }
     let zeros = problem.program.zeros(|input| system.input(lane, input) == 0.0);
@@ -78,9 +77,6 @@ fn greatest_size<V: Lanes>(system: &System<V>, lane: usize, unknown: usize) -> f
     if unknown != CURVATURE {
         return at_joints;
     }
-    system
-        .cartesian
-        .iter()
-        .map(|local| of(local[LEFT + RATE]).hypot(of(local[LEFT + RATE + 1])))
-        .fold(at_joints, f64::max)
+    let at_node = |local: &[V; 12]| of(local[LEFT + RATE]).hypot(of(local[LEFT + RATE + 1]));
+    system.cartesian.iter().map(at_node).fold(at_joints, f64::max)
 }
