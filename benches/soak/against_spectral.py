@@ -115,7 +115,7 @@ class History:
         while np.linalg.eigvalsh(tangent + tangent.T + 2 * shift * metric)[0] <= 0:
             shift *= 10
             if shift > 1e8:
-                raise NoRestError
+                return -shift, np.zeros(self.size)
         if self.conservative:
             inverses, modes = eigh(
                 metric, (tangent + tangent.T) / 2 + shift * metric, subset_by_index=[len(metric) - 1] * 2
@@ -203,7 +203,7 @@ class History:
             if found and (is_stable or not stable):
                 speed = self.turn(found[1], found[0] - y) / (goal - s)
                 y, s, length, stable = found[0], goal, min(1.5 * length, LONGEST), is_stable
-            elif length > SHORTEST * max(s, 1e-4):
+            elif length > SHORTEST * max(s, 1e-10):
                 length, speed = length / 3, 1.5 * speed
             else:
                 s, length, speed = min(s * (1 + BEYOND), 1.0), s * BEYOND, np.inf
