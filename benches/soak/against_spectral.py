@@ -26,7 +26,7 @@ from scipy.linalg import eigh, null_space
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests" / "reference"))
 from spectral import Beam, complete
 
-Vector = NDArray[np.float64]
+Vector = NDArray[np.floating[Any]]
 
 DEGREE = 18
 # Steps of the load: the longest, and the shortest, at which a critical point counts as found and is passed by BEYOND.
@@ -66,7 +66,8 @@ def compiled(start: str, end: str, has_gradient: bool) -> Callable[..., Any]:
         rates = jax.jacfwd(lambda z: [beam.fields(z)[name] for name in ("e", "theta")])(y[: beam.size])
         return beam.residual(y, p), jax.jacfwd(beam.residual)(y, p), fields, rates
 
-    return jax.jit(evaluate)
+    jitted: Callable[..., Any] = jax.jit(evaluate)
+    return jitted
 
 
 @dataclass
