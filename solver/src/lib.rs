@@ -8,10 +8,11 @@
 //! | `mesh` | topology, nodes, and the numbering of unknowns |
 //! | `assembly` | the state, its residual and tangent, the turning update |
 //! | `linear` | block elimination, faer's LU, eigenpairs |
-//! | `newton` | the one iteration, with an optional bordering row; step control; the predictor |
+//! | `newton` | the two halves of an iteration; convergence; step control; the predictor |
 //! | `results` | shapes, fields, reactions, sensitivities, the error estimate |
+//! | `lanes` | lets each lane go its own way, while all share their arithmetic |
 //! | `path` | the loading history, critical points, snapping, continuation, the search for equilibria |
-//! | `batch` | fills and refills lanes; a single case is a batch of one |
+//! | `batch` | sorts cases by mesh, and takes them from coarse meshes to fine ones; a single case is a batch of one |
 //!
 //! Code that is generic over `V` solves one case in each SIMD lane, and `f64` is its one-lane case.
 //!
@@ -30,6 +31,7 @@ macro_rules! vectorized {
 
 mod assembly;
 mod batch;
+mod lanes;
 mod linear;
 mod mesh;
 mod newton;
@@ -40,10 +42,11 @@ mod results;
 mod testing;
 
 pub use assembly::{Element, ElementTerm, Tangent, validate};
-pub use batch::{Batch, Engine, Followed, Series, solve};
+pub use batch::{Batch, Followed, Series, solve, trace, traces};
+pub use lanes::Engine;
 pub use linear::Method;
 pub use mesh::ELEMENT_LIMIT;
-pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, equilibria, trace};
+pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, equilibria};
 pub use problem::{
     Ending, Failure, Guard, Invalid, Load, Meshing, OnInstability, Problem, Program, Region, Support, Value, Waypoint,
 };

@@ -1,10 +1,11 @@
 //! Small problems with known answers, for the tests beside each method.
 
 use crate::assembly::{Checkpoint, System};
+use crate::lanes::{Engine, Lane, Setting, alone};
 use crate::linear::Method;
 use crate::mesh::{Layout, Mesh};
-use crate::newton::Newton;
 use crate::problem::{Load, Meshing, OnInstability, Problem, Program, Region, Support, Value};
+use crate::results::Wanted;
 use gradbeam_kernel::{Compiled, Model};
 use gradbeam_language::Operator;
 use std::collections::HashMap;
@@ -114,9 +115,14 @@ impl Beam {
         system
     }
 
-    /// At the straight, unloaded beam.
-    pub fn newton(problem: &Problem) -> Newton<'_, f64> {
-        Newton::unloaded(problem, &Layout::new(problem, &[0.0], None, 0).unwrap(), &[0.0], Method::Frontal)
+    /// Does `work` from the straight, unloaded beam.
+    pub fn in_lane(self, work: impl AsyncFn(&mut Lane)) {
+        let layout = Layout::new(&self.0, &[0.0], None, 0).unwrap();
+        let setting = Setting::new(&self.0, &layout.topology, 1, Engine::OneLane(Method::Frontal), Wanted::ALL);
+        alone(&setting, Method::Frontal, async |lane| {
+            lane.start(&[0.0], &layout.fractions);
+            work(lane).await;
+        });
     }
 }
 

@@ -20,10 +20,6 @@ pub struct DualSystem<'a> {
 }
 
 impl<'a> DualSystem<'a> {
-    pub fn new(system: &System<'a, f64>) -> Self {
-        Self::on_mesh(system, 0, system.mesh.clone())
-    }
-
     /// On a mesh with the same unknowns, where other terms may act.
     pub fn on_mesh<V>(system: &System<'a, V>, lane: usize, mesh: Arc<Mesh>) -> Self {
         let twin = System::new(system.problem, mesh, Dual::default(), system.loading.inputs.len());
@@ -31,19 +27,17 @@ impl<'a> DualSystem<'a> {
     }
 
     /// Takes up the system's inputs, of which `input` moves at the rate 1.
-    pub fn load<V: Lanes>(&mut self, system: &System<V>, input: Option<usize>) {
+    fn load<V: Lanes>(&mut self, system: &System<V>, input: usize) {
         let loading = self.twin.loading_mut();
         let twins = loading.fractions.iter_mut().chain(&mut loading.inputs);
         for (twin, value) in twins.zip(system.loading.fractions.iter().chain(&system.loading.inputs)) {
             *twin = value.lanes()[self.lane].into();
         }
-        if let Some(input) = input {
-            loading.inputs[input].slope = 1.0;
-        }
+        loading.inputs[input].slope = 1.0;
         self.twin.load();
     }
 
-    /// After `load`, the system in motion: its unknowns move at the rates in `step`, or not at all if that is empty.
+    /// After `write_rate_of_load`, the system in motion: its unknowns move at the rates in `step`, or not at all if that is empty.
     /// It is yet to be refreshed.
     pub fn moving<V: Lanes>(&mut self, system: &System<V>, step: &[V]) -> &mut System<'a, Dual> {
         let of = |value: &V| value.lanes()[self.lane];
@@ -58,7 +52,7 @@ impl<'a> DualSystem<'a> {
     /// ∂r/∂input and the rate of what supports prescribe, with the state at rest, written to this lane of `loads`. The
     /// step that this right-hand side gives is the derivative of the equilibrium by the input.
     pub fn write_rate_of_load<V: Lanes>(&mut self, system: &System<V>, input: usize, loads: &mut [ElementLoad<V>]) {
-        self.load(system, Some(input));
+        self.load(system, input);
         self.moving(system, &[]).refresh();
         for (index, load) in loads.iter_mut().enumerate() {
             let rates = self.rates_on(index).into_iter().chain(lift(&self.twin, index));
@@ -66,13 +60,6 @@ impl<'a> DualSystem<'a> {
                 part.lanes_mut()[self.lane] = rate.slope;
             }
         }
-    }
-
-    /// The same for a system of one lane.
-    pub fn rate_of_load(&mut self, system: &System<f64>, input: usize) -> Vec<ElementLoad<f64>> {
-        let mut loads = ElementLoad::none(system);
-        self.write_rate_of_load(system, input, &mut loads);
-        loads
     }
 
     /// An element's residual, as far as it moves.

@@ -26,8 +26,6 @@ pub struct System<'a, V> {
     pub state: Vec<V>,
     /// The negative pivots of the last tangent.
     negatives: V,
-    /// For each lane, the greatest `turn_in_element` that was noted since its case was set.
-    sharpest_turns: Vec<f64>,
     inputs_changed: bool,
     /// From `refresh`: each element's local unknowns as if no end were a joint.
     pub cartesian: Vec<[V; 12]>,
@@ -49,7 +47,6 @@ impl<'a, V: Compiled> System<'a, V> {
             loading: Loading::new(problem, &mesh, zero, inputs),
             state: vec![zero; mesh.state_size],
             negatives: zero,
-            sharpest_turns: Vec::new(),
             inputs_changed: true,
             cartesian: vec![[zero; 12]; elements],
             modal: vec![[zero; 12]; elements],
@@ -173,8 +170,6 @@ impl<V: Lanes> System<'_, V> {
             self.set_input(lane, *input, 0.0);
         }
         self.set_negative_pivots(lane, 0);
-        self.sharpest_turns.resize(self.lane_count(), 0.0);
-        self.sharpest_turns[lane] = 0.0;
     }
 
     /// About the greatest angle that the axis turns by within one element, as of the last `refresh`.
@@ -186,22 +181,6 @@ impl<V: Lanes> System<'_, V> {
         };
         let squares = self.cartesian.iter().flat_map(|local| [from_chord(local, LEFT), from_chord(local, RIGHT)]);
         2.0 * squares.fold(0.0, f64::max).sqrt()
-    }
-
-    /// Notes a state on the way, which an automatic mesh must be able to hold.
-    pub fn note_turn(&mut self, lane: usize) {
-        if self.problem.tolerance().is_some() {
-            self.include_turn(lane, self.turn_in_element(lane));
-        }
-    }
-
-    /// The same for a state that was reached elsewhere.
-    pub fn include_turn(&mut self, lane: usize, turn: f64) {
-        self.sharpest_turns[lane] = self.sharpest_turns[lane].max(turn);
-    }
-
-    pub fn sharpest_turn(&self, lane: usize) -> f64 {
-        self.sharpest_turns[lane]
     }
 
     pub fn fractions(&self, lane: usize) -> Vec<f64> {
@@ -256,7 +235,7 @@ impl System<'_, f64> {
     }
 
     pub fn least_stretch(&self) -> f64 {
-        self.slopes().map(|[du, dw]| (1.0 + du).hypot(dw)).fold(f64::MAX, f64::min)
+        self.slopes().map(|[du, dw]| (1.0 + du).powi(2) + dw * dw).fold(f64::MAX, f64::min).sqrt()
     }
 
     /// The change of bending energy in a turn of about a radian, which sets the scale of eigenvalues.
@@ -265,11 +244,11 @@ impl System<'_, f64> {
     }
 }
 
-fn lane_of<V: Lanes>(values: &[V], lane: usize) -> Vec<f64> {
+pub fn lane_of<V: Lanes>(values: &[V], lane: usize) -> Vec<f64> {
     values.iter().map(|value| value.lanes()[lane]).collect()
 }
 
-fn set_lane<V: Lanes>(values: &mut [V], lane: usize, from: &[f64]) {
+pub fn set_lane<V: Lanes>(values: &mut [V], lane: usize, from: &[f64]) {
     for (value, from) in values.iter_mut().zip(from) {
         value.lanes_mut()[lane] = *from;
     }

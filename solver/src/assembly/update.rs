@@ -165,6 +165,28 @@ pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
     change
 }
 
+/// Gives the iterated stresses their true values as of the last `refresh`, in the lanes where `share` is one.
+pub fn restress<V: Real>(system: &mut System<V>, share: V) {
+    vectorized!(system.zero, {
+        for index in 0..system.mesh.elements.len() {
+            advance_stresses(system, index, &[system.zero; 12], share);
+        }
+    })
+}
+
+/// Moves an element's iterated stresses a share of the way to their values after a modal step.
+#[inline(always)]
+fn advance_stresses<V: Real>(system: &mut System<V>, index: usize, step: &[V; 12], share: V) {
+    let mesh = &*system.mesh;
+    for acting in &mesh.span_of(index).acting {
+        if let Some(advance) = acting.routine(&system.code).advance {
+            let input = term_input(mesh, &system.loading, index, acting, &system.modal[index]);
+            let first = mesh.elements[index].iterates + acting.iterates.start;
+            advance(&input, step, share, &mut system.state[first..]);
+        }
+    }
+}
+
 /// One component of an element's section force after a step, to first order.
 #[inline(always)]
 fn force_after<V: Real>(chord: &Chord<V>, field: usize, step: &[V; 12], coupled: bool) -> V {
@@ -192,15 +214,9 @@ fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V 
         let mut modal = [system.zero; 12];
         for index in 0..system.mesh.elements.len() {
             let local = steps.next(system, index);
-            let mesh = &*system.mesh;
             element::to_modal(local, system.loading.extents[index].half, &mut modal);
-            for acting in &mesh.span_of(index).acting {
-                if let Some(advance) = acting.routine(&system.code).advance {
-                    let input = term_input(mesh, &system.loading, index, acting, &system.modal[index]);
-                    let first = mesh.elements[index].iterates + acting.iterates.start;
-                    advance(&input, &modal, share, &mut system.state[first..]);
-                }
-            }
+            advance_stresses(system, index, &modal, share);
+            let mesh = &*system.mesh;
             for field in 0..2 {
                 let force = &mut system.state[mesh.force_slot(index) + field];
                 let difference = force_after(&system.chords[index], field, local, mesh.coupled) - *force;

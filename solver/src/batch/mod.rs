@@ -1,11 +1,13 @@
 //! Many cases of one problem, one in each SIMD lane. A single case is a batch of one.
 
-mod fallback;
 mod groups;
 mod outlet;
+mod release;
+mod rows;
 mod run;
-mod scheduler;
 mod series;
+mod traces;
 
-pub use run::{Batch, Engine, solve};
+pub use run::{Batch, solve};
 pub use series::{Followed, Series};
+pub use traces::{trace, traces};

@@ -2,24 +2,14 @@
 
 use super::groups::{Groups, Job};
 use super::outlet::{Outlet, Sink};
-use super::scheduler::Scheduler;
+use super::rows::Rows;
 use super::series::Series;
+use crate::lanes::{Engine, Setting, side_by_side};
 use crate::linear::Method;
-use crate::mesh::Mesh;
-use crate::newton::Newton;
 use crate::problem::{Failure, Invalid, Problem};
 use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted};
-use gradbeam_kernel::{Compiled, InstructionSet, Lanes, WithLanes};
-use std::sync::Arc;
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
-
-/// What the cases run on.
-#[derive(Debug, Clone, Copy)]
-pub enum Engine {
-    /// The lanes of an instruction set, with the frontal method.
-    Lanes(InstructionSet),
-    OneLane(Method),
-}
 
 pub struct Batch<'a> {
     pub problem: &'a Problem,
@@ -58,59 +48,37 @@ impl Batch<'_> {
             }
         }
         for jobs in groups.into_jobs() {
-            let mesh = Arc::new(Mesh::new(self.problem, &jobs[0].layout.topology, &f64::code(self.problem.model)));
-            let group = Group { batch: self, mesh, jobs: &jobs, refinement, sink };
-            match self.engine {
-                Engine::Lanes(instructions) => instructions.run(group),
-                Engine::OneLane(method) => {
-                    group.solve(method, |mesh| Newton::on_mesh(self.problem, mesh, self.series.width, method));
-                }
-            }
+            self.solve_group(&jobs, refinement, sink);
         }
+    }
+
+    /// The jobs on one mesh.
+    fn solve_group(&self, jobs: &[Job], refinement: &mut Refinement<Equilibrium>, sink: Sink) {
+        let wanted = Wanted { state: self.wanted.state || !self.details.is_empty(), ..self.wanted };
+        let setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
+        let shared = RefCell::new((Outlet::new(&setting, self.details), refinement, sink));
+        let offer = |index: usize, result: Result<&mut Equilibrium, Failure>| {
+            let (outlet, refinement, sink) = &mut *shared.borrow_mut();
+            match result {
+                Ok(equilibrium) => {
+                    if let Assessment::Accepted { error } = refinement.assess(index, Ok(equilibrium)) {
+                        equilibrium.summary.error = error;
+                        outlet.pass_on(index, equilibrium, sink);
+                    }
+                }
+                Err(failure) => fail_if_final(refinement, index, failure, sink),
+            }
+        };
+        let rows = Rows { series: self.series, offer: &offer };
+        side_by_side(&setting, jobs, self.cancel, async |lane, job| rows.solve(lane, job).await);
+        let (mut outlet, _, sink) = shared.into_inner();
+        outlet.flush(sink);
     }
 }
 
 fn fail_if_final(refinement: &mut Refinement<Equilibrium>, index: usize, failure: Failure, sink: Sink) {
     if let Assessment::Failed(failure) = refinement.assess(index, Err(failure)) {
         sink(index, Err(failure));
-    }
-}
-
-/// The jobs on one mesh.
-struct Group<'g, 'a> {
-    batch: &'g Batch<'a>,
-    mesh: Arc<Mesh>,
-    jobs: &'g [Job],
-    refinement: &'g mut Refinement<Equilibrium>,
-    sink: Sink<'g>,
-}
-
-impl<'a> Group<'_, 'a> {
-    /// `newton` gives lanes on a mesh that solve by `method`.
-    fn solve<V: Lanes>(self, method: Method, newton: impl Fn(Arc<Mesh>) -> Newton<'a, V>) {
-        let Self { batch, mesh, jobs, refinement, sink } = self;
-        let wanted = Wanted { state: batch.wanted.state || !batch.details.is_empty(), ..batch.wanted };
-        let mut outlet = Outlet::new(batch.problem, mesh.clone(), batch.details, || newton(mesh.clone()));
-        let scheduler = Scheduler::new(newton(mesh), method, batch.series, jobs, wanted);
-        scheduler.run(batch.cancel, &mut |index, result| match result {
-            Ok(equilibrium) => {
-                if let Assessment::Accepted { error } = refinement.assess(index, Ok(equilibrium)) {
-                    equilibrium.summary.error = error;
-                    outlet.pass_on(index, equilibrium, sink);
-                }
-            }
-            Err(failure) => fail_if_final(refinement, index, failure, sink),
-        });
-        outlet.flush(sink);
-    }
-}
-
-impl WithLanes for Group<'_, '_> {
-    type Output = ();
-
-    fn run<V: Lanes + Compiled>(self, zero: V) {
-        let Batch { problem, series, .. } = *self.batch;
-        self.solve(Method::Frontal, |mesh| Newton::across_lanes(problem, mesh, zero, series.width));
     }
 }
 
@@ -134,10 +102,11 @@ mod tests {
     use super::*;
     use crate::assembly::Tangent;
     use crate::testing::{Beam, assert_near};
+    use gradbeam_kernel::InstructionSet;
 
     #[test]
     fn every_engine_gives_each_row_once_as_solve_does() {
-        // More rows than lanes, so that lanes are refilled; and past Euler's load, so that some need the fallback.
+        // More rows than lanes, so that lanes are refilled; and past Euler's load, so that some buckle.
         let problem = Beam::column().swept_force(1.0, [-1.0, 0.0]).tolerance(1e-6).problem();
         let first_rows: Vec<f64> = (1..=19).flat_map(|load| [0.0, f64::from(load)]).collect();
         let series = Series { first_rows: &first_rows, width: 2, followed: None };

@@ -9,7 +9,7 @@ mod pivoted;
 mod solver;
 mod sparse_lu;
 
-pub use eigen::{Eigenpair, comparable_eigenvalue, follow_pair, nearest_eigenvalue, nearest_pairs, watched_eigenvalue};
+pub use eigen::{Eigenpair, comparable_eigenvalue, inverse_pass, random_mode};
 pub use frontal::Frontal;
 pub use method::Method;
 pub use solver::LinearSolver;

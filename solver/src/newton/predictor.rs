@@ -45,7 +45,7 @@ impl<V: Lanes> Predictor<V> {
 
     /// Starts a new history, in which nothing of the lane's last case is left.
     pub fn clear(&mut self, lane: usize) {
-        self.histories[lane].count = 0;
+        self.restart(lane);
         for value in self.table.as_flattened_mut() {
             value.lanes_mut()[lane] = 0.0;
         }

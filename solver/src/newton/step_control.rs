@@ -183,9 +183,9 @@ impl StepControl {
         self
     }
 
-    /// The rest of the leg at another pace, from an equilibrium past a stall.
-    pub fn rest_from(&self, value: f64, pace: Pace) -> Self {
-        let mut rest = Self { longest: self.longest, ..Self::new(self.input, value, self.target, pace) };
+    /// The rest of the leg at a steady pace, from an equilibrium past a stall.
+    pub fn rest_from(&self, value: f64) -> Self {
+        let mut rest = Self { longest: self.longest, ..Self::new(self.input, value, self.target, Pace::Steady) };
         rest.try_step((value - self.kept).abs());
         rest
     }

@@ -3,8 +3,7 @@
 //! Unloaded it may point anywhere. The least load turns it, all but rigidly, and the path starts from there.
 
 use super::snap::descend;
-use crate::assembly::step_size;
-use crate::newton::Newton;
+use crate::lanes::Lane;
 use crate::problem::{Failure, Invalid};
 
 /// It turns under the share of the loads that bends it by about this, in radians.
@@ -13,21 +12,20 @@ const NEARLY_RIGID: f64 = 0.02;
 const NEUTRAL: f64 = 1e-7;
 
 /// From the unloaded beam to a stable state under a share of the loads.
-pub fn align(newton: &mut Newton<f64>) -> Result<(), Failure> {
-    let load_factor = newton.system().problem.load_factor();
-    newton.set_input(load_factor, 1.0)?;
-    let shift = newton.system().energy_scale();
-    let step = newton.linearise(Some(shift)).to_vec();
-    let bending = step_size(newton.system(), &step);
-    if bending == 0.0 && !is_held_or_tipped(newton) {
+pub async fn align(lane: &mut Lane<'_>) -> Result<(), Failure> {
+    let load_factor = lane.problem().load_factor();
+    lane.set_input(load_factor, 1.0)?;
+    let shift = lane.energy_scale();
+    let bending = lane.linearise_shifted(shift).await.size;
+    if bending == 0.0 && !is_held_or_tipped(lane).await {
         return Err(Invalid::FreeToTurn.into());
     }
-    newton.set_input(load_factor, (NEARLY_RIGID / bending).min(1.0))?;
-    descend(newton, load_factor)
+    lane.set_input(load_factor, (NEARLY_RIGID / bending).min(1.0))?;
+    descend(lane, load_factor).await
 }
 
 /// Whether loads that leave the straight beam at rest have any stiffness against its turning, of either sign.
-fn is_held_or_tipped(newton: &mut Newton<f64>) -> bool {
-    newton.linearise(None);
-    newton.nearest_eigenvalue() > NEUTRAL * newton.system().energy_scale()
+async fn is_held_or_tipped(lane: &mut Lane<'_>) -> bool {
+    lane.linearise().await;
+    lane.nearest_eigenvalue().await > NEUTRAL * lane.energy_scale()
 }

@@ -2,8 +2,8 @@
 
 use super::continuation::{Continuation, Direction, Point};
 use super::modes::upward_sign;
+use super::plain::converge_near_singular;
 use crate::assembly::Checkpoint;
-use crate::newton::converge_near_singular;
 use crate::results::Shape;
 
 /// The most coincident modes that are looked at.
@@ -33,8 +33,8 @@ const LEADS_ON: f64 = 1e-8;
 
 /// The first points of the branches that leave a branch point along `modes`, across the path `own`.
 /// Each is near enough for its input to be within `reach` of the critical one.
-pub fn leaving_branches(
-    continuation: &mut Continuation,
+pub async fn leaving_branches(
+    continuation: &mut Continuation<'_, '_>,
     critical: &Checkpoint,
     modes: &[Vec<f64>],
     own: &Direction,
@@ -48,12 +48,14 @@ pub fn leaving_branches(
         if continuation.inner(&across, &across) < ALONG_THE_PATH {
             let size = critical.inputs[continuation.input].abs().max(LEAST_INPUT * continuation.scale);
             let change = (TRUNK_DISTANCE * size).min(reach);
-            found.extend([change, -change].into_iter().filter_map(|change| onto_trunk(continuation, critical, change)));
+            for change in [change, -change] {
+                found.extend(onto_trunk(continuation, critical, change).await);
+            }
             continue;
         }
         let across = continuation.unit(&across);
         for sign in [1.0, -1.0] {
-            if let Some(point) = onto_side_branch(continuation, critical, &across, sign, reach)
+            if let Some(point) = onto_side_branch(continuation, critical, &across, sign, reach).await
                 && !found.iter().any(|known| on_one_branch(continuation, critical, known, &point))
             {
                 found.push(point);
@@ -72,64 +74,69 @@ fn trial_directions(modes: &[Vec<f64>]) -> Vec<Direction> {
     directions
 }
 
-fn onto_side_branch(
-    continuation: &mut Continuation,
+async fn onto_side_branch(
+    continuation: &mut Continuation<'_, '_>,
     critical: &Checkpoint,
     across: &Direction,
     sign: f64,
     reach: f64,
 ) -> Option<Point> {
-    (0..AMPLITUDES).find_map(|shortenings| {
+    for shortenings in 0..AMPLITUDES {
         let amplitude = sign * FIRST_AMPLITUDE / SHORTENING.powi(shortenings);
-        let (point, _) = continuation.advance(critical, &across.times(amplitude), across)?;
-        ((continuation.value(&point) - critical.inputs[continuation.input]).abs() <= reach).then_some(point)
-    })
+        if let Some((point, _)) = continuation.advance(critical, &across.times(amplitude), across).await
+            && (continuation.value(&point) - critical.inputs[continuation.input]).abs() <= reach
+        {
+            return Some(point);
+        }
+    }
+    None
 }
 
 fn on_one_branch(continuation: &Continuation, critical: &Checkpoint, known: &Point, new: &Point) -> bool {
-    let from_critical = continuation.newton.distance(critical, &new.checkpoint);
+    let from_critical = continuation.lane.distance(critical, &new.checkpoint);
     continuation.inner(&known.direction, &new.direction) > SAME_DIRECTION
         && continuation.distance(known, new) < SAME_PLACE * from_critical
 }
 
 /// The point of a pitchfork's trunk where the input has moved by `change`. From the branch point itself the side
 /// branch is too far to attract Newton's method.
-fn onto_trunk(continuation: &mut Continuation, critical: &Checkpoint, change: f64) -> Option<Point> {
+async fn onto_trunk(continuation: &mut Continuation<'_, '_>, critical: &Checkpoint, change: f64) -> Option<Point> {
     let input = continuation.input;
-    let newton = &mut *continuation.newton;
-    newton.restore(critical);
-    newton.set_input(input, critical.inputs[input] + change).ok()?;
-    if !converge_near_singular(newton) {
+    let lane = &mut *continuation.lane;
+    lane.restore(critical);
+    lane.set_input(input, critical.inputs[input] + change).ok()?;
+    if !converge_near_singular(lane).await {
         return None;
     }
-    let along = Direction::of_input(newton.system(), change);
-    let on_trunk = newton.checkpoint();
-    let (point, _) = continuation.advance(&on_trunk, &along.times(TOKEN_STEP), &along)?;
+    let along = Direction::of_input(lane.mesh(), change);
+    let on_trunk = lane.checkpoint();
+    let (point, _) = continuation.advance(&on_trunk, &along.times(TOKEN_STEP), &along).await?;
     Some(point)
 }
 
 /// A point on a stable branch that leaves a branch point with its input moving the way of `reach`: the one with a
 /// positive `w_max`, if there is a choice.
-pub fn stable_branch(
-    continuation: &mut Continuation,
+pub async fn stable_branch(
+    continuation: &mut Continuation<'_, '_>,
     critical: &Checkpoint,
     modes: &[Vec<f64>],
     own: &Direction,
     reach: f64,
 ) -> Option<Point> {
-    let mut branches = leaving_branches(continuation, critical, modes, own, reach.abs());
+    let mut branches = leaving_branches(continuation, critical, modes, own, reach.abs()).await;
     branches.retain(|point| {
         // On a branch that is all but level, round-off moves the critical input by more than the branch does.
-        let by_tangent = point.direction.rate * continuation.newton.distance(critical, &point.checkpoint) / 2.0;
+        let by_tangent = point.direction.rate * continuation.lane.distance(critical, &point.checkpoint) / 2.0;
         let moved = continuation.value(point) - critical.inputs[continuation.input];
         let progress = (moved * reach.signum()).max(by_tangent * reach.signum());
         point.checkpoint.negatives == 0 && progress > LEADS_ON * continuation.scale
     });
-    let newton = &mut *continuation.newton;
+    let lane = &mut *continuation.lane;
     branches.into_iter().min_by_key(|point| {
-        newton.restore(&point.checkpoint);
-        let leans_down = !Shape::of(newton.system_mut()).leans_up();
-        let heads_down = upward_sign(newton, &point.direction.step) < 0.0;
+        lane.restore(&point.checkpoint);
+        let system = lane.system();
+        let leans_down = !Shape::of(system).leans_up();
+        let heads_down = upward_sign(system, &point.direction.step) < 0.0;
         (leans_down, heads_down)
     })
 }

@@ -1,8 +1,10 @@
 //! Steps along a path with the input as an unknown: pseudo-arclength continuation.
 
 use super::modes::scaled;
-use crate::assembly::{Checkpoint, DualSystem, System, dot};
-use crate::newton::{Action, Border, Convergence, Correction, Newton, Rule};
+use crate::assembly::Checkpoint;
+use crate::lanes::Lane;
+use crate::mesh::Mesh;
+use crate::newton::Convergence;
 
 /// Corrections below this share of the step need not shrink: the input may start to move only once the stresses have
 /// caught up with the predictor.
@@ -19,8 +21,8 @@ pub struct Direction {
 
 impl Direction {
     /// A change of the input alone.
-    pub fn of_input(system: &System<f64>, rate: f64) -> Self {
-        Self { step: vec![0.0; system.mesh.unknowns], rate }
+    pub fn of_input(mesh: &Mesh, rate: f64) -> Self {
+        Self { step: vec![0.0; mesh.unknowns], rate }
     }
 
     pub fn times(&self, factor: f64) -> Self {
@@ -48,17 +50,16 @@ pub struct Drift {
 }
 
 /// One case that moves along its paths in one input.
-pub struct Continuation<'n, 'a> {
-    pub newton: &'n mut Newton<'a, f64>,
-    dual: DualSystem<'a>,
+pub struct Continuation<'n, 'l> {
+    pub lane: &'n mut Lane<'l>,
     pub input: usize,
     /// The change of the input that counts as much as a radian of turning.
     pub scale: f64,
 }
 
-impl<'n, 'a> Continuation<'n, 'a> {
-    pub fn new(newton: &'n mut Newton<'a, f64>, input: usize, scale: f64) -> Self {
-        Self { dual: DualSystem::new(newton.system()), newton, input, scale }
+impl<'n, 'l> Continuation<'n, 'l> {
+    pub fn new(lane: &'n mut Lane<'l>, input: usize, scale: f64) -> Self {
+        Self { lane, input, scale }
     }
 
     /// The input at a point.
@@ -67,12 +68,12 @@ impl<'n, 'a> Continuation<'n, 'a> {
     }
 
     pub fn distance(&self, a: &Point, b: &Point) -> f64 {
-        self.newton.distance(&a.checkpoint, &b.checkpoint)
+        self.lane.distance(&a.checkpoint, &b.checkpoint)
     }
 
     /// The inner product that arc length is measured in.
     pub fn inner(&self, a: &Direction, b: &Direction) -> f64 {
-        dot(self.newton.system(), &a.step, &b.step) + (a.rate / self.scale) * (b.rate / self.scale)
+        self.lane.dot(&a.step, &b.step) + (a.rate / self.scale) * (b.rate / self.scale)
     }
 
     pub fn norm(&self, direction: &Direction) -> f64 {
@@ -84,75 +85,66 @@ impl<'n, 'a> Continuation<'n, 'a> {
     }
 
     /// The present equilibrium, with the input moving the way of `heading`.
-    pub fn start(&mut self, heading: f64) -> Point {
-        let checkpoint = self.newton.checkpoint();
-        self.newton.linearise(None);
-        let step = self.newton.solve(self.dual.rate_of_load(self.newton.system(), self.input));
+    pub async fn start(&mut self, heading: f64) -> Point {
+        let checkpoint = self.lane.checkpoint();
+        self.lane.linearise().await;
+        let step = self.lane.slope(self.input).await;
         Point { checkpoint, direction: self.unit(&Direction { step, rate: 1.0 }).times(heading) }
     }
 
+    /// The size of the eigenvalue nearest to zero at a point. The state is left there.
+    pub async fn eigenvalue_at(&mut self, point: &Point) -> f64 {
+        self.lane.restore(&point.checkpoint);
+        self.lane.linearise().await;
+        self.lane.nearest_eigenvalue().await
+    }
+
     /// Goes from `from` by `predictor`, then back to the path at right angles to `normal`.
-    pub fn advance(&mut self, from: &Checkpoint, predictor: &Direction, normal: &Direction) -> Option<(Point, Drift)> {
-        self.newton.restore(from);
-        self.newton.linearise(None);
-        self.newton.set_input(self.input, from.inputs[self.input] + predictor.rate).ok()?;
-        self.newton.displace(&predictor.step, 1.0);
-        let mut corrector = Corrector {
-            convergence: Convergence::near_singular(SLACK * self.norm(predictor)),
-            dual: &mut self.dual,
-            input: self.input,
-            scale: self.scale,
-            normal,
-            drift: None,
-            slope: Vec::new(),
-        };
-        let drift = self.newton.run(&mut corrector)?;
-        let tangent = Direction { step: corrector.slope, rate: 1.0 };
-        let direction = self.unit(&tangent).times(self.inner(&tangent, predictor).signum());
-        Some((Point { checkpoint: self.newton.checkpoint(), direction }, drift))
-    }
-}
-
-/// Newton's method bordered by the condition that corrections stay in the plane across `normal`.
-struct Corrector<'c, 'a> {
-    convergence: Convergence,
-    dual: &'c mut DualSystem<'a>,
-    input: usize,
-    scale: f64,
-    normal: &'c Direction,
-    drift: Option<Drift>,
-    /// The derivative of the state by the input, at the last iterate.
-    slope: Vec<f64>,
-}
-
-impl Rule<f64> for Corrector<'_, '_> {
-    /// `None` if it did not converge.
-    type Outcome = Option<Drift>;
-
-    fn border(&mut self, system: &System<f64>) -> Option<Border<'_, f64>> {
-        let column = self.dual.rate_of_load(system, self.input);
-        let corner = (self.normal.rate / self.scale) * (1.0 / self.scale);
-        Some(Border { input: self.input, column, row: &self.normal.step, corner })
-    }
-
-    fn judge(&mut self, system: &System<f64>, correction: Correction<f64>) -> Action<f64, Self::Outcome> {
-        let Some(bordered) = correction.bordered else { return Action::Stop(None) };
-        self.slope.clone_from(&bordered.slope);
-        let of_input = bordered.change.abs() / self.scale;
-        self.drift.get_or_insert_with(|| {
-            let square = dot(system, correction.step, correction.step);
-            Drift { of_state: square.sqrt(), with_input: (square + of_input * of_input).sqrt() }
-        });
-        let size = correction.size + of_input;
-        if self.convergence.contracts(size) && size <= MAX_CORRECTION { Action::Take(1.0) } else { Action::Stop(None) }
-    }
-
-    fn conclude(&mut self, system: &mut System<f64>, force_change: f64) -> Option<Self::Outcome> {
-        if system.loading.faults.check(0).is_err() {
-            return Some(None);
+    pub async fn advance(
+        &mut self,
+        from: &Checkpoint,
+        predictor: &Direction,
+        normal: &Direction,
+    ) -> Option<(Point, Drift)> {
+        self.lane.restore(from);
+        self.lane.linearise().await;
+        self.displace(predictor).await?;
+        let mut convergence = Convergence::near_singular(SLACK * self.norm(predictor));
+        let mut first_drift = None;
+        loop {
+            let (correction, tangent) = self.correct(normal).await;
+            let drift = *first_drift.get_or_insert_with(|| self.drift(&correction));
+            let size = self.lane.size_of(&correction.step) + correction.rate.abs() / self.scale;
+            if !(convergence.contracts(size) && size <= MAX_CORRECTION) {
+                return None;
+            }
+            let force_change = self.displace(&correction).await?;
+            // The first iterate has the stresses of the predictor, so its inertia and tangent are not the path's.
+            if convergence.count > 1 && convergence.is_done(force_change) {
+                let direction = self.unit(&tangent).times(self.inner(&tangent, predictor).signum());
+                return Some((Point { checkpoint: self.lane.checkpoint(), direction }, drift));
+            }
         }
-        // The first iterate has the stresses of the predictor, so its inertia and tangent are not the path's.
-        (self.convergence.count > 1 && self.convergence.is_done(force_change)).then_some(self.drift)
+    }
+
+    /// Newton's correction that stays in the plane across `normal`, and the path's tangent. With K δ₀ = −r and
+    /// K slope = −∂r/∂λ, it is δ₀ + δλ·slope: the block elimination of the bordered system.
+    async fn correct(&mut self, normal: &Direction) -> (Direction, Direction) {
+        self.lane.linearise().await;
+        let at_fixed_input = Direction { step: self.lane.step(), rate: 0.0 };
+        let tangent = Direction { step: self.lane.slope(self.input).await, rate: 1.0 };
+        let change = -self.inner(normal, &at_fixed_input) / self.inner(normal, &tangent);
+        (at_fixed_input.plus(change, &tangent), tangent)
+    }
+
+    /// Gives the relative change of the section forces, unless the input leaves its range.
+    async fn displace(&mut self, change: &Direction) -> Option<f64> {
+        self.lane.set_input(self.input, self.lane.input(self.input) + change.rate).ok()?;
+        Some(self.lane.displace(&change.step, 1.0).await)
+    }
+
+    fn drift(&self, correction: &Direction) -> Drift {
+        Drift { of_state: self.lane.dot(&correction.step, &correction.step).sqrt(), with_input: self.norm(correction) }
     }
 }
 
@@ -164,14 +156,14 @@ mod tests {
 
     #[test]
     fn a_step_under_an_end_couple_lands_on_the_circle_and_keeps_its_length() {
-        let problem = Beam::cantilever().with("EA", 1e10).couple(1.0, 1.0).problem();
-        let mut newton = Beam::newton(&problem);
-        let tip_angle = newton.system().mesh.elements[7].right.at + THETA;
-        let mut continuation = Continuation::new(&mut newton, 0, 1.0);
-        let start = continuation.start(1.0);
-        let (next, _) = continuation.advance(&start.checkpoint, &start.direction.times(0.1), &start.direction).unwrap();
-        // θ = couple·x, whose mean square is a third of the couple's.
-        assert_near(continuation.value(&next), 0.1 / (4.0_f64 / 3.0).sqrt(), 1e-4);
-        assert_near(next.checkpoint.state[tip_angle], continuation.value(&next), 1e-9);
+        Beam::cantilever().with("EA", 1e10).couple(1.0, 1.0).in_lane(async |lane| {
+            let tip_angle = lane.mesh().elements[7].right.at + THETA;
+            let mut continuation = Continuation::new(lane, 0, 1.0);
+            let Point { checkpoint, direction } = continuation.start(1.0).await;
+            let (next, _) = continuation.advance(&checkpoint, &direction.times(0.1), &direction).await.unwrap();
+            // θ = couple·x, whose mean square is a third of the couple's.
+            assert_near(continuation.value(&next), 0.1 / (4.0_f64 / 3.0).sqrt(), 1e-4);
+            assert_near(next.checkpoint.state[tip_angle], continuation.value(&next), 1e-9);
+        });
     }
 }

@@ -2,11 +2,12 @@
 
 use super::branches::{MODE_LIMIT, stable_branch};
 use super::continuation::{Continuation, Direction, Point};
+use super::plain::converge_near_singular;
 use super::snap::descend;
 use crate::assembly::Checkpoint;
-use crate::newton::{Newton, StepControl, converge_near_singular};
+use crate::lanes::Lane;
+use crate::newton::StepControl;
 use crate::problem::{Failure, OnInstability, Waypoint};
-use crate::results::Passage;
 
 /// The path is looked for this far beyond the critical point, as a share of the leg's scale.
 const BEYOND: f64 = 1e-4;
@@ -32,81 +33,83 @@ enum Crossing {
 }
 
 /// From where a close leg stalled, to an equilibrium a little further on.
-pub fn pass(newton: &mut Newton<f64>, leg: &StepControl) -> Result<Passage, Failure> {
-    let unstable_from = Some(Waypoint { input: leg.input, value: leg.kept });
-    Ok(match cross_at_either_scale(newton, leg)? {
-        Crossing::Onward | Crossing::Switch => Passage::default(),
-        Crossing::Unstable => Passage { snapped: false, unstable_from },
-        Crossing::Snap => Passage { snapped: true, unstable_from: None },
-    })
+pub async fn pass(lane: &mut Lane<'_>, leg: &StepControl) -> Result<(), Failure> {
+    let here = Waypoint { input: leg.input, value: leg.kept };
+    match cross_at_either_scale(lane, leg).await? {
+        Crossing::Onward | Crossing::Switch => {}
+        Crossing::Unstable => _ = lane.way.passage.unstable_from.get_or_insert(here),
+        Crossing::Snap => lane.way.passage.snapped = true,
+    }
+    lane.way.last_critical = Some(here);
+    Ok(())
 }
 
 /// A stall very near the start of a leg has two causes. A slender beam may buckle at a billionth of the leg, and then
 /// the way gone is the scale that keeps its modes apart. Or the leg starts on a critical point, and that way is noise.
-fn cross_at_either_scale(newton: &mut Newton<f64>, leg: &StepControl) -> Result<Crossing, Failure> {
-    let critical = newton.checkpoint();
+async fn cross_at_either_scale(lane: &mut Lane<'_>, leg: &StepControl) -> Result<Crossing, Failure> {
+    let critical = lane.checkpoint();
     if leg.own_scale() > 0.0 && leg.own_scale() < leg.scale() {
-        if let Ok(decided @ (Crossing::Switch | Crossing::Snap)) = cross(newton, leg, leg.own_scale()) {
+        if let Ok(decided @ (Crossing::Switch | Crossing::Snap)) = cross(lane, leg, leg.own_scale()).await {
             return Ok(decided);
         }
-        newton.restore(&critical);
+        lane.restore(&critical);
     }
-    cross(newton, leg, leg.scale())
+    cross(lane, leg, leg.scale()).await
 }
 
-fn cross(newton: &mut Newton<f64>, leg: &StepControl, scale: f64) -> Result<Crossing, Failure> {
-    let critical = newton.checkpoint();
+async fn cross(lane: &mut Lane<'_>, leg: &StepControl, scale: f64) -> Result<Crossing, Failure> {
+    let critical = lane.checkpoint();
     let left = leg.target - leg.kept;
     let distance = BEYOND * scale;
     let beyond = if left.abs() <= distance { leg.target } else { leg.kept + distance.copysign(left) };
-    let start_again = |newton: &mut Newton<f64>| {
-        newton.restore(&critical);
-        newton.set_input(leg.input, beyond)
+    let start_again = |lane: &mut Lane| {
+        lane.restore(&critical);
+        lane.set_input(leg.input, beyond)
     };
-    start_again(newton)?;
-    if converge_near_singular(newton) {
-        if newton.negatives() == 0 {
-            let has_jumped = leg.is_at_fold && gap_to(newton, leg.input, scale, &critical) > LEAST_JUMP;
+    start_again(lane)?;
+    if converge_near_singular(lane).await {
+        if lane.negatives() == 0 {
+            let has_jumped = leg.is_at_fold && gap_to(lane, leg.input, scale, &critical).await > LEAST_JUMP;
             return Ok(if has_jumped { Crossing::Snap } else { Crossing::Onward });
         }
         let was_stable = critical.negatives == 0;
-        if was_stable && take_stable_branch(newton, leg, scale, &critical) {
+        if was_stable && take_stable_branch(lane, leg, scale, &critical).await {
             return Ok(Crossing::Switch);
         }
-        let stays = !was_stable || newton.system().problem.on_instability == OnInstability::Stay;
-        match gap_to(newton, leg.input, scale, &critical) < WIDEST_GAP {
+        let stays = !was_stable || lane.problem().on_instability == OnInstability::Stay;
+        match gap_to(lane, leg.input, scale, &critical).await < WIDEST_GAP {
             true if stays => return Ok(if was_stable { Crossing::Unstable } else { Crossing::Onward }),
             true => {}
-            false => start_again(newton)?,
+            false => start_again(lane)?,
         }
     } else {
-        start_again(newton)?;
+        start_again(lane)?;
     }
-    descend(newton, leg.input)?;
-    let has_moved = newton.distance(&critical, &newton.checkpoint()) > LEAST_SNAP;
+    descend(lane, leg.input).await?;
+    let has_moved = lane.distance(&critical, &lane.checkpoint()) > LEAST_SNAP;
     Ok(if has_moved { Crossing::Snap } else { Crossing::Onward })
 }
 
 /// How far the present state's path misses `critical`. A slight imperfection turns a branch point into a fold, and
 /// leaves another branch just beyond it, which Newton's method may find.
-fn gap_to(newton: &mut Newton<f64>, input: usize, scale: f64, critical: &Checkpoint) -> f64 {
-    let Point { checkpoint, direction } = Continuation::new(newton, input, scale).start(1.0);
-    newton.displace(&direction.step, (critical.inputs[input] - checkpoint.inputs[input]) / direction.rate);
-    let gap = newton.distance(critical, &newton.checkpoint());
-    newton.restore(&checkpoint);
+async fn gap_to(lane: &mut Lane<'_>, input: usize, scale: f64, critical: &Checkpoint) -> f64 {
+    let Point { checkpoint, direction } = Continuation::new(lane, input, scale).start(1.0).await;
+    lane.displace(&direction.step, (critical.inputs[input] - checkpoint.inputs[input]) / direction.rate).await;
+    let gap = lane.distance(critical, &lane.checkpoint());
+    lane.restore(&checkpoint);
     gap
 }
 
 /// From a state that has just become unstable, changes to a stable branch that leaves `critical`, if there is one.
-fn take_stable_branch(newton: &mut Newton<f64>, leg: &StepControl, scale: f64, critical: &Checkpoint) -> bool {
-    let own = newton.checkpoint();
-    newton.linearise(None);
-    let modes = newton.nearest_modes(own.negatives.min(MODE_LIMIT));
+async fn take_stable_branch(lane: &mut Lane<'_>, leg: &StepControl, scale: f64, critical: &Checkpoint) -> bool {
+    let own = lane.checkpoint();
+    lane.linearise().await;
+    let modes = lane.nearest_modes(own.negatives.min(MODE_LIMIT)).await;
     let left = leg.target - leg.kept;
     let reach = left.abs().clamp(MIN_BRANCH_REACH * scale, MAX_BRANCH_REACH * scale);
-    let trunk = Direction::of_input(newton.system(), left.signum());
-    let mut continuation = Continuation::new(newton, leg.input, scale);
-    let branch = stable_branch(&mut continuation, critical, &modes, &trunk, reach.copysign(left));
-    newton.restore(branch.as_ref().map_or(&own, |point| &point.checkpoint));
+    let trunk = Direction::of_input(lane.mesh(), left.signum());
+    let mut continuation = Continuation::new(lane, leg.input, scale);
+    let branch = stable_branch(&mut continuation, critical, &modes, &trunk, reach.copysign(left)).await;
+    lane.restore(branch.as_ref().map_or(&own, |point| &point.checkpoint));
     branch.is_some()
 }

@@ -2,9 +2,10 @@
 //!
 //! The residual is multiplied by Π (1 + 1/d²), with d the distance to a known equilibrium. That only rescales the step.
 
+use super::plain::converge;
 use super::snap::is_crushed;
 use crate::assembly::{Checkpoint, System};
-use crate::newton::{Action, Correction, Newton, Rule, converge};
+use crate::lanes::Lane;
 
 /// A start that has not come near an equilibrium by then is wandering.
 const ITERATION_LIMIT: usize = 40;
@@ -15,13 +16,22 @@ const NEAR: f64 = 1e-3;
 const FINAL_REACH: f64 = 1e-2;
 
 /// Tells whether the state converged to an equilibrium.
-pub fn converge_deflated(newton: &mut Newton<f64>, known: &[Checkpoint]) -> bool {
-    newton.run(&mut Deflation { known, iterations: 0 }) && converge(newton, FINAL_REACH)
-}
-
-struct Deflation<'k> {
-    known: &'k [Checkpoint],
-    iterations: usize,
+pub async fn converge_deflated(lane: &mut Lane<'_>, known: &[Checkpoint]) -> bool {
+    for _ in 0..ITERATION_LIMIT {
+        let size = lane.linearise().await.size;
+        let step = lane.step();
+        let system = lane.system();
+        if !size.is_finite() || is_crushed(system) {
+            return false;
+        }
+        if size < NEAR {
+            return converge(lane, FINAL_REACH).await;
+        }
+        let slope: f64 = known.iter().map(|known| logarithmic_slope(system, known, &step)).sum();
+        let most = MAX_TURN / size;
+        lane.take((1.0 / (1.0 - slope)).clamp(-most, most)).await;
+    }
+    false
 }
 
 /// The derivative of ln(1 + 1/d²) along a step, with d² the mean square difference of the mean slopes.
@@ -37,26 +47,4 @@ fn logarithmic_slope(system: &System<f64>, known: &Checkpoint, step: &[f64]) -> 
         }
     }
     -2.0 * along / (square * (1.0 + square))
-}
-
-impl Rule<f64> for Deflation<'_> {
-    /// Whether it came near an equilibrium.
-    type Outcome = bool;
-
-    fn judge(&mut self, system: &System<f64>, correction: Correction<f64>) -> Action<f64, bool> {
-        if !correction.size.is_finite() || is_crushed(system) {
-            return Action::Stop(false);
-        }
-        if correction.size < NEAR {
-            return Action::Stop(true);
-        }
-        let slope: f64 = self.known.iter().map(|known| logarithmic_slope(system, known, correction.step)).sum();
-        let most = MAX_TURN / correction.size;
-        Action::Take((1.0 / (1.0 - slope)).clamp(-most, most))
-    }
-
-    fn conclude(&mut self, _: &mut System<f64>, _: f64) -> Option<bool> {
-        self.iterations += 1;
-        (self.iterations == ITERATION_LIMIT).then_some(false)
-    }
 }

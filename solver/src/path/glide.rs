@@ -4,12 +4,15 @@
 //! Viscous steps creep along such a valley, because it is curved; and the mesh ripples its floor, so that the loop would
 //! stick between two nodes. A glide takes long steps along the soft mode, and rolls over the ripples.
 
-use crate::assembly::{dot, step_size};
+use super::modes::scaled;
+use super::plain::stiffened_step;
+use crate::lanes::Lane;
 use crate::linear::Eigenpair;
-use crate::newton::{Newton, stiffened_step};
 
-/// A valley is flat if its lowest eigenvalue is below this share of the next.
+/// A valley is flat if its lowest eigenvalue is below this share of the next. Rough estimates rule that out at the
+/// second share.
 const FLAT: f64 = 1e-3;
+const NEARLY_FLAT: f64 = 3.0 * FLAT;
 /// With this share of that next eigenvalue as a shift, a step goes down the valley's sides but hardly along it.
 const SHIFT: f64 = 0.02;
 /// The steps along the valley, in radians, and the most that are taken.
@@ -22,44 +25,61 @@ const SETTLING: usize = 3;
 const RIPPLE: f64 = 1e-5;
 const FALL: f64 = 1e-3;
 
-/// If the state lies in a flat valley that falls away at one end, goes there and gives `true`. Otherwise it stays.
-pub fn glide(newton: &mut Newton<f64>) -> bool {
-    let start = newton.checkpoint();
-    newton.linearise(None);
-    let pairs = newton.nearest_pairs(2);
-    let [soft, next] = [&pairs[0], &pairs[1]];
-    let falls_away = |sign: f64| {
-        newton.restore(&start);
-        follow_valley(newton, soft.mode.iter().map(|value| sign * value).collect(), next.size)
-    };
-    let has_left = soft.size < FLAT * next.size && [1.0, -1.0].into_iter().any(falls_away);
-    if !has_left {
-        newton.restore(&start);
+/// If the state of the last tangent lies in a flat valley that falls away at one end, goes there and gives `true`.
+/// Otherwise it stays.
+pub async fn glide(lane: &mut Lane<'_>) -> bool {
+    let rough = lane.rough_pairs(2).await;
+    if rough[0].size > NEARLY_FLAT * rough[1].size {
+        return false;
     }
-    has_left
+    let start = lane.checkpoint();
+    lane.linearise().await;
+    let pairs = lane.nearest_pairs(2).await;
+    let [soft, next] = [&pairs[0], &pairs[1]];
+    if soft.size < FLAT * next.size {
+        for sign in [1.0, -1.0] {
+            lane.restore(&start);
+            if follow_valley(lane, scaled(&soft.mode, sign), next.size).await {
+                return true;
+            }
+        }
+    }
+    lane.restore(&start);
+    false
 }
 
 /// Goes the way of `mode`, and tells whether the floor falls away before it rises. `across` is the next eigenvalue.
-fn follow_valley(newton: &mut Newton<f64>, mut mode: Vec<f64>, across: f64) -> bool {
+async fn follow_valley(lane: &mut Lane<'_>, mut mode: Vec<f64>, across: f64) -> bool {
     let shift = SHIFT * across;
     let mut height = 0.0;
     let mut lowest: f64 = 0.0;
     for _ in 0..STRIDE_LIMIT {
-        let step = newton.linearise(Some(shift)).to_vec();
-        let Eigenpair { size: stiffness, mode: along } = newton.follow_pair(mode);
-        let force = stiffness * dot(newton.system(), &step, &along);
-        let radian = 1.0 / step_size(newton.system(), &along);
+        lane.linearise_shifted(shift).await;
+        let step = lane.step();
+        let Eigenpair { size: stiffness, mode: along } = lane.follow_pair(&mode).await;
+        let force = stiffness * lane.dot(&step, &along);
+        let radian = 1.0 / lane.size_of(&along);
         height -= force * STRIDE / (across * radian);
         lowest = lowest.min(height);
         if height < -FALL {
             return true;
         }
-        newton.displace(&along, STRIDE * radian);
-        let settles = (0..SETTLING).all(|_| stiffened_step(newton, shift) < STRIDE);
-        if !settles || height > lowest + RIPPLE {
+        lane.displace(&along, STRIDE * radian).await;
+        if !settles(lane, shift).await || height > lowest + RIPPLE {
             break;
         }
         mode = along;
     }
     false
+}
+
+/// Brings a stride back to the floor, and tells whether that was near.
+async fn settles(lane: &mut Lane<'_>, shift: f64) -> bool {
+    for _ in 0..SETTLING {
+        let is_near = stiffened_step(lane, shift).await < STRIDE;
+        if !is_near {
+            return false;
+        }
+    }
+    true
 }

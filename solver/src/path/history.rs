@@ -2,104 +2,165 @@
 
 use super::alignment::align;
 use super::critical::pass;
+use super::leg::Leg;
+use crate::assembly::{Checkpoint, Tangent};
+use crate::lanes::{Lane, alone};
+use crate::linear::Method;
 use crate::mesh::Footing;
-use crate::newton::{LoadStepping, Newton, Outcome, Pace, StepControl, quick_leg, whole_leg};
+use crate::newton::{Pace, StepControl, Watch};
 use crate::problem::{Ending, Failure, Waypoint};
-use crate::results::Passage;
 
 /// A leg passes no further critical point once it has taken this many iterations.
 const ITERATION_LIMIT: usize = 10_000;
 
-/// Raises the loads, and goes through the stages.
-pub fn load_history(newton: &mut Newton<f64>) -> Result<(), Failure> {
-    for input in &newton.system().problem.history {
-        travel(newton, *input, 1.0)?;
+/// Raises the loads of a case that has just started, and goes through the stages.
+pub async fn load_history(lane: &mut Lane<'_>) -> Result<(), Failure> {
+    let problem = lane.problem();
+    let mut loading = Leg::quick(lane, problem.load_factor(), 1.0);
+    let has_arrived = loading.run(lane).await?;
+    lane.way.is_plain = has_arrived && loading.control.is_bold() && problem.history.len() == 1;
+    if !has_arrived {
+        let mut unloaded = lane.checkpoint_of(vec![0.0; lane.mesh().state_size]);
+        unloaded.inputs[problem.load_factor()] = 0.0;
+        recover(lane, &loading, &unloaded).await?;
+    }
+    for stage in &problem.history[1..] {
+        lane.note_turn();
+        travel(lane, *stage, 1.0).await?;
     }
     Ok(())
 }
 
-/// In long steps, as a batch's lanes go; and if those stall, again from the start in close ones.
-pub fn travel(newton: &mut Newton<f64>, input: usize, target: f64) -> Result<Passage, Failure> {
-    let control = quick_leg(newton.system(), 0, input, target);
-    if arrives(newton, control)? { Ok(Passage::default()) } else { travel_closely(newton, input, target) }
+/// In long steps; and if those stall, in close ones.
+async fn travel(lane: &mut Lane<'_>, input: usize, target: f64) -> Result<(), Failure> {
+    let origin = lane.checkpoint();
+    let mut leg = Leg::quick(lane, input, target);
+    if leg.run(lane).await? { Ok(()) } else { recover(lane, &leg, &origin).await }
+}
+
+/// Goes from row to row of a followed series.
+pub struct Follower {
+    input: usize,
+    /// That of the followed values.
+    range: f64,
+    watch: Option<Watch>,
+}
+
+impl Follower {
+    pub fn new(input: usize, range: f64) -> Self {
+        Self { input, range, watch: None }
+    }
+
+    /// If it fails, the lane goes back to the row that it was at.
+    pub async fn go_to(&mut self, lane: &mut Lane<'_>, target: f64) -> Result<(), Failure> {
+        let mut leg = Leg::to_next_row(lane, self.input, target, self.range, self.watch.take());
+        let outcome = leg.run(lane).await;
+        if outcome == Ok(true) {
+            self.watch = leg.watch;
+            return Ok(());
+        }
+        let mut origin = lane.checkpoint_of(lane.last_row());
+        origin.inputs[self.input] = leg.control.origin;
+        let outcome = match outcome {
+            Ok(_) => recover(lane, &leg, &origin).await,
+            Err(failure) => Err(failure),
+        };
+        lane.clear_predictor();
+        outcome.inspect_err(|_| lane.restore(&origin))
+    }
+}
+
+/// Finishes a leg that started at `origin` and stalled. It ends with the tangent of its last state.
+async fn recover(lane: &mut Lane<'_>, stalled: &Leg, origin: &Checkpoint) -> Result<(), Failure> {
+    let before = lane.way;
+    // Few cases come here, and their state is large.
+    match Box::pin(travel_closely(lane, stalled, origin)).await {
+        // Elimination without pivoting may be what failed.
+        Err(Failure::Ended(_, Ending::Exhausted)) if lane.setting.engine.method() == Method::Frontal => {
+            lane.way = before;
+            travel_with_pivoting(lane, &stalled.control, origin)?;
+            lane.linearise().await;
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+/// Repeats a leg in one lane, and takes the state at its end back.
+fn travel_with_pivoting(lane: &mut Lane, leg: &StepControl, origin: &Checkpoint) -> Result<(), Failure> {
+    let fractions = lane.fractions();
+    let (end, way, iterations) = alone(lane.setting, Method::Pivoted(Tangent::Exact), async |own| {
+        own.start(&origin.inputs, &fractions);
+        own.restore(origin);
+        own.way = lane.way;
+        travel(own, leg.input, leg.target).await.map(|()| (own.checkpoint(), own.way, own.iterations))
+    })?;
+    lane.restore(&end);
+    lane.way = way;
+    lane.way.left_lanes = true;
+    lane.iterations += iterations;
+    Ok(())
 }
 
 /// Goes right up to each critical point, and passes it.
-pub fn travel_closely(newton: &mut Newton<f64>, input: usize, target: f64) -> Result<Passage, Failure> {
-    let load_factor = newton.system().problem.load_factor();
-    if newton.input(load_factor) == 0.0 {
-        match newton.system().mesh.footing {
-            Footing::Supports => check_unloaded(newton)?,
-            Footing::Loads => align(newton)?,
+async fn travel_closely(lane: &mut Lane<'_>, stalled: &Leg, origin: &Checkpoint) -> Result<(), Failure> {
+    let StepControl { input, target, .. } = stalled.control;
+    lane.restore(origin);
+    if lane.input(lane.problem().load_factor()) == 0.0 {
+        match lane.mesh().footing {
+            Footing::Supports => check_unloaded(lane).await?,
+            Footing::Loads => align(lane).await?,
         }
     }
-    let last_iteration = newton.iterations(0) + ITERATION_LIMIT;
-    let mut passage = Passage::default();
-    let mut control = whole_leg(newton.system(), 0, input, target, Pace::Close);
-    while newton.iterations(0) < last_iteration {
-        control = match run_leg(newton, control)? {
-            None => return Ok(passage),
-            Some(stalled) if stalled.is_exhausted() => break,
-            Some(stalled) => stalled,
-        };
-        passage = passage.then(pass(newton, &control)?);
-        let beyond = newton.input(input);
-        if beyond == target || arrives(newton, control.rest_from(beyond, Pace::Steady))? {
-            return Ok(passage);
+    let last_iteration = lane.iterations + ITERATION_LIMIT;
+    let mut close = Leg::whole(lane, input, target, Pace::Close);
+    while lane.iterations < last_iteration {
+        if close.run(lane).await? {
+            return Ok(());
         }
-        control.resume_at(beyond);
+        let mut control = close.control;
+        if control.is_exhausted() {
+            break;
+        }
+        pass(lane, &control).await?;
+        let beyond = lane.checkpoint();
+        if beyond.inputs[input] == target {
+            lane.linearise().await;
+            return Ok(());
+        }
+        if Leg::new(control.rest_from(beyond.inputs[input])).run(lane).await? {
+            return Ok(());
+        }
+        lane.restore(&beyond);
+        control.resume_at(beyond.inputs[input]);
+        close = Leg::new(control);
     }
-    Err(Failure::Ended(Waypoint { input, value: newton.input(input) }, Ending::Exhausted))
+    Err(Failure::Ended(Waypoint { input, value: lane.input(input) }, Ending::Exhausted))
 }
 
 /// With no load the tangent has no negative eigenvalue. If it shows one, its inertia is round-off and guides nothing.
-fn check_unloaded(newton: &mut Newton<f64>) -> Result<(), Failure> {
-    let unloaded = newton.checkpoint();
-    newton.linearise(None);
-    let is_sound = newton.system().negative_pivots(0) == 0;
-    newton.restore(&unloaded);
-    if is_sound { Ok(()) } else { Err(Failure::RoundOff) }
-}
-
-/// Tells whether a leg arrives. If it stalls, the state goes back to its start.
-fn arrives(newton: &mut Newton<f64>, control: StepControl) -> Result<bool, Failure> {
-    let start = newton.checkpoint();
-    let has_stalled = run_leg(newton, control)?.is_some();
-    if has_stalled {
-        newton.restore(&start);
-    }
-    Ok(!has_stalled)
-}
-
-/// Gives the step control of a leg that stalls, and `None` for one that arrives.
-fn run_leg(newton: &mut Newton<f64>, control: StepControl) -> Result<Option<StepControl>, Failure> {
-    let mut stepping = LoadStepping::new(newton.system());
-    stepping.begin(newton.system_mut(), 0, control);
-    newton.run(&mut stepping);
-    newton.system_mut().load();
-    match stepping.take_outcome(0) {
-        Some(Outcome::Stalled(control)) => Ok(Some(control)),
-        Some(Outcome::Failed(failure)) => Err(failure),
-        Some(Outcome::Arrived) | None => Ok(None),
-    }
+async fn check_unloaded(lane: &mut Lane<'_>) -> Result<(), Failure> {
+    lane.linearise().await;
+    if lane.negative_pivots() == 0 { Ok(()) } else { Err(Failure::RoundOff) }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::{Wanted, equilibrium_of};
+    use crate::results::{Passage, Wanted, equilibrium_of};
     use crate::testing::{Beam, assert_near};
 
     #[test]
     fn a_perfect_column_takes_the_elastica_upwards() {
         // Euler's elastica with ends turned by 60°: P = 4 K(½)², w = 1/(2 K(½)), for the modulus ½.
         let complete_integral: f64 = 1.685_750_354_812_596;
-        let problem =
-            Beam::column().elements(32).with("EA", 1e10).force(1.0, [-4.0 * complete_integral.powi(2), 0.0]).problem();
-        let mut newton = Beam::newton(&problem);
-        assert_eq!(travel(&mut newton, 0, 1.0), Ok(Passage::default()));
-        let summary = equilibrium_of(&mut newton, Wanted::SUMMARY).unwrap().summary;
-        assert_near(summary.w_max, 0.5 / complete_integral, 1e-6);
-        assert_eq!(summary.unstable_modes, Some(0));
+        let column = Beam::column().elements(32).with("EA", 1e10).force(1.0, [-4.0 * complete_integral.powi(2), 0.0]);
+        column.in_lane(async |lane| {
+            assert_eq!(load_history(lane).await, Ok(()));
+            assert_eq!(lane.way.passage, Passage::default());
+            let summary = equilibrium_of(lane.system(), Wanted::SUMMARY).unwrap().summary;
+            assert_near(summary.w_max, 0.5 / complete_integral, 1e-6);
+            assert_eq!(summary.unstable_modes, Some(0));
+        });
     }
 }

@@ -48,9 +48,14 @@ impl Bracket {
 }
 
 /// A bracket around each event of a step of this length. `None` if its ends turn out not to lie on one path.
-pub fn isolate_events(continuation: &mut Continuation, step: Bracket, length: f64, range: f64) -> Option<Vec<Bracket>> {
+pub async fn isolate_events(
+    continuation: &mut Continuation<'_, '_>,
+    step: Bracket,
+    length: f64,
+    range: f64,
+) -> Option<Vec<Bracket>> {
     let mut bisection = Bisection { normal: step.before.direction.clone(), range, found: Vec::new() };
-    bisection.bisect(continuation, step, length)?;
+    bisection.bisect(continuation, step, length).await?;
     bisection.found.retain(Bracket::has_event);
     Some(bisection.found)
 }
@@ -63,7 +68,7 @@ struct Bisection {
 }
 
 impl Bisection {
-    fn bisect(&mut self, continuation: &mut Continuation, bracket: Bracket, length: f64) -> Option<()> {
+    async fn bisect(&mut self, continuation: &mut Continuation<'_, '_>, bracket: Bracket, length: f64) -> Option<()> {
         if !bracket.has_event() {
             return Some(());
         }
@@ -72,9 +77,15 @@ impl Bisection {
         // Where the input turns back it is stationary, so the state need not be pinned down as closely.
         let overshoot = (length * bracket.before.direction.rate).abs();
         let is_sharp = input_gap <= SHARP * size && overshoot <= SHARP * size || length < SHORTEST;
-        if !is_sharp && let Some(middle) = self.middle(continuation, &bracket, length) {
-            self.bisect(continuation, Bracket { before: bracket.before, after: middle.clone() }, length / 2.0)?;
-            return self.bisect(continuation, Bracket { before: middle, after: bracket.after }, length / 2.0);
+        if !is_sharp && let Some(middle) = self.middle(continuation, &bracket, length).await {
+            Box::pin(self.bisect(
+                continuation,
+                Bracket { before: bracket.before, after: middle.clone() },
+                length / 2.0,
+            ))
+            .await?;
+            return Box::pin(self.bisect(continuation, Bracket { before: middle, after: bracket.after }, length / 2.0))
+                .await;
         }
         let state_gap = continuation.distance(&bracket.before, &bracket.after);
         if state_gap > CONNECTED_STATE || input_gap > CONNECTED_INPUT * size {
@@ -91,12 +102,12 @@ impl Bisection {
         Some(())
     }
 
-    fn middle(&self, continuation: &mut Continuation, bracket: &Bracket, length: f64) -> Option<Point> {
+    async fn middle(&self, continuation: &mut Continuation<'_, '_>, bracket: &Bracket, length: f64) -> Option<Point> {
         let Point { checkpoint, direction } = &bracket.before;
         let cosine = continuation.inner(direction, &self.normal);
         let predictor =
             if cosine > ALIGNED { direction.times(0.5 * length / cosine) } else { self.normal.times(0.5 * length) };
-        let (mut middle, _) = continuation.advance(checkpoint, &predictor, &self.normal)?;
+        let (mut middle, _) = continuation.advance(checkpoint, &predictor, &self.normal).await?;
         if length < NOISY_TANGENT && !bracket.turns_back() {
             middle.direction = direction.clone();
         }

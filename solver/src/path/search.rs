@@ -5,13 +5,14 @@
 
 use super::deflation::converge_deflated;
 use super::history::load_history;
+use super::plain::converge;
 use super::record::{Branching, Trace};
 use super::seeds::seed_shape;
 use super::tracer::Tracer;
 use crate::assembly::{Checkpoint, System};
+use crate::lanes::{Engine, Lane, Setting, alone};
 use crate::linear::Method;
 use crate::mesh::{LEFT, Layout, RIGHT, THETA};
-use crate::newton::{Newton, converge};
 use crate::problem::{Failure, Problem};
 use crate::results::{Approximation, Equilibrium, Shape, Summary, Wanted, equilibrium_of, refine};
 use std::cmp::Ordering;
@@ -36,15 +37,13 @@ const LEAST_STRETCH: f64 = 0.6;
 pub fn equilibria(problem: &Problem, inputs: &[f64], method: Method) -> Result<Vec<Equilibrium>, Failure> {
     let (mut all, error) = refine(problem, LAST_LEVEL, |level| {
         let layout = Layout::new(problem, inputs, None, level)?;
-        let mut search = Search { newton: Newton::unloaded(problem, &layout, inputs, method), found: Vec::new() };
-        search.run(&problem.loaded(inputs))?;
-        let Search { mut newton, found } = search;
-        let polished = |state: &Checkpoint| {
-            newton.adopt(&layout.fractions, state);
-            converge(&mut newton, POLISH_REACH);
-            equilibrium_of(&mut newton, Wanted::ALL)
-        };
-        found.iter().map(polished).collect::<Result<Vec<_>, _>>()
+        let setting = Setting::new(problem, &layout.topology, inputs.len(), Engine::OneLane(method), Wanted::ALL);
+        alone(&setting, method, async |lane| {
+            lane.start(inputs, &layout.fractions);
+            let mut search = Search { lane, found: Vec::new() };
+            search.run(&problem.loaded(inputs)).await?;
+            search.polished().await
+        })
     })?;
     for equilibrium in &mut all {
         equilibrium.summary.error = error;
@@ -69,30 +68,30 @@ impl Approximation for Vec<Equilibrium> {
     }
 }
 
-struct Search<'a> {
-    newton: Newton<'a, f64>,
+struct Search<'n, 'l> {
+    lane: &'n mut Lane<'l>,
     found: Vec<Checkpoint>,
 }
 
-impl Search<'_> {
-    fn run(&mut self, inputs: &[f64]) -> Result<(), Failure> {
-        let straight = Checkpoint { inputs: inputs.to_vec(), ..self.newton.checkpoint() };
-        let history = load_history(&mut self.newton);
+impl Search<'_, '_> {
+    async fn run(&mut self, inputs: &[f64]) -> Result<(), Failure> {
+        let straight = Checkpoint { inputs: inputs.to_vec(), ..self.lane.checkpoint() };
+        let history = load_history(self.lane).await;
         if history.is_ok() {
             self.keep_if_new();
         }
         let mut unloaded = straight.clone();
         unloaded.inputs[self.load_factor()] = 0.0;
-        self.trace_from(&unloaded, 1.0, Branching::All);
+        self.trace_from(&unloaded, 1.0, Branching::All).await;
 
         let mut random = fastrand::Rng::with_seed(SEED);
         let mut traced = 0;
         let mut misses = 0;
         while misses < PATIENCE && self.found.len() < COUNT_LIMIT {
             if let Some(state) = self.found.get(traced).cloned() {
-                self.trace_from(&state, -1.0, Branching::Stay);
+                self.trace_from(&state, -1.0, Branching::Stay).await;
                 traced += 1;
-            } else if self.try_random_start(&straight, &mut random) {
+            } else if self.try_random_start(&straight, &mut random).await {
                 misses = 0;
             } else {
                 misses += 1;
@@ -101,42 +100,59 @@ impl Search<'_> {
         if self.found.is_empty() { Err(history.err().unwrap_or(Failure::Diverged)) } else { Ok(()) }
     }
 
+    /// The results of all that was found.
+    async fn polished(self) -> Result<Vec<Equilibrium>, Failure> {
+        let mut all = Vec::new();
+        for state in &self.found {
+            self.lane.restore(state);
+            self.lane.iterations = 0;
+            converge(self.lane, POLISH_REACH).await;
+            let mut equilibrium = equilibrium_of(self.lane.system(), Wanted::ALL)?;
+            equilibrium.summary.iterations = self.lane.iterations;
+            all.push(equilibrium);
+        }
+        Ok(all)
+    }
+
     fn load_factor(&self) -> usize {
-        self.newton.system().problem.load_factor()
+        self.lane.problem().load_factor()
     }
 
     /// Keeps the states where the path in the load factor comes to the full load.
-    fn trace_from(&mut self, start: &Checkpoint, heading: f64, branching: Branching) {
+    async fn trace_from(&mut self, start: &Checkpoint, heading: f64, branching: Branching) {
         let input = self.load_factor();
         let trace = Trace { input, to: 1.0, first_step: Trace::FIRST_STEP, branching, stop_at: Vec::new() };
-        self.newton.restore(start);
-        let mut tracer = Tracer::new(&mut self.newton, &trace, 1.0, 0.0..=1.0);
+        self.lane.restore(start);
+        let mut tracer = Tracer::new(self.lane, &trace, 1.0, 0.0..=1.0);
         // A path that fails keeps what it found, and the search goes on.
-        tracer.run(heading).ok();
+        tracer.run(heading).await.ok();
         for arrival in tracer.arrivals {
-            self.newton.restore(&arrival);
-            if self.newton.set_input(input, 1.0).is_ok() && converge(&mut self.newton, POLISH_REACH) {
+            self.lane.restore(&arrival);
+            if self.lane.set_input(input, 1.0).is_ok() && converge(self.lane, POLISH_REACH).await {
                 self.keep_if_new();
             }
         }
     }
 
     /// Tells whether it led to a new equilibrium.
-    fn try_random_start(&mut self, straight: &Checkpoint, random: &mut fastrand::Rng) -> bool {
+    async fn try_random_start(&mut self, straight: &Checkpoint, random: &mut fastrand::Rng) -> bool {
         let most_unstable = self.found.iter().map(|state| state.negatives).max().unwrap_or(0);
-        self.newton.restore(straight);
-        seed_shape(self.newton.system_mut(), QUARTER_WAVES + 2 * most_unstable, random);
-        converge_deflated(&mut self.newton, &self.found) && self.keep_if_new()
+        self.lane.restore(straight);
+        let system = self.lane.system();
+        seed_shape(system, QUARTER_WAVES + 2 * most_unstable, random);
+        let seed = system.checkpoint(0);
+        self.lane.restore(&seed);
+        converge_deflated(self.lane, &self.found).await && self.keep_if_new()
     }
 
     /// Keeps the present equilibrium if it is new and sound, and tells whether it is.
     fn keep_if_new(&mut self) -> bool {
-        let state = self.newton.checkpoint();
-        if self.found.iter().any(|known| self.newton.distance(known, &state) < SAME_STATE) {
+        let state = self.lane.checkpoint();
+        if self.found.iter().any(|known| self.lane.distance(known, &state) < SAME_STATE) {
             return false;
         }
-        let Ok(equilibrium) = equilibrium_of(&mut self.newton, Wanted::SUMMARY) else { return false };
-        let system = self.newton.system();
+        let system = self.lane.system();
+        let Ok(equilibrium) = equilibrium_of(system, Wanted::SUMMARY) else { return false };
         let is_sound = system.least_stretch() > LEAST_STRETCH && !has_loop_between_clamps(system, &equilibrium.shape);
         if is_sound {
             self.found.push(state);

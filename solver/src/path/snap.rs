@@ -5,9 +5,10 @@
 
 use super::glide::glide;
 use super::modes::{scaled, upward_sign};
-use crate::assembly::{System, dot, has_finite_residual, step_size};
+use super::plain::converge;
+use crate::assembly::{System, has_finite_residual};
+use crate::lanes::Lane;
 use crate::mesh::THETA;
-use crate::newton::{Action, Correction, Newton, Rule, converge};
 use crate::problem::{Ending, Failure, Waypoint};
 use std::f64::consts::TAU;
 
@@ -56,45 +57,45 @@ pub fn is_crushed(system: &System<f64>) -> bool {
 }
 
 /// Lets the beam fall to a stable equilibrium, at fixed inputs. `input` is the one that brought it here.
-pub fn descend(newton: &mut Newton<f64>, input: usize) -> Result<(), Failure> {
-    newton.system_mut().refresh();
-    if !has_finite_residual(newton.system()) {
+pub async fn descend(lane: &mut Lane<'_>, input: usize) -> Result<(), Failure> {
+    let system = lane.system();
+    if !has_finite_residual(system) {
         return Err(Failure::NotFinite);
     }
-    let first_stretch = newton.system().least_stretch();
-    let here = Waypoint { input, value: newton.input(input) };
-    fall(newton).map_err(|ending| {
-        let is_squeezed = first_stretch.min(newton.system().least_stretch()) < SQUEEZED;
-        Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending })
-    })
+    let first_stretch = system.least_stretch();
+    let here = Waypoint { input, value: system.input(0, input) };
+    let Err(ending) = fall(lane).await else { return Ok(()) };
+    let is_squeezed = first_stretch.min(lane.system().least_stretch()) < SQUEEZED;
+    Err(Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending }))
 }
 
-fn fall(newton: &mut Newton<f64>) -> Result<(), Ending> {
-    let mut motion = ViscousMotion::new(newton.system());
+async fn fall(lane: &mut Lane<'_>) -> Result<(), Ending> {
+    let mut motion = ViscousMotion::new(lane.system());
     loop {
-        let Pause::AtRest { drift } = newton.run(&mut motion)? else {
-            glide(newton);
+        let Pause::AtRest { drift } = motion.run(lane).await? else {
+            lane.linearise().await;
+            glide(lane).await;
             continue;
         };
-        let rest = newton.checkpoint();
-        if !converge(newton, POLISH_REACH) || newton.negatives() > 0 {
-            newton.restore(&rest);
-            leave_saddle(newton, &mut motion, &drift);
-        } else if !glide(newton) {
+        let rest = lane.checkpoint();
+        if !converge(lane, POLISH_REACH).await || lane.negatives() > 0 {
+            lane.restore(&rest);
+            leave_saddle(lane, &mut motion, &drift).await;
+        } else if !glide(lane).await {
             return Ok(());
         }
     }
 }
 
 /// Pushes along the softest mode: the way the state was drifting, or else upwards.
-fn leave_saddle(newton: &mut Newton<f64>, motion: &mut ViscousMotion, drift: &[f64]) {
-    newton.linearise(motion.shift());
-    let mode = newton.nearest_modes(1).remove(0);
-    let along = dot(newton.system(), &mode, drift);
-    let sign = if along.abs() > LEAST_DRIFT { along.signum() } else { upward_sign(newton, &mode) };
+async fn leave_saddle(lane: &mut Lane<'_>, motion: &mut ViscousMotion, drift: &[f64]) {
+    lane.linearise_shifted(motion.shift).await;
+    let mode = lane.nearest_modes(1).await.remove(0);
+    let along = lane.dot(&mode, drift);
+    let sign = if along.abs() > LEAST_DRIFT { along.signum() } else { upward_sign(lane.system(), &mode) };
     let push = scaled(&mode, PUSH * motion.reach * sign);
-    let share = motion.limit(newton.system(), &push, step_size(newton.system(), &push));
-    newton.displace(&push, share);
+    let share = motion.limit(lane, &push, lane.size_of(&push));
+    lane.displace(&push, share).await;
 }
 
 fn joint_angles(system: &System<f64>) -> impl Iterator<Item = f64> {
@@ -119,8 +120,6 @@ struct ViscousMotion {
     steps: usize,
     /// θ at each joint when the motion began.
     first_angles: Vec<f64>,
-    /// The step with which the motion came to rest.
-    final_drift: Option<Vec<f64>>,
 }
 
 impl ViscousMotion {
@@ -132,7 +131,6 @@ impl ViscousMotion {
             last_step: vec![0.0; system.mesh.unknowns],
             steps: 0,
             first_angles: joint_angles(system).collect(),
-            final_drift: None,
         }
     }
 
@@ -141,9 +139,9 @@ impl ViscousMotion {
     }
 
     /// The share of a step to take. Long steps adapt the limit, and short ones lower the viscosity.
-    fn limit(&mut self, system: &System<f64>, step: &[f64], size: f64) -> f64 {
+    fn limit(&mut self, lane: &Lane, step: &[f64], size: f64) -> f64 {
         if size > self.reach {
-            let turns_back = dot(system, step, &self.last_step) < 0.0;
+            let turns_back = lane.dot(step, &self.last_step) < 0.0;
             self.reach = if turns_back { REACH_CUT * self.reach } else { (REACH_GROWTH * self.reach).min(MAX_REACH) };
         } else if self.shift < NEGLIGIBLE_SHIFT * self.energy_scale {
             self.shift = 0.0;
@@ -153,44 +151,41 @@ impl ViscousMotion {
         self.last_step.copy_from_slice(step);
         (self.reach / size).min(1.0)
     }
-}
 
-impl Rule<f64> for ViscousMotion {
-    type Outcome = Result<Pause, Ending>;
-
-    fn shift(&self) -> Option<f64> {
-        Some(self.shift)
+    async fn run(&mut self, lane: &mut Lane<'_>) -> Result<Pause, Ending> {
+        loop {
+            self.steps += 1;
+            if self.steps.is_multiple_of(CREEPING) {
+                return Ok(Pause::Creeping);
+            }
+            self.check(lane.system())?;
+            let size = lane.linearise_shifted(self.shift).await.size;
+            if lane.negatives() > 0 || !size.is_finite() {
+                self.shift = (SHIFT_GROWTH * self.shift).max(LEAST_SHIFT * self.energy_scale);
+                continue;
+            }
+            lane.note_turn();
+            let step = lane.step();
+            if size < AT_REST {
+                lane.take(1.0).await;
+                return Ok(Pause::AtRest { drift: step });
+            }
+            let share = self.limit(lane, &step, size);
+            lane.take(share).await;
+        }
     }
 
-    fn judge(&mut self, system: &System<f64>, correction: Correction<f64>) -> Action<f64, Self::Outcome> {
-        self.steps += 1;
-        if self.steps > STEP_LIMIT {
-            return Action::Stop(Err(Ending::Exhausted));
+    /// Whether the motion can go on.
+    fn check(&self, system: &System<f64>) -> Result<(), Ending> {
+        if self.steps > STEP_LIMIT || self.shift > HOPELESS_SHIFT * self.energy_scale {
+            Err(Ending::Exhausted)
+        } else if system.least_stretch() < GIVEN_WAY {
+            Err(Ending::Crushed)
+        } else if self.has_spun(system) {
+            Err(Ending::Spinning)
+        } else {
+            Ok(())
         }
-        if self.steps.is_multiple_of(CREEPING) {
-            return Action::Stop(Ok(Pause::Creeping));
-        }
-        if system.least_stretch() < GIVEN_WAY {
-            return Action::Stop(Err(Ending::Crushed));
-        }
-        if self.has_spun(system) {
-            return Action::Stop(Err(Ending::Spinning));
-        }
-        if system.negatives(0) > 0 || !correction.size.is_finite() {
-            self.shift = (SHIFT_GROWTH * self.shift).max(LEAST_SHIFT * self.energy_scale);
-            let is_hopeless = self.shift > HOPELESS_SHIFT * self.energy_scale;
-            return if is_hopeless { Action::Stop(Err(Ending::Exhausted)) } else { Action::Skip };
-        }
-        if correction.size < AT_REST {
-            self.final_drift = Some(correction.step.to_vec());
-            return Action::Take(1.0);
-        }
-        Action::Take(self.limit(system, correction.step, correction.size))
-    }
-
-    fn conclude(&mut self, system: &mut System<f64>, _: f64) -> Option<Self::Outcome> {
-        system.note_turn(0);
-        self.final_drift.take().map(|drift| Ok(Pause::AtRest { drift }))
     }
 }
 
@@ -202,11 +197,11 @@ mod tests {
 
     #[test]
     fn a_straight_column_past_eulers_load_falls_upwards_to_the_elastica() {
-        let problem = Beam::column().elements(16).force(1.0, [-15.0, 0.0]).problem();
-        let mut newton = Beam::newton(&problem);
-        newton.set_input(0, 1.0).unwrap();
-        descend(&mut newton, 0).unwrap();
-        let summary = equilibrium_of(&mut newton, Wanted::SUMMARY).unwrap().summary;
-        assert_near(summary.w_max, 0.396115, 1e-6);
+        Beam::column().elements(16).force(1.0, [-15.0, 0.0]).in_lane(async |lane| {
+            lane.set_input(0, 1.0).unwrap();
+            descend(lane, 0).await.unwrap();
+            let summary = equilibrium_of(lane.system(), Wanted::SUMMARY).unwrap().summary;
+            assert_near(summary.w_max, 0.396115, 1e-6);
+        });
     }
 }

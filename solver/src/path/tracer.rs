@@ -7,10 +7,11 @@ use super::modes::{mode_shape, scaled, upward_sign};
 use super::record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
 use super::snap::is_crushed;
 use super::step_length::StepLength;
-use crate::assembly::{Checkpoint, dot, step_size};
-use crate::newton::{Newton, is_short};
+use crate::assembly::Checkpoint;
+use crate::lanes::Lane;
+use crate::newton::is_short;
 use crate::problem::Failure;
-use crate::results::{Shape, Wanted, equilibrium_of};
+use crate::results::{Shape, Summary, Wanted, equilibrium_of};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
@@ -68,8 +69,8 @@ enum Visit {
     Across,
 }
 
-pub struct Tracer<'n, 'a> {
-    continuation: Continuation<'n, 'a>,
+pub struct Tracer<'n, 'l> {
+    continuation: Continuation<'n, 'l>,
     trace: &'n Trace,
     range: f64,
     /// A path that leaves these values has run away.
@@ -87,10 +88,10 @@ pub struct Tracer<'n, 'a> {
     waiting: VecDeque<(Station, Point)>,
 }
 
-impl<'n, 'a> Tracer<'n, 'a> {
-    pub fn new(newton: &'n mut Newton<'a, f64>, trace: &'n Trace, range: f64, window: RangeInclusive<f64>) -> Self {
+impl<'n, 'l> Tracer<'n, 'l> {
+    pub fn new(lane: &'n mut Lane<'l>, trace: &'n Trace, range: f64, window: RangeInclusive<f64>) -> Self {
         Self {
-            continuation: Continuation::new(newton, trace.input, range),
+            continuation: Continuation::new(lane, trace.input, range),
             trace,
             range,
             window,
@@ -103,8 +104,8 @@ impl<'n, 'a> Tracer<'n, 'a> {
         }
     }
 
-    fn newton(&mut self) -> &mut Newton<'a, f64> {
-        self.continuation.newton
+    fn lane(&mut self) -> &mut Lane<'l> {
+        self.continuation.lane
     }
 
     fn value(&self, point: &Point) -> f64 {
@@ -117,13 +118,13 @@ impl<'n, 'a> Tracer<'n, 'a> {
     }
 
     /// Follows the path from the present state, with the input first moving the way of `heading`.
-    pub fn run(&mut self, heading: f64) -> Result<(), Failure> {
+    pub async fn run(&mut self, heading: f64) -> Result<(), Failure> {
         self.heading = heading;
-        let mut start = self.continuation.start(heading);
+        let mut start = self.continuation.start(heading).await;
         loop {
             self.record(&start, None)?;
-            let end = self.follow(start).unwrap_or_else(End::Failed);
-            let last_shape = Shape::of(self.newton().system_mut());
+            let end = self.follow(start).await.unwrap_or_else(End::Failed);
+            let last_shape = Shape::of(self.lane().system());
             self.path.branches.push(Branch { end, last_shape });
             if end == End::Stopped || self.branch() >= BRANCH_LIMIT {
                 return Ok(());
@@ -136,10 +137,12 @@ impl<'n, 'a> Tracer<'n, 'a> {
 
     /// Adds a point to the path, and leaves the state there.
     fn record(&mut self, point: &Point, event: Option<EventKind>) -> Result<Station, Failure> {
-        let newton = self.newton();
-        newton.restore(&point.checkpoint);
-        let summary = equilibrium_of(newton, Wanted::SUMMARY)?.summary;
-        if is_crushed(newton.system()) {
+        let lane = self.lane();
+        lane.restore(&point.checkpoint);
+        let iterations = lane.iterations;
+        let system = lane.system();
+        let summary = Summary { iterations, ..equilibrium_of(system, Wanted::SUMMARY)?.summary };
+        if is_crushed(system) {
             return Err(Failure::Collapsed);
         }
         let station = Station { branch: self.branch(), value: self.value(point), summary, event };
@@ -148,13 +151,13 @@ impl<'n, 'a> Tracer<'n, 'a> {
     }
 
     /// Follows one branch to its end.
-    fn follow(&mut self, mut point: Point) -> Result<End, Failure> {
+    async fn follow(&mut self, mut point: Point) -> Result<End, Failure> {
         let origin = self.value(&point);
         let mut length = StepLength::new(self.trace.first_step);
         for _ in 0..STEP_LIMIT {
             self.continuation.scale = self.range.max((self.value(&point) - origin).abs());
             point.direction = self.continuation.unit(&point.direction);
-            let Some(step) = self.try_step(&point, length.get()) else {
+            let Some(step) = self.try_step(&point, length.get()).await else {
                 if length.shorten() {
                     continue;
                 }
@@ -163,7 +166,7 @@ impl<'n, 'a> Tracer<'n, 'a> {
             length.adapt(step.drift, step.eigenvalue);
             point = step.end;
             for event in step.events {
-                match self.meet(&event)? {
+                match self.meet(&event).await? {
                     Next::Onward => {}
                     Next::End(end) => return Ok(end),
                     Next::Switch(first) => {
@@ -189,32 +192,31 @@ impl<'n, 'a> Tracer<'n, 'a> {
     fn cause_of_end(&mut self, point: &Point) -> Failure {
         let input = self.trace.input;
         let beyond = self.value(point) + JUST_BEYOND * point.direction.rate;
-        let cause = self.newton().set_input(input, beyond).err().unwrap_or(Failure::Diverged);
-        self.newton().restore(&point.checkpoint);
+        let cause = self.lane().set_input(input, beyond).err().unwrap_or(Failure::Diverged);
+        self.lane().restore(&point.checkpoint);
         cause
     }
 
     /// `None` if the step was too long to trust, or went past the target.
-    fn try_step(&mut self, from: &Point, length: f64) -> Option<Step> {
+    async fn try_step(&mut self, from: &Point, length: f64) -> Option<Step> {
         let start = self.value(from);
         let left = self.trace.to - start;
         let is_past_target = |value: f64| left != 0.0 && (value - start) / left > 1.0;
         let continuation = &mut self.continuation;
-        let system = continuation.newton.system();
 
-        let mut length = length.min(MAX_TURN / step_size(system, &from.direction.step));
+        let mut length = length.min(MAX_TURN / continuation.lane.size_of(&from.direction.step));
         let mut normal = from.direction.clone();
         if is_past_target(start + STRETCH_TO_TARGET * length * from.direction.rate) {
             length = left / from.direction.rate;
-            normal = Direction::of_input(system, continuation.scale);
+            normal = Direction::of_input(continuation.lane.mesh(), continuation.scale);
         }
-        let (end, drift) = continuation.advance(&from.checkpoint, &from.direction.times(length), &normal)?;
+        let (end, drift) = continuation.advance(&from.checkpoint, &from.direction.times(length), &normal).await?;
         if !is_trusted(continuation, from, &end, drift, length) {
             return None;
         }
-        let eigenvalue = continuation.newton.nearest_eigenvalue();
+        let eigenvalue = continuation.lane.nearest_eigenvalue().await;
         let whole = Bracket { before: from.clone(), after: end.clone() };
-        let events = isolate_events(continuation, whole, length, self.range)?;
+        let events = isolate_events(continuation, whole, length, self.range).await?;
 
         let margin = AT_TARGET * continuation.scale * left.signum();
         let overshoots = |point: &Point| is_past_target(continuation.value(point) - margin);
@@ -225,10 +227,10 @@ impl<'n, 'a> Tracer<'n, 'a> {
     }
 
     /// Records an event, and chooses the way on.
-    fn meet(&mut self, event: &Bracket) -> Result<Next, Failure> {
+    async fn meet(&mut self, event: &Bracket) -> Result<Next, Failure> {
         let kind = event.kind();
         let visit = self.visit(&event.before);
-        let value = self.critical_value(event);
+        let value = self.critical_value(event).await;
         let station = self.record(&event.before, Some(kind))?;
         if visit == Visit::Again {
             return Ok(Next::End(if self.branch() == 0 { End::Closed } else { End::Joined }));
@@ -238,13 +240,11 @@ impl<'n, 'a> Tracer<'n, 'a> {
             return Ok(Next::End(End::Joined));
         }
 
-        let newton = self.newton();
-        newton.linearise(None);
-        let modes = newton.nearest_modes(event.crossings().clamp(1, MODE_LIMIT));
-        let upright = |mode: &Vec<f64>| {
-            let sign = upward_sign(newton, mode);
-            mode_shape(newton, &scaled(mode, sign))
-        };
+        let lane = self.lane();
+        lane.linearise().await;
+        let modes = lane.nearest_modes(event.crossings().clamp(1, MODE_LIMIT)).await;
+        let system = &*lane.system();
+        let upright = |mode: &Vec<f64>| mode_shape(system, &scaled(mode, upward_sign(system, mode)));
         let shapes = modes.iter().map(upright).collect();
         self.path.events.push(Event { kind, branch: station.branch, value, summary: station.summary, modes: shapes });
 
@@ -255,7 +255,7 @@ impl<'n, 'a> Tracer<'n, 'a> {
         Ok(match kind {
             EventKind::Fold if event.after.checkpoint.negatives > self.most_unstable => Next::End(End::RanAway),
             EventKind::Fold => Next::Onward,
-            EventKind::Branch => self.choose_branch(event, value, &modes, &station),
+            EventKind::Branch => self.choose_branch(event, value, &modes, &station).await,
         })
     }
 
@@ -279,19 +279,15 @@ impl<'n, 'a> Tracer<'n, 'a> {
     }
 
     /// On a trunk the critical eigenvalue is linear in the input, which pins the point down past bisection's noise.
-    fn critical_value(&mut self, event: &Bracket) -> f64 {
-        let newton = self.newton();
-        let [before, after] = [&event.before, &event.after].map(|point| {
-            newton.restore(&point.checkpoint);
-            newton.linearise(None);
-            newton.nearest_eigenvalue()
-        });
+    async fn critical_value(&mut self, event: &Bracket) -> f64 {
+        let before = self.continuation.eigenvalue_at(&event.before).await;
+        let after = self.continuation.eigenvalue_at(&event.after).await;
         let share = before / (before + after);
         let share = if share.is_finite() { share } else { 0.5 };
         self.value(&event.before) + share * (self.value(&event.after) - self.value(&event.before))
     }
 
-    fn choose_branch(&mut self, event: &Bracket, value: f64, modes: &[Vec<f64>], station: &Station) -> Next {
+    async fn choose_branch(&mut self, event: &Bracket, value: f64, modes: &[Vec<f64>], station: &Station) -> Next {
         let Point { checkpoint: critical, direction: own } = &event.before;
         let reach = (BRANCH_REACH * self.continuation.scale).min((self.trace.to - value).abs());
         let own_leads_on = event.after.checkpoint.negatives == 0 && event.after.direction.rate * self.heading > 0.0;
@@ -299,11 +295,11 @@ impl<'n, 'a> Tracer<'n, 'a> {
             Branching::Stay => Next::Onward,
             Branching::Stable if own_leads_on => Next::Onward,
             Branching::Stable => {
-                let branch = stable_branch(&mut self.continuation, critical, modes, own, reach * self.heading);
+                let branch = stable_branch(&mut self.continuation, critical, modes, own, reach * self.heading).await;
                 branch.map_or(Next::Onward, Next::Switch)
             }
             Branching::All => {
-                let branches = leaving_branches(&mut self.continuation, critical, modes, own, reach);
+                let branches = leaving_branches(&mut self.continuation, critical, modes, own, reach).await;
                 self.waiting.extend(branches.into_iter().map(|first| (station.clone(), first)));
                 Next::Onward
             }
@@ -314,10 +310,10 @@ impl<'n, 'a> Tracer<'n, 'a> {
 /// Whether a step ended near its prediction, and so on its own branch.
 fn is_trusted(continuation: &Continuation, from: &Point, end: &Point, drift: Drift, length: f64) -> bool {
     let step = &from.direction.step;
-    let moved = length * dot(continuation.newton.system(), step, step).sqrt();
+    let moved = length * continuation.lane.dot(step, step).sqrt();
     let turns_sharply = continuation.inner(&from.direction, &end.direction) < MIN_COSINE;
     // Conservative loads have their inertia, which counts every crossing.
-    let may_hide_pair = !continuation.newton.system().mesh.conservative
+    let may_hide_pair = !continuation.lane.mesh().conservative
         && from.checkpoint.negative_pivots.abs_diff(end.checkpoint.negative_pivots) > 1
         && !is_short(continuation.value(from), continuation.value(end));
     drift.with_input <= MAX_DRIFT * length + DRIFT_NOISE

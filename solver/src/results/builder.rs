@@ -5,6 +5,7 @@ use super::health::Health;
 use super::margin::{Margin, Margins};
 use super::shape::Shape;
 use super::summary::Summary;
+use super::way::Way;
 use crate::assembly::{Checkpoint, System};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
@@ -35,6 +36,13 @@ pub struct State {
     pub checkpoint: Checkpoint,
 }
 
+impl State {
+    pub fn put<V: Lanes>(&self, system: &mut System<V>, lane: usize) {
+        system.set_case(lane, &self.checkpoint.inputs, &self.fractions);
+        system.restore(lane, &self.checkpoint);
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Equilibrium {
     pub summary: Summary,
@@ -43,9 +51,16 @@ pub struct Equilibrium {
     pub details: Vec<f64>,
     pub(crate) state: Option<State>,
     pub(super) margin: Option<Margin>,
-    /// With an automatic mesh: the greatest turn within an element, here and on the way.
+    /// With an automatic mesh: the greatest turn within an element.
     pub(crate) turn: f64,
-    pub(crate) turn_on_the_way: f64,
+    pub(crate) way: Way,
+}
+
+impl Equilibrium {
+    /// Whether some of its way was solved for it alone, outside the lanes.
+    pub fn left_lanes(&self) -> bool {
+        self.way.left_lanes
+    }
 }
 
 /// Measures all lanes at once, and then gives the equilibrium of any.
@@ -57,8 +72,6 @@ pub struct ResultBuilder<V> {
     end: [V; 2],
     energy: Option<V>,
     margins: Option<Margins<V>>,
-    /// Used again for each lane, so that a row allocates nothing.
-    equilibrium: Equilibrium,
 }
 
 impl<V: Lanes> ResultBuilder<V> {
@@ -70,13 +83,12 @@ impl<V: Lanes> ResultBuilder<V> {
             end: [system.zero; 2],
             energy: None,
             margins: None,
-            equilibrium: Equilibrium::default(),
         }
     }
 
     /// Health is judged as of the last `refresh`. After an iteration that is one correction early, which is close
     /// enough, and saves a study that wants only the end's displacements a pass over the elements.
-    pub fn measure(&mut self, system: &mut System<V>) {
+    fn measure(&mut self, system: &mut System<V>) {
         self.health.examine(system);
         if self.needs_shape || self.wanted.energy {
             system.refresh();
@@ -87,23 +99,22 @@ impl<V: Lanes> ResultBuilder<V> {
         }
     }
 
-    /// After `measure`, with the factors of the last tangent: what an automatic mesh compares besides the shapes.
-    pub fn measure_margins(&mut self, newton: &mut Newton<V>) {
+    /// The same, and from the factors of the last tangent what an automatic mesh compares besides the shapes.
+    pub fn measure_with_margins(&mut self, newton: &mut Newton<V>) {
+        self.measure(newton.system_mut());
         self.margins = newton.system().problem.tolerance().and_then(|_| Margins::new(newton));
     }
 
-    /// A lane's equilibrium as of the last `measure`. What happened on its way there is for the caller to add.
-    pub fn equilibrium(&mut self, newton: &Newton<V>, lane: usize) -> Result<&mut Equilibrium, Failure> {
-        let system = newton.system();
+    /// Writes a lane's equilibrium over another, so that a row allocates nothing. Its way is for the caller to add.
+    pub fn read(&self, system: &System<V>, lane: usize, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
         let of = |value: V| value.lanes()[lane];
-        let Equilibrium { summary, shape, state, margin, turn, .. } = &mut self.equilibrium;
+        let Equilibrium { summary, shape, state, margin, turn, .. } = equilibrium;
         *turn = system.problem.tolerance().map_or(0.0, |_| system.turn_in_element(lane));
         *margin = self.margins.as_ref().and_then(|margins| margins.of_lane(lane));
         *summary = Summary {
             u_end: of(self.end[0]),
             w_end: of(self.end[1]),
             energy: self.energy.map(of),
-            iterations: newton.iterations(lane),
             unstable_modes: system.mesh.conservative.then(|| system.negatives(lane)),
             elements: system.mesh.elements.len(),
             exceeded: self.health.verdict(lane)?,
@@ -120,26 +131,15 @@ impl<V: Lanes> ResultBuilder<V> {
             let checkpoint = system.checkpoint(lane);
             *state = Some(State { mesh: system.mesh.clone(), fractions: system.fractions(lane), checkpoint });
         }
-        Ok(&mut self.equilibrium)
+        Ok(())
     }
 }
 
-/// The present state of one case.
-pub fn equilibrium_of(newton: &mut Newton<f64>, wanted: Wanted) -> Result<Equilibrium, Failure> {
-    measured(newton, wanted).equilibrium(newton, 0).map(std::mem::take)
-}
-
-/// The same with its margin, from the last tangent.
-pub fn row_of(newton: &mut Newton<f64>, wanted: Wanted) -> Result<Equilibrium, Failure> {
-    let mut builder = measured(newton, wanted);
-    builder.measure_margins(newton);
-    builder.equilibrium(newton, 0).map(std::mem::take)
-}
-
-fn measured(newton: &mut Newton<f64>, wanted: Wanted) -> ResultBuilder<f64> {
-    let system = newton.system_mut();
-    system.refresh();
+/// That of one case, as of the last `refresh`.
+pub fn equilibrium_of(system: &mut System<f64>, wanted: Wanted) -> Result<Equilibrium, Failure> {
     let mut builder = ResultBuilder::new(system, wanted);
+    let mut equilibrium = Equilibrium::default();
     builder.measure(system);
-    builder
+    builder.read(system, 0, &mut equilibrium)?;
+    Ok(equilibrium)
 }

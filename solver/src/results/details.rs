@@ -88,18 +88,12 @@ impl<'a, V: Lanes> Detailer<'a, V> {
         Self { sampler: Sampler::new(newton.system(), STEPS_IN_ELEMENT), newton, details, probes }
     }
 
-    pub fn lane_count(&self) -> usize {
-        self.newton.system().lane_count()
-    }
-
     /// Sets the `details` of no more equilibria than there are lanes. Their states must have been wanted.
     pub fn fill(&mut self, equilibria: &mut [Equilibrium]) {
         for (lane, equilibrium) in equilibria.iter_mut().enumerate() {
             equilibrium.details = vec![f64::NAN; self.details.len()];
             if let Some(state) = &equilibrium.state {
-                let system = self.newton.system_mut();
-                system.set_case(lane, &state.checkpoint.inputs, &state.fractions);
-                system.restore(lane, &state.checkpoint);
+                state.put(self.newton.system_mut(), lane);
             }
         }
         if self.details.iter().any(|detail| !matches!(detail, Detail::Sensitivity { .. })) {
@@ -129,7 +123,7 @@ impl<'a, V: Lanes> Detailer<'a, V> {
     }
 
     fn fill_sensitivities(&mut self, equilibria: &mut [Equilibrium]) {
-        self.newton.linearise(None);
+        self.newton.linearise();
         for Probe { differentiator, results, places } in &mut self.probes {
             let shapes: Vec<&Shape> = equilibria.iter().map(|equilibrium| &equilibrium.shape).collect();
             let rates = differentiator.rates(&mut self.newton, &shapes, results);

@@ -26,16 +26,16 @@ fn moment<V: Real>(f: &[V; 12], q: &[V; 12], at: usize) -> V {
 /// They are linearised to the end of one more Newton step, which cancels the residual's round-off of EA·ε.
 /// That step is then taken, so that outputs such as N = EA·e have all the digits they can.
 pub fn end_forces<V: Lanes>(newton: &mut Newton<V>) -> Vec<EndForces<V>> {
-    let mut step = newton.linearise(None).to_vec();
+    newton.linearise();
     let zero = newton.system().zero;
     let forces = vectorized!(zero, {
-        let is_round_off = zero.splat(LARGEST_POLISH) - step_size(newton.system(), &step);
-        for part in &mut step {
+        let is_round_off = zero.splat(LARGEST_POLISH) - step_size(newton.system(), &newton.step);
+        for part in &mut newton.step {
             *part = is_round_off.if_positive(*part, zero);
         }
-        forces_after(newton.system(), &step)
+        forces_after(newton.system(), &newton.step)
     });
-    newton.displace(&step, zero.splat(1.0));
+    newton.take(zero.splat(1.0));
     newton.system_mut().refresh();
     forces
 }

@@ -17,7 +17,7 @@ const SAFE_TURN: f64 = 0.3;
 const ABOUT_AS_MUCH: f64 = 1.25;
 
 /// A result that depends on the mesh.
-pub trait Approximation: Clone {
+pub trait Approximation: Clone + Default {
     /// The change from the same result on a coarser mesh, in the terms of the tolerance.
     fn change_from(&self, coarse: &Self) -> f64;
 }
@@ -33,7 +33,7 @@ impl Approximation for Equilibrium {
         let flags = |Summary { unstable_modes, passage, .. }: Summary| {
             (unstable_modes, passage.snapped, passage.unstable_from.is_some())
         };
-        let holds_the_way = self.turn_on_the_way <= SAFE_TURN.max(ABOUT_AS_MUCH * self.turn);
+        let holds_the_way = self.way.sharpest_turn <= SAFE_TURN.max(ABOUT_AS_MUCH * self.turn);
         if !holds_the_way || flags(self.summary) != flags(coarse.summary) {
             return f64::INFINITY;
         }
@@ -92,7 +92,8 @@ impl<T: Approximation> Refinement<T> {
         !matches!(self.results.get(index), Some(Progress::Final))
     }
 
-    pub fn assess(&mut self, index: usize, result: Result<&T, Failure>) -> Assessment {
+    /// A result that is dropped for a finer one is taken away.
+    pub fn assess(&mut self, index: usize, result: Result<&mut T, Failure>) -> Assessment {
         let Some(tolerance) = self.tolerance else {
             return result.map_or_else(Assessment::Failed, |_| Assessment::Accepted { error: None });
         };
@@ -103,7 +104,7 @@ impl<T: Approximation> Refinement<T> {
                 Some(error) if error <= tolerance || is_last => Assessment::Accepted { error: Some(error) },
                 None if is_last => Assessment::Failed(Failure::Tolerance),
                 _ => {
-                    *coarse = Some(fine.clone());
+                    *coarse = Some(std::mem::take(fine));
                     return Assessment::Dropped;
                 }
             },
@@ -131,8 +132,8 @@ pub fn refine<T: Approximation>(
 ) -> Result<(T, Option<f64>), Failure> {
     let mut answer = Err(Failure::Tolerance);
     Refinement::new(problem, 1, Some(last_level)).run(|refinement| {
-        let result = solve(refinement.level());
-        match refinement.assess(0, result.as_ref().map_err(|failure| *failure)) {
+        let mut result = solve(refinement.level());
+        match refinement.assess(0, result.as_mut().map_err(|failure| *failure)) {
             Assessment::Accepted { error } => answer = result.map(|result| (result, error)),
             Assessment::Failed(failure) => answer = Err(failure),
             Assessment::Dropped => {}

@@ -177,9 +177,8 @@ impl Shape {
         }
     }
 
-    /// The present shape of one case.
-    pub(crate) fn of(system: &mut System<f64>) -> Self {
-        system.refresh();
+    /// That of one case, as of the last `refresh`.
+    pub(crate) fn of(system: &System<f64>) -> Self {
         let mut shape = Self::default();
         shape.read(system, 0);
         shape

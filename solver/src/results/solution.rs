@@ -18,14 +18,14 @@ pub struct Solution<'a> {
 }
 
 impl<'a> Solution<'a> {
-    /// Its fields are read at `intervals` even steps in each element. `None` unless the equilibrium's state was wanted.
+    /// Its fields are read at `intervals` even steps in each element. `None` unless its state and shape were wanted.
     pub fn new(problem: &'a Problem, equilibrium: &Equilibrium, method: Method, intervals: usize) -> Option<Self> {
         let state = equilibrium.state.as_ref()?;
         let mut newton = Newton::on_mesh(problem, state.mesh.clone(), state.checkpoint.inputs.len(), method);
-        newton.adopt(&state.fractions, &state.checkpoint);
-        let shape = Shape::of(newton.system_mut());
+        state.put(newton.system_mut(), 0);
         let forces = end_forces(&mut newton);
-        Some(Self { sampler: Sampler::new(newton.system(), intervals), newton, shape, forces })
+        let sampler = Sampler::new(newton.system(), intervals);
+        Some(Self { newton, shape: equilibrium.shape.clone(), forces, sampler })
     }
 
     /// In the order of the supports along the beam.
@@ -50,7 +50,7 @@ impl<'a> Solution<'a> {
     /// For each input, the exact derivatives of `Sensitive::ALL`.
     pub fn sensitivities(&mut self, inputs: &[usize]) -> Vec<[f64; 6]> {
         if !inputs.is_empty() {
-            self.newton.linearise(None);
+            self.newton.linearise();
         }
         let by_input = |input: &usize| {
             let rates = Differentiator::new(*input).rates(&mut self.newton, &[&self.shape], &Sensitive::ALL);

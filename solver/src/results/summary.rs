@@ -1,21 +1,7 @@
 //! The numbers that sum up an equilibrium.
 
 use super::health::Exceeded;
-use crate::problem::Waypoint;
-
-/// What happened on the way to an equilibrium.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Passage {
-    pub snapped: bool,
-    /// Where it first went on along an unstable branch.
-    pub unstable_from: Option<Waypoint>,
-}
-
-impl Passage {
-    pub fn then(self, later: Self) -> Self {
-        Self { snapped: self.snapped || later.snapped, unstable_from: self.unstable_from.or(later.unstable_from) }
-    }
-}
+use super::way::Passage;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Summary {

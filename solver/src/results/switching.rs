@@ -5,7 +5,7 @@
 
 use crate::assembly::System;
 use crate::mesh::{CURVATURE, LEFT, Mesh, RATE, RIGHT, STRETCH, Span, Topology, acting_terms};
-use crate::problem::Value;
+use crate::problem::{Problem, Value};
 use gradbeam_kernel::{Compiled, Lanes};
 
 /// A state breaks a condition if it misses it by this share of the quantity's greatest size. Less is the mesh's error.
@@ -17,19 +17,21 @@ pub fn switched_on_by<V: Lanes>(system: &System<V>, lane: usize, input: usize) -
     with_terms(system, &|value| zeros[value.0])
 }
 
-/// The mesh of a lane's present inputs, if the system's own holds or ties something for a term that is zero there.
-pub fn switched_off<V: Lanes>(system: &System<V>, lane: usize) -> Option<Mesh> {
+/// Whether the mesh holds or ties anything that it would not without some term.
+pub fn may_switch_off(problem: &Problem, mesh: &Mesh) -> bool {
+    mesh.spans.len() > 1 || problem.supports.iter().any(|support| support.held[CURVATURE].is_some())
+}
+
+/// The mesh of a case's present inputs, if the system's own holds or ties something for a term that is zero there.
+pub fn switched_off(system: &System<f64>) -> Option<Mesh> {
     let System { problem, mesh, loading, .. } = system;
-    if mesh.spans.len() == 1 && problem.supports.iter().all(|support| support.held[CURVATURE].is_none()) {
-        return None;
-    }
-    let vanishes = |value: &Value| loading.value(*value).lanes()[lane] == 0.0;
+    let vanishes = |value: &Value| loading.value(*value) == 0.0;
     let acting = mesh.spans.iter().flat_map(|span| &span.acting);
     let tying = acting.filter(|acting| problem.model.kernel.terms[acting.term].ties.contains(&true));
     if !tying.flat_map(|acting| &acting.arguments).any(vanishes) {
         return None;
     }
-    let zeros = problem.program.zeros(|input| system.input(lane, input) == 0.0);
+    let zeros = problem.program.zeros(|input| system.input(0, input) == 0.0);
     let own = with_terms(system, &|value| zeros[value.0] || !problem.program.varies(value) && vanishes(&value))?;
     own.spans.iter().zip(&mesh.spans).any(|(own, other)| own.ties != other.ties).then_some(own)
 }

@@ -1,0 +1,33 @@
+//! Solves a row again without a term that is zero there, if the other lanes' mesh holds something for it.
+
+use crate::lanes::{Lane, Setting, alone};
+use crate::mesh::Mesh;
+use crate::path::converge;
+use crate::problem::Failure;
+use crate::results::Equilibrium;
+
+/// Releasing what a zero term held turns the axis by less than this, in radians.
+const RELEASE_REACH: f64 = 1.0;
+
+/// The equilibrium near the lane's state on a mesh with the same unknowns and fewer terms.
+pub fn release(lane: &Lane, mesh: Mesh) -> Result<Equilibrium, Failure> {
+    let mut from = lane.checkpoint();
+    // The iterated stresses come last, and are other ones there.
+    from.state.truncate(mesh.force_slot(mesh.elements.len()));
+    from.state.resize(mesh.state_size, 0.0);
+    let setting = Setting { mesh: mesh.into(), ..lane.setting.clone() };
+    alone(&setting, setting.engine.method(), async |own| {
+        own.start(&from.inputs, &lane.fractions());
+        own.restore(&from);
+        own.adopt(&from.state);
+        own.iterations = lane.iterations;
+        own.way = lane.way;
+        own.way.left_lanes = true;
+        if !converge(own, RELEASE_REACH).await {
+            return Err(Failure::Diverged);
+        }
+        let mut equilibrium = Equilibrium::default();
+        own.measure(&mut equilibrium).await?;
+        Ok(equilibrium)
+    })
+}

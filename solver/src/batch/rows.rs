@@ -1,0 +1,83 @@
+//! What a lane does with a series: it loads the beam, and follows it from row to row.
+
+use super::groups::Job;
+use super::release::release;
+use super::series::{Followed, Series};
+use crate::lanes::Lane;
+use crate::path::{Follower, load_history};
+use crate::problem::Failure;
+use crate::results::{Equilibrium, may_switch_off, switched_off};
+
+/// Receives each row by its index in the batch.
+pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Equilibrium, Failure>);
+
+pub struct Rows<'r> {
+    pub series: Series<'r>,
+    pub offer: Offer<'r>,
+}
+
+impl Rows<'_> {
+    /// Offers every row of the job once.
+    pub async fn solve(&self, lane: &mut Lane<'_>, job: &Job) {
+        let mut equilibrium = Equilibrium::default();
+        // After a row that cannot be loaded, the next starts from the unloaded beam.
+        for row in job.rows.clone() {
+            let index = self.series.index(job.series, row);
+            lane.start(&self.series.row(job.series, row), &job.layout.fractions);
+            if let Err(failure) = load_history(lane).await {
+                (self.offer)(index, Err(failure));
+                continue;
+            }
+            self.report(lane, index, &mut equilibrium).await;
+            if let Some(followed) = self.series.followed {
+                self.follow(lane, job, followed, row, &mut equilibrium).await;
+            }
+            return;
+        }
+    }
+
+    /// Goes through the rows after `first`. After one that fails, the series goes on from the last that did not.
+    async fn follow(
+        &self,
+        lane: &mut Lane<'_>,
+        job: &Job,
+        followed: Followed<'_>,
+        first: usize,
+        equilibrium: &mut Equilibrium,
+    ) {
+        let Followed { input, values } = followed;
+        let [least, greatest] = followed.extremes();
+        let mut follower = Follower::new(input, greatest - least);
+        let mut rows = (first + 1..job.rows.end).peekable();
+        while let Some(row) = rows.next() {
+            // A snap belongs to its row, but an unstable passage puts all later rows in doubt.
+            lane.way.passage.snapped = false;
+            lane.way.left_lanes = false;
+            lane.iterations = 0;
+            let way = lane.way;
+            let Err(failure) = follower.go_to(lane, values[row]).await else {
+                self.report(lane, self.series.index(job.series, row), equilibrium).await;
+                continue;
+            };
+            lane.way = way;
+            (self.offer)(self.series.index(job.series, row), Err(failure));
+            // So do the rows whose way leads through the point where this one's ended.
+            let heading = values[row] - lane.input(input);
+            let is_beyond =
+                |row: &usize| matches!(failure, Failure::Ended(end, _) if (values[*row] - end.value) * heading > 0.0);
+            while let Some(row) = rows.next_if(is_beyond) {
+                (self.offer)(self.series.index(job.series, row), Err(failure));
+            }
+        }
+    }
+
+    /// Offers the row that the lane has converged to.
+    async fn report(&self, lane: &mut Lane<'_>, index: usize, equilibrium: &mut Equilibrium) {
+        let own_mesh = may_switch_off(lane.problem(), lane.mesh()).then(|| switched_off(&lane.loaded())).flatten();
+        let result = match own_mesh {
+            Some(mesh) => release(lane, mesh).map(|released| *equilibrium = released),
+            None => lane.measure(equilibrium).await,
+        };
+        (self.offer)(index, result.map(|()| equilibrium));
+    }
+}

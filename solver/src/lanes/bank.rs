@@ -1,0 +1,240 @@
+//! Serves the lanes' requests, each kind for all of them at once.
+
+use super::request::{Bank, Change, Desk, Memory, Request, Vector};
+use crate::assembly::{DualSystem, ElementLoad, lane_of, restress, set_lane, step_size};
+use crate::linear::{Eigenpair, random_mode};
+use crate::newton::{Newton, Predictor};
+use crate::problem::Failure;
+use crate::results::{Equilibrium, ResultBuilder, Wanted};
+use gradbeam_kernel::Lanes;
+
+pub struct BankOf<'a, V> {
+    newton: Newton<'a, V>,
+    /// The last state that each lane kept.
+    kept: Vec<V>,
+    /// The state of the lanes that sit out an update.
+    spared: Vec<V>,
+    slope: Vec<V>,
+    mode: Vec<V>,
+    fresh_mode: Vec<f64>,
+    /// These are made when they are first needed.
+    duals: Vec<DualSystem<'a>>,
+    predictor: Option<Predictor<V>>,
+    results: ResultBuilder<V>,
+}
+
+/// A number in each lane, from its desk.
+fn across<V: Lanes>(mut values: V, desks: &[Desk], of: impl Fn(&Desk) -> f64) -> V {
+    for (value, desk) in values.lanes_mut().iter_mut().zip(desks) {
+        *value = of(desk);
+    }
+    values
+}
+
+fn is_any<V: Lanes>(mask: V) -> bool {
+    mask.lanes().iter().any(|flag| *flag != 0.0)
+}
+
+impl<'a, V: Lanes> BankOf<'a, V> {
+    pub fn new(newton: Newton<'a, V>, wanted: Wanted) -> Self {
+        let system = newton.system();
+        Self {
+            kept: system.state.clone(),
+            spared: Vec::new(),
+            slope: Vec::new(),
+            mode: vec![system.zero; system.mesh.unknowns],
+            fresh_mode: random_mode(system.mesh.unknowns, 0),
+            duals: Vec::new(),
+            predictor: None,
+            results: ResultBuilder::new(system, wanted),
+            newton,
+        }
+    }
+
+    fn zero(&self) -> V {
+        self.newton.system().zero
+    }
+
+    fn find_slopes(&mut self, desks: &[Desk]) {
+        let system = self.newton.system();
+        let twin = |lane: usize| DualSystem::on_mesh(system, lane, system.mesh.clone());
+        self.duals.extend((self.duals.len()..desks.len()).map(twin));
+        let mut loads = ElementLoad::none(system);
+        for (dual, desk) in self.duals.iter_mut().zip(desks) {
+            if let Some(Request::Slope(input)) = desk.request.get() {
+                dual.write_rate_of_load(system, input, &mut loads);
+            }
+        }
+        self.slope = self.newton.solve(loads);
+    }
+
+    fn update(&mut self, desks: &[Desk]) -> V {
+        let share =
+            |desk: &Desk| if let Some(Request::Update(share)) = desk.request.get() { Some(share) } else { None };
+        let shares = across(self.zero(), desks, |desk| share(desk).unwrap_or(0.0));
+        let sits_out = across(shares, desks, |desk| f64::from(desk.request.get().is_some() && share(desk).is_none()));
+        self.newton.system_mut().load();
+        if !is_any(sits_out) {
+            return self.newton.take(shares);
+        }
+        // A share of zero would not spare them a step that is NaN.
+        self.spared.clone_from(&self.newton.system().state);
+        let force_change = self.newton.take(shares);
+        vectorized!(shares, {
+            for (value, spared) in self.newton.system_mut().state.iter_mut().zip(&self.spared) {
+                *value = sits_out.if_positive(*spared, *value);
+            }
+        });
+        force_change
+    }
+
+    fn pass(&mut self, desks: &[Desk]) -> V {
+        let is_fresh = |desk: &Desk| f64::from(desk.request.get() == Some(Request::Pass { is_fresh: true }));
+        let is_fresh = across(self.zero(), desks, is_fresh);
+        vectorized!(is_fresh, {
+            for (value, fresh) in self.mode.iter_mut().zip(&self.fresh_mode) {
+                *value = is_fresh.if_positive(is_fresh.splat(*fresh), *value);
+            }
+        });
+        let Eigenpair { size, mode } = self.newton.inverse_pass(&self.mode);
+        self.mode = mode;
+        size
+    }
+
+    fn linearise(&mut self, desks: &[Desk]) -> V {
+        self.settle(desks);
+        self.predict(desks);
+        let zero = self.zero();
+        let system = self.newton.system_mut();
+        system.load();
+        system.refresh();
+        let restressed = across(zero, desks, |desk| f64::from(desk.change.take() == Change::Restress));
+        if is_any(restressed) {
+            restress(system, restressed);
+        }
+        let shift = |desk: &Desk| if let Some(Request::Linearise(shift)) = desk.request.get() { shift } else { 0.0 };
+        let shifts = across(zero, desks, shift);
+        self.newton.factorise(is_any(shifts).then_some(shifts));
+        let system = self.newton.system();
+        for (lane, desk) in desks.iter().enumerate() {
+            desk.negative_pivots.set(system.negative_pivots(lane));
+            desk.fault.set(system.loading.faults.check(lane).err());
+        }
+        step_size(system, &self.newton.step)
+    }
+
+    fn predict(&mut self, desks: &[Desk]) {
+        let system = self.newton.system_mut();
+        if let Some(predictor) = &mut self.predictor
+            && predictor.apply(&mut system.state)
+        {
+            let distances = predictor.distance(&system.mesh, &system.state);
+            for (desk, distance) in desks.iter().zip(distances.lanes()) {
+                desk.predicted.set(*distance);
+            }
+        }
+    }
+}
+
+impl<V: Lanes> Bank for BankOf<'_, V> {
+    fn lane_count(&self) -> usize {
+        self.newton.system().lane_count()
+    }
+
+    fn serve(&mut self, desks: &[Desk]) -> bool {
+        let Some(first) = desks.iter().filter_map(|desk| desk.request.get()).min_by_key(|request| request.rank())
+        else {
+            return false;
+        };
+        let mut answers = self.zero();
+        match first {
+            Request::Slope(_) => self.find_slopes(desks),
+            Request::Update(_) => answers = self.update(desks),
+            Request::Pass { .. } => answers = self.pass(desks),
+            Request::Measure => self.results.measure_with_margins(&mut self.newton),
+            Request::Linearise(_) => answers = self.linearise(desks),
+        }
+        for (desk, answer) in desks.iter().zip(answers.lanes()) {
+            if desk.request.get().is_some_and(|request| request.rank() == first.rank()) {
+                desk.request.set(None);
+                desk.answer.set(*answer);
+            }
+        }
+        true
+    }
+
+    fn settle(&mut self, desks: &[Desk]) {
+        let is_due = |desk: &&Desk| !matches!(desk.change.get(), Change::None | Change::Restress);
+        if !desks.iter().any(|desk| is_due(&desk)) {
+            return;
+        }
+        let zero = self.zero();
+        let [keep, revert, clear] = [Change::Keep, Change::Revert, Change::Clear]
+            .map(|change| across(zero, desks, |desk| f64::from(desk.change.get() == change)));
+        vectorized!(zero, {
+            for (value, kept) in self.newton.system_mut().state.iter_mut().zip(&mut self.kept) {
+                let current = clear.if_positive(zero, *value);
+                let last = clear.if_positive(zero, *kept);
+                *value = revert.if_positive(last, current);
+                *kept = keep.if_positive(current, last);
+            }
+        });
+        for desk in desks.iter().filter(is_due) {
+            desk.change.set(Change::None);
+        }
+    }
+
+    fn read(&self, lane: usize, vector: Vector) -> Vec<f64> {
+        let values = match vector {
+            Vector::State => &self.newton.system().state,
+            Vector::Step => &self.newton.step,
+            Vector::Slope => &self.slope,
+            Vector::Mode => &self.mode,
+        };
+        lane_of(values, lane)
+    }
+
+    fn write(&mut self, lane: usize, vector: Vector, values: &[f64]) {
+        let to = match vector {
+            Vector::State => &mut self.newton.system_mut().state,
+            Vector::Step => &mut self.newton.step,
+            Vector::Slope => &mut self.slope,
+            Vector::Mode => &mut self.mode,
+        };
+        set_lane(to, lane, values);
+    }
+
+    fn set_case(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]) {
+        self.newton.system_mut().set_case(lane, inputs, fractions);
+    }
+
+    fn set_input(&mut self, lane: usize, input: usize, value: f64) {
+        self.newton.system_mut().set_input(lane, input, value);
+    }
+
+    fn plan_row(&mut self, lane: usize, now: f64, next: f64) -> bool {
+        let system = self.newton.system();
+        self.predictor.get_or_insert_with(|| Predictor::new(system.state.len(), system.zero)).plan(lane, now, next)
+    }
+
+    fn change_memory(&mut self, lane: usize, memory: Memory) {
+        let Some(predictor) = &mut self.predictor else { return };
+        match memory {
+            Memory::Clear => predictor.clear(lane),
+            Memory::Restart => predictor.restart(lane),
+            Memory::Forget => predictor.forget(lane),
+        }
+    }
+
+    fn last_row(&self, lane: usize) -> Vec<f64> {
+        self.predictor.as_ref().map_or_else(Vec::new, |predictor| predictor.newest(lane))
+    }
+
+    fn turn_in_element(&self, lane: usize) -> f64 {
+        self.newton.system().turn_in_element(lane)
+    }
+
+    fn equilibrium(&self, lane: usize, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
+        self.results.read(self.newton.system(), lane, equilibrium)
+    }
+}

@@ -1,0 +1,16 @@
+//! Lets the case in each SIMD lane go its own way, while all share their arithmetic.
+//!
+//! What a case does is an `async` function of its [`Lane`], written as if it were alone. Where it needs a tangent, a solve
+//! or an update, it awaits a request. Once every lane waits, the [`Bank`] serves all requests of one kind in one pass. So
+//! a lane that is loading, one that locates a fold and one that snaps are assembled together.
+
+mod bank;
+mod eigenpairs;
+mod engine;
+mod executor;
+mod lane;
+mod request;
+
+pub use engine::{Engine, FromNewton, Setting};
+pub use executor::{alone, side_by_side};
+pub use lane::{Lane, Linearised};
