@@ -27,6 +27,9 @@ const LOOSE_TOLERANCE: f64 = 1e-4;
 /// is at least this many times the forces.
 const STRENGTH: f64 = 200.0;
 
+/// With EA times the shortening above this, a beam buckles under less than a thousandth of its loads.
+const AT_ONCE: f64 = 4e4;
+
 struct Dice(Rng);
 
 impl Dice {
@@ -141,6 +144,11 @@ impl Beam {
     /// Whether nothing bends it but buckling.
     pub fn is_perfect(&self) -> bool {
         self.across.is_none()
+    }
+
+    /// Whether its ends are pushed together between two clamps, so that it buckles while any imperfection is still minute.
+    pub fn buckles_at_once(&self) -> bool {
+        self.end == "clamp" && !self.is_perfect() && self.axial * self.shortening > AT_ONCE
     }
 
     fn supports(&self, across: &Across) -> String {

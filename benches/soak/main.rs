@@ -32,6 +32,9 @@ const FAILURE_LIMIT: f64 = 1e-3;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
     Agree,
+    /// They agree but for the side that a beam between two clamps buckles to. An imperfection below about 1e-12 of the
+    /// load, at the instant of buckling, does not decide that.
+    Mirrored,
     /// The ways disagree, and so does `solve` with itself a little below and above the loads.
     OnCriticalPoint,
     /// Some way has no answer.
@@ -56,9 +59,12 @@ fn lies_on_critical_point(beam: &Beam) -> Result<bool, Error> {
 
 fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
     let found: Vec<&Answer> = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).collect();
+    let is_same = |a: &Answer, b: &Answer| a.is_within(SAME_STATE * beam.tolerance, b);
     Ok(match found.first() {
-        Some(first) if !found.iter().all(|other| first.is_within(SAME_STATE * beam.tolerance, other)) => {
-            if lies_on_critical_point(beam)? {
+        Some(first) if !found.iter().all(|other| is_same(first, other)) => {
+            if beam.buckles_at_once() && found.iter().all(|other| is_same(first, &other.on_side_of(first))) {
+                Verdict::Mirrored
+            } else if lies_on_critical_point(beam)? {
                 Verdict::OnCriticalPoint
             } else {
                 Verdict::Disagree
@@ -72,7 +78,7 @@ fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
 fn record(seed: u64, beam: &Beam, outcome: &Outcome) -> Option<Value> {
     let answer = outcome.as_ref().ok().map(|answer| {
         let state: Value = STATE.into_iter().zip(answer.state).collect();
-        json!({ "state": state, "stable": answer.stable, "snapped": answer.snapped })
+        json!({ "state": state, "w": answer.w, "stable": answer.stable, "snapped": answer.snapped })
     });
     Some(json!({ "seed": seed, "beam": beam.for_spectral()?, "answer": answer }))
 }

@@ -8,10 +8,13 @@ const FOLLOWED_STEPS: usize = 200;
 /// The fine mesh has this many times the elements of the automatic one.
 const FINER: usize = 4;
 pub const STATE: [&str; 4] = ["u_end", "w_end", "theta_start", "theta_end"];
+/// w is also compared at this many even points, which tells a shape from its mirror image between two clamps.
+const POINTS: usize = 5;
 
 #[derive(Debug, Clone)]
 pub struct Answer {
     pub state: [f64; 4],
+    pub w: [f64; POINTS],
     pub w_max: f64,
     pub stable: Option<bool>,
     pub snapped: bool,
@@ -19,6 +22,12 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// The same, but on the side of `other`.
+    pub fn on_side_of(&self, other: &Self) -> Self {
+        let overlap: f64 = self.w.iter().zip(other.w).map(|(own, other)| own * other).sum();
+        Self { w: self.w.map(|w| w * overlap.signum()), ..self.clone() }
+    }
+
     /// Whether the states are this near, in displacements over L and in angles, and the flags the same.
     pub fn is_within(&self, distance: f64, other: &Self) -> bool {
         let is_near = |own: f64, other: f64| (own - other).abs() <= distance;
@@ -26,8 +35,9 @@ impl Answer {
         let turns = TAU * ((self.state[2] - other.state[2]) / TAU).round();
         let offsets = [0.0, 0.0, turns, turns];
         let is_same_state = (0..STATE.len()).all(|k| is_near(self.state[k], other.state[k] + offsets[k]));
-        let is_same_height = is_near(self.w_max.abs(), other.w_max.abs());
-        is_same_state && is_same_height && self.stable == other.stable && self.snapped == other.snapped
+        let is_same_shape =
+            (0..POINTS).all(|k| is_near(self.w[k], other.w[k])) && is_near(self.w_max.abs(), other.w_max.abs());
+        is_same_state && is_same_shape && self.stable == other.stable && self.snapped == other.snapped
     }
 }
 
@@ -37,12 +47,14 @@ pub type Outcome = Result<Answer, Failure>;
 fn last_row(text: &str, in_lanes: bool) -> Result<Outcome, Error> {
     let mut options = StudyOptions::default();
     options.threads = 1;
+    options.shape = POINTS;
     options.instructions = (!in_lanes).then(|| "scalar".into());
     let rows: Rows = Study::new(&Case::parse("soak", text)?, options)?.collect_rows(&Control::default())?;
     let last = rows.iter().last().expect("a study has a row");
     let number = |name: &str| last.number(name).unwrap_or(f64::NAN);
     Ok(rows.iter().try_for_each(|row| row.status().map_err(Failure::clone)).map(|()| Answer {
         state: STATE.map(number),
+        w: std::array::from_fn(|k| number(&format!("w_{k}"))),
         w_max: number("w_max"),
         stable: last.flag("stable"),
         snapped: rows.iter().any(|row| row.flag("snapped") == Some(true)),
@@ -65,6 +77,7 @@ pub fn solved(text: &str) -> Result<(Outcome, Vec<String>), Error> {
             let summary = found.summary;
             let answer = Answer {
                 state: [summary.u_end, summary.w_end, summary.theta_start, summary.theta_end],
+                w: std::array::from_fn(|k| found.at(k as f64 / (POINTS - 1) as f64).map_or(f64::NAN, |at| at.w)),
                 w_max: summary.w_max,
                 stable: summary.stable(),
                 snapped: summary.snapped,

@@ -24,6 +24,8 @@ const MAX_GROUP_VALUES: u64 = 64 * GROUP_VALUES;
 /// The most groups of a thread in a wave, and about the most values that they hold together.
 const GROUPS_PER_THREAD: u64 = 16;
 const THREAD_VALUES: u64 = 2 * GROUP_VALUES * GROUPS_PER_THREAD;
+/// Lanes stand idle at the end of a group, so it has at least this many series if each thread then has one.
+const SMALL_GROUP: u64 = 128;
 /// A group holds a multiple of this many series, to fill the widest lanes.
 const LANES: u64 = 8;
 /// Nothing is solved while the last wave is written, so a wave leaves one part in this many for a short last one.
@@ -104,7 +106,8 @@ impl Pacing {
 
     fn groups(&self, wave: &Range<u64>) -> Vec<Range<u64>> {
         let count = wave.end - wave.start;
-        let with_full_lanes = count.div_ceil(self.most_groups).next_multiple_of(LANES);
+        let to_share = if self.threads > 1 { self.most_groups } else { 1 };
+        let with_full_lanes = count.div_ceil(to_share).max(SMALL_GROUP).next_multiple_of(LANES);
         let size = with_full_lanes.min(self.largest_group).min(count.div_ceil(self.threads));
         wave.clone().step_by(size as usize).map(|first| first..(first + size).min(wave.end)).collect()
     }

@@ -31,15 +31,19 @@ fn operations_of_the_gradient_model() {
 }
 
 #[test]
-fn a_tip_load_takes_six_iterations_however_slender_the_beam() {
-    for (exponent, elements) in (5..=10).flat_map(|exponent| [(exponent, 8), (exponent, 32)]) {
-        assert_eq!(solve(&beam(TIP, &format!("P=5, EA=1e{exponent}, elements={elements}")))["iterations"], 6);
+fn a_tip_load_takes_as_few_iterations_however_slender_the_beam() {
+    for exponent in 5..=10 {
+        let iterations = |elements: usize| {
+            solve(&beam(TIP, &format!("P=5, EA=1e{exponent}, elements={elements}")))["iterations"].as_u64().unwrap()
+        };
+        // The first of these has too few elements for a scout.
+        assert!(iterations(1) <= 6 && iterations(8) <= 3 && iterations(32) <= 3, "EA = 1e{exponent}");
     }
 }
 
 #[test]
 fn iterations_of_the_standard_studies() {
-    for (study, expected) in [("followed", 1.03), ("scattered", 4.8)] {
+    for (study, expected) in [("followed", 1.03), ("scattered", 2.47)] {
         let text = std::fs::read_to_string(root().join(format!("benches/peers/{study}.toml")))
             .unwrap()
             .replace("count = 20,", "count = 4,");

@@ -7,10 +7,20 @@ use gradbeam_kernel::Real;
 
 /// An element's diagonal of M, by the trapezoidal rule on its two halves: each local unknown with its weight.
 #[inline(always)]
-pub fn weights<V: Real>(system: &System<V>, index: usize) -> [(usize, V); 6] {
+fn weights<V: Real>(system: &System<V>, index: usize) -> [(usize, V); 6] {
     let middle = system.loading.extents[index].half / system.loading.length;
     let end = middle * middle.splat(0.5);
     [(RIGHT, end), (RIGHT + 1, end), (MEAN, middle), (MEAN + 1, middle), (LEFT, end), (LEFT + 1, end)]
+}
+
+/// An element's part of −M·`mode`: the residual whose step is K⁻¹ M `mode`.
+#[inline(always)]
+pub fn inertial_residual<V: Real>(system: &System<V>, index: usize, mode: &[V]) -> [V; 12] {
+    let mut residual = [system.zero; 12];
+    for (local, weight) in weights(system, index) {
+        residual[local] = -weight * mode[system.mesh.elements[index].slot(local)];
+    }
+    residual
 }
 
 /// aᵀ M b

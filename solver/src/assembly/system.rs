@@ -3,7 +3,7 @@
 use super::chart::Chart;
 use super::checkpoint::Checkpoint;
 use super::loading::Loading;
-use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT};
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT, Side};
 use crate::problem::Problem;
 use gradbeam_kernel::{Code, Compiled, Lanes, Real, element};
 use std::sync::Arc;
@@ -74,21 +74,13 @@ impl<V: Real> System<'_, V> {
     /// Derives the elements' unknowns from the state. Call it after the state or the loading changes.
     pub fn refresh(&mut self) {
         vectorized!(self.zero, {
-            let power = self.curvature_power();
-            for joint in 0..self.charts.len() {
-                let polar = self.polar(joint);
-                self.charts[joint].move_to(&polar, power);
-            }
+            self.refresh_charts();
             let mut displacement = self.displacement(0);
             for (index, element) in self.mesh.elements.iter().enumerate() {
                 let local = &mut self.cartesian[index];
                 let extent = self.loading.extents[index];
                 for (first, side) in element.sides() {
-                    let slopes = match side.joint {
-                        Some(joint) => &self.charts[joint].slopes,
-                        None => &self.state[side.at..side.at + 4],
-                    };
-                    local[first..first + 4].copy_from_slice(slopes);
+                    local[first..first + 4].copy_from_slice(slopes_at(side, &self.charts, &self.state));
                 }
                 for field in 0..2 {
                     local[MEAN + field] = self.state[element.mean + field];
@@ -98,6 +90,21 @@ impl<V: Real> System<'_, V> {
                 element::to_modal(local, extent.half, &mut self.modal[index]);
             }
         })
+    }
+
+    #[inline(always)]
+    pub(super) fn refresh_charts(&mut self) {
+        let power = self.curvature_power();
+        for joint in 0..self.charts.len() {
+            let polar = self.polar(joint);
+            self.charts[joint].move_to(&polar, power);
+        }
+    }
+
+    /// u′, w′, u″ and w″ at an element's end, with the charts as they are.
+    #[inline(always)]
+    pub(super) fn slopes_at(&self, side: Side) -> &[V] {
+        slopes_at(side, &self.charts, &self.state)
     }
 
     /// The model's measure of curvature is λ^power·θ′.
@@ -174,13 +181,14 @@ impl<V: Lanes> System<'_, V> {
 
     /// About the greatest angle that the axis turns by within one element, as of the last `refresh`.
     pub fn turn_in_element(&self, lane: usize) -> f64 {
-        let from_chord = |local: &[V; 12], end: usize| {
-            let [along, across] =
-                [0, 1].map(|field| local[end + field].lanes()[lane] - local[MEAN + field].lanes()[lane]);
-            along * along + across * across
-        };
-        let squares = self.cartesian.iter().flat_map(|local| [from_chord(local, LEFT), from_chord(local, RIGHT)]);
-        2.0 * squares.fold(0.0, f64::max).sqrt()
+        let mut square: f64 = 0.0;
+        for local in &self.cartesian {
+            for end in [LEFT, RIGHT] {
+                let from_chord = |field: usize| local[end + field].lanes()[lane] - local[MEAN + field].lanes()[lane];
+                square = square.greater(from_chord(0).powi(2) + from_chord(1).powi(2));
+            }
+        }
+        2.0 * square.sqrt()
     }
 
     pub fn fractions(&self, lane: usize) -> Vec<f64> {
@@ -241,6 +249,14 @@ impl System<'_, f64> {
     /// The change of bending energy in a turn of about a radian, which sets the scale of eigenvalues.
     pub fn energy_scale(&self) -> f64 {
         self.loading.bending_force * self.loading.length
+    }
+}
+
+#[inline(always)]
+fn slopes_at<'s, V>(side: Side, charts: &'s [Chart<V>], state: &'s [V]) -> &'s [V] {
+    match side.joint {
+        Some(joint) => &charts[joint].slopes,
+        None => &state[side.at..side.at + 4],
     }
 }
 

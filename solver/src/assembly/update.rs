@@ -168,6 +168,10 @@ pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
 /// Gives the iterated stresses their true values as of the last `refresh`, in the lanes where `share` is one.
 pub fn restress<V: Real>(system: &mut System<V>, share: V) {
     vectorized!(system.zero, {
+        // What another case left may be NaN.
+        for stress in &mut system.state[system.mesh.force_slot(system.mesh.elements.len())..] {
+            *stress = share.if_positive(system.zero, *stress);
+        }
         for index in 0..system.mesh.elements.len() {
             advance_stresses(system, index, &[system.zero; 12], share);
         }

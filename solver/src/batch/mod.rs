@@ -5,6 +5,7 @@ mod outlet;
 mod release;
 mod rows;
 mod run;
+mod scouts;
 mod series;
 mod traces;
 

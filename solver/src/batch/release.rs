@@ -11,15 +11,13 @@ const RELEASE_REACH: f64 = 1.0;
 
 /// The equilibrium near the lane's state on a mesh with the same unknowns and fewer terms.
 pub fn release(lane: &Lane, mesh: Mesh) -> Result<Equilibrium, Failure> {
-    let mut from = lane.checkpoint();
-    // The iterated stresses come last, and are other ones there.
-    from.state.truncate(mesh.force_slot(mesh.elements.len()));
-    from.state.resize(mesh.state_size, 0.0);
+    let from = lane.checkpoint();
     let setting = Setting { mesh: mesh.into(), ..lane.setting.clone() };
     alone(&setting, setting.engine.method(), async |own| {
         own.start(&from.inputs, &lane.fractions());
         own.restore(&from);
-        own.adopt(&from.state);
+        // The iterated stresses are other ones there.
+        own.adopt(&lane.seed().state);
         own.iterations = lane.iterations;
         own.way = lane.way;
         own.way.left_lanes = true;

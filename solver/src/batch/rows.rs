@@ -4,22 +4,34 @@ use super::groups::Job;
 use super::release::release;
 use super::series::{Followed, Series};
 use crate::lanes::Lane;
-use crate::path::{Follower, load_history};
+use crate::path::{Follower, Growth, grow, load_history};
 use crate::problem::Failure;
-use crate::results::{Equilibrium, may_switch_off, switched_off};
+use crate::results::{Equilibrium, Seed, may_switch_off, switched_off};
 
 /// Receives each row by its index in the batch.
 pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Equilibrium, Failure>);
 
 pub struct Rows<'r> {
     pub series: Series<'r>,
+    /// They are on their first mesh, so any seeds are scouts'.
+    pub is_first: bool,
     pub offer: Offer<'r>,
 }
 
 impl Rows<'_> {
     /// Offers every row of the job once.
-    pub async fn solve(&self, lane: &mut Lane<'_>, job: &Job) {
+    pub async fn solve(&self, lane: &mut Lane<'_>, job: &Job, seed: Option<Seed>) {
         let mut equilibrium = Equilibrium::default();
+        if let Some(seed) = seed {
+            lane.start(self.series.first_row(job.series), &job.layout.fractions);
+            match grow(lane, &seed, self.is_first).await {
+                Growth::Converged => return self.report(lane, job.series, &mut equilibrium).await,
+                Growth::Rough => {
+                    return (self.offer)(job.series, Ok(&mut Equilibrium::rough(lane.seed(), lane.mesh())));
+                }
+                Growth::Lost => {}
+            }
+        }
         // After a row that cannot be loaded, the next starts from the unloaded beam.
         for row in job.rows.clone() {
             let index = self.series.index(job.series, row);
@@ -74,6 +86,9 @@ impl Rows<'_> {
     /// Offers the row that the lane has converged to.
     async fn report(&self, lane: &mut Lane<'_>, index: usize, equilibrium: &mut Equilibrium) {
         let own_mesh = may_switch_off(lane.problem(), lane.mesh()).then(|| switched_off(&lane.loaded())).flatten();
+        // A series costs about an iteration a row on any mesh, and has no use for seeds.
+        let has_seed = lane.problem().tolerance().is_some() && self.series.followed.is_none() && own_mesh.is_none();
+        equilibrium.seed = has_seed.then(|| lane.seed());
         let result = match own_mesh {
             Some(mesh) => release(lane, mesh).map(|released| *equilibrium = released),
             None => lane.measure(equilibrium).await,

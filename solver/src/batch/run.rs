@@ -3,11 +3,12 @@
 use super::groups::{Groups, Job};
 use super::outlet::{Outlet, Sink};
 use super::rows::Rows;
+use super::scouts::{MERGED, send_scouts};
 use super::series::Series;
 use crate::lanes::{Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::problem::{Failure, Invalid, Problem};
-use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted};
+use crate::results::{Assessment, Detail, Equilibrium, Refinement, Seed, Wanted};
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -54,8 +55,19 @@ impl Batch<'_> {
 
     /// The jobs on one mesh.
     fn solve_group(&self, jobs: &[Job], refinement: &mut Refinement<Equilibrium>, sink: Sink) {
-        let wanted = Wanted { state: self.wanted.state || !self.details.is_empty(), ..self.wanted };
-        let setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
+        let is_first = refinement.level() == 0;
+        let wanted = match self.problem.tolerance() {
+            Some(_) if is_first => Wanted::default(),
+            _ => Wanted { state: self.wanted.state || !self.details.is_empty(), ..self.wanted },
+        };
+        let mut setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
+        let seeds: Vec<Option<Seed>> = if is_first {
+            setting.merged = MERGED;
+            send_scouts(&setting, self.series, jobs, self.cancel)
+        } else {
+            let first_row = |job: &Job| self.series.index(job.series, 0);
+            jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed()).collect()
+        };
         let shared = RefCell::new((Outlet::new(&setting, self.details), refinement, sink));
         let offer = |index: usize, result: Result<&mut Equilibrium, Failure>| {
             let (outlet, refinement, sink) = &mut *shared.borrow_mut();
@@ -69,8 +81,10 @@ impl Batch<'_> {
                 Err(failure) => fail_if_final(refinement, index, failure, sink),
             }
         };
-        let rows = Rows { series: self.series, offer: &offer };
-        side_by_side(&setting, jobs, self.cancel, async |lane, job| rows.solve(lane, job).await);
+        let rows = Rows { series: self.series, is_first, offer: &offer };
+        side_by_side(&setting, jobs.iter().zip(seeds), self.cancel, async |lane, (job, seed)| {
+            rows.solve(lane, job, seed).await
+        });
         let (mut outlet, _, sink) = shared.into_inner();
         outlet.flush(sink);
     }

@@ -44,7 +44,7 @@ pub fn traces(
         }
         for (topology, jobs) in groups {
             let setting = Setting::new(problem, &topology, cases[0].0.len(), engine, Wanted::default());
-            side_by_side(&setting, &jobs, cancel, async |lane, (case, fractions)| {
+            side_by_side(&setting, jobs.iter(), cancel, async |lane, (case, fractions)| {
                 let (inputs, trace) = &cases[*case];
                 lane.start(inputs, fractions);
                 offer(*case, trace_in_lane(lane, trace).await);

@@ -1,15 +1,17 @@
 //! Serves the lanes' requests, each kind for all of them at once.
 
 use super::request::{Bank, Change, Desk, Memory, Request, Vector};
-use crate::assembly::{DualSystem, ElementLoad, lane_of, restress, set_lane, step_size};
-use crate::linear::{Eigenpair, random_mode};
+use crate::assembly::{DualSystem, ElementLoad, System, lane_of, prolong, restress, set_lane, step_size};
+use crate::linear::random_mode;
+use crate::mesh::Nesting;
 use crate::newton::{Newton, Predictor};
 use crate::problem::Failure;
-use crate::results::{Equilibrium, ResultBuilder, Wanted};
+use crate::results::{Equilibrium, ResultBuilder, Wanted, has_straight_span};
 use gradbeam_kernel::Lanes;
 
 pub struct BankOf<'a, V> {
     newton: Newton<'a, V>,
+    nesting: Nesting,
     /// The last state that each lane kept.
     kept: Vec<V>,
     /// The state of the lanes that sit out an update.
@@ -36,9 +38,10 @@ fn is_any<V: Lanes>(mask: V) -> bool {
 }
 
 impl<'a, V: Lanes> BankOf<'a, V> {
-    pub fn new(newton: Newton<'a, V>, wanted: Wanted) -> Self {
+    pub fn new(newton: Newton<'a, V>, wanted: Wanted, merged: usize) -> Self {
         let system = newton.system();
         Self {
+            nesting: Nesting::new(&system.mesh, merged),
             kept: system.state.clone(),
             spared: Vec::new(),
             slope: Vec::new(),
@@ -96,22 +99,14 @@ impl<'a, V: Lanes> BankOf<'a, V> {
                 *value = is_fresh.if_positive(is_fresh.splat(*fresh), *value);
             }
         });
-        let Eigenpair { size, mode } = self.newton.inverse_pass(&self.mode);
-        self.mode = mode;
-        size
+        self.newton.inverse_pass(&mut self.mode)
     }
 
     fn linearise(&mut self, desks: &[Desk]) -> V {
         self.settle(desks);
         self.predict(desks);
         let zero = self.zero();
-        let system = self.newton.system_mut();
-        system.load();
-        system.refresh();
-        let restressed = across(zero, desks, |desk| f64::from(desk.change.take() == Change::Restress));
-        if is_any(restressed) {
-            restress(system, restressed);
-        }
+        self.prepare(desks);
         let shift = |desk: &Desk| if let Some(Request::Linearise(shift)) = desk.request.get() { shift } else { 0.0 };
         let shifts = across(zero, desks, shift);
         self.newton.factorise(is_any(shifts).then_some(shifts));
@@ -121,6 +116,22 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             desk.fault.set(system.loading.faults.check(lane).err());
         }
         step_size(system, &self.newton.step)
+    }
+
+    /// Brings the loading and the elements up to date, and finishes the states that came from other meshes.
+    fn prepare(&mut self, desks: &[Desk]) {
+        let system = self.newton.system_mut();
+        system.load();
+        let prolonged = across(system.zero, desks, |desk| f64::from(desk.change.get() == Change::Prolong));
+        let restressed = across(system.zero, desks, |desk| f64::from(desk.change.take() != Change::None));
+        if is_any(prolonged) {
+            prolong(system, &self.nesting, prolonged);
+        }
+        system.refresh();
+        if is_any(restressed) {
+            restress(system, restressed);
+            self.results.note_seeds(system, prolonged);
+        }
     }
 
     fn predict(&mut self, desks: &[Desk]) {
@@ -164,7 +175,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
     }
 
     fn settle(&mut self, desks: &[Desk]) {
-        let is_due = |desk: &&Desk| !matches!(desk.change.get(), Change::None | Change::Restress);
+        let is_due = |desk: &&Desk| matches!(desk.change.get(), Change::Keep | Change::Revert | Change::Clear);
         if !desks.iter().any(|desk| is_due(&desk)) {
             return;
         }
@@ -185,8 +196,10 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
     }
 
     fn read(&self, lane: usize, vector: Vector) -> Vec<f64> {
+        let System { state, mesh, .. } = self.newton.system();
         let values = match vector {
-            Vector::State => &self.newton.system().state,
+            Vector::State => &state[..],
+            Vector::Seed => &state[..mesh.force_slot(mesh.elements.len())],
             Vector::Step => &self.newton.step,
             Vector::Slope => &self.slope,
             Vector::Mode => &self.mode,
@@ -196,12 +209,20 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
 
     fn write(&mut self, lane: usize, vector: Vector, values: &[f64]) {
         let to = match vector {
-            Vector::State => &mut self.newton.system_mut().state,
+            Vector::State | Vector::Seed => &mut self.newton.system_mut().state,
             Vector::Step => &mut self.newton.step,
             Vector::Slope => &mut self.slope,
             Vector::Mode => &mut self.mode,
         };
         set_lane(to, lane, values);
+    }
+
+    fn write_coarse(&mut self, lane: usize, values: &[f64]) -> bool {
+        let state = &mut self.newton.system_mut().state;
+        for (slot, value) in self.nesting.slots.iter().zip(values) {
+            state[*slot].lanes_mut()[lane] = *value;
+        }
+        values.len() == self.nesting.slots.len()
     }
 
     fn set_case(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]) {
@@ -234,7 +255,11 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         self.newton.system().turn_in_element(lane)
     }
 
-    fn equilibrium(&self, lane: usize, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
-        self.results.read(self.newton.system(), lane, equilibrium)
+    fn has_straight_span(&self, lane: usize) -> bool {
+        has_straight_span(self.newton.system(), lane)
+    }
+
+    fn equilibrium(&self, lane: usize, is_seeded: bool, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
+        self.results.read(self.newton.system(), lane, is_seeded, equilibrium)
     }
 }

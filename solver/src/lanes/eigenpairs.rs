@@ -2,7 +2,7 @@
 
 use super::lane::Lane;
 use super::request::{Request, Vector};
-use crate::linear::{Eigenpair, random_mode};
+use crate::linear::random_mode;
 
 /// Modes are asked for at a critical point, where each pass gains many digits. They are done once the eigenvalue changes
 /// by the second share.
@@ -12,6 +12,12 @@ const SETTLED: f64 = 1e-7;
 const EIGENVALUE_PASSES: usize = 4;
 /// After two passes its estimate is rougher still, but vanishes in the same places and in the same way.
 const ROUGH_PASSES: usize = 2;
+
+pub struct Eigenpair {
+    /// The size of the eigenvalue.
+    pub size: f64,
+    pub mode: Vec<f64>,
+}
 
 impl Lane<'_> {
     async fn eigenvalue_after(&mut self, passes: usize, is_fresh: bool) -> f64 {

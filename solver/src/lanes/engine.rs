@@ -36,6 +36,8 @@ pub struct Setting<'a> {
     pub inputs: usize,
     pub engine: Engine,
     pub wanted: Wanted,
+    /// Seeds come from a mesh with one element for this many.
+    pub merged: usize,
 }
 
 /// Makes something of lanes of any width, and hides their number type in it.
@@ -47,7 +49,7 @@ pub trait FromNewton<'a> {
 impl<'a> Setting<'a> {
     pub fn new(problem: &'a Problem, topology: &Topology, inputs: usize, engine: Engine, wanted: Wanted) -> Self {
         let mesh = Mesh::new(problem, topology, &f64::code(problem.model)).into();
-        Self { problem, mesh, inputs, engine, wanted }
+        Self { problem, mesh, inputs, engine, wanted, merged: 2 }
     }
 
     pub fn build<B: FromNewton<'a>>(&self, builder: B) -> B::Output {
@@ -60,7 +62,7 @@ impl<'a> Setting<'a> {
     }
 
     pub(super) fn bank(&self) -> Box<dyn Bank + 'a> {
-        self.build(self.wanted)
+        self.build(self)
     }
 }
 
@@ -75,10 +77,10 @@ impl<'a, B: FromNewton<'a>> WithLanes for Across<'_, 'a, B> {
     }
 }
 
-impl<'a> FromNewton<'a> for Wanted {
+impl<'a> FromNewton<'a> for &Setting<'a> {
     type Output = Box<dyn Bank + 'a>;
 
     fn build<V: Lanes>(self, newton: Newton<'a, V>) -> Self::Output {
-        Box::new(BankOf::new(newton, self))
+        Box::new(BankOf::new(newton, self.wanted, self.merged))
     }
 }

@@ -10,11 +10,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Waker};
 
 /// Does `work` on each job, and gives a lane the next as soon as it is free. Once `cancel` is set, the rest is dropped.
-pub fn side_by_side<J>(setting: &Setting, jobs: &[J], cancel: &AtomicBool, work: impl AsyncFn(&mut Lane, &J)) {
+pub fn side_by_side<J>(
+    setting: &Setting,
+    jobs: impl ExactSizeIterator<Item = J>,
+    cancel: &AtomicBool,
+    work: impl AsyncFn(&mut Lane, J),
+) {
     let mut bank = setting.bank();
     let desks: Vec<Desk> = (0..bank.lane_count()).map(|_| Desk::default()).collect();
     let bank: RefCell<&mut dyn Bank> = RefCell::new(&mut *bank);
-    let waiting = RefCell::new(jobs.iter());
+    let busy = desks.len().min(jobs.len());
+    let waiting = RefCell::new(jobs);
     let next_job = || waiting.borrow_mut().next();
     let in_lane = async |index: usize| {
         let mut lane = Lane::new(setting, &bank, &desks, index);
@@ -22,8 +28,7 @@ pub fn side_by_side<J>(setting: &Setting, jobs: &[J], cancel: &AtomicBool, work:
             work(&mut lane, job).await;
         }
     };
-    let mut tasks: Vec<Option<Pin<Box<_>>>> =
-        (0..desks.len().min(jobs.len())).map(|index| Some(Box::pin(in_lane(index)))).collect();
+    let mut tasks: Vec<Option<Pin<Box<_>>>> = (0..busy).map(|index| Some(Box::pin(in_lane(index)))).collect();
     let mut context = Context::from_waker(Waker::noop());
     while !cancel.load(Ordering::Relaxed) {
         for (task, _) in tasks.iter_mut().zip(&desks).filter(|(_, desk)| desk.request.get().is_none()) {
@@ -39,6 +44,8 @@ pub fn side_by_side<J>(setting: &Setting, jobs: &[J], cancel: &AtomicBool, work:
 pub fn alone<T>(setting: &Setting, method: Method, work: impl AsyncFn(&mut Lane) -> T) -> T {
     let setting = Setting { engine: Engine::OneLane(method), ..setting.clone() };
     let outcome = Cell::new(None);
-    side_by_side(&setting, &[()], &AtomicBool::new(false), async |lane, ()| outcome.set(Some(work(lane).await)));
+    side_by_side(&setting, std::iter::once(()), &AtomicBool::new(false), async |lane, ()| {
+        outcome.set(Some(work(lane).await))
+    });
     outcome.into_inner().expect("nothing cancels the job")
 }

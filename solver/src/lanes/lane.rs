@@ -5,7 +5,7 @@ use super::request::{Bank, Change, Desk, Memory, Request, Vector};
 use crate::assembly::{Checkpoint, System, dot, step_size};
 use crate::mesh::Mesh;
 use crate::problem::{Failure, Problem};
-use crate::results::{Equilibrium, Way};
+use crate::results::{Equilibrium, Seed, Way};
 use std::cell::{RefCell, RefMut};
 use std::future::poll_fn;
 use std::task::Poll;
@@ -29,6 +29,7 @@ pub struct Lane<'l> {
     bank: &'l RefCell<&'l mut dyn Bank>,
     desks: &'l [Desk],
     index: usize,
+    is_seeded: bool,
     /// The case without SIMD, to look at. It has the lane's inputs and inertia, and takes up the rest when it is asked.
     twin: RefCell<System<'l, f64>>,
 }
@@ -41,7 +42,7 @@ impl<'l> Lane<'l> {
         index: usize,
     ) -> Self {
         let twin = System::new(setting.problem, setting.mesh.clone(), 0.0, setting.inputs).into();
-        Self { setting, iterations: 0, way: Way::default(), bank, desks, index, twin }
+        Self { setting, iterations: 0, way: Way::default(), bank, desks, index, is_seeded: false, twin }
     }
 
     pub fn problem(&self) -> &'l Problem {
@@ -76,6 +77,7 @@ impl<'l> Lane<'l> {
         self.bank.borrow_mut().set_case(self.index, inputs, fractions);
         self.clear();
         self.clear_predictor();
+        self.is_seeded = false;
         self.iterations = 0;
         self.way = Way::default();
     }
@@ -190,9 +192,9 @@ impl<'l> Lane<'l> {
         self.set_negative_pivots(checkpoint.negative_pivots);
     }
 
-    /// Takes up a state whose iterated stresses are yet to be found. Any finite ones will do.
+    /// Takes up the unknowns and the section forces of a state. Its iterated stresses start at their true values.
     pub fn adopt(&mut self, state: &[f64]) {
-        self.write(Vector::State, state);
+        self.write(Vector::Seed, state);
         self.desk().change.set(Change::Restress);
     }
 
@@ -235,12 +237,29 @@ impl<'l> Lane<'l> {
     /// The results at the state that the last iteration converged to.
     pub async fn measure(&mut self, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
         self.ask(Request::Measure).await;
-        self.bank.borrow().equilibrium(self.index, equilibrium)?;
+        self.bank.borrow().equilibrium(self.index, self.is_seeded, equilibrium)?;
         self.way.include_turn(equilibrium.turn);
         equilibrium.way = self.way;
         equilibrium.summary.passage = self.way.passage;
         equilibrium.summary.iterations = self.iterations;
         Ok(())
+    }
+
+    /// The present state, for a finer mesh to start from.
+    pub fn seed(&self) -> Seed {
+        Seed { state: self.read(Vector::Seed), negatives: self.negatives(), way: self.way }
+    }
+
+    /// Takes up the state of a coarser mesh. Tells whether it is from the mesh that the setting expects.
+    pub fn sow(&mut self, seed: &Seed) -> bool {
+        self.desk().change.set(Change::Prolong);
+        self.is_seeded = true;
+        self.bank.borrow_mut().write_coarse(self.index, &seed.state)
+    }
+
+    /// As of the last `linearise`.
+    pub fn has_straight_span(&self) -> bool {
+        self.bank.borrow().has_straight_span(self.index)
     }
 
     /// The case with its inputs and its geometry, but not its state.

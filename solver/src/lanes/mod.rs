@@ -11,6 +11,7 @@ mod executor;
 mod lane;
 mod request;
 
+pub use eigenpairs::Eigenpair;
 pub use engine::{Engine, FromNewton, Setting};
 pub use executor::{alone, side_by_side};
 pub use lane::{Lane, Linearised};

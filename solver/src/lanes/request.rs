@@ -56,11 +56,15 @@ pub enum Change {
     Clear,
     /// Give the iterated stresses their true values.
     Restress,
+    /// Fill in the state from that of a coarser mesh, and `Restress`.
+    Prolong,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Vector {
     State,
+    /// The state without its iterated stresses.
+    Seed,
     Step,
     Slope,
     Mode,
@@ -84,11 +88,13 @@ pub trait Bank {
     /// Serves the requests of the first rank that has any. Tells whether there were any.
     fn serve(&mut self, desks: &[Desk]) -> bool;
 
-    /// Makes the changes that wait on the desks, but for `Restress`.
+    /// Makes the changes that wait on the desks, but for those that need the loading.
     fn settle(&mut self, desks: &[Desk]);
 
     fn read(&self, lane: usize, vector: Vector) -> Vec<f64>;
     fn write(&mut self, lane: usize, vector: Vector, values: &[f64]);
+    /// Writes the state of the coarser mesh to its slots, and tells whether it is one.
+    fn write_coarse(&mut self, lane: usize, values: &[f64]) -> bool;
     fn set_case(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]);
     fn set_input(&mut self, lane: usize, input: usize, value: f64);
 
@@ -98,8 +104,9 @@ pub trait Bank {
     /// The state at the last `plan_row`.
     fn last_row(&self, lane: usize) -> Vec<f64>;
 
-    /// As of the last `Linearise`.
+    /// These two are as of the last `Linearise`.
     fn turn_in_element(&self, lane: usize) -> f64;
+    fn has_straight_span(&self, lane: usize) -> bool;
     /// As of the last `Measure`.
-    fn equilibrium(&self, lane: usize, equilibrium: &mut Equilibrium) -> Result<(), Failure>;
+    fn equilibrium(&self, lane: usize, is_seeded: bool, equilibrium: &mut Equilibrium) -> Result<(), Failure>;
 }

@@ -1,7 +1,7 @@
 //! Inverse iteration for K v = μ M v, with the factors of the last tangent.
 
 use super::solver::LinearSolver;
-use crate::assembly::{ElementLoad, System, dot, weights};
+use crate::assembly::{System, dot};
 use gradbeam_kernel::Real;
 use gradbeam_language::Function;
 
@@ -10,22 +10,16 @@ const COMPARABLE_PASSES: usize = 4;
 /// A starting vector has this mean, so that it holds a good share of the smooth modes.
 const START_BIAS: f64 = 0.3;
 
-#[derive(Debug, Clone)]
-pub struct Eigenpair<V = f64> {
-    /// The size of the eigenvalue.
-    pub size: V,
-    pub mode: Vec<V>,
-}
-
-/// Brings a mode nearer to the one whose eigenvalue is nearest to zero. If it is a unit in M, the size estimates that.
-pub fn inverse_pass<V: Real>(solver: &mut dyn LinearSolver<V>, system: &System<V>, mode: &[V]) -> Eigenpair<V> {
-    let mut mode = solver.solve(system, inertial_loads(system, mode));
+/// Brings a mode nearer to the one whose eigenvalue is nearest to zero, and makes it a unit in M. If it was one, that
+/// gives an estimate of the eigenvalue's size.
+pub fn inverse_pass<V: Real>(solver: &mut dyn LinearSolver<V>, system: &System<V>, mode: &mut [V]) -> V {
+    solver.solve_for_metric(system, mode);
     vectorized!(system.zero, {
-        let size = system.zero.splat(1.0) / dot(system, &mode, &mode).apply(Function::Sqrt);
-        for value in &mut mode {
+        let size = system.zero.splat(1.0) / dot(system, mode, mode).apply(Function::Sqrt);
+        for value in mode {
             *value = *value * size;
         }
-        Eigenpair { size, mode }
+        size
     })
 }
 
@@ -39,25 +33,11 @@ pub fn comparable_eigenvalue<V: Real>(solver: &mut dyn LinearSolver<V>, system: 
             mode[element.mean + 1] = x.splat(START_BIAS).plus(x, x * x);
         }
     });
-    let start = Eigenpair { size: system.zero, mode };
-    (0..COMPARABLE_PASSES).fold(start, |pair, _| inverse_pass(solver, system, &pair.mode)).size
+    (0..COMPARABLE_PASSES).fold(system.zero, |_, _| inverse_pass(solver, system, &mut mode))
 }
 
 /// A vector to start from.
 pub fn random_mode(unknowns: usize, seed: usize) -> Vec<f64> {
     let mut random = fastrand::Rng::with_seed(seed as u64);
     (0..unknowns).map(|_| random.f64() - START_BIAS).collect()
-}
-
-/// The right-hand side whose step is K⁻¹ M `mode`.
-fn inertial_loads<V: Real>(system: &System<V>, mode: &[V]) -> Vec<ElementLoad<V>> {
-    let mut loads = ElementLoad::none(system);
-    vectorized!(system.zero, {
-        for (index, (load, element)) in loads.iter_mut().zip(&system.mesh.elements).enumerate() {
-            for (local, weight) in weights(system, index) {
-                load.residual[local] = -weight * mode[element.slot(local)];
-            }
-        }
-    });
-    loads
 }

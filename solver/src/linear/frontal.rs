@@ -3,7 +3,8 @@
 use super::elimination::Elimination;
 use super::solver::LinearSolver;
 use crate::assembly::{
-    ElementLoad, Matrix, System, add_lift, add_product, add_shift, add_terms, lift, to_local, to_solved_unknowns,
+    ElementLoad, Matrix, System, add_lift, add_product, add_shift, add_terms, inertial_residual, lift, to_local,
+    to_solved_unknowns,
 };
 use crate::mesh::Mesh;
 use gradbeam_kernel::{Lanes, Work};
@@ -15,7 +16,7 @@ pub struct Frontal<V> {
     elimination: Elimination<V>,
     modal: Box<[Work<V>; TOGETHER]>,
     local: Box<Work<V>>,
-    /// The tangent of each element that has a joint. It carries the lifts of further right-hand sides.
+    /// The tangent of each element whose lift may move with an input. It carries the lifts of further right-hand sides.
     joint_tangents: Vec<Option<Box<Matrix<V>>>>,
 }
 
@@ -26,7 +27,7 @@ impl<V: Lanes> Frontal<V> {
             elimination: Elimination::new(mesh, zero),
             modal: Box::new([Work::new(zero); TOGETHER]),
             local: Box::new(Work::new(zero)),
-            joint_tangents: mesh.elements.iter().map(|element| element.has_joint().then(room)).collect(),
+            joint_tangents: mesh.elements.iter().map(|element| element.may_be_lifted.then(room)).collect(),
         }
     }
 
@@ -34,8 +35,12 @@ impl<V: Lanes> Frontal<V> {
     /// any lane has a lift.
     #[inline(always)]
     fn carry_lift(&mut self, system: &System<V>, index: usize) -> bool {
-        let Some(kept) = &mut self.joint_tangents[index] else { return false };
-        **kept = self.local.tangent;
+        if !system.mesh.elements[index].has_joint() {
+            return false;
+        }
+        if let Some(kept) = &mut self.joint_tangents[index] {
+            **kept = self.local.tangent;
+        }
         let lift = lift(system, index);
         let is_lifted = lift.iter().flat_map(V::lanes).any(|part| *part != 0.0);
         if is_lifted {
@@ -94,5 +99,14 @@ impl<V: Lanes> LinearSolver<V> for Frontal<V> {
             }
         });
         step
+    }
+
+    fn solve_for_metric(&mut self, system: &System<V>, mode: &mut [V]) {
+        vectorized!(system.zero, {
+            for (index, extent) in system.loading.extents.iter().enumerate().rev() {
+                self.elimination.forward(&system.mesh, index, extent, &inertial_residual(system, index, mode));
+            }
+            self.elimination.backward(&system.mesh, &system.loading.extents, mode);
+        })
     }
 }

@@ -9,7 +9,7 @@ mod pivoted;
 mod solver;
 mod sparse_lu;
 
-pub use eigen::{Eigenpair, comparable_eigenvalue, inverse_pass, random_mode};
+pub use eigen::{comparable_eigenvalue, inverse_pass, random_mode};
 pub use frontal::Frontal;
 pub use method::Method;
 pub use solver::LinearSolver;

@@ -4,8 +4,8 @@ use super::elimination::Elimination;
 use super::solver::LinearSolver;
 use super::sparse_lu::SparseLu;
 use crate::assembly::{
-    ElementLoad, System, Tangent, add_lift, add_product, add_shift, assemble, assemble_by_differences, lift, mirror,
-    to_solved_unknowns,
+    ElementLoad, System, Tangent, add_lift, add_product, add_shift, assemble, assemble_by_differences,
+    inertial_residual, lift, mirror, to_solved_unknowns,
 };
 use gradbeam_kernel::{Code, Work};
 
@@ -71,5 +71,11 @@ impl LinearSolver<f64> for Pivoted {
             add_lift(&mesh.elements[index], &loads[index].lift, &mut step);
         }
         step
+    }
+
+    fn solve_for_metric(&mut self, system: &System<f64>, mode: &mut [f64]) {
+        let load = |index: usize| ElementLoad { residual: inertial_residual(system, index, mode), lift: [0.0; 12] };
+        let loads = (0..system.mesh.elements.len()).map(load).collect();
+        mode.copy_from_slice(&self.solve(system, loads));
     }
 }

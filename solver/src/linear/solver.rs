@@ -12,4 +12,7 @@ pub trait LinearSolver<V> {
 
     /// The step for another right-hand side, with the factors of the last `correct`.
     fn solve(&mut self, system: &System<V>, loads: Vec<ElementLoad<V>>) -> Vec<V>;
+
+    /// Makes a mode K⁻¹ M times itself, with the same factors.
+    fn solve_for_metric(&mut self, system: &System<V>, mode: &mut [V]);
 }

@@ -1,5 +1,6 @@
 //! A row's topology and the sizes of its elements.
 
+use super::nesting::clusters;
 use super::nodes::place_nodes;
 use super::places::{is_crowded, places, region_at};
 use super::topology::{Span, Topology, acting_terms, footing};
@@ -56,6 +57,18 @@ impl Layout {
         let follower_loads = !problem.loads.iter().flat_map(|load| load.follower_parts()).all(is_zero);
         let is_crowded = is_crowded(&places, &value, value(problem.length()));
         Ok(Self { topology: Topology { places, spans, follower_loads, footing }, fractions, is_crowded })
+    }
+
+    /// The layout with one element for each cluster of a `Nesting`.
+    pub fn coarsened(&self, merged: usize) -> Self {
+        let mut coarse = Self { fractions: Vec::new(), ..self.clone() };
+        let mut first = 0;
+        for span in &mut coarse.topology.spans {
+            let clusters = clusters(first..first + span.elements, merged);
+            first += std::mem::replace(&mut span.elements, clusters.len());
+            coarse.fractions.extend(clusters.map(|cluster| self.fractions[cluster].iter().sum::<f64>()));
+        }
+        coarse
     }
 }
 

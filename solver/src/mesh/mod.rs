@@ -3,6 +3,7 @@
 mod grading;
 mod layout;
 mod local;
+mod nesting;
 mod nodes;
 mod numbering;
 mod places;
@@ -12,6 +13,7 @@ mod topology;
 
 pub use layout::{Layout, Onward, check_guards, deciding_inputs, leg_ends};
 pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA};
+pub use nesting::Nesting;
 pub use nodes::ELEMENT_LIMIT;
 pub use numbering::{Mesh, MeshElement, Side};
 pub use places::SAME_PLACE;

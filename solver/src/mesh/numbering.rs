@@ -30,6 +30,8 @@ pub struct MeshElement {
     pub iterates: usize,
     /// The values that supports hold local unknowns at. At `MEAN` these are u and w of the right end.
     pub held: [Option<Value>; 12],
+    /// Whether what they hold may move with an input, as seen from the element's left end.
+    pub may_be_lifted: bool,
     /// Which of the four left unknowns, and of u and w there, no element further left shares.
     pub private: [bool; 6],
 }
@@ -130,6 +132,9 @@ impl Mesh {
         mesh.coupled |= mesh.anchors.iter().any(Option::is_none);
         mesh.state_size = mesh.force_slot(mesh.elements.len());
         for element in &mut mesh.elements {
+            let moves = |held: &Value| problem.program.as_constant(*held).is_none();
+            let holds_right_end = element.held[MEAN..LEFT].iter().any(Option::is_some);
+            element.may_be_lifted = holds_right_end || element.held.iter().flatten().any(moves);
             element.iterates = mesh.state_size;
             mesh.state_size += mesh.spans[element.span].iterates();
         }
@@ -190,7 +195,16 @@ impl Mesh {
             self.unknowns += 2;
             let right = self.add_side(index + 1 == elements.end && self.is_joint(span + 1));
             let private = [index == 0; 6];
-            self.elements.push(MeshElement { span, right, left, mean, iterates: 0, held: [None; 12], private });
+            self.elements.push(MeshElement {
+                span,
+                right,
+                left,
+                mean,
+                iterates: 0,
+                held: [None; 12],
+                may_be_lifted: false,
+                private,
+            });
             left = right;
         }
     }

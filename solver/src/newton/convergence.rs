@@ -64,6 +64,11 @@ impl Convergence {
         size.is_finite() && self.count <= ITERATION_LIMIT && (self.count == 1 || size <= allowed)
     }
 
+    /// Whether the last correction was below `size`, and its tangent had the right inertia.
+    pub fn is_below(&self, size: f64, force_change: f64) -> bool {
+        self.last <= size && force_change <= FORCE_CONVERGED
+    }
+
     /// Whether the state after the last correction is right to about `TARGET_ERROR`.
     pub fn is_done(&self, force_change: f64) -> bool {
         if self.count == 1 {

@@ -1,7 +1,7 @@
 //! The two halves of Newton's iteration, for one case in each lane: find a step, and take a share of it.
 
 use crate::assembly::{ElementLoad, System, update};
-use crate::linear::{Eigenpair, Frontal, LinearSolver, Method, comparable_eigenvalue, inverse_pass};
+use crate::linear::{Frontal, LinearSolver, Method, comparable_eigenvalue, inverse_pass};
 use crate::mesh::Mesh;
 use crate::problem::Problem;
 use gradbeam_kernel::{Compiled, Lanes};
@@ -61,7 +61,7 @@ impl<'a, V: Lanes> Newton<'a, V> {
     }
 
     /// One pass of inverse iteration with the last tangent.
-    pub fn inverse_pass(&mut self, mode: &[V]) -> Eigenpair<V> {
+    pub fn inverse_pass(&mut self, mode: &mut [V]) -> V {
         inverse_pass(&mut *self.solver, &self.system, mode)
     }
 

@@ -13,6 +13,10 @@ const MAX_SPEED_UP: f64 = 2.5;
 /// The least and the most that a careful step's first correction is limited to, in radians.
 const MIN_REACH: f64 = 1e-4;
 const MAX_REACH: f64 = 0.5 * MAX_TURN;
+/// Where no critical point is in sight, careful steps may turn this many times as far.
+const IN_THE_CLEAR: f64 = 1.75;
+/// That is so if the eigenvalue allows this many times the step.
+const CLEAR_STEPS: f64 = 3.0;
 
 /// A prediction is trusted if it moves the slopes by no more than this, and its corrections are below this share of that.
 const MAX_PREDICTED: f64 = 0.5;
@@ -48,6 +52,7 @@ const TARGET_TURN: f64 = 0.4 * MAX_TURN;
 const BOLD_GROWTH: f64 = 16.0;
 const BOLD_GROWTH_AFTER_CUT: f64 = 4.0;
 const MAX_GROWTH: f64 = 3.0;
+const GROWTH_FROM_BRANCH_POINT: f64 = 8.0;
 const MIN_GROWTH: f64 = 0.5;
 /// A second correction counts as at least this, so that a linear path has a finite growth.
 const LEAST_SECOND: f64 = 1e-3 * NOISE;
@@ -141,6 +146,13 @@ pub struct StepControl {
     pub is_at_fold: bool,
     pace: Pace,
     longest: f64,
+    /// A scout arrives with a correction of this size.
+    scouted: Option<f64>,
+    /// The branch point that the path has left, or the fold that it foresees. The state moves as the root of the input's
+    /// distance from there.
+    root: Option<f64>,
+    /// 1, or `IN_THE_CLEAR`.
+    boldness: f64,
     trial: Trial,
     convergence: Convergence,
     /// How far a predictor moved the state for this trial.
@@ -165,6 +177,9 @@ impl StepControl {
             is_at_fold: false,
             pace,
             longest: f64::INFINITY,
+            scouted: None,
+            root: None,
+            boldness: 1.0,
             trial: Trial::Converging,
             convergence: Convergence::default(),
             predicted: None,
@@ -190,6 +205,33 @@ impl StepControl {
         rest
     }
 
+    /// The same on a branch that left at the stall.
+    pub fn rest_on_branch(&self, value: f64) -> Self {
+        let mut rest = Self { root: Some(self.kept), ..self.rest_from(value) };
+        rest.try_step(GROWTH_FROM_BRANCH_POINT * rest.length());
+        rest
+    }
+
+    /// The same after a snap, which leaves the critical point far behind.
+    pub fn rest_after_snap(&self, value: f64) -> Self {
+        let mut rest = self.rest_from(value);
+        rest.try_step(rest.length().max(FIRST_SHARE_OF_RANGE * self.own_scale()));
+        rest
+    }
+
+    /// Goes on from a stall at a close pace, as part of a leg from `origin`.
+    pub fn closely(&self, origin: f64, watch: &Watch) -> Self {
+        let fresh = Self::new(self.input, origin, self.target, Pace::Close);
+        let mut close = Self { kept: self.kept, longest: self.longest, speed: self.speed, ..fresh };
+        close.try_step(watch.foresee().map_or(self.length(), |ahead| ahead.next_step()));
+        close
+    }
+
+    /// The same leg for a scout, whose last correction may have this size.
+    pub fn scouting(self, size: f64) -> Self {
+        Self { scouted: Some(size), ..self }
+    }
+
     pub fn is_bold(&self) -> bool {
         self.pace == Pace::Bold
     }
@@ -197,7 +239,17 @@ impl StepControl {
     /// Shortens the step that is to be tried if the eigenvalue falls. Tells whether the leg stalls here instead.
     pub fn heed(&mut self, watch: &Watch) -> bool {
         let left = (self.target - self.kept).abs();
-        let length = match watch.foresee() {
+        if self.pace == Pace::Steady && watch.last_step().is_some() {
+            let is_clear = watch.clear_ahead() > CLEAR_STEPS * self.length();
+            self.boldness = if is_clear { IN_THE_CLEAR } else { 1.0 };
+        }
+        let foreseen = watch.foresee();
+        if self.pace == Pace::Close {
+            let heading = self.target - self.kept;
+            self.root =
+                foreseen.filter(|ahead| ahead.is_fold).map(|ahead| self.kept + ahead.distance.copysign(heading));
+        }
+        let length = match foreseen {
             Some(ahead)
                 if ahead.distance <= self.stalling_distance(ahead) && WELL_BEFORE_TARGET * ahead.distance < left =>
             {
@@ -263,6 +315,7 @@ impl StepControl {
         let length = (value - self.kept).abs();
         self.kept = value;
         self.is_at_fold = false;
+        self.root = None;
         self.try_step(length);
     }
 
@@ -284,13 +337,21 @@ impl StepControl {
     fn reach(&self) -> f64 {
         match self.pace {
             Pace::Bold => WILD,
-            Pace::Steady | Pace::Close => (MAX_SPEED_UP * self.speed * self.length()).clamp(MIN_REACH, MAX_REACH),
+            Pace::Steady | Pace::Close => (MAX_SPEED_UP * self.speed * self.length() * self.foreseen_speed_up())
+                .clamp(MIN_REACH, self.boldness * MAX_REACH),
         }
+    }
+
+    /// Each step towards a fold is known to be faster than the one before.
+    fn foreseen_speed_up(&self) -> f64 {
+        self.share_of_tangent().max(1.0)
     }
 
     /// Judges a correction, and gives the share of it to take.
     pub fn judge(&mut self, size: f64, same_inertia: bool) -> f64 {
         self.iterations += 1;
+        let share = if self.convergence.count == 0 && size > CONVERGED { self.share_of_tangent() } else { 1.0 };
+        let size = share * size;
         let contracts = same_inertia && self.convergence.contracts(size);
         self.trial = match self.predicted {
             Some(distance) => self.judge_prediction(distance, size, contracts),
@@ -299,7 +360,13 @@ impl StepControl {
             None if contracts => Trial::Converging,
             None => Trial::TooLong(CUT_FOR_DIVERGENCE),
         };
-        (MAX_TURN / size).min(1.0)
+        share * (MAX_TURN / size).min(1.0)
+    }
+
+    /// The ratio of the path's secant over this step to its tangent, as far as it is known.
+    fn share_of_tangent(&self) -> f64 {
+        let Some(root) = self.root.filter(|root| *root != self.kept) else { return 1.0 };
+        2.0 / (1.0 + ((self.tried - root) / (self.kept - root)).max(0.0).sqrt())
     }
 
     fn judge_prediction(&mut self, distance: f64, size: f64, contracts: bool) -> Trial {
@@ -343,8 +410,8 @@ impl StepControl {
     /// Bold steps that fail twice on the way are near a critical point, or already past one: the points before were not
     /// converged. Shorter ones from there could slip by a fold.
     fn restart_steadily(&mut self) -> Verdict {
-        let first_length = (self.kept - self.origin).abs();
-        *self = Self::new(self.input, self.origin, self.target, Pace::Steady);
+        let first_length = CUT_FOR_INERTIA * (self.kept - self.origin).abs();
+        *self = Self { scouted: self.scouted, ..Self::new(self.input, self.origin, self.target, Pace::Steady) };
         self.try_step(first_length);
         Verdict::Restarted
     }
@@ -364,7 +431,10 @@ impl StepControl {
     fn has_converged(&self, force_change: f64) -> bool {
         // The first iteration has the stresses of the last state, and so its inertia, unless they were predicted.
         let inertia_is_current = self.convergence.count > 1 || self.predicted.is_some() || force_change == 0.0;
-        inertia_is_current && self.convergence.is_done(force_change)
+        let is_scouted = self.scouted.is_some_and(|size| self.convergence.last <= size);
+        // A first correction that follows the root is a prediction, and tells nothing of the rate of convergence.
+        let rate_is_known = self.root.is_none() || self.convergence.count != 2;
+        is_scouted || inertia_is_current && rate_is_known && self.convergence.is_done(force_change)
     }
 
     fn accept(&mut self) -> Verdict {
@@ -390,9 +460,13 @@ impl StepControl {
             let most = if self.was_cut { BOLD_GROWTH_AFTER_CUT } else { BOLD_GROWTH };
             return (BOLD_CONTRACTION / contraction).clamp(1.0, most);
         }
-        let for_contraction = TARGET_CONTRACTION / contraction;
-        let for_turn = TARGET_TURN / first;
-        let most = if self.was_cut { 1.0 } else { MAX_GROWTH };
+        let for_contraction = self.boldness.sqrt() * TARGET_CONTRACTION / contraction;
+        let for_turn = self.boldness * TARGET_TURN / first;
+        let most = match self.root {
+            _ if self.was_cut => 1.0,
+            Some(_) if self.pace == Pace::Steady => GROWTH_FROM_BRANCH_POINT,
+            _ => MAX_GROWTH,
+        };
         for_contraction.min(for_turn).clamp(MIN_GROWTH, most)
     }
 }

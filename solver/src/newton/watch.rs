@@ -44,6 +44,9 @@ pub struct Watch {
     /// The newest first.
     readings: [Reading; 3],
     count: usize,
+    greatest: f64,
+    /// The greatest share of that which a later reading has lost.
+    deepest_dip: f64,
 }
 
 /// How far beyond `new` the secant of a power of the eigenvalue meets zero, if that falls.
@@ -58,6 +61,13 @@ impl Watch {
         self.readings.rotate_right(1);
         self.readings[0] = Reading { input, eigenvalue };
         self.count += 1;
+        self.greatest = self.greatest.max(eigenvalue);
+        self.deepest_dip = self.deepest_dip.max(1.0 - eigenvalue / self.greatest);
+    }
+
+    /// The least that the eigenvalue has been, over the greatest before that.
+    pub fn least_share(&self) -> f64 {
+        1.0 - self.deepest_dip
     }
 
     /// Forgets all, unless the readings lead up to `from` and a step to `to` goes on the same way.

@@ -1,9 +1,10 @@
 //! The branches that leave a branch point.
 
 use super::continuation::{Continuation, Direction, Point};
-use super::modes::upward_sign;
+use super::modes::{scaled, upward_sign};
 use super::plain::converge_near_singular;
 use crate::assembly::Checkpoint;
+use crate::lanes::Lane;
 use crate::results::Shape;
 
 /// The most coincident modes that are looked at.
@@ -14,10 +15,12 @@ const MIXTURES: [f64; 6] = [0.4, 1.0, 2.4, -0.4, -1.0, -2.4];
 /// A mode is the path itself if less than this of its square lies across the path.
 const ALONG_THE_PATH: f64 = 0.01;
 
-/// The first step onto a branch, in radians. It is shortened this many times, by this factor, until it is near enough.
+/// The first step onto a branch and the least, in radians. One that fails is tried this many times shorter.
 const FIRST_AMPLITUDE: f64 = 0.03;
-const AMPLITUDES: i32 = 11;
+const LEAST_AMPLITUDE: f64 = 2e-8;
 const SHORTENING: f64 = 4.0;
+/// After one that moves the input too far, the next is this share of what might just do.
+const AIM_BELOW_REACH: f64 = 0.5;
 /// Two points are on one branch if their tangents have this cosine, and they are nearer to each other than this share
 /// of their distance from the branch point.
 const SAME_DIRECTION: f64 = 0.999;
@@ -31,14 +34,15 @@ const TOKEN_STEP: f64 = 1e-9;
 /// A branch leads on if its input has moved by this share of the scale, which is above round-off.
 const LEADS_ON: f64 = 1e-8;
 
-/// The first points of the branches that leave a branch point along `modes`, across the path `own`.
-/// Each is near enough for its input to be within `reach` of the critical one.
+/// The first points of the branches that leave a branch point along `modes`, across the path `own`. Each is near enough
+/// for its input to be within `reach` of the critical one. The search ends early with one that `suffices`.
 pub async fn leaving_branches(
     continuation: &mut Continuation<'_, '_>,
     critical: &Checkpoint,
     modes: &[Vec<f64>],
     own: &Direction,
     reach: f64,
+    suffices: impl Fn(&mut Continuation, &Point) -> bool,
 ) -> Vec<Point> {
     let own = continuation.unit(own);
     let mut found: Vec<Point> = Vec::new();
@@ -55,9 +59,11 @@ pub async fn leaving_branches(
         }
         let across = continuation.unit(&across);
         for sign in [1.0, -1.0] {
-            if let Some(point) = onto_side_branch(continuation, critical, &across, sign, reach).await
-                && !found.iter().any(|known| on_one_branch(continuation, critical, known, &point))
-            {
+            let Some(point) = onto_side_branch(continuation, critical, &across, sign, reach).await else { continue };
+            if suffices(continuation, &point) {
+                return vec![point];
+            }
+            if !found.iter().any(|known| on_one_branch(continuation, critical, known, &point)) {
                 found.push(point);
             }
         }
@@ -81,13 +87,18 @@ async fn onto_side_branch(
     sign: f64,
     reach: f64,
 ) -> Option<Point> {
-    for shortenings in 0..AMPLITUDES {
-        let amplitude = sign * FIRST_AMPLITUDE / SHORTENING.powi(shortenings);
-        if let Some((point, _)) = continuation.advance(critical, &across.times(amplitude), across).await
-            && (continuation.value(&point) - critical.inputs[continuation.input]).abs() <= reach
-        {
+    let mut amplitude = FIRST_AMPLITUDE;
+    while amplitude > LEAST_AMPLITUDE {
+        let Some((point, _)) = continuation.advance(critical, &across.times(sign * amplitude), across).await else {
+            amplitude /= SHORTENING;
+            continue;
+        };
+        let moved = (continuation.value(&point) - critical.inputs[continuation.input]).abs();
+        if moved <= reach {
             return Some(point);
         }
+        // The input moves as the square of the amplitude, or less.
+        amplitude *= AIM_BELOW_REACH * (reach / moved).sqrt();
     }
     None
 }
@@ -123,20 +134,32 @@ pub async fn stable_branch(
     own: &Direction,
     reach: f64,
 ) -> Option<Point> {
-    let mut branches = leaving_branches(continuation, critical, modes, own, reach.abs()).await;
-    branches.retain(|point| {
+    let leads_on = |continuation: &Continuation, point: &Point| {
         // On a branch that is all but level, round-off moves the critical input by more than the branch does.
         let by_tangent = point.direction.rate * continuation.lane.distance(critical, &point.checkpoint) / 2.0;
         let moved = continuation.value(point) - critical.inputs[continuation.input];
         let progress = (moved * reach.signum()).max(by_tangent * reach.signum());
         point.checkpoint.negatives == 0 && progress > LEADS_ON * continuation.scale
-    });
-    let lane = &mut *continuation.lane;
-    branches.into_iter().min_by_key(|point| {
-        lane.restore(&point.checkpoint);
-        let system = lane.system();
-        let leans_down = !Shape::of(system).leans_up();
-        let heads_down = upward_sign(system, &point.direction.step) < 0.0;
-        (leans_down, heads_down)
-    })
+    };
+    let is_best = |continuation: &mut Continuation, point: &Point| {
+        leads_on(continuation, point) && downwardness(continuation.lane, point) == [false; 2]
+    };
+    // A single mode is tried upwards first, which is most often all it takes.
+    let mut modes = modes.to_vec();
+    if let [mode] = &mut modes[..] {
+        *mode = scaled(mode, upward_sign(continuation.lane.system(), mode));
+    }
+    let mut branches = leaving_branches(continuation, critical, &modes, own, reach.abs(), is_best).await;
+    branches.retain(|point| leads_on(continuation, point));
+    if branches.len() > 1 {
+        branches.sort_by_cached_key(|point| downwardness(continuation.lane, point));
+    }
+    branches.into_iter().next()
+}
+
+/// Whether a point's shape leans down, and whether its branch heads down. The state is left there.
+fn downwardness(lane: &mut Lane, point: &Point) -> [bool; 2] {
+    lane.restore(&point.checkpoint);
+    let system = lane.system();
+    [!Shape::of(system).leans_up(), upward_sign(system, &point.direction.step) < 0.0]
 }

@@ -14,6 +14,9 @@ const BEYOND: f64 = 1e-4;
 /// A branch is joined where its input has moved by no more than the rest of the leg, within these shares of the scale.
 const MIN_BRANCH_REACH: f64 = 1e-3;
 const MAX_BRANCH_REACH: f64 = 0.05;
+/// A branch is followed until its input has moved by this share of the scale, in steps no longer than the second.
+const CLEAR_OF_NOISE: f64 = 2e-5;
+const LONGEST_LEVEL_STEP: f64 = 0.2;
 /// Two branches that come this near, in radians, are one. An imperfection of ε parts them by about ∛ε.
 const WIDEST_GAP: f64 = 5e-5;
 /// A stable branch beyond a fold is another one if it is this far. One that rejoins its trunk may look like a fold.
@@ -32,16 +35,23 @@ enum Crossing {
     Snap,
 }
 
-/// From where a close leg stalled, to an equilibrium a little further on.
-pub async fn pass(lane: &mut Lane<'_>, leg: &StepControl) -> Result<(), Failure> {
+/// From where a close leg stalled, to an equilibrium a little further on. Gives the rest of the leg.
+pub async fn pass(lane: &mut Lane<'_>, leg: &StepControl) -> Result<StepControl, Failure> {
     let here = Waypoint { input: leg.input, value: leg.kept };
-    match cross_at_either_scale(lane, leg).await? {
+    let crossing = cross_at_either_scale(lane, leg).await?;
+    match crossing {
         Crossing::Onward | Crossing::Switch => {}
         Crossing::Unstable => _ = lane.way.passage.unstable_from.get_or_insert(here),
         Crossing::Snap => lane.way.passage.snapped = true,
     }
     lane.way.last_critical = Some(here);
-    Ok(())
+    let beyond = lane.input(leg.input);
+    let is_on_the_way = (beyond - leg.kept) * (leg.target - beyond) > 0.0;
+    Ok(match crossing {
+        Crossing::Switch if is_on_the_way => leg.rest_on_branch(beyond),
+        Crossing::Snap => leg.rest_after_snap(beyond),
+        _ => leg.rest_from(beyond),
+    })
 }
 
 /// A stall very near the start of a leg has two causes. A slender beam may buckle at a billionth of the leg, and then
@@ -103,13 +113,40 @@ async fn gap_to(lane: &mut Lane<'_>, input: usize, scale: f64, critical: &Checkp
 /// From a state that has just become unstable, changes to a stable branch that leaves `critical`, if there is one.
 async fn take_stable_branch(lane: &mut Lane<'_>, leg: &StepControl, scale: f64, critical: &Checkpoint) -> bool {
     let own = lane.checkpoint();
-    lane.linearise().await;
     let modes = lane.nearest_modes(own.negatives.min(MODE_LIMIT)).await;
     let left = leg.target - leg.kept;
     let reach = left.abs().clamp(MIN_BRANCH_REACH * scale, MAX_BRANCH_REACH * scale);
     let trunk = Direction::of_input(lane.mesh(), left.signum());
     let mut continuation = Continuation::new(lane, leg.input, scale);
     let branch = stable_branch(&mut continuation, critical, &modes, &trunk, reach.copysign(left)).await;
-    lane.restore(branch.as_ref().map_or(&own, |point| &point.checkpoint));
-    branch.is_some()
+    let Some(first) = branch else {
+        lane.restore(&own);
+        return false;
+    };
+    let point = clear_of(&mut continuation, critical, first, reach.copysign(left)).await;
+    lane.restore(&point.checkpoint);
+    true
+}
+
+/// Goes on along a stable branch that is all but level, until the input has left the round-off of its critical value.
+async fn clear_of(
+    continuation: &mut Continuation<'_, '_>,
+    critical: &Checkpoint,
+    mut point: Point,
+    reach: f64,
+) -> Point {
+    let input = continuation.input;
+    let progress = |point: &Point| (point.checkpoint.inputs[input] - critical.inputs[input]) / reach;
+    let clear = CLEAR_OF_NOISE * continuation.scale / reach.abs();
+    while progress(&point) < clear {
+        let length = continuation.lane.distance(critical, &point.checkpoint);
+        if length > LONGEST_LEVEL_STEP {
+            break;
+        }
+        match continuation.advance(&point.checkpoint, &point.direction.times(length), &point.direction).await {
+            Some((next, _)) if next.checkpoint.negatives == 0 && progress(&next) <= 1.0 => point = next,
+            _ => break,
+        }
+    }
+    point
 }

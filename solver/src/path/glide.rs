@@ -6,8 +6,7 @@
 
 use super::modes::scaled;
 use super::plain::stiffened_step;
-use crate::lanes::Lane;
-use crate::linear::Eigenpair;
+use crate::lanes::{Eigenpair, Lane};
 
 /// A valley is flat if its lowest eigenvalue is below this share of the next. Rough estimates rule that out at the
 /// second share.

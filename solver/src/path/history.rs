@@ -3,6 +3,7 @@
 use super::alignment::align;
 use super::critical::pass;
 use super::leg::Leg;
+use super::plain::converge;
 use crate::assembly::{Checkpoint, Tangent};
 use crate::lanes::{Lane, alone};
 use crate::linear::Method;
@@ -12,13 +13,16 @@ use crate::problem::{Ending, Failure, Waypoint};
 
 /// A leg passes no further critical point once it has taken this many iterations.
 const ITERATION_LIMIT: usize = 10_000;
+/// A steady leg leaves its points within this of the path, in radians.
+const TAKE_OVER_REACH: f64 = 0.05;
 
 /// Raises the loads of a case that has just started, and goes through the stages.
 pub async fn load_history(lane: &mut Lane<'_>) -> Result<(), Failure> {
     let problem = lane.problem();
     let mut loading = Leg::quick(lane, problem.load_factor(), 1.0);
     let has_arrived = loading.run(lane).await?;
-    lane.way.is_plain = has_arrived && loading.control.is_bold() && problem.history.len() == 1;
+    // Bold steps do not get past anything like a critical point.
+    lane.way.is_settled = has_arrived && loading.control.is_bold() && problem.history.len() == 1;
     if !has_arrived {
         let mut unloaded = lane.checkpoint_of(vec![0.0; lane.mesh().state_size]);
         unloaded.inputs[problem.load_factor()] = 0.0;
@@ -105,15 +109,11 @@ fn travel_with_pivoting(lane: &mut Lane, leg: &StepControl, origin: &Checkpoint)
 /// Goes right up to each critical point, and passes it.
 async fn travel_closely(lane: &mut Lane<'_>, stalled: &Leg, origin: &Checkpoint) -> Result<(), Failure> {
     let StepControl { input, target, .. } = stalled.control;
-    lane.restore(origin);
-    if lane.input(lane.problem().load_factor()) == 0.0 {
-        match lane.mesh().footing {
-            Footing::Supports => check_unloaded(lane).await?,
-            Footing::Loads => align(lane).await?,
-        }
-    }
     let last_iteration = lane.iterations + ITERATION_LIMIT;
-    let mut close = Leg::whole(lane, input, target, Pace::Close);
+    let mut close = match take_over(lane, stalled, stalled.control.origin).await {
+        Some(close) => close,
+        None => start_over(lane, origin, input, target).await?,
+    };
     while lane.iterations < last_iteration {
         if close.run(lane).await? {
             return Ok(());
@@ -122,20 +122,46 @@ async fn travel_closely(lane: &mut Lane<'_>, stalled: &Leg, origin: &Checkpoint)
         if control.is_exhausted() {
             break;
         }
-        pass(lane, &control).await?;
+        let mut rest = Leg::new(pass(lane, &control).await?);
         let beyond = lane.checkpoint();
         if beyond.inputs[input] == target {
             lane.linearise().await;
             return Ok(());
         }
-        if Leg::new(control.rest_from(beyond.inputs[input])).run(lane).await? {
+        if rest.run(lane).await? {
             return Ok(());
         }
-        lane.restore(&beyond);
-        control.resume_at(beyond.inputs[input]);
-        close = Leg::new(control);
+        close = take_over(lane, &rest, control.origin).await.unwrap_or_else(|| {
+            lane.restore(&beyond);
+            control.resume_at(beyond.inputs[input]);
+            Leg::new(control)
+        });
     }
     Err(Failure::Ended(Waypoint { input, value: lane.input(input) }, Ending::Exhausted))
+}
+
+/// The close leg from where a steady one stalled, if the state there is near an equilibrium with its inertia.
+async fn take_over(lane: &mut Lane<'_>, stalled: &Leg, origin: f64) -> Option<Leg> {
+    let Leg { control, watch, .. } = stalled;
+    if control.is_bold() || control.is_exhausted() || control.kept == control.origin {
+        return None;
+    }
+    let negative_pivots = lane.negative_pivots();
+    let is_sound = converge(lane, TAKE_OVER_REACH).await && lane.negative_pivots() == negative_pivots;
+    let watch = watch.unwrap_or_default();
+    is_sound.then(|| Leg::watched(control.closely(origin, &watch), watch))
+}
+
+/// The close leg from the origin.
+async fn start_over(lane: &mut Lane<'_>, origin: &Checkpoint, input: usize, target: f64) -> Result<Leg, Failure> {
+    lane.restore(origin);
+    if lane.input(lane.problem().load_factor()) == 0.0 {
+        match lane.mesh().footing {
+            Footing::Supports => check_unloaded(lane).await?,
+            Footing::Loads => align(lane).await?,
+        }
+    }
+    Ok(Leg::whole(lane, input, target, Pace::Close))
 }
 
 /// With no load the tangent has no negative eigenvalue. If it shows one, its inertia is round-off and guides nothing.

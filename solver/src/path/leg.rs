@@ -10,7 +10,7 @@ const FINE_ROWS: f64 = 1.0 / 64.0;
 
 pub struct Leg {
     pub control: StepControl,
-    /// Absent between fine rows.
+    /// Absent between fine rows, until a step fails.
     pub watch: Option<Watch>,
     /// The first trial starts from a prediction.
     is_predicted: bool,
@@ -18,7 +18,12 @@ pub struct Leg {
 
 impl Leg {
     pub fn new(control: StepControl) -> Self {
-        Self { control, watch: Some(Watch::default()), is_predicted: false }
+        Self::watched(control, Watch::default())
+    }
+
+    /// With what another leg saw on its way here.
+    pub fn watched(control: StepControl, watch: Watch) -> Self {
+        Self { control, watch: Some(watch), is_predicted: false }
     }
 
     /// From the lane's present input to a target. Loads are in proportion to the load factor, and to no other input.
@@ -71,6 +76,7 @@ impl Leg {
                 Ok(Verdict::Rejected) => {
                     lane.revert();
                     lane.shorten_predictor();
+                    self.watch.get_or_insert_default();
                 }
                 Ok(Verdict::Restarted) => lane.clear(),
                 Ok(Verdict::Arrived) => {

@@ -299,7 +299,8 @@ impl<'n, 'l> Tracer<'n, 'l> {
                 branch.map_or(Next::Onward, Next::Switch)
             }
             Branching::All => {
-                let branches = leaving_branches(&mut self.continuation, critical, modes, own, reach).await;
+                let branches =
+                    leaving_branches(&mut self.continuation, critical, modes, own, reach, |_, _| false).await;
                 self.waiting.extend(branches.into_iter().map(|first| (station.clone(), first)));
                 Next::Onward
             }

@@ -1,11 +1,12 @@
 //! The one builder of results: for a study's rows, a single case and the points of a path alike.
 
+use super::difference::difference_from;
 use super::energy::stored_energy;
 use super::health::Health;
 use super::margin::{Margin, Margins};
 use super::shape::Shape;
 use super::summary::Summary;
-use super::way::Way;
+use super::way::{Seed, Way};
 use crate::assembly::{Checkpoint, System};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
@@ -50,6 +51,10 @@ pub struct Equilibrium {
     /// The value of each `Detail` that a batch was asked for.
     pub details: Vec<f64>,
     pub(crate) state: Option<State>,
+    /// What a finer mesh may start from.
+    pub(crate) seed: Option<Seed>,
+    /// Its difference from the seed that it grew from. Infinite if it was left rough, and has no results.
+    pub(crate) change: Option<f64>,
     pub(super) margin: Option<Margin>,
     /// With an automatic mesh: the greatest turn within an element.
     pub(crate) turn: f64,
@@ -57,6 +62,13 @@ pub struct Equilibrium {
 }
 
 impl Equilibrium {
+    /// One that is only the seed of a finer mesh.
+    pub(crate) fn rough(seed: Seed, mesh: &Mesh) -> Self {
+        let unstable_modes = mesh.conservative.then_some(seed.negatives);
+        let summary = Summary { unstable_modes, passage: seed.way.passage, ..Summary::default() };
+        Self { summary, way: seed.way, seed: Some(seed), change: Some(f64::INFINITY), ..Self::default() }
+    }
+
     /// Whether some of its way was solved for it alone, outside the lanes.
     pub fn left_lanes(&self) -> bool {
         self.way.left_lanes
@@ -72,6 +84,9 @@ pub struct ResultBuilder<V> {
     end: [V; 2],
     energy: Option<V>,
     margins: Option<Margins<V>>,
+    /// With an automatic mesh: the modal unknowns of each lane's seed, and how far it is from them.
+    seeds: Vec<[V; 12]>,
+    change: V,
 }
 
 impl<V: Lanes> ResultBuilder<V> {
@@ -83,7 +98,22 @@ impl<V: Lanes> ResultBuilder<V> {
             end: [system.zero; 2],
             energy: None,
             margins: None,
+            seeds: Vec::new(),
+            change: system.zero,
         }
+    }
+
+    /// Notes the shapes of the lanes where `mask` is positive, as of the last `refresh`, as their seeds.
+    pub fn note_seeds(&mut self, system: &System<V>, mask: V) {
+        if system.problem.tolerance().is_none() {
+            return;
+        }
+        self.seeds.resize(system.modal.len(), [system.zero; 12]);
+        vectorized!(mask, {
+            for (seed, value) in self.seeds.as_flattened_mut().iter_mut().zip(system.modal.as_flattened()) {
+                *seed = mask.if_positive(*value, *seed);
+            }
+        })
     }
 
     /// Health is judged as of the last `refresh`. After an iteration that is one correction early, which is close
@@ -102,13 +132,22 @@ impl<V: Lanes> ResultBuilder<V> {
     /// The same, and from the factors of the last tangent what an automatic mesh compares besides the shapes.
     pub fn measure_with_margins(&mut self, newton: &mut Newton<V>) {
         self.measure(newton.system_mut());
+        if !self.seeds.is_empty() {
+            self.change = difference_from(newton.system(), &self.seeds);
+        }
         self.margins = newton.system().problem.tolerance().and_then(|_| Margins::new(newton));
     }
 
     /// Writes a lane's equilibrium over another, so that a row allocates nothing. Its way is for the caller to add.
-    pub fn read(&self, system: &System<V>, lane: usize, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
+    pub fn read(
+        &self,
+        system: &System<V>,
+        lane: usize,
+        is_seeded: bool,
+        equilibrium: &mut Equilibrium,
+    ) -> Result<(), Failure> {
         let of = |value: V| value.lanes()[lane];
-        let Equilibrium { summary, shape, state, margin, turn, .. } = equilibrium;
+        let Equilibrium { summary, shape, state, change, margin, turn, .. } = equilibrium;
         *turn = system.problem.tolerance().map_or(0.0, |_| system.turn_in_element(lane));
         *margin = self.margins.as_ref().and_then(|margins| margins.of_lane(lane));
         *summary = Summary {
@@ -120,7 +159,8 @@ impl<V: Lanes> ResultBuilder<V> {
             exceeded: self.health.verdict(lane)?,
             ..Summary::default()
         };
-        if self.needs_shape {
+        *change = is_seeded.then(|| of(self.change));
+        if self.wanted.shape || self.needs_shape && !is_seeded {
             shape.read(system, lane);
         }
         if self.wanted.shape {
@@ -140,6 +180,6 @@ pub fn equilibrium_of(system: &mut System<f64>, wanted: Wanted) -> Result<Equili
     let mut builder = ResultBuilder::new(system, wanted);
     let mut equilibrium = Equilibrium::default();
     builder.measure(system);
-    builder.read(system, 0, &mut equilibrium)?;
+    builder.read(system, 0, false, &mut equilibrium)?;
     Ok(equilibrium)
 }

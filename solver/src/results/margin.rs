@@ -2,6 +2,7 @@
 //!
 //! A straight shape is the same on every mesh, so comparing shapes cannot show that a mesh is too stiff to buckle.
 
+use crate::assembly::System;
 use crate::mesh::MEAN;
 use crate::newton::Newton;
 use gradbeam_kernel::Lanes;
@@ -22,6 +23,12 @@ impl Margin {
     }
 }
 
+/// Whether a lane needs a margin, as of the last `refresh`.
+pub fn has_straight_span<V: Lanes>(system: &System<V>, lane: usize) -> bool {
+    let is_straight = |local: &[V; 12]| local[MEAN..][..2].iter().all(|slope| slope.lanes()[lane].abs() < STRAIGHT);
+    system.mesh.spans.iter().any(|span| system.cartesian[span.elements.clone()].iter().all(is_straight))
+}
+
 pub struct Margins<V> {
     /// Positive where a span is straight.
     is_straight: V,
@@ -33,17 +40,10 @@ impl<V: Lanes> Margins<V> {
     /// `None` if no lane needs one.
     pub fn new(newton: &mut Newton<V>) -> Option<Self> {
         let system = newton.system();
-        let is_straight = vectorized!(system.zero, {
-            let mut is_straight = system.zero;
-            for span in &system.mesh.spans {
-                let mut slope = system.zero;
-                for local in &system.cartesian[span.elements.clone()] {
-                    slope = slope.greater(local[MEAN + 1].magnitude()).greater(local[MEAN].magnitude());
-                }
-                is_straight = is_straight.greater(slope.splat(STRAIGHT) - slope);
-            }
-            is_straight
-        });
+        let mut is_straight = system.zero;
+        for (lane, flag) in is_straight.lanes_mut().iter_mut().enumerate() {
+            *flag = f64::from(has_straight_span(system, lane));
+        }
         let scale = system.loading.force_scale * system.loading.length;
         let is_needed = is_straight.lanes().iter().any(|flag| *flag > 0.0);
         is_needed.then(|| Self { is_straight, eigenvalue: newton.comparable_eigenvalue() / scale })

@@ -2,6 +2,7 @@
 
 mod builder;
 mod details;
+mod difference;
 mod end_forces;
 mod energy;
 mod fields;
@@ -20,6 +21,7 @@ pub use builder::{Equilibrium, ResultBuilder, Wanted, equilibrium_of};
 pub use details::{Detail, Detailer, Reading};
 pub use fields::Field;
 pub use health::Exceeded;
+pub use margin::has_straight_span;
 pub use reactions::Reaction;
 pub use refinement::{Approximation, Assessment, Refinement, refine};
 pub use sensitivities::Sensitive;
@@ -27,4 +29,4 @@ pub use shape::Shape;
 pub use solution::Solution;
 pub use summary::Summary;
 pub use switching::{may_switch_off, switched_off};
-pub use way::{Passage, Way};
+pub use way::{Passage, Seed, Way};

@@ -7,6 +7,7 @@
 use super::builder::Equilibrium;
 use super::shape::Shape;
 use super::summary::Summary;
+use super::way::Seed;
 use crate::problem::{Failure, Problem};
 
 /// How many meshes in a row may find no equilibrium before that is the answer.
@@ -15,11 +16,19 @@ const PATIENCE: usize = 3;
 /// more than this on the way, in radians, unless it does about as much at the end, where the shapes are compared.
 const SAFE_TURN: f64 = 0.3;
 const ABOUT_AS_MUCH: f64 = 1.25;
+/// Two meshes went the same way if their shapes are this near, and their last critical points within this share.
+const SAME_STATE: f64 = 2e-2;
+const SAME_CRITICAL: f64 = 2e-3;
+/// A leg finds a critical point to this share of its length.
+const CLEARANCE: f64 = 1e-4;
 
 /// A result that depends on the mesh.
 pub trait Approximation: Clone + Default {
     /// The change from the same result on a coarser mesh, in the terms of the tolerance.
     fn change_from(&self, coarse: &Self) -> f64;
+
+    /// Learns from a coarser result, which differs by `change`, before it takes its place.
+    fn compare_ways(&mut self, _coarse: &Self, _change: f64) {}
 }
 
 impl Approximation for Shape {
@@ -28,17 +37,44 @@ impl Approximation for Shape {
     }
 }
 
+impl Equilibrium {
+    /// Its seed, if a finer mesh may start from that.
+    pub(crate) fn take_seed(&mut self) -> Option<Seed> {
+        let seed = self.seed.take().filter(|_| self.way.is_settled && self.holds_its_way())?;
+        Some(Seed { way: self.way, ..seed })
+    }
+
+    fn holds_its_way(&self) -> bool {
+        self.way.sharpest_turn <= SAFE_TURN.max(ABOUT_AS_MUCH * self.turn)
+    }
+
+    /// Whether it passed its last critical point where `coarse` did, and so far from the end of its leg that a finer mesh
+    /// would too.
+    fn passes_as(&self, coarse: &Self) -> bool {
+        match (self.way.last_critical, coarse.way.last_critical) {
+            (Some(own), Some(other)) => {
+                let change = (own.value - other.value).abs();
+                own.input == other.input && change <= SAME_CRITICAL * own.value && change + CLEARANCE < 1.0 - own.value
+            }
+            (own, other) => own.is_none() && other.is_none(),
+        }
+    }
+}
+
 impl Approximation for Equilibrium {
     fn change_from(&self, coarse: &Self) -> f64 {
         let flags = |Summary { unstable_modes, passage, .. }: Summary| {
             (unstable_modes, passage.snapped, passage.unstable_from.is_some())
         };
-        let holds_the_way = self.way.sharpest_turn <= SAFE_TURN.max(ABOUT_AS_MUCH * self.turn);
-        if !holds_the_way || flags(self.summary) != flags(coarse.summary) {
+        if !self.holds_its_way() || flags(self.summary) != flags(coarse.summary) {
             return f64::INFINITY;
         }
         let of_verdict = self.margin.zip(coarse.margin).map_or(0.0, |(fine, coarse)| fine.doubt(coarse));
-        self.shape.change_from(&coarse.shape).max(of_verdict)
+        self.change.unwrap_or_else(|| self.shape.difference(&coarse.shape)).max(of_verdict)
+    }
+
+    fn compare_ways(&mut self, coarse: &Self, change: f64) {
+        self.way.is_settled |= change <= SAME_STATE && self.passes_as(coarse);
     }
 }
 
@@ -92,6 +128,11 @@ impl<T: Approximation> Refinement<T> {
         !matches!(self.results.get(index), Some(Progress::Final))
     }
 
+    /// An open result on the mesh before.
+    pub fn coarse(&mut self, index: usize) -> Option<&mut T> {
+        if let Some(Progress::Open { coarse, .. }) = self.results.get_mut(index) { coarse.as_mut() } else { None }
+    }
+
     /// A result that is dropped for a finer one is taken away.
     pub fn assess(&mut self, index: usize, result: Result<&mut T, Failure>) -> Assessment {
         let Some(tolerance) = self.tolerance else {
@@ -100,10 +141,13 @@ impl<T: Approximation> Refinement<T> {
         let Progress::Open { coarse, failures } = &mut self.results[index] else { return Assessment::Dropped };
         let is_last = Some(self.level) == self.last_level;
         let assessment = match result {
-            Ok(fine) => match coarse.as_ref().map(|coarse| fine.change_from(coarse)) {
-                Some(error) if error <= tolerance || is_last => Assessment::Accepted { error: Some(error) },
+            Ok(fine) => match coarse.as_ref().map(|coarse| (coarse, fine.change_from(coarse))) {
+                Some((_, error)) if error <= tolerance || is_last => Assessment::Accepted { error: Some(error) },
                 None if is_last => Assessment::Failed(Failure::Tolerance),
-                _ => {
+                compared => {
+                    if let Some((coarse, change)) = compared {
+                        fine.compare_ways(coarse, change);
+                    }
                     *coarse = Some(std::mem::take(fine));
                     return Assessment::Dropped;
                 }

@@ -1,9 +1,10 @@
 //! The deformed axis of one case.
 
+use super::difference::{Difference, compared_at, motion};
 use crate::assembly::System;
 use crate::mesh::{LEFT, MEAN, RIGHT, Side, THETA};
 use gradbeam_kernel::{Lanes, element};
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// The roots of w′ are bracketed in this many parts of an element, and then bisected this often.
 /// w is stationary there, so ξ to 1e-9 gives it to round-off.
@@ -14,10 +15,6 @@ const CONTENDER: f64 = 0.99;
 /// Two peaks of opposite sign are equal if they differ by this share: by round-off, and by the error of a coarse mesh.
 const EQUAL_TO_ROUND_OFF: f64 = 1e-9;
 const EQUAL_ON_ANY_MESH: f64 = 1e-3;
-/// Two shapes are compared at these ξ of each element: not at nodes, where the error is least, and not symmetric.
-const COMPARED_AT: [f64; 2] = [-0.5, 0.3];
-/// What Newton's method may leave of an angle, or of a displacement over L. A state as small as that is zero.
-const ITERATION_ERROR: f64 = 3e-11;
 
 /// The axis along one element.
 #[derive(Debug, Clone)]
@@ -108,24 +105,6 @@ impl Extremes {
     }
 }
 
-/// The greatest change of a field between two meshes, and the field's greatest size.
-#[derive(Default)]
-struct Change {
-    greatest: f64,
-    size: f64,
-}
-
-impl Change {
-    fn include(&mut self, fine: f64, coarse: f64) {
-        self.greatest = self.greatest.max((fine - coarse).abs());
-        self.size = self.size.max(fine.abs()).max(coarse.abs());
-    }
-
-    fn relative(&self) -> f64 {
-        if self.greatest > ITERATION_ERROR { (self.greatest - ITERATION_ERROR) / self.size } else { 0.0 }
-    }
-}
-
 /// The joint that angles count from.
 #[derive(Clone, Copy)]
 struct Datum {
@@ -154,6 +133,7 @@ impl Shape {
         let mut angle = 0.0;
         let mut datum: Option<Datum> = None;
         self.pieces.clear();
+        self.pieces.reserve(elements.len());
         for (index, element) in elements.iter().enumerate() {
             let local = &system.cartesian[index];
             let [left, heading, right] = [LEFT, MEAN, RIGHT].map(|at| {
@@ -168,7 +148,7 @@ impl Shape {
                 }
             }
             let extent = &system.loading.extents[index];
-            let modal = system.modal[index].each_ref().map(of);
+            let modal = std::array::from_fn(|k| of(&system.modal[index][k]));
             self.pieces.push(Piece { start: of(&extent.start), half: of(&extent.half), modal, heading });
         }
         self.ends = [elements[0].left, elements[elements.len() - 1].right].map(theta_at);
@@ -256,25 +236,26 @@ impl Shape {
         self.pieces.iter().find_map(candidates).is_some_and(|w| w > 0.0)
     }
 
-    /// How far this shape is from another, inside its elements and at its ends, in the terms of the tolerance.
+    /// How far this shape is from another, in the terms of the tolerance. Infinite if the other was not read.
     pub(crate) fn difference(&self, other: &Self) -> f64 {
-        let inside = (0..self.pieces.len()).flat_map(|index| COMPARED_AT.map(|xi| (index, xi)));
-        let ends = [(0, -1.0), (self.pieces.len() - 1, 1.0)];
-        let length = self.length();
-        let mut displacement = Change::default();
-        let mut angle = Change::default();
-        for (index, xi) in inside.chain(ends) {
-            let piece = &self.pieces[index];
-            let [u, w, theta] = self.point(index, xi);
-            let [other_u, other_w, other_theta] = other.at(piece.start + piece.half * (1.0 + xi));
-            displacement.include(u / length, other_u / length);
-            displacement.include(w / length, other_w / length);
-            angle.include(theta, other_theta);
+        let mut difference = Difference::new(self.length());
+        let mut others = other.pieces.iter().peekable();
+        let Some(mut other) = others.next() else { return f64::INFINITY };
+        for (index, piece) in self.pieces.iter().enumerate() {
+            for &xi in compared_at(index, self.pieces.len()) {
+                let x = piece.start + piece.half * (1.0 + xi);
+                while let Some(next) = others.next_if(|next| next.start <= x) {
+                    other = next;
+                }
+                let has_other_turns = (piece.heading - other.heading).abs() > PI;
+                if has_other_turns {
+                    return TAU;
+                }
+                let other_xi = (x - other.start) / other.half - 1.0;
+                difference.include(motion(&piece.modal, piece.half, xi), motion(&other.modal, other.half, other_xi));
+            }
         }
-        // As a field, the angle is within the root of the tolerance. That shows a layer under a tiny deflection.
-        [displacement.greatest, displacement.relative(), angle.greatest, angle.relative().powi(2)]
-            .into_iter()
-            .fold(0.0, f64::max)
+        difference.total()
     }
 }
 

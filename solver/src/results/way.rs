@@ -13,8 +13,8 @@ pub struct Passage {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Way {
     pub passage: Passage,
-    /// Bold steps went all the way, so no critical point lies near it.
-    pub is_plain: bool,
+    /// A finer mesh would go the same way, and may start from its end.
+    pub is_settled: bool,
     /// The last critical point that it passed.
     pub last_critical: Option<Waypoint>,
     /// With an automatic mesh: the greatest turn within an element.
@@ -27,4 +27,14 @@ impl Way {
     pub fn include_turn(&mut self, turn: f64) {
         self.sharpest_turn = self.sharpest_turn.max(turn);
     }
+}
+
+/// The end of a way, for a finer mesh to start from.
+#[derive(Debug, Clone)]
+pub struct Seed {
+    /// The unknowns and the section forces.
+    pub state: Vec<f64>,
+    /// The negative eigenvalues of its tangent; see `System::negatives`.
+    pub negatives: usize,
+    pub way: Way,
 }
