@@ -5,7 +5,9 @@
 mod code;
 mod model;
 mod real;
+mod trigonometry;
 mod wide;
+mod wide_dual;
 
 #[allow(unused, non_snake_case, clippy::all, reason = "generated code names all that a term might need")]
 mod generated {

@@ -1,5 +1,6 @@
 //! The number types that generated code and the solver run on.
 
+use crate::Compiled;
 use gradbeam_language::{Dual, Function};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -60,8 +61,20 @@ pub trait Real:
 
 /// A number type with one case in each lane. `f64` has one lane.
 pub trait Lanes: Real {
+    /// Dual numbers with the same lanes.
+    type Dual: Compiled;
+
     fn lanes(&self) -> &[f64];
     fn lanes_mut(&mut self) -> &mut [f64];
+    fn moving_at(self, slope: Self) -> Self::Dual;
+    fn value(dual: Self::Dual) -> Self;
+    fn slope(dual: Self::Dual) -> Self;
+
+    /// Whether any lane is not zero.
+    #[inline(always)]
+    fn is_any(&self) -> bool {
+        self.lanes().iter().fold(false, |any, lane| any | (*lane != 0.0))
+    }
 }
 
 /// A small whole power by multiplication, to the same bits for one lane and for many.
@@ -105,6 +118,8 @@ impl Real for f64 {
 }
 
 impl Lanes for f64 {
+    type Dual = Dual;
+
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
         std::slice::from_ref(self)
@@ -113,6 +128,18 @@ impl Lanes for f64 {
     #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [f64] {
         std::slice::from_mut(self)
+    }
+
+    fn moving_at(self, slope: Self) -> Dual {
+        Dual::new(self, slope)
+    }
+
+    fn value(dual: Dual) -> Self {
+        dual.value
+    }
+
+    fn slope(dual: Dual) -> Self {
+        dual.slope
     }
 }
 

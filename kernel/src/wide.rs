@@ -1,7 +1,9 @@
 //! SIMD lanes through pulp, and the choice of an instruction set at run time.
 
 use crate::real::small_power;
-use crate::{Compiled, Lanes, Real};
+use crate::trigonometry::{LARGEST_ANGLE, shifted_sine};
+use crate::wide_dual::WideDual;
+use crate::{Code, Compiled, Lanes, Model, Real};
 use gradbeam_language::Function;
 use pulp::Simd;
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -10,6 +12,15 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 pub trait Registers: Simd {
     /// A type with the alignment of a whole register.
     type Register: Copy + Send + Sync + std::fmt::Debug;
+
+    /// `Compiled::code` for dual numbers, which is compiled here for each instruction set.
+    fn dual_code(model: &Model) -> Code<WideDual<Wide<Self>>>;
+}
+
+impl<S: Registers> Compiled for WideDual<Wide<S>> {
+    fn code(model: &Model) -> Code<Self> {
+        S::dual_code(model)
+    }
 }
 
 /// One register of `f64`. `simd` takes no space; it is pulp's proof that the instruction set is there.
@@ -41,6 +52,22 @@ impl<S: Registers> Wide<S> {
             *a = function(*a, *b);
         }
         self
+    }
+
+    /// The sine or the cosine, which is the sine this many quarter turns on.
+    #[inline(never)]
+    fn circular(self, function: Function, quarter_turns: f64) -> Self {
+        self.vectorized(
+            #[inline(always)]
+            || {
+                let reduced = shifted_sine(self, quarter_turns);
+                let excess = self.magnitude() - self.splat(LARGEST_ANGLE);
+                if excess.lanes().iter().any(|excess| *excess > 0.0) {
+                    return excess.if_positive(self.lane_by_lane(self, |a, _| function.of(a)), reduced);
+                }
+                reduced
+            },
+        )
     }
 }
 
@@ -77,6 +104,8 @@ impl<S: Registers> Real for Wide<S> {
         match function {
             Function::Sqrt => self.with(self.simd.sqrt_f64s(self.value)),
             Function::Abs => self.magnitude(),
+            Function::Sin => self.circular(function, 0.0),
+            Function::Cos => self.circular(function, 1.0),
             _ => self.lane_by_lane(self, |a, _| function.of(a)),
         }
     }
@@ -132,6 +161,8 @@ impl<S: Registers> Real for Wide<S> {
 }
 
 impl<S: Registers> Lanes for Wide<S> {
+    type Dual = WideDual<Self>;
+
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
         bytemuck::cast_slice(std::slice::from_ref(&self.value))
@@ -140,6 +171,21 @@ impl<S: Registers> Lanes for Wide<S> {
     #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [f64] {
         bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.value))
+    }
+
+    #[inline(always)]
+    fn moving_at(self, slope: Self) -> WideDual<Self> {
+        WideDual { value: self, slope }
+    }
+
+    #[inline(always)]
+    fn value(dual: WideDual<Self>) -> Self {
+        dual.value
+    }
+
+    #[inline(always)]
+    fn slope(dual: WideDual<Self>) -> Self {
+        dual.slope
     }
 }
 
@@ -198,6 +244,11 @@ macro_rules! instruction_sets {
         #[cfg(target_arch = $arch)]
         impl Registers for $simd {
             type Register = $register;
+
+            #[inline(never)]
+            fn dual_code(model: &Model) -> Code<WideDual<Wide<Self>>> {
+                crate::generated::code::<_, false>(model.index)
+            }
         }
         #[cfg(target_arch = $arch)]
         crate::model::compiled!(Wide<$simd>: true);

@@ -1,8 +1,10 @@
-//! The critical values on the path of one row.
+//! The critical values on the path of each row.
 
 use super::setup::Setup;
+use crate::compile::Compiled;
 use crate::failure::Failure;
-use gradbeam_solver::{self as solver, End, Event, Method};
+use gradbeam_solver::{self as solver, End, Event, Path, Series, Trace};
+use std::sync::atomic::AtomicBool;
 
 #[derive(Default)]
 pub struct Critical {
@@ -12,14 +14,21 @@ pub struct Critical {
     pub failure: Option<Failure>,
 }
 
-pub fn critical_values(setup: &Setup, row: &[f64]) -> Result<Critical, Failure> {
-    let Some(compiled) = &setup.traced else { return Ok(Critical::default()) };
-    let Some((inputs, request)) = compiled.trace(row, setup.columns.events()) else { return Ok(Critical::default()) };
-    if request.to == inputs[request.input] {
-        return Ok(Critical::default());
+/// One for each row, or none if the study has no such column. Such a study follows no axis, so its series are its rows.
+pub fn critical_values(setup: &Setup, rows: Series, cancel: &AtomicBool) -> Vec<Result<Critical, Failure>> {
+    let Some(compiled) = &setup.traced else { return Vec::new() };
+    let requests = rows.first_rows.chunks(rows.width).map(|row| compiled.trace(row, setup.columns.events()));
+    let moves = |(inputs, request): &(Vec<f64>, Trace)| request.to != inputs[request.input];
+    let (places, cases): (Vec<usize>, Vec<_>) =
+        requests.enumerate().filter_map(|(place, case)| Some((place, case.filter(moves)?))).unzip();
+    let mut all: Vec<_> = rows.first_rows.chunks(rows.width).map(|_| Ok(Critical::default())).collect();
+    for (place, path) in places.into_iter().zip(solver::traces(&compiled.problem, &cases, setup.engine(), cancel)) {
+        all[place] = path.map_err(|failure| compiled.failure(failure)).and_then(|path| on_path(compiled, path));
     }
-    let path = solver::trace(&compiled.problem, &inputs, &request, Method::fastest(setup.options.tangent))
-        .map_err(|failure| compiled.failure(failure))?;
+    all
+}
+
+fn on_path(compiled: &Compiled, path: Path) -> Result<Critical, Failure> {
     let misses_tolerance = path.error.zip(compiled.problem.tolerance()).is_some_and(|(error, limit)| error > limit);
     let failure = match path.branches[0].end {
         End::Failed(solver::Failure::Invalid(_)) => Some(Failure::Diverged),

@@ -5,7 +5,7 @@ use super::critical::{Critical, critical_values};
 use super::fill::{fill_failure, fill_inputs, fill_results, lacks_derivative};
 use super::setup::Setup;
 use crate::failure::Failure;
-use gradbeam_solver::{Batch, Engine, Equilibrium, Exceeded, Followed, Method, Series, Tangent};
+use gradbeam_solver::{Batch, Equilibrium, Exceeded, Followed, Series};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -22,6 +22,8 @@ pub struct Counts {
     pub passed_unstable: u64,
     /// The rows in which a derivative does not exist.
     pub not_differentiable: u64,
+    /// The rows that were solved in part on their own, which is slow.
+    pub left_lanes: u64,
 }
 
 impl Counts {
@@ -30,6 +32,7 @@ impl Counts {
         self.out_of_range += other.out_of_range;
         self.passed_unstable += other.passed_unstable;
         self.not_differentiable += other.not_differentiable;
+        self.left_lanes += other.left_lanes;
         if other.worst.is_some() {
             self.worst = Exceeded::worst(self.worst.into_iter().chain(other.worst));
         }
@@ -58,19 +61,17 @@ impl Group {
             series: Series { first_rows: &first_rows, width: compiled.inputs.len(), followed },
             wanted: columns.wanted(),
             details: &columns.details(),
-            engine: match setup.options.tangent {
-                Tangent::Exact => Engine::Lanes(setup.instructions),
-                differenced => Engine::OneLane(Method::Pivoted(differenced)),
-            },
+            engine: setup.engine(),
             cancel: &control.cancel,
         };
+        let criticals = critical_values(setup, batch.series, &control.cancel);
+        let untraced = Ok(Critical::default());
         let mut unpublished = 0;
         batch.run(&mut |index, outcome| {
             let row = &mut group.values[index * columns.width()..][..columns.width()];
             let outcome = outcome.map_err(|failure| compiled.failure(failure));
-            // A study with critical values follows no axis, so its series are its rows.
-            let inputs = followed.is_none().then(|| batch.series.first_row(index));
-            match outcome.and_then(|found| fill_row(setup, found, inputs, row)) {
+            let critical = criticals.get(index).unwrap_or(&untraced).as_ref().map_err(Failure::clone);
+            match outcome.and_then(|found| Ok(fill_row(setup, found, critical?, row))) {
                 Ok(counts) => group.counts.add(counts),
                 Err(failure) => {
                     fill_failure(setup, &failure, row);
@@ -109,20 +110,20 @@ impl Group {
     }
 }
 
-/// Writes the results of a row that has an equilibrium. With its `inputs`, it is traced for its critical values.
-fn fill_row(setup: &Setup, found: &Equilibrium, inputs: Option<&[f64]>, row: &mut [f64]) -> Result<Counts, Failure> {
+/// Writes the results of a row that has an equilibrium.
+fn fill_row(setup: &Setup, found: &Equilibrium, critical: &Critical, row: &mut [f64]) -> Counts {
     let columns = &setup.columns;
-    let critical = inputs.map_or(Ok(Critical::default()), |inputs| critical_values(setup, inputs))?;
     fill_results(setup, found, &critical.events, row);
     // An empty critical value must not read as "there is none", and those that were found are kept.
     if let Some(failure) = &critical.failure {
         row[columns.status] = columns.statuses.code(failure);
     }
-    Ok(Counts {
+    Counts {
         failed: critical.failure.is_some().into(),
         out_of_range: found.summary.exceeded.is_some().into(),
         worst: found.summary.exceeded,
         passed_unstable: found.summary.passage.unstable_from.is_some().into(),
         not_differentiable: lacks_derivative(setup, row).into(),
-    })
+        left_lanes: found.left_lanes().into(),
+    }
 }

@@ -7,6 +7,7 @@ use crate::compile::{Compiled, Purpose, compile};
 use crate::error::Error;
 use crate::input::Definition;
 use gradbeam_kernel::InstructionSet;
+use gradbeam_solver::{Engine, Method, Tangent};
 use std::ops::Range;
 
 const THREAD_LIMIT: usize = 1024;
@@ -46,6 +47,13 @@ impl Setup {
         let (part, parts) = options.shard.unwrap_or((1, 1));
         let series = shard(plan.series_count(), part, parts)?;
         Ok(Self { case: case.clone(), options, plan, compiled, traced, columns, instructions, series })
+    }
+
+    pub fn engine(&self) -> Engine {
+        match self.options.tangent {
+            Tangent::Exact => Engine::Lanes(self.instructions),
+            differenced => Engine::OneLane(Method::Pivoted(differenced)),
+        }
     }
 
     /// How many rows this shard has.

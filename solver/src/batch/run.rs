@@ -7,6 +7,7 @@ use super::scouts::{MERGED, send_scouts};
 use super::series::Series;
 use crate::lanes::{Engine, Setting, side_by_side};
 use crate::linear::Method;
+use crate::path::scout;
 use crate::problem::{Failure, Invalid, Problem};
 use crate::results::{Assessment, Detail, Equilibrium, Refinement, Seed, Wanted};
 use std::cell::RefCell;
@@ -61,9 +62,12 @@ impl Batch<'_> {
             _ => Wanted { state: self.wanted.state || !self.details.is_empty(), ..self.wanted },
         };
         let mut setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
-        let seeds: Vec<Option<Seed>> = if is_first {
+        let seeds: Vec<Option<Seed>> = if self.series.followed.is_some() {
+            vec![None; jobs.len()]
+        } else if is_first {
             setting.merged = MERGED;
-            send_scouts(&setting, self.series, jobs, self.cancel)
+            let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
+            send_scouts(&setting, cases, self.cancel, async |lane, _| scout(lane).await)
         } else {
             let first_row = |job: &Job| self.series.index(job.series, 0);
             jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed()).collect()

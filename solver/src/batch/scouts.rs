@@ -1,11 +1,8 @@
-//! Scouts: cases are first loaded on a few elements, where an iteration is cheap, to give their own mesh a start.
+//! Scouts: cases first go their way on a few elements, where an iteration is cheap, to give their own mesh a start.
 
-use super::groups::Job;
-use super::series::Series;
-use crate::lanes::{Setting, side_by_side};
-use crate::mesh::Footing;
-use crate::path::scout;
-use crate::results::{Seed, Wanted};
+use crate::lanes::{Lane, Setting, side_by_side};
+use crate::mesh::{Footing, Layout};
+use crate::results::Wanted;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
@@ -14,26 +11,35 @@ pub const MERGED: usize = 3;
 /// A mesh with fewer elements than this for each of the scout's is as quick without it.
 const LEAST_GAIN: usize = 2;
 
-/// For each job, the scout's state if its way was plain.
-pub fn send_scouts(setting: &Setting, series: Series, jobs: &[Job], cancel: &AtomicBool) -> Vec<Option<Seed>> {
+/// What `scout` finds for each case, given the case's place in the list and a lane in which it has just started. The
+/// cases are inputs and layouts of the setting's mesh. If scouts do not pay, they find nothing.
+pub fn send_scouts<'c, T: Clone>(
+    setting: &Setting,
+    cases: impl ExactSizeIterator<Item = (&'c [f64], &'c Layout)>,
+    cancel: &AtomicBool,
+    scout: impl AsyncFn(&mut Lane, usize) -> Option<T>,
+) -> Vec<Option<T>> {
     let Setting { problem, mesh, inputs, engine, merged, .. } = setting;
-    let first = Rc::new(jobs[0].layout.coarsened(*merged));
-    let mut seeds = vec![None; jobs.len()];
+    let mut found = vec![None; cases.len()];
+    let mut cases = cases.peekable();
+    let Some(&(_, layout)) = cases.peek() else { return found };
+    let first = Rc::new(layout.coarsened(*merged));
     let is_bold = mesh.symmetric && mesh.footing == Footing::Supports && problem.history.len() == 1;
-    if !is_bold || series.followed.is_some() || LEAST_GAIN * first.fractions.len() > mesh.elements.len() {
-        return seeds;
+    if !is_bold || LEAST_GAIN * first.fractions.len() > mesh.elements.len() {
+        return found;
     }
     let coarse = Setting::new(problem, &first.topology, *inputs, *engine, Wanted::default());
-    let mut last = (&jobs[0].layout, first);
-    let with_layouts = jobs.iter().map(|job| {
-        if !Rc::ptr_eq(last.0, &job.layout) {
-            last = (&job.layout, job.layout.coarsened(*merged).into());
+    let mut last = (layout, first);
+    let coarsened = cases.map(|(inputs, layout)| {
+        if !std::ptr::eq(last.0, layout) {
+            last = (layout, layout.coarsened(*merged).into());
         }
-        (job, last.1.clone())
+        (inputs, last.1.clone())
     });
-    side_by_side(&coarse, with_layouts.zip(&mut seeds), cancel, async |lane, ((job, layout), seed)| {
-        lane.start(series.first_row(job.series), &layout.fractions);
-        *seed = scout(lane).await;
+    side_by_side(&coarse, coarsened.zip(&mut found).enumerate(), cancel, async |lane, (place, (case, found))| {
+        let (inputs, layout) = case;
+        lane.start(inputs, &layout.fractions);
+        *found = scout(lane, place).await;
     });
-    seeds
+    found
 }

@@ -1,9 +1,10 @@
 //! Traces many cases of one problem, one in each lane, on meshes that are fine enough.
 
+use super::scouts::{MERGED, send_scouts};
 use crate::lanes::{Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::mesh::{Layout, Onward, Topology};
-use crate::path::{Path, Trace, Traced, trace_in_lane};
+use crate::path::{Path, Trace, Traced, scout_path, trace_in_lane};
 use crate::problem::{Failure, Problem};
 use crate::results::{Assessment, Refinement, Wanted};
 use std::cell::RefCell;
@@ -35,27 +36,42 @@ pub fn traces(
                 Assessment::Dropped => return,
             };
         };
-        let mut groups: HashMap<Topology, Vec<(usize, Vec<f64>)>> = HashMap::new();
+        let mut groups: HashMap<Topology, Vec<(usize, Layout)>> = HashMap::new();
         for case in open {
             match lay_out(problem, &cases[case], level) {
-                Ok(layout) => groups.entry(layout.topology).or_default().push((case, layout.fractions)),
+                Ok(layout) => groups.entry(layout.topology.clone()).or_default().push((case, layout)),
                 Err(failure) => offer(case, Err(failure)),
             }
         }
-        for (topology, jobs) in groups {
-            let setting = Setting::new(problem, &topology, cases[0].0.len(), engine, Wanted::default());
-            side_by_side(&setting, jobs.iter(), cancel, async |lane, (case, fractions)| {
-                let (inputs, trace) = &cases[*case];
-                lane.start(inputs, fractions);
-                offer(*case, trace_in_lane(lane, trace).await);
-            });
+        for jobs in groups.values() {
+            trace_on_one_mesh(problem, cases, jobs, engine, cancel, offer);
         }
         !cancel.load(Ordering::Relaxed)
     });
     paths.into_inner()
 }
 
-/// The same for one case.
+/// Each job is the index of a case, and its layout.
+fn trace_on_one_mesh(
+    problem: &Problem,
+    cases: &[(Vec<f64>, Trace)],
+    jobs: &[(usize, Layout)],
+    engine: Engine,
+    cancel: &AtomicBool,
+    offer: impl Fn(usize, Result<Traced, Failure>),
+) {
+    let setting = Setting::new(problem, &jobs[0].1.topology, cases[0].0.len(), engine, Wanted::default());
+    let setting = Setting { merged: MERGED, ..setting };
+    let started = jobs.iter().map(|(case, layout)| (&cases[*case].0[..], layout));
+    let leads = send_scouts(&setting, started, cancel, async |lane, job| scout_path(lane, &cases[jobs[job].0].1).await);
+    side_by_side(&setting, jobs.iter().zip(leads), cancel, async |lane, ((case, layout), lead)| {
+        let (inputs, trace) = &cases[*case];
+        lane.start(inputs, &layout.fractions);
+        offer(*case, trace_in_lane(lane, trace, lead).await);
+    });
+}
+
+/// The path of one case.
 pub fn trace(problem: &Problem, inputs: &[f64], trace: &Trace, method: Method) -> Result<Path, Failure> {
     traces(problem, &[(inputs.to_vec(), trace.clone())], Engine::OneLane(method), &AtomicBool::new(false)).remove(0)
 }

@@ -1,7 +1,7 @@
 //! Serves the lanes' requests, each kind for all of them at once.
 
-use super::request::{Bank, Change, Desk, Memory, Request, Vector};
-use crate::assembly::{DualSystem, ElementLoad, System, lane_of, prolong, restress, set_lane, step_size};
+use super::request::{Bank, Change, Desk, Memory, Request, Start, Vector};
+use crate::assembly::{DualSystem, System, lane_of, prolong, restress, set_lane, step_size};
 use crate::linear::random_mode;
 use crate::mesh::Nesting;
 use crate::newton::{Newton, Predictor};
@@ -9,18 +9,18 @@ use crate::problem::Failure;
 use crate::results::{Equilibrium, ResultBuilder, Wanted, has_straight_span};
 use gradbeam_kernel::Lanes;
 
-pub struct BankOf<'a, V> {
+pub struct BankOf<'a, V: Lanes> {
     newton: Newton<'a, V>,
     nesting: Nesting,
     /// The last state that each lane kept.
     kept: Vec<V>,
-    /// The state of the lanes that sit out an update.
+    /// The state of the lanes that sit out an update, or the mode of those that sit out a pass.
     spared: Vec<V>,
     slope: Vec<V>,
     mode: Vec<V>,
     fresh_mode: Vec<f64>,
     /// These are made when they are first needed.
-    duals: Vec<DualSystem<'a>>,
+    dual: Option<DualSystem<'a, V>>,
     predictor: Option<Predictor<V>>,
     results: ResultBuilder<V>,
 }
@@ -33,8 +33,13 @@ fn across<V: Lanes>(mut values: V, desks: &[Desk], of: impl Fn(&Desk) -> f64) ->
     values
 }
 
-fn is_any<V: Lanes>(mask: V) -> bool {
-    mask.lanes().iter().any(|flag| *flag != 0.0)
+/// Puts the old values back in the lanes that took no part in a change.
+fn restore_unless<V: Lanes>(took_part: V, values: &mut [V], old: &[V]) {
+    vectorized!(took_part, {
+        for (value, old) in values.iter_mut().zip(old) {
+            *value = took_part.if_positive(*value, *old);
+        }
+    })
 }
 
 impl<'a, V: Lanes> BankOf<'a, V> {
@@ -47,7 +52,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             slope: Vec::new(),
             mode: vec![system.zero; system.mesh.unknowns],
             fresh_mode: random_mode(system.mesh.unknowns, 0),
-            duals: Vec::new(),
+            dual: None,
             predictor: None,
             results: ResultBuilder::new(system, wanted),
             newton,
@@ -60,14 +65,10 @@ impl<'a, V: Lanes> BankOf<'a, V> {
 
     fn find_slopes(&mut self, desks: &[Desk]) {
         let system = self.newton.system();
-        let twin = |lane: usize| DualSystem::on_mesh(system, lane, system.mesh.clone());
-        self.duals.extend((self.duals.len()..desks.len()).map(twin));
-        let mut loads = ElementLoad::none(system);
-        for (dual, desk) in self.duals.iter_mut().zip(desks) {
-            if let Some(Request::Slope(input)) = desk.request.get() {
-                dual.write_rate_of_load(system, input, &mut loads);
-            }
-        }
+        let dual = self.dual.get_or_insert_with(|| DualSystem::on_mesh(system, system.mesh.clone()));
+        let is_asked =
+            |input| across(system.zero, desks, |desk| f64::from(desk.request.get() == Some(Request::Slope(input))));
+        let loads = dual.rate_of_load(system, is_asked);
         self.slope = self.newton.solve(loads);
     }
 
@@ -77,29 +78,35 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         let shares = across(self.zero(), desks, |desk| share(desk).unwrap_or(0.0));
         let sits_out = across(shares, desks, |desk| f64::from(desk.request.get().is_some() && share(desk).is_none()));
         self.newton.system_mut().load();
-        if !is_any(sits_out) {
+        if !sits_out.is_any() {
             return self.newton.take(shares);
         }
+        let takes_part = across(shares, desks, |desk| f64::from(share(desk).is_some()));
         // A share of zero would not spare them a step that is NaN.
         self.spared.clone_from(&self.newton.system().state);
         let force_change = self.newton.take(shares);
-        vectorized!(shares, {
-            for (value, spared) in self.newton.system_mut().state.iter_mut().zip(&self.spared) {
-                *value = sits_out.if_positive(*spared, *value);
-            }
-        });
+        restore_unless(takes_part, &mut self.newton.system_mut().state, &self.spared);
         force_change
     }
 
     fn pass(&mut self, desks: &[Desk]) -> V {
-        let is_fresh = |desk: &Desk| f64::from(desk.request.get() == Some(Request::Pass { is_fresh: true }));
-        let is_fresh = across(self.zero(), desks, is_fresh);
-        vectorized!(is_fresh, {
-            for (value, fresh) in self.mode.iter_mut().zip(&self.fresh_mode) {
-                *value = is_fresh.if_positive(is_fresh.splat(*fresh), *value);
+        let zero = self.zero();
+        let start = |desk: &Desk| if let Some(Request::Pass(start)) = desk.request.get() { Some(start) } else { None };
+        let starts_from = |starts: &[Start]| {
+            across(zero, desks, |desk| f64::from(start(desk).is_some_and(|start| starts.contains(&start))))
+        };
+        let with_last = starts_from(&[Start::Last, Start::Both]);
+        let with_fresh = starts_from(&[Start::Fresh, Start::Both]);
+        vectorized!(zero, {
+            self.spared.resize(self.mode.len(), zero);
+            for ((value, spared), fresh) in self.mode.iter_mut().zip(&mut self.spared).zip(&self.fresh_mode) {
+                *spared = *value;
+                *value = with_last.if_positive(*value, zero).plus(with_fresh, zero.splat(*fresh));
             }
-        });
-        self.newton.inverse_pass(&mut self.mode)
+            let sizes = self.newton.inverse_pass(&mut self.mode);
+            restore_unless(with_last + with_fresh, &mut self.mode, &self.spared);
+            sizes
+        })
     }
 
     fn linearise(&mut self, desks: &[Desk]) -> V {
@@ -109,7 +116,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         self.prepare(desks);
         let shift = |desk: &Desk| if let Some(Request::Linearise(shift)) = desk.request.get() { shift } else { 0.0 };
         let shifts = across(zero, desks, shift);
-        self.newton.factorise(is_any(shifts).then_some(shifts));
+        self.newton.factorise(shifts.is_any().then_some(shifts));
         let system = self.newton.system();
         for (lane, desk) in desks.iter().enumerate() {
             desk.negative_pivots.set(system.negative_pivots(lane));
@@ -124,11 +131,11 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         system.load();
         let prolonged = across(system.zero, desks, |desk| f64::from(desk.change.get() == Change::Prolong));
         let restressed = across(system.zero, desks, |desk| f64::from(desk.change.take() != Change::None));
-        if is_any(prolonged) {
+        if prolonged.is_any() {
             prolong(system, &self.nesting, prolonged);
         }
         system.refresh();
-        if is_any(restressed) {
+        if restressed.is_any() {
             restress(system, restressed);
             self.results.note_seeds(system, prolonged);
         }
@@ -161,7 +168,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         match first {
             Request::Slope(_) => self.find_slopes(desks),
             Request::Update(_) => answers = self.update(desks),
-            Request::Pass { .. } => answers = self.pass(desks),
+            Request::Pass(_) => answers = self.pass(desks),
             Request::Measure => self.results.measure_with_margins(&mut self.newton),
             Request::Linearise(_) => answers = self.linearise(desks),
         }

@@ -1,7 +1,7 @@
 //! A lane's eigenpairs K v = μ M v nearest to zero, by inverse iteration with the factors of its last tangent.
 
 use super::lane::Lane;
-use super::request::{Request, Vector};
+use super::request::{Request, Start, Vector};
 use crate::linear::random_mode;
 
 /// Modes are asked for at a critical point, where each pass gains many digits. They are done once the eigenvalue changes
@@ -20,28 +20,29 @@ pub struct Eigenpair {
 }
 
 impl Lane<'_> {
-    async fn eigenvalue_after(&mut self, passes: usize, is_fresh: bool) -> f64 {
-        let mut size = self.ask(Request::Pass { is_fresh }).await;
+    async fn eigenvalue_after(&mut self, passes: usize, start: Start) -> f64 {
+        let mut size = self.ask(Request::Pass(start)).await;
         for _ in 1..passes {
-            size = self.ask(Request::Pass { is_fresh: false }).await;
+            size = self.ask(Request::Pass(Start::Last)).await;
         }
         size
     }
 
     /// The size of the eigenvalue nearest to zero, roughly.
     pub async fn nearest_eigenvalue(&mut self) -> f64 {
-        self.eigenvalue_after(EIGENVALUE_PASSES, true).await
+        self.eigenvalue_after(EIGENVALUE_PASSES, Start::Fresh).await
     }
 
-    /// The same, as cheaply as will do to see a critical point coming.
-    pub async fn watched_eigenvalue(&mut self) -> f64 {
-        self.eigenvalue_after(ROUGH_PASSES, true).await
+    /// The same, as cheaply as will do to see a critical point coming. `goes_on` if the last mode is that of a state
+    /// nearby.
+    pub async fn watched_eigenvalue(&mut self, goes_on: bool) -> f64 {
+        self.eigenvalue_after(ROUGH_PASSES, if goes_on { Start::Both } else { Start::Fresh }).await
     }
 
     /// The same with its mode, from one of a state nearby. It keeps its sign if the tangent is positive definite.
     pub async fn follow_pair(&mut self, mode: &[f64]) -> Eigenpair {
         self.write(Vector::Mode, mode);
-        let size = self.eigenvalue_after(EIGENVALUE_PASSES, false).await;
+        let size = self.eigenvalue_after(EIGENVALUE_PASSES, Start::Last).await;
         Eigenpair { size, mode: self.read(Vector::Mode) }
     }
 
@@ -78,7 +79,7 @@ impl Lane<'_> {
     /// One pass, which leaves out the modes that are `known`.
     async fn pass_across(&mut self, mode: &[f64], known: &[Eigenpair]) -> Eigenpair {
         self.write(Vector::Mode, mode);
-        let size = self.ask(Request::Pass { is_fresh: false }).await;
+        let size = self.ask(Request::Pass(Start::Last)).await;
         let mut mode = self.read(Vector::Mode);
         for Eigenpair { mode: other, .. } in known {
             let overlap = self.dot(&mode, other);

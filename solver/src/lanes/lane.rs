@@ -86,6 +86,10 @@ impl<'l> Lane<'l> {
         self.twin.borrow().input(0, input)
     }
 
+    pub fn inputs(&self) -> Vec<f64> {
+        self.twin.borrow().loading.inputs.clone()
+    }
+
     pub fn fractions(&self) -> Vec<f64> {
         self.twin.borrow().fractions(0)
     }
@@ -175,8 +179,12 @@ impl<'l> Lane<'l> {
 
     /// The present inputs and inertia with any state.
     pub fn checkpoint_of(&self, state: Vec<f64>) -> Checkpoint {
-        let inputs = self.twin.borrow().loading.inputs.clone();
-        Checkpoint { state, inputs, negatives: self.negatives(), negative_pivots: self.negative_pivots() }
+        Checkpoint {
+            state,
+            inputs: self.inputs(),
+            negatives: self.negatives(),
+            negative_pivots: self.negative_pivots(),
+        }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

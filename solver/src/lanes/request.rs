@@ -11,12 +11,23 @@ pub enum Request {
     Slope(usize),
     /// Take this share of the step. The answer is the relative change of the section forces.
     Update(f64),
-    /// One pass of inverse iteration, on the last mode or on a fresh one. The answer is the size of the eigenvalue.
-    Pass { is_fresh: bool },
+    /// One pass of inverse iteration. The answer is the size of the eigenvalue.
+    Pass(Start),
     /// Prepare the results.
     Measure,
     /// Factorise the tangent plus this times the metric, and find Newton's step. The answer is its size.
     Linearise(f64),
+}
+
+/// What a pass starts from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Start {
+    /// A random vector, which holds some of every mode but may hold little of the softest.
+    Fresh,
+    /// The lane's last mode.
+    Last,
+    /// The sum of the two.
+    Both,
 }
 
 impl Request {
@@ -24,7 +35,7 @@ impl Request {
         match self {
             Self::Slope(_) => 0,
             Self::Update(_) => 1,
-            Self::Pass { .. } => 2,
+            Self::Pass(_) => 2,
             Self::Measure => 3,
             Self::Linearise(_) => 4,
         }

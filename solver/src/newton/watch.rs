@@ -65,6 +65,10 @@ impl Watch {
         self.deepest_dip = self.deepest_dip.max(1.0 - eigenvalue / self.greatest);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
     /// The least that the eigenvalue has been, over the greatest before that.
     pub fn least_share(&self) -> f64 {
         1.0 - self.deepest_dip
@@ -85,9 +89,14 @@ impl Watch {
 
     /// How far the next step may go.
     pub fn clear_ahead(&self) -> f64 {
-        let [new, old, _] = self.readings;
-        let ahead = self.last_step().zip(to_zero(new, old, 1));
+        let ahead = self.last_step().zip(self.distance_to_zero(1));
         ahead.map_or(f64::INFINITY, |(last, to_zero)| (APPROACH * to_zero).max(DEEPEST_CUT * last))
+    }
+
+    /// How far ahead the secant of a power of the eigenvalue meets zero. Near a fold its square is linear.
+    pub fn distance_to_zero(&self, power: i32) -> Option<f64> {
+        let [new, old, _] = self.readings;
+        self.last_step().and(to_zero(new, old, power))
     }
 
     pub fn foresee(&self) -> Option<Foreseen> {

@@ -129,7 +129,7 @@ impl<'n, 'l> Continuation<'n, 'l> {
 
     /// Newton's correction that stays in the plane across `normal`, and the path's tangent. With K δ₀ = −r and
     /// K slope = −∂r/∂λ, it is δ₀ + δλ·slope: the block elimination of the bordered system.
-    async fn correct(&mut self, normal: &Direction) -> (Direction, Direction) {
+    pub async fn correct(&mut self, normal: &Direction) -> (Direction, Direction) {
         self.lane.linearise().await;
         let at_fixed_input = Direction { step: self.lane.step(), rate: 0.0 };
         let tangent = Direction { step: self.lane.slope(self.input).await, rate: 1.0 };
@@ -138,7 +138,7 @@ impl<'n, 'l> Continuation<'n, 'l> {
     }
 
     /// Gives the relative change of the section forces, unless the input leaves its range.
-    async fn displace(&mut self, change: &Direction) -> Option<f64> {
+    pub async fn displace(&mut self, change: &Direction) -> Option<f64> {
         self.lane.set_input(self.input, self.lane.input(self.input) + change.rate).ok()?;
         Some(self.lane.displace(&change.step, 1.0).await)
     }

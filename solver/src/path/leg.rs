@@ -14,6 +14,8 @@ pub struct Leg {
     pub watch: Option<Watch>,
     /// The first trial starts from a prediction.
     is_predicted: bool,
+    /// It stalls once the eigenvalue is below this share of its greatest size.
+    least_share: f64,
 }
 
 impl Leg {
@@ -23,7 +25,7 @@ impl Leg {
 
     /// With what another leg saw on its way here.
     pub fn watched(control: StepControl, watch: Watch) -> Self {
-        Self { control, watch: Some(watch), is_predicted: false }
+        Self { control, watch: Some(watch), is_predicted: false, least_share: 0.0 }
     }
 
     /// From the lane's present input to a target. Loads are in proportion to the load factor, and to no other input.
@@ -55,7 +57,11 @@ impl Leg {
         if control.tried != target {
             lane.restart_predictor();
         }
-        Self { control, watch, is_predicted: lane.predict(input, target) }
+        Self { control, watch, is_predicted: lane.predict(input, target), least_share: 0.0 }
+    }
+
+    pub fn until_eigenvalue_falls_to(self, least_share: f64) -> Self {
+        Self { least_share, ..self }
     }
 
     /// Tells whether it arrives. If its steps become too short, or it fails, the lane is left at the last state kept.
@@ -69,7 +75,9 @@ impl Leg {
                 Ok(Verdict::Accepted) => {
                     lane.keep();
                     negative_pivots = lane.negative_pivots();
-                    if self.observe(lane).await.is_some_and(|watch| self.control.heed(&watch)) {
+                    if let Some(watch) = self.observe(lane).await
+                        && (watch.least_share() < self.least_share || self.control.heed(&watch))
+                    {
                         return Ok(false);
                     }
                 }
@@ -115,7 +123,8 @@ impl Leg {
     async fn observe(&mut self, lane: &mut Lane<'_>) -> Option<Watch> {
         let watch = self.watch.as_mut().filter(|_| !self.control.is_bold())?;
         lane.note_turn();
-        watch.record(self.control.kept, lane.watched_eigenvalue().await);
+        let eigenvalue = lane.watched_eigenvalue(!watch.is_empty()).await;
+        watch.record(self.control.kept, eigenvalue);
         Some(*watch)
     }
 }

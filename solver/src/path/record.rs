@@ -27,13 +27,19 @@ pub struct Trace {
     /// The first step, as a share of the range.
     pub first_step: f64,
     pub branching: Branching,
-    /// The path ends once it has met an event of each of these kinds, if there are any.
+    /// If there are any, only the first event of each of these kinds is wanted. The path ends once it has met them, and
+    /// may lack stations and modes.
     pub stop_at: Vec<EventKind>,
 }
 
 impl Trace {
     /// The first step unless another is asked for.
     pub const FIRST_STEP: f64 = 0.02;
+
+    /// A first step that is shorter than usual asks for care at the start.
+    pub(super) fn allows_shortcut(&self) -> bool {
+        !self.stop_at.is_empty() && self.first_step >= Self::FIRST_STEP
+    }
 }
 
 /// Why a branch ends.

@@ -6,7 +6,7 @@ use crate::newton::Convergence;
 use crate::results::{Seed, Way};
 
 /// A coarse mesh whose state needs a larger correction than this, in radians, may have gone another way.
-const SEED_REACH: f64 = 0.15;
+pub const SEED_REACH: f64 = 0.15;
 /// A scout's last correction, in radians. Its mesh is about as wrong as that leaves it.
 const SCOUTED: f64 = 0.1;
 /// A finer mesh has no critical point on the way if the scout's eigenvalue keeps this share of its size.

@@ -2,6 +2,7 @@
 
 use super::history::load_history;
 use super::record::{End, Path, Trace};
+use super::shortcut::{Lead, Shortcut, follow_lead, take_shortcut};
 use super::tracer::Tracer;
 use crate::lanes::Lane;
 use crate::problem::Failure;
@@ -15,16 +16,31 @@ const MOST_MODES_GAINED: usize = 5;
 const LEAST_DISTANCE: f64 = 1e-3;
 
 /// Traces a case that has just started, from the state that its history ends in.
-pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace) -> Result<Traced, Failure> {
+pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace, lead: Option<Lead>) -> Result<Traced, Failure> {
     let start = lane.input(trace.input);
     let range = (trace.to - start).abs();
     let reach = RUN_AWAY * range.max(start.abs());
-    load_history(lane).await?;
+    if let Some(Shortcut::Whole(path)) = set_out(lane, trace, lead).await? {
+        return Ok(Traced { path, start, range });
+    }
     let at_start = lane.negatives();
     let mut tracer = Tracer::new(lane, trace, range, start - reach..=start + reach);
     tracer.most_unstable = at_start + MOST_MODES_GAINED;
     tracer.run((trace.to - start).signum()).await?;
     Ok(Traced { path: tracer.path, start, range })
+}
+
+/// Takes the lane to the start of the path, or further by a shortcut.
+async fn set_out(lane: &mut Lane<'_>, trace: &Trace, lead: Option<Lead>) -> Result<Option<Shortcut>, Failure> {
+    if let Some(lead) = lead {
+        let inputs = lane.inputs();
+        if let Some(shortcut) = follow_lead(lane, trace, &lead).await {
+            return Ok(Some(shortcut));
+        }
+        lane.start(&inputs, &lane.fractions());
+    }
+    load_history(lane).await?;
+    Ok(if trace.allows_shortcut() { take_shortcut(lane, trace).await } else { None })
 }
 
 #[derive(Clone, Default)]

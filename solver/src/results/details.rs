@@ -59,19 +59,19 @@ pub enum Detail {
 }
 
 /// The sensitivities by one input.
-struct Probe<'a> {
-    differentiator: Differentiator<'a>,
+struct Probe<'a, V: Lanes> {
+    differentiator: Differentiator<'a, V>,
     results: Vec<Sensitive>,
     /// Their places among the details.
     places: Vec<usize>,
 }
 
 /// Works out the details of equilibria on one mesh, one in each lane.
-pub struct Detailer<'a, V> {
+pub struct Detailer<'a, V: Lanes> {
     newton: Newton<'a, V>,
     details: &'a [Detail],
     sampler: Sampler<V>,
-    probes: Vec<Probe<'a>>,
+    probes: Vec<Probe<'a, V>>,
 }
 
 impl<'a, V: Lanes> Detailer<'a, V> {
@@ -127,9 +127,9 @@ impl<'a, V: Lanes> Detailer<'a, V> {
         for Probe { differentiator, results, places } in &mut self.probes {
             let shapes: Vec<&Shape> = equilibria.iter().map(|equilibrium| &equilibrium.shape).collect();
             let rates = differentiator.rates(&mut self.newton, &shapes, results);
-            for (equilibrium, rates) in equilibria.iter_mut().zip(rates) {
-                for (place, rate) in places.iter().zip(rates) {
-                    equilibrium.details[*place] = rate;
+            for (place, rates) in places.iter().zip(rates) {
+                for (equilibrium, rate) in equilibria.iter_mut().zip(rates.lanes()) {
+                    equilibrium.details[*place] = *rate;
                 }
             }
         }

@@ -3,11 +3,10 @@
 use super::energy::stored_energy;
 use super::shape::Shape;
 use super::switching::{adds_boundary_layer, switched_on_by};
-use crate::assembly::{DualSystem, ElementLoad, System};
+use crate::assembly::{DualSystem, System};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
 use gradbeam_kernel::Lanes;
-use gradbeam_language::Dual;
 use std::sync::Arc;
 
 /// A result that has derivatives.
@@ -24,87 +23,112 @@ pub enum Sensitive {
 impl Sensitive {
     pub const ALL: [Self; 6] = [Self::UEnd, Self::WEnd, Self::ThetaStart, Self::ThetaEnd, Self::WMax, Self::Energy];
 
-    /// Of a system in motion, which has this shape. NaN for the energy of a model that implies none.
-    fn rate(self, moving: &mut System<Dual>, shape: &Shape) -> f64 {
+    /// Of a system in motion, whose first lanes have these shapes. NaN for the energy of a model that implies none.
+    fn rate<V: Lanes>(self, moving: &mut System<V::Dual>, shapes: &[&Shape]) -> V {
         let elements = moving.mesh.elements.len();
-        let angle = |[_, du, _, _, _, dw, ..]: [Dual; 8]| dw.atan2(du + 1.0.into()).slope;
-        match self {
-            Self::UEnd => moving.displacement(elements)[0].slope,
-            Self::WEnd => moving.displacement(elements)[1].slope,
-            Self::ThetaStart => angle(moving.visit(0, -1.0, false)),
-            Self::ThetaEnd => angle(moving.visit(elements - 1, 1.0, false)),
-            // w is stationary where it peaks, so the peak's own movement does not count.
-            Self::WMax => {
-                let peak = shape.w_max();
-                let [_, _, _, _, w, ..] = moving.visit(peak.element, peak.xi, false);
-                w.slope
+        let none = V::value(moving.zero).splat(f64::NAN);
+        vectorized!(none, {
+            match self {
+                Self::UEnd => V::slope(moving.displacement(elements)[0]),
+                Self::WEnd => V::slope(moving.displacement(elements)[1]),
+                Self::ThetaStart => rate_of_angle(moving.visit(0, -1.0, false)),
+                Self::ThetaEnd => rate_of_angle(moving.visit(elements - 1, 1.0, false)),
+                // w is stationary where it peaks, so the peak's own movement does not count.
+                Self::WMax => {
+                    let mut rates = none;
+                    for (lane, shape) in shapes.iter().enumerate() {
+                        let peak = shape.w_max();
+                        let [_, _, _, _, w, ..] = moving.visit(peak.element, peak.xi, false);
+                        rates.lanes_mut()[lane] = V::slope(w).lanes()[lane];
+                    }
+                    rates
+                }
+                Self::Energy => stored_energy(moving).map_or(none, V::slope),
             }
-            Self::Energy => stored_energy(moving).map_or(f64::NAN, |energy| energy.slope),
-        }
+        })
     }
 }
 
-/// A lane on dual numbers.
-struct Twin<'a> {
-    /// Which inputs were zero when it was made. That decides its terms.
+/// That of atan2(w′, 1 + u′).
+#[inline(always)]
+fn rate_of_angle<V: Lanes>([_, du, _, _, _, dw, ..]: [V::Dual; 8]) -> V {
+    let a = V::value(du) + V::value(du).splat(1.0);
+    let b = V::value(dw);
+    (a * V::slope(dw)).minus(b, V::slope(du)) / (a * a).plus(b, b)
+}
+
+/// The dual numbers for cases in which the same inputs are zero. That decides their terms.
+struct Twin<'a, V: Lanes> {
     zeros: Vec<bool>,
-    /// Its mesh, if the input switches a term on.
+    /// Their mesh, if the input switches a term on.
     switched: Option<Arc<Mesh>>,
-    dual: DualSystem<'a>,
+    dual: DualSystem<'a, V>,
+}
+
+fn zeros_in<V: Lanes>(system: &System<V>, lane: usize) -> impl Iterator<Item = bool> {
+    system.loading.inputs.iter().map(move |input| input.lanes()[lane] == 0.0)
+}
+
+impl<'a, V: Lanes> Twin<'a, V> {
+    fn for_lane(system: &System<'a, V>, lane: usize, input: usize) -> Self {
+        let switched = switched_on_by(system, lane, input).map(Arc::new);
+        let dual = DualSystem::on_mesh(system, switched.clone().unwrap_or_else(|| system.mesh.clone()));
+        Self { zeros: zeros_in(system, lane).collect(), switched, dual }
+    }
+
+    fn fits(&self, system: &System<V>, lane: usize) -> bool {
+        self.zeros.iter().copied().eq(zeros_in(system, lane))
+    }
+
+    /// They are right in the lanes that it fits.
+    fn rates(&mut self, newton: &mut Newton<V>, input: usize, shapes: &[&Shape], results: &[Sensitive]) -> Vec<V> {
+        let zero = newton.system().zero;
+        let loads = self.dual.rate_of_load(newton.system(), |other| zero.splat(f64::from(other == input)));
+        let slope = newton.solve(loads);
+        let moving = self.dual.moving(newton.system(), &slope);
+        if results.iter().any(|result| !matches!(result, Sensitive::UEnd | Sensitive::WEnd)) {
+            moving.refresh();
+        }
+        results.iter().map(|result| result.rate(moving, shapes)).collect()
+    }
 }
 
 /// Differentiates states of one mesh by one input.
-pub struct Differentiator<'a> {
+pub struct Differentiator<'a, V: Lanes> {
     input: usize,
-    twins: Vec<Twin<'a>>,
+    /// Those that the last states needed. Most studies need one.
+    twins: Vec<Twin<'a, V>>,
 }
 
-impl<'a> Differentiator<'a> {
+impl<'a, V: Lanes> Differentiator<'a, V> {
     pub fn new(input: usize) -> Self {
         Self { input, twins: Vec::new() }
     }
 
-    /// For the first lanes, which have these shapes, the derivative of each result with the last tangent. They are NaN
+    /// The derivative of each result with the last tangent, in the first lanes, which have these shapes. They are NaN
     /// where they do not exist.
-    pub fn rates<V: Lanes>(
-        &mut self,
-        newton: &mut Newton<'a, V>,
-        shapes: &[&Shape],
-        results: &[Sensitive],
-    ) -> Vec<Vec<f64>> {
-        let mut loads = ElementLoad::none(newton.system());
-        for lane in 0..shapes.len() {
-            self.fit_twin(newton.system(), lane);
-            self.twins[lane].dual.write_rate_of_load(newton.system(), self.input, &mut loads);
+    pub fn rates(&mut self, newton: &mut Newton<'a, V>, shapes: &[&Shape], results: &[Sensitive]) -> Vec<V> {
+        self.fit_twins(newton.system(), shapes.len());
+        let mut all = vec![newton.system().zero.splat(f64::NAN); results.len()];
+        for twin in &mut self.twins {
+            let rates = twin.rates(newton, self.input, shapes, results);
+            let system = newton.system();
+            let has_layer = |lane| twin.switched.as_ref().is_some_and(|mesh| adds_boundary_layer(system, lane, mesh));
+            for lane in (0..shapes.len()).filter(|lane| twin.fits(system, *lane) && !has_layer(*lane)) {
+                for (to, rate) in all.iter_mut().zip(&rates) {
+                    to.lanes_mut()[lane] = rate.lanes()[lane];
+                }
+            }
         }
-        let slope = newton.solve(loads);
-        let system = newton.system();
-        let needs_elements = results.iter().any(|result| !matches!(result, Sensitive::UEnd | Sensitive::WEnd));
-        let of_lane = |(lane, (twin, shape)): (usize, (&mut Twin<'a>, &&Shape))| {
-            if twin.switched.as_ref().is_some_and(|mesh| adds_boundary_layer(system, lane, mesh)) {
-                return vec![f64::NAN; results.len()];
-            }
-            let moving = twin.dual.moving(system, &slope);
-            if needs_elements {
-                moving.refresh();
-            }
-            results.iter().map(|result| result.rate(moving, shape)).collect()
-        };
-        self.twins.iter_mut().zip(shapes).enumerate().map(of_lane).collect()
+        all
     }
 
-    /// Gives the lane a twin with the terms that its inputs call for, unless it has one.
-    fn fit_twin<V: Lanes>(&mut self, system: &System<'a, V>, lane: usize) {
-        let zeros = || (0..system.loading.inputs.len()).map(|input| system.input(lane, input) == 0.0);
-        if self.twins.get(lane).is_some_and(|twin| twin.zeros.iter().copied().eq(zeros())) {
-            return;
-        }
-        let switched = switched_on_by(system, lane, self.input).map(Arc::new);
-        let dual = DualSystem::on_mesh(system, lane, switched.clone().unwrap_or_else(|| system.mesh.clone()));
-        let twin = Twin { zeros: zeros().collect(), switched, dual };
-        match self.twins.get_mut(lane) {
-            Some(old) => *old = twin,
-            None => self.twins.push(twin),
+    fn fit_twins(&mut self, system: &System<'a, V>, lanes: usize) {
+        self.twins.retain(|twin| (0..lanes).any(|lane| twin.fits(system, lane)));
+        for lane in 0..lanes {
+            if !self.twins.iter().any(|twin| twin.fits(system, lane)) {
+                self.twins.push(Twin::for_lane(system, lane, self.input));
+            }
         }
     }
 }

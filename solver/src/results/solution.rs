@@ -54,7 +54,7 @@ impl<'a> Solution<'a> {
         }
         let by_input = |input: &usize| {
             let rates = Differentiator::new(*input).rates(&mut self.newton, &[&self.shape], &Sensitive::ALL);
-            std::array::from_fn(|result| rates[0][result])
+            std::array::from_fn(|result| rates[result])
         };
         inputs.iter().map(by_input).collect()
     }

@@ -1,0 +1,118 @@
+//! The short way to a path's first event, for those who want its value and not the path.
+//!
+//! A leg covers what is clear of any event, in a third of the iterations of continuation. A scout may do so for it.
+
+use super::fold::locate_fold;
+use super::history::load_history;
+use super::leg::Leg;
+use super::plain::converge;
+use super::record::{Branch, End, Event, EventKind, Path, Trace};
+use super::seeded::SEED_REACH;
+use super::snap::is_crushed;
+use crate::lanes::Lane;
+use crate::newton::Pace;
+use crate::results::{Equilibrium, Seed, Wanted, equilibrium_of};
+
+/// An event may be near once the eigenvalue has fallen to this share of its greatest size.
+const NEAR_EVENT: f64 = 0.22;
+/// A steady leg leaves its points within this of the path, in radians.
+const REACH: f64 = 0.05;
+
+/// Where the leg ended.
+#[derive(Clone, Copy)]
+struct Stop {
+    value: f64,
+    /// How much further a fold seems to be.
+    to_fold: Option<f64>,
+}
+
+/// How far a scout came.
+#[derive(Clone)]
+pub struct Lead {
+    seed: Seed,
+    stop: Stop,
+}
+
+pub enum Shortcut {
+    /// It reached the target, or all that is wanted.
+    Whole(Path),
+    /// The lane is at an equilibrium before the first event.
+    Partial,
+}
+
+/// Takes a case that has just started towards its first event, on a coarse mesh.
+pub async fn scout_path(lane: &mut Lane<'_>, trace: &Trace) -> Option<Lead> {
+    if !(trace.allows_shortcut() && load_history(lane).await.is_ok() && lane.way.is_settled) {
+        return None;
+    }
+    let stop = walk(lane, trace).await?;
+    Some(Lead { seed: lane.seed(), stop })
+}
+
+/// Takes a case that has just started to where its scout stopped, and on. With `None` it must start again.
+pub async fn follow_lead(lane: &mut Lane<'_>, trace: &Trace, Lead { seed, stop }: &Lead) -> Option<Shortcut> {
+    lane.sow(seed).then_some(())?;
+    lane.move_input(lane.problem().load_factor(), 1.0);
+    lane.move_input(trace.input, stop.value);
+    let first = lane.linearise().await;
+    if !(first.size <= SEED_REACH && first.fault.is_none() && lane.negatives() == seed.negatives) {
+        return None;
+    }
+    lane.take(1.0).await;
+    finish(lane, trace, *stop).await
+}
+
+/// From the start of the path. With `None` the lane is back there.
+pub async fn take_shortcut(lane: &mut Lane<'_>, trace: &Trace) -> Option<Shortcut> {
+    let origin = lane.checkpoint();
+    if let Some(stop) = walk(lane, trace).await
+        && let Some(shortcut) = finish(lane, trace, stop).await
+    {
+        return Some(shortcut);
+    }
+    lane.restore(&origin);
+    None
+}
+
+async fn walk(lane: &mut Lane<'_>, trace: &Trace) -> Option<Stop> {
+    let mut leg = Leg::whole(lane, trace.input, trace.to, Pace::Steady).until_eigenvalue_falls_to(NEAR_EVENT);
+    leg.run(lane).await.ok()?;
+    Some(Stop { value: leg.control.kept, to_fold: leg.watch.and_then(|watch| watch.distance_to_zero(2)) })
+}
+
+/// From a state near the path at `stop`.
+async fn finish(lane: &mut Lane<'_>, trace: &Trace, stop: Stop) -> Option<Shortcut> {
+    let near = lane.checkpoint();
+    let left = trace.to - stop.value;
+    if let Some(to_fold) = stop.to_fold.filter(|_| left != 0.0 && trace.stop_at == [EventKind::Fold]) {
+        match locate_fold(lane, trace.input, to_fold.copysign(left)).await {
+            Some(value) if (trace.to - value) * left > 0.0 => {
+                return Some(Shortcut::Whole(up_to_fold(healthy_equilibrium(lane)?, value)));
+            }
+            _ => lane.restore(&near),
+        }
+    }
+    if !(converge(lane, REACH).await && lane.negative_pivots() == near.negative_pivots) {
+        return None;
+    }
+    let end = healthy_equilibrium(lane)?;
+    Some(if left == 0.0 { Shortcut::Whole(up_to_target(end)) } else { Shortcut::Partial })
+}
+
+/// If it is not healthy, continuation finds where on the way that began.
+fn healthy_equilibrium(lane: &mut Lane) -> Option<Equilibrium> {
+    let system = lane.system();
+    equilibrium_of(system, Wanted { shape: true, ..Wanted::default() }).ok().filter(|_| !is_crushed(system))
+}
+
+fn up_to_target(end: Equilibrium) -> Path {
+    Path { branches: vec![Branch { end: End::Reached, last_shape: end.shape }], ..Path::default() }
+}
+
+fn up_to_fold(Equilibrium { summary, shape, .. }: Equilibrium, value: f64) -> Path {
+    Path {
+        events: vec![Event { kind: EventKind::Fold, branch: 0, value, summary, modes: Vec::new() }],
+        branches: vec![Branch { end: End::Stopped, last_shape: shape }],
+        ..Path::default()
+    }
+}
