@@ -55,19 +55,19 @@ impl<S: Registers> Wide<S> {
     }
 
     /// The sine or the cosine, which is the sine this many quarter turns on.
-    #[inline(never)]
+    #[inline(always)]
     fn circular(self, function: Function, quarter_turns: f64) -> Self {
-        self.vectorized(
-            #[inline(always)]
-            || {
-                let reduced = shifted_sine(self, quarter_turns);
-                let excess = self.magnitude() - self.splat(LARGEST_ANGLE);
-                if excess.lanes().iter().any(|excess| *excess > 0.0) {
-                    return excess.if_positive(self.lane_by_lane(self, |a, _| function.of(a)), reduced);
-                }
-                reduced
-            },
-        )
+        let reduced = shifted_sine(self, quarter_turns);
+        let is_large = (self.magnitude() - self.splat(LARGEST_ANGLE)).if_positive(self.splat(1.0), self.splat(0.0));
+        if is_large.is_any() { is_large.if_positive(self.by_library(function), reduced) } else { reduced }
+    }
+
+    #[inline(never)]
+    fn by_library(mut self, function: Function) -> Self {
+        for value in self.lanes_mut() {
+            *value = function.of(*value);
+        }
+        self
     }
 }
 

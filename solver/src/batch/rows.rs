@@ -4,9 +4,9 @@ use super::groups::Job;
 use super::release::release;
 use super::series::{Followed, Series};
 use crate::lanes::Lane;
-use crate::path::{Follower, Growth, grow, load_history};
+use crate::path::{Follower, Growth, Start, finish_history, grow, load_history, take_root};
 use crate::problem::Failure;
-use crate::results::{Equilibrium, Seed, may_switch_off, switched_off};
+use crate::results::{Equilibrium, may_switch_off, switched_off};
 
 /// Receives each row by its index in the batch.
 pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Equilibrium, Failure>);
@@ -20,17 +20,12 @@ pub struct Rows<'r> {
 
 impl Rows<'_> {
     /// Offers every row of the job once.
-    pub async fn solve(&self, lane: &mut Lane<'_>, job: &Job, seed: Option<Seed>) {
+    pub async fn solve(&self, lane: &mut Lane<'_>, job: &Job, start: Option<Start>) {
         let mut equilibrium = Equilibrium::default();
-        if let Some(seed) = seed {
-            lane.start(self.series.first_row(job.series), &job.layout.fractions);
-            match grow(lane, &seed, self.is_first).await {
-                Growth::Converged => return self.report(lane, job.series, &mut equilibrium).await,
-                Growth::Rough => {
-                    return (self.offer)(job.series, Ok(&mut Equilibrium::rough(lane.seed(), lane.mesh())));
-                }
-                Growth::Lost => {}
-            }
+        if let Some(start) = start
+            && self.solve_from(lane, job, start, &mut equilibrium).await
+        {
+            return;
         }
         // After a row that cannot be loaded, the next starts from the unloaded beam.
         for row in job.rows.clone() {
@@ -46,6 +41,25 @@ impl Rows<'_> {
             }
             return;
         }
+    }
+
+    /// Offers the job's one row, unless it must start from the unloaded beam after all.
+    async fn solve_from(&self, lane: &mut Lane<'_>, job: &Job, start: Start, equilibrium: &mut Equilibrium) -> bool {
+        lane.start(self.series.first_row(job.series), &job.layout.fractions);
+        let growth = match start.rest {
+            None => grow(lane, &start.seed, self.is_first).await,
+            Some(rest) => {
+                lane.move_input(rest.control.input, rest.control.kept);
+                let has_arrived = take_root(lane, &start.seed).await && finish_history(lane, *rest).await.is_ok();
+                if has_arrived { Growth::Converged } else { Growth::Lost }
+            }
+        };
+        match growth {
+            Growth::Converged => self.report(lane, job.series, equilibrium).await,
+            Growth::Rough => (self.offer)(job.series, Ok(&mut Equilibrium::rough(lane.seed(), lane.mesh()))),
+            Growth::Lost => return false,
+        }
+        true
     }
 
     /// Goes through the rows after `first`. After one that fails, the series goes on from the last that did not.

@@ -7,9 +7,9 @@ use super::scouts::{MERGED, send_scouts};
 use super::series::Series;
 use crate::lanes::{Engine, Setting, side_by_side};
 use crate::linear::Method;
-use crate::path::scout;
+use crate::path::{Start, scout};
 use crate::problem::{Failure, Invalid, Problem};
-use crate::results::{Assessment, Detail, Equilibrium, Refinement, Seed, Wanted};
+use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted};
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -62,7 +62,7 @@ impl Batch<'_> {
             _ => Wanted { state: self.wanted.state || !self.details.is_empty(), ..self.wanted },
         };
         let mut setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
-        let seeds: Vec<Option<Seed>> = if self.series.followed.is_some() {
+        let starts: Vec<Option<Start>> = if self.series.followed.is_some() {
             vec![None; jobs.len()]
         } else if is_first {
             setting.merged = MERGED;
@@ -70,7 +70,8 @@ impl Batch<'_> {
             send_scouts(&setting, cases, self.cancel, async |lane, _| scout(lane).await)
         } else {
             let first_row = |job: &Job| self.series.index(job.series, 0);
-            jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed()).collect()
+            let seeds = jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed());
+            seeds.map(|seed| seed.map(|seed| Start { seed, rest: None })).collect()
         };
         let shared = RefCell::new((Outlet::new(&setting, self.details), refinement, sink));
         let offer = |index: usize, result: Result<&mut Equilibrium, Failure>| {
@@ -86,8 +87,12 @@ impl Batch<'_> {
             }
         };
         let rows = Rows { series: self.series, is_first, offer: &offer };
-        side_by_side(&setting, jobs.iter().zip(seeds), self.cancel, async |lane, (job, seed)| {
-            rows.solve(lane, job, seed).await
+        // The long ways go first and together, so that they share their passes and leave no lanes idle at the end.
+        let (mut queue, short): (Vec<_>, Vec<_>) =
+            jobs.iter().zip(starts).partition(|(_, start)| start.as_ref().is_none_or(|start| start.rest.is_some()));
+        queue.extend(short);
+        side_by_side(&setting, queue.into_iter(), self.cancel, async |lane, (job, start)| {
+            rows.solve(lane, job, start).await
         });
         let (mut outlet, _, sink) = shared.into_inner();
         outlet.flush(sink);

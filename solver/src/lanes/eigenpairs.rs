@@ -33,10 +33,10 @@ impl Lane<'_> {
         self.eigenvalue_after(EIGENVALUE_PASSES, Start::Fresh).await
     }
 
-    /// The same, as cheaply as will do to see a critical point coming. `goes_on` if the last mode is that of a state
-    /// nearby.
-    pub async fn watched_eigenvalue(&mut self, goes_on: bool) -> f64 {
-        self.eigenvalue_after(ROUGH_PASSES, if goes_on { Start::Both } else { Start::Fresh }).await
+    /// The same, as cheaply as will do to see a critical point coming. The last mode helps, if there is one.
+    pub async fn watched_eigenvalue(&mut self) -> f64 {
+        let start = if std::mem::replace(&mut self.has_mode, true) { Start::Both } else { Start::Fresh };
+        self.eigenvalue_after(ROUGH_PASSES, start).await
     }
 
     /// The same with its mode, from one of a state nearby. It keeps its sign if the tangent is positive definite.

@@ -26,10 +26,13 @@ pub struct Lane<'l> {
     pub iterations: usize,
     /// What the case has met since it started.
     pub way: Way,
+    /// Whether its result is measured against the seed that was sown.
+    pub is_seeded: bool,
     bank: &'l RefCell<&'l mut dyn Bank>,
     desks: &'l [Desk],
     index: usize,
-    is_seeded: bool,
+    /// Whether the bank's mode in this lane is one of this case.
+    pub(super) has_mode: bool,
     /// The case without SIMD, to look at. It has the lane's inputs and inertia, and takes up the rest when it is asked.
     twin: RefCell<System<'l, f64>>,
 }
@@ -42,7 +45,17 @@ impl<'l> Lane<'l> {
         index: usize,
     ) -> Self {
         let twin = System::new(setting.problem, setting.mesh.clone(), 0.0, setting.inputs).into();
-        Self { setting, iterations: 0, way: Way::default(), bank, desks, index, is_seeded: false, twin }
+        Self {
+            setting,
+            iterations: 0,
+            way: Way::default(),
+            bank,
+            desks,
+            index,
+            is_seeded: false,
+            has_mode: false,
+            twin,
+        }
     }
 
     pub fn problem(&self) -> &'l Problem {
@@ -57,10 +70,10 @@ impl<'l> Lane<'l> {
         &self.desks[self.index]
     }
 
-    pub(super) async fn ask(&mut self, request: Request) -> f64 {
+    pub(super) fn ask(&mut self, request: Request) -> impl Future<Output = f64> {
         let desk = self.desk();
         desk.request.set(Some(request));
-        poll_fn(|_| if desk.request.get().is_some() { Poll::Pending } else { Poll::Ready(desk.answer.get()) }).await
+        poll_fn(|_| if desk.request.get().is_some() { Poll::Pending } else { Poll::Ready(desk.answer.get()) })
     }
 
     pub(super) fn read(&self, vector: Vector) -> Vec<f64> {
@@ -78,6 +91,7 @@ impl<'l> Lane<'l> {
         self.clear();
         self.clear_predictor();
         self.is_seeded = false;
+        self.has_mode = false;
         self.iterations = 0;
         self.way = Way::default();
     }
@@ -261,7 +275,6 @@ impl<'l> Lane<'l> {
     /// Takes up the state of a coarser mesh. Tells whether it is from the mesh that the setting expects.
     pub fn sow(&mut self, seed: &Seed) -> bool {
         self.desk().change.set(Change::Prolong);
-        self.is_seeded = true;
         self.bank.borrow_mut().write_coarse(self.index, &seed.state)
     }
 

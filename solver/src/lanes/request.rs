@@ -19,8 +19,9 @@ pub enum Request {
     Linearise(f64),
 }
 
-/// What a pass starts from.
+/// What a pass starts from. It is as wide as the other requests' values, because copies of odd bytes stall.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(u64)]
 pub enum Start {
     /// A random vector, which holds some of every mode but may hold little of the softest.
     Fresh,

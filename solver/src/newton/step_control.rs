@@ -39,6 +39,9 @@ const SPEED_ALLOWANCE: f64 = 2.0;
 const STRETCH_TO_TARGET: f64 = 1.2;
 /// A point on the way is near enough once its last correction is this share of its first.
 const NEAR_ENOUGH: f64 = 0.4;
+/// For a close leg that share is the first of these, and the section forces must have settled to the second.
+const CLOSE_ENOUGH: f64 = 0.02;
+const CLOSE_FORCES: f64 = 1e-4;
 /// A bold step moves on after one iteration if its correction is below this.
 const HASTY_TURN: f64 = 5.0 * MAX_TURN;
 const HASTY_GROWTH: f64 = 3.0;
@@ -52,8 +55,9 @@ const TARGET_TURN: f64 = 0.4 * MAX_TURN;
 const BOLD_GROWTH: f64 = 16.0;
 const BOLD_GROWTH_AFTER_CUT: f64 = 4.0;
 const MAX_GROWTH: f64 = 3.0;
-const GROWTH_FROM_BRANCH_POINT: f64 = 8.0;
 const MIN_GROWTH: f64 = 0.5;
+/// The first step on a branch is this many times its distance from the branch point.
+const GROWTH_FROM_BRANCH_POINT: f64 = 8.0;
 /// A second correction counts as at least this, so that a linear path has a finite growth.
 const LEAST_SECOND: f64 = 1e-3 * NOISE;
 
@@ -94,7 +98,7 @@ pub enum Pace {
     /// Steps are short, and the path may not speed up abruptly, so that a small snap is noticed.
     /// Like `Bold`, it only approaches the points on its way, and gives up well before a critical point.
     Steady,
-    /// The same steps, but every point is converged, and the leg stalls right at a critical point.
+    /// The same steps, but every point is all but converged, and the leg stalls right at a critical point.
     Close,
 }
 
@@ -230,6 +234,14 @@ impl StepControl {
     /// The same leg for a scout, whose last correction may have this size.
     pub fn scouting(self, size: f64) -> Self {
         Self { scouted: Some(size), ..self }
+    }
+
+    /// The rest of a scout's leg, for a finer mesh.
+    pub fn after_scout(mut self) -> Self {
+        self.scouted = None;
+        self.is_at_fold = false;
+        self.try_step(self.length());
+        self
     }
 
     pub fn is_bold(&self) -> bool {
@@ -425,13 +437,15 @@ impl StepControl {
     fn is_near_enough(&self, force_change: f64) -> bool {
         let Convergence { count, first, last, .. } = self.convergence;
         let is_closing_in = count > 1 && last <= (NEAR_ENOUGH * first).min(MAX_TURN) && force_change < 1.0;
-        self.pace != Pace::Close && self.tried != self.target && (self.is_hasty() || is_closing_in)
+        let is_close = count > 1 && last <= CLOSE_ENOUGH * first && force_change <= CLOSE_FORCES;
+        self.tried != self.target && if self.pace == Pace::Close { is_close } else { self.is_hasty() || is_closing_in }
     }
 
     fn has_converged(&self, force_change: f64) -> bool {
         // The first iteration has the stresses of the last state, and so its inertia, unless they were predicted.
         let inertia_is_current = self.convergence.count > 1 || self.predicted.is_some() || force_change == 0.0;
-        let is_scouted = self.scouted.is_some_and(|size| self.convergence.last <= size);
+        let suits_scout = |size: f64| self.convergence.last <= size && (inertia_is_current || force_change <= size);
+        let is_scouted = self.tried == self.target && self.scouted.is_some_and(suits_scout);
         // A first correction that follows the root is a prediction, and tells nothing of the rate of convergence.
         let rate_is_known = self.root.is_none() || self.convergence.count != 2;
         is_scouted || inertia_is_current && rate_is_known && self.convergence.is_done(force_change)
@@ -444,12 +458,20 @@ impl StepControl {
         if self.kept == self.target {
             return Verdict::Arrived;
         }
-        self.try_step(self.growth() * length);
+        self.try_step(self.step_to_turn(self.growth(), length));
         self.was_cut = false;
         Verdict::Accepted
     }
 
-    /// The ratio of the next step to the one just kept.
+    /// The step that turns the beam this many times as far as the last one, which had this length.
+    fn step_to_turn(&self, growth: f64, last: f64) -> f64 {
+        let Some(root) = self.root.filter(|_| self.pace == Pace::Steady) else { return growth * last };
+        let gone = (self.kept - root).abs();
+        let last_turn = gone.sqrt() - (gone - last).max(0.0).sqrt();
+        (gone.sqrt() + growth * last_turn).powi(2) - gone
+    }
+
+    /// How many times as far as the step just kept the next one may turn the beam.
     fn growth(&self) -> f64 {
         let Convergence { first, second, .. } = self.convergence;
         let contraction = second.max(LEAST_SECOND) / first.max(NOISE);
@@ -462,11 +484,7 @@ impl StepControl {
         }
         let for_contraction = self.boldness.sqrt() * TARGET_CONTRACTION / contraction;
         let for_turn = self.boldness * TARGET_TURN / first;
-        let most = match self.root {
-            _ if self.was_cut => 1.0,
-            Some(_) if self.pace == Pace::Steady => GROWTH_FROM_BRANCH_POINT,
-            _ => MAX_GROWTH,
-        };
+        let most = if self.was_cut { 1.0 } else { MAX_GROWTH };
         for_contraction.min(for_turn).clamp(MIN_GROWTH, most)
     }
 }

@@ -65,10 +65,6 @@ impl Watch {
         self.deepest_dip = self.deepest_dip.max(1.0 - eigenvalue / self.greatest);
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.count == 0
-    }
-
     /// The least that the eigenvalue has been, over the greatest before that.
     pub fn least_share(&self) -> f64 {
         1.0 - self.deepest_dip

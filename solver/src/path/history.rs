@@ -18,9 +18,15 @@ const TAKE_OVER_REACH: f64 = 0.05;
 
 /// Raises the loads of a case that has just started, and goes through the stages.
 pub async fn load_history(lane: &mut Lane<'_>) -> Result<(), Failure> {
+    let loading = Leg::quick(lane, lane.problem().load_factor(), 1.0);
+    finish_history(lane, loading).await
+}
+
+/// The same from where the leg that raises the loads has come to.
+pub async fn finish_history(lane: &mut Lane<'_>, mut loading: Leg) -> Result<(), Failure> {
     let problem = lane.problem();
-    let mut loading = Leg::quick(lane, problem.load_factor(), 1.0);
-    let has_arrived = loading.run(lane).await?;
+    let stalls_at_once = loading.watch.is_some_and(|watch| loading.control.heed(&watch));
+    let has_arrived = !stalls_at_once && loading.run(lane).await?;
     // Bold steps do not get past anything like a critical point.
     lane.way.is_settled = has_arrived && loading.control.is_bold() && problem.history.len() == 1;
     if !has_arrived {

@@ -8,6 +8,7 @@ use crate::problem::Failure;
 /// Rows this near each other, as a share of their range, follow the path closely enough without a `Watch`.
 const FINE_ROWS: f64 = 1.0 / 64.0;
 
+#[derive(Clone)]
 pub struct Leg {
     pub control: StepControl,
     /// Absent between fine rows, until a step fails.
@@ -123,8 +124,7 @@ impl Leg {
     async fn observe(&mut self, lane: &mut Lane<'_>) -> Option<Watch> {
         let watch = self.watch.as_mut().filter(|_| !self.control.is_bold())?;
         lane.note_turn();
-        let eigenvalue = lane.watched_eigenvalue(!watch.is_empty()).await;
-        watch.record(self.control.kept, eigenvalue);
+        watch.record(self.control.kept, lane.watched_eigenvalue().await);
         Some(*watch)
     }
 }

@@ -22,10 +22,10 @@ mod step_length;
 mod trace;
 mod tracer;
 
-pub use history::{Follower, load_history};
+pub use history::{Follower, finish_history, load_history};
 pub use plain::converge;
 pub use record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
 pub use search::equilibria;
-pub use seeded::{Growth, grow, scout};
+pub use seeded::{Growth, Start, grow, scout, take_root};
 pub use shortcut::scout_path;
 pub use trace::{Traced, trace_in_lane};

@@ -7,7 +7,7 @@ use super::history::load_history;
 use super::leg::Leg;
 use super::plain::converge;
 use super::record::{Branch, End, Event, EventKind, Path, Trace};
-use super::seeded::SEED_REACH;
+use super::seeded::take_root;
 use super::snap::is_crushed;
 use crate::lanes::Lane;
 use crate::newton::Pace;
@@ -51,15 +51,9 @@ pub async fn scout_path(lane: &mut Lane<'_>, trace: &Trace) -> Option<Lead> {
 
 /// Takes a case that has just started to where its scout stopped, and on. With `None` it must start again.
 pub async fn follow_lead(lane: &mut Lane<'_>, trace: &Trace, Lead { seed, stop }: &Lead) -> Option<Shortcut> {
-    lane.sow(seed).then_some(())?;
     lane.move_input(lane.problem().load_factor(), 1.0);
     lane.move_input(trace.input, stop.value);
-    let first = lane.linearise().await;
-    if !(first.size <= SEED_REACH && first.fault.is_none() && lane.negatives() == seed.negatives) {
-        return None;
-    }
-    lane.take(1.0).await;
-    finish(lane, trace, *stop).await
+    if take_root(lane, seed).await { finish(lane, trace, *stop).await } else { None }
 }
 
 /// From the start of the path. With `None` the lane is back there.
