@@ -3,7 +3,7 @@
 use super::groups::{Groups, Job};
 use super::outlet::{Outlet, Sink};
 use super::rows::Rows;
-use super::scouts::{MERGED, send_scouts};
+use super::scouts::{merged_for_loading, send_scouts};
 use super::series::Series;
 use crate::lanes::{Engine, Setting, side_by_side};
 use crate::linear::Method;
@@ -65,7 +65,7 @@ impl Batch<'_> {
         let starts: Vec<Option<Start>> = if self.series.followed.is_some() {
             vec![None; jobs.len()]
         } else if is_first {
-            setting.merged = MERGED;
+            setting.merged = merged_for_loading(&setting.mesh);
             let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
             send_scouts(&setting, cases, self.cancel, async |lane, _| scout(lane).await)
         } else {

@@ -1,15 +1,21 @@
 //! Scouts: cases first go their way on a few elements, where an iteration is cheap, to give their own mesh a start.
 
 use crate::lanes::{Lane, Setting, side_by_side};
-use crate::mesh::{Footing, Layout};
+use crate::mesh::{Footing, Layout, Mesh};
 use crate::results::Wanted;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
-/// A scout has one element for this many.
-pub const MERGED: usize = 3;
+/// The most elements that one of a scout's stands for. A path most often bends the beam further than the loading does.
+const MOST_MERGED: usize = 4;
+pub const MERGED_ON_PATHS: usize = 3;
 /// A mesh with fewer elements than this for each of the scout's is as quick without it.
 const LEAST_GAIN: usize = 2;
+
+/// A scout that raises the loads has one element for this many.
+pub fn merged_for_loading(mesh: &Mesh) -> usize {
+    ((mesh.elements.len() as f64).sqrt().ceil() as usize).min(MOST_MERGED)
+}
 
 /// What `scout` finds for each case, given the case's place in the list and a lane in which it has just started. The
 /// cases are inputs and layouts of the setting's mesh. If scouts do not pay, they find nothing.

@@ -1,6 +1,6 @@
 //! Traces many cases of one problem, one in each lane, on meshes that are fine enough.
 
-use super::scouts::{MERGED, send_scouts};
+use super::scouts::{MERGED_ON_PATHS, send_scouts};
 use crate::lanes::{Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::mesh::{Layout, Onward, Topology};
@@ -61,7 +61,7 @@ fn trace_on_one_mesh(
     offer: impl Fn(usize, Result<Traced, Failure>),
 ) {
     let setting = Setting::new(problem, &jobs[0].1.topology, cases[0].0.len(), engine, Wanted::default());
-    let setting = Setting { merged: MERGED, ..setting };
+    let setting = Setting { merged: MERGED_ON_PATHS, ..setting };
     let started = jobs.iter().map(|(case, layout)| (&cases[*case].0[..], layout));
     let leads = send_scouts(&setting, started, cancel, async |lane, job| scout_path(lane, &cases[jobs[job].0].1).await);
     side_by_side(&setting, jobs.iter().zip(leads), cancel, async |lane, ((case, layout), lead)| {

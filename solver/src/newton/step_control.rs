@@ -17,6 +17,8 @@ const MAX_REACH: f64 = 0.5 * MAX_TURN;
 const IN_THE_CLEAR: f64 = 1.75;
 /// That is so if the eigenvalue allows this many times the step.
 const CLEAR_STEPS: f64 = 3.0;
+/// A critical point is left behind after such a step has turned the beam this far.
+const UNDER_WAY: f64 = 0.25;
 
 /// A prediction is trusted if it moves the slopes by no more than this, and its corrections are below this share of that.
 const MAX_PREDICTED: f64 = 0.5;
@@ -45,6 +47,8 @@ const CLOSE_FORCES: f64 = 1e-4;
 /// A bold step moves on after one iteration if its correction is below this.
 const HASTY_TURN: f64 = 5.0 * MAX_TURN;
 const HASTY_GROWTH: f64 = 3.0;
+/// The first bold step from a loaded state would turn the beam this far at the last speed.
+const FIRST_BOLD_TURN: f64 = 4.0;
 
 /// Steps are sized for this ratio of the second correction to the first, which grows in proportion to the step.
 const BOLD_CONTRACTION: f64 = 2.0;
@@ -166,6 +170,10 @@ pub struct StepControl {
     was_cut_on_the_way: bool,
     /// How far the state moved for a unit of the input in the last step.
     speed: f64,
+    /// And how far in all.
+    last_turn: f64,
+    /// The load that bold steps failed on their way to.
+    troubled_up_to: f64,
     iterations: usize,
 }
 
@@ -190,6 +198,8 @@ impl StepControl {
             was_cut: false,
             was_cut_on_the_way: false,
             speed: f64::MAX,
+            last_turn: 0.0,
+            troubled_up_to: 0.0,
             iterations: 0,
         }
     }
@@ -229,6 +239,18 @@ impl StepControl {
         let mut close = Self { kept: self.kept, longest: self.longest, speed: self.speed, ..fresh };
         close.try_step(watch.foresee().map_or(self.length(), |ahead| ahead.next_step()));
         close
+    }
+
+    /// Whether the last step turned the beam well, with no critical point in sight and any trouble behind.
+    pub fn is_under_way(&self) -> bool {
+        self.boldness > 1.0 && self.kept >= self.troubled_up_to && self.last_turn >= UNDER_WAY
+    }
+
+    /// The rest of the leg at a bold pace.
+    pub fn boldly(&self) -> Self {
+        let mut bold = Self { scouted: self.scouted, ..Self::new(self.input, self.kept, self.target, Pace::Bold) };
+        bold.try_step(FIRST_BOLD_TURN / self.speed);
+        bold
     }
 
     /// The same leg for a scout, whose last correction may have this size.
@@ -420,10 +442,14 @@ impl StepControl {
     }
 
     /// Bold steps that fail twice on the way are near a critical point, or already past one: the points before were not
-    /// converged. Shorter ones from there could slip by a fold.
+    /// converged. Shorter ones from there could slip by a fold. A leg that did not start unloaded gives up.
     fn restart_steadily(&mut self) -> Verdict {
+        if self.origin != 0.0 {
+            return Verdict::Stalled;
+        }
         let first_length = CUT_FOR_INERTIA * (self.kept - self.origin).abs();
-        *self = Self { scouted: self.scouted, ..Self::new(self.input, self.origin, self.target, Pace::Steady) };
+        let fresh = Self::new(self.input, self.origin, self.target, Pace::Steady);
+        *self = Self { scouted: self.scouted, troubled_up_to: self.tried, ..fresh };
         self.try_step(first_length);
         Verdict::Restarted
     }
@@ -454,7 +480,8 @@ impl StepControl {
     fn accept(&mut self) -> Verdict {
         let length = self.length();
         self.kept = self.tried;
-        self.speed = self.convergence.first / length;
+        self.last_turn = self.convergence.first;
+        self.speed = self.last_turn / length;
         if self.kept == self.target {
             return Verdict::Arrived;
         }

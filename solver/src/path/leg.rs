@@ -15,8 +15,6 @@ pub struct Leg {
     pub watch: Option<Watch>,
     /// The first trial starts from a prediction.
     is_predicted: bool,
-    /// It stalls once the eigenvalue is below this share of its greatest size.
-    least_share: f64,
 }
 
 impl Leg {
@@ -26,7 +24,7 @@ impl Leg {
 
     /// With what another leg saw on its way here.
     pub fn watched(control: StepControl, watch: Watch) -> Self {
-        Self { control, watch: Some(watch), is_predicted: false, least_share: 0.0 }
+        Self { control, watch: Some(watch), is_predicted: false }
     }
 
     /// From the lane's present input to a target. Loads are in proportion to the load factor, and to no other input.
@@ -37,10 +35,14 @@ impl Leg {
         Self::new(if is_loading { control } else { control.within_range((target - origin).abs(), &Watch::default()) })
     }
 
-    /// The same at a pace that gives up well before a critical point.
+    fn may_be_bold(lane: &Lane, input: usize) -> bool {
+        input == lane.problem().load_factor() && lane.mesh().symmetric
+    }
+
+    /// `whole` at a pace that gives up well before a critical point.
     pub fn quick(lane: &Lane, input: usize, target: f64) -> Self {
         let is_loading = input == lane.problem().load_factor();
-        let pace = if is_loading && lane.mesh().symmetric { Pace::Bold } else { Pace::Steady };
+        let pace = if Self::may_be_bold(lane, input) { Pace::Bold } else { Pace::Steady };
         let leg = Self::whole(lane, input, target, pace);
         let starts_singular = is_loading && lane.mesh().footing == Footing::Loads;
         if starts_singular { Self::new(leg.control.exhausted()) } else { leg }
@@ -58,15 +60,54 @@ impl Leg {
         if control.tried != target {
             lane.restart_predictor();
         }
-        Self { control, watch, is_predicted: lane.predict(input, target), least_share: 0.0 }
-    }
-
-    pub fn until_eigenvalue_falls_to(self, least_share: f64) -> Self {
-        Self { least_share, ..self }
+        Self { control, watch, is_predicted: lane.predict(input, target) }
     }
 
     /// Tells whether it arrives. If its steps become too short, or it fails, the lane is left at the last state kept.
-    pub async fn run(&mut self, lane: &mut Lane<'_>) -> Result<bool, Failure> {
+    pub fn run(&mut self, lane: &mut Lane<'_>) -> impl Future<Output = Result<bool, Failure>> {
+        self.run_until(lane, |_, _| false)
+    }
+
+    /// The same, but it also ends at a watched point where it `pauses`, and may be run again from there.
+    pub async fn run_until(
+        &mut self,
+        lane: &mut Lane<'_>,
+        mut pauses: impl FnMut(&StepControl, &Watch) -> bool,
+    ) -> Result<bool, Failure> {
+        let may_be_bold = Self::may_be_bold(lane, self.control.input) && lane.negatives() == 0;
+        let mut is_under_way = false;
+        let pauses_for_either = |control: &StepControl, watch: &Watch| {
+            pauses(control, watch) || {
+                is_under_way = may_be_bold && control.is_under_way();
+                is_under_way
+            }
+        };
+        let has_arrived = self.take_steps(lane, pauses_for_either).await?;
+        if !is_under_way {
+            return Ok(has_arrived);
+        }
+        // Few cases come here, and their state is large.
+        Box::pin(async { Ok(self.finish_boldly(lane).await || self.take_steps(lane, pauses).await?) }).await
+    }
+
+    /// Once trouble lies behind, the loads may rise in bold steps again. If those fail, the lane is back where it was.
+    async fn finish_boldly(&mut self, lane: &mut Lane<'_>) -> bool {
+        let paused = lane.checkpoint();
+        let mut bold = Self::new(self.control.boldly());
+        let has_arrived = bold.take_steps(lane, |_, _| false).await == Ok(true);
+        if has_arrived {
+            self.control.kept = bold.control.kept;
+        } else {
+            lane.restore(&paused);
+        }
+        has_arrived
+    }
+
+    async fn take_steps(
+        &mut self,
+        lane: &mut Lane<'_>,
+        mut pauses: impl FnMut(&StepControl, &Watch) -> bool,
+    ) -> Result<bool, Failure> {
         lane.keep();
         // Those of the last state kept, which every iterate must have.
         let mut negative_pivots = lane.negative_pivots();
@@ -77,7 +118,7 @@ impl Leg {
                     lane.keep();
                     negative_pivots = lane.negative_pivots();
                     if let Some(watch) = self.observe(lane).await
-                        && (watch.least_share() < self.least_share || self.control.heed(&watch))
+                        && (self.control.heed(&watch) || pauses(&self.control, &watch))
                     {
                         return Ok(false);
                     }

@@ -40,9 +40,9 @@ pub struct Start {
 
 /// Raises the loads of a case that has just started, roughly, and for as long as no critical point is near.
 pub async fn scout(lane: &mut Lane<'_>) -> Option<Start> {
-    let mut leg = Leg::quick(lane, lane.problem().load_factor(), 1.0).until_eigenvalue_falls_to(CLEAR_OF_ZERO);
+    let mut leg = Leg::quick(lane, lane.problem().load_factor(), 1.0);
     leg.control = leg.control.scouting(SCOUTED);
-    let has_arrived = leg.run(lane).await.ok()?;
+    let has_arrived = leg.run_until(lane, |_, watch| watch.least_share() < CLEAR_OF_ZERO).await.ok()?;
     let watch = leg.watch?;
     if has_arrived {
         lane.way.is_settled = watch.least_share() > CLEAR_OF_ZERO;

@@ -69,8 +69,8 @@ pub async fn take_shortcut(lane: &mut Lane<'_>, trace: &Trace) -> Option<Shortcu
 }
 
 async fn walk(lane: &mut Lane<'_>, trace: &Trace) -> Option<Stop> {
-    let mut leg = Leg::whole(lane, trace.input, trace.to, Pace::Steady).until_eigenvalue_falls_to(NEAR_EVENT);
-    leg.run(lane).await.ok()?;
+    let mut leg = Leg::whole(lane, trace.input, trace.to, Pace::Steady);
+    leg.run_until(lane, |_, watch| watch.least_share() < NEAR_EVENT).await.ok()?;
     Some(Stop { value: leg.control.kept, to_fold: leg.watch.and_then(|watch| watch.distance_to_zero(2)) })
 }
 
