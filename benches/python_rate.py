@@ -1,4 +1,4 @@
-"""A sweep from Python against the command line, one thread each: `python benches/python_rate.py`."""
+"""A sweep from Python against the command line on one thread, and a single solve: `python benches/python_rate.py`."""
 
 import statistics
 import subprocess
@@ -39,3 +39,7 @@ with tempfile.TemporaryDirectory() as folder:
             seconds(lambda: subprocess.run(command, check=True, capture_output=True)) / seconds(way) for _ in range(15)
         ]
         print(f"{name}: {statistics.median(shares):.0%} of the command line's rate")
+
+wire = ROOT / "examples/guidewire.toml"
+times = [seconds(lambda: gradbeam.solve(wire)) for _ in range(500)]
+print(f"one solve of {wire.name}: {statistics.median(times) * 1e3:.2f} ms")

@@ -2,6 +2,7 @@
 
 import subprocess
 import time
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ def element(h: float) -> Any:
 
 def newton_step(elements: int, folder: Path) -> Any:
     """One compiled Newton correction, mapped over a batch of cases."""
-    library = folder / f"casadi-{ca.__version__}-{elements}.so"
+    library = folder / f"casadi-{version('casadi')}-{elements}.so"
     if not library.exists():
         size = 6 * elements + 6
         free = [i for i in range(size) if i not in (0, 3, 4)]

@@ -1,46 +1,27 @@
 """Measures gradbeam beside its peers. Start it with benches/peers/run."""
 
 import statistics
-import subprocess
 import sys
-import time
-from pathlib import Path
+from collections.abc import Callable
 
+import auto_peer
 import casadi_peer
+import jax_peer
 import matplotlib.pyplot as plt
+import numba_peer
 import numpy as np
 import scipy_peer
+from launch import HERE, ROOT, ROWS, SCRATCH, enlarged, launch
 from studies import ANGLES, BETAS, M_HATS, Array, Timed
 
-HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[1]
-SCRATCH = ROOT / "target" / "peers"
 ROUNDS = 7
 #: The slower peers solve a part of the grid, with both ends of each range.
 SOME_BETAS, SOME_M_HATS = [0, 10, 19], [0, 24, 49]
 
 
-def launch(case: Path, output: Path, *flags: str, watch: bool = False) -> tuple[float, float]:
-    """The seconds and the peak megabytes (with `watch`) of a whole process."""
-    command = [str(ROOT / "target/release/gradbeam"), "sweep", str(case), "--columns", "u_end,w_end", "-o", str(output)]
-    # Replacing the last round's table would add some 10 ms of the file system's.
-    output.unlink(missing_ok=True)
-    start = time.perf_counter()
-    process = subprocess.Popen([*command, *flags], stderr=subprocess.DEVNULL)
-    # The kernel's own count would include this interpreter, from before the exec.
-    status, peak = Path(f"/proc/{process.pid}/status"), 0.0
-    while watch and process.poll() is None:
-        marks = [line for line in status.read_text().splitlines() if line.startswith("VmHWM")]
-        peak = max([peak, *(int(mark.split()[1]) / 1024 for mark in marks)])
-        time.sleep(0.01)
-    if process.wait():
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - start, peak
-
-
 def gradbeam(study: str, *flags: str, threads: int = 1) -> Timed:
-    seconds, _ = launch(HERE / f"{study}.toml", SCRATCH / "rows.csv", "--threads", str(threads), *flags)
-    tips = np.loadtxt(SCRATCH / "rows.csv", delimiter=",", skiprows=1, usecols=(5, 6))
+    seconds, _ = launch(HERE / f"{study}.toml", "--threads", str(threads), *flags)
+    tips = np.loadtxt(ROWS, delimiter=",", skiprows=1, usecols=(5, 6))
     return Timed(tips.reshape(len(BETAS), len(M_HATS), len(ANGLES), 2), seconds)
 
 
@@ -48,21 +29,57 @@ def spread(values: list[float], digits: int = 1) -> str:
     return f"{statistics.median(values):,.{digits}f} ({min(values):,.{digits}f} to {max(values):,.{digits}f})"
 
 
-def ratios() -> None:
+def check_agreement(what: str, difference: float, allowed: float) -> None:
+    if not difference <= allowed:
+        raise RuntimeError(f"{what}: the tables differ by {difference}")
+    print(f"  {what}: the tables agree to {difference:.1e}")
+
+
+def ratios_of(study: str, casadi_rows: slice) -> None:
     """The median and the range over rounds, in each of which the programs take turns."""
-    for study, rows in [("followed", slice(None)), ("scattered", slice(None, None, 19))]:
-        rounds = [
-            (gradbeam(study), gradbeam(study, threads=2), casadi_peer.run(study == "followed", BETAS[rows], SCRATCH))
-            for _ in range(ROUNDS)
-        ]
-        difference = max(np.abs(one.tips[rows] - peer.tips).max() for one, _, peer in rounds)
-        if not difference <= 1e-6:
-            raise RuntimeError(f"{study}: the tables differ by {difference}")
-        print(f"{study}: the tables agree to {difference:.1e}")
-        print("  gradbeam, cases/s ", spread([one.rate for one, _, _ in rounds], 0))
-        print("  CasADi, cases/s   ", spread([peer.rate for _, _, peer in rounds], 0))
-        print("  ratio             ", spread([one.rate / peer.rate for one, _, peer in rounds]))
-        print("  two threads to one", spread([two.rate / one.rate for one, two, _ in rounds], 2))
+    # Each with the values of beta that it solves, and the difference that its model or its tolerance explains.
+    peers: dict[str, tuple[Callable[[], Timed], slice, float]] = {
+        "JAX": (lambda: jax_peer.run(study), slice(None), 1e-6),
+        "Numba": (lambda: numba_peer.run(study), slice(None), 1e-3),
+        "CasADi": (lambda: casadi_peer.run(study == "followed", BETAS[casadi_rows], SCRATCH), casadi_rows, 1e-6),
+    }
+    print(study)
+    for name, (run, rows, allowed) in peers.items():
+        check_agreement(name, np.abs(gradbeam(study).tips[rows] - run().tips).max(), allowed)
+        rounds = [(gradbeam(study).rate, run().rate) for _ in range(ROUNDS)]
+        print("    gradbeam, cases/s", spread([ours for ours, _ in rounds], 0))
+        print("    the peer, cases/s", spread([theirs for _, theirs in rounds], 0))
+        print("    ratio            ", spread([ours / theirs for ours, theirs in rounds], 2))
+    gains = [gradbeam(study, threads=2).rate / gradbeam(study).rate for _ in range(ROUNDS)]
+    print("  two threads to one", spread(gains, 2))
+
+
+def ratios() -> None:
+    ratios_of("followed", slice(None))
+    ratios_of("scattered", slice(None, None, 19))
+
+
+def snap_map() -> None:
+    rounds = [(launch(HERE / "snap-map.toml", "--threads=1")[0], *auto_peer.run(SCRATCH)) for _ in range(ROUNDS)]
+    # The beam in AUTO does not stretch, which moves a fold by up to 4e-3.
+    launch(HERE / "snap-map.toml", "--set=EA=1e10")
+    folds = np.loadtxt(ROWS, delimiter=",", skiprows=1, usecols=-1)
+    print("snap-map")
+    check_agreement("AUTO", np.abs(folds - rounds[0][1]).max(), 1e-3)
+    print("    gradbeam, rows/s", spread([len(folds) / ours for ours, _, _ in rounds], 0))
+    print("    the peer, rows/s", spread([len(folds) / theirs for _, _, theirs in rounds], 0))
+    print("    ratio           ", spread([theirs / ours for ours, _, theirs in rounds], 2))
+
+
+def kinds() -> None:
+    """Each kind of study on one thread, and the same at ten times its size."""
+    for case in sorted(HERE.glob("*.toml")):
+        large = enlarged(case, 10)
+        rounds = [(launch(large, "--threads=1", watch=True), launch(case, "--threads=1")[0]) for _ in range(ROUNDS)]
+        rows = len(ROWS.read_text().splitlines()) - 1
+        print(f"{case.stem:14} {spread([seconds * 1e6 / rows for _, seconds in rounds])} µs a row; at ten times:")
+        megabytes = max(peak for (_, peak), _ in rounds)
+        print(f"  {spread([longer / seconds for (longer, _), seconds in rounds])} times as long, {megabytes:.0f} MB")
 
 
 def precision() -> None:
@@ -98,15 +115,15 @@ def precision() -> None:
 def size() -> None:
     """Time and memory as the followed study grows, on all cores."""
     for ending in ("csv", "parquet"):
-        for betas in (20, 200, 2000):
-            case, output = SCRATCH / "large.toml", SCRATCH / f"large.{ending}"
-            case.write_text((HERE / "followed.toml").read_text().replace("count = 20,", f"count = {betas},"))
-            seconds, megabytes = launch(case, output, watch=True)
-            print(f"  {ending:8} {betas * 5000:>10,} cases: {seconds:6.2f} s, {megabytes:4.0f} MB")
+        for times in (1, 10, 100):
+            output = SCRATCH / f"large.{ending}"
+            seconds, megabytes = launch(enlarged(HERE / "followed.toml", times), output=output, watch=True)
+            print(f"  {ending:8} {times * 100_000:>10,} cases: {seconds:6.2f} s, {megabytes:4.0f} MB")
             output.unlink()
 
 
 if __name__ == "__main__":
     SCRATCH.mkdir(parents=True, exist_ok=True)
-    for name in sys.argv[1:] or ["ratios", "precision", "size"]:
-        {"ratios": ratios, "precision": precision, "size": size}[name]()
+    parts = {"ratios": ratios, "map": snap_map, "kinds": kinds, "precision": precision, "size": size}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

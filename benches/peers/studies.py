@@ -22,3 +22,18 @@ class Timed:
     @property
     def rate(self) -> float:
         return self.tips.size / 2 / self.seconds
+
+
+#: The series by rising m_hat. Like fields then share a batch, and converge together.
+ORDER = np.argsort(np.tile(M_HATS, len(BETAS)), kind="stable")
+
+
+def by_field() -> tuple[Array, Array]:
+    """beta and m_hat of each series, in that order."""
+    return np.repeat(BETAS, len(M_HATS))[ORDER], np.tile(M_HATS, len(BETAS))[ORDER]
+
+
+def unsorted(tips: Array) -> Array:
+    """`Timed.tips`, from those of such series by batch, angle, u or w, and place in the batch."""
+    by_series = tips.transpose(0, 3, 1, 2).reshape(len(ORDER), len(ANGLES), 2)
+    return by_series[np.argsort(ORDER)].reshape(len(BETAS), len(M_HATS), len(ANGLES), 2)

@@ -117,7 +117,8 @@ impl Columns {
         let mut wanted = Wanted::default();
         for column in self.results() {
             match (column.content, column.name.as_str()) {
-                (Content::Shape { .. }, _) | (_, "theta_start" | "theta_end" | "w_max") => wanted.shape = true,
+                (Content::Shape { .. }, _) | (_, "theta_start" | "theta_end") => wanted.shape = true,
+                (_, "w_max") => [wanted.shape, wanted.w_max] = [true; 2],
                 (_, "energy") => wanted.energy = true,
                 _ => {}
             }

@@ -127,3 +127,40 @@ fn fill_row(setup: &Setup, found: &Equilibrium, critical: &Critical, row: &mut [
         left_lanes: found.left_lanes().into(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Definition;
+    use crate::study::StudyOptions;
+
+    /// How many of a study's rows leave the lanes, among some groups that are spread over it.
+    fn left_lanes(text: &str) -> u64 {
+        let case = Definition::parse("study", text).unwrap();
+        let setup = Setup::new(&case, StudyOptions::default()).unwrap();
+        let size = (64 / setup.plan.series_length()).max(2);
+        let firsts = setup.series.clone().step_by(setup.series.end.div_ceil(8).max(size) as usize);
+        let groups = firsts.map(|first| first..setup.series.end.min(first + size));
+        groups.map(|series| Group::solve(&setup, series, &Control::default()).counts.left_lanes).sum()
+    }
+
+    #[test]
+    fn no_row_of_the_benchmarks_is_solved_on_its_own() {
+        let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers")).unwrap();
+        let paths = folder.map(|entry| entry.unwrap().path());
+        let studies: Vec<_> = paths.filter(|path| path.extension().is_some_and(|ending| ending == "toml")).collect();
+        assert_eq!(studies.len(), 11);
+        for study in studies {
+            assert_eq!(left_lanes(&std::fs::read_to_string(&study).unwrap()), 0, "{study:?}");
+        }
+    }
+
+    #[test]
+    fn a_row_is_solved_on_its_own_where_a_followed_term_vanishes() {
+        let study = "beam = { length = 1, elements = 4 }
+            parameters = { EA = 1e5, EI = 1, qz = 1 }
+            supports = [{ x = 0, type = 'clamp', curvature = 0 }]
+            sweep = { beta = { values = [0.1, 0.05, 0], follow = true } }";
+        assert_eq!(left_lanes(study), 1);
+    }
+}

@@ -70,8 +70,8 @@ impl Sampler {
 }
 
 fn sobol(directions: &[u32], index: u64, key: u64) -> f64 {
-    let set_bits = (0..SOBOL_BITS).filter(|bit| index >> bit & 1 == 1);
-    let point = set_bits.fold(0, |point, bit| point ^ u64::from(directions[bit]));
+    let if_set = |(bit, direction): (usize, &u32)| (index >> bit & 1) * u64::from(*direction);
+    let point = directions.iter().enumerate().map(if_set).fold(0, |point, direction| point ^ direction);
     // Owen's scrambling: each digit flips or not, by the digits before it.
     let flip = |digit: usize| mix(key ^ (point | 1 << SOBOL_BITS) >> (digit + 1)) & 1;
     let flips = (0..SOBOL_BITS).fold(0, |flips, digit| flips | flip(digit) << digit);

@@ -191,6 +191,20 @@ impl<V: Lanes> System<'_, V> {
         2.0 * square.sqrt()
     }
 
+    /// u′ and w′ at the ends of each element and along its chord, as of the last `refresh`.
+    fn slopes(&self, lane: usize) -> impl Iterator<Item = [f64; 2]> {
+        let at = move |local: &[V; 12], first: usize| [local[first].lanes()[lane], local[first + 1].lanes()[lane]];
+        self.cartesian.iter().flat_map(move |local| [LEFT, MEAN, RIGHT].map(|first| at(local, first)))
+    }
+
+    pub fn greatest_slope(&self, lane: usize) -> f64 {
+        self.slopes(lane).map(|[du, dw]| du.abs().max(dw.abs())).fold(0.0, f64::max)
+    }
+
+    pub fn least_stretch(&self, lane: usize) -> f64 {
+        self.slopes(lane).map(|[du, dw]| (1.0 + du).powi(2) + dw * dw).fold(f64::MAX, f64::min).sqrt()
+    }
+
     pub fn fractions(&self, lane: usize) -> Vec<f64> {
         lane_of(&self.loading.fractions, lane)
     }
@@ -233,19 +247,6 @@ impl<V: Lanes> System<'_, V> {
 }
 
 impl System<'_, f64> {
-    /// u′ and w′ at the ends of each element and along its chord, as of the last `refresh`.
-    fn slopes(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.cartesian.iter().flat_map(|local| [LEFT, MEAN, RIGHT].map(|at| [local[at], local[at + 1]]))
-    }
-
-    pub fn greatest_slope(&self) -> f64 {
-        self.slopes().map(|[du, dw]| du.abs().max(dw.abs())).fold(0.0, f64::max)
-    }
-
-    pub fn least_stretch(&self) -> f64 {
-        self.slopes().map(|[du, dw]| (1.0 + du).powi(2) + dw * dw).fold(f64::MAX, f64::min).sqrt()
-    }
-
     /// The change of bending energy in a turn of about a radian, which sets the scale of eigenvalues.
     pub fn energy_scale(&self) -> f64 {
         self.loading.bending_force * self.loading.length

@@ -262,6 +262,10 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         self.newton.system().turn_in_element(lane)
     }
 
+    fn least_stretch(&self, lane: usize) -> f64 {
+        self.newton.system().least_stretch(lane)
+    }
+
     fn has_straight_span(&self, lane: usize) -> bool {
         has_straight_span(self.newton.system(), lane)
     }

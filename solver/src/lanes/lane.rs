@@ -283,6 +283,11 @@ impl<'l> Lane<'l> {
         self.bank.borrow().has_straight_span(self.index)
     }
 
+    /// As of the last `linearise`.
+    pub fn least_stretch(&self) -> f64 {
+        self.bank.borrow().least_stretch(self.index)
+    }
+
     /// The case with its inputs and its geometry, but not its state.
     pub fn loaded(&self) -> RefMut<'_, System<'l, f64>> {
         let mut twin = self.twin.borrow_mut();

@@ -116,8 +116,9 @@ pub trait Bank {
     /// The state at the last `plan_row`.
     fn last_row(&self, lane: usize) -> Vec<f64>;
 
-    /// These two are as of the last `Linearise`.
+    /// These three are as of the last `Linearise`.
     fn turn_in_element(&self, lane: usize) -> f64;
+    fn least_stretch(&self, lane: usize) -> f64;
     fn has_straight_span(&self, lane: usize) -> bool;
     /// As of the last `Measure`.
     fn equilibrium(&self, lane: usize, is_seeded: bool, equilibrium: &mut Equilibrium) -> Result<(), Failure>;

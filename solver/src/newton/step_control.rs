@@ -41,7 +41,8 @@ const SPEED_ALLOWANCE: f64 = 2.0;
 const STRETCH_TO_TARGET: f64 = 1.2;
 /// A point on the way is near enough once its last correction is this share of its first.
 const NEAR_ENOUGH: f64 = 0.4;
-/// For a close leg that share is the first of these, and the section forces must have settled to the second.
+/// Towards a fold, a close leg needs the first of these as that share, and the section forces settled to the second.
+/// Before a branch point it converges, because there the corrections do not tell how near the eigenvalue is to zero.
 const CLOSE_ENOUGH: f64 = 0.02;
 const CLOSE_FORCES: f64 = 1e-4;
 /// A bold step moves on after one iteration if its correction is below this.
@@ -102,7 +103,7 @@ pub enum Pace {
     /// Steps are short, and the path may not speed up abruptly, so that a small snap is noticed.
     /// Like `Bold`, it only approaches the points on its way, and gives up well before a critical point.
     Steady,
-    /// The same steps, but every point is all but converged, and the leg stalls right at a critical point.
+    /// The same steps, but its points are converged or nearly so, and the leg stalls right at a critical point.
     Close,
 }
 
@@ -463,7 +464,7 @@ impl StepControl {
     fn is_near_enough(&self, force_change: f64) -> bool {
         let Convergence { count, first, last, .. } = self.convergence;
         let is_closing_in = count > 1 && last <= (NEAR_ENOUGH * first).min(MAX_TURN) && force_change < 1.0;
-        let is_close = count > 1 && last <= CLOSE_ENOUGH * first && force_change <= CLOSE_FORCES;
+        let is_close = self.root.is_some() && count > 1 && last <= CLOSE_ENOUGH * first && force_change <= CLOSE_FORCES;
         self.tried != self.target && if self.pace == Pace::Close { is_close } else { self.is_hasty() || is_closing_in }
     }
 

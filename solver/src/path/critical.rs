@@ -100,6 +100,26 @@ async fn cross(lane: &mut Lane<'_>, leg: &StepControl, scale: f64) -> Result<Cro
     Ok(if has_moved { Crossing::Snap } else { Crossing::Onward })
 }
 
+/// The input at the branch point that a close leg has stalled before, if its path goes on there with another inertia.
+/// The lane is then left where it stalled.
+pub async fn branch_point(lane: &mut Lane<'_>, leg: &StepControl) -> Option<f64> {
+    let critical = lane.checkpoint();
+    let step = (BEYOND * leg.own_scale()).copysign(leg.target - leg.kept);
+    lane.linearise().await;
+    // The leg's inertia is from before its last correction, so it may have gone just too far.
+    let sign = if lane.negatives() == critical.negatives { 1.0 } else { -1.0 };
+    let before = sign * lane.nearest_eigenvalue().await;
+    lane.set_input(leg.input, leg.kept + step).ok()?;
+    if !converge_near_singular(lane).await || lane.negatives() == critical.negatives {
+        return None;
+    }
+    let after = lane.nearest_eigenvalue().await;
+    let goes_on = gap_to(lane, leg.input, leg.own_scale(), &critical).await < WIDEST_GAP;
+    lane.restore(&critical);
+    // The eigenvalue is linear in the input.
+    goes_on.then(|| leg.kept + step * before / (before + after))
+}
+
 /// How far the present state's path misses `critical`. A slight imperfection turns a branch point into a fold, and
 /// leaves another branch just beyond it, which Newton's method may find.
 async fn gap_to(lane: &mut Lane<'_>, input: usize, scale: f64, critical: &Checkpoint) -> f64 {

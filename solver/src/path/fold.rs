@@ -14,8 +14,9 @@ const FURTHEST: f64 = 6.0;
 /// Until the path has turned back, a step goes this many times as far as the fold seems to be, and this much further.
 const OVERSHOOT: f64 = 1.3;
 const LEAST_OVERSHOOT: f64 = 1e-3;
-/// The input is stationary at a fold. So a parabola gives it to about the square of the way there times the last step,
-/// which must be below this.
+/// The input is stationary at a fold, so a parabola gives it well before the state is there. That is once the way there
+/// is below the first of these, and the estimated error below the second as a share of the input.
+const NEAR: f64 = 2e-3;
 const TARGET_ERROR: f64 = 1e-9;
 /// The last correction there, in radians.
 const CONVERGED: f64 = 1e-5;
@@ -34,6 +35,8 @@ struct Sighting {
     correction: Direction,
     /// The size of that.
     gap: f64,
+    /// The input there.
+    value: f64,
     tangent: Direction,
 }
 
@@ -42,7 +45,8 @@ impl Sighting {
     async fn new(continuation: &mut Continuation<'_, '_>, normal: &Direction) -> Self {
         let (correction, tangent) = continuation.correct(normal).await;
         let length = continuation.norm(&tangent).copysign(continuation.inner(&tangent, normal));
-        Self { gap: continuation.norm(&correction), correction, tangent: tangent.times(1.0 / length) }
+        let value = continuation.lane.input(continuation.input) + correction.rate;
+        Self { value, gap: continuation.norm(&correction), correction, tangent: tangent.times(1.0 / length) }
     }
 
     /// Goes this far along the path, on which the input is taken as a parabola with its vertex at `to_fold`.
@@ -100,8 +104,9 @@ pub async fn locate_fold(lane: &mut Lane<'_>, input: usize, ahead: f64) -> Optio
         }
         has_turned |= is_beyond;
         to_fold = length * next.tangent.rate / (here.tangent.rate - next.tangent.rate);
+        let error = error_of_vertex(&here, &next, length, to_fold) / next.value.abs().max(ahead.abs());
         here = next;
-        if has_turned && to_fold * to_fold * length.abs() <= TARGET_ERROR && here.gap <= CONVERGED {
+        if has_turned && to_fold.abs() <= NEAR && error <= TARGET_ERROR && here.gap <= CONVERGED {
             here.advance(continuation, to_fold, to_fold).await?;
             return Some(continuation.lane.input(input));
         }
@@ -111,6 +116,12 @@ pub async fn locate_fold(lane: &mut Lane<'_>, input: usize, ahead: f64) -> Optio
         length = if has_turned { to_fold } else { towards_fold(to_fold, length) };
     }
     None
+}
+
+/// That of the input at the fold, from how far it missed the parabola over the last step: the cubic term.
+fn error_of_vertex(from: &Sighting, to: &Sighting, length: f64, to_fold: f64) -> f64 {
+    let miss = to.value - from.value - length * (from.tangent.rate + to.tangent.rate) / 2.0;
+    3.0 * miss.abs() * (to_fold / length).powi(2)
 }
 
 /// The step after one of this length, while the path has not turned back.

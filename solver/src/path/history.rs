@@ -147,7 +147,7 @@ async fn travel_closely(lane: &mut Lane<'_>, stalled: &Leg, origin: &Checkpoint)
 }
 
 /// The close leg from where a steady one stalled, if the state there is near an equilibrium with its inertia.
-async fn take_over(lane: &mut Lane<'_>, stalled: &Leg, origin: f64) -> Option<Leg> {
+pub async fn take_over(lane: &mut Lane<'_>, stalled: &Leg, origin: f64) -> Option<Leg> {
     let Leg { control, watch, .. } = stalled;
     if control.is_bold() || control.is_exhausted() || control.kept == control.origin {
         return None;

@@ -153,7 +153,7 @@ impl Search<'_, '_> {
         }
         let system = self.lane.system();
         let Ok(equilibrium) = equilibrium_of(system, Wanted::SUMMARY) else { return false };
-        let is_sound = system.least_stretch() > LEAST_STRETCH && !has_loop_between_clamps(system, &equilibrium.shape);
+        let is_sound = system.least_stretch(0) > LEAST_STRETCH && !has_loop_between_clamps(system, &equilibrium.shape);
         if is_sound {
             self.found.push(state);
         }

@@ -2,8 +2,9 @@
 //!
 //! A leg covers what is clear of any event, in a third of the iterations of continuation. A scout may do so for it.
 
+use super::critical::branch_point;
 use super::fold::locate_fold;
-use super::history::load_history;
+use super::history::{load_history, take_over};
 use super::leg::Leg;
 use super::plain::converge;
 use super::record::{Branch, End, Event, EventKind, Path, Trace};
@@ -18,19 +19,11 @@ const NEAR_EVENT: f64 = 0.22;
 /// A steady leg leaves its points within this of the path, in radians.
 const REACH: f64 = 0.05;
 
-/// Where the leg ended.
-#[derive(Clone, Copy)]
-struct Stop {
-    value: f64,
-    /// How much further a fold seems to be.
-    to_fold: Option<f64>,
-}
-
 /// How far a scout came.
 #[derive(Clone)]
 pub struct Lead {
     seed: Seed,
-    stop: Stop,
+    leg: Leg,
 }
 
 pub enum Shortcut {
@@ -45,22 +38,22 @@ pub async fn scout_path(lane: &mut Lane<'_>, trace: &Trace) -> Option<Lead> {
     if !(trace.allows_shortcut() && load_history(lane).await.is_ok() && lane.way.is_settled) {
         return None;
     }
-    let stop = walk(lane, trace).await?;
-    Some(Lead { seed: lane.seed(), stop })
+    let leg = walk(lane, trace).await?;
+    Some(Lead { seed: lane.seed(), leg })
 }
 
 /// Takes a case that has just started to where its scout stopped, and on. With `None` it must start again.
-pub async fn follow_lead(lane: &mut Lane<'_>, trace: &Trace, Lead { seed, stop }: &Lead) -> Option<Shortcut> {
+pub async fn follow_lead(lane: &mut Lane<'_>, trace: &Trace, Lead { seed, leg }: &Lead) -> Option<Shortcut> {
     lane.move_input(lane.problem().load_factor(), 1.0);
-    lane.move_input(trace.input, stop.value);
-    if take_root(lane, seed).await { finish(lane, trace, *stop).await } else { None }
+    lane.move_input(trace.input, leg.control.kept);
+    if take_root(lane, seed).await { finish(lane, trace, leg).await } else { None }
 }
 
 /// From the start of the path. With `None` the lane is back there.
 pub async fn take_shortcut(lane: &mut Lane<'_>, trace: &Trace) -> Option<Shortcut> {
     let origin = lane.checkpoint();
-    if let Some(stop) = walk(lane, trace).await
-        && let Some(shortcut) = finish(lane, trace, stop).await
+    if let Some(leg) = walk(lane, trace).await
+        && let Some(shortcut) = finish(lane, trace, &leg).await
     {
         return Some(shortcut);
     }
@@ -68,22 +61,27 @@ pub async fn take_shortcut(lane: &mut Lane<'_>, trace: &Trace) -> Option<Shortcu
     None
 }
 
-async fn walk(lane: &mut Lane<'_>, trace: &Trace) -> Option<Stop> {
+/// Gives the leg, which has ended at the target or where an event may be near.
+async fn walk(lane: &mut Lane<'_>, trace: &Trace) -> Option<Leg> {
     let mut leg = Leg::whole(lane, trace.input, trace.to, Pace::Steady);
     leg.run_until(lane, |_, watch| watch.least_share() < NEAR_EVENT).await.ok()?;
-    Some(Stop { value: leg.control.kept, to_fold: leg.watch.and_then(|watch| watch.distance_to_zero(2)) })
+    Some(leg)
 }
 
-/// From a state near the path at `stop`.
-async fn finish(lane: &mut Lane<'_>, trace: &Trace, stop: Stop) -> Option<Shortcut> {
+/// From a state near the path where the leg ended.
+async fn finish(lane: &mut Lane<'_>, trace: &Trace, leg: &Leg) -> Option<Shortcut> {
     let near = lane.checkpoint();
-    let left = trace.to - stop.value;
-    if let Some(to_fold) = stop.to_fold.filter(|_| left != 0.0 && trace.stop_at == [EventKind::Fold]) {
-        match locate_fold(lane, trace.input, to_fold.copysign(left)).await {
-            Some(value) if (trace.to - value) * left > 0.0 => {
-                return Some(Shortcut::Whole(up_to_fold(healthy_equilibrium(lane)?, value)));
-            }
-            _ => lane.restore(&near),
+    let left = trace.to - leg.control.kept;
+    if let [kind] = trace.stop_at[..]
+        && left != 0.0
+    {
+        let value = match kind {
+            EventKind::Fold => fold_ahead(lane, leg).await,
+            EventKind::Branch => branch_point_ahead(lane, leg).await,
+        };
+        match value.filter(|value| (trace.to - value) * left > 0.0) {
+            Some(value) => return Some(Shortcut::Whole(up_to_event(healthy_equilibrium(lane)?, kind, value))),
+            None => lane.restore(&near),
         }
     }
     if !(converge(lane, REACH).await && lane.negative_pivots() == near.negative_pivots) {
@@ -91,6 +89,17 @@ async fn finish(lane: &mut Lane<'_>, trace: &Trace, stop: Stop) -> Option<Shortc
     }
     let end = healthy_equilibrium(lane)?;
     Some(if left == 0.0 { Shortcut::Whole(up_to_target(end)) } else { Shortcut::Partial })
+}
+
+async fn fold_ahead(lane: &mut Lane<'_>, Leg { control, watch, .. }: &Leg) -> Option<f64> {
+    let distance = watch.as_ref()?.distance_to_zero(2)?;
+    locate_fold(lane, control.input, distance.copysign(control.target - control.kept)).await
+}
+
+async fn branch_point_ahead(lane: &mut Lane<'_>, leg: &Leg) -> Option<f64> {
+    let mut close = take_over(lane, leg, leg.control.origin).await?;
+    let has_stalled = close.run(lane).await == Ok(false) && !close.control.is_exhausted() && !close.control.is_at_fold;
+    if has_stalled { branch_point(lane, &close.control).await } else { None }
 }
 
 /// If it is not healthy, continuation finds where on the way that began.
@@ -103,9 +112,9 @@ fn up_to_target(end: Equilibrium) -> Path {
     Path { branches: vec![Branch { end: End::Reached, last_shape: end.shape }], ..Path::default() }
 }
 
-fn up_to_fold(Equilibrium { summary, shape, .. }: Equilibrium, value: f64) -> Path {
+fn up_to_event(Equilibrium { summary, shape, .. }: Equilibrium, kind: EventKind, value: f64) -> Path {
     Path {
-        events: vec![Event { kind: EventKind::Fold, branch: 0, value, summary, modes: Vec::new() }],
+        events: vec![Event { kind, branch: 0, value, summary, modes: Vec::new() }],
         branches: vec![Branch { end: End::Stopped, last_shape: shape }],
         ..Path::default()
     }

@@ -50,10 +50,12 @@ const SQUEEZED: f64 = 0.7;
 
 /// A beam that has turned this far at every joint has been through all its attitudes, and found no rest.
 const SPUN: f64 = 2.0 * TAU;
+/// That takes many steps, so it is looked for only this often.
+const STEPS_PER_LOOK: usize = 16;
 
 /// As of the last `refresh`.
 pub fn is_crushed(system: &System<f64>) -> bool {
-    system.least_stretch() < CRUSHED
+    system.least_stretch(0) < CRUSHED
 }
 
 /// Lets the beam fall to a stable equilibrium, at fixed inputs. `input` is the one that brought it here.
@@ -62,10 +64,10 @@ pub async fn descend(lane: &mut Lane<'_>, input: usize) -> Result<(), Failure> {
     if !has_finite_residual(system) {
         return Err(Failure::NotFinite);
     }
-    let first_stretch = system.least_stretch();
+    let first_stretch = system.least_stretch(0);
     let here = Waypoint { input, value: system.input(0, input) };
     let Err(ending) = fall(lane).await else { return Ok(()) };
-    let is_squeezed = first_stretch.min(lane.system().least_stretch()) < SQUEEZED;
+    let is_squeezed = first_stretch.min(lane.system().least_stretch(0)) < SQUEEZED;
     Err(Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending }))
 }
 
@@ -127,7 +129,7 @@ impl ViscousMotion {
         Self {
             shift: system.energy_scale(),
             energy_scale: system.energy_scale(),
-            reach: (SHARE_OF_SLOPE * system.greatest_slope()).clamp(MIN_FIRST_REACH, MAX_REACH),
+            reach: (SHARE_OF_SLOPE * system.greatest_slope(0)).clamp(MIN_FIRST_REACH, MAX_REACH),
             last_step: vec![0.0; system.mesh.unknowns],
             steps: 0,
             first_angles: joint_angles(system).collect(),
@@ -158,8 +160,8 @@ impl ViscousMotion {
             if self.steps.is_multiple_of(CREEPING) {
                 return Ok(Pause::Creeping);
             }
-            self.check(lane.system())?;
             let size = lane.linearise_shifted(self.shift).await.size;
+            self.check(lane)?;
             if lane.negatives() > 0 || !size.is_finite() {
                 self.shift = (SHIFT_GROWTH * self.shift).max(LEAST_SHIFT * self.energy_scale);
                 continue;
@@ -175,13 +177,13 @@ impl ViscousMotion {
         }
     }
 
-    /// Whether the motion can go on.
-    fn check(&self, system: &System<f64>) -> Result<(), Ending> {
+    /// Whether the motion can go on from the state of the last tangent.
+    fn check(&self, lane: &mut Lane) -> Result<(), Ending> {
         if self.steps > STEP_LIMIT || self.shift > HOPELESS_SHIFT * self.energy_scale {
             Err(Ending::Exhausted)
-        } else if system.least_stretch() < GIVEN_WAY {
+        } else if lane.least_stretch() < GIVEN_WAY {
             Err(Ending::Crushed)
-        } else if self.has_spun(system) {
+        } else if self.steps.is_multiple_of(STEPS_PER_LOOK) && self.has_spun(lane.system()) {
             Err(Ending::Spinning)
         } else {
             Ok(())

@@ -17,15 +17,17 @@ use std::sync::Arc;
 /// Which results cost extra and are wanted. The others are left zero or empty.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Wanted {
-    /// The shape, with the angles and `w_max`.
+    /// The shape, with the angles at its ends.
     pub shape: bool,
+    /// It needs the shape.
+    pub w_max: bool,
     pub energy: bool,
     /// The state, from which fields, reactions and sensitivities follow.
     pub state: bool,
 }
 
 impl Wanted {
-    pub const ALL: Self = Self { shape: true, energy: true, state: true };
+    pub const ALL: Self = Self { shape: true, w_max: true, energy: true, state: true };
     pub(crate) const SUMMARY: Self = Self { state: false, ..Self::ALL };
 }
 
@@ -165,6 +167,8 @@ impl<V: Lanes> ResultBuilder<V> {
         }
         if self.wanted.shape {
             [summary.theta_start, summary.theta_end] = shape.end_angles();
+        }
+        if self.wanted.w_max {
             summary.w_max = shape.w_max().value;
         }
         if self.wanted.state {
