@@ -57,7 +57,16 @@ impl Expression {
 
     /// This expression and all that are inside it.
     pub fn parts(&self) -> Vec<&Self> {
-        std::iter::once(self).chain(self.children().flat_map(Self::parts)).collect()
+        let mut parts = Vec::with_capacity(2 * self.depth + 1);
+        self.add_parts(&mut parts);
+        parts
+    }
+
+    fn add_parts<'e>(&'e self, parts: &mut Vec<&'e Self>) {
+        parts.push(self);
+        for child in self.children() {
+            child.add_parts(parts);
+        }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -1,15 +1,23 @@
 //! Gauss–Legendre rules.
 
+use std::sync::OnceLock;
+
 /// The search for a root starts this far right of −1, or of the root before. Roots of the rules in use are further apart.
 const FROM_END: f64 = 1e-6;
 const FROM_ROOT: f64 = 1e-4;
 /// Far more than Newton's method needs; a fixed number gives the same bits everywhere.
 const ITERATIONS: usize = 60;
+/// Every mesh asks for rules, so those of fewer points than this are found once.
+const KEPT: usize = 33;
 
 /// Points and weights on [−1, 1], ascending and exactly symmetric.
-///
-/// Only +, −, × and ÷ are used, so that the generated tables are the same on every platform.
 pub fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
+    static RULES: [OnceLock<Vec<(f64, f64)>>; KEPT] = [const { OnceLock::new() }; KEPT];
+    RULES.get(count).map_or_else(|| find_rule(count), |rule| rule.get_or_init(|| find_rule(count)).clone())
+}
+
+/// Only +, −, × and ÷ are used, so that the generated tables are the same on every platform.
+fn find_rule(count: usize) -> Vec<(f64, f64)> {
     let legendre = |x: f64| {
         let step = |(p, before): (f64, f64), k: f64| (((2.0 * k - 1.0) * x * p - (k - 1.0) * before) / k, p);
         let (p, before) = (1..=count).map(|k| k as f64).fold((1.0, 0.0), step);

@@ -66,7 +66,7 @@ class _Folder:
 def fingerprint(model: str) -> str:
     """This process's fingerprint of a model."""
     try:
-        return str(json.loads(_native.describe(model).json)["fingerprint"])
+        return str(_native.describe(model).values()["fingerprint"])
     except _native.InputError:
         return "none"
 

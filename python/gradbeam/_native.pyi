@@ -1,5 +1,6 @@
 from collections.abc import Callable, Sequence
 from os import PathLike
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +13,10 @@ class InputError(ValueError):
     column: int | None
 
 class Report:
-    json: str
     text: str
     warnings: list[str]
     failed: bool
+    def values(self) -> dict[str, Any]: ...
 
 class Case:
     def __init__(self, name: str, text: str, settings: list[tuple[str, str]]) -> None: ...

@@ -1,6 +1,5 @@
 """The commands on one case or one element."""
 
-import json
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -24,13 +23,13 @@ class _Search(Result):
 
 def _result(kind: type[_Kind], report: _native.Report) -> _Kind:
     warn(report.warnings, depth=2)
-    return kind(json.loads(report.json), report.text)
+    return kind(report.values(), report.text)
 
 
 def _run(command: str, source: Source, tangent: Tangent, sensitivities: Sequence[str] = ()) -> _native.Report:
     report = source.case().run(command, tangent, names(sensitivities))
     # A path that fails on its way keeps what it found, and has the cause in its status.
-    if report.failed and "path" not in json.loads(report.json):
+    if report.failed and "path" not in report.values():
         raise ConvergenceError(report.text.strip())
     return report
 

@@ -1,9 +1,12 @@
 //! The native part of the Python package. It only passes values on; `gradbeam/` has the interface.
 
+mod report;
+
 use gradbeam::{ColumnKind, Control, ElementState, Error, StudyOptions, Table, Tally, Tangent};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use report::Report;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -78,25 +81,6 @@ fn interruptible<T: Send + 'static>(
                 py.detach(|| worker.join()).ok();
             }
             return Err(interruption);
-        }
-    }
-}
-
-#[pyclass(frozen, get_all)]
-struct Report {
-    json: String,
-    text: String,
-    warnings: Vec<String>,
-    failed: bool,
-}
-
-impl From<gradbeam::Report> for Report {
-    fn from(report: gradbeam::Report) -> Self {
-        Self {
-            json: report.json().to_string(),
-            text: report.text().into(),
-            warnings: report.warnings().into(),
-            failed: report.failed(),
         }
     }
 }

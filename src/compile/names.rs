@@ -50,19 +50,19 @@ impl<'a> Names<'a> {
     }
 
     /// Defaults refer to each other, as E, G and nu do, so those that are `open` may not be used again.
-    fn default_avoiding(&self, name: &str, region: usize, open: &mut Vec<String>) -> Option<&'static Expression> {
-        if open.iter().any(|other| other == name) {
+    fn default_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'static str>) -> Option<&'static Expression> {
+        if open.contains(&name) {
             return None;
         }
-        let defaults = &self.parameter(name)?.defaults;
-        open.push(name.into());
+        let Parameter { name, defaults, .. } = self.parameter(name)?;
+        open.push(name);
         let found =
             defaults.iter().find(|default| default.names().all(|name| self.has_value_avoiding(name, region, open)));
         open.pop();
         found
     }
 
-    fn has_value_avoiding(&self, name: &str, region: usize, open: &mut Vec<String>) -> bool {
+    fn has_value_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'static str>) -> bool {
         BUILT_IN.contains(&name) || self.is_given(name, region) || self.default_avoiding(name, region, open).is_some()
     }
 

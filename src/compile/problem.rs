@@ -14,6 +14,10 @@ fn unit(factors: &[(&str, i32)]) -> Option<Unit> {
     factors.iter().try_fold(Unit::ONE, |product, (symbol, power)| Some(product.times(Unit::named(symbol)?, *power)))
 }
 
+fn is_within(value: f64, bound: Bound) -> bool {
+    value.is_finite() && bound.admits(value)
+}
+
 /// All the names that a model's code reads, some more than once.
 fn names_read_by(model: &Model) -> impl Iterator<Item = &'static str> + use<> {
     let code = f64::code(model);
@@ -63,8 +67,11 @@ impl ProblemBuilder<'_, '_> {
     /// A constant is checked at once, and anything else whenever it is evaluated.
     fn guard(&mut self, name: &str, value: Value, bound: Bound, region: usize, origin: &Origin) -> Result<(), Error> {
         if let Some(found) = self.scope.program.as_constant(value) {
-            let is_fine = found.is_finite() && bound.admits(found);
-            return if is_fine { Ok(()) } else { Err(origin.error(out_of_range(name, bound, Some(found)))) };
+            return if is_within(found, bound) {
+                Ok(())
+            } else {
+                Err(origin.error(out_of_range(name, bound, Some(found))))
+            };
         }
         let region = if self.scope.program.varies(value) { region } else { 0 };
         let covers =
@@ -139,11 +146,14 @@ impl ProblemBuilder<'_, '_> {
     /// All the parameters that the model's code reads, in one region.
     fn parameters(&mut self, region: usize) -> Result<HashMap<String, Value>, Error> {
         let names = self.scope.names;
-        let primed = names.sections.model.source().primed_parameters();
+        let is_primed = |name| names.sections.model.source().primed_parameters().iter().any(|primed| primed == name);
         let mut parameters = HashMap::new();
         for name in names_read_by(names.sections.model) {
+            if parameters.contains_key(name) {
+                continue;
+            }
             let value = self.scope.name(name, Context { region, ..Context::PATH }, &names.sections.home)?.value;
-            if self.scope.program.varies(value) && primed.iter().any(|primed| primed == name) {
+            if self.scope.program.varies(value) && is_primed(name) {
                 let cause = "it stands under a prime in the model's source, which takes it as constant";
                 return Err(self.origin_of(name, region).error(format!("`{name}` cannot depend on x: {cause}")));
             }
@@ -165,14 +175,17 @@ impl ProblemBuilder<'_, '_> {
 
     fn guard_parameters(&mut self) -> Result<(), Error> {
         for Resolved { name, region, value, .. } in self.scope.resolved.clone() {
-            let origin = self.origin_of(&name, region);
             if name == LENGTH && self.scope.program.varies(value) {
-                return Err(origin.error("the length cannot depend on x"));
+                return Err(self.origin_of(&name, region).error("the length cannot depend on x"));
             }
             let declared = self.scope.names.parameter(&name).map_or(&[][..], |parameter| &parameter.bounds);
             let bounds = if name == LENGTH { &[Bound::POSITIVE] } else { declared };
+            let constant = self.scope.program.as_constant(value);
             for bound in bounds.iter().chain([&FINITE]) {
-                self.guard(&name, value, *bound, region, &origin)?;
+                // Most are constants in their range, and finding an origin is slow.
+                if !constant.is_some_and(|found| is_within(found, *bound)) {
+                    self.guard(&name, value, *bound, region, &self.origin_of(&name, region))?;
+                }
             }
         }
         Ok(())

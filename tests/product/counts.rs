@@ -31,13 +31,16 @@ fn operations_of_the_gradient_model() {
 }
 
 #[test]
-fn a_tip_load_takes_as_few_iterations_however_slender_the_beam() {
+fn a_tip_load_takes_few_iterations_however_slender_the_beam() {
     for exponent in 5..=10 {
-        let iterations = |elements: usize| {
-            solve(&beam(TIP, &format!("P=5, EA=1e{exponent}, elements={elements}")))["iterations"].as_u64().unwrap()
+        let iterations = |rest: &str, settings: &str| {
+            solve(&beam(rest, &format!("EA=1e{exponent}, {settings}")))["iterations"].clone()
         };
-        // The first of these has too few elements for a scout.
-        assert!(iterations(1) <= 6 && iterations(8) <= 3 && iterations(32) <= 3, "EA = 1e{exponent}");
+        // A case with a stage has no scout, so these are from the straight beam; the stage itself takes six steps.
+        let staged = format!("{TIP}\nstages = [{{ s = 1 }}]");
+        assert_eq!(iterations(&staged, "P=5, s=0, elements=8"), iterations(&staged, "P=5, s=0, elements=32"));
+        assert_eq!(iterations(&staged, "P=5, s=0, elements=8"), 6 + 8, "EA = 1e{exponent}");
+        assert_eq!(iterations(TIP, "P=5, elements=32"), 2, "EA = 1e{exponent}");
     }
 }
 

@@ -11,6 +11,8 @@ const MOST_MERGED: usize = 4;
 pub const MERGED_ON_PATHS: usize = 3;
 /// A mesh with fewer elements than this for each of the scout's is as quick without it.
 const LEAST_GAIN: usize = 2;
+/// A single element of a slender beam locks, and takes many iterations.
+const FEWEST_ELEMENTS: usize = 2;
 
 /// A scout that raises the loads has one element for this many.
 pub fn merged_for_loading(mesh: &Mesh) -> usize {
@@ -31,7 +33,7 @@ pub fn send_scouts<'c, T: Clone>(
     let Some(&(_, layout)) = cases.peek() else { return found };
     let first = Rc::new(layout.coarsened(*merged));
     let is_bold = mesh.symmetric && mesh.footing == Footing::Supports && problem.history.len() == 1;
-    if !is_bold || LEAST_GAIN * first.fractions.len() > mesh.elements.len() {
+    if !is_bold || !(FEWEST_ELEMENTS..=mesh.elements.len() / LEAST_GAIN).contains(&first.fractions.len()) {
         return found;
     }
     let coarse = Setting::new(problem, &first.topology, *inputs, *engine, Wanted::default());

@@ -13,8 +13,6 @@ const AMPLIFIED_NOISE: f64 = 1e-6;
 /// Once the rate of convergence is known, a correction may be this large if the next would be below `TARGET_ERROR`.
 const CONVERGED_AT_KNOWN_RATE: f64 = 10.0 * CONVERGED;
 const TARGET_ERROR: f64 = 1e-11;
-/// Near a critical point, corrections shrink by less than this.
-const FAST_RATE: f64 = 0.05;
 /// The section forces must have settled to this, or the inertia is not that of the exact tangent.
 const FORCE_CONVERGED: f64 = 1e-4;
 /// Taking a share of a correction must remove at least this times that share of it.
@@ -69,12 +67,6 @@ impl Convergence {
     /// Whether the last correction was below `size`, and its tangent had the right inertia.
     pub fn is_below(&self, size: f64, force_change: f64) -> bool {
         self.last <= size && force_change <= FORCE_CONVERGED
-    }
-
-    /// The same as `is_done` where no critical point is near, so that a correction leaves an error below its square.
-    /// After a seed, whose stresses are poor, the first two corrections make the rate look worse than that.
-    pub fn is_done_far_from_critical(&self, force_change: f64) -> bool {
-        self.count > 1 && self.is_below(TARGET_ERROR.sqrt().min(FAST_RATE * self.before_last), force_change)
     }
 
     /// Whether the state after the last correction is right to about `TARGET_ERROR`.

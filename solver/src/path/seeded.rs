@@ -86,7 +86,7 @@ pub async fn grow(lane: &mut Lane<'_>, seed: &Seed, is_scouted: bool) -> Growth 
             return Growth::Lost;
         }
         let force_change = lane.take(1.0).await;
-        if convergence.is_done(force_change) || convergence.is_done_far_from_critical(force_change) {
+        if convergence.is_done(force_change) {
             return Growth::Converged;
         }
         let Some(tolerance) = lane.problem().tolerance() else { continue };

@@ -1,8 +1,8 @@
 //! The one driver of automatic meshes: halve every element until the result stops changing.
 //!
 //! The change from one mesh to the next is the error of the coarser one. It bounds that of the finer one as long as
-//! halving at least halves the error; on a smooth solution it divides it by 32 or more. Each mesh follows the whole
-//! path again, because a coarse mesh may have its folds elsewhere.
+//! halving at least halves the error; on a smooth solution it divides it by 32 or more. A coarse mesh may have its folds
+//! elsewhere, so each mesh follows the whole path again until that way is *settled*. Finer ones then start from its end.
 
 use super::builder::Equilibrium;
 use super::shape::Shape;
