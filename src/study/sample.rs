@@ -70,10 +70,18 @@ impl Sampler {
 }
 
 fn sobol(directions: &[u32], index: u64, key: u64) -> f64 {
-    let if_set = |(bit, direction): (usize, &u32)| (index >> bit & 1) * u64::from(*direction);
-    let point = directions.iter().enumerate().map(if_set).fold(0, |point, direction| point ^ direction);
+    let mut point = 0;
+    let mut bits = index;
+    while bits != 0 {
+        point ^= u64::from(directions[bits.trailing_zeros() as usize]);
+        bits &= bits - 1;
+    }
     // Owen's scrambling: each digit flips or not, by the digits before it.
-    let flip = |digit: usize| mix(key ^ (point | 1 << SOBOL_BITS) >> (digit + 1)) & 1;
-    let flips = (0..SOBOL_BITS).fold(0, |flips, digit| flips | flip(digit) << digit);
+    let mut before = point | 1 << SOBOL_BITS;
+    let mut flips = 0;
+    for digit in 0..SOBOL_BITS {
+        before >>= 1;
+        flips |= (mix(key ^ before) & 1) << digit;
+    }
     centre(point ^ flips, SOBOL_BITS as u32)
 }
