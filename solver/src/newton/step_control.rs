@@ -17,8 +17,12 @@ const MAX_REACH: f64 = 0.5 * MAX_TURN;
 const IN_THE_CLEAR: f64 = 1.75;
 /// That is so if the eigenvalue allows this many times the step.
 const CLEAR_STEPS: f64 = 3.0;
-/// A critical point is left behind after such a step has turned the beam this far.
+/// Once a step of the loads has turned the beam this far and the eigenvalue has risen, so many take one iteration each.
+/// The next iteration checks their inertia.
 const UNDER_WAY: f64 = 0.25;
+const HASTY_STEPS: usize = 2;
+/// A longer way than this is taken back if the eigenvalue plunges on it.
+const FAR_TURN: f64 = 0.2;
 
 /// A prediction is trusted if it moves the slopes by no more than this, and its corrections are below this share of that.
 const MAX_PREDICTED: f64 = 0.5;
@@ -48,8 +52,6 @@ const CLOSE_FORCES: f64 = 1e-4;
 /// A bold step moves on after one iteration if its correction is below this.
 const HASTY_TURN: f64 = 5.0 * MAX_TURN;
 const HASTY_GROWTH: f64 = 3.0;
-/// The first bold step from a loaded state would turn the beam this far at the last speed.
-const FIRST_BOLD_TURN: f64 = 4.0;
 
 /// Steps are sized for this ratio of the second correction to the first, which grows in proportion to the step.
 const BOLD_CONTRACTION: f64 = 2.0;
@@ -171,10 +173,13 @@ pub struct StepControl {
     was_cut_on_the_way: bool,
     /// How far the state moved for a unit of the input in the last step.
     speed: f64,
-    /// And how far in all.
+    /// How far it moved from `behind`.
     last_turn: f64,
-    /// The load that bold steps failed on their way to.
-    troubled_up_to: f64,
+    /// How many steady steps may follow at one iteration each. Their states are not kept.
+    hasty_steps: usize,
+    /// The input at the state that was kept before the last, or before such steps.
+    behind: f64,
+    is_in_haste: bool,
     iterations: usize,
 }
 
@@ -200,7 +205,9 @@ impl StepControl {
             was_cut_on_the_way: false,
             speed: f64::MAX,
             last_turn: 0.0,
-            troubled_up_to: 0.0,
+            hasty_steps: 0,
+            behind: origin,
+            is_in_haste: false,
             iterations: 0,
         }
     }
@@ -242,18 +249,6 @@ impl StepControl {
         close
     }
 
-    /// Whether the last step turned the beam well, with no critical point in sight and any trouble behind.
-    pub fn is_under_way(&self) -> bool {
-        self.boldness > 1.0 && self.kept >= self.troubled_up_to && self.last_turn >= UNDER_WAY
-    }
-
-    /// The rest of the leg at a bold pace.
-    pub fn boldly(&self) -> Self {
-        let mut bold = Self { scouted: self.scouted, ..Self::new(self.input, self.kept, self.target, Pace::Bold) };
-        bold.try_step(FIRST_BOLD_TURN / self.speed);
-        bold
-    }
-
     /// The same leg for a scout, whose last correction may have this size.
     pub fn scouting(self, size: f64) -> Self {
         Self { scouted: Some(size), ..self }
@@ -277,6 +272,8 @@ impl StepControl {
         if self.pace == Pace::Steady && watch.last_step().is_some() {
             let is_clear = watch.clear_ahead() > CLEAR_STEPS * self.length();
             self.boldness = if is_clear { IN_THE_CLEAR } else { 1.0 };
+            let is_under_way = watch.clear_ahead().is_infinite() && self.last_turn >= UNDER_WAY;
+            self.hasty_steps = if is_under_way && self.longest.is_infinite() { HASTY_STEPS } else { 0 };
         }
         let foreseen = watch.foresee();
         if self.pace == Pace::Close {
@@ -422,12 +419,16 @@ impl StepControl {
     /// Decides what follows the correction that was just taken.
     pub fn conclude(&mut self, force_change: f64) -> Verdict {
         let length = self.length();
+        if self.is_in_haste && (self.trial != Trial::Converging || self.is_exhausted()) {
+            return self.retract();
+        }
         match self.trial {
             _ if self.is_exhausted() => Verdict::Stalled,
             Trial::TooLong(_) if self.pace == Pace::Bold && self.was_cut_on_the_way => self.restart_steadily(),
             Trial::TooLong(share) if share * length <= self.shortest_step() => Verdict::Stalled,
             Trial::TooLong(share) => {
                 self.was_cut = true;
+                self.hasty_steps = 0;
                 self.was_cut_on_the_way |= self.kept != self.origin;
                 self.try_step(share * length);
                 Verdict::Rejected
@@ -442,22 +443,37 @@ impl StepControl {
         }
     }
 
+    /// Whether the way from the last state that the lane kept is long enough to have passed a dip of the eigenvalue.
+    pub fn has_turned_far(&self) -> bool {
+        self.last_turn > FAR_TURN
+    }
+
+    /// Takes back all steps since the last state that the lane kept, and tries a shorter one.
+    pub fn retract(&mut self) -> Verdict {
+        let length = (self.kept - self.behind).abs();
+        self.kept = self.behind;
+        self.was_cut = true;
+        self.hasty_steps = 0;
+        self.is_in_haste = false;
+        self.try_step(CUT_FOR_DIVERGENCE * length);
+        Verdict::Rejected
+    }
+
     /// Bold steps that fail twice on the way are near a critical point, or already past one: the points before were not
-    /// converged. Shorter ones from there could slip by a fold. A leg that did not start unloaded gives up.
+    /// converged. Shorter ones from there could slip by a fold.
     fn restart_steadily(&mut self) -> Verdict {
-        if self.origin != 0.0 {
-            return Verdict::Stalled;
-        }
         let first_length = CUT_FOR_INERTIA * (self.kept - self.origin).abs();
         let fresh = Self::new(self.input, self.origin, self.target, Pace::Steady);
-        *self = Self { scouted: self.scouted, troubled_up_to: self.tried, ..fresh };
+        *self = Self { scouted: self.scouted, ..fresh };
         self.try_step(first_length);
         Verdict::Restarted
     }
 
     /// The next iteration checks the inertia here, at a higher load; if that fails, a closer leg starts afresh.
     fn is_hasty(&self) -> bool {
-        self.pace == Pace::Bold && self.convergence.count == 1 && self.convergence.first <= HASTY_TURN
+        (self.pace == Pace::Bold || self.hasty_steps > 0)
+            && self.convergence.count == 1
+            && self.convergence.first <= HASTY_TURN
     }
 
     /// Whether a point on the way needs no more iterations, though it has not converged.
@@ -480,15 +496,21 @@ impl StepControl {
 
     fn accept(&mut self) -> Verdict {
         let length = self.length();
+        if !self.is_in_haste {
+            self.behind = self.kept;
+            self.last_turn = 0.0;
+        }
         self.kept = self.tried;
-        self.last_turn = self.convergence.first;
-        self.speed = self.last_turn / length;
+        self.is_in_haste = self.pace == Pace::Steady && self.is_hasty() && self.kept != self.target;
+        self.last_turn += self.convergence.first;
+        self.speed = self.convergence.first / length;
         if self.kept == self.target {
             return Verdict::Arrived;
         }
         self.try_step(self.step_to_turn(self.growth(), length));
         self.was_cut = false;
-        Verdict::Accepted
+        self.hasty_steps = self.hasty_steps.saturating_sub(1);
+        if self.is_in_haste { Verdict::Pending } else { Verdict::Accepted }
     }
 
     /// The step that turns the beam this many times as far as the last one, which had this length.
@@ -503,7 +525,7 @@ impl StepControl {
     fn growth(&self) -> f64 {
         let Convergence { first, second, .. } = self.convergence;
         let contraction = second.max(LEAST_SECOND) / first.max(NOISE);
-        if self.is_hasty() {
+        if self.is_hasty() && self.pace == Pace::Bold {
             return HASTY_GROWTH;
         }
         if self.pace == Pace::Bold {

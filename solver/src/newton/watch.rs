@@ -7,6 +7,8 @@
 const APPROACH: f64 = 0.6;
 /// But it is at least this share of the step before.
 const DEEPEST_CUT: f64 = 0.3;
+/// A fall to this share from one reading to the next is a plunge.
+const PLUNGE: f64 = 0.35;
 /// A critical point is foreseen if two secants place it alike, to this share of its distance from the first point.
 const AGREEMENT: f64 = 0.03;
 /// A step goes this share of the way to a foreseen fold, where the path speeds up without bound.
@@ -63,6 +65,12 @@ impl Watch {
         self.count += 1;
         self.greatest = self.greatest.max(eigenvalue);
         self.deepest_dip = self.deepest_dip.max(1.0 - eigenvalue / self.greatest);
+    }
+
+    /// Whether it has fallen so far since the last reading that it may have been below zero in between. A higher mode
+    /// can overtake the one that is watched without warning.
+    pub fn has_plunged_to(&self, eigenvalue: f64) -> bool {
+        self.count > 0 && eigenvalue < PLUNGE * self.readings[0].eigenvalue
     }
 
     /// The least that the eigenvalue has been, over the greatest before that.

@@ -35,14 +35,10 @@ impl Leg {
         Self::new(if is_loading { control } else { control.within_range((target - origin).abs(), &Watch::default()) })
     }
 
-    fn may_be_bold(lane: &Lane, input: usize) -> bool {
-        input == lane.problem().load_factor() && lane.mesh().symmetric
-    }
-
-    /// `whole` at a pace that gives up well before a critical point.
+    /// The same at a pace that gives up well before a critical point.
     pub fn quick(lane: &Lane, input: usize, target: f64) -> Self {
         let is_loading = input == lane.problem().load_factor();
-        let pace = if Self::may_be_bold(lane, input) { Pace::Bold } else { Pace::Steady };
+        let pace = if is_loading && lane.mesh().symmetric { Pace::Bold } else { Pace::Steady };
         let leg = Self::whole(lane, input, target, pace);
         let starts_singular = is_loading && lane.mesh().footing == Footing::Loads;
         if starts_singular { Self::new(leg.control.exhausted()) } else { leg }
@@ -74,51 +70,21 @@ impl Leg {
         lane: &mut Lane<'_>,
         mut pauses: impl FnMut(&StepControl, &Watch) -> bool,
     ) -> Result<bool, Failure> {
-        let may_be_bold = Self::may_be_bold(lane, self.control.input) && lane.negatives() == 0;
-        let mut is_under_way = false;
-        let pauses_for_either = |control: &StepControl, watch: &Watch| {
-            pauses(control, watch) || {
-                is_under_way = may_be_bold && control.is_under_way();
-                is_under_way
-            }
-        };
-        let has_arrived = self.take_steps(lane, pauses_for_either).await?;
-        if !is_under_way {
-            return Ok(has_arrived);
-        }
-        // Few cases come here, and their state is large.
-        Box::pin(async { Ok(self.finish_boldly(lane).await || self.take_steps(lane, pauses).await?) }).await
-    }
-
-    /// Once trouble lies behind, the loads may rise in bold steps again. If those fail, the lane is back where it was.
-    async fn finish_boldly(&mut self, lane: &mut Lane<'_>) -> bool {
-        let paused = lane.checkpoint();
-        let mut bold = Self::new(self.control.boldly());
-        let has_arrived = bold.take_steps(lane, |_, _| false).await == Ok(true);
-        if has_arrived {
-            self.control.kept = bold.control.kept;
-        } else {
-            lane.restore(&paused);
-        }
-        has_arrived
-    }
-
-    async fn take_steps(
-        &mut self,
-        lane: &mut Lane<'_>,
-        mut pauses: impl FnMut(&StepControl, &Watch) -> bool,
-    ) -> Result<bool, Failure> {
         lane.keep();
         // Those of the last state kept, which every iterate must have.
         let mut negative_pivots = lane.negative_pivots();
         let outcome = loop {
-            match self.iterate(lane, negative_pivots).await {
+            let mut verdict = self.iterate(lane, negative_pivots).await;
+            if matches!(verdict, Ok(Verdict::Accepted | Verdict::Arrived)) && !self.observe(lane).await {
+                verdict = Ok(self.control.retract());
+            }
+            match verdict {
                 Ok(Verdict::Pending) => {}
                 Ok(Verdict::Accepted) => {
                     lane.keep();
                     negative_pivots = lane.negative_pivots();
-                    if let Some(watch) = self.observe(lane).await
-                        && (self.control.heed(&watch) || pauses(&self.control, &watch))
+                    if let Some(watch) = self.watch.as_ref().filter(|_| !self.control.is_bold())
+                        && (self.control.heed(watch) || pauses(&self.control, watch))
                     {
                         return Ok(false);
                     }
@@ -129,10 +95,7 @@ impl Leg {
                     self.watch.get_or_insert_default();
                 }
                 Ok(Verdict::Restarted) => lane.clear(),
-                Ok(Verdict::Arrived) => {
-                    self.observe(lane).await;
-                    return Ok(true);
-                }
+                Ok(Verdict::Arrived) => return Ok(true),
                 Ok(Verdict::Stalled) => break Ok(false),
                 Err(failure) => break Err(failure),
             }
@@ -161,11 +124,15 @@ impl Leg {
         Ok(control.conclude(force_change))
     }
 
-    /// Shows the watch the state that was just accepted, and gives it. Bold steps go unwatched.
-    async fn observe(&mut self, lane: &mut Lane<'_>) -> Option<Watch> {
-        let watch = self.watch.as_mut().filter(|_| !self.control.is_bold())?;
+    /// Shows the watch the state that was just accepted. Tells whether the step may stand. Bold steps go unwatched.
+    async fn observe(&mut self, lane: &mut Lane<'_>) -> bool {
+        let Some(watch) = self.watch.as_mut().filter(|_| !self.control.is_bold()) else { return true };
+        let eigenvalue = lane.watched_eigenvalue().await;
+        if self.control.has_turned_far() && watch.has_plunged_to(eigenvalue) {
+            return false;
+        }
         lane.note_turn();
-        watch.record(self.control.kept, lane.watched_eigenvalue().await);
-        Some(*watch)
+        watch.record(self.control.kept, eigenvalue);
+        true
     }
 }
