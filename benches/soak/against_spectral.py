@@ -20,6 +20,7 @@ from typing import Any
 
 import jax
 import numpy as np
+from numpy.polynomial import Legendre
 from numpy.typing import NDArray
 from scipy.linalg import eigh, null_space
 
@@ -87,7 +88,8 @@ class History:
         rising = case["rising"]
         # A needless break off the middle would be an imperfection of a symmetric beam.
         needs_break = case["segment"] != 1 or rising["mid_fz"] != 0 or rising["mid_couple"] != 0
-        self.beam = new_beam(*kind, case["place"] if needs_break else 0.5, case["segment"])
+        self.place = case["place"] if needs_break else 0.5
+        self.beam = new_beam(*kind, self.place, case["segment"])
         self.evaluate = functools.partial(compiled(*kind), {name: getattr(self.beam, name) for name in ARRAYS})
         self.size = self.beam.size
         self.conservative = rising["follower"] == 0 and (rising["pressure"] == 0 or case["end"] != "free")
@@ -194,7 +196,13 @@ class History:
         self.snapped = True
         return rest
 
-    def follow(self) -> dict[str, Any]:
+    def value_at(self, field: Vector, x: float) -> float:
+        """From its values at the Gauss points of the piece that holds x."""
+        piece = (self.beam.x > self.place) == (x > self.place)
+        return float(Legendre.fit(self.beam.x[piece], field[piece], piece.sum() - 1)(x))
+
+    def follow(self, points: int) -> dict[str, Any]:
+        """The end of the history, with w at this many even points."""
         y, s, length, stable = np.zeros(self.beam.total), 0.0, LONGEST, True
         speed = np.inf
         while s < 1:
@@ -210,14 +218,16 @@ class History:
                 s, length, speed = min(s * (1 + BEYOND), 1.0), s * BEYOND, np.inf
                 y = self.cross(y, s)
                 stable = self.softest(self.at(y, s))[0] > 0
-        state = {name: float(value) for name, value in self.at(y, 1.0).fields.items() if value.ndim == 0}
-        return {"state": state, "stable": stable if self.conservative else None, "snapped": self.snapped}
+        fields = self.at(y, 1.0).fields
+        state = {name: float(value) for name, value in fields.items() if value.ndim == 0}
+        w = [self.value_at(fields["w"], x) for x in np.linspace(0, 1, points)]
+        return {"state": state, "w": w, "stable": stable if self.conservative else None, "snapped": self.snapped}
 
 
 def judge(record: dict[str, Any]) -> str:
     answer = record["answer"]
     try:
-        own = History(record["beam"]).follow()
+        own = History(record["beam"]).follow(len(answer["w"]) if answer else 0)
     except NoRestError:
         own = None
     if own is None or answer is None:
@@ -227,6 +237,7 @@ def judge(record: dict[str, Any]) -> str:
         # Whole turns of a pinned beam leave its state as it is.
         turns = 2 * np.pi * round(gaps["theta_start"] / (2 * np.pi))
         gap = max(abs(value - turns * name.startswith("theta")) for name, value in gaps.items())
+        gap = max(gap, np.abs(np.subtract(own["w"], answer["w"])).max())
         same_flags = own["stable"] == answer["stable"] and own["snapped"] == answer["snapped"]
         verdict = (
             "agree" if same_flags and gap <= max(SAME_STATE * record["beam"]["tolerance"], OWN_ERROR) else "disagree"
