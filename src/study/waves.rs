@@ -82,7 +82,9 @@ impl Pacing {
         let with_full_lanes = (GROUP_VALUES / series_values).next_multiple_of(LANES).max(LANES);
         // Long series fill fewer lanes, and make fewer groups, rather than take more memory.
         let largest_group = with_full_lanes.min((MAX_GROUP_VALUES / series_values).max(1));
-        let most_groups = threads * (THREAD_VALUES / (largest_group * series_values)).clamp(1, GROUPS_PER_THREAD);
+        let per_thread = (THREAD_VALUES / (largest_group * series_values)).clamp(1, GROUPS_PER_THREAD);
+        // One thread has no loads to even out, and is quicker in memory that it has just used.
+        let most_groups = if threads > 1 { threads * per_thread } else { 1 };
         Self { threads, block: setup.plan.block, largest_group, most_groups, next_wave: threads * LANES }
     }
 
@@ -106,8 +108,7 @@ impl Pacing {
 
     fn groups(&self, wave: &Range<u64>) -> Vec<Range<u64>> {
         let count = wave.end - wave.start;
-        let to_share = if self.threads > 1 { self.most_groups } else { 1 };
-        let with_full_lanes = count.div_ceil(to_share).max(SMALL_GROUP).next_multiple_of(LANES);
+        let with_full_lanes = count.div_ceil(self.most_groups).max(SMALL_GROUP).next_multiple_of(LANES);
         let size = with_full_lanes.min(self.largest_group).min(count.div_ceil(self.threads));
         wave.clone().step_by(size as usize).map(|first| first..(first + size).min(wave.end)).collect()
     }

@@ -80,7 +80,10 @@ impl<V: Real> System<'_, V> {
                 let local = &mut self.cartesian[index];
                 let extent = self.loading.extents[index];
                 for (first, side) in element.sides() {
-                    local[first..first + 4].copy_from_slice(slopes_at(side, &self.charts, &self.state));
+                    let slopes = slopes_at(side, &self.charts, &self.state);
+                    for k in 0..4 {
+                        local[first + k] = slopes[k];
+                    }
                 }
                 for field in 0..2 {
                     local[MEAN + field] = self.state[element.mean + field];
