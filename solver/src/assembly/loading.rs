@@ -84,6 +84,12 @@ impl<V: Real> Loading<V> {
         &self.arguments
     }
 
+    /// The same if they have moved since they were last gathered.
+    #[inline(always)]
+    pub fn gather_if(&mut self, have_moved: bool, arguments: &[Value]) -> &[V] {
+        if have_moved { self.gather(arguments) } else { &self.arguments }
+    }
+
     /// Brings the values that depend on x to the point ξ of an element.
     #[inline(always)]
     pub fn move_to(&mut self, problem: &Problem, element: usize, xi: f64) {

@@ -76,11 +76,11 @@ impl Rows<'_> {
         let mut follower = Follower::new(input, greatest - least);
         let mut rows = (first + 1..job.rows.end).peekable();
         while let Some(row) = rows.next() {
+            let way = lane.way;
             // A snap belongs to its row, but an unstable passage puts all later rows in doubt.
             lane.way.passage.snapped = false;
             lane.way.left_lanes = false;
             lane.iterations = 0;
-            let way = lane.way;
             let Err(failure) = follower.go_to(lane, values[row]).await else {
                 self.report(lane, self.series.index(job.series, row), equilibrium).await;
                 continue;
@@ -101,12 +101,13 @@ impl Rows<'_> {
     async fn report(&self, lane: &mut Lane<'_>, index: usize, equilibrium: &mut Equilibrium) {
         let own_mesh = may_switch_off(lane.problem(), lane.mesh()).then(|| switched_off(&lane.loaded())).flatten();
         // A series costs about an iteration a row on any mesh, and has no use for seeds.
-        let has_seed = lane.problem().tolerance().is_some() && self.series.followed.is_none() && own_mesh.is_none();
-        equilibrium.seed = has_seed.then(|| lane.seed());
+        let can_seed = self.series.followed.is_none() && own_mesh.is_none();
         let result = match own_mesh {
             Some(mesh) => release(lane, mesh).map(|released| *equilibrium = released),
             None => lane.measure(equilibrium).await,
         };
+        let has_seed = can_seed && lane.problem().tolerance().is_some_and(|limit| equilibrium.may_be_refined(limit));
+        equilibrium.seed = has_seed.then(|| lane.seed());
         (self.offer)(index, result.map(|()| equilibrium));
     }
 }

@@ -71,6 +71,11 @@ impl Equilibrium {
         Self { summary, way: seed.way, seed: Some(seed), change: Some(f64::INFINITY), ..Self::default() }
     }
 
+    /// Whether a finer mesh may have a use for its seed.
+    pub(crate) fn may_be_refined(&self, tolerance: f64) -> bool {
+        self.margin.is_some() || self.change.is_none_or(|change| change > tolerance)
+    }
+
     /// Whether some of its way was solved for it alone, outside the lanes.
     pub fn left_lanes(&self) -> bool {
         self.way.left_lanes
@@ -162,6 +167,10 @@ impl<V: Lanes> ResultBuilder<V> {
             ..Summary::default()
         };
         *change = is_seeded.then(|| of(self.change));
+        // A finer mesh is sure to follow, and starts from the seed.
+        if change.zip(system.problem.tolerance()).is_some_and(|(change, tolerance)| change > tolerance) {
+            return Ok(());
+        }
         if self.wanted.shape || self.needs_shape && !is_seeded {
             shape.read(system, lane);
         }

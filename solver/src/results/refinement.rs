@@ -70,7 +70,9 @@ impl Approximation for Equilibrium {
             return f64::INFINITY;
         }
         let of_verdict = self.margin.zip(coarse.margin).map_or(0.0, |(fine, coarse)| fine.doubt(coarse));
-        self.change.unwrap_or_else(|| self.shape.difference(&coarse.shape)).max(of_verdict)
+        // One that grew from a seed has a shape only if the columns need it, and they must not decide the mesh.
+        let of_shapes = || if coarse.change.is_some() { f64::INFINITY } else { self.shape.difference(&coarse.shape) };
+        self.change.unwrap_or_else(of_shapes).max(of_verdict)
     }
 
     fn compare_ways(&mut self, coarse: &Self, change: f64) {

@@ -115,6 +115,10 @@ struct Datum {
 
 /// The angle nearest to `near` that differs from `angle` by whole turns.
 fn unwrapped(angle: f64, near: f64) -> f64 {
+    // The usual case, which need not wait for the division.
+    if (near - angle).abs() < PI {
+        return angle;
+    }
     let turns = (near - angle) / TAU;
     angle + TAU * f64::from((turns + 0.5_f64.copysign(turns)) as i32)
 }
@@ -148,7 +152,10 @@ impl Shape {
                 }
             }
             let extent = &system.loading.extents[index];
-            let modal = std::array::from_fn(|k| of(&system.modal[index][k]));
+            let mut modal = [0.0; 12];
+            for k in 0..12 {
+                modal[k] = of(&system.modal[index][k]);
+            }
             self.pieces.push(Piece { start: of(&extent.start), half: of(&extent.half), modal, heading });
         }
         self.ends = [elements[0].left, elements[elements.len() - 1].right].map(theta_at);
