@@ -58,7 +58,8 @@ impl Study {
 
     /// Doubts about the input.
     pub fn warnings(&self) -> &[String] {
-        &self.0.compiled.warnings
+        // A swept name may act on the traced path alone.
+        &self.0.traced.as_ref().unwrap_or(&self.0.compiled).warnings
     }
 
     /// What the results come from. Outputs carry it, and `identity` tells whether one can be resumed.

@@ -89,7 +89,7 @@ async fn onto_side_branch(
 ) -> Option<Point> {
     let mut amplitude = FIRST_AMPLITUDE;
     while amplitude > LEAST_AMPLITUDE {
-        let Some((point, _)) = continuation.advance(critical, &across.times(sign * amplitude), across).await else {
+        let Some(point) = continuation.leave(critical, &across.times(sign * amplitude)).await else {
             amplitude /= SHORTENING;
             continue;
         };

@@ -9,6 +9,9 @@ use crate::newton::Convergence;
 /// Corrections below this share of the step need not shrink: the input may start to move only once the stresses have
 /// caught up with the predictor.
 const SLACK: f64 = 0.1;
+/// A step across a path may be askew to the branch that leaves there. Its second correction, the first that has the
+/// stresses to see that, may be this many times the step.
+const ASKEW: f64 = 2.0;
 /// A larger correction than this, in radians, is on its way to another branch.
 const MAX_CORRECTION: f64 = 0.5;
 
@@ -106,6 +109,23 @@ impl<'n, 'l> Continuation<'n, 'l> {
         predictor: &Direction,
         normal: &Direction,
     ) -> Option<(Point, Drift)> {
+        self.predict_and_correct(from, predictor, normal, 0.0).await
+    }
+
+    /// The same from a branch point, by a step `across` the path that led there.
+    pub async fn leave(&mut self, critical: &Checkpoint, across: &Direction) -> Option<Point> {
+        let leeway = ASKEW * self.norm(across);
+        self.predict_and_correct(critical, across, across, leeway).await.map(|(point, _)| point)
+    }
+
+    /// A second correction within `leeway` need not be smaller than the first.
+    async fn predict_and_correct(
+        &mut self,
+        from: &Checkpoint,
+        predictor: &Direction,
+        normal: &Direction,
+        leeway: f64,
+    ) -> Option<(Point, Drift)> {
         self.lane.restore(from);
         self.lane.linearise().await;
         self.displace(predictor).await?;
@@ -115,7 +135,8 @@ impl<'n, 'l> Continuation<'n, 'l> {
             let (correction, tangent) = self.correct(normal).await;
             let drift = *first_drift.get_or_insert_with(|| self.drift(&correction));
             let size = self.lane.size_of(&correction.step) + correction.rate.abs() / self.scale;
-            if !(convergence.contracts(size) && size <= MAX_CORRECTION) {
+            let is_converging = convergence.contracts(size) || convergence.count == 2 && size <= leeway;
+            if !(is_converging && size <= MAX_CORRECTION) {
                 return None;
             }
             let force_change = self.displace(&correction).await?;
