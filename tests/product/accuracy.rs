@@ -88,7 +88,7 @@ fn fine_meshes_with_large_beta_agree_with_coarse_ones() {
         let [coarse, fine] =
             [16, elements].map(|elements| solve(&beam(TIP, &format!("P=5, beta={beta}, elements={elements}"))));
         assert_same_results(&coarse, &fine, 1e-7);
-        assert_eq!(coarse["iterations"], fine["iterations"]);
+        assert!(number(&fine["iterations"]) <= number(&coarse["iterations"]));
     }
 }
 

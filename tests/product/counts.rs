@@ -33,14 +33,11 @@ fn operations_of_the_gradient_model() {
 #[test]
 fn a_tip_load_takes_few_iterations_however_slender_the_beam() {
     for exponent in 5..=10 {
-        let iterations = |rest: &str, settings: &str| {
-            solve(&beam(rest, &format!("EA=1e{exponent}, {settings}")))["iterations"].clone()
+        let iterations = |elements: usize| {
+            number(&solve(&beam(TIP, &format!("P=5, EA=1e{exponent}, elements={elements}")))["iterations"])
         };
-        // A case with a stage has no scout, so these are from the straight beam; the stage itself takes six steps.
-        let staged = format!("{TIP}\nstages = [{{ s = 1 }}]");
-        assert_eq!(iterations(&staged, "P=5, s=0, elements=8"), iterations(&staged, "P=5, s=0, elements=32"));
-        assert_eq!(iterations(&staged, "P=5, s=0, elements=8"), 6 + 8, "EA = 1e{exponent}");
-        assert_eq!(iterations(TIP, "P=5, elements=32"), 2, "EA = 1e{exponent}");
+        // Three elements have no scout, and start from the straight beam.
+        assert_eq!([3, 32].map(iterations), [6.0, 2.0], "EA = 1e{exponent}");
     }
 }
 

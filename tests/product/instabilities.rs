@@ -254,6 +254,15 @@ fn a_slight_imperfection_makes_a_fold_of_a_branch_point_in_any_steps() {
     // The field works on the direction of the axis, so its part across the strip spoils the symmetry by the strain.
     let strip = r#"supports = [{ x = 0, type = "clamp" }, { x = 1, type = "slider" }]
 loads = [{ x = 1, fx = "-84*s" }]"#;
-    let found = solve(&beam(strip, "EA=5e9, elements=32, s=1, m_hat=14, phi=-2.1"));
-    assert!(found["snapped"] == true && found["passed_unstable"] == false);
+    let settings = "EA=5e9, elements=32, m_hat=14, phi=-2.1";
+    let raised = beam(strip, &format!("s=1, {settings}"));
+    let staged = beam(&format!("{strip}\nstages = [{{ s = 1 }}]"), &format!("s=0, {settings}"));
+    for found in [solve(&raised), solve(&staged)] {
+        assert!(found["snapped"] == true && found["passed_unstable"] == false);
+    }
+    for count in [4, 90] {
+        let steps = format!("sweep.s = {{ from = 0, to = 1, count = {count}, follow = true }}");
+        let rows = sweep(&beam(&format!("{strip}\n{steps}"), settings));
+        assert!(rows["snapped"].contains(&1.0) && !rows["passed_unstable"].contains(&1.0), "{count} rows");
+    }
 }

@@ -216,6 +216,46 @@ fn critical_points_are_results_of_a_study() {
 }
 
 #[test]
+fn a_first_critical_value_is_that_of_the_whole_trace() {
+    let turning = "trace = { parameter = 'phi', to = 12 }";
+    let pushed = "trace = { parameter = 'P', to = 150 }";
+    let tip = "segments = [{ from = 0.4, to = 1, m_hat = '12*t' }]";
+    let arch = "supports = [{ x = 0, type = 'clamp' }, { x = 1, type = 'clamp', u = '-0.02*t' }]
+        loads = [{ x = 0.4, fz = '-P' }]";
+    let propped = "supports = [{ x = 0, type = 'clamp' }, { x = '0.4*t', type = 'roller' }]
+        loads = [{ x = 1, fx = '-P' }]";
+    for (rest, settings, column, kind) in [
+        (format!("{CLAMP}\n{tip}\n{turning}"), "phi=0, beta=0.02", "first_fold", "fold"),
+        (format!("{arch}\n{pushed}"), "P=0", "first_fold", "fold"),
+        (format!("{propped}\n{pushed}"), "P=0, beta=0.1", "first_branch", "branch"),
+    ] {
+        let case = beam(&format!("{rest}\nsweep.t = [1, 1.3, 1.6]"), settings);
+        let rows = sweep_with(&case, |options| options.columns = names(column));
+        for (t, value) in rows["t"].iter().zip(&rows[column]) {
+            let path = with(case.clone(), &format!("t={t}")).trace(Tangent::Exact).unwrap().json().clone();
+            let first = &path["events"][0];
+            assert_eq!(first["kind"], kind);
+            assert_near(*value, number(&first["value"]), 1e-7 * value);
+        }
+    }
+}
+
+#[test]
+fn an_unstable_branch_that_leaves_askew_is_not_taken_for_a_stable_one() {
+    // Where the roller passes the pin, the loop may turn about both. That branch has no fold to offer.
+    let rest = "segments = [{ from = 0.362, to = 1, EI = 0.5647 }]
+        trace = { parameter = 's', to = 1 }
+        sweep.t = { from = 1.02, to = 1.5, count = 24 }";
+    let case =
+        beam(&format!("{}\n{rest}", COLUMN.replace("-P", "-25.9*s*t")), "EA=5.5e7, beta=0.193, s=0, elements=24");
+    let rows = sweep_with(&case, |options| options.columns = names("first_fold"));
+    assert!(rows.status.iter().all(|status| status == "converged"));
+    assert!(rows["first_fold"].iter().all(|fold| fold.is_nan()), "{:?}", rows["first_fold"]);
+    // `t` acts on the path alone, which is enough.
+    assert_eq!(gradbeam::Study::new(&case, Default::default()).unwrap().warnings(), [] as [String; 0]);
+}
+
+#[test]
 fn equilibria_have_their_stability_and_energy() {
     let found = |case: &Case| case.equilibria(Tangent::Exact).unwrap().json()["equilibria"].as_array().unwrap().clone();
     let states = found(&beam(CLAMP, "m_hat=10, phi=180 deg, tolerance=1e-6"));

@@ -21,13 +21,12 @@ fn simd_scalar_and_faer_paths_agree() {
         [(TIP, "beta=0.1, m_hat=3, phi=2"), (COLUMN, "tolerance=1e-6"), (inner, "beta=0.05, C=1, foundation=5")]
     {
         let case = beam(&format!("{rest}\n[sweep]\nP = {{ from = 0.5, to = 12, count = 11 }}"), settings);
-        let runs: Vec<Rows> = InstructionSet::available()
+        let mut runs: Vec<Rows> = InstructionSet::available()
             .iter()
             .map(|set| sweep_with(&case, |options| options.instructions = Some(set.name().into())))
             .collect();
         // A differenced tangent goes to faer, and leads to the same state.
-        let pivoted = with(case.clone(), "P=0.5").solve(Tangent::Central, &[]).unwrap();
-        RESULTS.iter().for_each(|name| assert_near(number(&pivoted.json()[name]), runs[0][name][0], 1e-10));
+        runs.push(sweep_with(&case, |options| options.tangent = Tangent::Central));
         for (row, load) in runs[0]["P"].iter().enumerate() {
             let single = solve(&with(case.clone(), &format!("P={load}")));
             for (rows, name) in runs.iter().flat_map(|rows| RESULTS.map(|name| (rows, name))) {
@@ -52,6 +51,40 @@ fn output_is_bit_identical_for_any_threads_and_shards() {
         assert!(shards.iter().flat_map(|shard| shard.lines().skip(1)).eq(whole.lines().skip(1)));
         assert!(!follow || shards.iter().all(|shard| shard.lines().count() % 21 == 1));
         assert_eq!(run("--shard 0/4"), shards[3]);
+    }
+}
+
+#[test]
+fn so_are_automatic_meshes_that_buckle_and_the_columns_that_take_further_solves() {
+    let case = format!(
+        "beam = {{ length = 1, tolerance = 1e-4 }}
+        parameters = {{ EA = 1e5, EI = 1, beta = 0.01 }}
+        {CLAMP}
+        trace = {{ parameter = 'phi', to = 7 }}
+        sweep = {{ m_hat = {{ from = 1, to = 12, count = 7 }}, phi = [0.5, 2, 3.1, '180 deg'] }}"
+    );
+    let folder = Folder::with(&[("case.toml", &case)]);
+    let columns = "--columns w_end,error,iterations,moment_max,reaction1_couple,first_fold --sensitivities m_hat";
+    let run = |flags: &str| folder.run(&format!("sweep case.toml {columns} {flags}"), 0).0;
+    let whole = run("--threads 1");
+    assert_eq!(whole, run("--threads 3"));
+    let shards: Vec<String> = (1..=5).map(|shard| run(&format!("--shard {shard}/5"))).collect();
+    assert!(shards.iter().flat_map(|shard| shard.lines().skip(1)).eq(whole.lines().skip(1)));
+}
+
+#[test]
+fn a_row_that_starts_from_a_coarser_mesh_is_the_state_that_slow_loading_gives() {
+    let loads = "loads = [{ x = 1, fx = '-s*P', fz = '0.3*s', couple = '-s' }]";
+    let thrusts = "sweep.P = { from = -13, to = 22, count = 8 }";
+    for mesh in ["elements=8", "elements=30"] {
+        let settings = format!("{mesh}, beta=0.01, m_hat=4*s, phi=2.8");
+        let at_once = sweep(&beam(&format!("{CLAMP}\n{loads}\n{thrusts}"), &format!("s=1, {settings}")));
+        let steps = "sweep.s = { from = 0, to = 1, count = 101, follow = true }";
+        let slowly = sweep(&beam(&format!("{CLAMP}\n{loads}\n{thrusts}\n{steps}"), &settings));
+        assert!(at_once["iterations"].iter().any(|count| *count <= 3.0), "{:?}", at_once["iterations"]);
+        for (row, name) in (0..8).flat_map(|row| RESULTS.map(|name| (row, name))) {
+            assert_near(at_once[name][row], slowly[name][101 * row + 100], 1e-9);
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! How long the next step may be, from how the last one converged and from the eigenvalue that is watched.
 
-use super::{MAX_GROWTH, Pace, StepControl};
-use crate::newton::convergence::{Convergence, MAX_TURN, NOISE};
-use crate::newton::watch::{Foreseen, Watch};
+use super::convergence::{Convergence, MAX_TURN, NOISE};
+use super::step_control::{MAX_GROWTH, Pace, StepControl};
+use super::watch::{Foreseen, Watch};
 
 /// Where no critical point is in sight, careful steps may turn this many times as far.
 const IN_THE_CLEAR: f64 = 1.75;

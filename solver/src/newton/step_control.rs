@@ -1,23 +1,18 @@
 //! Step control for one input on its way to a target: which trials to keep, and how far the next may go.
 //!
 //! A step stays on its branch because every iterate must have the inertia of the last equilibrium, each
-//! correction is cut to a limited turn, and corrections must shrink.
-
-mod growth;
-mod verdict;
-
-pub use verdict::Verdict;
+//! correction is cut to a limited turn, and corrections must shrink. `verdict.rs` and `growth.rs` hold those rules.
 
 use super::convergence::{Convergence, MAX_TURN};
 use super::watch::Watch;
 
 /// A step goes all the way if the target is within this many times its length.
 const STRETCH_TO_TARGET: f64 = 1.2;
-/// A bold step moves on after one iteration if its correction is below this.
+/// A hasty step moves on after one iteration if its correction is below this.
 const HASTY_TURN: f64 = 5.0 * MAX_TURN;
 
 /// A careful step is at most this many times the one before.
-const MAX_GROWTH: f64 = 3.0;
+pub const MAX_GROWTH: f64 = 3.0;
 /// The first step on a branch is this many times its distance from the branch point.
 const GROWTH_FROM_BRANCH_POINT: f64 = 8.0;
 
@@ -68,7 +63,7 @@ impl Pace {
 
 /// How the present trial is going.
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Trial {
+pub enum Trial {
     Converging,
     /// The prediction was poor. The same step is tried from the last state.
     Mispredicted,
@@ -87,32 +82,32 @@ pub struct StepControl {
     pub tried: f64,
     /// Whether the leg stalled because it foresaw a fold.
     pub is_at_fold: bool,
-    pace: Pace,
-    longest: f64,
+    pub(super) pace: Pace,
+    pub(super) longest: f64,
     /// A scout arrives with a correction of this size.
-    scouted: Option<f64>,
+    pub(super) scouted: Option<f64>,
     /// The branch point that the path has left, or the fold that it foresees. The state moves as the root of the input's
     /// distance from there.
-    root: Option<f64>,
+    pub(super) root: Option<f64>,
     /// Steps may turn this many times as far as usual.
-    boldness: f64,
-    trial: Trial,
-    convergence: Convergence,
+    pub(super) boldness: f64,
+    pub(super) trial: Trial,
+    pub(super) convergence: Convergence,
     /// How far a predictor moved the state for this trial.
-    predicted: Option<f64>,
-    was_cut: bool,
+    pub(super) predicted: Option<f64>,
+    pub(super) was_cut: bool,
     /// Whether any step was cut that did not start at the origin.
-    was_cut_on_the_way: bool,
+    pub(super) was_cut_on_the_way: bool,
     /// How far the state moved for a unit of the input in the last step.
-    speed: f64,
+    pub(super) speed: f64,
     /// How far it moved from `behind`.
-    last_turn: f64,
+    pub(super) last_turn: f64,
     /// How many steady steps may follow at one iteration each. Their states are not kept.
-    hasty_steps: usize,
+    pub(super) hasty_steps: usize,
     /// The input at the state that was kept before the last, or before such steps.
-    behind: f64,
-    is_in_haste: bool,
-    iterations: usize,
+    pub(super) behind: f64,
+    pub(super) is_in_haste: bool,
+    pub(super) iterations: usize,
 }
 
 impl StepControl {
@@ -213,7 +208,7 @@ impl StepControl {
     }
 
     /// The leg stalls when a step would be shorter than this.
-    fn shortest_step(&self) -> f64 {
+    pub(super) fn shortest_step(&self) -> f64 {
         match self.pace {
             Pace::Bold | Pace::Steady => SHORTEST_STEP * self.scale(),
             Pace::Close => SHORTEST_CLOSE_STEP * self.own_scale().max(EARLIEST_CRITICAL * self.whole_way()),
@@ -244,7 +239,7 @@ impl StepControl {
         self.try_step(length);
     }
 
-    fn try_step(&mut self, length: f64) {
+    pub(super) fn try_step(&mut self, length: f64) {
         let left = self.target - self.kept;
         let length = length.min(self.longest);
         self.tried =
@@ -254,12 +249,12 @@ impl StepControl {
         self.predicted = None;
     }
 
-    fn length(&self) -> f64 {
+    pub(super) fn length(&self) -> f64 {
         (self.tried - self.kept).abs()
     }
 
     /// The next iteration checks the inertia here, at a higher load; if that fails, a closer leg starts afresh.
-    fn is_hasty(&self) -> bool {
+    pub(super) fn is_hasty(&self) -> bool {
         (self.pace == Pace::Bold || self.hasty_steps > 0)
             && self.convergence.count == 1
             && self.convergence.first <= HASTY_TURN

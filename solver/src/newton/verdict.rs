@@ -1,7 +1,7 @@
 //! Which corrections a trial may have, and when it is kept, cut or given up.
 
-use super::{Pace, StepControl, Trial};
-use crate::newton::convergence::{CONVERGED, Convergence, MAX_TURN};
+use super::convergence::{CONVERGED, Convergence, MAX_TURN};
+use super::step_control::{Pace, StepControl, Trial};
 
 /// A first correction this large comes from a step far too long, or from a tangent that is all but singular.
 const WILD: f64 = 30.0;
@@ -232,6 +232,20 @@ mod tests {
         let (verdict, _, load) = load_pendulum(3.0, Pace::Close);
         assert_eq!(verdict, Verdict::Stalled);
         assert!((1.0 - 1e-8..1.0 + 1e-11).contains(&load), "{load}");
+    }
+
+    #[test]
+    fn hasty_steps_are_all_taken_back_when_the_inertia_changes() {
+        let mut control = StepControl { hasty_steps: 2, ..StepControl::new(0, 0.0, 1.0, Pace::Steady) };
+        control.try_step(0.1);
+        for _ in 0..2 {
+            control.judge(0.3, true);
+            assert_eq!(control.conclude(0.0), Verdict::Pending);
+        }
+        assert!(control.kept > 0.2 && control.has_turned_far());
+        control.judge(0.3, false);
+        assert_eq!(control.conclude(0.0), Verdict::Rejected);
+        assert!(control.kept == 0.0 && control.tried < 0.1);
     }
 
     #[test]
