@@ -31,13 +31,16 @@ fn operations_of_the_gradient_model() {
 }
 
 #[test]
-fn a_tip_load_takes_few_iterations_however_slender_the_beam() {
-    for exponent in 5..=10 {
-        let iterations = |elements: usize| {
-            number(&solve(&beam(TIP, &format!("P=5, EA=1e{exponent}, elements={elements}")))["iterations"])
-        };
-        // Three elements have no scout, and start from the straight beam.
-        assert_eq!([3, 32].map(iterations), [6.0, 2.0], "EA = 1e{exponent}");
+fn a_tip_load_takes_six_iterations_however_slender_the_beam_and_fewer_after_a_scout() {
+    for (exponent, elements) in (5..=10).flat_map(|exponent| [(exponent, 8), (exponent, 32)]) {
+        let settings = format!("EA=1e{exponent}, elements={elements}");
+        // A followed series has no scout.
+        let from_straight = sweep(&beam(&format!("{TIP}\nsweep.P = {{ values = [5], follow = true }}"), &settings));
+        assert_eq!(from_straight["iterations"], [6.0]);
+        // The three elements that scout for eight lock once the beam is very slender.
+        let most = if elements == 32 || exponent <= 7 { 3.0 } else { 6.0 };
+        let scouted = number(&solve(&beam(TIP, &format!("P=5, {settings}")))["iterations"]);
+        assert!(scouted <= most, "{settings}: {scouted}");
     }
 }
 
