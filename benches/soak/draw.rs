@@ -27,8 +27,8 @@ const LOOSE_TOLERANCE: f64 = 1e-4;
 /// is at least this many times the forces.
 const STRENGTH: f64 = 200.0;
 
-/// With EA times the shortening above this, a beam buckles under less than a thousandth of its loads.
-const AT_ONCE: f64 = 4e4;
+/// No drawn beam buckles under this thrust.
+const SAFE_THRUST: f64 = PI * PI / 4.0;
 
 struct Dice(Rng);
 
@@ -146,9 +146,10 @@ impl Beam {
         self.across.is_none()
     }
 
-    /// Whether its ends are pushed together between two clamps, so that it buckles while any imperfection is still minute.
-    pub fn buckles_at_once(&self) -> bool {
-        self.end == "clamp" && !self.is_perfect() && self.axial * self.shortening > AT_ONCE
+    /// A value of `s` a little before it buckles, if its ends are pushed together and it is not perfect.
+    pub fn before_buckling(&self) -> Option<f64> {
+        let is_pushed = ["pin", "clamp"].contains(&self.end) && !self.is_perfect();
+        is_pushed.then(|| (SAFE_THRUST / (self.axial * self.shortening)).min(1.0))
     }
 
     fn supports(&self, across: &Across) -> String {

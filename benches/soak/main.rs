@@ -26,14 +26,15 @@ const SAME_STATE: f64 = 10.0;
 const NEAR_CRITICAL: f64 = 1e-5;
 /// It has jumped if it changed by this, which is above what a branch that leaves as a square root gains there.
 const JUMP: f64 = 0.05;
+/// A deflection below this, over L, is lost in round-off as the beam buckles.
+const NO_SIDE: f64 = 1e-12;
 /// Fewer than this share of the cases may fail.
 const FAILURE_LIMIT: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
     Agree,
-    /// They agree but for the side that a beam between two clamps buckles to. An imperfection below about 1e-12 of the
-    /// load, at the instant of buckling, does not decide that.
+    /// They agree but for the side that the beam buckles to, and its imperfection is too slight to decide that.
     Mirrored,
     /// The ways disagree, and so does `solve` with itself a little below and above the loads.
     OnCriticalPoint,
@@ -57,12 +58,17 @@ fn lies_on_critical_point(beam: &Beam) -> Result<bool, Error> {
     Ok(below.is_ok_and(|below| above.is_ok_and(|above| !above.is_within(JUMP, &below))))
 }
 
+fn has_no_side(beam: &Beam) -> Result<bool, Error> {
+    let Some(s) = beam.before_buckling() else { return Ok(false) };
+    Ok(solved(&single(beam, s, None))?.0.is_ok_and(|before| before.w_max.abs() < NO_SIDE))
+}
+
 fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
     let found: Vec<&Answer> = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).collect();
     let is_same = |a: &Answer, b: &Answer| a.is_within(SAME_STATE * beam.tolerance, b);
     Ok(match found.first() {
         Some(first) if !found.iter().all(|other| is_same(first, other)) => {
-            if beam.buckles_at_once() && found.iter().all(|other| is_same(first, &other.on_side_of(first))) {
+            if found.iter().all(|other| is_same(first, &other.on_side_of(first))) && has_no_side(beam)? {
                 Verdict::Mirrored
             } else if lies_on_critical_point(beam)? {
                 Verdict::OnCriticalPoint

@@ -25,7 +25,12 @@ impl Answer {
     /// The same, but on the side of `other`.
     pub fn on_side_of(&self, other: &Self) -> Self {
         let overlap: f64 = self.w.iter().zip(other.w).map(|(own, other)| own * other).sum();
-        Self { w: self.w.map(|w| w * overlap.signum()), ..self.clone() }
+        let side = overlap.signum();
+        let [u_end, w_end, theta_start, theta_end] = self.state;
+        let state = [u_end, w_end, side * theta_start, side * theta_end];
+        // A clamp that is turned stays so in both.
+        let keeps_angles = theta_start == 0.0;
+        Self { w: self.w.map(|w| side * w), state: if keeps_angles { self.state } else { state }, ..self.clone() }
     }
 
     /// Whether the states are this near, in displacements over L and in angles, and the flags the same.
