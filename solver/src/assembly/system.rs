@@ -81,9 +81,9 @@ impl<V: Real> System<'_, V> {
                 let extent = self.loading.extents[index];
                 for (first, side) in element.sides() {
                     let slopes = slopes_at(side, &self.charts, &self.state);
-                    for k in 0..4 {
-                        local[first + k] = slopes[k];
-                    }
+                    // A copy of the slice would call the C library.
+                    [local[first], local[first + 1]] = [slopes[0], slopes[1]];
+                    [local[first + 2], local[first + 3]] = [slopes[2], slopes[3]];
                 }
                 for field in 0..2 {
                     local[MEAN + field] = self.state[element.mean + field];

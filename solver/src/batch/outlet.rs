@@ -11,10 +11,12 @@ use std::sync::Arc;
 /// Receives each row once, by its index, in any order.
 pub type Sink<'s> = &'s mut dyn FnMut(usize, Result<&Equilibrium, Failure>);
 
+type Fill<'a> = Box<dyn FnMut(&mut [Equilibrium]) + 'a>;
+
 /// A `Detailer` of any width.
 pub struct AnyDetailer<'a> {
     lane_count: usize,
-    fill: Box<dyn FnMut(&mut [Equilibrium]) + 'a>,
+    fill: Fill<'a>,
 }
 
 impl<'a> FromNewton<'a> for &'a [Detail] {
