@@ -32,9 +32,10 @@
 //!
 //! | feature | |
 //! |---|---|
-//! | `cli` | the `gradbeam` command, which needs the next two |
+//! | `cli` | the `gradbeam` command, which needs the next three |
 //! | `plot` | SVG plots |
 //! | `parquet` | studies as Parquet files |
+//! | `xlsx` | tables of cases from Excel's workbooks |
 //! | `generate` | generates the code of your own models during the build, with Symbolica, which has its own licence |
 
 #![warn(missing_docs)]
@@ -67,7 +68,7 @@ pub use examples::example;
 pub use examples::tables_of_example;
 pub use failure::{Failure, Invalid, Unsolved};
 #[doc(hidden)]
-pub use files::{ensure_writable, write_whole};
+pub use files::{STANDARD_OUTPUT, ensure_writable, is_stream, write_whole};
 pub use gradbeam_solver::{OnInstability, Tangent};
 pub use input::Table;
 pub use report::Report;

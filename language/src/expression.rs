@@ -69,6 +69,11 @@ impl Expression {
         }
     }
 
+    /// Whether it is arithmetic on numbers alone, with no name and no unit.
+    pub fn is_bare(&self) -> bool {
+        self.parts().iter().all(|part| !matches!(part.kind, Kind::Name(_) | Kind::Number(_, Some(_))))
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.parts().into_iter().filter_map(|part| if let Kind::Name(name) = &part.kind { Some(&**name) } else { None })
     }
@@ -76,7 +81,17 @@ impl Expression {
 
 /// Parses a whole text as one expression.
 pub fn parse_expression(text: &str) -> Result<Expression, Fault> {
+    parse_whole(text, true)
+}
+
+/// The same as a model source reads it: in `2 N/G`, a name that is no SI unit is a variable.
+pub fn parse_with_variables_first(text: &str) -> Result<Expression, Fault> {
+    parse_whole(text, false)
+}
+
+fn parse_whole(text: &str, joins_any_unit: bool) -> Result<Expression, Fault> {
     let mut tokens = Tokens::new(&text.replace('\n', " "))?;
+    tokens.joins_any_unit = joins_any_unit;
     let expression = sum(&mut tokens, 0)?;
     tokens.finish_statement()?;
     Ok(expression)
@@ -94,25 +109,60 @@ fn node(kind: Kind, start: usize, tokens: &Tokens) -> Result<Expression, Fault> 
 
 type Parsed = Result<Expression, Fault>;
 
-fn chain(
-    tokens: &mut Tokens,
-    depth: usize,
-    operators: [(char, Operator); 2],
-    operand: fn(&mut Tokens, usize) -> Parsed,
-) -> Parsed {
+fn take_operator(tokens: &mut Tokens, operators: [(char, Operator); 2]) -> Option<Operator> {
+    operators.into_iter().find(|(symbol, _)| tokens.take(*symbol)).map(|(_, operator)| operator)
+}
+
+pub(crate) fn sum(tokens: &mut Tokens, depth: usize) -> Parsed {
     let start = tokens.span().start;
-    let mut left = operand(tokens, depth)?;
-    while let Some((_, operator)) = operators.into_iter().find(|(symbol, _)| tokens.take(*symbol)) {
-        let right = operand(tokens, depth)?;
+    let mut left = product(tokens, depth)?;
+    while let Some(operator) = take_operator(tokens, [('+', Operator::Add), ('-', Operator::Subtract)]) {
+        let right = product(tokens, depth)?;
         left = node(Kind::Binary(operator, left.into(), right.into()), start, tokens)?;
     }
     Ok(left)
 }
 
-pub(crate) fn sum(tokens: &mut Tokens, depth: usize) -> Parsed {
-    chain(tokens, depth, [('+', Operator::Add), ('-', Operator::Subtract)], |tokens, depth| {
-        chain(tokens, depth, [('*', Operator::Multiply), ('/', Operator::Divide)], signed)
-    })
+/// A unit belongs to the factor before it, with its power: `10^2 deg` is 100°. And `90/2 deg` is 45°.
+fn product(tokens: &mut Tokens, depth: usize) -> Parsed {
+    let start = tokens.span().start;
+    let first = signed(tokens, depth)?;
+    let mut left = in_unit(first, trailing_unit(tokens)?, tokens)?;
+    while let Some(operator) = take_operator(tokens, [('*', Operator::Multiply), ('/', Operator::Divide)]) {
+        let right = signed(tokens, depth)?;
+        let unit = trailing_unit(tokens)?;
+        let is_fraction = operator == Operator::Divide && unit.is_some_and(Unit::is_scaled_angle) && left.is_bare();
+        let (of_right, of_both) = if is_fraction { (None, unit) } else { (unit, None) };
+        let right = in_unit(right, of_right, tokens)?;
+        left = in_unit(node(Kind::Binary(operator, left.into(), right.into()), start, tokens)?, of_both, tokens)?;
+    }
+    Ok(left)
+}
+
+fn trailing_unit(tokens: &mut Tokens) -> Result<Option<Unit>, Fault> {
+    match (tokens.last(), tokens.peek(0)) {
+        (Token::Number(_) | Token::Symbol(')'), Token::Name(_)) => unit(tokens).map(Some),
+        (Token::Name(before), Token::Name(name)) if Unit::named(name).is_some() => {
+            let message =
+                format!("a unit follows a number or a bracket, as in `({before}) {name}`; a product needs `*`");
+            Err(Fault::new(&tokens.span(), message))
+        }
+        _ => Ok(None),
+    }
+}
+
+fn in_unit(value: Expression, unit: Option<Unit>, tokens: &Tokens) -> Parsed {
+    let Some(unit) = unit else { return Ok(value) };
+    let start = value.span.start;
+    let kind = match value.kind {
+        Kind::Number(number, None) => Kind::Number(unit.to_si(number), Some(unit)),
+        Kind::Negate(inner) => Kind::Negate(in_unit(*inner, Some(unit), tokens)?.into()),
+        _ => {
+            let one = node(Kind::Number(unit.to_si(1.0), Some(unit)), value.span.end, tokens)?;
+            Kind::Binary(Operator::Multiply, value.into(), one.into())
+        }
+    };
+    node(kind, start, tokens)
 }
 
 /// A sign binds more loosely than a power: −a^2 is −(a^2), and a^b^c is a^(b^c).
@@ -143,8 +193,7 @@ fn atom(tokens: &mut Tokens, depth: usize) -> Parsed {
     let kind = match tokens.peek(0).clone() {
         Token::Number(value) => {
             tokens.advance();
-            let unit = if matches!(tokens.peek(0), Token::Name(_)) { Some(unit(tokens)?) } else { None };
-            Kind::Number(unit.map_or(value, |unit| unit.to_si(value)), unit)
+            Kind::Number(value, None)
         }
         Token::Name(_) if *tokens.peek(1) == Token::Symbol('(') => call(tokens, depth)?,
         Token::Name(_) => Kind::Name(tokens.name()?.0),
@@ -181,33 +230,48 @@ fn call(tokens: &mut Tokens, depth: usize) -> Result<Kind, Fault> {
 
 /// A unit such as `kN*mm^2` or `N m`. It ends at an operator with a space beside it, so `2 N / m` divides by a variable.
 pub(crate) fn unit(tokens: &mut Tokens) -> Result<Unit, Fault> {
-    let is_unit = |token: &Token| matches!(token, Token::Name(name) if Unit::named(name).is_some());
+    let is_one_of = |token: &Token, named: fn(&str) -> Option<Unit>| match token {
+        Token::Name(name) => named(name).is_some(),
+        _ => false,
+    };
+    let joinable = if tokens.joins_any_unit { Unit::named } else { Unit::in_si };
     let mut unit = Unit::ONE;
     let mut sign = 1;
     loop {
         let (name, span) = tokens.name()?;
-        let factor = Unit::named(&name).ok_or_else(|| {
-            let known = "m, g, s, A, N, Pa, T and rad with an SI prefix, and deg";
-            Fault::new(&span, format!("`{name}` is not a unit (a product needs `*`); the units are {known}"))
-        })?;
-        let mut power = 1;
-        if tokens.take('^') {
-            let negative = tokens.take('-');
-            match *tokens.peek(0) {
-                Token::Number(value) if value.fract() == 0.0 && value < 10.0 => power = value as i32,
-                _ => return Err(tokens.unexpected("a whole power of the unit")),
-            }
-            tokens.advance();
-            power *= if negative { -1 } else { 1 };
-        }
-        unit = unit.times(factor, sign * power);
-        let joined = tokens.touches(0) && tokens.touches(1) && is_unit(tokens.peek(1));
+        let not_a_unit = || Fault::new(&span, not_a_unit(&name));
+        Unit::named(&name).ok_or_else(not_a_unit)?;
+        unit = unit.times(Unit::named_to(&name, power_of_unit(tokens)?).ok_or_else(not_a_unit)?, sign);
+        let joined = tokens.touches(0) && tokens.touches(1) && is_one_of(tokens.peek(1), joinable);
         sign = if joined && tokens.take('/') {
             -1
-        } else if joined && tokens.take('*') || is_unit(tokens.peek(0)) {
+        } else if joined && tokens.take('*') || is_one_of(tokens.peek(0), Unit::named) {
             1
         } else {
             return Ok(unit);
         };
+    }
+}
+
+fn power_of_unit(tokens: &mut Tokens) -> Result<i32, Fault> {
+    if !tokens.take('^') {
+        return Ok(1);
+    }
+    let sign = if tokens.take('-') { -1 } else { 1 };
+    match *tokens.peek(0) {
+        Token::Number(value) if value.fract() == 0.0 && value < 10.0 => {
+            tokens.advance();
+            Ok(sign * value as i32)
+        }
+        _ => Err(tokens.unexpected("a whole power of the unit")),
+    }
+}
+
+fn not_a_unit(name: &str) -> String {
+    let known =
+        "m, g, s, A, N, Pa, T, rad, G, Oe and bar with an SI prefix; and deg, in, mil, ft, Fr, lbf, psi and ksi";
+    match Unit::spelt_like(name) {
+        Some(symbol) => format!("`{name}` is not a unit (a product needs `*`); did you mean `{symbol}`?"),
+        None => format!("`{name}` is not a unit (a product needs `*`); the units are {known}"),
     }
 }

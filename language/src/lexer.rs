@@ -16,6 +16,8 @@ pub enum Token {
 pub struct Tokens {
     list: Vec<(Token, Span)>,
     at: usize,
+    /// Whether the `in` of `2 N/in` is a unit. An SI unit there always is.
+    pub joins_any_unit: bool,
 }
 
 impl Tokens {
@@ -92,7 +94,7 @@ impl Tokens {
             return Err(Fault::new(bracket, "this `(` is never closed"));
         }
         list.push((Token::End, text.len()..text.len()));
-        Ok(Self { list, at: 0 })
+        Ok(Self { list, at: 0, joins_any_unit: false })
     }
 
     fn entry(&self, ahead: usize) -> &(Token, Span) {
@@ -101,6 +103,11 @@ impl Tokens {
 
     pub fn peek(&self, ahead: usize) -> &Token {
         &self.entry(ahead).0
+    }
+
+    /// The last token taken.
+    pub fn last(&self) -> &Token {
+        &self.list[self.at.clamp(1, self.list.len()) - 1].0
     }
 
     pub fn span(&self) -> Span {

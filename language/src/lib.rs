@@ -24,7 +24,7 @@ mod units;
 
 pub use dual::Dual;
 pub use error::{Error, Fault, Span, nearest};
-pub use expression::{Expression, Kind, Operator, parse_expression};
+pub use expression::{Expression, Kind, Operator, parse_expression, parse_with_variables_first};
 pub use fingerprint::{GENERATOR_FOLDERS, digest, fingerprint_line, generator_fingerprint, generator_in_line};
 pub use function::Function;
 pub use gauss::gauss_legendre;
@@ -33,8 +33,8 @@ pub use library::{Library, Source};
 pub use model::{Limit, Model, Term};
 pub use resolve::resolve;
 pub use statement::{Bound, Parameter};
-pub use text::{decode, normalise};
-pub use units::{Dimension, Unit};
+pub use text::{decode, decode_windows, normalise};
+pub use units::{Dimension, Slip, Unit};
 
 /// The highest derivative of u and w that the quintic, C² element carries.
 pub const HIGHEST_DERIVATIVE: usize = 3;

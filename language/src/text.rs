@@ -1,6 +1,6 @@
 //! Bytes to text, for every file that users write.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`.
 ///
@@ -16,8 +16,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
         _ => (UTF_8, 0),
     });
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let text = with_plain_line_ends(text.trim_start_matches('\u{feff}'));
     let unreadable = |line: &str| {
         line.contains('\0') || damaged && line.split('#').next().is_some_and(|code| code.contains('\u{fffd}'))
     };
@@ -25,6 +24,16 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
         Some(line) => Err(format!("line {} is not UTF-8 or UTF-16 text; save the file as UTF-8", line + 1)),
         None => Ok(text),
     }
+}
+
+/// The same from Windows-1252, which Excel's plain CSV is in the west. `None` for what is plainly something else.
+pub fn decode_windows(bytes: &[u8]) -> Option<String> {
+    let is_other = bytes.contains(&0) || Encoding::for_bom(bytes).is_some();
+    (!is_other).then(|| with_plain_line_ends(&WINDOWS_1252.decode_without_bom_handling(bytes).0))
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// Replaces what word processors put in place of minus signs, spaces and quotes.

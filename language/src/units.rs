@@ -1,5 +1,6 @@
 //! Units and their dimensions.
 
+use std::f64::consts::PI;
 use std::fmt;
 
 /// Powers of metre, kilogram, second and ampere.
@@ -10,6 +11,8 @@ impl Dimension {
     pub const NONE: Self = Self([0.0; 4]);
     pub const LENGTH: Self = Self([1.0, 0.0, 0.0, 0.0]);
     pub const CURVATURE: Self = Self([-1.0, 0.0, 0.0, 0.0]);
+    /// That of μ₀, in T·m/A.
+    pub const PERMEABILITY: Self = Self([1.0, 1.0, -2.0, -2.0]);
 
     /// The dimension of `self × other^power`.
     pub fn times(self, other: Self, power: f64) -> Self {
@@ -22,7 +25,7 @@ impl fmt::Display for Dimension {
         if *self == Self::NONE {
             return f.write_str("no unit");
         }
-        if let Some((name, ..)) = BASES.iter().find(|base| base.1 == 1.0 && Self(base.2) == *self) {
+        if let Some((name, _)) = SI.iter().find(|(_, unit)| unit.decade == 0 && unit.dimension == *self) {
             return f.write_str(name);
         }
         let [m, kg, s, a] = self.0;
@@ -51,17 +54,63 @@ pub struct Unit {
     decade: i32,
     pub dimension: Dimension,
     pub angle: bool,
+    /// It has the oersted in it, which is written for a field in tesla as well as for one in A/m.
+    pub has_oersted: bool,
+    pub slip: Option<Slip>,
 }
 
-const BASES: [(&str, f64, [f64; 4]); 8] = [
-    ("m", 1.0, [1.0, 0.0, 0.0, 0.0]),
-    ("g", 1e-3, [0.0, 1.0, 0.0, 0.0]),
-    ("s", 1.0, [0.0, 0.0, 1.0, 0.0]),
-    ("A", 1.0, [0.0, 0.0, 0.0, 1.0]),
-    ("N", 1.0, [1.0, 1.0, -2.0, 0.0]),
-    ("Pa", 1.0, [-1.0, 1.0, -2.0, 0.0]),
-    ("T", 1.0, [0.0, 1.0, -2.0, -1.0]),
-    ("Nm", 1.0, [2.0, 1.0, -2.0, 0.0]),
+/// A unit that no beam has a use for, and the one that differs from it in case alone.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Slip {
+    pub written: &'static str,
+    pub meant: &'static str,
+}
+
+const fn of(factor: f64, decade: i32, powers: [f64; 4]) -> Unit {
+    Unit { factor, decade, dimension: Dimension(powers), ..Unit::ONE }
+}
+
+const LENGTH: [f64; 4] = Dimension::LENGTH.0;
+const FORCE: [f64; 4] = [1.0, 1.0, -2.0, 0.0];
+const PRESSURE: [f64; 4] = [-1.0, 1.0, -2.0, 0.0];
+const FLUX_DENSITY: [f64; 4] = [0.0, 1.0, -2.0, -1.0];
+const POUND_FORCE: f64 = 4.448_221_615_260_5;
+const SQUARE_INCH: f64 = 0.0254 * 0.0254;
+
+const DEGREE: Unit = Unit { factor: PI / 180.0, angle: true, ..Unit::ONE };
+const DEGREES: [&str; 5] = ["deg", "degree", "degrees", "°", "º"];
+
+/// These take a prefix.
+const SI: [(&str, Unit); 9] = [
+    ("m", of(1.0, 0, LENGTH)),
+    ("g", of(1.0, -3, [0.0, 1.0, 0.0, 0.0])),
+    ("s", of(1.0, 0, [0.0, 0.0, 1.0, 0.0])),
+    ("A", of(1.0, 0, [0.0, 0.0, 0.0, 1.0])),
+    ("N", of(1.0, 0, FORCE)),
+    ("Pa", of(1.0, 0, PRESSURE)),
+    ("T", of(1.0, 0, FLUX_DENSITY)),
+    ("Nm", of(1.0, 0, [2.0, 1.0, -2.0, 0.0])),
+    ("rad", Unit { angle: true, ..Unit::ONE }),
+];
+
+/// So do these.
+const METRIC: [(&str, Unit); 3] = [
+    ("G", of(1.0, -4, FLUX_DENSITY)),
+    ("Oe", Unit { has_oersted: true, ..of(1.0 / (4.0 * PI), 3, [-1.0, 0.0, 0.0, 1.0]) }),
+    ("bar", of(1.0, 5, PRESSURE)),
+];
+
+/// These take none.
+const CUSTOMARY: [(&[&str], Unit); 9] = [
+    (&["gauss", "Gauss"], of(1.0, -4, FLUX_DENSITY)),
+    (&["micron", "microns"], of(1.0, -6, LENGTH)),
+    (&["in", "inch", "inches"], of(254.0, -4, LENGTH)),
+    (&["mil", "mils", "thou"], of(254.0, -7, LENGTH)),
+    (&["ft"], of(3048.0, -4, LENGTH)),
+    (&["Fr"], of(1.0 / 3.0, -3, LENGTH)),
+    (&["lbf"], of(POUND_FORCE, 0, FORCE)),
+    (&["psi"], of(POUND_FORCE / SQUARE_INCH, 0, PRESSURE)),
+    (&["ksi"], of(POUND_FORCE / SQUARE_INCH, 3, PRESSURE)),
 ];
 
 const PREFIXES: [(&str, i32); 12] = [
@@ -79,22 +128,79 @@ const PREFIXES: [(&str, i32); 12] = [
     ("f", -15),
 ];
 
-impl Unit {
-    pub const ONE: Self = Self { factor: 1.0, decade: 0, dimension: Dimension::NONE, angle: false };
+const SLIPS: [Slip; 4] = [
+    Slip { written: "Mm", meant: "mm" },
+    Slip { written: "MT", meant: "mT" },
+    Slip { written: "Mrad", meant: "mrad" },
+    Slip { written: "mPa", meant: "MPa" },
+];
 
-    /// One unit by its symbol, such as `kPa` or `deg`.
+fn with_prefix(name: &str, units: &[(&str, Unit)]) -> Option<Unit> {
+    PREFIXES.iter().find_map(|(prefix, decade)| {
+        let symbol = name.strip_prefix(prefix)?;
+        let (_, unit) = units.iter().find(|unit| unit.0 == symbol)?;
+        let slip = SLIPS.into_iter().find(|slip| slip.written == name);
+        Some(Unit { decade: unit.decade + decade, slip, ..*unit })
+    })
+}
+
+fn simple(name: &str) -> Option<Unit> {
+    let customary = || CUSTOMARY.iter().find(|(names, _)| names.contains(&name)).map(|(_, unit)| *unit);
+    Unit::in_si(name).or_else(customary).or_else(|| with_prefix(name, &METRIC))
+}
+
+/// A force and a length in one word, as in `Nmm`.
+fn force_and_length(name: &str) -> Option<[Unit; 2]> {
+    let (force, length) = name.split_at(name.find('N')? + 1);
+    let parts = [Unit::in_si(force)?, Unit::in_si(length)?];
+    (parts[1].dimension == Dimension::LENGTH).then_some(parts)
+}
+
+/// A name without the digit that stands for a power, as in `cm3`, and that digit.
+fn split_power(name: &str) -> (&str, &str) {
+    name.split_at(name.strip_suffix(['2', '3', '4']).unwrap_or(name).len())
+}
+
+impl Unit {
+    pub const ONE: Self =
+        Self { factor: 1.0, decade: 0, dimension: Dimension::NONE, angle: false, has_oersted: false, slip: None };
+
+    /// An SI unit with its prefix, or the degree.
+    pub fn in_si(name: &str) -> Option<Self> {
+        if DEGREES.contains(&name) { Some(DEGREE) } else { with_prefix(name, &SI) }
+    }
+
+    /// One unit by its symbol, such as `kPa`, `deg`, `mil` or `cm3`.
     pub fn named(name: &str) -> Option<Self> {
-        if matches!(name, "deg" | "degree" | "degrees" | "°" | "º") {
-            return Some(Self { factor: std::f64::consts::PI / 180.0, angle: true, ..Self::ONE });
+        Self::named_to(name, 1)
+    }
+
+    /// The same to a power. In `Nmm^2` that belongs to the length.
+    pub fn named_to(name: &str, power: i32) -> Option<Self> {
+        let (name, digit) = split_power(name);
+        let power = power * digit.parse().unwrap_or(1);
+        match force_and_length(name) {
+            Some([force, length]) if power > 0 => Some(force.times(length, power)),
+            Some([force, length]) => Some(Self::ONE.times(force.times(length, 1), power)),
+            None => Some(Self::ONE.times(simple(name)?, power)),
         }
-        PREFIXES.iter().find_map(|(prefix, decade)| match name.strip_prefix(prefix)? {
-            "rad" => Some(Self { decade: *decade, angle: true, ..Self::ONE }),
-            rest => BASES.iter().find(|base| base.0 == rest).map(|(_, factor, powers)| Self {
-                decade: decade + factor.log10().round() as i32,
-                dimension: Dimension(*powers),
-                ..Self::ONE
-            }),
-        })
+    }
+
+    /// The symbol that differs least from `name` among those that differ in case alone, and is no slip itself.
+    pub fn spelt_like(name: &str) -> Option<String> {
+        let (name, digit) = split_power(name);
+        let bases = SI.iter().chain(&METRIC).map(|(symbol, _)| *symbol).chain(["Nmm"]);
+        let prefixed = bases.flat_map(|base| PREFIXES.map(|(prefix, _)| format!("{prefix}{base}")));
+        let plain = CUSTOMARY.iter().flat_map(|(names, _)| *names).chain(&DEGREES).map(|symbol| symbol.to_string());
+        let is_usual = |symbol: &String| SLIPS.iter().all(|slip| slip.written != symbol);
+        let alike = prefixed.chain(plain).filter(|symbol| symbol.eq_ignore_ascii_case(name)).filter(is_usual);
+        let nearest = alike.min_by_key(|symbol| symbol.chars().zip(name.chars()).filter(|(a, b)| a != b).count())?;
+        (nearest != name).then(|| nearest + digit)
+    }
+
+    /// Whether it is an angle other than the radian, and nothing else.
+    pub fn is_scaled_angle(self) -> bool {
+        self.angle && self.dimension == Dimension::NONE && self.to_si(1.0) != 1.0
     }
 
     /// The unit `self × other^power`.
@@ -104,6 +210,8 @@ impl Unit {
             decade: self.decade.saturating_add(other.decade.saturating_mul(power)),
             dimension: self.dimension.times(other.dimension, power.into()),
             angle: self.angle || other.angle,
+            has_oersted: self.has_oersted || other.has_oersted,
+            slip: self.slip.or(other.slip),
         }
     }
 

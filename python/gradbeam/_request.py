@@ -25,6 +25,7 @@ class Request:
     followed: tuple[str, Floats] | None
     arrays: list[tuple[str, Floats]]
     table: str | None
+    carry: list[str]
     columns: list[str]
     shape: int
     sensitivities: list[str]

@@ -35,6 +35,7 @@ def sweep(
     columns: Sequence[str] = (),
     follow: str | None = None,
     table: FilePath | None = None,
+    carry: Sequence[str] | ArrayLike | None = None,
     shape: int = 0,
     sensitivities: Sequence[str] = (),
     resume: Literal[False] = False,
@@ -55,6 +56,7 @@ def sweep(
     columns: Sequence[str] = (),
     follow: str | None = None,
     table: FilePath | None = None,
+    carry: Sequence[str] | ArrayLike | None = None,
     shape: int = 0,
     sensitivities: Sequence[str] = (),
     resume: bool = False,
@@ -74,6 +76,7 @@ def sweep(
     columns: Sequence[str] = (),
     follow: str | None = None,
     table: FilePath | None = None,
+    carry: Sequence[str] | ArrayLike | None = None,
     shape: int = 0,
     sensitivities: Sequence[str] = (),
     resume: bool = False,
@@ -96,6 +99,10 @@ def sweep(
 
     The other options are those of `gradbeam sweep`.
     """
+    carried = _carried(carry) if table is not None else None
+    if carry is not None and carried is None:
+        # A case may have a variable of this name.
+        values["carry"] = carry
     arrays = {name: _floats(name, value) for name, value in values.items() if np.ndim(value) > 0}
     if follow is not None and (follow not in arrays or arrays[follow].ndim != 1):
         raise _native.InputError(f"`follow` names a keyword with a one-dimensional array, and `{follow}` is none")
@@ -109,6 +116,7 @@ def sweep(
         followed=followed,
         arrays=[(name, np.broadcast_to(array, grid).ravel()) for name, array in arrays.items()],
         table=None if table is None else os.path.abspath(table),
+        carry=carried or [],
         columns=names(columns),
         shape=shape,
         sensitivities=names(sensitivities),
@@ -138,6 +146,13 @@ def sweep(
     if tally.failed:
         warn([f"{tally.failed} of {study.rows()} cases failed; `status` has the cause of each"], depth=1)
     return result
+
+
+def _carried(carry: object) -> list[str] | None:
+    """The names of a table's columns, if that is what it holds."""
+    if isinstance(carry, str) or isinstance(carry, Sequence) and all(isinstance(name, str) for name in carry):
+        return names(carry)
+    return None
 
 
 def _floats(name: str, value: ArrayLike) -> Floats:

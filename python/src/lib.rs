@@ -124,6 +124,7 @@ impl Case {
 struct Request<'py> {
     columns: Vec<String>,
     table: Option<PathBuf>,
+    carry: Vec<String>,
     arrays: Vec<(String, PyReadonlyArray1<'py, f64>)>,
     shape: usize,
     sensitivities: Vec<String>,
@@ -152,8 +153,9 @@ impl Study {
             .iter()
             .map(|(name, values)| Ok((name.as_str(), values.as_slice()?)))
             .collect::<PyResult<Vec<_>>>()?;
+        let carried: Vec<&str> = request.carry.iter().map(String::as_str).collect();
         let table = match &request.table {
-            Some(path) => Some(Table::open(path)),
+            Some(path) => Some(Table::open_carrying(path, &carried)),
             None => (!arrays.is_empty()).then(|| Table::of_columns(&arrays)),
         };
         let mut options = StudyOptions::default();

@@ -1,7 +1,7 @@
 //! Which names have a value, and where it comes from: the case, a study, or a default of the model.
 
-use crate::input::{Entry, LENGTH, Sections, Swept};
-use gradbeam_language::{Expression, Parameter, Unit};
+use crate::input::{Entry, Sections, Swept};
+use gradbeam_language::{Expression, Parameter};
 
 const BUILT_IN: [&str; 3] = ["L", "x", "pi"];
 
@@ -26,8 +26,9 @@ impl<'a> Names<'a> {
         self.sections.model.source().parameter(name)
     }
 
-    pub fn unit_of(&self, name: &str) -> Option<Unit> {
-        if name == LENGTH { Unit::named("m") } else { self.parameter(name)?.unit }
+    /// Whether the case or its table has units.
+    pub fn have_units(&self) -> bool {
+        self.sections.has_units() || self.swept.iter().any(|swept| swept.measure.physical)
     }
 
     pub fn in_segment(&self, name: &str, region: usize) -> Option<&'a Entry> {

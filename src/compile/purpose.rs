@@ -74,7 +74,7 @@ fn ends_of_trace(scope: &mut Scope, trace: &TraceEntry, input: usize) -> Result<
     let name = &trace.parameter;
     let loaded = Context { region: 0, time: Time::AfterStages(scope.names.sections.stages.len()) };
     let from = scope.name(name, loaded, &trace.origin)?;
-    let to = scope.written(name, &trace.to, scope.names.unit_of(name), loaded)?;
+    let to = scope.written(name, &trace.to, scope.names.sections.unit_of(name), loaded)?;
     from.measure.common(to.measure).map_err(|cause| trace.to.origin.error(format!("wrong dimension: {cause}")))?;
     Ok(Traced { input, from: from.value, to: to.value, first_step: trace.first_step, branching: trace.branching })
 }
@@ -103,7 +103,7 @@ pub fn constants(
     let constant = |written: &&Written| {
         // Bare numbers are judged together, once the whole axis is known.
         let is_bare = matches!(written.expression.kind, Kind::Number(_, None));
-        let unit = scope.names.unit_of(name).filter(|_| !is_bare);
+        let unit = scope.names.sections.unit_of(name).filter(|_| !is_bare);
         let quantity = scope.written(name, written, unit, Context::START)?;
         match scope.program.as_constant(quantity.value) {
             Some(value) if value.is_finite() => Ok(Constant { value, measure: quantity.measure }),

@@ -1,15 +1,17 @@
 //! Gives every name its value, as an instruction of the problem's program, and checks dimensions on the way.
 
-use super::dimensions::{doubt, mismatch};
+use super::dimensions::{Doubt, Operand, doubt, doubt_of_angle, mismatch, slip_warning};
 use super::names::{Names, find};
 use crate::error::Error;
 use crate::input::{Entry, LENGTH, Measure, Origin, Written};
-use gradbeam_language::{Expression, Kind, Operator, Unit, nearest};
+use gradbeam_language::{Expression, Kind, Operator, Slip, Unit, nearest};
 use gradbeam_solver::{Program, Value};
 use std::collections::{HashMap, HashSet};
 
 /// How deep expressions may nest, through the names that they use.
 const DEPTH_LIMIT: usize = 400;
+/// A traced name moves by two inputs, and a probed one by one.
+const MOST_INPUTS_OF_OFFSET: usize = 2;
 /// The inputs are this, the progress of each stage, the swept values, and then those that move a name.
 pub const LOAD_FACTOR: usize = 0;
 
@@ -101,6 +103,9 @@ pub struct Scope<'a> {
     /// In the order of their first use.
     pub resolved: Vec<Resolved>,
     pub warnings: Vec<String>,
+    has_units: bool,
+    /// The names and the units that have had a warning. What is made from them needs none.
+    doubted: HashSet<String>,
     known: HashMap<(String, Context), Lookup>,
     depth: usize,
 }
@@ -114,6 +119,8 @@ impl<'a> Scope<'a> {
             used: HashSet::new(),
             resolved: Vec::new(),
             warnings: Vec::new(),
+            has_units: names.have_units(),
+            doubted: HashSet::new(),
             known: HashMap::new(),
             depth: 0,
         }
@@ -220,7 +227,13 @@ impl<'a> Scope<'a> {
         if let Some(index) = names.swept.iter().position(|swept| swept.name == name) {
             let swept = &names.swept[index];
             self.used.insert((Source::Parameters, name.into()));
-            self.check_unit(name, names.unit_of(name), swept.measure, Some(swept.largest_bare), &swept.origin)?;
+            self.check_unit(
+                name,
+                names.sections.unit_of(name),
+                swept.measure,
+                Some(swept.largest_bare),
+                &swept.origin,
+            )?;
             let value = self.program.input(self.first_swept() + index);
             return Ok(Found {
                 quantity: Quantity { value, measure: swept.measure },
@@ -235,7 +248,8 @@ impl<'a> Scope<'a> {
 
     fn default(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Quantity, Error> {
         let Some(parameter) = self.names.parameter(name) else {
-            let hint = nearest(name, self.names.all());
+            let as_unit = Unit::spelt_like(name).map(|symbol| format!("; or did you mean the unit `{symbol}`?"));
+            let hint = nearest(name, self.names.all()) + &as_unit.unwrap_or_default();
             return Err(origin.error(format!("unknown name `{name}`; give it a value in [parameters]{hint}")));
         };
         let Some(default) = self.names.default(name, context.region) else {
@@ -262,7 +276,7 @@ impl<'a> Scope<'a> {
         let name = &entry.name;
         self.used.insert((source, name.clone()));
         let earlier = earlier.map(|context| Earlier { name, context });
-        let quantity = self.checked(name, &entry.value, self.names.unit_of(name), context, earlier)?;
+        let quantity = self.checked(name, &entry.value, self.names.sections.unit_of(name), context, earlier)?;
         Ok(Found { quantity, given: Some(entry.value.origin.clone()) })
     }
 
@@ -286,12 +300,32 @@ impl<'a> Scope<'a> {
         earlier: Option<Earlier>,
     ) -> Result<Quantity, Error> {
         let reading = Reading { context, earlier, origin: &written.origin, is_own: true };
-        let Quantity { value, measure } = self.expression(&written.expression, reading)?;
+        let has_values = |reading: &&Expression| reading.names().all(|name| self.names.has_value(name, context.region));
+        let expression = written.with_variables.as_deref().filter(has_values).unwrap_or(&written.expression);
+        let Quantity { mut value, mut measure } = self.expression(expression, reading)?;
+        if let Some((factor, in_tesla)) = unit.and_then(|unit| measure.in_tesla_for(unit)) {
+            let factor = self.program.constant(factor);
+            value = self.program.binary(Operator::Multiply, factor, value);
+            measure = in_tesla;
+        }
         // An angle may be a factor of anything in a case without units, but is not itself a force or a length.
-        let is_number_with_unit = matches!(written.expression.kind, Kind::Number(_, Some(_)));
+        let is_number_with_unit = matches!(expression.kind, Kind::Number(_, Some(_)));
         let checked = if is_number_with_unit { measure } else { measure.settled() };
-        self.check_unit(name, unit, checked, self.program.as_constant(value), &written.origin)?;
+        let is_doubted = |name: &str| self.doubted.contains(if ["L", "x"].contains(&name) { LENGTH } else { name });
+        let may_be_bare =
+            unit.is_some_and(|unit| if unit.angle { !measure.angle } else { self.has_units && !measure.physical });
+        let bare = (may_be_bare && !expression.names().any(is_doubted)).then(|| self.greatest_bare(value)).flatten();
+        self.check_unit(name, unit, checked, bare, &written.origin)?;
         Ok(Quantity { value, measure: measure.settled() })
+    }
+
+    /// About the greatest that a value gets from the bare numbers of the stages and of a study.
+    fn greatest_bare(&self, value: Value) -> Option<f64> {
+        let mut inputs = vec![1.0; self.first_swept()];
+        inputs.extend(self.names.swept.iter().map(|swept| swept.largest_bare));
+        inputs.resize(inputs.len() + MOST_INPUTS_OF_OFFSET * self.offsets.len(), 0.0);
+        let found = self.program.as_constant(value).unwrap_or_else(|| self.program.evaluate(&inputs, 0.0)(value));
+        (found.is_finite() && !self.program.varies(value)).then_some(found)
     }
 
     /// Refuses the wrong dimension, and warns of a bare number where a unit was probably meant.
@@ -303,17 +337,31 @@ impl<'a> Scope<'a> {
         value: Option<f64>,
         origin: &Origin,
     ) -> Result<(), Error> {
+        if let Some(slip @ Slip { written, .. }) = measure.slip
+            && self.doubted.insert(written.into())
+        {
+            self.warn(origin.says(slip_warning(slip)));
+        }
         let Some(unit) = unit else { return Ok(()) };
         if let Some(message) = mismatch(name, unit, measure) {
             return Err(origin.error(message));
         }
-        let doubt = value.and_then(|value| doubt(name, unit, measure, value, self.names.sections.has_units()));
-        if let Some(warning) = doubt.map(|doubt| origin.says(doubt))
-            && !self.warnings.contains(&warning)
-        {
-            self.warnings.push(warning);
+        if let Some(doubt) = value.and_then(|value| doubt(name, unit, measure, value, self.has_units)) {
+            self.doubted.insert(name.into());
+            self.warn(origin.says(doubt));
         }
         Ok(())
+    }
+
+    fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn operand<'e>(&mut self, expression: &'e Expression, reading: Reading) -> Result<(Value, Operand<'e>), Error> {
+        let Quantity { value, measure } = self.expression(expression, reading)?;
+        Ok((value, Operand { expression, measure, constant: self.program.as_constant(value) }))
     }
 
     fn expression(&mut self, expression: &Expression, reading: Reading) -> Result<Quantity, Error> {
@@ -343,10 +391,17 @@ impl<'a> Scope<'a> {
                 (self.program.call(*function, a.value), a.measure.after_call(*function))
             }
             Kind::Binary(operator, a, b) => {
-                let a = self.expression(a, reading)?;
-                let b = self.expression(b, reading)?;
-                let measure = a.measure.after_binary(*operator, b.measure, self.program.as_constant(b.value));
-                (self.program.binary(*operator, a.value, b.value), measure)
+                let (left, a) = self.operand(a, reading)?;
+                let (right, b) = self.operand(b, reading)?;
+                match doubt_of_angle(expression, *operator, &a, &b).filter(|_| reading.is_own) {
+                    Some(Doubt::Refusal(cause)) => return Err(here().error(cause)),
+                    Some(Doubt::Warning(cause)) => self.warn(here().says(cause)),
+                    None => {}
+                }
+                let is_ratio = *operator == Operator::Divide && b.is_in_degrees();
+                let measure = a.measure.after_binary(*operator, b.measure, b.constant);
+                let measure = measure.map(|measure| Measure { angle: measure.angle && !is_ratio, ..measure });
+                (self.program.binary(*operator, left, right), measure)
             }
             Kind::Prime(_) | Kind::Delta(_) => {
                 return Err(here().error("derivatives and variations belong in a model source, not in a case"));

@@ -1,37 +1,11 @@
-//! The cells of a table, and the numbers in them.
+//! The numbers in a table's cells.
 
 use super::measure::Measure;
 use super::swept::Constant;
 use crate::error::Error;
 use gradbeam_language::{Kind, Unit, parse_expression};
 
-/// A line of a table, without the empty cells at its end.
-#[derive(Clone)]
-pub struct Record {
-    pub line: u64,
-    pub cells: Vec<String>,
-}
-
-impl Record {
-    pub fn cell(&self, place: usize) -> &str {
-        self.cells.get(place).map_or("", String::as_str)
-    }
-}
-
-/// The records that are not empty or comments, split at `delimiter`.
-pub fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
-    let reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
-    reader.into_records().map_while(Result::ok).filter_map(move |record| {
-        let mut cells: Vec<String> = record.iter().map(|cell| cell.trim().trim_matches('"').trim().into()).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        // The reader's place is before any blank lines that it passed over.
-        let place = record.position()?;
-        let blank_lines = text[place.byte() as usize..].bytes().take_while(|byte| *byte == b'\n').count();
-        let is_comment = cells[0].starts_with("# ") || cells[0] == "#";
-        (!is_comment).then_some(Record { line: place.line() + blank_lines as u64, cells })
-    })
-}
+const INCH_MARKS: [&str; 3] = ["\"", "″", "''"];
 
 /// The number that starts a cell, and the rest.
 fn split_number(cell: &str) -> (&str, &str) {
@@ -40,12 +14,13 @@ fn split_number(cell: &str) -> (&str, &str) {
 
 pub fn looks_numeric(cell: &str) -> bool {
     let (number, _) = split_number(cell);
-    number.contains(|c: char| c.is_ascii_digit())
+    number.contains(|c: char| c.is_ascii_digit()) || cell.eq_ignore_ascii_case("nan")
 }
 
 /// The value of a cell in SI. `unit` is its column's, and the cell may have its own.
 pub fn number(cell: &str, unit: Option<Unit>) -> Result<Constant, String> {
-    let plain = cell.replacen(',', ".", 1);
+    let in_inches = INCH_MARKS.iter().find_map(|mark| cell.strip_suffix(mark)).map(|number| format!("{number} in"));
+    let plain = in_inches.as_deref().unwrap_or(cell).replacen(',', ".", 1);
     let (value, unit) = match plain.parse::<f64>() {
         Ok(value) => (unit.map_or(value, |unit| unit.to_si(value)), unit),
         Err(_) if cell.is_empty() => return Err("this cell is empty; give it a number".into()),

@@ -1,6 +1,7 @@
 //! Finds a table's heading and its delimiter.
 
-use super::cells::{Record, looks_numeric, records};
+use super::cells::looks_numeric;
+use super::records::{Record, Records};
 use gradbeam_language::{Kind, Unit, parse_expression};
 
 /// The heading is looked for in this many records from the top.
@@ -8,23 +9,33 @@ const TITLE_LIMIT: usize = 200;
 /// Of those that do equally well, the last is taken.
 const DELIMITERS: [u8; 4] = [b'|', b'\t', b',', b';'];
 
-/// A cell such as `EI`, `EI [N*m^2]` or `phi (deg)`.
+/// A cell such as `EI`, `EI [N*m^2]`, `phi (deg)`, `field / mT` or `field in mT`.
 pub struct Title<'a> {
     pub name: &'a str,
     pub unit: Option<&'a str>,
 }
 
 impl<'a> Title<'a> {
-    pub fn read(cell: &'a str) -> Option<Self> {
-        let (name, unit) = match cell.split_once(['[', '(']) {
-            Some((name, unit)) => (name.trim(), unit.trim_end_matches([']', ')']).trim()),
-            None => (cell, ""),
-        };
-        let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-        let has_unit = !["", "-", "1"].contains(&unit);
-        is_name.then_some(Self { name, unit: has_unit.then_some(unit) })
+    pub fn read(cell: &'a str) -> Self {
+        let in_brackets = cell.split_once(['[', '(']).map(|(name, unit)| (name, unit.trim_end_matches([']', ')'])));
+        let after = |separator: &str| cell.split_once(separator).filter(|(_, unit)| parse_unit(unit).is_some());
+        let (name, unit) = in_brackets.or_else(|| after(" in ")).or_else(|| after("/")).unwrap_or((cell, ""));
+        let has_unit = !["", "-", "1"].contains(&unit.trim());
+        Self { name: name.trim().trim_end_matches([' ', '/']), unit: has_unit.then_some(unit.trim()) }
     }
+
+    fn is_name(&self) -> bool {
+        self.name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && self.name.chars().all(|c| c.is_alphanumeric() || c == '_')
+    }
+}
+
+/// What is taken for a table. Each way is tried only if those before it find none.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Names,
+    /// Any words may head a column, and rows may start with `#`.
+    Loose,
 }
 
 pub fn parse_unit(text: &str) -> Option<Unit> {
@@ -34,8 +45,9 @@ pub fn parse_unit(text: &str) -> Option<Unit> {
     }
 }
 
-fn is_heading(record: &Record) -> bool {
-    record.cells.iter().all(|cell| cell.is_empty() || Title::read(cell).is_some())
+fn is_heading(record: &Record, reading: Reading) -> bool {
+    let may_head = |cell: &String| !looks_numeric(cell) && (reading == Reading::Loose || Title::read(cell).is_name());
+    record.cells.iter().all(|cell| cell.is_empty() || may_head(cell)) && !record.looks_like_comment()
 }
 
 /// Joins a line of units to the line of names above it, if that is what it is.
@@ -60,17 +72,23 @@ fn take_units(names: &mut Record, units: &Record) -> bool {
 }
 
 /// The first of the widest headings that have numbers right below them.
-fn heading_with(text: &str, delimiter: u8) -> Option<Record> {
-    let mut top: Vec<Record> = records(text, delimiter).take(TITLE_LIMIT).collect();
-    top.dedup_by(|units, names| is_heading(names) && take_units(names, units));
-    let leads_numbers = |pair: &&[Record]| is_heading(&pair[0]) && pair[1].cells.iter().any(|cell| looks_numeric(cell));
-    let headings = top.windows(2).filter(leads_numbers).map(|pair| &pair[0]);
-    headings.min_by_key(|heading| std::cmp::Reverse(heading.cells.len())).cloned()
+fn heading_with(text: &str, delimiter: u8, reading: Reading) -> Option<Record> {
+    let may_count =
+        |record: &Record| !record.looks_like_comment() || reading == Reading::Loose && record.cells.len() > 1;
+    let mut top: Vec<Record> = Records::new(text, delimiter).filter(may_count).take(TITLE_LIMIT).collect();
+    top.dedup_by(|units, names| is_heading(names, reading) && take_units(names, units));
+    let has_number = |row: &Record| row.cells.iter().any(|cell| looks_numeric(cell));
+    let headings = top.windows(2).filter(|pair| is_heading(&pair[0], reading) && has_number(&pair[1]));
+    headings.map(|pair| &pair[0]).min_by_key(|heading| std::cmp::Reverse(heading.cells.len())).cloned()
 }
 
 /// The delimiter and the heading. What stands above that is a title. The delimiter is the one that splits it into the
 /// most names.
 pub fn find_heading(text: &str) -> Option<(u8, Record)> {
-    let candidates = DELIMITERS.into_iter().filter_map(|delimiter| Some((delimiter, heading_with(text, delimiter)?)));
-    candidates.max_by_key(|(_, heading)| heading.cells.len())
+    let best = |reading: Reading| {
+        let with = |delimiter: u8| Some((delimiter, heading_with(text, delimiter, reading)?));
+        DELIMITERS.into_iter().filter_map(with).max_by_key(|(_, heading)| heading.cells.len())
+    };
+    let is_split = |heading: &Record| heading.cells.len() > 1 || !heading.cells[0].contains(DELIMITERS.map(char::from));
+    best(Reading::Names).filter(|(_, heading)| is_split(heading)).or_else(|| best(Reading::Loose))
 }

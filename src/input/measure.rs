@@ -1,6 +1,10 @@
 //! The dimensions of values, and how operations combine them.
 
-use gradbeam_language::{Dimension, Function, Operator, Unit};
+use gradbeam_language::{Dimension, Function, Operator, Slip, Unit};
+use std::f64::consts::PI;
+
+/// The T of a field of 1 A/m in air, as the oersted and the gauss define it.
+const MU_0: f64 = 4e-7 * PI;
 
 /// What is known about a value's unit.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -11,6 +15,8 @@ pub struct Measure {
     pub physical: bool,
     /// `deg`, `rad` or `pi` went into it.
     pub angle: bool,
+    pub has_oersted: bool,
+    pub slip: Option<Slip>,
 }
 
 fn has_unit(dimension: &Dimension) -> bool {
@@ -18,7 +24,8 @@ fn has_unit(dimension: &Dimension) -> bool {
 }
 
 impl Measure {
-    pub const PURE: Self = Self { dimension: Some(Dimension::NONE), physical: false, angle: false };
+    pub const PURE: Self =
+        Self { dimension: Some(Dimension::NONE), physical: false, angle: false, has_oersted: false, slip: None };
     pub const ANGLE: Self = Self { angle: true, ..Self::PURE };
 
     pub fn of(unit: Option<Unit>) -> Self {
@@ -26,12 +33,27 @@ impl Measure {
             dimension: Some(unit.dimension),
             physical: has_unit(&unit.dimension),
             angle: unit.angle,
+            has_oersted: unit.has_oersted,
+            slip: unit.slip,
         })
     }
 
     /// With what went into both.
     fn joined(self, other: Self, dimension: Option<Dimension>) -> Self {
-        Self { dimension, physical: self.physical || other.physical, angle: self.angle || other.angle }
+        Self {
+            dimension,
+            physical: self.physical || other.physical,
+            angle: self.angle || other.angle,
+            has_oersted: self.has_oersted || other.has_oersted,
+            slip: self.slip.or(other.slip),
+        }
+    }
+
+    /// The factor to tesla and the measure then, if this is in oersted and the unit calls for tesla.
+    pub fn in_tesla_for(self, unit: Unit) -> Option<(f64, Self)> {
+        let dimension = self.dimension?.times(Dimension::PERMEABILITY, 1.0);
+        let converted = Self { dimension: Some(dimension), has_oersted: false, ..self };
+        (self.has_oersted && dimension == unit.dimension).then_some((MU_0, converted))
     }
 
     /// The measure of a sum, or what keeps the two from being added. A bare number goes with anything.

@@ -1,16 +1,22 @@
 //! Reads what users write: case files, tables of cases, and matrices. Values stay as written, each with its place.
 
 mod cells;
+mod copied;
 mod definition;
 mod document;
 mod heading;
 mod matrix;
 mod measure;
+mod naming;
 mod origin;
 mod read;
+mod records;
 mod sections;
+mod sheet;
 mod swept;
 mod table;
+#[cfg(feature = "xlsx")]
+mod workbook;
 
 pub use definition::Definition;
 pub use matrix::read_matrix;

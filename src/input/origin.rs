@@ -1,7 +1,7 @@
 //! Where the user wrote something, so that each message can point at it.
 
 use crate::error::Error;
-use gradbeam_language::{self as language, Expression, Fault, Span, parse_expression};
+use gradbeam_language::{self as language, Expression, Fault, Span, parse_expression, parse_with_variables_first};
 use std::sync::Arc;
 
 #[derive(Debug)]
@@ -47,16 +47,19 @@ impl Origin {
 #[derive(Debug, Clone)]
 pub struct Written {
     pub expression: Expression,
+    /// How `2 N/G` reads if the case has a `G`.
+    pub with_variables: Option<Box<Expression>>,
     pub origin: Origin,
 }
 
 impl Written {
     pub fn parse(text: &str, origin: Origin) -> Result<Self, Error> {
         let expression = parse_expression(text).map_err(|fault| origin.within(&fault.span).error(fault.message))?;
-        Ok(Self { expression, origin })
+        let with_variables = parse_with_variables_first(text).ok().filter(|other| *other != expression).map(Box::new);
+        Ok(Self { expression, with_variables, origin })
     }
 
     pub fn number(value: f64, origin: Origin) -> Self {
-        Self { expression: Expression::number(value, None), origin }
+        Self { expression: Expression::number(value, None), with_variables: None, origin }
     }
 }

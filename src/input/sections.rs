@@ -2,8 +2,9 @@
 
 use super::origin::{Origin, Written};
 use gradbeam_kernel::Model;
-use gradbeam_language::{Dimension, Expression, Kind};
+use gradbeam_language::{Dimension, Expression, Kind, Unit};
 use gradbeam_solver::{Branching, OnInstability};
+use std::collections::BTreeSet;
 
 /// The name under which the beam's length is set and swept.
 pub const LENGTH: &str = "length";
@@ -113,11 +114,41 @@ pub struct Sections {
 }
 
 impl Sections {
-    /// Whether the length is written with a unit. If it is not, the case may be in any consistent units.
+    /// All that the case gives a value by.
+    fn values(&self) -> Vec<&Written> {
+        let in_segments = self.segments.iter().flat_map(|segment| &segment.entries);
+        let entries = self.parameters.iter().chain(self.stages.iter().flatten()).chain(in_segments);
+        let mut values: Vec<&Written> = entries.map(|entry| &entry.value).collect();
+        values.extend(self.segments.iter().flat_map(|segment| [&segment.from, &segment.to]));
+        values.extend(self.supports.iter().flat_map(|support| support.held.iter().flatten().chain([&support.x])));
+        values.extend(self.loads.iter().flat_map(|load| load.parts.iter().flatten().chain([&load.x])));
+        values.extend(self.axes.iter().flat_map(|axis| axis.spread.values()));
+        values.extend(self.trace.iter().map(|trace| &trace.to));
+        if let MeshEntry::Nodes(nodes, _) = &self.mesh {
+            values.extend(nodes);
+        }
+        values
+    }
+
+    /// Those of the model, and those that the case gives or mentions.
+    pub fn names(&self) -> BTreeSet<&str> {
+        let of_model = self.model.source().parameters.iter().map(|parameter| parameter.name.as_str());
+        let given = self.parameters.iter().chain(self.stages.iter().flatten()).map(|entry| entry.name.as_str());
+        let swept = self.axes.iter().map(|axis| axis.name.as_str());
+        let readings =
+            self.values().into_iter().map(|value| value.with_variables.as_deref().unwrap_or(&value.expression));
+        of_model.chain(given).chain(swept).chain(readings.flat_map(Expression::names)).chain([LENGTH, "L"]).collect()
+    }
+
+    /// That which a name's value must be in, if the model says.
+    pub fn unit_of(&self, name: &str) -> Option<Unit> {
+        if name == LENGTH { Unit::named("m") } else { self.model.source().parameter(name)?.unit }
+    }
+
+    /// Whether any value has a unit other than an angle's. If none has, the case may be in any consistent units.
     pub fn has_units(&self) -> bool {
-        let lengths = self.parameters.iter().filter(|entry| entry.name == LENGTH);
-        let mut parts = lengths.flat_map(|length| length.value.expression.parts());
-        parts.any(|part| matches!(part.kind, Kind::Number(_, Some(_))))
+        let mut parts = self.values().into_iter().flat_map(|value| value.expression.parts());
+        parts.any(|part| matches!(part.kind, Kind::Number(_, Some(unit)) if unit.dimension != Dimension::NONE))
     }
 
     /// The unit of a parameter's results: `rad` for an angle, or else its SI unit if the case has units.
@@ -130,9 +161,11 @@ impl Sections {
     }
 
     /// The expressions that are read apart from the problem: those of the sweep and of the trace.
-    pub fn side_expressions(&self) -> Vec<&Expression> {
+    pub fn side_expressions<'s>(&'s self) -> Vec<&'s Expression> {
         let swept = self.axes.iter().flat_map(|axis| axis.spread.values());
         let traced = self.trace.iter().map(|trace| &trace.to);
-        swept.chain(traced).map(|written| &written.expression).collect()
+        let readings =
+            |written: &'s Written| written.with_variables.as_deref().into_iter().chain([&written.expression]);
+        swept.chain(traced).flat_map(readings).collect()
     }
 }

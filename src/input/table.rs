@@ -1,19 +1,20 @@
 //! Tables of cases, as people and spreadsheets save them.
 
-use super::cells::{DecimalMarks, Record, number, records};
-use super::heading::{Title, find_heading, parse_unit};
+use super::cells::{DecimalMarks, number};
+use super::copied::{CopiedColumn, is_label};
+use super::heading::{Title, parse_unit};
 use super::origin::Origin;
 use super::read::canonical;
+use super::records::{Record, Records};
+use super::sheet::Sheet;
 use super::swept::{Constant, Swept};
 use crate::error::Error;
-use crate::files::read_text;
-use gradbeam_language::{Unit, digest};
-use std::path::Path;
+use gradbeam_language::{Unit, digest, nearest};
+use std::path::{Path, PathBuf};
 
-/// The largest table, in MiB.
-const SIZE_LIMIT: u64 = 256;
-/// Columns with these names hold text, which is copied to the results.
-const TEXT_COLUMNS: [&str; 6] = ["label", "name", "id", "note", "comment", "remark"];
+pub const CARRY_ADVICE: &str = "to copy a column to the results as it is, name it in `--carry` (in Python, `carry`)";
+/// A warning lists this many of the lines that are passed over.
+const LISTED_LINES: usize = 10;
 /// The digest takes this many values at a time. Stored studies hold that digest, so this cannot change.
 const DIGEST_CHUNK: usize = 4096;
 
@@ -26,29 +27,26 @@ pub struct Table {
     pub(crate) values: Vec<f64>,
     /// Where each row was written.
     pub(crate) lines: Vec<u64>,
-    pub(crate) texts: Vec<TextColumn>,
-}
-
-#[derive(Debug, Clone)]
-pub struct TextColumn {
-    pub name: String,
-    pub cells: Vec<String>,
-    place: usize,
+    pub(crate) copied: Vec<CopiedColumn>,
+    /// `None` for arrays.
+    pub(crate) path: Option<PathBuf>,
+    warnings: Vec<String>,
 }
 
 /// A column of numbers while it is read.
-struct NumberColumn<'h> {
-    name: &'h str,
+struct NumberColumn {
+    name: String,
     place: usize,
     unit: Option<Unit>,
     /// The value of greatest size for each kind of unit.
     largest: Vec<Constant>,
 }
 
-impl NumberColumn<'_> {
+impl NumberColumn {
     fn read(&mut self, file: &str, row: &Record) -> Result<f64, Error> {
-        let constant = number(row.cell(self.place), self.unit)
-            .map_err(|cause| Error::on_line(file, row.line, format!("column `{}`: {cause}", self.name)))?;
+        let refuse =
+            |cause| Error::on_line(file, row.line, format!("column `{}`: {cause}\n  {CARRY_ADVICE}", self.name));
+        let constant = number(row.cell(self.place), self.unit).map_err(refuse)?;
         match self.largest.iter_mut().find(|kind| kind.measure == constant.measure) {
             Some(kind) if kind.value.abs() < constant.value.abs() => *kind = constant,
             Some(_) => {}
@@ -58,21 +56,53 @@ impl NumberColumn<'_> {
     }
 }
 
-fn columns_of<'h>(heading: &'h Record, origin: &Origin) -> Result<(Vec<NumberColumn<'h>>, Vec<TextColumn>), Error> {
-    let mut numbers = Vec::new();
-    let mut texts = Vec::new();
-    for (place, cell) in heading.cells.iter().enumerate() {
-        let Some(Title { name, unit }) = Title::read(cell) else { continue };
-        if TEXT_COLUMNS.contains(&name.to_lowercase().trim_end_matches('s')) {
-            texts.push(TextColumn { name: name.into(), cells: Vec::new(), place });
-            continue;
-        }
-        let refuse =
-            |unit: &str| origin.error(format!("`{unit}` is not a unit; write it as in [mm], [kN*m^2] or [deg]"));
-        let unit = unit.map(|unit| parse_unit(unit).ok_or_else(|| refuse(unit))).transpose()?;
-        numbers.push(NumberColumn { name, place, unit, largest: Vec::new() });
+fn read_unit(text: &str, origin: &Origin) -> Result<Unit, Error> {
+    parse_unit(text).ok_or_else(|| {
+        let advice = match Unit::spelt_like(text) {
+            Some(symbol) => format!("did you mean `{symbol}`?"),
+            None => format!("write it as in [mm], [kN*m^2] or [deg]\n  {CARRY_ADVICE}"),
+        };
+        origin.error(format!("`{text}` is not a unit; {advice}"))
+    })
+}
+
+fn columns_of(
+    heading: &Record,
+    carried: &[&str],
+    origin: &Origin,
+) -> Result<(Vec<NumberColumn>, Vec<CopiedColumn>), Error> {
+    let heads = |cell: &str, asked: &str| {
+        let name = Title::read(cell).name;
+        [cell, name, &name.replace(' ', "_")].contains(&asked.trim())
+    };
+    if let Some(asked) = carried.iter().find(|asked| !heading.cells.iter().any(|cell| heads(cell, asked))) {
+        let hint = nearest(asked, heading.cells.iter().map(|cell| Title::read(cell).name));
+        return Err(origin.error(format!("there is no column `{asked}` to carry{hint}")));
     }
-    Ok((numbers, texts))
+    let mut numbers = Vec::new();
+    let mut copied = Vec::new();
+    for (place, cell) in heading.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+        let Title { name, unit } = Title::read(cell);
+        if is_label(name) {
+            copied.push(CopiedColumn::new(name, place));
+        } else if carried.iter().any(|asked| heads(cell, asked)) {
+            copied.push(CopiedColumn::new(cell, place));
+        } else {
+            let unit = unit.map(|unit| read_unit(unit, origin)).transpose()?;
+            numbers.push(NumberColumn { name: name.replace(' ', "_"), place, unit, largest: Vec::new() });
+        }
+    }
+    Ok((numbers, copied))
+}
+
+/// The warning for some lines, if there are any.
+fn passed_over(file: &str, lines: &[u64], cause: &str) -> Option<String> {
+    let listed: Vec<String> = lines.iter().take(LISTED_LINES).map(u64::to_string).collect();
+    let more =
+        if lines.len() > LISTED_LINES { format!(" and {} more", lines.len() - LISTED_LINES) } else { String::new() };
+    let which = if lines.len() > 1 { "lines" } else { "line" };
+    let first = lines.first()?;
+    Some(format!("{file}:{first}: numbers are passed over on {which} {}{more}, {cause}", listed.join(", ")))
 }
 
 fn refuse_stray_cells(file: &str, heading: &Record, row: &Record) -> Result<(), Error> {
@@ -83,34 +113,83 @@ fn refuse_stray_cells(file: &str, heading: &Record, row: &Record) -> Result<(), 
 }
 
 impl Table {
-    /// Reads a CSV file. Its heading names parameters or variables, each perhaps with a unit in brackets.
+    /// Reads a CSV file or an .xlsx workbook. Its heading names parameters or variables, each perhaps with a unit.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let text = read_text(path, SIZE_LIMIT)?;
+        Self::open_carrying(path, &[])
+    }
+
+    /// The same, but the `carried` columns set nothing, and are copied to the results.
+    pub fn open_carrying(path: &Path, carried: &[&str]) -> Result<Self, Error> {
+        let Sheet { text, delimiter, heading, warnings } = Sheet::open(path)?;
         let name = path.display().to_string();
-        let Some((delimiter, heading)) = find_heading(&text) else {
-            let advice = "the table needs a line of names such as `EI [N*m^2],phi [deg]`, then a case a line";
-            return Err(Error::input(format!("{name}: found no heading with numbers below it; {advice}")));
-        };
         let origin = Origin::Elsewhere(format!("{name}:{}", heading.line));
-        let (mut numbers, texts) = columns_of(&heading, &origin)?;
-        let mut table = Self { name, texts, ..Self::default() };
+        let (mut numbers, copied) = columns_of(&heading, carried, &origin)?;
+        let mut table = Self { name, copied, path: Some(path.into()), warnings, ..Self::default() };
         let mut marks = DecimalMarks::default();
-        for row in records(&text, delimiter).filter(|row| row.line > heading.line) {
-            refuse_stray_cells(&table.name, &heading, &row)?;
-            for column in &mut numbers {
-                marks.see(row.line, row.cell(column.place));
-                table.values.push(column.read(&table.name, &row)?);
-            }
-            for column in &mut table.texts {
-                column.cells.push(row.cell(column.place).replace(char::is_control, " "));
-            }
-            table.lines.push(row.line);
+        table.read_rows(|| Records::new(&text, delimiter), &heading, &mut numbers, &mut marks)?;
+        let has_semicolons = delimiter == b';' && heading.cells.len() > 1;
+        marks.check(&table.name, has_semicolons)?;
+        for column in table.copied.iter_mut().filter(|column| !is_label(&column.name)) {
+            column.read_numbers(has_semicolons);
         }
-        marks.check(&table.name, delimiter == b';' && heading.cells.len() > 1)?;
         for column in numbers {
-            table.columns.push(Swept::of(column.name, &origin, &column.largest)?);
+            table.columns.push(Swept::of(&column.name, &origin, &column.largest)?);
         }
         Ok(table)
+    }
+
+    fn read_rows<'t>(
+        &mut self,
+        records: impl Fn() -> Records<'t>,
+        heading: &Record,
+        numbers: &mut [NumberColumn],
+        marks: &mut DecimalMarks,
+    ) -> Result<(), Error> {
+        let starts_with_text = self.copied.first().is_some_and(|column| column.place == 0);
+        let all_have_hash = records().filter(|row| row.line > heading.line).all(|row| row.looks_like_comment());
+        let is_label = |row: &Record| starts_with_text && row.cells.len() > 1 && (row.is_quoted || all_have_hash);
+        let (mut above, mut comments) = (Vec::new(), Vec::new());
+        for row in records() {
+            if row.line <= heading.line {
+                above.extend((row.line < heading.first_line && row.holds_number()).then_some(row.line));
+            } else if row.looks_like_comment() && !is_label(&row) {
+                comments.extend(row.holds_number().then_some(row.line));
+            } else {
+                self.read_row(&row, heading, numbers, marks)?;
+            }
+        }
+        let cause = format!("above the heading on line {}; a file holds one table", heading.first_line);
+        self.warnings.extend(passed_over(&self.name, &above, &cause));
+        let cause = "taken as a comment; a label that starts with `# ` needs quotes, or no space";
+        self.warnings.extend(passed_over(&self.name, &comments, cause));
+        if self.lines.is_empty() {
+            return Err(Error::on_line(&self.name, heading.line, format!("every line below the heading is {cause}")));
+        }
+        Ok(())
+    }
+
+    fn read_row(
+        &mut self,
+        row: &Record,
+        heading: &Record,
+        numbers: &mut [NumberColumn],
+        marks: &mut DecimalMarks,
+    ) -> Result<(), Error> {
+        refuse_stray_cells(&self.name, heading, row)?;
+        for column in numbers {
+            marks.see(row.line, row.cell(column.place));
+            self.values.push(column.read(&self.name, row)?);
+        }
+        for column in &mut self.copied {
+            column.cells.push(row.cell(column.place).replace(char::is_control, " "));
+        }
+        self.lines.push(row.line);
+        Ok(())
+    }
+
+    /// What was passed over in the file, or is doubtful there. A study repeats these.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// From named columns of equal length, in SI.
@@ -151,7 +230,7 @@ impl Table {
     pub(crate) fn digest(&self) -> String {
         let names = self.columns.iter().map(|column| &column.name);
         let texts =
-            names.chain(self.texts.iter().flat_map(|column| &column.cells)).map(|text| text.clone().into_bytes());
+            names.chain(self.copied.iter().flat_map(|column| &column.cells)).map(|text| text.clone().into_bytes());
         let bytes_of = |values: &[f64]| values.iter().flat_map(|value| value.to_le_bytes()).collect();
         digest(texts.chain(self.values.chunks(DIGEST_CHUNK).map(bytes_of)))
     }

@@ -32,6 +32,8 @@ pub enum ColumnKind {
 pub enum Content {
     Case,
     TableRow,
+    /// The numbers of this among the table's copied columns.
+    Copied(usize),
     Swept(usize),
     Status,
     Summary(fn(&Summary) -> f64),
@@ -73,9 +75,12 @@ pub struct Columns {
 impl Columns {
     pub fn new(sections: &Sections, plan: &Plan, compiled: &Compiled, options: &StudyOptions) -> Result<Self, Error> {
         let mut list = vec![Column { name: "case".into(), kind: ColumnKind::Integer, content: Content::Case }];
-        for text in options.table.iter().flat_map(|table| &table.texts) {
-            let kind = ColumnKind::Text(text.cells.clone());
-            list.push(Column { name: text.name.clone(), kind, content: Content::TableRow });
+        for (index, copied) in options.table.iter().flat_map(|table| &table.copied).enumerate() {
+            let name = copied.name.clone();
+            list.push(match copied.numbers {
+                Some(_) => Column::number(name, Content::Copied(index)),
+                None => Column { name, kind: ColumnKind::Text(copied.cells.clone()), content: Content::TableRow },
+            });
         }
         list.extend(
             plan.swept.iter().enumerate().map(|(index, swept)| Column::number(&swept.name, Content::Swept(index))),
@@ -98,7 +103,7 @@ impl Columns {
 
         let mut seen = HashSet::new();
         if let Some(Column { name, .. }) = list.iter().find(|column| !seen.insert(&column.name)) {
-            let advice = "rename the variable, or ask for the result once";
+            let advice = "rename the variable or the table's column, or ask for the result once";
             return Err(Error::input(format!("two columns would be called `{name}`; {advice}")));
         }
         Ok(Self { list, status, statuses })

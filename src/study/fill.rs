@@ -8,14 +8,20 @@ use crate::results::Summary;
 use gradbeam_solver::{Detail, Equilibrium, Event, Sensitive};
 
 /// Writes the columns before `status`.
-pub fn fill_inputs(setup: &Setup, case: u64, swept: &[f64], row: &mut [f64]) {
+pub fn fill_inputs(setup: &Setup, case: u64, swept: impl Fn(usize) -> f64, row: &mut [f64]) {
     for (value, column) in row.iter_mut().zip(&setup.columns.list[..setup.columns.status]) {
         *value = match column.content {
-            Content::Swept(index) => swept[index],
+            Content::Swept(index) => swept(index),
             Content::TableRow => setup.plan.table_row(case) as f64,
+            Content::Copied(index) => copied_number(setup, index, case).unwrap_or(f64::NAN),
             _ => case as f64,
         };
     }
+}
+
+fn copied_number(setup: &Setup, index: usize, case: u64) -> Option<f64> {
+    let numbers = setup.options.table.as_ref()?.copied[index].numbers.as_ref()?;
+    Some(numbers[setup.plan.table_row(case) as usize])
 }
 
 pub fn fill_failure(setup: &Setup, failure: &Failure, row: &mut [f64]) {
@@ -36,7 +42,7 @@ pub fn fill_results(setup: &Setup, found: &Equilibrium, events: &[Event], row: &
             Content::Shape { field, share } => Some(found.shape.at(share * found.shape.length())[field]),
             Content::Critical(kind) => events.iter().find(|event| event.kind == kind).map(|event| event.value),
             Content::Detail(_) => details.next(),
-            Content::Case | Content::TableRow | Content::Swept(_) | Content::Status => None,
+            Content::Case | Content::TableRow | Content::Copied(_) | Content::Swept(_) | Content::Status => None,
         };
         *value = result.map_or(f64::NAN, unsigned_zero);
     }

@@ -39,6 +39,7 @@ impl Counts {
     }
 }
 
+#[derive(Default)]
 pub struct Group {
     pub series: Range<u64>,
     /// Row after row, series after series.
@@ -48,66 +49,69 @@ pub struct Group {
 
 impl Group {
     pub fn solve(setup: &Setup, series: Range<u64>, control: &Control) -> Self {
-        let Setup { plan, compiled, columns, .. } = setup;
-        let rows = (series.end - series.start) * plan.series_length();
-        let mut group = Self { series, values: vec![0.0; rows as usize * columns.width()], counts: Counts::default() };
-        let first_rows = group.lay_out_cases(setup);
-        let followed = plan
-            .followed
-            .as_ref()
-            .map(|axis| Followed { input: compiled.first_swept + axis.name, values: &axis.values });
-        let batch = Batch {
-            problem: &compiled.problem,
-            series: Series { first_rows: &first_rows, width: compiled.inputs.len(), followed },
-            wanted: columns.wanted(),
-            details: &columns.details(),
-            engine: setup.engine(),
-            cancel: &control.cancel,
-        };
-        let criticals = critical_values(setup, batch.series, &control.cancel);
-        let untraced = Ok(Critical::default());
-        let mut unpublished = 0;
-        batch.run(&mut |index, outcome| {
-            let row = &mut group.values[index * columns.width()..][..columns.width()];
-            let outcome = outcome.map_err(|failure| compiled.failure(failure));
-            let critical = criticals.get(index).unwrap_or(&untraced).as_ref().map_err(Failure::clone);
-            match outcome.and_then(|found| Ok(fill_row(setup, found, critical?, row))) {
-                Ok(counts) => group.counts.add(counts),
-                Err(failure) => {
-                    fill_failure(setup, &failure, row);
-                    group.counts.failed += 1;
-                }
-            }
-            unpublished += 1;
-            if unpublished == PROGRESS_ROWS {
-                control.done.fetch_add(std::mem::take(&mut unpublished), Relaxed);
-            }
+        let width = setup.columns.width();
+        let rows = (series.end - series.start) * setup.plan.series_length();
+        let mut values = vec![0.0; rows as usize * width];
+        let counts = each_row(setup, &series, control, |index, row| {
+            values[index as usize * width..][..width].copy_from_slice(row);
         });
-        control.done.fetch_add(unpublished, Relaxed);
-        group
+        Self { series, values, counts }
     }
+}
 
-    /// Writes the columns before `status`, and gives the solver's inputs for the first row of each series.
-    fn lay_out_cases(&mut self, setup: &Setup) -> Vec<f64> {
-        let Setup { plan, compiled, columns, .. } = setup;
-        let mut first_rows = Vec::new();
-        let mut swept = vec![0.0; plan.swept.len()];
-        let mut rows = self.values.chunks_mut(columns.width());
-        for series in self.series.clone() {
-            let first_case = plan.case(series, 0);
-            plan.fill(first_case, &mut swept);
-            let first_swept = first_rows.len() + compiled.first_swept;
-            first_rows.extend_from_slice(&compiled.inputs);
-            first_rows[first_swept..][..swept.len()].copy_from_slice(&swept);
-            for (index, row) in (0..plan.series_length()).zip(&mut rows) {
-                if let Some(axis) = &plan.followed {
-                    swept[axis.name] = axis.values[index as usize];
-                }
-                fill_inputs(setup, first_case + index * plan.block, &swept, row);
+/// The solver's inputs for the first row of each series.
+fn first_rows(setup: &Setup, series: &Range<u64>) -> Vec<f64> {
+    let Setup { plan, compiled, .. } = setup;
+    let mut first_rows = compiled.inputs.repeat((series.end - series.start) as usize);
+    for (series, inputs) in series.clone().zip(first_rows.chunks_mut(compiled.inputs.len())) {
+        plan.fill(plan.case(series, 0), &mut inputs[compiled.first_swept..]);
+    }
+    first_rows
+}
+
+/// Gives each row to `take` as it is found, with its index among those of the series.
+pub fn each_row(setup: &Setup, series: &Range<u64>, control: &Control, mut take: impl FnMut(u64, &[f64])) -> Counts {
+    let Setup { plan, compiled, columns, .. } = setup;
+    let followed =
+        plan.followed.as_ref().map(|axis| Followed { input: compiled.first_swept + axis.name, values: &axis.values });
+    let batch = Batch {
+        problem: &compiled.problem,
+        series: Series { first_rows: &first_rows(setup, series), width: compiled.inputs.len(), followed },
+        wanted: columns.wanted(),
+        details: &columns.details(),
+        engine: setup.engine(),
+        cancel: &control.cancel,
+    };
+    let criticals = critical_values(setup, batch.series, &control.cancel);
+    let untraced = Ok(Critical::default());
+    let length = plan.series_length() as usize;
+    let mut row = vec![0.0; columns.width()];
+    let mut counts = Counts::default();
+    let mut unpublished = 0;
+    batch.run(&mut |index, outcome| {
+        let (own_series, step) = (index / length, index % length);
+        let swept = |name: usize| match &plan.followed {
+            Some(axis) if axis.name == name => axis.values[step],
+            _ => batch.series.first_row(own_series)[compiled.first_swept + name],
+        };
+        fill_inputs(setup, plan.case(series.start + own_series as u64, step as u64), swept, &mut row);
+        let outcome = outcome.map_err(|failure| compiled.failure(failure));
+        let critical = criticals.get(index).unwrap_or(&untraced).as_ref().map_err(Failure::clone);
+        match outcome.and_then(|found| Ok(fill_row(setup, found, critical?, &mut row))) {
+            Ok(of_row) => counts.add(of_row),
+            Err(failure) => {
+                fill_failure(setup, &failure, &mut row);
+                counts.failed += 1;
             }
         }
-        first_rows
-    }
+        take(index as u64, &row);
+        unpublished += 1;
+        if unpublished == PROGRESS_ROWS {
+            control.done.fetch_add(std::mem::take(&mut unpublished), Relaxed);
+        }
+    });
+    control.done.fetch_add(unpublished, Relaxed);
+    counts
 }
 
 /// Writes the results of a row that has an equilibrium.

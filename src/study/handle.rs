@@ -58,8 +58,7 @@ impl Study {
 
     /// Doubts about the input.
     pub fn warnings(&self) -> &[String] {
-        // A swept name may act on the traced path alone.
-        &self.0.traced.as_ref().unwrap_or(&self.0.compiled).warnings
+        &self.0.warnings
     }
 
     /// What the results come from. Outputs carry it, and `identity` tells whether one can be resumed.
@@ -91,6 +90,11 @@ impl Study {
     /// Plans a plot of `result`, or else of the first that was asked for. `measured` has points to draw with it.
     pub fn picture(&self, result: Option<&str>, measured: Option<&crate::input::Table>) -> Result<Picture, Error> {
         Picture::new(&self.0, result, measured)
+    }
+
+    /// Whether a run that was writing to `path` has left rows to resume from.
+    pub fn can_resume(path: &Path) -> bool {
+        super::output::has_unfinished_rows(path)
     }
 
     /// [`Study::write`], while `picture` gathers what it needs.
@@ -130,7 +134,7 @@ impl Study {
 fn observer(mut picture: Option<&mut Picture>) -> impl FnMut(&Wave) + Send {
     move |wave| {
         if let Some(picture) = &mut picture {
-            wave.rows().for_each(|row| picture.see(row));
+            wave.each_row(|row| picture.see(row));
         }
     }
 }

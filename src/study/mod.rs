@@ -23,6 +23,7 @@ mod sample;
 mod setup;
 #[cfg(feature = "plot")]
 mod shapes;
+mod spill;
 mod status;
 mod waves;
 

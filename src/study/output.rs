@@ -12,7 +12,8 @@ use super::record::Record;
 use super::setup::Setup;
 use super::waves::{Wave, stream};
 use crate::error::Error;
-use crate::files::{beside, is_stream, resolved, write_whole};
+use crate::files::{beside, ensure_distinct, inherit_mode, is_stream, open_stream, resolved, write_whole};
+use same_file::Handle;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -105,8 +106,9 @@ impl Run<'_> {
     /// Writes a `.csv` or a `.parquet` file. With `resume`, what an earlier run of the study left is kept.
     pub fn write(&mut self, path: &Path, resume: bool) -> Result<Tally, Error> {
         if is_stream(path) {
-            return self.write_csv(&mut File::create(path).map_err(Error::at(path))?, path);
+            return self.write_csv(&mut open_stream(path)?, path);
         }
+        ensure_distinct(path, &self.setup.inputs())?;
         let output = Output::new(path)?;
         let earlier_width = if resume { output.stored_record().and_then(|record| record.width()) } else { None };
         if earlier_width.is_some_and(|width| width < self.setup.columns.width()) {
@@ -122,6 +124,7 @@ impl Run<'_> {
         let clock = Instant::now();
         let encoding = output.format.encoding();
         let mut record = Record::new(setup);
+        output.ensure_not_finishing()?;
         let earlier = if resume { output.earlier_run(&record)? } else { Earlier::Nothing };
         if let Earlier::Finished(earlier) = earlier {
             self.control.done.fetch_add(setup.rows(), Relaxed);
@@ -149,6 +152,11 @@ impl Run<'_> {
     }
 }
 
+#[cfg(feature = "plot")]
+pub fn has_unfinished_rows(path: &Path) -> bool {
+    Output::new(path).is_ok_and(|output| output.claim.exists())
+}
+
 impl Output {
     fn new(path: &Path) -> Result<Self, Error> {
         let format = Format::of(path)?;
@@ -157,15 +165,34 @@ impl Output {
         Ok(Self { format, path, partial, claim, sidecar })
     }
 
+    /// Some network file systems have no locks; only a lock that is held stops the run.
+    fn refuse_if_held(&self, attempt: Result<(), TryLockError>) -> Result<(), Error> {
+        if matches!(attempt, Err(TryLockError::WouldBlock)) { Err(self.in_use()) } else { Ok(()) }
+    }
+
+    fn in_use(&self) -> Error {
+        Error::input(format!("another run is writing {}; wait for it, or choose another name", self.path.display()))
+    }
+
+    /// A run keeps its lock on a file that it has renamed, until the record beside it is in place.
+    fn ensure_not_finishing(&self) -> Result<(), Error> {
+        File::open(&self.path).map_or(Ok(()), |finished| self.refuse_if_held(finished.try_lock_shared()))
+    }
+
     fn lock_partial(&self) -> Result<File, Error> {
         let file = File::options().read(true).write(true).create(true).truncate(false).open(&self.partial);
         let file = file.map_err(Error::at(&self.partial))?;
-        // Some network file systems have no locks; only a lock that is held stops the run.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            let message =
-                format!("another run is writing {}; wait for it, or choose another name", self.path.display());
-            return Err(Error::Input(message));
+        self.refuse_if_held(file.try_lock())?;
+        // The run that held it may have made it its result in the meantime.
+        let locked = file.try_clone().and_then(Handle::from_file).map_err(Error::at(&self.partial))?;
+        if Handle::from_path(&self.partial).ok() != Some(locked) {
+            return Err(self.in_use());
         }
+        if let Err(error) = self.ensure_not_finishing() {
+            fs::remove_file(&self.partial).ok();
+            return Err(error);
+        }
+        inherit_mode(&file, &self.path);
         Ok(file)
     }
 
@@ -229,7 +256,8 @@ impl Output {
             let file = parquet::convert(&records, &setup.columns, setup.rows(), record, draft)?;
             if sync { file.sync_all() } else { Ok(()) }
         })?;
-        fs::remove_file(&self.partial)?;
-        fs::remove_file(&self.claim)
+        // Once the partial file is gone, the claim may be another run's.
+        fs::remove_file(&self.claim)?;
+        fs::remove_file(&self.partial)
     }
 }

@@ -17,6 +17,8 @@ use std::path::Path;
 const RECORD_KEY: &str = "gradbeam";
 /// The values in one row group, which bound the memory.
 const GROUP_VALUES: usize = 1 << 21;
+/// But it has this many rows, or the notes on each group's columns would outgrow the values.
+const FEWEST_GROUP_ROWS: usize = 4096;
 
 /// The record in a Parquet file's metadata.
 pub fn read_record(path: &Path) -> Option<Record> {
@@ -80,11 +82,10 @@ fn write_column(mut out: SerializedColumnWriter, kind: &ColumnKind, values: &[f6
     out.close()
 }
 
-/// Writes a new file at `path` from this many records, and gives it.
-pub fn convert(mut records: &File, columns: &Columns, rows: u64, record: &Record, path: &Path) -> io::Result<File> {
-    let mut writer =
-        SerializedFileWriter::new(File::create(path)?, schema(columns)?.into(), properties(columns, record).into())?;
-    let group_rows = GROUP_VALUES / columns.width();
+/// Fills an empty file from this many records, and gives it back.
+pub fn convert(mut records: &File, columns: &Columns, rows: u64, record: &Record, file: File) -> io::Result<File> {
+    let mut writer = SerializedFileWriter::new(file, schema(columns)?.into(), properties(columns, record).into())?;
+    let group_rows = (GROUP_VALUES / columns.width()).max(FEWEST_GROUP_ROWS);
     let mut bytes = Vec::new();
     records.rewind()?;
     for first in (0..rows).step_by(group_rows) {

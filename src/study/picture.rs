@@ -2,7 +2,7 @@
 
 use super::control::Control;
 use super::factor::{Factor, Values};
-use super::group::Group;
+use super::group::each_row;
 use super::plan::Plan;
 use super::setup::Setup;
 use crate::error::Error;
@@ -52,11 +52,7 @@ impl Picture {
         for case in self.lines.concat() {
             if self.seen[&case].is_none() {
                 let series = series_of(&setup.plan, case);
-                for row in
-                    Group::solve(setup, series..series + 1, &Control::default()).values.chunks(setup.columns.width())
-                {
-                    self.see(row);
-                }
+                each_row(setup, &(series..series + 1), &Control::default(), |_, row| self.see(row));
             }
         }
         let factor = &setup.plan.factors[self.factor];
@@ -141,6 +137,8 @@ fn choose_lines(setup: &Setup, factor: usize) -> Vec<Vec<u64>> {
 }
 
 fn measured_points(table: &Table, x: &str, y: &str) -> Result<Vec<(f64, f64)>, Error> {
+    let mut table = table.clone();
+    table.rename(&[x, y].into());
     let [Some(along), Some(up)] = [x, y].map(|name| table.columns.iter().position(|column| column.name == name)) else {
         return Err(Error::input(format!("{}: the plot needs the columns `{x}` and `{y}`", table.name)));
     };

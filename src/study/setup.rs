@@ -5,10 +5,11 @@ use super::options::StudyOptions;
 use super::plan::Plan;
 use crate::compile::{Compiled, Purpose, compile};
 use crate::error::Error;
-use crate::input::Definition;
+use crate::input::{Definition, Table};
 use gradbeam_kernel::InstructionSet;
 use gradbeam_solver::{Engine, Method, Tangent};
 use std::ops::Range;
+use std::path::Path;
 
 const THREAD_LIMIT: usize = 1024;
 
@@ -23,11 +24,15 @@ pub struct Setup {
     pub instructions: InstructionSet,
     /// The series of this shard.
     pub series: Range<u64>,
+    pub warnings: Vec<String>,
 }
 
 impl Setup {
-    pub fn new(case: &Definition, options: StudyOptions) -> Result<Self, Error> {
+    pub fn new(case: &Definition, mut options: StudyOptions) -> Result<Self, Error> {
         let sections = &case.sections;
+        if let Some(table) = &mut options.table {
+            table.fit(sections)?;
+        }
         let plan = Plan::new(case, options.table.as_ref())?;
         let compiled =
             compile(sections, Purpose { swept: &plan.swept, traced: false, probed: &options.sensitivities })?;
@@ -46,7 +51,10 @@ impl Setup {
         }
         let (part, parts) = options.shard.unwrap_or((1, 1));
         let series = shard(plan.series_count(), part, parts)?;
-        Ok(Self { case: case.clone(), options, plan, compiled, traced, columns, instructions, series })
+        let of_table = options.table.as_ref().map_or(&[][..], Table::warnings);
+        // A swept name may act on the traced path alone.
+        let warnings = [of_table, &traced.as_ref().unwrap_or(&compiled).warnings].concat();
+        Ok(Self { case: case.clone(), options, plan, compiled, traced, columns, instructions, series, warnings })
     }
 
     pub fn engine(&self) -> Engine {
@@ -54,6 +62,12 @@ impl Setup {
             Tangent::Exact => Engine::Lanes(self.instructions),
             differenced => Engine::OneLane(Method::Pivoted(differenced)),
         }
+    }
+
+    /// The files that it was read from.
+    pub fn inputs(&self) -> Vec<&Path> {
+        let table = self.options.table.as_ref().and_then(|table| table.path.as_deref());
+        table.into_iter().chain([Path::new(&self.case.file.name)]).collect()
     }
 
     /// How many rows this shard has.

@@ -7,6 +7,7 @@ use super::control::{Control, Tally};
 use super::encode::{Encoded, Encoding};
 use super::group::{Counts, Group};
 use super::setup::Setup;
+use super::spill::Spill;
 use crate::analysis::{NO_DERIVATIVE, SNAP_ADVICE, range_warning};
 use crate::error::Error;
 use rayon::prelude::*;
@@ -21,6 +22,8 @@ const MAX_GROWTH: f64 = 64.0;
 /// The values that a group aims at, a megabyte or so; and the most that it takes to fill its lanes with long series.
 const GROUP_VALUES: u64 = 32_768;
 const MAX_GROUP_VALUES: u64 = 64 * GROUP_VALUES;
+/// A block with more values than this waits in a temporary file.
+const MAX_BLOCK_VALUES: u64 = 2 * MAX_GROUP_VALUES;
 /// The most groups of a thread in a wave, and about the most values that they hold together.
 const GROUPS_PER_THREAD: u64 = 16;
 const THREAD_VALUES: u64 = 2 * GROUP_VALUES * GROUPS_PER_THREAD;
@@ -33,14 +36,16 @@ const LAST_WAVE_PART: u64 = 6;
 /// Unoptimised, a large term keeps every intermediate register on the stack, and overflows the usual 2 MiB.
 const STACK_BYTES: usize = 32 << 20;
 
-/// Groups that follow each other, and hold whole blocks.
+/// Groups that follow each other.
 pub struct Wave<'a> {
     setup: &'a Setup,
     groups: Vec<(Group, Encoded)>,
+    /// They hold whole blocks of several series, whose rows take turns.
+    is_interleaved: bool,
 }
 
 impl Wave<'_> {
-    /// Each row in the order of the cases, as its group and its place there.
+    /// Each row of an interleaved wave in the order of the cases, as its group and its place there.
     fn places(&self) -> impl Iterator<Item = (&(Group, Encoded), usize)> {
         let plan = &self.setup.plan;
         let ends = self.groups.first().zip(self.groups.last());
@@ -51,13 +56,17 @@ impl Wave<'_> {
         })
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
+    pub fn each_row(&self, mut take: impl FnMut(&[f64])) {
         let width = self.setup.columns.width();
-        self.places().map(move |((group, _), row)| &group.values[row * width..][..width])
+        if self.is_interleaved {
+            self.places().for_each(|((group, _), row)| take(&group.values[row * width..][..width]));
+        } else {
+            self.groups.iter().flat_map(|(group, _)| group.values.chunks(width)).for_each(take);
+        }
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        if self.setup.plan.block == 1 {
+        if !self.is_interleaved {
             self.groups.iter().try_for_each(|(_, encoded)| out.write_all(&encoded.bytes))?;
             return out.flush();
         }
@@ -129,25 +138,47 @@ pub fn stream(
 ) -> Result<Tally, Error> {
     let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.options.threads).stack_size(STACK_BYTES);
     let pool = threads.build().map_err(Error::input)?;
-    let mut pacing = Pacing::new(setup, pool.current_num_threads() as u64);
-    let solve = |series: Range<u64>| {
-        let group = Group::solve(setup, series, control);
-        let encoded = encoding.map(|encoding| encoding.encode(&setup.columns.list, &group.values));
+    let block_values = setup.plan.block * setup.plan.series_length() * setup.columns.width() as u64;
+    let source = Source { setup, encoding, control };
+    let series = start..setup.series.end;
+    let counts = pool.install(|| match block_values > MAX_BLOCK_VALUES {
+        true => source.through_files(series, &mut take),
+        false => source.in_memory(series, &mut take),
+    })?;
+    Ok(Tally { resumed: 0, failed: counts.failed, warnings: warnings(setup, &counts) })
+}
+
+type Take<'t> = &'t mut (dyn FnMut(&Wave) -> Result<(), Error> + Send);
+
+struct Source<'a> {
+    setup: &'a Setup,
+    encoding: Option<Encoding>,
+    control: &'a Control,
+}
+
+impl Source<'_> {
+    fn encoded(&self, group: Group) -> (Group, Encoded) {
+        let encoded = self.encoding.map(|encoding| encoding.encode(&self.setup.columns.list, &group.values));
         (group, encoded.unwrap_or_default())
-    };
-    let mut counts = Counts::default();
-    pool.install(|| {
-        let mut left = start..setup.series.end;
-        let mut last = Wave { setup, groups: Vec::new() };
+    }
+
+    fn ensure_running(&self) -> Result<(), Error> {
+        if self.control.cancel.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    fn in_memory(&self, mut left: Range<u64>, take: Take) -> Result<Counts, Error> {
+        let Self { setup, control, .. } = *self;
+        let mut pacing = Pacing::new(setup, rayon::current_num_threads() as u64);
+        let solve = |series: Range<u64>| self.encoded(Group::solve(setup, series, control));
+        let mut counts = Counts::default();
+        let mut last = Wave { setup, groups: Vec::new(), is_interleaved: setup.plan.block > 1 };
         while !left.is_empty() {
             let clock = Instant::now();
             let wave = pacing.wave(&left);
             let solve_wave = || pacing.groups(&wave).into_par_iter().with_max_len(1).map(solve).collect();
             let (taken, groups) = rayon::join(|| take(&last), solve_wave);
             taken?;
-            if control.cancel.load(Relaxed) {
-                return Err(Error::Cancelled);
-            }
+            self.ensure_running()?;
             last.groups = groups;
             for (group, _) in &last.groups {
                 counts.add(group.counts);
@@ -155,9 +186,28 @@ pub fn stream(
             left.start = wave.end;
             pacing.adapt(clock.elapsed());
         }
-        take(&last)
-    })?;
-    Ok(Tally { resumed: 0, failed: counts.failed, warnings: warnings(setup, &counts) })
+        take(&last).map(|()| counts)
+    }
+
+    fn through_files(&self, mut left: Range<u64>, take: Take) -> Result<Counts, Error> {
+        let Self { setup, control, .. } = *self;
+        let group_values = GROUP_VALUES.next_multiple_of(setup.columns.width() as u64);
+        let mut counts = Counts::default();
+        while !left.is_empty() {
+            let block = left.start..(left.start + 1).next_multiple_of(setup.plan.block).min(left.end);
+            let mut spill = Spill::solve(setup, &block, control)?;
+            counts.add(spill.counts);
+            while !spill.is_empty() {
+                self.ensure_running()?;
+                let values = spill.read(group_values * GROUPS_PER_THREAD * rayon::current_num_threads() as u64)?;
+                let group = |values: &[f64]| self.encoded(Group { values: values.into(), ..Group::default() });
+                let groups = values.par_chunks(group_values as usize).map(group).collect();
+                take(&Wave { setup, groups, is_interleaved: false })?;
+            }
+            left.start = block.end;
+        }
+        Ok(counts)
+    }
 }
 
 fn warnings(setup: &Setup, counts: &Counts) -> Vec<String> {
@@ -184,11 +234,11 @@ pub fn collect(setup: &Setup, control: &Control) -> Result<(Vec<Vec<f64>>, Tally
         reserved.map_err(|_| Error::input("the study does not fit in memory; write it to a file"))?;
     }
     let tally = stream(setup, setup.series.start, None, control, |wave| {
-        for row in wave.rows() {
+        wave.each_row(|row| {
             for (column, value) in columns.iter_mut().zip(row) {
                 column.push(*value);
             }
-        }
+        });
         Ok(())
     })?;
     Ok((columns, tally))

@@ -52,11 +52,85 @@ fn a_table_reads_the_same_however_it_is_saved() {
         "\"field [mT]\", \"phi [deg]\"\n\"1,5\", -30\n20,\"45,25\"\n",
         "field,phi\nmT,[°]\n1.5,-30\n20,45.25\n",
         "field,phi\n1.5 mT,-30°\n0.02 T,45.25 deg\n",
+        "Field (mT),Phi (deg)\n1.5,-30\n20,45.25\n",
+        "field / mT;phi / °\n1,5;-30\n20;45,25\n",
+        "FIELD_mT,phi_deg\n1.5,-30\n20,45.25\n",
+        "“field in G”,phi/deg\n15,-30\n200,45.25\n",
     ];
-    for bytes in saved(TABLE).into_iter().chain(typed.map(Vec::from)) {
+    let windows = b"field [\xb5T];phi [\xb0]\r\n1500;\x9630\r\n20000;45,25\r\n".to_vec();
+    for bytes in saved(TABLE).into_iter().chain(typed.map(Vec::from)).chain([windows]) {
         std::fs::write(folder.path("rows.csv"), bytes).unwrap();
         assert_eq!(folder.run("sweep case.toml --table rows.csv", 0).0, clean);
     }
+}
+
+/// The cells of some columns of the results, and the warnings.
+fn swept(table: &str, flags: &str, columns: &[&str]) -> (Vec<String>, String) {
+    let folder = Folder::with(&[("case.toml", CASE), ("rows.csv", table)]);
+    let (output, warnings) = folder.run(&format!("sweep case.toml --table rows.csv {flags}"), 0);
+    let mut reader = csv::Reader::from_reader(output.as_bytes());
+    let heading = reader.headers().unwrap().clone();
+    let places: Vec<usize> =
+        columns.iter().map(|name| heading.iter().position(|cell| cell == *name).unwrap()).collect();
+    let cells = |row: csv::StringRecord| places.iter().map(|place| &row[*place]).collect::<Vec<_>>().join("|");
+    (reader.records().map(|row| cells(row.unwrap())).collect(), warnings)
+}
+
+#[test]
+fn no_row_vanishes_for_its_label() {
+    for (rows, expected) in [
+        ("# 1,1\n# 2,2\n# 3,3", ["# 1|1.0", "# 2|2.0", "# 3|3.0"]),
+        ("a,1\n\"# 2\",2\nc,3", ["a|1.0", "# 2|2.0", "c|3.0"]),
+        ("“a,1\nb,2\nc,3", ["a|1.0", "b|2.0", "c|3.0"]),
+        ("\"a,1\nb,2\nc\",3", ["a|1.0", "b|2.0", "c|3.0"]),
+        ("5\",1\n6” tube,2\n\"“c”, d\",3", ["5\"|1.0", "6\" tube|2.0", "c\", d|3.0"]),
+        ("a,1\n\",2\n\",3", ["a|1.0", "|2.0", "|3.0"]),
+        ("a,1\n\"two\nlines, 2 of them\",2\nc,3", ["a|1.0", "two lines, 2 of them|2.0", "c|3.0"]),
+    ] {
+        let (found, warnings) = swept(&format!("label,phi\n{rows}\n"), "", &["label", "phi"]);
+        assert_eq!((found, warnings), (expected.map(String::from).into(), String::new()), "{rows}");
+    }
+    assert_eq!(swept("phi,note\n1,\"open\n2\n3,c\n", "", &["phi"]).0, ["1.0", "2.0", "3.0"]);
+    assert_eq!(
+        swept("thickness\n0.001\"\n0.002″\n", "", &["thickness"]),
+        swept("thickness [mil]\n1\n2\n", "", &["thickness"])
+    );
+}
+
+#[test]
+fn every_number_that_is_passed_over_is_reported() {
+    for (table, lines) in [
+        ("label,phi\na,1\n# 2,2\n# a remark\n", "on line 3,"),
+        ("phi\n1\n2\n\nphi,field [mT]\n1,1\n", "on lines 2, 3,"),
+        ("Run 7\nphi,field\nrad,mT\n1,1\n", "on line 1,"),
+    ] {
+        let (rows, warnings) = swept(table, "", &["phi"]);
+        assert!(rows == ["1.0"] && warnings.contains(lines), "{table}{warnings}");
+    }
+}
+
+#[test]
+fn a_column_that_names_nothing_is_carried_on_request() {
+    let table = "Sample no;phi;Mass (g);Taken by\n007;1;-2,5;A\n008;2;;B\n";
+    let folder = Folder::with(&[("case.toml", CASE), ("rows.csv", table)]);
+    for flags in ["", "--carry Taken_by"] {
+        assert!(folder.run(&format!("sweep case.toml --table rows.csv {flags}"), 2).1.contains("--carry"));
+    }
+    assert!(folder.run("sweep case.toml --table rows.csv --carry mass", 2).1.contains("did you mean `Mass`"));
+    let (rows, _) = swept(table, "--carry \"Sample no,Mass,Taken by\"", &["Sample no", "Mass (g)", "Taken by", "phi"]);
+    assert_eq!(rows, ["007|-2.5|A|1.0", "008||B|2.0"]);
+}
+
+#[test]
+fn a_workbook_reads_as_its_first_table() {
+    let folder = Folder::with(&[("case.toml", CASE), ("rows.csv", TABLE)]);
+    let workbook = include_bytes!("rows.xlsx");
+    std::fs::write(folder.path("rows.xlsx"), workbook).unwrap();
+    let (rows, warnings) = folder.run("sweep case.toml --table rows.xlsx", 0);
+    assert_eq!(rows, folder.run("sweep case.toml --table rows.csv", 0).0);
+    assert!(warnings.contains("the sheet `Later` is passed over"), "{warnings}");
+    std::fs::write(folder.path("rows.xlsx"), &workbook[..workbook.len() / 2]).unwrap();
+    assert!(folder.run("sweep case.toml --table rows.xlsx", 2).1.contains("save it as CSV"));
 }
 
 #[test]
@@ -69,6 +143,9 @@ fn a_doubtful_table_is_refused_with_its_line() {
         ("field,phi\n1,1\n2,n/a\n", 3, "not a number"),
         ("field [mm],phi\n1,1\n", 1, "wrong dimension"),
         ("feild,phi\n1,1\n", 1, "did you mean `field`"),
+        ("b,phi\n1,1\n", 1, "nothing uses `b`"),
+        ("phi\nNaN\n1\n", 2, "not a finite number"),
+        ("field [mt]\n1\n", 1, "did you mean `mT`"),
         ("phi,phi\n1,1\n", 1, "two columns"),
         ("E [GPa]\n1\n-1\n", 1, "line 3"),
     ] {

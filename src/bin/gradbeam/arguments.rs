@@ -1,6 +1,8 @@
 //! The command line's grammar.
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use gradbeam::STANDARD_OUTPUT;
 use std::path::PathBuf;
 
 /// Large deformations of strain-gradient elastic beams, magnetised ones included.
@@ -56,7 +58,7 @@ pub enum Command {
         #[arg(default_value = "cantilever")]
         example: String,
         /// The file to write [default: EXAMPLE.toml]
-        #[arg(short, long, value_name = "FILE")]
+        #[arg(short, long, value_name = "FILE", value_parser = output())]
         output: Option<PathBuf>,
     },
 }
@@ -85,11 +87,11 @@ pub struct Common {
     /// Set a parameter, a variable, length, elements or tolerance
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
     pub settings: Vec<(String, String)>,
-    /// Write the table to a file
-    #[arg(short, long, value_name = "FILE")]
+    /// Write the table to a file, or with `-` to standard output
+    #[arg(short, long, value_name = "FILE", value_parser = output())]
     pub output: Option<PathBuf>,
     /// Write a plot
-    #[arg(long, value_name = "F.svg")]
+    #[arg(long, value_name = "F.svg", value_parser = output())]
     pub plot: Option<PathBuf>,
     /// What the plot shows: a field along the beam, or a result of a path or a study
     #[arg(long, value_name = "NAME", requires = "plot")]
@@ -97,6 +99,10 @@ pub struct Common {
     /// Find the tangent exactly, or by differences of the virtual work as in the paper
     #[arg(long, default_value = "exact")]
     pub tangent: Tangent,
+}
+
+pub fn is_printed(path: &Option<PathBuf>) -> bool {
+    path.as_ref().is_some_and(|path| path.as_os_str() == STANDARD_OUTPUT)
 }
 
 #[derive(Args)]
@@ -115,9 +121,12 @@ pub struct Sweep {
     /// The results to give
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub columns: Vec<String>,
-    /// Take the cases from a CSV file
+    /// Take the cases from a CSV file or an .xlsx workbook
     #[arg(long, value_name = "ROWS.csv")]
     pub table: Option<PathBuf>,
+    /// Copy these columns of the table to the results, as they are
+    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "table")]
+    pub carry: Vec<String>,
     /// Also give u, w and theta at N points along the beam
     #[arg(long, value_name = "N")]
     pub shape: Option<usize>,
@@ -140,7 +149,7 @@ pub struct Sweep {
     #[arg(long, value_name = "POINTS.csv", requires = "plot")]
     pub measured: Option<PathBuf>,
     /// Write a plot of all the deformed shapes
-    #[arg(long, value_name = "F.svg")]
+    #[arg(long, value_name = "F.svg", value_parser = output())]
     pub plot_shapes: Option<PathBuf>,
     /// Print the rows as JSON in place of CSV
     #[arg(long, conflicts_with = "output")]
@@ -162,6 +171,10 @@ pub struct Element {
     pub settings: Vec<(String, String)>,
     #[arg(long)]
     pub json: bool,
+}
+
+fn output() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(|path| if path.as_os_str() == "-" { STANDARD_OUTPUT.into() } else { path })
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {

@@ -5,11 +5,11 @@ mod console;
 mod open;
 mod sweep;
 
-use arguments::{Arguments, Command, Element, Single};
+use arguments::{Arguments, Command, Element, Single, is_printed};
 use clap::Parser;
-use console::{Verdict, print, tell, with_spinner};
-use gradbeam::{Case, ElementState, Error, Report, Tangent, write_whole};
-use open::{has_other_ending, open_case};
+use console::{Verdict, print, tell, warn, with_spinner};
+use gradbeam::{Case, ElementState, Error, Report, Study, Tangent, is_stream, write_whole};
+use open::{ensure_one_printer, has_other_ending, open_case};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -23,6 +23,7 @@ fn single(arguments: &Single, command: impl Fn(&Case, Tangent) -> Result<Report,
     if let Some(output) = common.output.as_ref().filter(|output| has_other_ending(output, &["csv", "txt"])) {
         return Err(Error::Input(format!("{}: this command writes its table as .csv", output.display())));
     }
+    ensure_one_printer(&[is_printed(&common.output), is_printed(&common.plot), arguments.json])?;
     let case = open_case(common, &[], &[])?;
     let report = with_spinner(|| command(&case, common.tangent.into()))?;
     // Drawn first, so that a wrong `--plot-result` overwrites nothing.
@@ -35,7 +36,12 @@ fn single(arguments: &Single, command: impl Fn(&Case, Tangent) -> Result<Report,
     if let Some((path, svg)) = common.plot.as_ref().zip(svg) {
         write_whole(path, &svg)?;
     }
-    print(&report, arguments.json)
+    if !is_printed(&common.output) && !is_printed(&common.plot) {
+        return print(&report, arguments.json);
+    }
+    warn(report.warnings());
+    tell(report.text().trim_end());
+    Ok(Verdict::failed_if(report.failed()))
 }
 
 fn element_state(element: &Element) -> ElementState {
@@ -48,6 +54,9 @@ fn element_state(element: &Element) -> ElementState {
 fn init(example: &str, output: Option<PathBuf>) -> Result<Verdict, Error> {
     let text = gradbeam::example(example)?;
     let path = output.unwrap_or_else(|| Path::new(example).with_extension("toml"));
+    if is_stream(&path) {
+        return write_whole(&path, text).map(|()| Verdict::Done);
+    }
     if path.exists() {
         return Err(Error::Input(format!("{} exists already; give another name with -o", path.display())));
     }
@@ -84,13 +93,15 @@ fn run(command: Command) -> Result<Verdict, Error> {
 }
 
 fn main() -> ExitCode {
-    match run(Arguments::parse().command) {
+    let command = Arguments::parse().command;
+    let study = if let Command::Sweep(arguments) = &command { arguments.common.output.clone() } else { None };
+    match run(command) {
         Ok(Verdict::Done) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::from(CASE_FAILED),
         Err(Error::File { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
             tell(format_args!("error: {error}"));
-            if matches!(&error, Error::File { file, .. } if file.ends_with(".partial")) {
+            if matches!(error, Error::File { .. }) && study.as_deref().is_some_and(Study::can_resume) {
                 tell("the rows written so far are kept; run the same command with --resume to finish");
             }
             ExitCode::from(BAD_INPUT)

@@ -9,6 +9,14 @@ pub fn has_other_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|ending| !endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }
 
+/// Each flag tells whether something goes to standard output.
+pub fn ensure_one_printer(prints: &[bool]) -> Result<(), Error> {
+    match prints.iter().filter(|prints| **prints).count() {
+        0 | 1 => Ok(()),
+        _ => Err(Error::Input("only one thing can go to standard output; give the others a file".into())),
+    }
+}
+
 fn given<'p>(paths: &[&'p Option<PathBuf>]) -> Vec<&'p Path> {
     paths.iter().filter_map(|path| path.as_deref()).collect()
 }

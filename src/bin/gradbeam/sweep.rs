@@ -1,8 +1,8 @@
 //! `gradbeam sweep`.
 
-use crate::arguments::Sweep;
+use crate::arguments::{Sweep, is_printed};
 use crate::console::{STANDARD_OUTPUT, Verdict, output_error, tell, warn, with_progress};
-use crate::open::open_case;
+use crate::open::{ensure_one_printer, open_case};
 use gradbeam::{Cell, Control, Error, Rows, Study, StudyOptions, Table, Tally, write_whole};
 use serde_json::Value;
 use std::io::{self, BufWriter, Write};
@@ -12,30 +12,35 @@ use std::time::Instant;
 pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
     let clock = Instant::now();
     let common = &arguments.common;
+    let prints_rows = common.output.is_none() || is_printed(&common.output);
+    ensure_one_printer(&[prints_rows, is_printed(&common.plot), is_printed(&arguments.plot_shapes)])?;
     let case = open_case(common, &[&arguments.table, &arguments.measured], &[&arguments.plot_shapes])?;
     let study = Study::new(&case, options(arguments)?)?;
-    let measured = open_table(&arguments.measured)?;
+    let measured = open_table(&arguments.measured, &[])?;
     let plan_picture = |_| study.picture(common.plot_result.as_deref(), measured.as_ref());
     let mut picture = common.plot.as_ref().map(plan_picture).transpose()?;
     let shapes = arguments.plot_shapes.as_ref().map(|_| study.draw_shapes()).transpose()?;
     warn(study.warnings());
+    warn(measured.as_ref().map_or(&[], Table::warnings));
 
-    let tally = with_progress(study.rows(), common.output.is_none(), |control| match &common.output {
+    let tally = with_progress(study.rows(), prints_rows, |control| match &common.output {
         Some(path) => study.write_with(path, arguments.resume, picture.as_mut(), control),
         None if arguments.json => print_json(&study, control),
         None => study.write_csv(&mut io::stdout(), Path::new(STANDARD_OUTPUT), picture.as_mut(), control),
     })?;
-    if let Some((path, picture)) = common.plot.as_ref().zip(picture) {
-        write_whole(path, &study.draw(picture))?;
-    }
-    if let Some((path, svg)) = arguments.plot_shapes.as_ref().zip(shapes) {
-        write_whole(path, &svg)?;
+    let plots = common.plot.as_ref().zip(picture.map(|picture| study.draw(picture)));
+    for (path, svg) in plots.into_iter().chain(arguments.plot_shapes.as_ref().zip(shapes)) {
+        write_whole(path, &svg).inspect_err(|_| {
+            if !prints_rows {
+                tell("the rows are all written; run the same command with --resume to draw them");
+            }
+        })?;
     }
 
     warn(&tally.warnings);
     let Tally { resumed, failed, .. } = tally;
     let rows = study.rows();
-    if let Some(path) = &common.output {
+    if let Some(path) = common.output.as_ref().filter(|_| !prints_rows) {
         let seconds = clock.elapsed().as_secs_f64();
         let resumed = if resumed > 0 { format!(", {resumed} of them from before") } else { String::new() };
         tell(format_args!("wrote {rows} rows to {} in {seconds:.2} s{resumed}", path.display()));
@@ -46,14 +51,15 @@ pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
     Ok(Verdict::failed_if(failed > 0))
 }
 
-fn open_table(path: &Option<PathBuf>) -> Result<Option<Table>, Error> {
-    path.as_deref().map(Table::open).transpose()
+fn open_table(path: &Option<PathBuf>, carried: &[String]) -> Result<Option<Table>, Error> {
+    let carried: Vec<&str> = carried.iter().map(String::as_str).collect();
+    path.as_deref().map(|path| Table::open_carrying(path, &carried)).transpose()
 }
 
 fn options(arguments: &Sweep) -> Result<StudyOptions, Error> {
     let mut options = StudyOptions::default();
     options.columns.clone_from(&arguments.columns);
-    options.table = open_table(&arguments.table)?;
+    options.table = open_table(&arguments.table, &arguments.carry)?;
     options.shape = arguments.shape.unwrap_or(0);
     options.sensitivities.clone_from(&arguments.sensitivities);
     options.shard = arguments.shard;

@@ -1,0 +1,72 @@
+//! Finds the name in a case that a table's heading stands for: `Field` and `field_mT` are `field`.
+
+use super::heading::parse_unit;
+use super::measure::Measure;
+use super::sections::Sections;
+use super::table::{CARRY_ADVICE, Table};
+use crate::error::Error;
+use gradbeam_language::{Unit, nearest};
+use std::collections::BTreeSet;
+
+/// Shorter names are symbols, in which case matters: `b` is not `B`.
+const SHORTEST_WORD: usize = 3;
+
+/// The name itself, or the only one that differs from it in case.
+fn name_among<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<&'n str> {
+    let mut alike = names.iter().filter(|name| name.len() >= SHORTEST_WORD && name.eq_ignore_ascii_case(heading));
+    names.get(heading).or_else(|| alike.next().filter(|_| alike.next().is_none())).copied()
+}
+
+/// A name and the unit after it, in which `_` or `_per_` divides: `magnetisation_kA_m`.
+fn name_and_unit<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<(&'n str, Unit)> {
+    heading.rmatch_indices('_').find_map(|(at, _)| {
+        let unit = parse_unit(&heading[at + 1..].replace("_per_", "/").replace('_', "/"))?;
+        Some((name_among(names, &heading[..at])?, unit))
+    })
+}
+
+impl Table {
+    fn convert(&mut self, column: usize, to_si: impl Fn(f64) -> f64) {
+        for value in self.values.iter_mut().skip(column).step_by(self.columns.len()) {
+            *value = to_si(*value);
+        }
+    }
+
+    /// Gives the columns that stand for one of `names` that name.
+    pub(crate) fn rename(&mut self, names: &BTreeSet<&str>) {
+        for index in 0..self.columns.len() {
+            let column = &mut self.columns[index];
+            let is_bare = column.measure == Measure::default();
+            if let Some(name) = name_among(names, &column.name) {
+                column.name = name.into();
+            } else if let Some((name, unit)) = name_and_unit(names, &column.name).filter(|_| is_bare) {
+                column.name = name.into();
+                column.measure = Measure::of(Some(unit)).settled();
+                column.largest_bare = 0.0;
+                self.convert(index, |value| unit.to_si(value));
+            }
+        }
+    }
+
+    /// Makes the columns of a file those of a case, in its kinds of unit. To do so again changes nothing.
+    pub(crate) fn fit(&mut self, sections: &Sections) -> Result<(), Error> {
+        if self.path.is_none() {
+            return Ok(());
+        }
+        let names = sections.names();
+        self.rename(&names);
+        for index in 0..self.columns.len() {
+            let column = &mut self.columns[index];
+            let name = &column.name;
+            if !names.contains(name.as_str()) {
+                let hint = nearest(name, &names);
+                return Err(column.origin.error(format!("nothing uses `{name}`{hint}\n  {CARRY_ADVICE}")));
+            }
+            if let Some((factor, measure)) = sections.unit_of(name).and_then(|unit| column.measure.in_tesla_for(unit)) {
+                column.measure = measure;
+                self.convert(index, |value| factor * value);
+            }
+        }
+        Ok(())
+    }
+}

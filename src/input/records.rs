@@ -1,0 +1,117 @@
+//! The lines of a table, split into cells.
+
+use super::cells::looks_numeric;
+use gradbeam_language::normalise;
+
+/// A line of a table, without the empty cells at its end.
+#[derive(Clone)]
+pub struct Record {
+    pub line: u64,
+    /// The same, but for a heading that has its units on a second line.
+    pub first_line: u64,
+    pub cells: Vec<String>,
+    /// Its first cell was in quotes.
+    pub is_quoted: bool,
+}
+
+impl Record {
+    pub fn cell(&self, place: usize) -> &str {
+        self.cells.get(place).map_or("", String::as_str)
+    }
+
+    /// A label such as `# 1` looks the same.
+    pub fn looks_like_comment(&self) -> bool {
+        self.cells[0].starts_with("# ") || self.cells[0] == "#"
+    }
+
+    /// A number within the prose of a comment does not count.
+    pub fn holds_number(&self) -> bool {
+        let starts_with_number = |cell: &String| looks_numeric(cell.trim_start_matches(['#', ' ']));
+        self.cells.iter().any(|cell| if self.looks_like_comment() { starts_with_number(cell) } else { has_digit(cell) })
+    }
+}
+
+fn has_digit(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit())
+}
+
+/// Typographic quotes stand for plain ones, but not in a line that has those too: there they are part of a cell.
+pub fn with_plain_quotes(text: &str) -> String {
+    text.split_inclusive('\n').map(|line| if line.contains('"') { line.into() } else { normalise(line) }).collect()
+}
+
+fn tidy(cell: &str) -> String {
+    let plain = normalise(cell);
+    let cell = plain.trim();
+    let has_inch_mark = cell.matches('"').count() == 1 && cell.strip_suffix('"').is_some_and(has_digit);
+    if has_inch_mark { cell.into() } else { cell.trim_matches('"').trim().into() }
+}
+
+/// The records that are not empty.
+pub struct Records<'t> {
+    /// From where the reader started.
+    text: &'t str,
+    delimiter: u8,
+    reader: csv::Reader<&'t [u8]>,
+    /// The lines before that.
+    lines_before: u64,
+}
+
+impl<'t> Records<'t> {
+    pub fn new(text: &'t str, delimiter: u8) -> Self {
+        let mut builder = csv::ReaderBuilder::new();
+        let reader = builder.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+        Self { text, delimiter, reader, lines_before: 0 }
+    }
+
+    /// Whether a quote in the first line of what was read as one record is a stray one, which has swallowed other rows.
+    fn has_stray_quote(&self, source: &str, cells: usize) -> bool {
+        let width = |line: &str| line.split(char::from(self.delimiter)).count();
+        let is_unclosed = source.matches('"').count() % 2 == 1;
+        let Some((first, later)) = source.split_once('\n') else { return is_unclosed && cells == 1 };
+        let is_row = |line: &str| width(line) >= width(first) && has_digit(line);
+        is_unclosed || width(first) >= cells && later.lines().any(is_row)
+    }
+
+    /// With its empty cells.
+    fn read(&mut self) -> Option<Record> {
+        let mut raw = csv::StringRecord::new();
+        self.reader.read_record(&mut raw).ok().filter(|has_read| *has_read)?;
+        // The reader's place is before any blank lines that it passed over.
+        let place = raw.position()?;
+        let rest = self.text[place.byte() as usize..].trim_start_matches('\n');
+        let start = self.text.len() - rest.len();
+        let line = self.lines_before + place.line() + (start as u64 - place.byte());
+        let source = self.text[start..self.reader.position().byte() as usize].trim_end_matches('\n');
+        if !self.has_stray_quote(source, raw.len()) {
+            return Some(Record {
+                line,
+                first_line: line,
+                cells: raw.iter().map(tidy).collect(),
+                is_quoted: source.starts_with('"'),
+            });
+        }
+        let (first, later) = rest.split_once('\n').unwrap_or((rest, ""));
+        *self = Self { lines_before: line, ..Self::new(later, self.delimiter) };
+        Some(Record {
+            line,
+            first_line: line,
+            cells: first.split(char::from(self.delimiter)).map(tidy).collect(),
+            is_quoted: false,
+        })
+    }
+}
+
+impl Iterator for Records<'_> {
+    type Item = Record;
+
+    fn next(&mut self) -> Option<Record> {
+        loop {
+            let mut record = self.read()?;
+            if let Some(last) = record.cells.iter().rposition(|cell| !cell.is_empty()) {
+                record.cells.truncate(last + 1);
+                return Some(record);
+            }
+        }
+    }
+}
