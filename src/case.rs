@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::input::Definition;
 use crate::report::Report;
 use crate::results::{Equilibria, Equilibrium, EquilibriumPath};
-use gradbeam_solver::Tangent;
+use gradbeam_solver::{Cancel, Tangent};
 use std::path::Path;
 
 /// A beam with its supports and loads, and perhaps a study of it.
@@ -18,6 +18,12 @@ impl Case {
     /// Reads a case file.
     pub fn open(path: &Path) -> Result<Self, Error> {
         Definition::open(path).map(Self)
+    }
+
+    /// The text of a case file, whatever its encoding.
+    #[doc(hidden)]
+    pub fn text_of(path: &Path) -> Result<String, Error> {
+        Definition::text_of(path)
     }
 
     /// Reads the text of a case file. `name` stands for the text in messages.
@@ -50,7 +56,7 @@ impl Case {
     /// The same by a tangent of choice, and with the exact derivatives of its results by `sensitivities`.
     pub fn equilibrium_with(&self, tangent: Tangent, sensitivities: &[&str]) -> Result<Equilibrium, Error> {
         let names: Vec<String> = sensitivities.iter().map(ToString::to_string).collect();
-        analysis::equilibrium(&self.0, tangent, &names)
+        analysis::equilibrium(&self.0, tangent, &names, &|| false)
     }
 
     /// The path in the traced parameter, from that state, with its folds and branch points.
@@ -67,7 +73,13 @@ impl Case {
 
     /// What `gradbeam solve` reports: [`Case::equilibrium_with`], or its failure.
     pub fn solve(&self, tangent: Tangent, sensitivities: &[String]) -> Result<Report, Error> {
-        Report::of_solve(analysis::equilibrium(&self.0, tangent, sensitivities))
+        self.solve_unless(tangent, sensitivities, &|| false)
+    }
+
+    /// The same, but it ends in [`Error::Cancelled`] once `cancel` says so.
+    #[doc(hidden)]
+    pub fn solve_unless(&self, tangent: Tangent, sensitivities: &[String], cancel: Cancel) -> Result<Report, Error> {
+        Report::of_solve(analysis::equilibrium(&self.0, tangent, sensitivities, cancel))
     }
 
     /// What `gradbeam trace` reports: [`Case::path`], or its failure.

@@ -7,10 +7,11 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use report::Report;
+use std::cell::{Cell, OnceCell};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pyo3::create_exception!(gradbeam, InputError, PyValueError, "Bad input. The message names the place and the cause.");
 
@@ -18,6 +19,8 @@ pyo3::create_exception!(gradbeam, InputError, PyValueError, "Bad input. The mess
 const POLL: Duration = Duration::from_millis(50);
 /// The stack of the solving thread, which the deepest expressions need.
 const STACK_BYTES: usize = 16 << 20;
+/// A chain of no more names than this fits the caller's own stack, at some 4 KiB each.
+const SHALLOW: usize = 100;
 /// The attributes of an `InputError`. Each is `None` where it is not known.
 const PLACE: [&str; 3] = ["file", "line", "column"];
 
@@ -50,7 +53,7 @@ fn tangent(name: &str) -> PyResult<Tangent> {
 }
 
 /// Runs `work` on a thread of its own, and waits without the GIL. Signals and `progress` are served meanwhile.
-/// After an interruption a study stops, and is waited for; a single case is left to finish unseen.
+/// After an interruption a study stops, and is waited for; a trace or a search is left to finish unseen.
 fn interruptible<T: Send + 'static>(
     py: Python<'_>,
     progress: Option<&Bound<'_, PyAny>>,
@@ -85,8 +88,29 @@ fn interruptible<T: Send + 'static>(
     }
 }
 
+/// The same on this thread, for work that asks often whether to give up. A new thread costs as much as most solves.
+fn in_place<T: Send>(py: Python<'_>, work: impl FnOnce(&dyn Fn() -> bool) -> Result<T, Error> + Send) -> PyResult<T> {
+    let (outcome, interruption) = py.detach(|| {
+        let interruption = OnceCell::new();
+        let next_poll = Cell::new(Instant::now() + POLL);
+        let outcome = work(&|| {
+            if Instant::now() > next_poll.get() {
+                Python::attach(|py| py.check_signals()).unwrap_or_else(|error| _ = interruption.set(error));
+                next_poll.set(Instant::now() + POLL);
+            }
+            interruption.get().is_some()
+        });
+        (outcome, interruption.into_inner())
+    });
+    interruption.map_or_else(|| outcome.map_err(raise), Err)
+}
+
 #[pyclass]
-struct Case(gradbeam::Case);
+struct Case {
+    case: gradbeam::Case,
+    /// No fewer than its names.
+    entries: usize,
+}
 
 #[pymethods]
 impl Case {
@@ -94,26 +118,29 @@ impl Case {
     fn new(name: &str, text: &str, settings: Vec<(String, String)>) -> PyResult<Self> {
         let mut case = gradbeam::Case::parse(name, text).map_err(raise)?;
         settings.iter().try_for_each(|(name, value)| case.set(name, value)).map_err(raise)?;
-        Ok(Self(case))
+        Ok(Self { case, entries: text.matches('=').count() + settings.len() })
     }
 
     /// The text of a case file, whatever its encoding.
     #[staticmethod]
     fn read(path: PathBuf) -> PyResult<String> {
-        Ok(gradbeam::Case::open(&path).map_err(raise)?.text().into())
+        gradbeam::Case::text_of(&path).map_err(raise)
     }
 
     fn follow(&mut self, name: &str, values: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
-        self.0.follow(name, values.as_slice()?).map_err(raise)
+        self.case.follow(name, values.as_slice()?).map_err(raise)
     }
 
     fn run(&self, py: Python<'_>, command: String, method: &str, sensitivities: Vec<String>) -> PyResult<Report> {
-        let case = self.0.clone();
         let tangent = tangent(method)?;
-        let work = move |_: &Control| match command.as_str() {
+        if command == "solve" && self.entries <= SHALLOW {
+            return in_place(py, |cancel| self.case.solve_unless(tangent, &sensitivities, cancel)).map(Report::from);
+        }
+        let case = self.case.clone();
+        let work = move |control: &Control| match command.as_str() {
             "trace" => case.trace(tangent),
             "equilibria" => case.equilibria(tangent),
-            _ => case.solve(tangent, &sensitivities),
+            _ => case.solve_unless(tangent, &sensitivities, &|| control.cancel.load(Relaxed)),
         };
         interruptible(py, None, move |control| work(control).map(Report::from))
     }
@@ -167,7 +194,7 @@ impl Study {
         options.shard = request.shard;
         options.threads = request.threads;
         options.earlier_width = request.earlier_width;
-        Ok(Self(py.detach(|| gradbeam::Study::new(&case.0, options)).map_err(raise)?.into()))
+        Ok(Self(py.detach(|| gradbeam::Study::new(&case.case, options)).map_err(raise)?.into()))
     }
 
     fn rows(&self) -> u64 {

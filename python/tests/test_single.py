@@ -1,4 +1,7 @@
+import _thread
 import pickle
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import gradbeam
 import matplotlib.pyplot as plt
@@ -66,3 +69,24 @@ def test_check():
     result = gradbeam.check("elastica")
     assert result.status == "passed"
     assert len(result.checks) > 20
+
+
+def test_a_long_solve_stops_on_ctrl_c(magnet):
+    # The beam is wound up by 300 turns of the field, and snaps back in each.
+    case = {**magnet, "beam": {"length": 1, "elements": 4000}, "stages": [{"phi": 2000}]}
+    timer = threading.Timer(0.2, _thread.interrupt_main)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        gradbeam.solve(case)
+    timer.join()
+
+
+def test_the_deepest_case_fits_the_stack_of_a_small_thread(magnet):
+    chain = {f"v{k}": f"v{k + 1}" for k in range(390)}
+    case = {**magnet, "parameters": {**magnet["parameters"], **chain, "m_hat": "v0", "v390": 10}}
+    usual = threading.stack_size(512 * 1024)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            assert pool.submit(gradbeam.solve, case).result().w_end == gradbeam.solve(magnet).w_end
+    finally:
+        threading.stack_size(usual)

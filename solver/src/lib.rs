@@ -43,7 +43,7 @@ mod testing;
 
 pub use assembly::{Element, ElementTerm, Tangent, validate};
 pub use batch::{Batch, Followed, Series, solve, trace, traces};
-pub use lanes::Engine;
+pub use lanes::{Cancel, Engine};
 pub use linear::Method;
 pub use mesh::ELEMENT_LIMIT;
 pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, equilibria};

@@ -6,9 +6,9 @@ use crate::linear::Method;
 use crate::mesh::{Layout, Mesh};
 use crate::problem::{Load, Meshing, OnInstability, Problem, Program, Region, Support, Value};
 use crate::results::Wanted;
+use foldhash::HashMap;
 use gradbeam_kernel::{Compiled, Model};
 use gradbeam_language::Operator;
-use std::collections::HashMap;
 
 /// A beam of the model `gradient` with L = EI = 1 and EA = 1e5, on eight elements. Input 0 is the load factor.
 pub struct Beam(Problem);

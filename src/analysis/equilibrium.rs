@@ -5,18 +5,23 @@ use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
 use crate::input::Definition;
 use crate::results::{Equilibria, Equilibrium, Fields, Reaction, Sensitivity, Summary};
-use gradbeam_solver::{self as solver, Method, Solution, Tangent};
+use gradbeam_solver::{self as solver, Cancel, Method, Solution, Tangent};
 
 /// Fields are given at about this many points, and at no more than the second in an element.
 const FIELD_POINTS: usize = 128;
 const POINTS_IN_ELEMENT: usize = 16;
 
 /// The state reached by raising the loads from zero, with the derivatives of its results by the `probed` names.
-pub fn equilibrium(case: &Definition, tangent: Tangent, probed: &[String]) -> Result<Equilibrium, Error> {
+pub fn equilibrium(
+    case: &Definition,
+    tangent: Tangent,
+    probed: &[String],
+    cancel: Cancel,
+) -> Result<Equilibrium, Error> {
     let compiled = compile_single(&case.sections, Purpose { probed, ..Purpose::default() })?;
     let method = Method::fastest(tangent);
-    let found =
-        solver::solve(&compiled.problem, &compiled.inputs, method).map_err(|failure| unsolved(&compiled, failure))?;
+    let found = solver::solve(&compiled.problem, &compiled.inputs, method, cancel)
+        .map_err(|failure| if cancel() { Error::Cancelled } else { unsolved(&compiled, failure) })?;
     Ok(in_full(case, &compiled, found, method, probed))
 }
 

@@ -4,10 +4,10 @@ use super::compiled::{FINITE, Guarded, out_of_range};
 use super::scope::{Context, LOAD_FACTOR, Resolved, Scope};
 use crate::error::Error;
 use crate::input::{LENGTH, LoadEntry, MeshEntry, Origin, SupportEntry, Written};
+use foldhash::{HashMap, HashMapExt};
 use gradbeam_kernel::{Compiled, Model};
 use gradbeam_language::{Bound, Operator, Unit};
 use gradbeam_solver::{Guard, Load, Meshing, Problem, Region, Support, Value};
-use std::collections::HashMap;
 
 /// The product of units, each to a power.
 fn unit(factors: &[(&str, i32)]) -> Option<Unit> {
@@ -153,7 +153,7 @@ impl ProblemBuilder<'_, '_> {
                 continue;
             }
             let value = self.scope.name(name, Context { region, ..Context::PATH }, &names.sections.home)?.value;
-            if self.scope.program.varies(value) && is_primed(name) {
+            if self.scope.program.varies(value) && name != "x" && is_primed(name) {
                 let cause = "it stands under a prime in the model's source, which takes it as constant";
                 return Err(self.origin_of(name, region).error(format!("`{name}` cannot depend on x: {cause}")));
             }

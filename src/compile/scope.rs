@@ -4,9 +4,9 @@ use super::dimensions::{Doubt, Operand, doubt, doubt_of_angle, mismatch, slip_wa
 use super::names::{Names, find};
 use crate::error::Error;
 use crate::input::{Entry, LENGTH, Measure, Origin, Written};
+use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use gradbeam_language::{Expression, Kind, Operator, Slip, Unit, nearest};
 use gradbeam_solver::{Program, Value};
-use std::collections::{HashMap, HashSet};
 
 /// How deep expressions may nest, through the names that they use.
 const DEPTH_LIMIT: usize = 400;

@@ -22,7 +22,11 @@ pub struct Definition {
 
 impl Definition {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::parse(&path.display().to_string(), &read_text(path, SIZE_LIMIT)?)
+        Self::parse(&path.display().to_string(), &Self::text_of(path)?)
+    }
+
+    pub fn text_of(path: &Path) -> Result<String, Error> {
+        read_text(path, SIZE_LIMIT)
     }
 
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {

@@ -82,23 +82,23 @@ impl Report {
     }
 
     pub(crate) fn of_solve(outcome: Result<Equilibrium, Error>) -> Result<Self, Error> {
-        Self::of_outcome(outcome, json::empty_summary())
+        Self::of_outcome(outcome, json::empty_summary)
     }
 
     pub(crate) fn of_trace(outcome: Result<EquilibriumPath, Error>) -> Result<Self, Error> {
-        Self::of_outcome(outcome, Object::from_iter([("events".into(), json!([]))]))
+        Self::of_outcome(outcome, || Object::from_iter([("events".into(), json!([]))]))
     }
 
     pub(crate) fn of_search(outcome: Result<Equilibria, Error>) -> Result<Self, Error> {
-        Self::of_outcome(outcome, Object::from_iter([("equilibria".into(), json!([]))]))
+        Self::of_outcome(outcome, || Object::from_iter([("equilibria".into(), json!([]))]))
     }
 
     /// A case with no equilibrium gives a report too, with these `empty` results.
-    fn of_outcome(outcome: Result<impl Into<Self>, Error>, empty: Object) -> Result<Self, Error> {
+    fn of_outcome(outcome: Result<impl Into<Self>, Error>, empty: fn() -> Object) -> Result<Self, Error> {
         match outcome {
             Ok(result) => Ok(result.into()),
             Err(Error::Unsolved(Unsolved { failure, warnings })) => {
-                Ok(Self::plain(json::failure(&failure, empty), format!("{failure}\n"), warnings, true))
+                Ok(Self::plain(json::failure(&failure, empty()), format!("{failure}\n"), warnings, true))
             }
             Err(error) => Err(error),
         }

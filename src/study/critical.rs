@@ -3,8 +3,7 @@
 use super::setup::Setup;
 use crate::compile::Compiled;
 use crate::failure::Failure;
-use gradbeam_solver::{self as solver, End, Event, Path, Series, Trace};
-use std::sync::atomic::AtomicBool;
+use gradbeam_solver::{self as solver, Cancel, End, Event, Path, Series, Trace};
 
 #[derive(Default)]
 pub struct Critical {
@@ -15,7 +14,7 @@ pub struct Critical {
 }
 
 /// One for each row, or none if the study has no such column. Such a study follows no axis, so its series are its rows.
-pub fn critical_values(setup: &Setup, rows: Series, cancel: &AtomicBool) -> Vec<Result<Critical, Failure>> {
+pub fn critical_values(setup: &Setup, rows: Series, cancel: Cancel) -> Vec<Result<Critical, Failure>> {
     let Some(compiled) = &setup.traced else { return Vec::new() };
     let requests = rows.first_rows.chunks(rows.width).map(|row| compiled.trace(row, setup.columns.events()));
     let moves = |(inputs, request): &(Vec<f64>, Trace)| request.to != inputs[request.input];

@@ -80,9 +80,9 @@ pub fn each_row(setup: &Setup, series: &Range<u64>, control: &Control, mut take:
         wanted: columns.wanted(),
         details: &columns.details(),
         engine: setup.engine(),
-        cancel: &control.cancel,
+        cancel: &|| control.cancel.load(Relaxed),
     };
-    let criticals = critical_values(setup, batch.series, &control.cancel);
+    let criticals = critical_values(setup, batch.series, batch.cancel);
     let untraced = Ok(Critical::default());
     let length = plan.series_length() as usize;
     let mut row = vec![0.0; columns.width()];

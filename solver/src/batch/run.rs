@@ -5,13 +5,12 @@ use super::outlet::{Outlet, Sink};
 use super::rows::Rows;
 use super::scouts::{merged_for_loading, send_scouts};
 use super::series::Series;
-use crate::lanes::{Engine, Setting, side_by_side};
+use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::path::{Start, scout};
 use crate::problem::{Failure, Invalid, Problem};
 use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted};
 use std::cell::RefCell;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 pub struct Batch<'a> {
     pub problem: &'a Problem,
@@ -19,8 +18,8 @@ pub struct Batch<'a> {
     pub wanted: Wanted,
     pub details: &'a [Detail],
     pub engine: Engine,
-    /// Once this is set, the batch returns with rows missing.
-    pub cancel: &'a AtomicBool,
+    /// A batch that is cancelled returns with rows missing.
+    pub cancel: Cancel<'a>,
 }
 
 impl Batch<'_> {
@@ -28,7 +27,7 @@ impl Batch<'_> {
         let rows = self.series.count() * self.series.length();
         Refinement::new(self.problem, rows, None).run(|refinement| {
             self.solve_open_rows(refinement, sink);
-            !self.cancel.load(Ordering::Relaxed)
+            !(self.cancel)()
         });
     }
 
@@ -106,14 +105,14 @@ fn fail_if_final(refinement: &mut Refinement<Equilibrium>, index: usize, failure
 }
 
 /// The state reached by raising the loads from zero, and then through the stages: a batch of one.
-pub fn solve(problem: &Problem, inputs: &[f64], method: Method) -> Result<Equilibrium, Failure> {
+pub fn solve(problem: &Problem, inputs: &[f64], method: Method, cancel: Cancel) -> Result<Equilibrium, Failure> {
     let batch = Batch {
         problem,
         series: Series { first_rows: inputs, width: inputs.len(), followed: None },
         wanted: Wanted::ALL,
         details: &[],
         engine: Engine::OneLane(method),
-        cancel: &AtomicBool::new(false),
+        cancel,
     };
     let mut answer = Err(Failure::Tolerance);
     batch.run(&mut |_, result| answer = result.cloned());
@@ -133,10 +132,12 @@ mod tests {
         let problem = Beam::column().swept_force(1.0, [-1.0, 0.0]).tolerance(1e-6).problem();
         let first_rows: Vec<f64> = (1..=19).flat_map(|load| [0.0, f64::from(load)]).collect();
         let series = Series { first_rows: &first_rows, width: 2, followed: None };
-        let alone: Vec<f64> =
-            first_rows.chunks(2).map(|row| solve(&problem, row, Method::Frontal).unwrap().summary.w_max).collect();
+        let alone: Vec<f64> = first_rows
+            .chunks(2)
+            .map(|row| solve(&problem, row, Method::Frontal, &|| false).unwrap().summary.w_max)
+            .collect();
         assert!(alone[8] == 0.0 && alone[9] > 0.05);
-        let pivoted = solve(&problem, &[0.0, 12.0], Method::Pivoted(Tangent::Exact)).unwrap();
+        let pivoted = solve(&problem, &[0.0, 12.0], Method::Pivoted(Tangent::Exact), &|| false).unwrap();
         assert_near(pivoted.summary.w_max, alone[11], 1e-10);
         for engine in InstructionSet::available().into_iter().map(Engine::Lanes) {
             let mut seen = Vec::new();
@@ -146,7 +147,7 @@ mod tests {
                 wanted: Wanted::ALL,
                 details: &[],
                 engine,
-                cancel: &AtomicBool::new(false),
+                cancel: &|| false,
             };
             batch.run(&mut |row, result| {
                 assert_near(result.unwrap().summary.w_max, alone[row], 1e-10);

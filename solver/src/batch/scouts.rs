@@ -1,10 +1,9 @@
 //! Scouts: cases first go their way on a few elements, where an iteration is cheap, to give their own mesh a start.
 
-use crate::lanes::{Lane, Setting, side_by_side};
+use crate::lanes::{Cancel, Lane, Setting, side_by_side};
 use crate::mesh::{Footing, Layout, Mesh};
 use crate::results::Wanted;
 use std::rc::Rc;
-use std::sync::atomic::AtomicBool;
 
 /// The most elements that one of a scout's stands for. A path most often bends the beam further than the loading does.
 const MOST_MERGED: usize = 4;
@@ -24,7 +23,7 @@ pub fn merged_for_loading(mesh: &Mesh) -> usize {
 pub fn send_scouts<'c, T: Clone>(
     setting: &Setting,
     cases: impl ExactSizeIterator<Item = (&'c [f64], &'c Layout)>,
-    cancel: &AtomicBool,
+    cancel: Cancel,
     scout: impl AsyncFn(&mut Lane, usize) -> Option<T>,
 ) -> Vec<Option<T>> {
     let Setting { problem, mesh, inputs, engine, merged, .. } = setting;

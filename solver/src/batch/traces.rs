@@ -1,7 +1,7 @@
 //! Traces many cases of one problem, one in each lane, on meshes that are fine enough.
 
 use super::scouts::{MERGED_ON_PATHS, send_scouts};
-use crate::lanes::{Engine, Setting, side_by_side};
+use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::mesh::{Layout, Onward, Topology};
 use crate::path::{Path, Trace, Traced, scout_path, trace_in_lane};
@@ -9,19 +9,18 @@ use crate::problem::{Failure, Problem};
 use crate::results::{Assessment, Refinement, Wanted};
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The finest automatic mesh for a path is halved this often.
 const LAST_LEVEL: u32 = 5;
 /// An automatic mesh suits the ends of this many even parts of the range.
 const MESHED_PARTS: u32 = 32;
 
-/// The path of each case, from the state that `solve` gives. Once `cancel` is set, the rest are failures.
+/// The path of each case, from the state that `solve` gives. Once it is cancelled, the rest are failures.
 pub fn traces(
     problem: &Problem,
     cases: &[(Vec<f64>, Trace)],
     engine: Engine,
-    cancel: &AtomicBool,
+    cancel: Cancel,
 ) -> Vec<Result<Path, Failure>> {
     let paths = RefCell::new(vec![Err(Failure::Tolerance); cases.len()]);
     Refinement::new(problem, cases.len(), Some(LAST_LEVEL)).run(|refinement| {
@@ -46,7 +45,7 @@ pub fn traces(
         for jobs in groups.values() {
             trace_on_one_mesh(problem, cases, jobs, engine, cancel, offer);
         }
-        !cancel.load(Ordering::Relaxed)
+        !cancel()
     });
     paths.into_inner()
 }
@@ -57,7 +56,7 @@ fn trace_on_one_mesh(
     cases: &[(Vec<f64>, Trace)],
     jobs: &[(usize, Layout)],
     engine: Engine,
-    cancel: &AtomicBool,
+    cancel: Cancel,
     offer: impl Fn(usize, Result<Traced, Failure>),
 ) {
     let setting = Setting::new(problem, &jobs[0].1.topology, cases[0].0.len(), engine, Wanted::default());
@@ -73,7 +72,7 @@ fn trace_on_one_mesh(
 
 /// The path of one case.
 pub fn trace(problem: &Problem, inputs: &[f64], trace: &Trace, method: Method) -> Result<Path, Failure> {
-    traces(problem, &[(inputs.to_vec(), trace.clone())], Engine::OneLane(method), &AtomicBool::new(false)).remove(0)
+    traces(problem, &[(inputs.to_vec(), trace.clone())], Engine::OneLane(method), &|| false).remove(0)
 }
 
 fn lay_out(problem: &Problem, (inputs, trace): &(Vec<f64>, Trace), level: u32) -> Result<Layout, Failure> {

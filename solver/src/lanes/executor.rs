@@ -6,14 +6,16 @@ use super::request::{Bank, Desk};
 use crate::linear::Method;
 use std::cell::{Cell, RefCell};
 use std::pin::Pin;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Waker};
 
-/// Does `work` on each job, and gives a lane the next as soon as it is free. Once `cancel` is set, the rest is dropped.
+/// Tells whether to give up. It is asked before each pass, and once it says so it goes on saying so.
+pub type Cancel<'c> = &'c dyn Fn() -> bool;
+
+/// Does `work` on each job, and gives a lane the next as soon as it is free. Once it is cancelled, the rest is dropped.
 pub fn side_by_side<J>(
     setting: &Setting,
     jobs: impl ExactSizeIterator<Item = J>,
-    cancel: &AtomicBool,
+    cancel: Cancel,
     work: impl AsyncFn(&mut Lane, J),
 ) {
     let mut bank = setting.bank();
@@ -30,7 +32,7 @@ pub fn side_by_side<J>(
     };
     let mut tasks: Vec<Option<Pin<Box<_>>>> = (0..busy).map(|index| Some(Box::pin(in_lane(index)))).collect();
     let mut context = Context::from_waker(Waker::noop());
-    while !cancel.load(Ordering::Relaxed) {
+    while !cancel() {
         for (task, _) in tasks.iter_mut().zip(&desks).filter(|(_, desk)| desk.request.get().is_none()) {
             task.take_if(|task| task.as_mut().poll(&mut context).is_ready());
         }
@@ -44,8 +46,6 @@ pub fn side_by_side<J>(
 pub fn alone<T>(setting: &Setting, method: Method, work: impl AsyncFn(&mut Lane) -> T) -> T {
     let setting = Setting { engine: Engine::OneLane(method), ..setting.clone() };
     let outcome = Cell::new(None);
-    side_by_side(&setting, std::iter::once(()), &AtomicBool::new(false), async |lane, ()| {
-        outcome.set(Some(work(lane).await))
-    });
+    side_by_side(&setting, std::iter::once(()), &|| false, async |lane, ()| outcome.set(Some(work(lane).await)));
     outcome.into_inner().expect("nothing cancels the job")
 }

@@ -235,6 +235,12 @@ impl<'l> Lane<'l> {
         self.bank.borrow().last_row(self.index)
     }
 
+    /// Goes back to that, and keeps it.
+    pub fn keep_last_row(&mut self) {
+        self.write(Vector::State, &self.last_row());
+        self.keep();
+    }
+
     pub fn clear_predictor(&mut self) {
         self.bank.borrow_mut().change_memory(self.index, Memory::Clear);
     }

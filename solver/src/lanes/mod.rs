@@ -13,5 +13,5 @@ mod request;
 
 pub use eigenpairs::Eigenpair;
 pub use engine::{Engine, FromNewton, Setting};
-pub use executor::{alone, side_by_side};
+pub use executor::{Cancel, alone, side_by_side};
 pub use lane::{Lane, Linearised};

@@ -15,6 +15,8 @@ pub struct Leg {
     pub watch: Option<Watch>,
     /// The first trial starts from a prediction.
     is_predicted: bool,
+    /// The state to go back to is the predictor's last row, so the lane need not keep it too.
+    is_at_last_row: bool,
 }
 
 impl Leg {
@@ -24,7 +26,7 @@ impl Leg {
 
     /// With what another leg saw on its way here.
     pub fn watched(control: StepControl, watch: Watch) -> Self {
-        Self { control, watch: Some(watch), is_predicted: false }
+        Self { control, watch: Some(watch), is_predicted: false, is_at_last_row: false }
     }
 
     /// From the lane's present input to a target. Loads are in proportion to the load factor, and to no other input.
@@ -56,7 +58,7 @@ impl Leg {
         if control.tried != target {
             lane.restart_predictor();
         }
-        Self { control, watch, is_predicted: lane.predict(input, target) }
+        Self { control, watch, is_predicted: lane.predict(input, target), is_at_last_row: true }
     }
 
     /// Tells whether it arrives. If its steps become too short, or it fails, the lane is left at the last state kept.
@@ -70,7 +72,9 @@ impl Leg {
         lane: &mut Lane<'_>,
         mut pauses: impl FnMut(&StepControl, &Watch) -> bool,
     ) -> Result<bool, Failure> {
-        lane.keep();
+        if !self.is_at_last_row {
+            lane.keep();
+        }
         // Those of the last state kept, which every iterate must have.
         let mut negative_pivots = lane.negative_pivots();
         let outcome = loop {
@@ -82,6 +86,7 @@ impl Leg {
                 Ok(Verdict::Pending) => {}
                 Ok(Verdict::Accepted) => {
                     lane.keep();
+                    self.is_at_last_row = false;
                     negative_pivots = lane.negative_pivots();
                     if let Some(watch) = self.watch.as_ref().filter(|_| !self.control.is_bold())
                         && (self.control.heed(watch) || pauses(&self.control, watch))
@@ -90,7 +95,7 @@ impl Leg {
                     }
                 }
                 Ok(Verdict::Rejected) => {
-                    lane.revert();
+                    self.go_back(lane);
                     lane.shorten_predictor();
                     self.watch.get_or_insert_default();
                 }
@@ -100,10 +105,14 @@ impl Leg {
                 Err(failure) => break Err(failure),
             }
         };
-        lane.revert();
+        self.go_back(lane);
         lane.set_negative_pivots(negative_pivots);
         lane.move_input(self.control.input, self.control.kept);
         outcome
+    }
+
+    fn go_back(&mut self, lane: &mut Lane) {
+        if std::mem::take(&mut self.is_at_last_row) { lane.keep_last_row() } else { lane.revert() }
     }
 
     async fn iterate(&mut self, lane: &mut Lane<'_>, negative_pivots: usize) -> Result<Verdict, Failure> {

@@ -1,9 +1,9 @@
 //! A beam with its supports and loads. Every quantity is a value of one program.
 
 use super::{Program, Value};
+use foldhash::HashMap;
 use gradbeam_kernel::Model;
 use gradbeam_language::Bound;
-use std::collections::HashMap;
 
 /// How the mesh is chosen.
 #[derive(Debug, Clone)]

@@ -1,8 +1,8 @@
 //! All of a case's values as one program over a few numeric inputs, so that a row of a study is only those numbers.
 
+use foldhash::HashMap;
 use gradbeam_kernel::Real;
 use gradbeam_language::{Function, Operator};
-use std::collections::HashMap;
 
 /// The result of one instruction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
