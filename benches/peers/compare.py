@@ -12,11 +12,11 @@ import numba_peer
 import numpy as np
 import scipy_peer
 from launch import HERE, ROOT, ROWS, SCRATCH, enlarged, launch
-from studies import ANGLES, BETAS, EA, M_HATS, Array, Timed
+from studies import ANGLES, BETAS, M_HATS, Array, Timed
 
 ROUNDS = 7
-#: The EA at which tables are compared with those of a beam that does not stretch.
-RIGID = 1e10
+#: Tables are compared so with those of a beam that does not stretch. A coarse mesh of so slender a beam would lock.
+RIGID = ["--set=EA=1e8", "--set=elements=32"]
 #: The slower peers solve a part of the grid, with both ends of each range.
 SOME_BETAS, SOME_M_HATS = [0, 10, 19], [0, 24, 49]
 
@@ -39,15 +39,15 @@ def check_agreement(what: str, difference: float, allowed: float) -> None:
 
 def ratios_of(study: str, casadi_rows: slice) -> None:
     """The median and the range over rounds, in each of which the programs take turns."""
-    # Each with the values of beta that it solves, the EA that it has, and the difference that its method explains.
-    peers: dict[str, tuple[Callable[[], Timed], slice, float, float]] = {
-        "JAX": (lambda: jax_peer.run(study), slice(None), EA, 1e-6),
-        "Numba": (lambda: numba_peer.run(study), slice(None), RIGID, 1e-4),
-        "CasADi": (lambda: casadi_peer.run(study == "followed", BETAS[casadi_rows], SCRATCH), casadi_rows, EA, 1e-6),
+    # Each with the values of beta that it solves, the flags for its beam, and the difference that its method explains.
+    peers: dict[str, tuple[Callable[[], Timed], slice, list[str], float]] = {
+        "JAX": (lambda: jax_peer.run(study), slice(None), [], 1e-6),
+        "Numba": (lambda: numba_peer.run(study), slice(None), RIGID, 1e-5),
+        "CasADi": (lambda: casadi_peer.run(study == "followed", BETAS[casadi_rows], SCRATCH), casadi_rows, [], 1e-6),
     }
     print(study)
-    for name, (run, rows, stiffness, allowed) in peers.items():
-        check_agreement(name, np.abs(gradbeam(study, f"--set=EA={stiffness}").tips[rows] - run().tips).max(), allowed)
+    for name, (run, rows, flags, allowed) in peers.items():
+        check_agreement(name, np.abs(gradbeam(study, *flags).tips[rows] - run().tips).max(), allowed)
         rounds = [(gradbeam(study).rate, run().rate) for _ in range(ROUNDS)]
         print("    gradbeam, cases/s", spread([ours for ours, _ in rounds], 0))
         print("    the peer, cases/s", spread([theirs for _, theirs in rounds], 0))
@@ -63,10 +63,10 @@ def ratios() -> None:
 
 def snap_map() -> None:
     rounds = [(launch(HERE / "snap-map.toml", "--threads=1")[0], *auto_peer.run(SCRATCH)) for _ in range(ROUNDS)]
-    launch(HERE / "snap-map.toml", f"--set=EA={RIGID}")
+    launch(HERE / "snap-map.toml", *RIGID)
     folds = np.loadtxt(ROWS, delimiter=",", skiprows=1, usecols=-1)
     print("snap-map")
-    check_agreement("AUTO", np.abs(folds - rounds[0][1]).max(), 1e-3)
+    check_agreement("AUTO", np.abs(folds - rounds[0][1]).max(), 1e-4)
     print("    gradbeam, rows/s", spread([len(folds) / ours for ours, _, _ in rounds], 0))
     print("    the peer, rows/s", spread([len(folds) / theirs for _, _, theirs in rounds], 0))
     print("    ratio           ", spread([theirs / ours for ours, _, theirs in rounds], 2))

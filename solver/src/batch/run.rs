@@ -141,14 +141,8 @@ mod tests {
         assert_near(pivoted.summary.w_max, alone[11], 1e-10);
         for engine in InstructionSet::available().into_iter().map(Engine::Lanes) {
             let mut seen = Vec::new();
-            let batch = Batch {
-                problem: &problem,
-                series,
-                wanted: Wanted::ALL,
-                details: &[],
-                engine,
-                cancel: &|| false,
-            };
+            let batch =
+                Batch { problem: &problem, series, wanted: Wanted::ALL, details: &[], engine, cancel: &|| false };
             batch.run(&mut |row, result| {
                 assert_near(result.unwrap().summary.w_max, alone[row], 1e-10);
                 seen.push(row);
