@@ -27,7 +27,7 @@ TRUE_SCALE, NOISE = 17.6e-6, 0.01
 def deflections(scale: float) -> tuple[Array, Array]:
     """The tip deflections, and their exact derivatives by the length scale."""
     rows = gradbeam.sweep(
-        CASE, thickness=THICKNESSES, force=FORCES, scale=scale, columns=["w_end"], sensitivities=["scale"]
+        CASE, thickness=THICKNESSES, force=FORCES, scale=f"{scale} m", columns=["w_end"], sensitivities=["scale"]
     )
     return rows["w_end"].ravel(), rows["dw_end_dscale"].ravel()
 

@@ -12,6 +12,8 @@ pub const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 const XLS_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 /// This path stands for the standard output on every system.
 pub const STANDARD_OUTPUT: &str = "/dev/stdout";
+/// How the message starts when an output is locked.
+pub const IN_USE: &str = "another run is writing";
 /// The most links that lead to one file.
 const LINK_LIMIT: usize = 40;
 

@@ -68,7 +68,7 @@ pub use examples::example;
 pub use examples::tables_of_example;
 pub use failure::{Failure, Invalid, Unsolved};
 #[doc(hidden)]
-pub use files::{STANDARD_OUTPUT, ensure_writable, is_stream, write_whole};
+pub use files::{IN_USE, STANDARD_OUTPUT, ensure_writable, is_stream, write_whole};
 pub use gradbeam_solver::{OnInstability, Tangent};
 pub use input::Table;
 pub use report::Report;

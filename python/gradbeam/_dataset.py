@@ -9,6 +9,8 @@ from __future__ import annotations
 import json
 import math
 import pickle
+import time
+import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -26,8 +28,11 @@ if TYPE_CHECKING:
 SHARD_ROWS = 500_000
 #: With this many shards each, threads end at about the same time.
 SHARDS_PER_THREAD = 4
-#: Workers may still be waiting in a queue when the study starts.
 FEWEST_SHARDS = 16
+#: A cluster's workers may still wait in a queue, or join later. So it gets this many shards, if each then has the rows.
+CLUSTER_SHARDS, FEWEST_SHARD_ROWS = 512, 200
+#: A shard that another run holds is tried again after this many seconds.
+RETRY_SECONDS = 0.2
 #: Shards tend to repeat each other's warnings.
 WARNING_LIMIT = 3
 #: The record of the whole study, in its folder.
@@ -84,7 +89,7 @@ def _refuse_other_model(worker: str, found: str, record: Record) -> None:
 
 
 def _write_json(path: Path, value: object) -> None:
-    draft = path.with_suffix(".writing")
+    draft = path.with_suffix(f".{uuid.uuid4().hex}-writing")
     draft.write_text(json.dumps(value, indent=2), encoding="utf-8")
     draft.replace(path)
 
@@ -107,15 +112,38 @@ def _claim(path: Path, record: Record, shards: int) -> _Folder:
     return _Folder(path, record, shards)
 
 
+def _refuse_other_table(study: _native.Study, request: Request, record: Record) -> None:
+    if record_of(study)["table"] != record["table"]:
+        raise _native.InputError(
+            f"a worker finds other cases in {request.table} than the study began with; leave the table as it is until "
+            "the study ends, at a path that all workers see"
+        )
+
+
+def _try_shard(study: _native.Study, shard: int, folder: _Folder, show: Show | None) -> None:
+    tally = Tally(*study.write(folder.draft(shard), True, show or (lambda _: None)))
+    _write_json(folder.note(shard), _Shard(study.rows(), tally.failed, tally.warnings))
+    try:
+        folder.draft(shard).replace(folder.part(shard))
+    except FileNotFoundError:
+        # Another run has just moved it.
+        if not folder.part(shard).exists():
+            raise
+
+
 def _write_shard(shard: int, request: Request, folder: _Folder, show: Show | None) -> _Shard:
-    """Running it twice does no harm."""
+    """Running it twice does no harm, even at once: a task that was cancelled, or whose worker retires, may live on."""
     # A worker may have joined after the first check.
     _refuse_other_model("a worker", fingerprint(folder.record["model"]), folder.record)
-    if not folder.part(shard).exists():
-        study = replace(request, shard=(shard, folder.shards)).study()
-        tally = Tally(*study.write(folder.draft(shard), True, show or (lambda _: None)))
-        _write_json(folder.note(shard), _Shard(study.rows(), tally.failed, tally.warnings))
-        folder.draft(shard).replace(folder.part(shard))
+    study = replace(request, shard=(shard, folder.shards)).study()
+    _refuse_other_table(study, request, folder.record)
+    while not folder.part(shard).exists():
+        try:
+            _try_shard(study, shard, folder, show)
+        except _native.InputError as error:
+            if not str(error).startswith(_native.IN_USE):
+                raise
+            time.sleep(RETRY_SECONDS)
     return folder.finished(shard)
 
 
@@ -133,8 +161,11 @@ def _on_cluster(client: Client, missing: list[int], request: Request, folder: _F
 
 
 def _shard_count(rows: int, client: Client | None) -> int:
-    threads = 1 if client is None else sum(client.nthreads().values())
-    return max(math.ceil(rows / SHARD_ROWS), SHARDS_PER_THREAD * threads, FEWEST_SHARDS)
+    least = max(math.ceil(rows / SHARD_ROWS), FEWEST_SHARDS)
+    if client is None:
+        return least
+    threads = sum(client.nthreads().values())
+    return max(least, SHARDS_PER_THREAD * threads, min(CLUSTER_SHARDS, rows // FEWEST_SHARD_ROWS))
 
 
 def write_dataset(

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 VERSION: str
+#: How the message starts when another run holds an output.
+IN_USE: str
 
 class InputError(ValueError):
     file: str | None

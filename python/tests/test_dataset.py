@@ -1,3 +1,4 @@
+import fcntl
 import os
 import signal
 import threading
@@ -38,6 +39,68 @@ def test_a_killed_worker_loses_no_row(magnet, client, tmp_path):
     table, local = written.to_pandas(), gradbeam.sweep(magnet, **GRID)
     assert np.array_equal(table.case, local.case.ravel())
     assert np.array_equal(table.w_end, local.w_end.ravel())
+
+
+def test_a_study_outlives_an_interruption_a_retired_worker_and_a_killed_one(magnet, client, ctrl_c, tmp_path):
+    folder, ended, done = tmp_path / "rows", threading.Event(), []
+    client.cluster.scale(3)
+    client.wait_for_workers(3)
+    (retired, _), (_, victim), _ = client.run(os.getpid).items()
+
+    def in_mid_shard(*acts):
+        for act in acts:
+            finished = len(list(folder.glob("part-*")))
+            while len(list(folder.glob("part-*"))) == finished or not list(folder.glob("_work/*.partial")):
+                if ended.wait(0.002):
+                    return
+            act()
+            done.append(act)
+
+    acts = ctrl_c, lambda: client.retire_workers([retired]), lambda: os.kill(victim, signal.SIGKILL)
+    meddler = threading.Thread(target=in_mid_shard, args=acts)
+    study = {**GRID, "m_hat": np.linspace(1, 20, 9600)}
+    meddler.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            gradbeam.sweep(magnet, output=folder, client=client, shards=48, **study)
+        written = gradbeam.sweep(magnet, output=folder, client=client, **study)
+    finally:
+        ended.set()
+        meddler.join()
+    assert len(done) == 3
+    table, local = written.to_pandas(), gradbeam.sweep(magnet, **study)
+    assert np.array_equal(table.case, local.case.ravel())
+    assert np.array_equal(table.w_end, local.w_end.ravel())
+
+
+def test_a_shard_that_another_run_holds_is_waited_for(magnet, tmp_path):
+    folder = tmp_path / "rows"
+    first = gradbeam.sweep(magnet, output=folder, shards=2, m_hat=[1, 2]).to_pandas()
+    (folder / "part-00002.parquet").unlink()
+    with (folder / "_work/part-00002.parquet.partial").open("w") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        threading.Timer(0.5, held.close).start()
+        again = gradbeam.sweep(magnet, output=folder, shards=2, m_hat=[1, 2])
+        assert held.closed
+    assert again.to_pandas().equals(first)
+
+
+def test_workers_that_are_yet_to_start_get_shards(magnet, client, tmp_path):
+    gradbeam.sweep(magnet, output=tmp_path / "rows", client=client, m_hat=np.linspace(1, 2, 20_000), columns=["w_end"])
+    assert len(list(tmp_path.glob("rows/part-*"))) == 100
+
+
+def test_a_worker_that_finds_another_table_is_refused(magnet, client, tmp_path):
+    table = tmp_path / "cases.csv"
+    table.write_text("m_hat\n1\n2\n")
+
+    def change_the_table_first():
+        study = gradbeam._request.Request.study
+        gradbeam._request.Request.study = lambda request: table.write_text("m_hat\n1\n3\n") and study(request)
+
+    client.run(change_the_table_first)
+    with pytest.raises(gradbeam.InputError, match="finds other cases"):
+        gradbeam.sweep(magnet, output=tmp_path / "rows", client=client, table=table, shards=1)
 
 
 def test_a_worker_with_another_model_is_refused(magnet, client, tmp_path):

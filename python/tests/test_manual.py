@@ -33,11 +33,11 @@ def test_the_python_blocks(root, folder, monkeypatch):
         def __init__(self, **options):
             loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
             with real(**options, scheduler_options=dict(loopback)) as cluster:
-                assert "#SBATCH" in cluster.job_script()
+                assert "#SBATCH" in cluster.job_script() and "--lifetime 55m" in cluster.job_script()
             super().__init__(n_workers=2, threads_per_worker=1, **loopback)
 
-        def scale(self, n=0, jobs=0):
-            return super().scale(min(n or jobs, 2))
+        def adapt(self, minimum_jobs, maximum_jobs):
+            return super().adapt(minimum=min(minimum_jobs, 2), maximum=min(maximum_jobs, 2))
 
     monkeypatch.setattr(dask_jobqueue, "SLURMCluster", WithoutSlurm)
     plt.switch_backend("Agg")
@@ -51,10 +51,12 @@ def test_the_slurm_array(root, folder):
     (script,) = blocks(root, "bash")
     # `cargo test` has built the binary.
     path = f"{os.environ.get('CARGO_TARGET_DIR', root / 'target')}/debug{os.pathsep}{os.environ['PATH']}"
-    for task in range(1, 17):
+    (folder / "rows/_work").mkdir(parents=True)
+    (folder / "rows/_work/part-00017.parquet.partial").write_text("of a run that is under way")
+    for task in [*range(1, 17), 3]:
         variables = {"PATH": path, "SLURM_ARRAY_TASK_ID": str(task), "SLURM_CPUS_PER_TASK": "1"}
         subprocess.run(["bash", "-c", script], env=variables, check=True)
-    assert pandas.read_parquet(folder / "rows").case.sort_values().tolist() == list(range(100_000))
+    assert pandas.read_parquet(folder / "rows").case.tolist() == list(range(100_000))
 
 
 def test_the_length_scale_is_identified(root):

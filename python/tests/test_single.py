@@ -1,4 +1,3 @@
-import _thread
 import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -71,10 +70,10 @@ def test_check():
     assert len(result.checks) > 20
 
 
-def test_a_long_solve_stops_on_ctrl_c(magnet):
+def test_a_long_solve_stops_on_ctrl_c(magnet, ctrl_c):
     # The beam is wound up by 300 turns of the field, and snaps back in each.
     case = {**magnet, "beam": {"length": 1, "elements": 4000}, "stages": [{"phi": 2000}]}
-    timer = threading.Timer(0.2, _thread.interrupt_main)
+    timer = threading.Timer(0.2, ctrl_c)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         gradbeam.solve(case)

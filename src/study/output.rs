@@ -12,7 +12,7 @@ use super::record::Record;
 use super::setup::Setup;
 use super::waves::{Wave, stream};
 use crate::error::Error;
-use crate::files::{beside, ensure_distinct, inherit_mode, is_stream, open_stream, resolved, write_whole};
+use crate::files::{IN_USE, beside, ensure_distinct, inherit_mode, is_stream, open_stream, resolved, write_whole};
 use same_file::Handle;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Seek, SeekFrom, Write};
@@ -171,7 +171,7 @@ impl Output {
     }
 
     fn in_use(&self) -> Error {
-        Error::input(format!("another run is writing {}; wait for it, or choose another name", self.path.display()))
+        Error::input(format!("{IN_USE} {}; wait for it, or choose another name", self.path.display()))
     }
 
     /// A run keeps its lock on a file that it has renamed, until the record beside it is in place.
