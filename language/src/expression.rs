@@ -131,7 +131,10 @@ fn product(tokens: &mut Tokens, depth: usize) -> Parsed {
     while let Some(operator) = take_operator(tokens, [('*', Operator::Multiply), ('/', Operator::Divide)]) {
         let right = signed(tokens, depth)?;
         let unit = trailing_unit(tokens)?;
-        let is_fraction = operator == Operator::Divide && unit.is_some_and(Unit::is_scaled_angle) && left.is_bare();
+        // But `M/2 deg` may be a stiffness.
+        let may_divide_by_angle = !left.is_bare() && matches!(right.kind, Kind::Number(..));
+        let is_fraction =
+            operator == Operator::Divide && unit.is_some_and(Unit::is_scaled_angle) && !may_divide_by_angle;
         let (of_right, of_both) = if is_fraction { (None, unit) } else { (unit, None) };
         let right = in_unit(right, of_right, tokens)?;
         left = in_unit(node(Kind::Binary(operator, left.into(), right.into()), start, tokens)?, of_both, tokens)?;

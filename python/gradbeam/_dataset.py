@@ -141,7 +141,7 @@ def _write_shard(shard: int, request: Request, folder: _Folder, show: Show | Non
         try:
             _try_shard(study, shard, folder, show)
         except _native.InputError as error:
-            if not str(error).startswith(_native.IN_USE):
+            if not str(error).startswith(_native.IN_USE) and not folder.part(shard).exists():
                 raise
             time.sleep(RETRY_SECONDS)
     return folder.finished(shard)

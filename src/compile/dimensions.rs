@@ -70,8 +70,8 @@ impl Operand<'_> {
     }
 }
 
-/// A unit at the end of `whole` is easily taken for that of all of it.
-pub fn doubt_of_angle(whole: &Expression, operator: Operator, a: &Operand, b: &Operand) -> Option<Doubt> {
+/// A unit at the end of `whole` is easily taken for that of all of it. `is_angle` if the value that it is part of must be.
+pub fn doubt_of_angle(whole: &Expression, operator: Operator, [a, b]: [&Operand; 2], is_angle: bool) -> Option<Doubt> {
     match operator {
         Operator::Add | Operator::Subtract | Operator::Min | Operator::Max => {
             a.doubt_beside(b).or_else(|| b.doubt_beside(a))
@@ -80,7 +80,7 @@ pub fn doubt_of_angle(whole: &Expression, operator: Operator, a: &Operand, b: &O
             let is_in_brackets = b.expression.span.end < whole.span.end;
             let is_doubtful = b.is_in_degrees() && !is_in_brackets && !a.measure.physical && !a.measure.angle;
             let message = "this divides by an angle; write `(a/2) deg` for an angle, or `a/(2 deg)` if that is meant";
-            is_doubtful.then(|| Doubt::Warning(message.into()))
+            is_doubtful.then(|| if is_angle { Doubt::Refusal(message.into()) } else { Doubt::Warning(message.into()) })
         }
         Operator::Multiply | Operator::Power | Operator::Atan2 => None,
     }

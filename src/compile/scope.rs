@@ -93,6 +93,8 @@ struct Reading<'r> {
     origin: &'r Origin,
     /// The user wrote it, so its dimensions are checked. Otherwise it is a model's default.
     is_own: bool,
+    /// It must come to an angle.
+    is_angle: bool,
 }
 
 pub struct Scope<'a> {
@@ -259,7 +261,7 @@ impl<'a> Scope<'a> {
             }
             return Err(origin.error(message));
         };
-        let reading = Reading { context, earlier: None, origin, is_own: false };
+        let reading = Reading { context, earlier: None, origin, is_own: false, is_angle: false };
         let Quantity { value, measure } = self.expression(default, reading)?;
         let dimension = parameter.unit.map(|unit| unit.dimension);
         Ok(Quantity { value, measure: Measure { dimension, ..measure }.settled() })
@@ -299,7 +301,13 @@ impl<'a> Scope<'a> {
         context: Context,
         earlier: Option<Earlier>,
     ) -> Result<Quantity, Error> {
-        let reading = Reading { context, earlier, origin: &written.origin, is_own: true };
+        let reading = Reading {
+            context,
+            earlier,
+            origin: &written.origin,
+            is_own: true,
+            is_angle: unit.is_some_and(|unit| unit.angle),
+        };
         let has_values = |reading: &&Expression| reading.names().all(|name| self.names.has_value(name, context.region));
         let expression = written.with_variables.as_deref().filter(has_values).unwrap_or(&written.expression);
         let Quantity { mut value, mut measure } = self.expression(expression, reading)?;
@@ -393,7 +401,7 @@ impl<'a> Scope<'a> {
             Kind::Binary(operator, a, b) => {
                 let (left, a) = self.operand(a, reading)?;
                 let (right, b) = self.operand(b, reading)?;
-                match doubt_of_angle(expression, *operator, &a, &b).filter(|_| reading.is_own) {
+                match doubt_of_angle(expression, *operator, [&a, &b], reading.is_angle).filter(|_| reading.is_own) {
                     Some(Doubt::Refusal(cause)) => return Err(here().error(cause)),
                     Some(Doubt::Warning(cause)) => self.warn(here().says(cause)),
                     None => {}

@@ -130,14 +130,19 @@ impl Sections {
         values
     }
 
-    /// Those of the model, and those that the case gives or mentions.
+    /// Those that are built in or of the model, and those that the case gives or mentions.
     pub fn names(&self) -> BTreeSet<&str> {
         let of_model = self.model.source().parameters.iter().map(|parameter| parameter.name.as_str());
         let given = self.parameters.iter().chain(self.stages.iter().flatten()).map(|entry| entry.name.as_str());
         let swept = self.axes.iter().map(|axis| axis.name.as_str());
         let readings =
             self.values().into_iter().map(|value| value.with_variables.as_deref().unwrap_or(&value.expression));
-        of_model.chain(given).chain(swept).chain(readings.flat_map(Expression::names)).chain([LENGTH, "L"]).collect()
+        of_model
+            .chain(given)
+            .chain(swept)
+            .chain(readings.flat_map(Expression::names))
+            .chain([LENGTH, "L", "x", "pi"])
+            .collect()
     }
 
     /// That which a name's value must be in, if the model says.

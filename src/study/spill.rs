@@ -10,8 +10,8 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::Mutex;
 
-/// Each thread solves this many series at a time, which fill the widest lanes.
-const SERIES_AT_A_TIME: usize = 8;
+/// A thread solves up to this many series at a time, which fill the widest lanes.
+const SERIES_AT_A_TIME: u64 = 8;
 
 pub struct Spill {
     file: File,
@@ -37,9 +37,10 @@ impl Spill {
         let file = Mutex::new(tempfile::tempfile().map_err(in_temporary_folder)?);
         let count = series.end - series.start;
         let length = setup.plan.series_length();
+        let together = count.div_ceil(rayon::current_num_threads() as u64).min(SERIES_AT_A_TIME);
         let solve_from = |first: u64| {
             let mut written = Ok(());
-            let own = first..series.end.min(first + SERIES_AT_A_TIME as u64);
+            let own = first..series.end.min(first + together);
             let counts = each_row(setup, &own, control, |index, row| {
                 let place = index % length * count + first - series.start + index / length;
                 if written.is_ok() {
@@ -48,7 +49,7 @@ impl Spill {
             });
             written.map(|()| counts)
         };
-        let firsts: Vec<u64> = series.clone().step_by(SERIES_AT_A_TIME).collect();
+        let firsts: Vec<u64> = series.clone().step_by(together as usize).collect();
         let mut counts = Counts::default();
         for of_some in firsts.into_par_iter().map(solve_from).collect::<Vec<_>>() {
             counts.add(of_some.map_err(in_temporary_folder)?);

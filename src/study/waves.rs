@@ -189,24 +189,37 @@ impl Source<'_> {
         take(&last).map(|()| counts)
     }
 
+    /// As many blocks at a time as keep all threads busy.
     fn through_files(&self, mut left: Range<u64>, take: Take) -> Result<Counts, Error> {
         let Self { setup, control, .. } = *self;
-        let group_values = GROUP_VALUES.next_multiple_of(setup.columns.width() as u64);
+        let together = rayon::current_num_threads().div_ceil(setup.plan.block as usize);
         let mut counts = Counts::default();
         while !left.is_empty() {
-            let block = left.start..(left.start + 1).next_multiple_of(setup.plan.block).min(left.end);
-            let mut spill = Spill::solve(setup, &block, control)?;
-            counts.add(spill.counts);
-            while !spill.is_empty() {
-                self.ensure_running()?;
-                let values = spill.read(group_values * GROUPS_PER_THREAD * rayon::current_num_threads() as u64)?;
-                let group = |values: &[f64]| self.encoded(Group { values: values.into(), ..Group::default() });
-                let groups = values.par_chunks(group_values as usize).map(group).collect();
-                take(&Wave { setup, groups, is_interleaved: false })?;
+            let next_block = || {
+                let block = left.start..(left.start + 1).next_multiple_of(setup.plan.block).min(left.end);
+                left.start = block.end;
+                (!block.is_empty()).then_some(block)
+            };
+            let blocks: Vec<Range<u64>> = std::iter::from_fn(next_block).take(together).collect();
+            for spill in blocks.par_iter().map(|block| Spill::solve(setup, block, control)).collect::<Vec<_>>() {
+                let spill = spill?;
+                counts.add(spill.counts);
+                self.hand_on(spill, take)?;
             }
-            left.start = block.end;
         }
         Ok(counts)
+    }
+
+    fn hand_on(&self, mut spill: Spill, take: Take) -> Result<(), Error> {
+        let group_values = GROUP_VALUES.next_multiple_of(self.setup.columns.width() as u64);
+        let group = |values: &[f64]| self.encoded(Group { values: values.into(), ..Group::default() });
+        while !spill.is_empty() {
+            self.ensure_running()?;
+            let values = spill.read(group_values * GROUPS_PER_THREAD * rayon::current_num_threads() as u64)?;
+            let groups = values.par_chunks(group_values as usize).map(group).collect();
+            take(&Wave { setup: self.setup, groups, is_interleaved: false })?;
+        }
+        Ok(())
     }
 }
 

@@ -93,9 +93,16 @@ fn a_failure_in_the_last_step_says_how_to_finish() {
 
 #[test]
 fn a_block_that_is_too_large_for_memory_has_the_same_rows() {
-    let axes = "sweep.qz = { from = 0, to = 5, count = 470, follow = true }\nsweep.beta = [0.1, 0.2, 0.3]";
+    let axes =
+        "sweep.qx = [1, 2]\nsweep.qz = { from = 0, to = 5, count = 470, follow = true }\nsweep.beta = [0.1, 0.2, 0.3]";
     let case = beam(&format!("{CLAMP}\n{axes}"), "elements=2");
-    let [narrow, wide] = [2, 1000].map(|points| sweep_with(&case, |options| options.shape = points));
+    let with_shape = |points: usize| {
+        sweep_with(&case, |options| {
+            options.shape = points;
+            options.threads = 4;
+        })
+    };
+    let [narrow, wide] = [2, 1000].map(with_shape);
     assert_eq!(wide["w_999"], narrow["w_1"]);
-    ["case", "qz", "beta", "w_end"].into_iter().for_each(|name| assert_eq!(wide[name], narrow[name]));
+    ["case", "qx", "qz", "beta", "w_end"].into_iter().for_each(|name| assert_eq!(wide[name], narrow[name]));
 }

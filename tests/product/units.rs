@@ -26,6 +26,8 @@ fn a_unit_at_the_end_belongs_to_the_whole_number() {
     for (text, expected) in degrees.into_iter().chain(others) {
         assert_near(value_of("phi", text, "").unwrap(), expected * PI / 180.0, 1e-15);
     }
+    assert_near(value_of("phi", "turn/(parts) deg", "turn = 90\nparts = 2").unwrap(), PI / 4.0, 1e-15);
+    assert!(value_of("phi", "turn/2 deg", "turn = 90").unwrap_err().to_string().contains("`(a/2) deg`"));
     assert_eq!(value_of("E", "3*10^6 Pa", "").unwrap(), 3e6);
     assert_near(value_of("diameter", "L - 19.5 mm", "").unwrap(), 5e-4, 1e-17);
 }
@@ -88,7 +90,7 @@ fn a_likely_slip_gets_one_warning() {
         ("E=3 mPa, field=0", "`MPa`"),
         ("phi=1.57 - 10 deg", "1.57 is read in radians"),
         ("tilt=10 deg, phi=90 - tilt", "90 is read in radians"),
-        ("turn=0.1, phi=turn/2 deg", "divides by an angle"),
+        ("turn=0.1, tilt=turn/2 deg, phi=tilt", "divides by an angle"),
         ("phi=pi/2 deg", "read in radians"),
     ] {
         let warnings = warnings(settings);
