@@ -77,6 +77,9 @@ pub use results::{
     Sensitivity, Summary,
 };
 pub use study::{Cell, ColumnKind, Control, Row, Rows, Study, StudyOptions, Tally};
+#[cfg(feature = "plot")]
+#[doc(hidden)]
+pub use study::{PictureKind, PictureRequest};
 
 /// Compiles and runs the program in the manual.
 #[cfg(doctest)]

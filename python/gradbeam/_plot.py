@@ -1,34 +1,72 @@
-"""Plots with matplotlib, which is imported only when one is asked for."""
+"""Plots of one case with matplotlib, which is imported only when one is asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.transforms import Affine2D
 
-from ._arrays import Values, varying_axes
+from ._arrays import Values
+from ._ticks import PLAIN, Unit, show_in
 
-LINE_LIMIT = 24
-#: Values that turn back more often than a sweep there and back are drawn as points.
-MOST_TURNS = 2
+#: The marks of supports and loads count in pixels, of which an inch has this many.
+PIXELS_IN_INCH = 110
+#: The free share of the axes around a shape, for its marks.
+MARGIN = 0.12
+#: A direction's arrow: the first one's centre as shares of the axes, the step to the next, and its length in points.
+FIRST_ARROW, ARROW_STEP, ARROW_POINTS = (0.1, 0.84), 0.2, 16
 #: What a piece of a path between two of its points is.
 STABLE, UNSTABLE, BETWEEN_BRANCHES = 0, 1, -1
 
 
-def plot_fields(fields: Mapping[str, Values], stable: bool | None, y: str | None, ax: Axes | None) -> Axes:
+#: The unit of a result by its name, if that is known.
+UnitOf = Callable[[str], Unit | None]
+
+
+def _label(ax: Axes, x: str, y: str, unit_of: UnitOf) -> None:
+    ax.set(xlabel=x, ylabel=y)
+    show_in(ax.xaxis, unit_of(x) or PLAIN)
+    show_in(ax.yaxis, unit_of(y) or PLAIN)
+
+
+def _draw_sketch(ax: Axes, sketch: Mapping[str, Any]) -> None:
+    in_pixels = Affine2D().scale(1 / PIXELS_IN_INCH) + ax.figure.dpi_scale_trans
+    for anchor, strokes, is_load in sketch["marks"]:
+        mark = LineCollection(strokes, offsets=[anchor], offset_transform=ax.transData, linewidths=1)
+        mark.set(transform=in_pixels, color="C1" if is_load else "black")
+        ax.add_collection(mark, autolim=False)
+    for index, (label, angle) in enumerate(sketch["directions"]):
+        centre = (FIRST_ARROW[0] + ARROW_STEP * index, FIRST_ARROW[1])
+        tip = (ARROW_POINTS * np.cos(angle), ARROW_POINTS * np.sin(angle))
+        ax.annotate("", centre, tip, "axes fraction", "offset points", arrowprops={"arrowstyle": "<-"})
+        ax.annotate(label, centre, (0, ARROW_POINTS), "axes fraction", "offset points", ha="center", va="bottom")
+    ax.margins(MARGIN)
+    if sketch["magnification"] != 1:
+        ax.set(aspect=sketch["magnification"], title=f"w is magnified {sketch['magnification']:g} times")
+
+
+def plot_fields(
+    result: Mapping[str, Any], y: str | None, ax: Axes | None, unit_of: UnitOf, sketch: Mapping[str, Any] | None
+) -> Axes:
     """The deformed shape, or a field along the beam."""
     ax = ax or plt.gca()
-    style = "--" if stable is False else "-"
-    if y is None:
-        ax.plot(fields["x"] + fields["u"], fields["w"], style)
-        ax.set(xlabel="x + u", ylabel="w", aspect="equal", adjustable="datalim")
-    else:
+    fields, style = result["fields"], "--" if result["stable"] is False else "-"
+    if y is not None:
         ax.plot(fields["x"], fields[y], style)
-        ax.set(xlabel="x", ylabel=y)
+        _label(ax, "x", y, unit_of)
+        return ax
+    ax.plot(fields["x"] + fields["u"], fields["w"], style)
+    _label(ax, "x", "w", unit_of)
+    ax.set(xlabel="x + u", aspect="equal", adjustable="datalim")
+    if sketch is not None:
+        _draw_sketch(ax, sketch)
     return ax
 
 
-def plot_path(path: Mapping[str, Values], x: str, y: str, ax: Axes | None) -> Axes:
+def plot_path(path: Mapping[str, Values], x: str, y: str, ax: Axes | None, unit_of: UnitOf) -> Axes:
     """Unstable parts are dashed. A piece that ends at an event takes the stability of its other end."""
     ax = ax or plt.gca()
     at_event = np.not_equal(path["event"], np.array(None))
@@ -40,17 +78,5 @@ def plot_path(path: Mapping[str, Values], x: str, y: str, ax: Axes | None) -> Ax
             points = slice(run[0], run[-1] + 2)
             ax.plot(path[x][points], path[y][points], "--" if pieces[run[0]] == UNSTABLE else "-", color="C0")
     ax.plot(path[x][at_event], path[y][at_event], "o", color="C1")
-    ax.set(xlabel=x, ylabel=y)
-    return ax
-
-
-def plot_rows(rows: Mapping[str, Values], x: str, y: str, ax: Axes | None) -> Axes:
-    """A line for each choice of the other axes."""
-    ax = ax or plt.gca()
-    axis = (varying_axes(rows[x]) or [-1])[-1]
-    xs, ys = (np.moveaxis(rows[name], axis, 0).reshape(rows[x].shape[axis], -1) for name in (x, y))
-    lines = np.unique(np.linspace(0, xs.shape[1] - 1, LINE_LIMIT).round().astype(int))
-    turns = np.count_nonzero(np.diff(np.sign(np.diff(xs[:, 0]))))
-    ax.plot(xs[:, lines], ys[:, lines], "-" if turns <= MOST_TURNS else ".")
-    ax.set(xlabel=x, ylabel=y)
+    _label(ax, x, y, unit_of)
     return ax

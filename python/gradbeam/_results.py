@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 
+from . import _native
 from ._arrays import Floats, Values, varying_axes
 from ._record import Record
 
@@ -45,10 +46,15 @@ class Result(_Named[Any]):
 
     #: The class of each key that holds an object, or a list of them.
     _parts: ClassVar[Mapping[str, type[Result]]] = {}
+    #: The report that it came from, and its place among that one's equilibria. Plots take units and supports from it.
+    _origin: tuple[_native.Report, int] | None = None
 
     def __init__(self, values: Mapping[str, Any], text: str = "") -> None:
         self._values = {name: self._converted(name, value) for name, value in values.items()}
         self._text = text
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_origin"}
 
     def _part(self, name: str) -> type[Result]:
         return self._parts.get(name, Result)
@@ -78,9 +84,11 @@ class Result(_Named[Any]):
         """The deformed shape, a field `y` along the beam, or a result `y` along the path. Needs matplotlib."""
         from ._plot import plot_fields, plot_path
 
+        report, index = self._origin or (None, 0)
+        unit_of = (lambda _: None) if report is None else report.unit_of
         if "path" in self:
-            return plot_path(self["path"], self["parameter"], y or "w_max", ax)
-        return plot_fields(self["fields"], self["stable"], y, ax)
+            return plot_path(self["path"], self["parameter"], y or "w_max", ax, unit_of)
+        return plot_fields(self, y, ax, unit_of, None if report is None else report.sketch(index))
 
 
 @dataclass(frozen=True)
@@ -88,6 +96,8 @@ class Column:
     values: Floats
     kind: str
     texts: list[str]
+    #: The symbol and the size of the unit that plots show it in.
+    unit: tuple[str, float] = ("", 1.0)
 
 
 class Rows(_Named[Values]):
@@ -152,11 +162,24 @@ class Rows(_Named[Values]):
         attributes = {key: self.record.get(key) for key in ("case", "model", "fingerprint", "version")}
         return xarray.Dataset(results, coords={name: coordinate(name) for name in self._swept}, attrs=attributes)
 
-    def plot(self, y: str = "w_end", x: str | None = None, ax: Axes | None = None) -> Axes:
-        """A result against a swept name, which is the last by default. Needs matplotlib."""
-        from ._plot import plot_rows
+    def plot(
+        self,
+        y: str = "w_end",
+        x: str | None = None,
+        ax: Axes | None = None,
+        *,
+        kind: Literal["lines", "map"] | None = None,
+        at: Mapping[str, float | Sequence[float]] | None = None,
+    ) -> Axes:
+        """A result against a swept name, which is the last by default. Needs matplotlib.
 
-        return plot_rows(self, x or self._swept[-1], y, ax)
+        A second axis gives lines, or a heat map if both have many values. Further axes give panels, of which the first
+        is returned, and `ax` takes only that one. `at` chooses them, by values in SI and radians.
+        """
+        from ._plot_rows import Grid, plot_rows
+
+        grid = Grid(self, self._swept, {name: column.unit for name, column in self._values.items()})
+        return plot_rows(grid, y, x, ax, kind, at or {})
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,11 @@ class _Search(Result):
 
 def _result(kind: type[_Kind], report: _native.Report) -> _Kind:
     warn(report.warnings, depth=2)
-    return kind(report.values(), report.text)
+    result = kind(report.values(), report.text)
+    parts: Sequence[Result] = result.equilibria if isinstance(result, _Search) else [result]
+    for index, part in enumerate(parts):
+        part._origin = (report, index)
+    return result
 
 
 def _run(command: str, source: Source, tangent: Tangent, sensitivities: Sequence[str] = ()) -> _native.Report:

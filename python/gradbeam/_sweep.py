@@ -186,6 +186,6 @@ def _axes(study: _native.Study, arrays: dict[str, Floats], grid: tuple[int, ...]
 def _collect(study: _native.Study, axes: Axes, show: Show) -> tuple[Rows, Tally]:
     data, tally = study.collect(show)
     described = zip(study.columns(), data, strict=True)
-    columns = {name: Column(values, kind, texts) for (name, kind, texts), values in described}
+    columns = {name: Column(values, kind, texts, study.unit_of(name)) for (name, kind, texts), values in described}
     swept = [name for _, of_axis in study.dimensions() for name in of_axis]
     return Rows(columns, axes, swept, record_of(study)), Tally(*tally)

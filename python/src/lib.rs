@@ -224,6 +224,10 @@ impl Study {
         self.0.columns().map(column).collect()
     }
 
+    fn unit_of(&self, column: &str) -> (String, f64) {
+        self.0.unit_of(column)
+    }
+
     fn collect<'py>(&self, progress: &Bound<'py, PyAny>) -> PyResult<(Vec<Bound<'py, PyArray1<f64>>>, Counts)> {
         let py = progress.py();
         let study = self.0.clone();

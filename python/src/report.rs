@@ -21,6 +21,14 @@ impl Report {
         object_of(py, self.0.json())
     }
 
+    fn unit_of(&self, name: &str) -> Option<(String, f64)> {
+        self.0.unit_of(name)
+    }
+
+    fn sketch<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
+        object_of(py, &self.0.sketch(index).unwrap_or_default())
+    }
+
     #[getter]
     fn text(&self) -> &str {
         self.0.text()

@@ -3,9 +3,10 @@
 use super::outcome::{NO_DERIVATIVE, instability_warning, unsolved, warnings};
 use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
-use crate::input::Definition;
+use crate::input::{Definition, Units};
 use crate::results::{Equilibria, Equilibrium, Fields, Reaction, Sensitivity, Summary};
 use gradbeam_solver::{self as solver, Cancel, Method, Solution, Tangent};
+use std::sync::Arc;
 
 /// Fields are given at about this many points, and at no more than the second in an element.
 const FIELD_POINTS: usize = 128;
@@ -18,7 +19,7 @@ pub fn equilibrium(
     probed: &[String],
     cancel: Cancel,
 ) -> Result<Equilibrium, Error> {
-    let compiled = compile_single(&case.sections, Purpose { probed, ..Purpose::default() })?;
+    let compiled = Arc::new(compile_single(&case.sections, Purpose { probed, ..Purpose::default() })?);
     let method = Method::fastest(tangent);
     let found = solver::solve(&compiled.problem, &compiled.inputs, method, cancel)
         .map_err(|failure| if cancel() { Error::Cancelled } else { unsolved(&compiled, failure) })?;
@@ -26,7 +27,7 @@ pub fn equilibrium(
 }
 
 pub fn all_equilibria(case: &Definition, tangent: Tangent) -> Result<Equilibria, Error> {
-    let compiled = compile_single(&case.sections, Purpose::default())?;
+    let compiled = Arc::new(compile_single(&case.sections, Purpose::default())?);
     let method = Method::fastest(tangent);
     let found = solver::equilibria(&compiled.problem, &compiled.inputs, method)
         .map_err(|failure| unsolved(&compiled, failure))?;
@@ -39,7 +40,7 @@ pub fn all_equilibria(case: &Definition, tangent: Tangent) -> Result<Equilibria,
 
 fn in_full(
     case: &Definition,
-    compiled: &Compiled,
+    compiled: &Arc<Compiled>,
     found: solver::Equilibrium,
     method: Method,
     probed: &[String],
@@ -67,5 +68,7 @@ fn in_full(
         sensitivities,
         warnings,
         shape: found.shape,
+        units: Units::of(&case.sections, &[]),
+        case: compiled.clone(),
     }
 }

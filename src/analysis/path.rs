@@ -3,7 +3,7 @@
 use super::outcome::{unsolved, warnings};
 use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
-use crate::input::{Definition, TraceEntry};
+use crate::input::{Definition, TraceEntry, Units};
 use crate::results::{BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint, Summary};
 use gradbeam_solver::{self as solver, End, Method, Shape, Tangent, Trace};
 
@@ -29,6 +29,7 @@ pub fn path(case: &Definition, tangent: Tangent) -> Result<EquilibriumPath, Erro
         ends: found.branches.iter().map(|branch| end(&compiled, branch.end)).collect(),
         error: found.error,
         warnings: warnings(&compiled, found.stations.iter().map(|station| &station.summary), found.error),
+        units: Units::of(sections, &[]),
     })
 }
 

@@ -15,6 +15,7 @@ mod sections;
 mod sheet;
 mod swept;
 mod table;
+mod units;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
@@ -28,3 +29,4 @@ pub use sections::{
 };
 pub use swept::{Constant, Swept};
 pub use table::Table;
+pub use units::{Shown, Units};

@@ -2,10 +2,11 @@
 
 use super::heading::parse_unit;
 use super::measure::Measure;
+use super::origin::Spelt;
 use super::sections::Sections;
 use super::table::{CARRY_ADVICE, Table};
 use crate::error::Error;
-use gradbeam_language::{Unit, nearest};
+use gradbeam_language::nearest;
 use std::collections::BTreeSet;
 
 /// Shorter names are symbols, in which case matters: `b` is not `B`.
@@ -18,10 +19,10 @@ fn name_among<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<&'n str> {
 }
 
 /// A name and the unit after it, in which `_` or `_per_` divides: `magnetisation_kA_m`.
-fn name_and_unit<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<(&'n str, Unit)> {
+fn name_and_unit<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<(&'n str, Spelt)> {
     heading.rmatch_indices('_').find_map(|(at, _)| {
-        let unit = parse_unit(&heading[at + 1..].replace("_per_", "/").replace('_', "/"))?;
-        Some((name_among(names, &heading[..at])?, unit))
+        let symbol = heading[at + 1..].replace("_per_", "/").replace('_', "/");
+        Some((name_among(names, &heading[..at])?, Spelt { unit: parse_unit(&symbol)?, symbol }))
     })
 }
 
@@ -39,8 +40,10 @@ impl Table {
             let is_bare = column.measure == Measure::default();
             if let Some(name) = name_among(names, &column.name) {
                 column.name = name.into();
-            } else if let Some((name, unit)) = name_and_unit(names, &column.name).filter(|_| is_bare) {
+            } else if let Some((name, spelt)) = name_and_unit(names, &column.name).filter(|_| is_bare) {
                 column.name = name.into();
+                let unit = spelt.unit;
+                column.unit = Some(spelt);
                 column.measure = Measure::of(Some(unit)).settled();
                 column.largest_bare = 0.0;
                 self.convert(index, |value| unit.to_si(value));

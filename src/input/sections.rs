@@ -115,7 +115,7 @@ pub struct Sections {
 
 impl Sections {
     /// All that the case gives a value by.
-    fn values(&self) -> Vec<&Written> {
+    pub fn values(&self) -> Vec<&Written> {
         let in_segments = self.segments.iter().flat_map(|segment| &segment.entries);
         let entries = self.parameters.iter().chain(self.stages.iter().flatten()).chain(in_segments);
         let mut values: Vec<&Written> = entries.map(|entry| &entry.value).collect();

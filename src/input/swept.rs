@@ -1,7 +1,7 @@
 //! A name whose values a study sets.
 
 use super::measure::Measure;
-use super::origin::Origin;
+use super::origin::{Origin, Spelt};
 use crate::error::Error;
 
 #[derive(Debug, Clone, Copy)]
@@ -16,6 +16,8 @@ pub struct Swept {
     pub origin: Origin,
     /// What its values have in common.
     pub measure: Measure,
+    /// That of a table's column.
+    pub unit: Option<Spelt>,
     pub first: f64,
     /// Of the values with no unit, the one of greatest size. Only those can be mistaken for another unit.
     pub largest_bare: f64,
@@ -24,7 +26,7 @@ pub struct Swept {
 impl Swept {
     /// One whose values are in SI, or do not matter yet.
     pub fn unchecked(name: &str, origin: Origin, first: f64) -> Self {
-        Self { name: name.into(), origin, measure: Measure::default(), first, largest_bare: 0.0 }
+        Self { name: name.into(), origin, measure: Measure::default(), unit: None, first, largest_bare: 0.0 }
     }
 
     /// Refuses values that are in units of different kinds.
@@ -39,6 +41,13 @@ impl Swept {
             return Err(origin.error(message));
         }
         measure.angle &= largest_bare == 0.0;
-        Ok(Self { name: name.into(), origin: origin.clone(), measure, first: values[0].value, largest_bare })
+        Ok(Self {
+            name: name.into(),
+            origin: origin.clone(),
+            measure,
+            unit: None,
+            first: values[0].value,
+            largest_bare,
+        })
     }
 }

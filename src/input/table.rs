@@ -3,7 +3,7 @@
 use super::cells::{DecimalMarks, number};
 use super::copied::{CopiedColumn, is_label};
 use super::heading::{Title, parse_unit};
-use super::origin::Origin;
+use super::origin::{Origin, Spelt};
 use super::read::canonical;
 use super::records::{Record, Records};
 use super::sheet::Sheet;
@@ -37,7 +37,7 @@ pub struct Table {
 struct NumberColumn {
     name: String,
     place: usize,
-    unit: Option<Unit>,
+    unit: Option<Spelt>,
     /// The value of greatest size for each kind of unit.
     largest: Vec<Constant>,
 }
@@ -46,7 +46,7 @@ impl NumberColumn {
     fn read(&mut self, file: &str, row: &Record) -> Result<f64, Error> {
         let refuse =
             |cause| Error::on_line(file, row.line, format!("column `{}`: {cause}\n  {CARRY_ADVICE}", self.name));
-        let constant = number(row.cell(self.place), self.unit).map_err(refuse)?;
+        let constant = number(row.cell(self.place), self.unit.as_ref().map(|spelt| spelt.unit)).map_err(refuse)?;
         match self.largest.iter_mut().find(|kind| kind.measure == constant.measure) {
             Some(kind) if kind.value.abs() < constant.value.abs() => *kind = constant,
             Some(_) => {}
@@ -56,8 +56,8 @@ impl NumberColumn {
     }
 }
 
-fn read_unit(text: &str, origin: &Origin) -> Result<Unit, Error> {
-    parse_unit(text).ok_or_else(|| {
+fn read_unit(text: &str, origin: &Origin) -> Result<Spelt, Error> {
+    parse_unit(text).map(|unit| Spelt { unit, symbol: text.into() }).ok_or_else(|| {
         let advice = match Unit::spelt_like(text) {
             Some(symbol) => format!("did you mean `{symbol}`?"),
             None => format!("write it as in [mm], [kN*m^2] or [deg]\n  {CARRY_ADVICE}"),
@@ -133,7 +133,7 @@ impl Table {
             column.read_numbers(has_semicolons);
         }
         for column in numbers {
-            table.columns.push(Swept::of(&column.name, &origin, &column.largest)?);
+            table.columns.push(Swept { unit: column.unit, ..Swept::of(&column.name, &origin, &column.largest)? });
         }
         Ok(table)
     }

@@ -1,5 +1,9 @@
 //! What a chart holds, in SI.
 
+use crate::input::Shown;
+
+pub type Point = (f64, f64);
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Stroke {
     Solid,
@@ -7,6 +11,9 @@ pub enum Stroke {
     Faint,
     Dots,
     Rings,
+    /// Small dots that show on any colour of a map.
+    Specks,
+    Crosses,
 }
 
 impl Stroke {
@@ -21,64 +28,117 @@ pub struct Line {
     /// Empty for no entry in the legend.
     pub label: String,
     /// A point that is not finite breaks the line.
-    pub points: Vec<(f64, f64)>,
+    pub points: Vec<Point>,
     pub stroke: Stroke,
     pub colour: usize,
 }
 
 impl Line {
     /// In the first colour, and with no entry in the legend.
-    pub fn new(points: Vec<(f64, f64)>, stroke: Stroke) -> Self {
+    pub fn new(points: Vec<Point>, stroke: Stroke) -> Self {
         Self { label: String::new(), points, stroke, colour: 0 }
     }
+}
+
+/// A symbol of a fixed size, such as a support or an arrow.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Mark {
+    pub anchor: Point,
+    /// Lines through points that count in pixels from the anchor, to the right and up.
+    pub strokes: Vec<Vec<Point>>,
+    /// `None` for black.
+    pub colour: Option<usize>,
+}
+
+/// A direction in space, such as that of a field.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Direction {
+    pub label: String,
+    /// Counter-clockwise from x.
+    pub angle: f64,
+    /// `None` for black.
+    pub colour: Option<usize>,
+}
+
+/// A result over a grid.
+#[derive(Debug, Clone)]
+pub struct Map {
+    /// Each rises or falls throughout.
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    /// Row after row, with x fastest. NaN where there is none.
+    pub values: Vec<f64>,
+    /// In the same order. The result may jump between two points that differ in this.
+    pub snapped: Vec<bool>,
 }
 
 /// One axis of a chart.
 #[derive(Debug, Clone)]
 pub struct Scale {
     pub label: String,
-    /// From SI to what is shown.
-    pub factor: f64,
+    /// The unit that is shown, in SI.
+    pub size: f64,
     pub logarithmic: bool,
 }
 
 impl Scale {
-    pub fn plain(label: &str) -> Self {
-        Self { label: label.into(), factor: 1.0, logarithmic: false }
-    }
-
-    /// For a parameter in this unit. Angles are shown in degrees.
-    pub fn of_parameter(name: &str, unit: Option<&str>) -> Self {
-        match unit {
-            Some("rad") => Self { factor: 1_f64.to_degrees(), ..Self::plain(&format!("{name} (deg)")) },
-            Some(unit) => Self::plain(&format!("{name} ({unit})")),
-            None => Self::plain(name),
-        }
+    pub fn new(name: &str, unit: Shown) -> Self {
+        let label = if unit.symbol.is_empty() { name.into() } else { format!("{name} ({})", unit.symbol) };
+        Self { label, size: unit.size, logarithmic: false }
     }
 
     /// Where a value lies along the axis.
     pub fn place(&self, value: f64) -> f64 {
-        if self.logarithmic { (value * self.factor).abs().log10() } else { value * self.factor }
+        if self.logarithmic { (value / self.size).abs().log10() } else { value / self.size }
     }
 }
 
+/// What one pair of axes holds.
+#[derive(Debug, Clone, Default)]
+pub struct Panel {
+    pub caption: String,
+    pub map: Option<Map>,
+    pub lines: Vec<Line>,
+    pub marks: Vec<Mark>,
+    pub directions: Vec<Direction>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Arrangement {
+    SideBySide,
+    /// As the frames of an animation.
+    InTurn,
+}
+
+/// Panels that share their scales.
 #[derive(Debug, Clone)]
 pub struct Chart {
     pub title: String,
     pub x: Scale,
     pub y: Scale,
-    pub equal_scales: bool,
-    pub lines: Vec<Line>,
+    /// That of the maps' colours.
+    pub colours: Option<Scale>,
+    /// For shapes: how many times as long as a unit of x a unit of y is drawn.
+    pub magnification: Option<f64>,
+    pub panels: Vec<Panel>,
+    pub arrangement: Arrangement,
 }
 
 impl Chart {
-    pub fn new(title: &str, x: Scale, y: Scale, lines: Vec<Line>) -> Self {
-        Self { title: title.into(), x, y, equal_scales: false, lines }
+    pub fn new(title: &str, x: Scale, y: Scale, panels: Vec<Panel>) -> Self {
+        let arrangement = Arrangement::SideBySide;
+        Self { title: title.into(), x, y, colours: None, magnification: None, panels, arrangement }
     }
 
-    /// Deformed axes at equal scales, over the straight beam.
-    pub fn of_shapes(title: &str, length: f64, mut lines: Vec<Line>) -> Self {
-        lines.insert(0, Line::new(vec![(0.0, 0.0), (length, 0.0)], Stroke::Faint));
-        Self { equal_scales: true, ..Self::new(title, Scale::plain("x + u"), Scale::plain("w"), lines) }
+    pub fn of_lines(title: &str, x: Scale, y: Scale, lines: Vec<Line>) -> Self {
+        Self::new(title, x, y, vec![Panel { lines, ..Panel::default() }])
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = &Line> {
+        self.panels.iter().flat_map(|panel| &panel.lines)
+    }
+
+    pub fn maps(&self) -> impl Iterator<Item = &Map> {
+        self.panels.iter().flat_map(|panel| &panel.map)
     }
 }

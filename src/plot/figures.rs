@@ -1,7 +1,9 @@
 //! The charts of each result, by what they show. The first is the usual one.
 
-use super::chart::{Chart, Line, Scale, Stroke};
+use super::chart::{Chart, Line, Point, Scale, Stroke};
+use super::scene::{Scene, chart_of_shapes};
 use crate::results::{Equilibria, Equilibrium, EquilibriumPath, EventKind, PathPoint, SENSITIVE};
+use serde_json::{Value, json};
 
 /// A deformed axis is drawn in this many steps an element, and within these counts in all.
 const STEPS_IN_ELEMENT: usize = 4;
@@ -10,31 +12,54 @@ const MOST_STEPS: usize = 2000;
 
 type Figures = Vec<(String, Chart)>;
 
-fn deformed_axis(state: &Equilibrium) -> Line {
+fn scene(state: &Equilibrium) -> Scene<'_> {
     let steps = (STEPS_IN_ELEMENT * state.summary.elements).clamp(FEWEST_STEPS, MOST_STEPS);
     let places = (0..=steps).map(|step| state.length() * step as f64 / steps as f64);
-    let points = places.filter_map(|x| state.at(x).map(|motion| (x + motion.u, motion.w)));
-    Line::new(points.collect(), Stroke::for_stability(state.summary.stable()))
+    let problem = &state.case.problem;
+    Scene {
+        problem,
+        inputs: problem.loaded(&state.case.inputs),
+        motion: places.map(|x| state.shape.at(x)).collect(),
+        label: String::new(),
+        stable: state.summary.stable(),
+    }
+}
+
+fn shape(state: &Equilibrium) -> Chart {
+    chart_of_shapes(&state.title, &state.units, vec![(String::new(), vec![scene(state)])])
 }
 
 /// The shape, and each field along the beam.
 pub fn of_equilibrium(state: &Equilibrium) -> Figures {
-    let shape = Chart::of_shapes(&state.title, state.length(), vec![deformed_axis(state)]);
+    let scale = |name: &str| Scale::new(name, state.units.of_result(name));
     let along_beam = |(name, values): (&str, &[f64])| {
         let points = state.fields.x.iter().copied().zip(values.iter().copied()).collect();
         let line = Line::new(points, Stroke::for_stability(state.summary.stable()));
-        (name.into(), Chart::new(&state.title, Scale::plain("x"), Scale::plain(name), vec![line]))
+        (name.into(), Chart::of_lines(&state.title, scale("x"), scale(name), vec![line]))
     };
     let fields = state.fields.iter().filter(|(name, _)| *name != "x").map(along_beam);
-    [("shape".into(), shape)].into_iter().chain(fields).collect()
+    [("shape".into(), shape(state))].into_iter().chain(fields).collect()
+}
+
+/// What the plot of a shape shows beside the axis, for another library to draw.
+pub fn sketch(state: &Equilibrium) -> Value {
+    let chart = shape(state);
+    let panel = &chart.panels[0];
+    let marks = panel.marks.iter().map(|mark| json!([mark.anchor, mark.strokes, mark.colour.is_some()]));
+    let directions = panel.directions.iter().map(|direction| json!([direction.label, direction.angle]));
+    json!({
+        "magnification": chart.magnification,
+        "marks": marks.collect::<Value>(),
+        "directions": directions.collect::<Value>(),
+    })
 }
 
 /// All the shapes, each labelled by `label` from its index.
 pub fn of_equilibria(found: &Equilibria, label: impl Fn(usize) -> String) -> Figures {
     let Some(first) = found.states.first() else { return Vec::new() };
-    let line = |(index, state)| Line { label: label(index), colour: index, ..deformed_axis(state) };
-    let lines = found.states.iter().enumerate().map(line).collect();
-    vec![("shape".into(), Chart::of_shapes(&first.title, first.length(), lines))]
+    let labelled = |(index, state)| Scene { label: label(index), ..scene(state) };
+    let scenes = found.states.iter().enumerate().map(labelled).collect();
+    vec![("shape".into(), chart_of_shapes(&first.title, &first.units, vec![(String::new(), scenes)]))]
 }
 
 /// Each result against the parameter, `w_max` first.
@@ -42,8 +67,9 @@ pub fn of_path(path: &EquilibriumPath) -> Figures {
     let of_result = |(index, name): (usize, &str)| {
         let place = |point: &PathPoint| (point.value, point.summary.sensitive()[index].unwrap_or(f64::NAN));
         let lines = [path_lines(&path.points, place), event_marks(&path.points, place)].concat();
-        let parameter = Scale::of_parameter(&path.parameter, path.unit.as_deref());
-        (name.to_string(), Chart::new(&path.title, parameter, Scale::plain(name), lines))
+        let parameter = Scale::new(&path.parameter, path.units.of_name(&path.parameter));
+        let result = Scale::new(name, path.units.of_result(name));
+        (name.to_string(), Chart::of_lines(&path.title, parameter, result, lines))
     };
     let mut figures: Figures = SENSITIVE.into_iter().enumerate().map(of_result).collect();
     figures.sort_by_key(|(name, _)| name != "w_max");
@@ -51,7 +77,7 @@ pub fn of_path(path: &EquilibriumPath) -> Figures {
 }
 
 /// Unstable parts are dashed. A piece that ends at an event takes the stability of its other end.
-fn path_lines(points: &[PathPoint], place: impl Fn(&PathPoint) -> (f64, f64)) -> Vec<Line> {
+fn path_lines(points: &[PathPoint], place: impl Fn(&PathPoint) -> Point) -> Vec<Line> {
     let mut lines: Vec<Line> = Vec::new();
     for (from, to) in points.iter().zip(points.iter().skip(1)).filter(|(from, to)| from.branch == to.branch) {
         let stable =
@@ -72,7 +98,7 @@ fn path_lines(points: &[PathPoint], place: impl Fn(&PathPoint) -> (f64, f64)) ->
     lines
 }
 
-fn event_marks(points: &[PathPoint], place: impl Fn(&PathPoint) -> (f64, f64)) -> Vec<Line> {
+fn event_marks(points: &[PathPoint], place: impl Fn(&PathPoint) -> Point) -> Vec<Line> {
     let of_kind = |(kind, stroke): (EventKind, Stroke)| {
         let points: Vec<_> = points.iter().filter(|point| point.event == Some(kind)).map(&place).collect();
         (!points.is_empty()).then(|| Line { label: kind.to_string(), points, stroke, colour: 1 })

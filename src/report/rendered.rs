@@ -4,6 +4,7 @@ use super::json::{self, Object};
 use super::text;
 use crate::error::Error;
 use crate::failure::{Failure, Unsolved};
+use crate::input::Shown;
 use crate::numbers::exact;
 use crate::results::{BranchEnd, Equilibria, Equilibrium, EquilibriumPath};
 use serde_json::{Value, json};
@@ -64,6 +65,30 @@ impl Report {
             return Err(Error::input(format!("the plot can show: {}", names.join(", "))));
         };
         Ok(Some(plot::svg(chart)))
+    }
+
+    /// The symbol and the size of the unit that a plot shows a result in.
+    #[doc(hidden)]
+    pub fn unit_of(&self, name: &str) -> Option<(String, f64)> {
+        let Shown { symbol, size } = match &self.subject {
+            Subject::None => return None,
+            Subject::Equilibrium(state) => state.units.of_result(name),
+            Subject::Equilibria(found) => found.states.first()?.units.of_result(name),
+            Subject::Path(path) if path.parameter == name => path.units.of_name(name),
+            Subject::Path(path) => path.units.of_result(name),
+        };
+        Some((symbol, size))
+    }
+
+    /// The supports, loads and directions of one of its equilibria, as the plot of its shape has them.
+    #[cfg(feature = "plot")]
+    #[doc(hidden)]
+    pub fn sketch(&self, index: usize) -> Option<Value> {
+        match &self.subject {
+            Subject::Equilibrium(state) => Some(crate::plot::sketch(state)),
+            Subject::Equilibria(found) => found.states.get(index).map(crate::plot::sketch),
+            Subject::None | Subject::Path(_) => None,
+        }
     }
 
     /// Doubts about the input or the result.

@@ -1,7 +1,6 @@
-//! Results as short texts for people.
+//! Results as short texts for people, in the units of their case.
 
-use crate::numbers::readable;
-use crate::results::{Equilibria, Equilibrium, EquilibriumPath, SENSITIVE, Summary};
+use crate::results::{Equilibria, Equilibrium, EquilibriumPath, Reaction, SENSITIVE, Summary};
 
 /// Each line with its newline.
 fn joined(lines: Vec<String>) -> String {
@@ -18,7 +17,7 @@ fn stability(summary: &Summary) -> String {
 }
 
 pub fn equilibrium(state: &Equilibrium) -> String {
-    let summary = &state.summary;
+    let Equilibrium { summary, units, .. } = state;
     let Summary { iterations, elements, .. } = summary;
     let mut lines =
         vec![format!("converged in {iterations} iterations on {elements} elements, {}", stability(summary))];
@@ -28,17 +27,20 @@ pub fn equilibrium(state: &Equilibrium) -> String {
     if summary.passed_unstable {
         lines.push("it was unstable on the way".into());
     }
+    let shown = |name: &str, value: f64| units.of_result(name).text(value);
     for (name, value) in SENSITIVE.into_iter().zip(summary.sensitive()).chain([("error", summary.error)]) {
-        lines.extend(value.map(|value| format!("  {name:<12} {}", readable(value))));
+        lines.extend(value.map(|value| format!("  {name:<12} {}", shown(name, value))));
     }
-    for reaction in &state.reactions {
-        let [x, fx, fz, couple] = [reaction.x, reaction.fx, reaction.fz, reaction.couple].map(readable);
+    for Reaction { x, fx, fz, couple } in &state.reactions {
+        let parts = [("x", x), ("fx", fx), ("fz", fz), ("couple", couple)];
+        let [x, fx, fz, couple] = parts.map(|(name, value)| shown(name, *value));
         lines.push(format!("  reaction at x = {x}: fx = {fx}, fz = {fz}, couple = {couple}"));
     }
     for slopes in &state.sensitivities {
-        let parts =
-            SENSITIVE.into_iter().zip(slopes.values()).map(|(name, slope)| format!("{name} {}", readable(slope)));
-        lines.push(format!("  by {}: {}", slopes.by, parts.collect::<Vec<_>>().join(", ")));
+        let by = units.of_name(&slopes.by);
+        let part = |(name, slope)| format!("{name} {}", units.of_result(name).per(&by).text(slope));
+        let parts: Vec<String> = SENSITIVE.into_iter().zip(slopes.values()).map(part).collect();
+        lines.push(format!("  by {}: {}", slopes.by, parts.join(", ")));
     }
     joined(lines)
 }
@@ -50,9 +52,10 @@ pub fn numbered(found: &Equilibria, index: usize) -> String {
 
 pub fn equilibria(found: &Equilibria) -> String {
     let mut lines = vec![format!("{} found; there may be others", found.states.len())];
-    for (index, Equilibrium { summary, .. }) in found.states.iter().enumerate() {
-        let [u, w, theta] = [summary.u_end, summary.w_end, summary.theta_end].map(readable);
-        let energy = readable(summary.energy.unwrap_or(f64::NAN));
+    for (index, Equilibrium { summary, units, .. }) in found.states.iter().enumerate() {
+        let [u, w] = [summary.u_end, summary.w_end].map(|value| units.length().text(value));
+        let theta = units.angle().text(summary.theta_end);
+        let energy = units.of_result("energy").text(summary.energy.unwrap_or(f64::NAN));
         lines.push(format!(
             "  {}, u_end = {u}, w_end = {w}, theta_end = {theta}, energy = {energy}",
             numbered(found, index)
@@ -63,15 +66,16 @@ pub fn equilibria(found: &Equilibria) -> String {
 
 pub fn path(path: &EquilibriumPath) -> String {
     let parameter = &path.parameter;
+    let unit = path.units.of_name(parameter);
     let mut lines = Vec::new();
     for event in &path.events {
         let count = event.modes.len();
         let modes = if count > 1 { format!(", with {count} modes") } else { String::new() };
-        lines.push(format!("{} at {parameter} = {}{modes}", event.kind, readable(event.value)));
+        lines.push(format!("{} at {parameter} = {}{modes}", event.kind, unit.text(event.value)));
     }
     for (branch, end) in path.ends.iter().enumerate() {
         let last = path.points.iter().rfind(|point| point.branch == branch).map_or(f64::NAN, |point| point.value);
-        lines.push(format!("branch {branch} ends at {parameter} = {}, {end}", readable(last)));
+        lines.push(format!("branch {branch} ends at {parameter} = {}, {end}", unit.text(last)));
     }
     joined(lines)
 }

@@ -2,7 +2,10 @@
 
 use super::fields::Fields;
 use super::summary::Summary;
+use crate::compile::Compiled;
+use crate::input::Units;
 use gradbeam_solver::Shape;
+use std::sync::Arc;
 
 /// The beam's length is a sum over elements, so x may pass its ends by this share of it.
 const ROUND_OFF: f64 = 1e-9;
@@ -24,6 +27,9 @@ pub struct Equilibrium {
     /// Doubts about the input or the result.
     pub warnings: Vec<String>,
     pub(crate) shape: Shape,
+    pub(crate) units: Units,
+    #[cfg_attr(not(feature = "plot"), expect(dead_code, reason = "plots show its supports and loads"))]
+    pub(crate) case: Arc<Compiled>,
 }
 
 impl Equilibrium {

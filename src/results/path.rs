@@ -2,6 +2,7 @@
 
 use super::summary::Summary;
 use crate::failure::Failure;
+use crate::input::Units;
 use std::fmt;
 
 /// The equilibria along one parameter.
@@ -24,6 +25,7 @@ pub struct EquilibriumPath {
     pub error: Option<f64>,
     /// Doubts about the input or the result.
     pub warnings: Vec<String>,
+    pub(crate) units: Units,
 }
 
 impl EquilibriumPath {

@@ -44,6 +44,8 @@ pub struct Group {
     pub series: Range<u64>,
     /// Row after row, series after series.
     pub values: Vec<f64>,
+    /// The cases that snapped, which a plot marks whatever the columns are.
+    pub snapped: Vec<u64>,
     pub counts: Counts,
 }
 
@@ -52,10 +54,12 @@ impl Group {
         let width = setup.columns.width();
         let rows = (series.end - series.start) * setup.plan.series_length();
         let mut values = vec![0.0; rows as usize * width];
-        let counts = each_row(setup, &series, control, |index, row| {
+        let mut snapped = Vec::new();
+        let counts = each_row(setup, &series, control, |index, row, has_snapped| {
+            snapped.extend(has_snapped.then_some(row[0] as u64));
             values[index as usize * width..][..width].copy_from_slice(row);
         });
-        Self { series, values, counts }
+        Self { series, values, snapped, counts }
     }
 }
 
@@ -69,8 +73,13 @@ fn first_rows(setup: &Setup, series: &Range<u64>) -> Vec<f64> {
     first_rows
 }
 
-/// Gives each row to `take` as it is found, with its index among those of the series.
-pub fn each_row(setup: &Setup, series: &Range<u64>, control: &Control, mut take: impl FnMut(u64, &[f64])) -> Counts {
+/// Gives each row to `take` as it is found, with its index among those of the series, and whether it snapped.
+pub fn each_row(
+    setup: &Setup,
+    series: &Range<u64>,
+    control: &Control,
+    mut take: impl FnMut(u64, &[f64], bool),
+) -> Counts {
     let Setup { plan, compiled, columns, .. } = setup;
     let followed =
         plan.followed.as_ref().map(|axis| Followed { input: compiled.first_swept + axis.name, values: &axis.values });
@@ -96,6 +105,7 @@ pub fn each_row(setup: &Setup, series: &Range<u64>, control: &Control, mut take:
         };
         fill_inputs(setup, plan.case(series.start + own_series as u64, step as u64), swept, &mut row);
         let outcome = outcome.map_err(|failure| compiled.failure(failure));
+        let has_snapped = outcome.as_ref().is_ok_and(|found| found.summary.passage.snapped);
         let critical = criticals.get(index).unwrap_or(&untraced).as_ref().map_err(Failure::clone);
         match outcome.and_then(|found| Ok(fill_row(setup, found, critical?, &mut row))) {
             Ok(of_row) => counts.add(of_row),
@@ -104,7 +114,7 @@ pub fn each_row(setup: &Setup, series: &Range<u64>, control: &Control, mut take:
                 counts.failed += 1;
             }
         }
-        take(index as u64, &row);
+        take(index as u64, &row, has_snapped);
         unpublished += 1;
         if unpublished == PROGRESS_ROWS {
             control.done.fetch_add(std::mem::take(&mut unpublished), Relaxed);

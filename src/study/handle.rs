@@ -9,7 +9,10 @@ use super::rows::Rows;
 use super::setup::Setup;
 use super::waves::collect;
 #[cfg(feature = "plot")]
-use super::{picture::Picture, shapes::draw_shapes, waves::Wave};
+use super::{
+    figures::{Picture, PictureRequest, animate, draw_shapes},
+    waves::Wave,
+};
 use crate::case::Case;
 use crate::error::Error;
 use serde_json::Value;
@@ -56,6 +59,13 @@ impl Study {
         self.0.plan.dimensions()
     }
 
+    /// The symbol and the size of the unit that a plot shows a column in.
+    #[doc(hidden)]
+    pub fn unit_of(&self, column: &str) -> (String, f64) {
+        let unit = self.0.unit_of_column(column);
+        (unit.symbol, unit.size)
+    }
+
     /// Doubts about the input.
     pub fn warnings(&self) -> &[String] {
         &self.0.warnings
@@ -89,7 +99,12 @@ impl Study {
 impl Study {
     /// Plans a plot of `result`, or else of the first that was asked for. `measured` has points to draw with it.
     pub fn picture(&self, result: Option<&str>, measured: Option<&crate::input::Table>) -> Result<Picture, Error> {
-        Picture::new(&self.0, result, measured)
+        self.picture_with(&PictureRequest { result, measured, ..PictureRequest::default() })
+    }
+
+    /// The same with every choice.
+    pub fn picture_with(&self, request: &PictureRequest) -> Result<Picture, Error> {
+        Picture::new(&self.0, request)
     }
 
     /// Whether a run that was writing to `path` has left rows to resume from.
@@ -105,7 +120,7 @@ impl Study {
         picture: Option<&mut Picture>,
         control: &Control,
     ) -> Result<Tally, Error> {
-        Run { setup: &self.0, control, observe: &mut observer(picture) }.write(path, resume)
+        Run { setup: &self.0, control, observe: &mut observer(&self.0, picture) }.write(path, resume)
     }
 
     /// The same as CSV to any writer, which messages call `name`.
@@ -116,7 +131,7 @@ impl Study {
         picture: Option<&mut Picture>,
         control: &Control,
     ) -> Result<Tally, Error> {
-        Run { setup: &self.0, control, observe: &mut observer(picture) }.write_csv(out, name)
+        Run { setup: &self.0, control, observe: &mut observer(&self.0, picture) }.write_csv(out, name)
     }
 
     /// The picture as SVG.
@@ -128,13 +143,18 @@ impl Study {
     pub fn draw_shapes(&self) -> Result<String, Error> {
         draw_shapes(&self.0)
     }
+
+    /// The shapes in turn, as an animated SVG.
+    pub fn animate(&self) -> Result<String, Error> {
+        animate(&self.0)
+    }
 }
 
 #[cfg(feature = "plot")]
-fn observer(mut picture: Option<&mut Picture>) -> impl FnMut(&Wave) + Send {
+fn observer(setup: &Setup, mut picture: Option<&mut Picture>) -> impl FnMut(&Wave) + Send {
     move |wave| {
         if let Some(picture) = &mut picture {
-            wave.each_row(|row| picture.see(row));
+            picture.see(setup, wave);
         }
     }
 }

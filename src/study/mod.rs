@@ -6,6 +6,8 @@ mod control;
 mod critical;
 mod encode;
 mod factor;
+#[cfg(feature = "plot")]
+mod figures;
 mod fill;
 mod group;
 mod handle;
@@ -14,21 +16,19 @@ mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod partial;
-#[cfg(feature = "plot")]
-mod picture;
 mod plan;
 mod record;
 mod rows;
 mod sample;
 mod setup;
-#[cfg(feature = "plot")]
-mod shapes;
 mod spill;
 mod status;
 mod waves;
 
 pub use columns::ColumnKind;
 pub use control::{Control, Tally};
+#[cfg(feature = "plot")]
+pub use figures::{PictureKind, PictureRequest};
 pub use handle::Study;
 pub use options::StudyOptions;
 pub use rows::{Cell, Row, Rows};

@@ -154,6 +154,22 @@ impl Plan {
         (series / self.block * self.series_length() + row) * self.block + series % self.block
     }
 
+    #[cfg(feature = "plot")]
+    pub fn series_of(&self, case: u64) -> u64 {
+        case / self.block / self.series_length() * self.block + case % self.block
+    }
+
+    /// How far the case moves from one value of a factor to the next.
+    pub fn stride(&self, factor: usize) -> u64 {
+        self.factors[factor + 1..].iter().map(|faster| faster.count).product()
+    }
+
+    #[cfg(feature = "plot")]
+    pub fn followed_factor(&self) -> Option<usize> {
+        let name = self.followed.as_ref()?.name;
+        self.factors.iter().position(|factor| factor.names.contains(&name))
+    }
+
     /// The series and rows of a range of series, in the order of their cases.
     pub fn in_order(&self, series: Range<u64>) -> impl Iterator<Item = (u64, u64)> + use<> {
         let block = self.block;
@@ -180,7 +196,7 @@ impl Plan {
 
     /// The row of the table that a case comes from.
     pub fn table_row(&self, case: u64) -> u64 {
-        case / (self.total / self.factors[0].count)
+        case / self.stride(0)
     }
 
     pub fn dimensions(&self) -> Vec<(u64, Vec<&str>)> {

@@ -5,7 +5,8 @@ use super::options::StudyOptions;
 use super::plan::Plan;
 use crate::compile::{Compiled, Purpose, compile};
 use crate::error::Error;
-use crate::input::{Definition, Table};
+use crate::input::{Definition, Shown, Table, Units};
+use crate::results::SENSITIVE;
 use gradbeam_kernel::InstructionSet;
 use gradbeam_solver::{Engine, Method, Tangent};
 use std::ops::Range;
@@ -25,6 +26,7 @@ pub struct Setup {
     /// The series of this shard.
     pub series: Range<u64>,
     pub warnings: Vec<String>,
+    pub units: Units,
 }
 
 impl Setup {
@@ -54,7 +56,21 @@ impl Setup {
         let of_table = options.table.as_ref().map_or(&[][..], Table::warnings);
         // A swept name may act on the traced path alone.
         let warnings = [of_table, &traced.as_ref().unwrap_or(&compiled).warnings].concat();
-        Ok(Self { case: case.clone(), options, plan, compiled, traced, columns, instructions, series, warnings })
+        let units = Units::of(sections, &plan.swept);
+        Ok(Self { case: case.clone(), options, plan, compiled, traced, columns, instructions, series, warnings, units })
+    }
+
+    /// The unit that people are shown a column in.
+    pub fn unit_of_column(&self, name: &str) -> Shown {
+        let derivative = |result: &&str| {
+            let by = name.strip_prefix(&format!("d{result}_d"))?;
+            Some(self.units.of_result(result).per(&self.units.of_name(by)))
+        };
+        match &self.case.sections.trace {
+            _ if self.plan.swept.iter().any(|swept| swept.name == name) => self.units.of_name(name),
+            Some(trace) if name.starts_with("first_") => self.units.of_name(&trace.parameter),
+            _ => SENSITIVE.iter().find_map(derivative).unwrap_or_else(|| self.units.of_result(name)),
+        }
     }
 
     pub fn engine(&self) -> Engine {

@@ -17,6 +17,8 @@ pub struct Spill {
     file: File,
     /// The values that are yet to be read.
     left: u64,
+    /// The cases that snapped.
+    pub snapped: Vec<u64>,
     pub counts: Counts,
 }
 
@@ -41,22 +43,27 @@ impl Spill {
         let solve_from = |first: u64| {
             let mut written = Ok(());
             let own = first..series.end.min(first + together);
-            let counts = each_row(setup, &own, control, |index, row| {
+            let mut snapped = Vec::new();
+            let counts = each_row(setup, &own, control, |index, row, has_snapped| {
+                snapped.extend(has_snapped.then_some(row[0] as u64));
                 let place = index % length * count + first - series.start + index / length;
                 if written.is_ok() {
                     written = write_at(&file, place, row);
                 }
             });
-            written.map(|()| counts)
+            written.map(|()| (counts, snapped))
         };
         let firsts: Vec<u64> = series.clone().step_by(together as usize).collect();
         let mut counts = Counts::default();
+        let mut snapped = Vec::new();
         for of_some in firsts.into_par_iter().map(solve_from).collect::<Vec<_>>() {
-            counts.add(of_some.map_err(in_temporary_folder)?);
+            let (their_counts, their_snaps) = of_some.map_err(in_temporary_folder)?;
+            counts.add(their_counts);
+            snapped.extend(their_snaps);
         }
         let mut file = file.into_inner().map_err(Error::input)?;
         file.rewind().map_err(in_temporary_folder)?;
-        Ok(Self { file, left: count * length * setup.columns.width() as u64, counts })
+        Ok(Self { file, left: count * length * setup.columns.width() as u64, snapped, counts })
     }
 
     pub fn is_empty(&self) -> bool {

@@ -65,6 +65,12 @@ impl Wave<'_> {
         }
     }
 
+    /// The cases that snapped.
+    #[cfg(feature = "plot")]
+    pub fn snapped(&self) -> impl Iterator<Item = u64> {
+        self.groups.iter().flat_map(|(group, _)| group.snapped.iter().copied())
+    }
+
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         if !self.is_interleaved {
             self.groups.iter().try_for_each(|(_, encoded)| out.write_all(&encoded.bytes))?;
@@ -216,7 +222,8 @@ impl Source<'_> {
         while !spill.is_empty() {
             self.ensure_running()?;
             let values = spill.read(group_values * GROUPS_PER_THREAD * rayon::current_num_threads() as u64)?;
-            let groups = values.par_chunks(group_values as usize).map(group).collect();
+            let mut groups: Vec<_> = values.par_chunks(group_values as usize).map(group).collect();
+            groups[0].0.snapped = std::mem::take(&mut spill.snapped);
             take(&Wave { setup: self.setup, groups, is_interleaved: false })?;
         }
         Ok(())

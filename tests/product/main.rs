@@ -4,6 +4,7 @@ mod accuracy;
 mod bad_input;
 mod closed_forms;
 mod counts;
+mod figures;
 mod files;
 mod instabilities;
 mod library;

@@ -80,6 +80,21 @@ impl From<Tangent> for gradbeam::Tangent {
     }
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PlotKind {
+    Map,
+    Lines,
+}
+
+impl From<PlotKind> for gradbeam::PictureKind {
+    fn from(kind: PlotKind) -> Self {
+        match kind {
+            PlotKind::Map => Self::Map,
+            PlotKind::Lines => Self::Lines,
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Common {
     /// The case file
@@ -148,6 +163,15 @@ pub struct Sweep {
     /// Draw the points of a CSV file on the plot
     #[arg(long, value_name = "POINTS.csv", requires = "plot")]
     pub measured: Option<PathBuf>,
+    /// Plot the result as a heat map or as lines [default: a map if two axes have many values]
+    #[arg(long, value_name = "KIND", requires = "plot")]
+    pub plot_as: Option<PlotKind>,
+    /// Plot where a swept name is nearest to a value; given again, it adds a panel
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting, requires = "plot")]
+    pub plot_slice: Vec<(String, String)>,
+    /// Write the shapes along the followed axis as an animation
+    #[arg(long, value_name = "F.svg", value_parser = output())]
+    pub animate: Option<PathBuf>,
     /// Write a plot of all the deformed shapes
     #[arg(long, value_name = "F.svg", value_parser = output())]
     pub plot_shapes: Option<PathBuf>,

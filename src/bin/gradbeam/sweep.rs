@@ -3,7 +3,7 @@
 use crate::arguments::{Sweep, is_printed};
 use crate::console::{STANDARD_OUTPUT, Verdict, output_error, tell, warn, with_progress};
 use crate::open::{ensure_one_printer, open_case};
-use gradbeam::{Cell, Control, Error, Rows, Study, StudyOptions, Table, Tally, write_whole};
+use gradbeam::{Cell, Control, Error, PictureRequest, Rows, Study, StudyOptions, Table, Tally, write_whole};
 use serde_json::Value;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -13,13 +13,20 @@ pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
     let clock = Instant::now();
     let common = &arguments.common;
     let prints_rows = common.output.is_none() || is_printed(&common.output);
-    ensure_one_printer(&[prints_rows, is_printed(&common.plot), is_printed(&arguments.plot_shapes)])?;
-    let case = open_case(common, &[&arguments.table, &arguments.measured], &[&arguments.plot_shapes])?;
+    let Sweep { plot_shapes, animate, .. } = arguments;
+    ensure_one_printer(&[prints_rows, is_printed(&common.plot), is_printed(plot_shapes), is_printed(animate)])?;
+    let case = open_case(common, &[&arguments.table, &arguments.measured], &[plot_shapes, animate])?;
     let study = Study::new(&case, options(arguments)?)?;
     let measured = open_table(&arguments.measured, &[])?;
-    let plan_picture = |_| study.picture(common.plot_result.as_deref(), measured.as_ref());
-    let mut picture = common.plot.as_ref().map(plan_picture).transpose()?;
-    let shapes = arguments.plot_shapes.as_ref().map(|_| study.draw_shapes()).transpose()?;
+    let request = PictureRequest {
+        result: common.plot_result.as_deref(),
+        measured: measured.as_ref(),
+        kind: arguments.plot_as.map(Into::into),
+        slices: &arguments.plot_slice,
+    };
+    let mut picture = common.plot.as_ref().map(|_| study.picture_with(&request)).transpose()?;
+    let shapes = plot_shapes.as_ref().map(|_| study.draw_shapes()).transpose()?;
+    let animation = animate.as_ref().map(|_| study.animate()).transpose()?;
     warn(study.warnings());
     warn(measured.as_ref().map_or(&[], Table::warnings));
 
@@ -28,8 +35,9 @@ pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
         None if arguments.json => print_json(&study, control),
         None => study.write_csv(&mut io::stdout(), Path::new(STANDARD_OUTPUT), picture.as_mut(), control),
     })?;
-    let plots = common.plot.as_ref().zip(picture.map(|picture| study.draw(picture)));
-    for (path, svg) in plots.into_iter().chain(arguments.plot_shapes.as_ref().zip(shapes)) {
+    let plots =
+        [(&common.plot, picture.map(|picture| study.draw(picture))), (plot_shapes, shapes), (animate, animation)];
+    for (path, svg) in plots.into_iter().filter_map(|(path, svg)| path.as_ref().zip(svg)) {
         write_whole(path, &svg).inspect_err(|_| {
             if !prints_rows {
                 tell("the rows are all written; run the same command with --resume to draw them");

@@ -1,0 +1,183 @@
+//! The units that a case is written in. People are shown its results in the same.
+
+use super::measure::Measure;
+use super::origin::{Spelt, Written};
+use super::sections::{LENGTH, Sections};
+use super::swept::Swept;
+
+use crate::numbers::{readable, rounded};
+use gradbeam_kernel::Model;
+use gradbeam_language::{Dimension, Unit};
+
+/// Units such as N·mm² are put together with these powers of the length.
+const LENGTH_POWERS: std::ops::RangeInclusive<i32> = -3..=4;
+
+/// A unit that values are shown in.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Shown {
+    /// Empty for a plain number.
+    pub symbol: String,
+    /// In SI or radians.
+    pub size: f64,
+}
+
+impl Shown {
+    pub const PLAIN: Self = Self { symbol: String::new(), size: 1.0 };
+
+    fn of(spelt: &Spelt) -> Self {
+        Self { symbol: spelt.symbol.clone(), size: spelt.unit.to_si(1.0) }
+    }
+
+    /// The value in this unit, to seven digits, and the symbol.
+    pub fn text(&self, value: f64) -> String {
+        self.short_text(value, 7)
+    }
+
+    pub fn short_text(&self, value: f64, digits: usize) -> String {
+        let number = readable(rounded(value / self.size, digits));
+        if self.symbol.is_empty() { number } else { format!("{number} {}", self.symbol) }
+    }
+
+    /// The unit of a derivative.
+    pub fn per(&self, other: &Self) -> Self {
+        let above = if self.symbol.is_empty() { "1" } else { &self.symbol };
+        let symbol = match other.symbol.as_str() {
+            "" => self.symbol.clone(),
+            below if below.contains(['*', '/', ' ']) => format!("{above}/({below})"),
+            below => format!("{above}/{below}"),
+        };
+        Self { symbol, size: self.size / other.size }
+    }
+
+    fn times_power_of(self, other: &Self, power: i32) -> Self {
+        let symbol = if power.abs() == 1 { other.symbol.clone() } else { format!("{}^{}", other.symbol, power.abs()) };
+        let factor = Self { symbol, size: other.size.powi(power.abs()) };
+        match power {
+            0 => self,
+            ..0 => self.per(&factor),
+            _ if self.symbol.is_empty() => factor,
+            _ => Self { symbol: format!("{}*{}", self.symbol, factor.symbol), size: self.size * factor.size },
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Units {
+    model: &'static Model,
+    /// Those of the names that are given in one, the swept names first.
+    named: Vec<(String, Spelt)>,
+    /// Those of all values.
+    written: Vec<Spelt>,
+    /// Of the swept names, whose values may be any expressions.
+    swept: Vec<(String, Measure)>,
+    /// A case without units may be in any consistent ones.
+    are_physical: bool,
+}
+
+fn force() -> Dimension {
+    Unit::named("N").map_or(Dimension::NONE, |newton| newton.dimension)
+}
+
+impl Units {
+    pub fn of(sections: &Sections, swept: &[Swept]) -> Self {
+        let with_unit = |(name, value): (&String, &Written)| Some((name.clone(), value.unit.clone()?));
+        let of_table = swept.iter().filter_map(|swept| Some((swept.name.clone(), swept.unit.clone()?)));
+        let of_axes = (sections.axes.iter())
+            .flat_map(|axis| axis.spread.values().into_iter().map(move |value| (&axis.name, value)));
+        let of_trace = sections.trace.iter().map(|trace| (&trace.parameter, &trace.to));
+        let entries = sections.parameters.iter().chain(sections.stages.iter().flatten());
+        let of_case = of_axes.chain(of_trace).chain(entries.map(|entry| (&entry.name, &entry.value)));
+        let named: Vec<(String, Spelt)> = of_table.chain(of_case.filter_map(with_unit)).collect();
+        let of_values = sections.values().into_iter().filter_map(|value| value.unit.clone());
+        Self {
+            model: sections.model,
+            written: named.iter().map(|(_, unit)| unit.clone()).chain(of_values).collect(),
+            named,
+            swept: swept.iter().map(|swept| (swept.name.clone(), swept.measure)).collect(),
+            are_physical: sections.has_units() || swept.iter().any(|swept| swept.measure.physical),
+        }
+    }
+
+    fn first(&self, is_wanted: impl Fn(&Unit) -> bool) -> Option<Shown> {
+        self.written.iter().find(|spelt| is_wanted(&spelt.unit)).map(Shown::of)
+    }
+
+    fn given_for(&self, name: &str) -> Option<&Spelt> {
+        self.named.iter().find(|(other, _)| other == name).map(|(_, spelt)| spelt)
+    }
+
+    /// Degrees, in a case that has units but no angle.
+    pub fn angle(&self) -> Shown {
+        let degree = Shown { symbol: "deg".into(), size: 1_f64.to_radians() };
+        let written = self.first(|unit| unit.angle && unit.dimension == Dimension::NONE);
+        written.unwrap_or(if self.are_physical { degree } else { Shown::PLAIN })
+    }
+
+    pub fn length(&self) -> Shown {
+        self.given_for(LENGTH).map_or_else(|| self.written_or_si(Dimension::LENGTH), Shown::of)
+    }
+
+    fn written_or_si(&self, dimension: Dimension) -> Shown {
+        let in_si = || Shown { symbol: dimension.to_string(), size: 1.0 };
+        let written = self.first(|unit| unit.dimension == dimension && !unit.angle);
+        written.unwrap_or_else(|| if self.are_physical { in_si() } else { Shown::PLAIN })
+    }
+
+    /// A product of a force and lengths is made of the case's units of those, unless the case has one for it.
+    pub fn of_dimension(&self, dimension: Dimension) -> Shown {
+        if !self.are_physical || dimension == Dimension::NONE {
+            return Shown::PLAIN;
+        }
+        let is_written = self.first(|unit| unit.dimension == dimension).is_some();
+        for (base, shown) in [(Dimension::NONE, Shown::PLAIN), (force(), self.written_or_si(force()))] {
+            let fits = |power: &i32| base.times(Dimension::LENGTH, f64::from(*power)) == dimension;
+            if let Some(power) = LENGTH_POWERS.into_iter().find(fits)
+                && (!is_written || dimension == Dimension::LENGTH)
+            {
+                return shown.times_power_of(&self.length(), power);
+            }
+        }
+        self.written_or_si(dimension)
+    }
+
+    /// Of a parameter or a variable.
+    pub fn of_name(&self, name: &str) -> Shown {
+        if [LENGTH, "L"].contains(&name) {
+            return self.length();
+        }
+        let declared = self.model.source().parameter(name).and_then(|parameter| parameter.unit);
+        if let Some(spelt) = self.given_for(name) {
+            let in_tesla = declared.and_then(|unit| Measure::of(Some(spelt.unit)).in_tesla_for(unit));
+            let shown = Shown::of(spelt);
+            return Shown { size: shown.size * in_tesla.map_or(1.0, |(factor, _)| factor), ..shown };
+        }
+        let of_values = self.swept.iter().find(|(other, _)| other == name).map(|(_, measure)| *measure);
+        match (declared, of_values.and_then(|measure| measure.dimension)) {
+            (Some(unit), _) if unit.angle && unit.dimension == Dimension::NONE => self.angle(),
+            (Some(Unit { dimension, .. }), _) | (None, Some(dimension)) => self.of_dimension(dimension),
+            (None, None) => Shown::PLAIN,
+        }
+    }
+
+    /// Of a field along the beam, a part of a reaction, or a result that is read from one of those.
+    pub fn of_result(&self, name: &str) -> Shown {
+        self.of_field(name).or_else(|| self.of_reading(name)).unwrap_or(Shown::PLAIN)
+    }
+
+    fn of_field(&self, name: &str) -> Option<Shown> {
+        Some(match name {
+            "x" | "u" | "w" => self.length(),
+            "theta" => self.angle(),
+            "force_x" | "force_z" | "axial_force" | "shear_force" | "fx" | "fz" => self.of_dimension(force()),
+            "moment" | "couple" | "energy" => self.of_dimension(force().times(Dimension::LENGTH, 1.0)),
+            _ => return None,
+        })
+    }
+
+    /// As `w_end`, `theta_3` and `reaction1_fx` are.
+    fn of_reading(&self, name: &str) -> Option<Shown> {
+        let (before, after) = name.rsplit_once('_')?;
+        let is_place = ["start", "end", "max"].contains(&after) || after.parse::<usize>().is_ok();
+        if is_place { self.of_field(before) } else { self.of_field(after).filter(|_| before.starts_with("reaction")) }
+    }
+}
