@@ -27,9 +27,12 @@ def text(value: float, unit: Unit, digits: int = 6) -> str:
 
 
 def show_in(axis: Axis, unit: Unit) -> None:
+    """The symbol stands at the end of the axis, whose label stays the bare name."""
     symbol, size = unit
     if not symbol:
         return
     if axis.get_scale() == "linear":
         axis.set_major_locator(RoundIn(size))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: text(value, unit)))
+    formatter = FuncFormatter(lambda value, _: text(value, ("", size)))
+    formatter.set_offset_string(symbol)
+    axis.set_major_formatter(formatter)

@@ -20,7 +20,7 @@ def new_figures():
 
 def ticks(axis):
     axis.figure.canvas.draw()
-    return [label.get_text() for label in axis.get_ticklabels()]
+    return [f"{label.get_text()} {axis.get_offset_text().get_text()}" for label in axis.get_ticklabels()]
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,7 @@ def test_two_long_axes_give_a_map_and_the_third_gives_panels(rows):
     assert np.array_equal(mesh.get_array().reshape(8, 25), rows.w_end[0])
     (snaps,) = (part for part in first.collections if part.get_label() == "snapped")
     assert len(snaps.get_offsets()) == rows.snapped[0].sum() == 8
-    assert "20 mT" in ticks(first.yaxis) and "100°" in ticks(first.xaxis)
+    assert "20 mT" in ticks(first.yaxis) and "100 deg" in ticks(first.xaxis)
     assert any(label.get_text().endswith(" mm") for label in first.texts)
 
 
