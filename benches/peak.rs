@@ -65,12 +65,12 @@ impl WithLanes for Measure {
             nanoseconds += time;
         };
         for (term, code) in model.kernel.terms.iter().zip(V::code(model).terms) {
-            if ["uniform_field", "stretching", "bending_with_bending_gradient"].contains(&term.name) {
+            if ["uniform_field", "stretching", "bending_with_bending_gradient"].contains(&term.name.as_str()) {
                 let call = || {
-                    (code.uniform.add)(&input, &mut work);
-                    code.uniform.advance.inspect(|advance| advance(&input, &q, half, &mut next));
+                    code.routine(false).add(&input, &mut work);
+                    code.routine(false).advance(&input, &q, half, &mut next);
                 };
-                report(term.name, term.operations[1], time(call));
+                report(&term.name, term.integration.operations[1], time(call));
             }
         }
         let change_of_basis = || {

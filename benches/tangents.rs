@@ -10,16 +10,15 @@ const METHODS: [(&str, Tangent); 3] =
     [("exact", Tangent::Exact), ("central", Tangent::Central), ("forward", Tangent::Forward)];
 
 /// All four internal terms and the field, as the solver would take them.
-fn element(model: &Model, code: &Code<f64>) -> Element<f64> {
+fn element<'m>(model: &Model, code: &Code<'m, f64>) -> Element<'m, f64> {
     let wanted = ["stretching_with_stretching_gradient", "bending_with_bending_gradient", "uniform_field"];
-    let terms = model.kernel.terms.iter().zip(&code.terms).filter(|(term, _)| wanted.contains(&term.name)).map(
-        |(term, code)| {
-            let (values, mut factors) =
-                (term.parameters.iter().zip(1..).map(|(_, i)| 0.7 * f64::from(i)), vec![0.0; term.factors]);
-            (code.prepare)(0.0, &values.collect::<Vec<_>>(), &mut factors);
-            ElementTerm { routine: code.uniform, factors, stride: 0 }
-        },
-    );
+    let terms = model.kernel.terms.iter().zip(&code.terms).filter(|(term, _)| wanted.contains(&term.name.as_str()));
+    let terms = terms.map(|(term, code)| {
+        let values: Vec<f64> = term.parameters.iter().zip(1..).map(|(_, i)| 0.7 * f64::from(i)).collect();
+        let mut factors = vec![0.0; term.integration.factors];
+        code.prepare(0.0, &values, &mut factors);
+        ElementTerm { routine: code.routine(false), factors, stride: 0 }
+    });
     Element { half: 0.25, terms: terms.collect(), whole: false }
 }
 

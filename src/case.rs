@@ -26,9 +26,34 @@ impl Case {
         Definition::text_of(path)
     }
 
-    /// Reads the text of a case file. `name` stands for the text in messages.
+    /// Reads the text of a case file. `name` stands for the text in messages, and a model's path counts from its folder.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         Definition::parse(name, text).map(Self)
+    }
+
+    /// The same with the files of its model, as [`Case::model_files`] gave them.
+    #[doc(hidden)]
+    pub fn parse_with(name: &str, text: &str, model_files: &[(String, String)]) -> Result<Self, Error> {
+        Definition::parse_with(name, text, Some(model_files)).map(Self)
+    }
+
+    /// The path and the text of each file that its model was read from.
+    #[doc(hidden)]
+    pub fn model_files(&self) -> &[(String, String)] {
+        &self.0.sections.model_files
+    }
+
+    /// That of its model.
+    #[doc(hidden)]
+    pub fn fingerprint(&self) -> String {
+        self.0.sections.model.fingerprint()
+    }
+
+    /// The same case with none of its model's generated code, for tests and benchmarks of the tape.
+    #[doc(hidden)]
+    pub fn on_tape(mut self) -> Result<Self, Error> {
+        self.0.sections.model = self.0.sections.model.taped().map_err(Error::input)?.into();
+        Ok(self)
     }
 
     /// Sets a parameter, a variable, `length`, `elements` or `tolerance`. A name that was swept is no longer.

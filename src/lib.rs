@@ -36,7 +36,7 @@
 //! | `plot` | SVG plots |
 //! | `parquet` | studies as Parquet files |
 //! | `xlsx` | tables of cases from Excel's workbooks |
-//! | `generate` | generates the code of your own models during the build, with Symbolica, which has its own licence |
+//! | `generate` | compiles your own models in, for the last factor of speed, by generating their code during the build, with Symbolica, which has its own licence |
 
 #![warn(missing_docs)]
 
@@ -60,7 +60,7 @@ mod study;
 
 pub use builder::{Axis, Branches, CaseBuilder, Load, Quantity, Sampling, Segment, Stage, Support, Trace};
 pub use case::Case;
-pub use check::{ElementState, check};
+pub use check::{ElementState, check, check_case};
 pub use describe::describe;
 pub use error::{Error, Location};
 pub use examples::example;

@@ -2,8 +2,8 @@
 //!
 //! | stage | from | to |
 //! |---|---|---|
-//! | `gradbeam-language` | source text | terms, as sums of stress × δ(strain) |
-//! | `symbolic` | a term | its exact derivatives at a point, and its symmetry, objectivity and continuity |
+//! | `gradbeam-language` | source text | terms, as sums of stress × δ(strain), with their symmetry, objectivity and continuity |
+//! | `symbolic` | a term | its exact derivatives at a point |
 //! | `integration` | those | the element's residual and tangent, in staged polynomials |
 //! | `emission` | sums of products | shared operations with fused multiply-adds, as Rust |
 //! | `registry` | all terms | a module for each model |

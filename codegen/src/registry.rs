@@ -4,7 +4,7 @@ use crate::emission::{Formula, count, energy_formula, formula, number};
 use crate::error::Error;
 use crate::integration::integrate;
 use crate::symbolic::{self, Refusal, Varied};
-use gradbeam_language::{Model, Term};
+use gradbeam_language::{Model, Properties, Survey, Term};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::HashMap;
@@ -31,8 +31,8 @@ struct Content {
 struct Emitted {
     /// Of its module.
     path: TokenStream,
-    /// The fields of its `Term` that come with the code.
-    facts: TokenStream,
+    /// The kernel's `Integration` of it.
+    integration: TokenStream,
 }
 
 #[derive(Default)]
@@ -46,34 +46,37 @@ impl Registry {
     pub fn add(&mut self, model: &Model) -> Result<TokenStream, Error> {
         let vary = |term: &Term| Varied::new(model, term).map_err(|cause| term.error(cause.to_string()));
         let varied = model.all_terms().map(vary).collect::<Result<Vec<_>, _>>()?;
-        let symmetric: Vec<bool> = varied.iter().map(|term| symbolic::is_symmetric(model, &[term])).collect();
-        let conservative = symbolic::conservative(model, &varied, &symmetric);
-        let curvature_power = symbolic::curvature_power(model);
+        let Survey { properties, curvature_power, .. } = Survey::of(model)?;
 
         let mut modules = Vec::new();
         let mut terms = Vec::new();
         let mut paths = Vec::new();
         for (index, term) in model.all_terms().enumerate() {
-            let emitted = self.term(model, term, &varied[index], symmetric[index], &mut modules);
-            let Emitted { path, facts } = emitted.map_err(|cause| term.error(cause.to_string()))?;
+            let emitted = self.term(model, term, &varied[index], properties[index].symmetric, &mut modules);
+            let Emitted { path, integration } = emitted.map_err(|cause| term.error(cause.to_string()))?;
             let name = &term.name;
-            let joined = index.checked_sub(model.terms.len()).map(|joined| &model.joined[joined]);
-            let joins = joined.into_iter().flat_map(|(parts, _)| parts.map(count));
-            let conservative = conservative[index];
-            let conservative_if_held = conservative || symbolic::is_skew_at_ends_only(model, &varied[index]);
-            let ties = symbolic::ties(model, term, curvature_power);
+            let joins = model.joins(index).into_iter().map(count);
+            let parameters = model.graph.parameters([term.work]);
+            let properties = properties_item(&properties[index]);
             terms.push(quote! {
                 Term {
-                    name: #name, joins: &[#(#joins),*], #facts, ties: [#(#ties),*],
-                    conservative: #conservative, conservative_if_held: #conservative_if_held
+                    name: String::from(#name), joins: Vec::from([#(#joins),*]), parameters: names(&[#(#parameters),*]),
+                    properties: #properties, integration: #integration
                 }
             });
             paths.push(path);
         }
 
         let of_model = |cause| Error::Model { model: model.name.clone(), cause };
-        let code = code_item(model, &varied, &paths).map_err(of_model)?;
-        let kernel = kernel_item(model, &terms, curvature_power).map_err(of_model)?;
+        let (signatures, formulas) = formula_items(model, &varied, &properties).map_err(of_model)?;
+        let kernel = kernel_item(model, &terms, &signatures, curvature_power).map_err(of_model)?;
+        let code = quote! {
+            pub fn term<V: Real, const TANGENT: bool>(index: usize) -> GeneratedTerm<V> {
+                let terms: &[fn() -> GeneratedTerm<V>] = &[#(#paths::code::<V, TANGENT>),*];
+                terms[index]()
+            }
+            #formulas
+        };
         self.models.push(module_name(&model.name));
         Ok(quote!(#kernel #code #(#modules)*))
     }
@@ -103,20 +106,19 @@ impl Registry {
         let code = &integrated.code;
         modules.push(quote!(#[doc = #doc] pub mod #module { use crate::prelude::*; #code }));
 
-        let switches = symbolic::switches(varied, &parameters).into_iter().map(|set| quote!(&[#(#set),*]));
         let [points, factors] = [integrated.points, integrated.factors].map(count);
         let operations = [integrated.operations.residual, integrated.operations.with_tangent].map(count);
         let expanded = integrated.expanded;
         let polynomial = varied.degree().is_some();
         let couples_displacements = varied.couples_displacements();
-        let objective = symbolic::is_objective(model, term);
-        let facts = quote! {
-            parameters: &[#(#parameters),*], switches: &[#(#switches),*], factors: #factors, points: #points,
-            polynomial: #polynomial, expanded: #expanded, couples_displacements: #couples_displacements,
-            symmetric: #symmetric, objective: #objective, operations: [#(#operations),*]
+        let integration = quote! {
+            Integration {
+                factors: #factors, points: #points, polynomial: #polynomial, expanded: #expanded,
+                couples_displacements: #couples_displacements, operations: [#(#operations),*]
+            }
         };
         let owner = format_ident!("{}", module_name(&model.name));
-        Ok(self.terms.entry(content).or_insert(Emitted { path: quote!(super::#owner::#module), facts }).clone())
+        Ok(self.terms.entry(content).or_insert(Emitted { path: quote!(super::#owner::#module), integration }).clone())
     }
 
     /// The code that includes these modules, and lists the models.
@@ -130,17 +132,38 @@ impl Registry {
         quote! {
             use crate::prelude::*;
             #(#modules)*
-            pub static KERNELS: &[&Kernel] = &[#(&#models::KERNEL),*];
-            /// The code of `KERNELS[index]`.
-            pub fn code<V: Real, const TANGENT: bool>(index: usize) -> Code<V> {
-                [#(#models::code::<V, TANGENT>),*][index]()
+            pub fn kernels() -> Vec<Kernel> {
+                Vec::from([#(#models::kernel()),*])
+            }
+            /// The code of a term of the model with this index among those.
+            pub fn term<V: Real, const TANGENT: bool>(model: usize, term: usize) -> GeneratedTerm<V> {
+                [#(#models::term::<V, TANGENT>),*][model](term)
+            }
+            pub fn formulas<V: Real>(model: usize) -> Formulas<Evaluate<V>> {
+                [#(#models::formulas::<V>),*][model]()
             }
         }
     }
 }
 
+fn properties_item(properties: &Properties) -> TokenStream {
+    let Properties { switches, symmetric, conservative, conservative_if_held, objective, ties } = properties;
+    let switches = switches.iter().map(|set| quote!(names(&[#(#set),*])));
+    quote! {
+        Properties {
+            switches: Vec::from([#(#switches),*]), symmetric: #symmetric, conservative: #conservative,
+            conservative_if_held: #conservative_if_held, objective: #objective, ties: [#(#ties),*]
+        }
+    }
+}
+
 /// The facts about a model.
-fn kernel_item(model: &Model, terms: &[TokenStream], curvature_power: f64) -> Result<TokenStream, Refusal> {
+fn kernel_item(
+    model: &Model,
+    terms: &[TokenStream],
+    formulas: &TokenStream,
+    curvature_power: f64,
+) -> Result<TokenStream, Refusal> {
     let work = |internal: bool| {
         let coefficients = symbolic::written_coefficients(model, internal)?;
         Ok(coefficients.into_iter().map(|[text, latex]| quote!([#text, #latex])))
@@ -150,20 +173,27 @@ fn kernel_item(model: &Model, terms: &[TokenStream], curvature_power: f64) -> Re
     let name = &model.name;
     let curvature_power = number(curvature_power);
     Ok(quote! {
-        pub static KERNEL: Kernel = Kernel {
-            name: #name, terms: &[#(#terms),*], curvature_power: #curvature_power,
-            internal_work: [#(#internal_work),*], external_work: [#(#external_work),*],
-        };
+        static STRONG_FORM: StrongForm = StrongForm { internal_work: [#(#internal_work),*], external_work: [#(#external_work),*] };
+        pub fn kernel() -> Kernel {
+            Kernel {
+                name: String::from(#name), terms: Vec::from([#(#terms),*]), formulas: #formulas,
+                curvature_power: #curvature_power, strong_form: Some(&STRONG_FORM),
+            }
+        }
     })
 }
 
-/// The function that gives a model's code for a number type, and its formulas. `paths` are the modules of its terms.
-fn code_item(model: &Model, varied: &[Varied], paths: &[TokenStream]) -> Result<TokenStream, Refusal> {
-    let select = |is_wanted: &dyn Fn(&Term) -> bool| -> Vec<&Varied> {
-        varied.iter().zip(&model.terms).filter(|(_, term)| is_wanted(term)).map(|(varied, _)| varied).collect()
+/// The signatures of a model's formulas, and their code.
+fn formula_items(
+    model: &Model,
+    varied: &[Varied],
+    properties: &[Properties],
+) -> Result<(TokenStream, TokenStream), Refusal> {
+    let select = |is_wanted: &dyn Fn(usize) -> bool| -> Vec<&Varied> {
+        (0..model.terms.len()).filter(|term| is_wanted(*term)).map(|term| &varied[term]).collect()
     };
-    let internal = select(&|term| term.internal);
-    let not_objective = select(&|term| !symbolic::is_objective(model, term));
+    let internal = select(&|term| model.terms[term].internal);
+    let not_objective = select(&|term| !properties[term].objective);
     let stiffness_doc = "The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴.";
     let formulas = [
         formula("outputs", "The outputs, in the order of the source.", model, &symbolic::outputs(model)?)?,
@@ -171,18 +201,20 @@ fn code_item(model: &Model, varied: &[Varied], paths: &[TokenStream]) -> Result<
         formula("applied", "The applied force and couple per length.", model, &symbolic::applied_load(&not_objective))?,
         formula("stiffness", stiffness_doc, model, &symbolic::stiffness(&internal))?,
     ];
-    let energy = symbolic::stored_energy(model, &internal)?.map(|energy| energy_formula(model, &energy)).transpose()?;
+    let energy = symbolic::stored_energy(model)?.map(|energy| energy_formula(model, &energy)).transpose()?;
 
     let items = formulas.iter().chain(&energy).map(|formula| &formula.item);
-    let [outputs, limits, applied, stiffness] = formulas.each_ref().map(|formula| &formula.pointer);
-    let energy = energy.as_ref().map_or(quote!(None), |Formula { pointer, .. }| quote!(Some(#pointer)));
-    Ok(quote! {
-        pub fn code<V: Real, const TANGENT: bool>() -> Code<V> {
-            Code {
-                terms: vec![#(#paths::code::<V, TANGENT>()),*],
-                outputs: #outputs, limits: #limits, applied: #applied, stiffness: #stiffness, energy: #energy,
-            }
+    let [outputs, limits, applied, stiffness] = formulas.each_ref().map(|formula| &formula.signature);
+    let (signature, code) = match &energy {
+        Some(Formula { signature, .. }) => (quote!(Some(#signature)), quote!(Some(energy))),
+        None => (quote!(None), quote!(None)),
+    };
+    let signatures = quote!(Formulas { outputs: #outputs, limits: #limits, applied: #applied, stiffness: #stiffness, energy: #signature });
+    let code = quote! {
+        pub fn formulas<V: Real>() -> Formulas<Evaluate<V>> {
+            Formulas { outputs, limits, applied, stiffness, energy: #code }
         }
         #(#items)*
-    })
+    };
+    Ok((signatures, code))
 }

@@ -109,6 +109,9 @@ fn random_model() -> String {
 /// The coupled model written the other natural way: through its stresses, whose terms are unsymmetric one by one.
 const BY_STRESSES: &str = "extends gradient\nparameter D = 0\nM = EI*chi + D*e'\nK = C*e' + D*chi\n";
 
+/// Its energy is integrated in pieces.
+const BILINEAR: &str = "extends gradient\nM = EI*(chi + max(min(chi, 1), -1))/2\n";
+
 /// A file that release 0.1.0 read or wrote.
 fn released(name: &str) -> String {
     std::fs::read_to_string(root().join("tests/released/models").join(name)).unwrap()
@@ -129,7 +132,7 @@ fn resume_with_the_released_model(place: &Path, run: impl Fn(&str) -> String) {
 }
 
 #[test]
-fn the_walk_in_the_manual_seeded_random_terms_and_a_released_source() {
+fn the_manuals_model_seeded_random_terms_and_a_released_source() {
     let page = std::fs::read_to_string(root().join("docs/adding-a-term.md")).unwrap();
     let blocks = |language: &'static str| page.split("```").filter_map(move |block| block.strip_prefix(language));
     // A fixed place, so that a second run has nothing to build, and .ci/installations finds the dependencies built.
@@ -144,7 +147,12 @@ fn the_walk_in_the_manual_seeded_random_terms_and_a_released_source() {
     let [source, case] = ["vw\n", "toml\n"].map(|language| blocks(language).next().unwrap());
     for (name, text) in [
         ("sprung.vw", source),
-        ("sprung.toml", case),
+        ("sprung.toml", &case.replace("sprung.vw", "sprung")),
+        ("bilinear.vw", BILINEAR),
+        (
+            "bilinear.toml",
+            "model = 'bilinear'\nbeam.length = 1\nparameters = { EA = 1e12, EI = 1 }\nsupports = [{ x = 0, type = 'clamp' }]\nloads = [{ x = 1, couple = 2 }]",
+        ),
         ("random.vw", &random_model()),
         ("stresses.vw", BY_STRESSES),
         ("stresses.toml", &reference),
@@ -154,7 +162,7 @@ fn the_walk_in_the_manual_seeded_random_terms_and_a_released_source() {
             std::fs::write(place.join(name), text).unwrap();
         }
     }
-    let install = blocks("sh\n").next().unwrap().split_whitespace().skip(2);
+    let install = blocks("sh\n").last().unwrap().split_whitespace().skip(2);
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(install).args(["--force", "--root"]).arg(place.join("installed")).arg("--target-dir").arg(target);
     succeed(cargo.env("GRADBEAM_MODELS", &place).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0").current_dir(root()));
@@ -162,11 +170,10 @@ fn the_walk_in_the_manual_seeded_random_terms_and_a_released_source() {
     let run = |line: &str| {
         succeed(Command::new(place.join("installed/bin/gradbeam")).args(line.split(' ')).current_dir(&place))
     };
-    let outputs: Vec<String> =
-        blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam ")).map(run).collect();
-    assert!(outputs[0].contains("couple per length and radian") && outputs[1].ends_with(" 0 failed\n"));
-    assert_eq!(outputs[2].lines().count(), 4);
-    for row in outputs[2].lines().skip(1) {
+    assert!(run("models sprung").contains("Strong form") && run("check sprung").ends_with(" 0 failed\n"));
+    let table = run("sweep sprung.toml --columns w_end,torque_end");
+    assert_eq!(table.lines().count(), 4);
+    for row in table.lines().skip(1) {
         let [_, k, _, w, torque] =
             row.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)).collect::<Vec<f64>>()[..]
         else {
@@ -177,7 +184,9 @@ fn the_walk_in_the_manual_seeded_random_terms_and_a_released_source() {
         assert!((w / (load / k * (1.0 - a.tanh() / a)) - 1.0).abs() < 1e-7, "{row}");
         assert!((torque / (load * (1.0 - 1.0 / a.cosh())) - 1.0).abs() < 1e-7, "{row}");
     }
-    assert!(run("check random").matches("direct virtual work").count() == 30);
+    assert_eq!(run("check random").matches("the tape").count(), 30);
+    // The curvature is 3, and ∫ M dχ is 1/2 up to the kink and 3 beyond.
+    assert!(run("solve bilinear.toml").contains("energy       3.5\n"));
     let summary = run("solve stresses.toml");
     assert!(
         summary.contains(", stable") && summary.contains("w_end        0.6516421") && summary.contains("energy"),

@@ -1,13 +1,16 @@
-//! The generated element routines, the models they came from, and the numbers they run on.
+//! The element routines, generated or on tapes, the models they came from, and the numbers they run on.
 //!
 //! This crate is internal to gradbeam: its interface may change in any release.
 
 mod code;
+mod facts;
 mod model;
 mod real;
+mod taped;
 mod trigonometry;
 mod wide;
 mod wide_dual;
+mod work;
 
 #[allow(unused, non_snake_case, clippy::all, reason = "generated code names all that a term might need")]
 mod generated {
@@ -16,13 +19,16 @@ mod generated {
 
 /// What generated code has in scope.
 mod prelude {
-    pub use crate::code::*;
+    pub use crate::facts::*;
     pub use crate::real::Real;
-    pub use gradbeam_language::Function;
+    pub use crate::work::*;
+    pub use gradbeam_language::{Function, Properties};
 }
 
-pub use code::{Code, Formula, Input, Kernel, Routine, Term, TermCode, Work};
+pub use code::{Code, Formula, Routine, TermCode};
+pub use facts::{Integration, Kernel, StrongForm, Term};
 pub use generated::{element, joint};
-pub use model::{Compiled, GENERATOR, Model};
+pub use model::{Compiled, GENERATOR, Model, joint_source};
 pub use real::{Lanes, Real};
 pub use wide::{InstructionSet, WithLanes};
+pub use work::{Input, Work};

@@ -14,11 +14,11 @@ pub trait Registers: Simd {
     type Register: Copy + Send + Sync + std::fmt::Debug;
 
     /// `Compiled::code` for dual numbers, which is compiled here for each instruction set.
-    fn dual_code(model: &Model) -> Code<WideDual<Wide<Self>>>;
+    fn dual_code(model: &Model) -> Code<'_, WideDual<Wide<Self>>>;
 }
 
 impl<S: Registers> Compiled for WideDual<Wide<S>> {
-    fn code(model: &Model) -> Code<Self> {
+    fn code(model: &Model) -> Code<'_, Self> {
         S::dual_code(model)
     }
 }
@@ -246,8 +246,8 @@ macro_rules! instruction_sets {
             type Register = $register;
 
             #[inline(never)]
-            fn dual_code(model: &Model) -> Code<WideDual<Wide<Self>>> {
-                crate::generated::code::<_, false>(model.index)
+            fn dual_code(model: &Model) -> Code<'_, WideDual<Wide<Self>>> {
+                model.code::<_, false>()
             }
         }
         #[cfg(target_arch = $arch)]

@@ -74,6 +74,20 @@ impl Expression {
         self.parts().iter().all(|part| !matches!(part.kind, Kind::Name(_) | Kind::Number(_, Some(_))))
     }
 
+    /// Its value in SI, if it is arithmetic on numbers.
+    pub fn constant(&self) -> Option<f64> {
+        match &self.kind {
+            Kind::Number(value, _) => Some(*value),
+            Kind::Negate(a) => Some(-a.constant()?),
+            Kind::Binary(Operator::Add, a, b) => Some(a.constant()? + b.constant()?),
+            Kind::Binary(Operator::Subtract, a, b) => Some(a.constant()? - b.constant()?),
+            Kind::Binary(Operator::Multiply, a, b) => Some(a.constant()? * b.constant()?),
+            Kind::Binary(Operator::Divide, a, b) => Some(a.constant()? / b.constant()?),
+            Kind::Binary(Operator::Power, a, b) => Some(a.constant()?.powf(b.constant()?)),
+            _ => None,
+        }
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.parts().into_iter().filter_map(|part| if let Kind::Name(name) = &part.kind { Some(&**name) } else { None })
     }

@@ -10,6 +10,22 @@ const ITERATIONS: usize = 60;
 /// Every mesh asks for rules, so those of fewer points than this are found once.
 const KEPT: usize = 33;
 
+/// The highest degree in x of a polynomial term. 32 Gauss points integrate it exactly.
+const DEGREE_LIMIT: usize = 63;
+/// The fewest Gauss points. Nine are exact for the cubic terms. Six keep the element's order for a load, which is not stiff.
+const INTERNAL_POINTS: usize = 9;
+const EXTERNAL_POINTS: usize = 6;
+
+/// How many a term takes, from its degree if it is a polynomial. A degree that is too high gives the limit as the error.
+pub fn gauss_points(degree: Option<usize>, internal: bool) -> Result<usize, usize> {
+    let fewest = if internal { INTERNAL_POINTS } else { EXTERNAL_POINTS };
+    match degree {
+        Some(degree) if degree > DEGREE_LIMIT => Err(DEGREE_LIMIT),
+        Some(degree) => Ok((degree / 2 + 1).max(fewest)),
+        None => Ok(fewest),
+    }
+}
+
 /// Points and weights on [−1, 1], ascending and exactly symmetric.
 pub fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
     static RULES: [OnceLock<Vec<(f64, f64)>>; KEPT] = [const { OnceLock::new() }; KEPT];

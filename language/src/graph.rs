@@ -113,6 +113,23 @@ impl Graph {
         found
     }
 
+    /// The node here that is the same expression as one of another graph, if there is one.
+    pub fn find(&self, other: &Self, root: Id) -> Option<Id> {
+        let mut own: HashMap<Id, Id> = HashMap::new();
+        for id in other.inside(root) {
+            let node = match other[id].clone() {
+                Node::Negate(a) => Node::Negate(own[&a]),
+                Node::Binary(operator, a, b) => Node::Binary(operator, own[&a], own[&b]),
+                Node::Call(function, a) => Node::Call(function, own[&a]),
+                Node::Prime(a) => Node::Prime(own[&a]),
+                Node::Delta(a) => Node::Delta(own[&a]),
+                leaf => leaf,
+            };
+            own.insert(id, *self.index.get(&node)?);
+        }
+        Some(own[&root])
+    }
+
     /// The parameters inside `roots`, with `L` and `x`, sorted.
     pub fn parameters(&self, roots: impl IntoIterator<Item = Id>) -> Vec<String> {
         let name = |id| if let Node::Parameter(name) = &self[id] { Some(name.clone()) } else { None };

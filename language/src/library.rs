@@ -1,25 +1,48 @@
 //! The sources that models can build on.
 
-use crate::{decode, normalise};
+use crate::statement::{self, Body, Statement};
+use crate::{Error, Fault, Span, decode, normalise};
 use std::io;
 use std::path::{Path, PathBuf};
 
 /// The largest model source, in bytes.
 const SIZE_LIMIT: u64 = 1 << 20;
+const TOO_LARGE: &str = "too large: a model source may hold 1 MiB at most";
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Source {
     pub name: String,
-    /// The file, for messages.
+    /// The file, for messages. No two sources of a library have the same.
     pub file: String,
     pub text: String,
     /// A part is there to be extended, and is no model of its own.
     pub part: bool,
 }
 
+impl Source {
+    pub(crate) fn error(&self, span: &Span, message: impl Into<String>) -> Error {
+        Error::new(&self.file, &self.text, Fault::new(span, message))
+    }
+
+    pub(crate) fn statements(&self) -> Result<Vec<Statement>, Error> {
+        if self.text.len() as u64 > SIZE_LIMIT {
+            return Err(self.error(&(SIZE_LIMIT as usize..self.text.len()), TOO_LARGE));
+        }
+        statement::parse(&self.text).map_err(|fault| Error::new(&self.file, &self.text, fault))
+    }
+
+    /// The names that it extends.
+    pub fn parents(&self) -> Result<Vec<String>, Error> {
+        let extending = self.statements()?.into_iter().filter(|statement| matches!(statement.body, Body::Extends));
+        Ok(extending.map(|statement| statement.name).collect())
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Library {
     pub sources: Vec<Source>,
+    /// So many of the first are built in. They extend only each other.
+    pub built_in: usize,
 }
 
 impl Library {
@@ -41,7 +64,7 @@ impl Library {
                     return Err(refuse(&format!("the name `{name}` is taken by {}; rename the file", other.file)));
                 }
                 if path.metadata()?.len() > SIZE_LIMIT {
-                    return Err(refuse("a model source may hold 1 MiB at most"));
+                    return Err(refuse(TOO_LARGE));
                 }
                 let text = normalise(&decode(&std::fs::read(&path)?).map_err(|cause| refuse(&cause))?);
                 self.sources.push(Source { name, file, text, part });
@@ -52,6 +75,13 @@ impl Library {
 
     pub fn source(&self, name: &str) -> Option<&Source> {
         self.sources.iter().find(|source| source.name == name)
+    }
+
+    /// What `child` means by a name that it extends. A user's file comes before a built-in model, unless it is the child.
+    pub(crate) fn parent(&self, child: &Source, name: &str) -> Option<&Source> {
+        let built_in = &self.sources[..self.built_in];
+        let visible = if built_in.iter().any(|source| source.file == child.file) { built_in } else { &self.sources };
+        visible.iter().rfind(|source| source.name == name && source.file != child.file).or_else(|| self.source(name))
     }
 }
 

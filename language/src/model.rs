@@ -1,6 +1,6 @@
 //! A model with every name resolved.
 
-use crate::{Error, Graph, Id, Node, Operator, Parameter, Product};
+use crate::{Dimension, Error, Graph, Id, Node, Operator, Parameter, Product};
 
 #[derive(Debug, Clone)]
 pub struct Term {
@@ -48,15 +48,40 @@ pub struct Model {
     /// Pairs of linear terms on a strain and on its derivative, each as one term. They share most of their work.
     pub joined: Vec<([usize; 2], Term)>,
     pub outputs: Vec<(String, Id)>,
+    /// Of each output, as far as the parameters' units give it.
+    pub output_dimensions: Vec<Option<Dimension>>,
     pub limits: Vec<Limit>,
     /// The stresses that Newton's method keeps as iterates of their own.
     pub iterated: Vec<Id>,
+    /// Doubts about its dimensions, each with its place.
+    pub warnings: Vec<String>,
 }
 
 impl Model {
     /// The terms, and then the joined ones.
     pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
         self.terms.iter().chain(self.joined.iter().map(|joined| &joined.1))
+    }
+
+    /// The terms that the one with this index among `all_terms` does the work of.
+    pub fn joins(&self, index: usize) -> Vec<usize> {
+        index.checked_sub(self.terms.len()).map_or(Vec::new(), |joined| self.joined[joined].0.into())
+    }
+
+    /// Whether Newton's method keeps the product's stress as an iterate.
+    pub fn is_iterated(&self, product: &Product) -> bool {
+        let inside = self.graph.inside(product.stress);
+        self.iterated.iter().any(|marked| inside.contains(marked))
+    }
+
+    /// Whether a term of this model is written just as one of another, so that the same code serves both.
+    pub fn shares_term(&self, own: &Term, other: &Self, theirs: &Term) -> bool {
+        let iterates = |model: &Self, term: &Term| {
+            term.products.iter().map(|product| model.is_iterated(product)).collect::<Vec<_>>()
+        };
+        own.internal == theirs.internal
+            && self.graph.find(&other.graph, theirs.work) == Some(own.work)
+            && iterates(self, own) == iterates(other, theirs)
     }
 
     /// The strain of an internal term that is one modulus times that strain times its variation.
@@ -89,6 +114,12 @@ impl Model {
 
     pub fn parameter(&self, name: &str) -> Option<&Parameter> {
         self.parameters.iter().find(|parameter| parameter.name == name)
+    }
+
+    /// The names that some formulas read, in the order of their declaration and then `L` and `x`.
+    pub fn in_order(&self, is_read: impl Fn(&str) -> bool) -> Vec<String> {
+        let declared = self.parameters.iter().map(|parameter| parameter.name.as_str());
+        declared.chain(["L", "x"]).filter(|name| is_read(name)).map(String::from).collect()
     }
 
     /// The parameters under a prime. They count as constants there, so they may not vary with x.

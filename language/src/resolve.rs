@@ -1,93 +1,21 @@
-//! Statements to a model: inheritance, names, and the rules that a virtual work must keep.
+//! Statements to a model: its names, and the rules that a virtual work must keep.
 
-use crate::statement::{self, Body, Statement};
+use crate::inherit::{BUILT_IN, Entry, Inheritance, Space, space};
+use crate::statement::{Body, Statement};
 use crate::{
-    Error, Expression, Fault, HIGHEST_DERIVATIVE, Id, Kind, Library, Limit, Model, Node, Operator, Source, Span, Term,
-    digest, direct, nearest,
+    Error, Expression, HIGHEST_DERIVATIVE, Id, Kind, Library, Limit, Model, Node, Operator, Source, Span, Term,
 };
+use crate::{digest, dimensions, direct, nearest};
 use std::collections::HashMap;
 
 /// The most operations in an expression once its definitions are written out.
 const SIZE_LIMIT: usize = 5000;
 const DEPTH_LIMIT: usize = 250;
-const BUILT_IN: [&str; 3] = ["L", "x", "pi"];
-
-type Entry<'a> = (Statement, &'a Source);
-
-fn error(source: &Source, span: &Span, message: impl Into<String>) -> Error {
-    Error::new(&source.file, &source.text, Fault::new(span, message))
-}
-
-/// Names of one space replace each other: a model may turn a parameter into a definition.
-#[derive(PartialEq)]
-enum Space {
-    Value,
-    Term,
-    Limit,
-    Output,
-    Other,
-}
-
-fn space(body: &Body) -> Space {
-    match body {
-        Body::Field | Body::Parameter(_) | Body::Definition(_) => Space::Value,
-        Body::Term { .. } => Space::Term,
-        Body::Limit { .. } => Space::Limit,
-        Body::Output => Space::Output,
-        _ => Space::Other,
-    }
-}
-
-/// Adds the statements of `source` to those of the sources it extends.
-fn inherit<'a>(
-    library: &'a Library,
-    source: &'a Source,
-    seen: &mut Vec<(&'a Source, bool)>,
-    entries: &mut Vec<Entry<'a>>,
-) -> Result<(), Error> {
-    let own = seen.len();
-    seen.push((source, false));
-    let statements = statement::parse(&source.text).map_err(|fault| Error::new(&source.file, &source.text, fault))?;
-    let (parents, statements): (Vec<_>, Vec<_>) = statements.into_iter().partition(|s| matches!(s.body, Body::Extends));
-    for Statement { name, span, .. } in &parents {
-        let Some(parent) = library.source(name) else {
-            let hint = nearest(name, library.sources.iter().map(|source| &source.name));
-            return Err(error(source, span, format!("there is no model `{name}` to extend{hint}")));
-        };
-        match seen.iter().find(|(other, _)| other.name == *name) {
-            Some((_, false)) => return Err(error(source, span, format!("`{name}` extends itself"))),
-            Some(_) => {}
-            None => inherit(library, parent, seen, entries)?,
-        }
-    }
-    for new in statements {
-        let name = &new.name;
-        let span = &new.span;
-        if matches!(new.body, Body::Remove) {
-            if !entries.iter().any(|(old, _)| old.name == *name) {
-                let hint = nearest(name, entries.iter().map(|(old, _)| &old.name));
-                return Err(error(source, span, format!("there is no `{name}` to remove{hint}")));
-            }
-            entries.retain(|(old, _)| old.name != *name);
-            continue;
-        }
-        if space(&new.body) == Space::Value && BUILT_IN.contains(&name.as_str()) {
-            return Err(error(source, span, format!("`{name}` is built in; choose another name")));
-        }
-        match entries.iter_mut().find(|(old, _)| old.name == *name && space(&old.body) == space(&new.body)) {
-            Some((_, from)) if from.name == source.name => {
-                return Err(error(source, span, format!("`{name}` stands twice in this file; keep one")));
-            }
-            Some(old) => *old = (new, source),
-            None => entries.push((new, source)),
-        }
-    }
-    seen[own].1 = true;
-    Ok(())
-}
 
 struct Resolver<'a> {
     entries: &'a [Entry<'a>],
+    /// The model's own source.
+    root: &'a Source,
     model: Model,
     /// `None` while a definition is being resolved.
     resolved: HashMap<&'a str, Option<Id>>,
@@ -100,7 +28,7 @@ impl<'a> Resolver<'a> {
     fn name(&mut self, name: &'a str, source: &'a Source, span: &Span) -> Result<Id, Error> {
         match self.resolved.get(name) {
             Some(Some(id)) => return Ok(*id),
-            Some(None) => return Err(error(source, span, format!("`{name}` is defined in terms of itself"))),
+            Some(None) => return Err(source.error(span, format!("`{name}` is defined in terms of itself"))),
             None => {}
         }
         let values = || self.entries.iter().filter(|(entry, _)| space(&entry.body) == Space::Value);
@@ -116,11 +44,9 @@ impl<'a> Resolver<'a> {
             None if name == "pi" => Node::Pi,
             None if !BUILT_IN.contains(&name) => {
                 let hint = nearest(name, values().map(|(entry, _)| &entry.name));
-                return Err(error(
-                    source,
-                    span,
-                    format!("unknown name `{name}`: define it, or declare it as a parameter{hint}"),
-                ));
+                return Err(
+                    source.error(span, format!("unknown name `{name}`: define it, or declare it as a parameter{hint}"))
+                );
             }
             _ => Node::Parameter(name.into()),
         };
@@ -128,10 +54,10 @@ impl<'a> Resolver<'a> {
     }
 
     fn expression(&mut self, expression: &'a Expression, source: &'a Source) -> Result<Id, Error> {
-        let refuse = |message: &str| Err(error(source, &expression.span, message));
+        let refuse = |message: &str| Err(source.error(&expression.span, message));
         self.depth += 1;
         if self.depth > DEPTH_LIMIT {
-            return refuse(&format!("too large to generate: definitions nest more than {DEPTH_LIMIT} deep"));
+            return refuse(&format!("too large: definitions nest more than {DEPTH_LIMIT} deep"));
         }
         let node = match &expression.kind {
             Kind::Name(name) => {
@@ -172,7 +98,7 @@ impl<'a> Resolver<'a> {
         }
         if facts.size > SIZE_LIMIT || facts.depth > DEPTH_LIMIT {
             return refuse(&format!(
-                "too large to generate: written out, this is over {SIZE_LIMIT} operations or {DEPTH_LIMIT} deep"
+                "too large: written out, this is over {SIZE_LIMIT} operations or {DEPTH_LIMIT} deep"
             ));
         }
         self.places.entry(id).or_insert((source, expression.span.clone()));
@@ -181,7 +107,7 @@ impl<'a> Resolver<'a> {
 
     fn plain(&self, id: Id, (entry, source): &Entry) -> Result<Id, Error> {
         let message = format!("`{}` holds a variation, which only a term may", entry.name);
-        if self.model.graph.facts(id).varied { Err(error(source, &entry.span, message)) } else { Ok(id) }
+        if self.model.graph.facts(id).varied { Err(source.error(&entry.span, message)) } else { Ok(id) }
     }
 
     fn statement(&mut self, entry: &'a Entry<'a>) -> Result<(), Error> {
@@ -196,21 +122,19 @@ impl<'a> Resolver<'a> {
                 self.model.parameters.push(parameter.clone());
             }
             // An inherited definition may have lost a name to `remove`; it matters only if it is used.
-            Body::Definition(_) if source.name == self.model.name => _ = self.name(name, source, span)?,
+            Body::Definition(_) if source.file == self.root.file => _ = self.name(name, source, span)?,
             Body::Term { internal, work: written } => {
                 let work = self.expression(written, source)?;
                 if !self.model.graph.facts(work).varied {
-                    return Err(error(
-                        source,
-                        span,
-                        "this term is not linear in its variations: it needs a factor delta(…)",
-                    ));
+                    return Err(
+                        source.error(span, "this term is not linear in its variations: it needs a factor delta(…)")
+                    );
                 }
                 let line = source.text[span.end..].split_once(':').map_or("", |(_, rest)| rest);
                 let length = written.span.end - (source.text.len() - line.len());
                 let text = line[..length].split_whitespace().collect::<Vec<_>>().join(" ");
                 let products = self.model.graph.products(work);
-                let place = error(source, span, "");
+                let place = source.error(span, "");
                 self.model.terms.push(Term { name: name.clone(), internal: *internal, work, products, text, place });
             }
             Body::Output | Body::Iterate => {
@@ -239,14 +163,14 @@ impl<'a> Resolver<'a> {
             Kind::Prime(_) | Kind::Delta(_) => "a default holds no derivative and no variation".into(),
             _ => return Ok(()),
         };
-        Err(error(source, &part.span, message))
+        Err(source.error(&part.span, message))
     }
 }
 
 pub fn resolve(library: &Library, source: &Source) -> Result<Model, Error> {
-    let mut seen = Vec::new();
-    let mut entries = Vec::new();
-    inherit(library, source, &mut seen, &mut entries)?;
+    let mut inheritance = Inheritance::default();
+    inheritance.add(library, source)?;
+    let Inheritance { sources: seen, entries, .. } = inheritance;
     let comments = source.text.trim_start().lines().map_while(|line| line.strip_prefix('#'));
     let fields = entries.iter().filter(|(entry, _)| matches!(entry.body, Body::Field));
     let model = Model {
@@ -258,10 +182,10 @@ pub fn resolve(library: &Library, source: &Source) -> Result<Model, Error> {
         ..Model::default()
     };
     if !source.part && model.fields != ["u", "w"] {
-        return Err(error(source, &(0..0), "a model starts with `fields u, w`, or extends another model"));
+        return Err(source.error(&(0..0), "a model starts with `fields u, w`, or extends another model"));
     }
     let mut resolver =
-        Resolver { entries: &entries, model, resolved: HashMap::new(), places: HashMap::new(), depth: 0 };
+        Resolver { entries: &entries, root: source, model, resolved: HashMap::new(), places: HashMap::new(), depth: 0 };
     entries.iter().try_for_each(|entry| resolver.statement(entry))?;
     let Resolver { mut model, places, .. } = resolver;
     model.join_terms();
@@ -269,12 +193,13 @@ pub fn resolve(library: &Library, source: &Source) -> Result<Model, Error> {
         return Ok(model);
     }
     if !model.terms.iter().any(|term| term.internal) {
-        return Err(error(source, &(0..0), "the model has no `internal` term"));
+        return Err(source.error(&(0..0), "the model has no `internal` term"));
     }
     if let Some((source, span)) = direct::singular_when_straight(&model).and_then(|id| places.get(&id)) {
         let message =
             "this expression or its derivative is NaN or infinite on the straight beam, where every solution starts";
-        return Err(error(source, span, message));
+        return Err(source.error(span, message));
     }
+    dimensions::examine(&mut model, &entries);
     Ok(model)
 }

@@ -10,6 +10,7 @@ pub struct Dimension([f64; 4]);
 impl Dimension {
     pub const NONE: Self = Self([0.0; 4]);
     pub const LENGTH: Self = Self([1.0, 0.0, 0.0, 0.0]);
+    pub const FORCE: Self = Self([1.0, 1.0, -2.0, 0.0]);
     pub const CURVATURE: Self = Self([-1.0, 0.0, 0.0, 0.0]);
     /// That of μ₀, in T·m/A.
     pub const PERMEABILITY: Self = Self([1.0, 1.0, -2.0, -2.0]);
@@ -71,7 +72,7 @@ const fn of(factor: f64, decade: i32, powers: [f64; 4]) -> Unit {
 }
 
 const LENGTH: [f64; 4] = Dimension::LENGTH.0;
-const FORCE: [f64; 4] = [1.0, 1.0, -2.0, 0.0];
+const FORCE: [f64; 4] = Dimension::FORCE.0;
 const PRESSURE: [f64; 4] = [-1.0, 1.0, -2.0, 0.0];
 const FLUX_DENSITY: [f64; 4] = [0.0, 1.0, -2.0, -1.0];
 const POUND_FORCE: f64 = 4.448_221_615_260_5;

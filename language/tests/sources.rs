@@ -37,7 +37,7 @@ fn mistakes_have_their_line_and_column() {
         ("internl t: N*delta(e)", 2, 1, "did you mean `internal`"),
         ("a = (1 + e", 2, 5, "never closed"),
         ("extends mine", 2, 9, "extends itself"),
-        (&format!("a0 = e\n{doubling}"), 10, 6, "too large to generate"),
+        (&format!("a0 = e\n{doubling}"), 10, 6, "too large"),
     ];
     for (text, line, column, advice) in mistakes {
         let error = model(&format!("extends gradient\n{text}")).unwrap_err();

@@ -5,7 +5,7 @@ import numbers
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, SupportsFloat
 
 import numpy as np
@@ -41,6 +41,8 @@ def names(given: str | Sequence[str]) -> list[str]:
 def _toml(value: object) -> str:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
     if isinstance(value, bool | str):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, numbers.Real):
@@ -77,6 +79,8 @@ class Source:
     name: str
     text: str
     settings: list[tuple[str, str]]
+    #: The path and the text of each file of the model, once they have been read.
+    model_files: list[tuple[str, str]] | None = None
 
     @classmethod
     def of(cls, case: CaseLike, values: Mapping[str, object]) -> "Source":
@@ -85,4 +89,8 @@ class Source:
         return cls(os.fspath(case), _native.Case.read(case), settings(values))
 
     def case(self) -> _native.Case:
-        return _native.Case(self.name, self.text, self.settings)
+        return _native.Case(self.name, self.text, self.settings, self.model_files)
+
+    def whole(self) -> "Source":
+        """The same with its model's files as they are now, so that it needs none."""
+        return replace(self, model_files=self.case().model_files())

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from . import _native
+from ._case import Source
 from ._progress import Show
 from ._record import Record, record_of
 from ._request import Request, Tally
@@ -68,16 +69,16 @@ class _Folder:
         return _Shard(*json.loads(self.note(shard).read_text(encoding="utf-8")))
 
 
-def fingerprint(model: str) -> str:
-    """This process's fingerprint of a model."""
+def fingerprint(source: Source) -> str:
+    """This process's fingerprint of a case's model."""
     try:
-        return str(_native.describe(model).values()["fingerprint"])
+        return source.case().fingerprint()
     except _native.InputError:
         return "none"
 
 
-def _probe(model: str) -> str:
-    return fingerprint(model)
+def _probe(source: Source) -> str:
+    return fingerprint(source)
 
 
 def _refuse_other_model(worker: str, found: str, record: Record) -> None:
@@ -134,7 +135,7 @@ def _try_shard(study: _native.Study, shard: int, folder: _Folder, show: Show | N
 def _write_shard(shard: int, request: Request, folder: _Folder, show: Show | None) -> _Shard:
     """Running it twice does no harm, even at once: a task that was cancelled, or whose worker retires, may live on."""
     # A worker may have joined after the first check.
-    _refuse_other_model("a worker", fingerprint(folder.record["model"]), folder.record)
+    _refuse_other_model("a worker", fingerprint(request.source), folder.record)
     study = replace(request, shard=(shard, folder.shards)).study()
     _refuse_other_table(study, request, folder.record)
     while not folder.part(shard).exists():
@@ -180,7 +181,7 @@ def write_dataset(
         study = request.study()
     record = record_of(study)
     if client is not None:
-        for worker, found in client.run(_probe, record["model"]).items():
+        for worker, found in client.run(_probe, request.source).items():
             _refuse_other_model(f"the worker {worker}", found, record)
     _, series = record["series"]
     folder = _claim(path.absolute(), record, min(shards or _shard_count(study.rows(), client), series))

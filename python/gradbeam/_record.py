@@ -15,7 +15,12 @@ class Build(TypedDict):
     instructions: str
 
 
-class Record(TypedDict):
+class _OwnModel(TypedDict, total=False):
+    #: The text of each file that the model was read from, by its path from the case's folder.
+    model_files: dict[str, str]
+
+
+class Record(_OwnModel):
     """The record that the command line stores with a study."""
 
     format: int

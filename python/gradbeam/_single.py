@@ -1,6 +1,7 @@
 """The commands on one case or one element."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats
-from ._case import CaseLike, ConvergenceError, Setting, Source, Tangent, names, settings, warn
+from ._case import CaseLike, ConvergenceError, FilePath, Setting, Source, Tangent, names, settings, warn
 from ._results import Result
 from ._typed import Check, Comparison, Equilibrium, EquilibriumPath, Model
 
@@ -55,14 +56,28 @@ def equilibria(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setti
     return _result(_Search, _run("equilibria", Source.of(case, values), tangent)).equilibria
 
 
-def check(model: str | None = None) -> Check:
-    """Checks the generated residuals and tangents. The `status` is "passed" or "failed"."""
-    return _result(Check, _native.check(model))
+def _is_case(given: CaseLike) -> bool:
+    if isinstance(given, Mapping):
+        return True
+    text = os.fspath(given)
+    return "\n" not in text and os.path.splitext(text)[1].lower() not in ("", ".vw")
 
 
-def describe(model: str = "gradient") -> Model:
-    """A model's parameters, terms, equations and fingerprint."""
-    return _result(Model, _native.describe(model))
+def check(model: CaseLike | None = None, **values: Setting) -> Check:
+    """Checks the residuals and tangents of all built-in models, or of one by its name, its path or its source.
+
+    Given a case, it checks that one's model at its own parameters and states. The `status` is "passed" or "failed".
+    """
+    if model is not None and _is_case(model):
+        return _result(Check, Source.of(model, values).case().run("check", "exact", []))
+    if values or isinstance(model, Mapping):
+        raise _native.InputError("keywords go with a case; a plain check chooses its own values")
+    return _result(Check, _native.check(None if model is None else os.fspath(model)))
+
+
+def describe(model: FilePath = "gradient") -> Model:
+    """The parameters, terms, equations and fingerprint of a model, given by its name, its path or its source."""
+    return _result(Model, _native.describe(os.fspath(model)))
 
 
 def _nested_lists(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
@@ -73,10 +88,10 @@ def _nested_lists(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
 
 
 def element(
-    state: ArrayLike, /, *, length: float = 1.0, model: str = "gradient", **values: Setting
+    state: ArrayLike, /, *, length: float = 1.0, model: FilePath = "gradient", **values: Setting
 ) -> tuple[Floats, Floats]:
     """An element's residual and 12 x 12 tangent. The state is u, u', u'', w, w', w'' at each node in turn."""
-    report = _native.element(model, length, _nested_lists(state, (12,), "state"), settings(values), None)
+    report = _native.element(os.fspath(model), length, _nested_lists(state, (12,), "state"), settings(values), None)
     result = _result(Result, report)
     return result["residual"], result["tangent"]
 
@@ -87,11 +102,11 @@ def check_tangent(
     /,
     *,
     length: float = 1.0,
-    model: str = "gradient",
+    model: FilePath = "gradient",
     tolerance: float = 1e-6,
     **values: Setting,
 ) -> Comparison:
     """Compares your own tangent with that of `element`. The result has the `wrong` entries and an `explanation`."""
     against = (_nested_lists(tangent, (12, 12), "tangent"), tolerance)
-    report = _native.element(model, length, _nested_lists(state, (12,), "state"), settings(values), against)
+    report = _native.element(os.fspath(model), length, _nested_lists(state, (12,), "state"), settings(values), against)
     return _result(Comparison, report)

@@ -106,7 +106,7 @@ def sweep(
     arrays = {name: _floats(name, value) for name, value in values.items() if np.ndim(value) > 0}
     if follow is not None and (follow not in arrays or arrays[follow].ndim != 1):
         raise _native.InputError(f"`follow` names a keyword with a one-dimensional array, and `{follow}` is none")
-    source = Source.of(case, {name: value for name, value in values.items() if name not in arrays})
+    source = Source.of(case, {name: value for name, value in values.items() if name not in arrays}).whole()
     followed = None if follow is None else (follow, arrays.pop(follow))
     if arrays and table is not None:
         raise _native.InputError("give arrays or a table, not both")

@@ -142,7 +142,8 @@ class Finding(Result):
     model: str
     term: str
     against: str
-    error: float
+    #: None if it is not finite, or if the term was not tried.
+    error: float | None
     limit: float
     entry: str
     state: str
@@ -150,7 +151,7 @@ class Finding(Result):
 
 
 class Check(Result):
-    """The check of the generated code."""
+    """The check of a model's code."""
 
     _parts = {"checks": Finding}
 
@@ -197,6 +198,8 @@ class Term(Result):
     objective: bool
     residual_operations: int
     operations: int
+    #: Otherwise it runs from a tape.
+    generated: bool
 
 
 class Equation(Result):

@@ -105,6 +105,9 @@ fn in_place<T: Send>(py: Python<'_>, work: impl FnOnce(&dyn Fn() -> bool) -> Res
     interruption.map_or_else(|| outcome.map_err(raise), Err)
 }
 
+/// Names or paths, each with its text.
+type Pairs = Vec<(String, String)>;
+
 #[pyclass]
 struct Case {
     case: gradbeam::Case,
@@ -115,8 +118,12 @@ struct Case {
 #[pymethods]
 impl Case {
     #[new]
-    fn new(name: &str, text: &str, settings: Vec<(String, String)>) -> PyResult<Self> {
-        let mut case = gradbeam::Case::parse(name, text).map_err(raise)?;
+    fn new(name: &str, text: &str, settings: Pairs, model_files: Option<Pairs>) -> PyResult<Self> {
+        let mut case = match model_files {
+            Some(files) => gradbeam::Case::parse_with(name, text, &files),
+            None => gradbeam::Case::parse(name, text),
+        }
+        .map_err(raise)?;
         settings.iter().try_for_each(|(name, value)| case.set(name, value)).map_err(raise)?;
         Ok(Self { case, entries: text.matches('=').count() + settings.len() })
     }
@@ -125,6 +132,14 @@ impl Case {
     #[staticmethod]
     fn read(path: PathBuf) -> PyResult<String> {
         gradbeam::Case::text_of(&path).map_err(raise)
+    }
+
+    fn model_files(&self) -> Pairs {
+        self.case.model_files().into()
+    }
+
+    fn fingerprint(&self) -> String {
+        self.case.fingerprint()
     }
 
     fn follow(&mut self, name: &str, values: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
@@ -140,6 +155,7 @@ impl Case {
         let work = move |control: &Control| match command.as_str() {
             "trace" => case.trace(tangent),
             "equilibria" => case.equilibria(tangent),
+            "check" => gradbeam::check_case(&case),
             _ => case.solve_unless(tangent, &sensitivities, &|| control.cancel.load(Relaxed)),
         };
         interruptible(py, None, move |control| work(control).map(Report::from))
@@ -258,7 +274,7 @@ fn element(
     model: &str,
     length: f64,
     state: [f64; 12],
-    settings: Vec<(String, String)>,
+    settings: Pairs,
     against: Option<([[f64; 12]; 12], f64)>,
 ) -> PyResult<Report> {
     let mut element = ElementState::new(model, length, state);

@@ -103,6 +103,15 @@ def test_a_worker_that_finds_another_table_is_refused(magnet, client, tmp_path):
         gradbeam.sweep(magnet, output=tmp_path / "rows", client=client, table=table, shards=1)
 
 
+def test_a_models_files_travel_to_the_workers(magnet, client, tmp_path, monkeypatch):
+    # The workers have another working folder.
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.vw").write_text("extends bed\n")
+    (tmp_path / "bed.vw").write_text("extends gradient\nparameter k\ninternal bed: k*w*delta(w)\n")
+    written = gradbeam.sweep({**magnet, "model": "mine.vw"}, output="rows", client=client, shards=2, k=[1, 2, 3])
+    assert np.allclose(written.to_pandas().w_end, gradbeam.sweep(magnet, foundation=[1, 2, 3]).w_end, atol=1e-10)
+
+
 def test_a_worker_with_another_model_is_refused(magnet, client, tmp_path):
     def pretend():
         gradbeam._dataset.fingerprint = lambda model: "0123"

@@ -15,7 +15,7 @@ pub struct Beam(Problem);
 
 impl Beam {
     pub fn unsupported() -> Self {
-        let model = Model::named("gradient").unwrap();
+        let model = Model::named("gradient").unwrap().clone();
         let mut program = Program::default();
         let [zero, one] = [0.0, 1.0].map(|value| program.constant(value));
         let mut parameters: HashMap<String, Value> =
@@ -106,7 +106,7 @@ impl Beam {
     /// The straight beam under this share of its loads, ready to assemble.
     pub fn system(problem: &Problem, load_factor: f64) -> System<'_, f64> {
         let layout = Layout::new(problem, &[0.0], None, 0).unwrap();
-        let mesh = Mesh::new(problem, &layout.topology, &f64::code(problem.model));
+        let mesh = Mesh::new(problem, &layout.topology, &f64::code(&problem.model));
         let mut system = System::new(problem, mesh.into(), 0.0, 1);
         system.set_case(0, &[0.0], &layout.fractions);
         system.restore(0, &Checkpoint { inputs: vec![load_factor], ..system.checkpoint(0) });

@@ -58,7 +58,7 @@ pub fn warnings<'s>(
 ) -> Vec<String> {
     let mut warnings = compiled.warnings.clone();
     if let Some(worst) = Exceeded::worst(states.into_iter().filter_map(|state| state.exceeded)) {
-        warnings.push(range_warning(compiled.problem.model, worst));
+        warnings.push(range_warning(&compiled.problem.model, worst));
     }
     if let Some((error, tolerance)) = error.zip(compiled.problem.tolerance())
         && error > tolerance

@@ -60,7 +60,7 @@ impl CaseBuilder {
         Self { name: name.into(), ..self }
     }
 
-    /// Another of the build's models.
+    /// Another model: a built-in one by its name, or your own by the path of its `.vw` file or by its source.
     pub fn model(self, name: &str) -> Self {
         Self { top: self.top.with("model", name), ..self }
     }

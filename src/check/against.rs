@@ -8,7 +8,7 @@ use crate::builder::{CaseBuilder, Support};
 use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
 use crate::files::read_text;
-use crate::input::{Origin, model_named, read_matrix};
+use crate::input::{Origin, open_model, read_matrix};
 use crate::numbers::{readable, unsigned_zero};
 use crate::report::Report;
 use gradbeam_kernel::Compiled as _;
@@ -25,7 +25,7 @@ const SMALL_ENTRY: f64 = 1e-6;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ElementState {
-    /// The name of one of the build's models.
+    /// The name of a built-in model, the path of a `.vw` file, or a source.
     pub model: String,
     /// That of the element.
     pub length: f64,
@@ -134,7 +134,7 @@ impl ElementState {
 
     /// The settings as the parameters of a beam of one element.
     fn compile(&self) -> Result<Compiled, Error> {
-        model_named(&self.model).map_err(Error::input)?;
+        open_model(&self.model)?;
         if !(self.length > 0.0 && self.state.iter().chain([&self.length]).all(|value| value.is_finite())) {
             return Err(Error::input("the element's length must be positive, and its state finite"));
         }
@@ -150,23 +150,22 @@ impl ElementState {
 
     fn evaluate(&self) -> Result<Evaluated, Error> {
         let Compiled { problem, inputs, warnings, .. } = self.compile()?;
-        let model = problem.model;
+        let model = &*problem.model;
         let code = f64::code(model);
         let values = &problem.regions[0].parameters;
         let parameter = |name: &str, x: f64| problem.program.evaluate(&problem.loaded(&inputs), x)(values[name]);
         let mut total = Evaluated { residual: [0.0; 12], tangent: [[0.0; 12]; 12], parts: Vec::new(), warnings };
         for (term, facts) in model.kernel.terms.iter().enumerate().filter(|(_, facts)| facts.joins.is_empty()) {
-            let varying = facts.parameters.iter().any(|name| problem.program.varies(values[*name]));
-            let mut element =
-                TermOnElement { model, term, length: self.length, varying }.element(&code, 0.0, &parameter);
+            let varying = facts.parameters.iter().any(|name| problem.program.varies(values[name]));
+            let element =
+                TermOnElement { model, term, start: 0.0, length: self.length, varying }.element(&code, 0.0, &parameter);
             let work = exact_work(&element, &self.state);
             total.residual = from_fn(|i| total.residual[i] + work.residual[i]);
             total.tangent = combined(&total.tangent, 1.0, &work.tangent);
             total.parts.push(Part { name: format!("the term `{}`", facts.name), tangent: work.tangent });
-            // With its iterated stress left at zero, a term has only its material part.
-            if let Some(advance) = &mut element.terms[0].routine.advance {
-                *advance = |_, _, _, _| {};
-                let tangent = combined(&work.tangent, -1.0, &exact_work(&element, &self.state).tangent);
+            if element.terms[0].routine.iterates() > 0 {
+                let material = element.nodal(&element.material(&element.local_of_nodal(&self.state)));
+                let tangent = combined(&work.tangent, -1.0, &material.tangent);
                 total.parts.push(Part { name: format!("the geometric stiffness of `{}`", facts.name), tangent });
             }
         }

@@ -1,6 +1,6 @@
 //! One element in the paper's nodal unknowns: u, u′, u″, w, w′, w″ at the left node, then at the right one.
 
-use gradbeam_kernel::{Code, Model, Real, Work};
+use gradbeam_kernel::{Code, Integration, Model, Real, Work};
 use gradbeam_language::gauss_legendre;
 use gradbeam_solver::{Element, ElementTerm};
 use std::array::from_fn;
@@ -47,11 +47,12 @@ pub fn residual<V: Real>(element: &Element<V>, state: &[V; 12]) -> [V; 12] {
     element.nodal_forces(&element.residual(&element.local_of_nodal(state), &mut Work::new(state[0].splat(0.0))))
 }
 
-/// One term of a model on an element from x = 0 to `length`.
+/// One term of a model on an element.
 #[derive(Clone, Copy)]
 pub struct TermOnElement<'a> {
     pub model: &'a Model,
     pub term: usize,
+    pub start: f64,
     pub length: f64,
     /// Whether the parameters vary along the element.
     pub varying: bool,
@@ -59,27 +60,26 @@ pub struct TermOnElement<'a> {
 
 impl TermOnElement<'_> {
     /// `parameter` gives a name's value at x.
-    pub fn element<V: Real>(&self, code: &Code<V>, zero: V, parameter: &dyn Fn(&str, f64) -> f64) -> Element<V> {
+    pub fn element<'c, V: Real>(
+        &self,
+        code: &Code<'c, V>,
+        zero: V,
+        parameter: &dyn Fn(&str, f64) -> f64,
+    ) -> Element<'c, V> {
         let facts = &self.model.kernel.terms[self.term];
         let code = &code.terms[self.term];
-        let varying = self.varying || facts.parameters.contains(&"x");
+        let varying = self.varying || facts.parameters.iter().any(|name| name == "x");
+        let Integration { points, factors: count, couples_displacements, .. } = facts.integration;
         let mut factors = Vec::new();
-        for (xi, _) in gauss_legendre(if varying { facts.points } else { 1 }) {
-            let x = self.length * (1.0 + xi) / 2.0;
+        for (xi, _) in gauss_legendre(if varying { points } else { 1 }) {
+            let x = self.start + self.length * (1.0 + xi) / 2.0;
             let values: Vec<V> = facts.parameters.iter().map(|name| zero.splat(parameter(name, x))).collect();
             let first = factors.len();
-            factors.resize(first + facts.factors, zero);
-            (code.prepare)(zero, &values, &mut factors[first..]);
+            factors.resize(first + count, zero);
+            code.prepare(zero, &values, &mut factors[first..]);
         }
-        let term = if varying {
-            ElementTerm { routine: code.varying, factors, stride: facts.factors }
-        } else {
-            ElementTerm { routine: code.uniform, factors, stride: 0 }
-        };
-        Element {
-            half: zero.splat(self.length / 2.0),
-            terms: vec![term],
-            whole: !facts.symmetric || facts.couples_displacements,
-        }
+        let term = ElementTerm { routine: code.routine(varying), factors, stride: if varying { count } else { 0 } };
+        let whole = !facts.properties.symmetric || couples_displacements;
+        Element { half: zero.splat(self.length / 2.0), terms: vec![term], whole }
     }
 }

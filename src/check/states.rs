@@ -39,6 +39,10 @@ impl StateKind {
         if self.name == TINY.name { Self { length: 1e-2, bending: 1e-4, ..self } } else { self }
     }
 
+    pub fn of_length(self, length: f64) -> Self {
+        Self { length, ..self }
+    }
+
     pub fn draw(&self, seed: u64) -> Vector {
         let Self { length, strain, bending, .. } = *self;
         let mut random = fastrand::Rng::with_seed(seed);

@@ -1,42 +1,46 @@
-//! One term on one element at one state: its generated work, and the independent ways to the same numbers.
+//! One term at one site: the work of its code, and the independent ways to the same numbers.
 
 use super::nodal::{Matrix, TermOnElement, Vector, exact_work, residual, sizes};
-use super::states::STATE_KINDS;
+use super::sites::Site;
 use gradbeam_kernel::{self as kernel, Code, Compiled, Model, Real, Work};
-use gradbeam_language::direct::{Point, Series, ordinary_value};
+use gradbeam_language::direct::{JETS, Leaf, ORDERS, Tape, Translator};
 use gradbeam_language::{Dual, gauss_legendre};
 use gradbeam_solver::Element;
 use std::array::from_fn;
 
-/// The share of a parameter's ordinary range that is drawn, and the share that it gains along an element if it varies.
-const DRAWN: f64 = 0.7;
-const VARYING: f64 = 0.3;
 /// A term that should be integrated exactly is compared with a rule of this many more points.
 const EXTRA_POINTS: usize = 3;
 /// A rigid motion: an angle, and a translation in element lengths. Any would do that has no symmetry.
 const RIGID_TURN: f64 = 2.1;
 const RIGID_SHIFT: f64 = 0.3;
+/// The six shape functions of Eq. 50, in powers of s = x/h. Those of first and second derivatives have factors h and h².
+const SHAPE_FUNCTIONS: [[f64; 6]; 6] = [
+    [1.0, 0.0, 0.0, -10.0, 15.0, -6.0],
+    [0.0, 1.0, 0.0, -6.0, 8.0, -3.0],
+    [0.0, 0.0, 0.5, -1.5, 1.5, -0.5],
+    [0.0, 0.0, 0.0, 10.0, -15.0, 6.0],
+    [0.0, 0.0, 0.0, -4.0, 7.0, -3.0],
+    [0.0, 0.0, 0.0, 0.5, -1.0, 0.5],
+];
 
-pub struct Trial<'a> {
-    on: TermOnElement<'a>,
-    state: Vector,
-    seed: u64,
-}
+pub struct Trial<'a>(pub Site<'a>);
 
-/// The six shape functions of Eq. 50 about x, on an element of length h.
-fn shape_functions(x: f64, h: f64) -> [Series; 6] {
-    let c = |value: f64| Series::constant(value);
-    let cube = |a: Series| a * a * a;
-    let s = c(1.0 / h).integral((x / h).into());
-    let t = s - c(1.0);
-    [
-        -cube(t) * (c(1.0) + c(3.0) * s + c(6.0) * s * s),
-        -cube(t) * s * (c(1.0) + c(3.0) * s) * c(h),
-        -cube(t) * s * s * c(h * h / 2.0),
-        cube(s) * (c(10.0) - c(15.0) * s + c(6.0) * s * s),
-        cube(s) * (c(-4.0) + c(7.0) * s - c(3.0) * s * s) * c(h),
-        t * t * cube(s) * c(h * h / 2.0),
-    ]
+/// The jets of a nodal state at s, on an element of length h.
+fn jets(state: &[Dual; 12], s: f64, h: f64) -> [Dual; JETS] {
+    from_fn(|jet| {
+        let (first, order) = (3 * (jet / ORDERS), jet % ORDERS);
+        let shape = |k: usize| {
+            let term = |power: usize| {
+                let falling: f64 = (0..order).map(|i| (power - i) as f64).product();
+                SHAPE_FUNCTIONS[k][power] * falling * s.powi((power - order) as i32)
+            };
+            (order..6).map(term).sum::<f64>() * h.powi((k % 3) as i32 - order as i32)
+        };
+        // The functions of the two displacements add up to one. Counting from the left one loses no digits.
+        let left = state[first];
+        let value = |k: usize| state[first + k % 3 + k / 3 * 6] - if k % 3 == 0 { left } else { Dual::default() };
+        (1..6).fold(if order == 0 { left } else { Dual::default() }, |sum, k| sum + value(k) * shape(k).into())
+    })
 }
 
 /// Nodal vectors of both fields, turned by an angle.
@@ -49,63 +53,57 @@ fn turned(vector: Vector, angle: f64) -> Vector {
 }
 
 impl<'a> Trial<'a> {
-    /// `kind` is an index into `STATE_KINDS`. With an odd seed the parameters vary along the element.
-    pub fn new(model: &'a Model, term: usize, kind: usize, seed: u64) -> Self {
-        let state_seed = seed * 31 + kind as u64;
-        let kind = STATE_KINDS[kind];
-        let kind = if model.kernel.terms[term].polynomial { kind } else { kind.for_any_law() };
-        let on = TermOnElement { model, term, length: kind.length, varying: seed % 2 == 1 };
-        Self { on, state: kind.draw(state_seed), seed }
-    }
-
     pub fn facts(&self) -> &'a kernel::Term {
-        &self.on.model.kernel.terms[self.on.term]
+        &self.0.on.model.kernel.terms[self.0.on.term]
     }
 
     pub fn sizes(&self) -> Vector {
-        sizes(self.on.length)
+        sizes(self.0.on.length)
     }
 
-    fn parameter(&self, name: &str, x: f64) -> f64 {
-        if name == "x" {
-            return x;
-        }
-        let seed = name.bytes().fold(self.seed, |hash, byte| hash.wrapping_mul(131) + u64::from(byte));
-        let gain = if self.on.varying { VARYING * x / self.on.length } else { 0.0 };
-        ordinary_value(self.on.model.source(), name, DRAWN * fastrand::Rng::with_seed(seed).f64() + gain)
+    fn element<'c, V: Real>(&self, code: &Code<'c, V>, zero: V) -> Element<'c, V> {
+        self.0.on.element(code, zero, &self.0.parameter)
     }
 
-    fn element<V: Real>(&self, code: &Code<V>, zero: V) -> Element<V> {
-        self.on.element(code, zero, &|name, x| self.parameter(name, x))
+    /// The residual and the tangent that the solver would take.
+    pub fn work(&self) -> Work<f64> {
+        exact_work(&self.element(&f64::code(self.0.on.model), 0.0), &self.0.state)
     }
 
-    /// The generated residual and tangent.
-    pub fn generated(&self) -> Work<f64> {
-        exact_work(&self.element(&f64::code(self.on.model), 0.0), &self.state)
+    /// The same from another model of the same source. `None` if its Gauss rule gives other values.
+    pub fn work_by(&self, model: &Model) -> Option<Work<f64>> {
+        let Site { on, state, parameter, .. } = &self.0;
+        let [own, theirs] = [on.model, model].map(|model| model.kernel.terms[on.term].integration);
+        let is_same = own.points == theirs.points || own.polynomial && theirs.polynomial && !on.varying;
+        is_same.then(|| exact_work(&TermOnElement { model, ..*on }.element(&f64::code(model), 0.0, parameter), state))
     }
 
     /// The state, with one unknown varied.
     fn varied(&self, unknown: usize) -> [Dual; 12] {
-        from_fn(|i| Dual::new(self.state[i], f64::from(i == unknown)))
+        from_fn(|i| Dual::new(self.0.state[i], f64::from(i == unknown)))
     }
 
-    /// The source's virtual work for each nodal variation, with Eq. 50 as the paper has it.
+    /// The source's Σ S δε for each nodal variation, with δε by dual numbers and Eq. 50 as the paper has it.
     pub fn direct_work(&self) -> Vector {
-        let source = self.on.model.source();
-        let term = source.all_terms().nth(self.on.term).expect("the kernel has the terms of its source");
-        let h = self.on.length;
-        let is_exact = self.facts().polynomial && !self.on.varying;
-        let rule = gauss_legendre(self.facts().points + if is_exact { EXTRA_POINTS } else { 0 });
+        let TermOnElement { model, term, start, length: h, varying } = self.0.on;
+        let source = model.source();
+        let term = source.all_terms().nth(term).expect("the kernel has the terms of its source");
+        let mut tape = Tape::default();
+        let factors = term.products.iter().flat_map(|product| [product.stress, product.strain]);
+        let factors = Translator::new(&source.graph, []).slots(&mut tape, factors);
+        let evaluate = tape.evaluator(&factors);
         let work_at = |state: &[Dual; 12], xi: f64| {
-            let x = h * (1.0 + xi) / 2.0;
-            let shapes = shape_functions(x, h);
-            let fields = [0, 3].map(|first| {
-                let part = |k: usize| shapes[k] * Series::constant(state[first + k % 3 + k / 3 * 6]);
-                (0..6).fold(Series::constant(0.0), |sum, k| sum + part(k))
+            let s = (1.0 + xi) / 2.0;
+            let jets = jets(state, s, h);
+            let values = evaluate(&|leaf| match leaf {
+                Leaf::Parameter(name) => (self.0.parameter)(tape.name(name), start + h * s).into(),
+                Leaf::Jet(index) | Leaf::Local(index) => jets[index],
             });
-            let point = Point { fields: &fields, parameter: &|name| self.parameter(name, x) };
-            point.evaluate(&source.graph, term.work).value()
+            values.chunks(2).map(|product| product[0].value * product[1].slope).sum::<f64>()
         };
+        let integration = self.facts().integration;
+        let rule =
+            gauss_legendre(integration.points + if integration.polynomial && !varying { EXTRA_POINTS } else { 0 });
         let sign = if term.internal { 1.0 } else { -1.0 };
         from_fn(|unknown| {
             let state = self.varied(unknown);
@@ -113,9 +111,9 @@ impl<'a> Trial<'a> {
         })
     }
 
-    /// The derivative of the generated residual, by dual numbers.
+    /// The derivative of the residual, by dual numbers.
     pub fn tangent_by_duals(&self) -> Matrix {
-        let element = self.element(&Dual::code(self.on.model), Dual::default());
+        let element = self.element(&Dual::code(self.0.on.model), Dual::default());
         let columns: [[Dual; 12]; 12] = from_fn(|j| residual(&element, &self.varied(j)));
         from_fn(|i| from_fn(|j| columns[j][i].slope))
     }
@@ -123,7 +121,7 @@ impl<'a> Trial<'a> {
     /// The derivative of the Lagrange polynomial through the residuals at ±1, …, ±`reach` steps. With one it is the
     /// central difference; with more it is exact for a residual of twice that degree.
     pub fn tangent_by_interpolation(&self, reach: i32, relative_step: f64) -> Matrix {
-        let element = self.element(&self.on.model.residual_code(), 0.0);
+        let element = self.element(&self.0.on.model.residual_code(), 0.0);
         let nodes = || (-reach..=reach).filter(|k| *k != 0);
         let mut matrix = [[0.0; 12]; 12];
         for j in 0..12 {
@@ -131,7 +129,7 @@ impl<'a> Trial<'a> {
             for k in nodes() {
                 let factors = nodes().filter(|other| *other != k).map(|other| f64::from(other) / f64::from(other - k));
                 let weight = factors.product::<f64>() / f64::from(k);
-                let mut state = self.state;
+                let mut state = self.0.state;
                 state[j] += f64::from(k) * step;
                 for (row, force) in matrix.iter_mut().zip(residual(&element, &state)) {
                     row[j] += weight * force / step;
@@ -143,10 +141,11 @@ impl<'a> Trial<'a> {
 
     /// The residual at the state moved rigidly, turned back.
     pub fn residual_after_rigid_motion(&self) -> Vector {
-        let h = self.on.length;
+        let h = self.0.on.length;
         let undeformed = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, h, 1.0, 0.0, 0.0, 0.0, 0.0];
-        let position = turned(from_fn(|i| self.state[i] + undeformed[i]), RIGID_TURN);
+        let from_left = |i: usize| self.0.state[i] - if i % 3 == 0 { self.0.state[i % 6] } else { 0.0 };
+        let position = turned(from_fn(|i| from_left(i) + undeformed[i]), RIGID_TURN);
         let moved = from_fn(|i| position[i] - undeformed[i] + if i % 3 == 0 { RIGID_SHIFT * h } else { 0.0 });
-        turned(residual(&self.element(&self.on.model.residual_code(), 0.0), &moved), -RIGID_TURN)
+        turned(residual(&self.element(&self.0.on.model.residual_code(), 0.0), &moved), -RIGID_TURN)
     }
 }

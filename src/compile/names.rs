@@ -18,11 +18,11 @@ pub fn find<'e>(entries: &'e [Entry], name: &str) -> Option<&'e Entry> {
 
 impl<'a> Names<'a> {
     /// The model's parameters.
-    pub fn parameters(&self) -> &'static [Parameter] {
+    pub fn parameters(&self) -> &'a [Parameter] {
         &self.sections.model.source().parameters
     }
 
-    pub fn parameter(&self, name: &str) -> Option<&'static Parameter> {
+    pub fn parameter(&self, name: &str) -> Option<&'a Parameter> {
         self.sections.model.source().parameter(name)
     }
 
@@ -42,7 +42,7 @@ impl<'a> Names<'a> {
     }
 
     /// The first default whose names all have values.
-    pub fn default(&self, name: &str, region: usize) -> Option<&'static Expression> {
+    pub fn default(&self, name: &str, region: usize) -> Option<&'a Expression> {
         self.default_avoiding(name, region, &mut Vec::new())
     }
 
@@ -51,7 +51,7 @@ impl<'a> Names<'a> {
     }
 
     /// Defaults refer to each other, as E, G and nu do, so those that are `open` may not be used again.
-    fn default_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'static str>) -> Option<&'static Expression> {
+    fn default_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'a str>) -> Option<&'a Expression> {
         if open.contains(&name) {
             return None;
         }
@@ -63,7 +63,7 @@ impl<'a> Names<'a> {
         found
     }
 
-    fn has_value_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'static str>) -> bool {
+    fn has_value_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'a str>) -> bool {
         BUILT_IN.contains(&name) || self.is_given(name, region) || self.default_avoiding(name, region, open).is_some()
     }
 

@@ -5,7 +5,7 @@ use super::scope::{Context, LOAD_FACTOR, Resolved, Scope};
 use crate::error::Error;
 use crate::input::{LENGTH, LoadEntry, MeshEntry, Origin, SupportEntry, Written};
 use foldhash::{HashMap, HashMapExt};
-use gradbeam_kernel::{Compiled, Model};
+use gradbeam_kernel::Model;
 use gradbeam_language::{Bound, Operator, Unit};
 use gradbeam_solver::{Guard, Load, Meshing, Problem, Region, Support, Value};
 
@@ -19,11 +19,12 @@ fn is_within(value: f64, bound: Bound) -> bool {
 }
 
 /// All the names that a model's code reads, some more than once.
-fn names_read_by(model: &Model) -> impl Iterator<Item = &'static str> + use<> {
-    let code = f64::code(model);
-    let formulas = [code.outputs, code.limits, code.applied, code.stiffness].into_iter().chain(code.energy);
-    let terms = model.kernel.terms.iter().map(|term| term.parameters);
-    formulas.map(|formula| formula.parameters).chain(terms).flatten().copied()
+fn names_read_by(model: &Model) -> impl Iterator<Item = &str> {
+    let formulas = model.scalar_formulas();
+    let formulas =
+        [formulas.outputs, formulas.limits, formulas.applied, formulas.stiffness].into_iter().chain(formulas.energy);
+    let terms = model.kernel.terms.iter().map(|term| &term.parameters[..]);
+    formulas.map(|formula| formula.parameters).chain(terms).flatten().map(String::as_str)
 }
 
 /// The problem, and what each of its guards watches. `probed` are the inputs that results are differentiated by.
@@ -43,7 +44,7 @@ pub fn build_problem(scope: &mut Scope, probed: Vec<usize>) -> Result<(Problem, 
     }
     builder.guard_parameters()?;
     let problem = Problem {
-        model: sections.model,
+        model: sections.model.clone(),
         program: builder.scope.program.clone(),
         history: (LOAD_FACTOR..builder.scope.first_swept()).collect(),
         probed,
@@ -148,7 +149,7 @@ impl ProblemBuilder<'_, '_> {
         let names = self.scope.names;
         let is_primed = |name| names.sections.model.source().primed_parameters().iter().any(|primed| primed == name);
         let mut parameters = HashMap::new();
-        for name in names_read_by(names.sections.model) {
+        for name in names_read_by(&names.sections.model) {
             if parameters.contains_key(name) {
                 continue;
             }

@@ -120,7 +120,7 @@ impl<'a> Scope<'a> {
             offsets: Vec::new(),
             used: HashSet::new(),
             resolved: Vec::new(),
-            warnings: Vec::new(),
+            warnings: names.sections.model.source().warnings.clone(),
             has_units: names.have_units(),
             doubted: HashSet::new(),
             known: HashMap::new(),

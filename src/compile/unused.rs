@@ -30,7 +30,8 @@ fn given<'a>(names: Names<'a>) -> Vec<Given<'a>> {
 /// A missing parameter is most often a misspelt one, so point at that: a name like it that no expression mentions.
 pub fn misspelling(names: Names) -> Option<Error> {
     let Origin::File(file, _) = &names.sections.home else { return None };
-    let is_read = |name: &str| names.sections.model.kernel.terms.iter().any(|term| term.parameters.contains(&name));
+    let is_read =
+        |name: &str| names.sections.model.kernel.terms.iter().any(|term| term.parameters.iter().any(|own| own == name));
     let declared = names.parameters().iter().map(|parameter| &parameter.name);
     let missing: Vec<&String> = declared.filter(|name| is_read(name) && !names.has_value(name, 0)).collect();
     let words = || file.text.split(|c: char| !c.is_alphanumeric() && c != '_');

@@ -48,15 +48,16 @@ fn by_parts(coefficients: &[[&str; 2]], notation: Notation) -> String {
     if sum.is_empty() { "0".into() } else { sum }
 }
 
-/// The equation of each field, and then its natural boundary conditions.
+/// The equation of each field, and then its natural boundary conditions. A loaded model has none.
 pub fn equations(model: &Model) -> Vec<Equation> {
+    let Some(form) = model.kernel.strong_form else { return Vec::new() };
     let mut equations = Vec::new();
     for order in 0..ORDERS {
         for (field, name) in ["u", "w"].into_iter().enumerate() {
             let jets = ORDERS * field + order..ORDERS * (field + 1);
             let sides = |notation| Sides {
-                internal: by_parts(&model.kernel.internal_work[jets.clone()], notation),
-                external: by_parts(&model.kernel.external_work[jets.clone()], notation),
+                internal: by_parts(&form.internal_work[jets.clone()], notation),
+                external: by_parts(&form.external_work[jets.clone()], notation),
             };
             equations.push(Equation {
                 conjugate: format!("{name}{}", "'".repeat(order.saturating_sub(1))),

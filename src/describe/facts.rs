@@ -1,29 +1,31 @@
 //! A model's parameters and terms, in words.
 
-use gradbeam_kernel::{self as kernel, Model};
+use gradbeam_kernel::{self as kernel, Integration, Model};
 use gradbeam_language::{self as language, Dimension, Parameter};
 
-/// A term as it was written, and what the generator made of it.
-pub struct TermFacts {
-    pub written: &'static language::Term,
-    pub generated: &'static kernel::Term,
+/// A term as it was written, and what its code is like.
+pub struct TermFacts<'m> {
+    pub written: &'m language::Term,
+    pub code: &'m kernel::Term,
+    pub is_generated: bool,
 }
 
-pub fn terms(model: &'static Model) -> impl Iterator<Item = TermFacts> {
-    model.source().all_terms().zip(model.kernel.terms).map(|(written, generated)| TermFacts { written, generated })
+pub fn terms(model: &Model) -> impl Iterator<Item = TermFacts<'_>> {
+    let both = model.source().all_terms().zip(&model.kernel.terms).enumerate();
+    both.map(|(index, (written, code))| TermFacts { written, code, is_generated: model.is_generated(index) })
 }
 
-impl TermFacts {
+impl TermFacts<'_> {
     /// Whether it does the work of two others, when both act.
     pub fn is_joined(&self) -> bool {
-        !self.generated.joins.is_empty()
+        !self.code.joins.is_empty()
     }
 
     pub fn integration(&self) -> String {
-        match self.generated {
-            kernel::Term { expanded: true, .. } => "exact".into(),
-            kernel::Term { polynomial: true, points, .. } => format!("{points} Gauss points (exact)"),
-            kernel::Term { points, .. } => format!("{points} Gauss points"),
+        match self.code.integration {
+            Integration { expanded: true, .. } => "exact".into(),
+            Integration { polynomial: true, points, .. } => format!("{points} Gauss points (exact)"),
+            Integration { points, .. } => format!("{points} Gauss points"),
         }
     }
 }

@@ -3,29 +3,37 @@
 use super::equations::{Equation, Sides, equations};
 use super::facts::{TermFacts, outputs, range, terms, unit};
 use crate::error::Error;
-use crate::input::model_named;
+use crate::input::open_model;
 use crate::report::Report;
-use gradbeam_kernel::{Compiled, Model, element};
+use gradbeam_kernel::{Model, element};
 use gradbeam_language::Parameter;
 use serde_json::{Value, json};
 
-/// One model in full, or a list of all. With `as_latex` the text is the model's equations in LaTeX.
+const NO_STRONG_FORM: &str = "only the generator derives the strong form; compile the model in to get it";
+
+/// One model in full, or a list of those that are built in. With `as_latex` the text is the model's equations in LaTeX.
+///
+/// The model is given by its name, by the path of its `.vw` file, or by its source.
 pub fn describe(model: Option<&str>, as_latex: bool) -> Result<Report, Error> {
     let Some(name) = model else {
+        let models = || Model::all().iter().map(|model| &**model);
         let line = |model: &Model| format!("{:<12} {}\n", model.kernel.name, model.source().description);
-        let all = json!({ "models": Model::all().iter().map(json).collect::<Value>() });
-        return Ok(Report::plain(all, Model::all().iter().map(line).collect(), Vec::new(), false));
+        let all = json!({ "models": models().map(json).collect::<Value>() });
+        return Ok(Report::plain(all, models().map(line).collect(), Vec::new(), false));
     };
-    let model = model_named(name).map_err(Error::input)?;
+    let model = &*open_model(name)?;
+    if as_latex && model.kernel.strong_form.is_none() {
+        return Err(Error::input(NO_STRONG_FORM));
+    }
     let text = if as_latex { equations(model).iter().map(latex_line).collect() } else { text(model) };
-    Ok(Report::plain(json(model), text, Vec::new(), false))
+    Ok(Report::plain(json(model), text, model.source().warnings.clone(), false))
 }
 
 fn has_energy(model: &Model) -> bool {
-    f64::code(model).energy.is_some()
+    model.scalar_formulas().energy.is_some()
 }
 
-fn json(model: &'static Model) -> Value {
+fn json(model: &Model) -> Value {
     let source = model.source();
     json!({
         "name": source.name,
@@ -52,18 +60,19 @@ fn parameter_json(parameter: &Parameter) -> Value {
 }
 
 fn term_json(term: TermFacts) -> Value {
-    let [residual_operations, operations] = term.generated.operations;
+    let [residual_operations, operations] = term.code.integration.operations;
     json!({
         "name": term.written.name,
         "joined": term.is_joined(),
         "internal": term.written.internal,
         "work": term.written.text,
         "integration": term.integration(),
-        "symmetric": term.generated.symmetric,
-        "conservative": term.generated.conservative,
-        "objective": term.generated.objective,
+        "symmetric": term.code.properties.symmetric,
+        "conservative": term.code.properties.conservative,
+        "objective": term.code.properties.objective,
         "residual_operations": residual_operations,
         "operations": operations,
+        "generated": term.is_generated,
     })
 }
 
@@ -77,7 +86,7 @@ fn equation_json(equation: &Equation) -> Value {
     })
 }
 
-fn text(model: &'static Model) -> String {
+fn text(model: &Model) -> String {
     let source = model.source();
     let mut text = format!("{}: {}\nfingerprint {}\n", source.name, source.description, model.fingerprint());
 
@@ -95,6 +104,9 @@ fn text(model: &'static Model) -> String {
             "No stored energy: write each stress in terms of the strains in delta(…), or the term as delta(ENERGY).\n";
     }
 
+    if model.kernel.strong_form.is_none() {
+        return format!("{text}No equations: {NO_STRONG_FORM}.\n");
+    }
     let (at_ends, inside): (Vec<Equation>, Vec<Equation>) =
         equations(model).into_iter().partition(|equation| equation.boundary);
     text += "\nStrong form (internal = external)\n";
@@ -118,10 +130,11 @@ fn term_lines(term: TermFacts) -> String {
         true => "internal",
         false => "external",
     };
-    let nature = if term.generated.conservative { "conservative" } else { "not conservative" };
-    let [alone, both] = term.generated.operations;
+    let nature = if term.code.properties.conservative { "conservative" } else { "not conservative" };
+    let [alone, both] = term.code.integration.operations;
     let heading = format!("  {side} {}: {}", term.written.name, term.written.text);
-    format!("{heading}\n      {}, {nature}, {alone} and {both} operations\n", term.integration())
+    let way = if term.is_generated { "" } else { " on a tape" };
+    format!("{heading}\n      {}, {nature}, {alone} and {both} operations{way}\n", term.integration())
 }
 
 fn equation_lines(equation: &Equation) -> String {

@@ -1,5 +1,6 @@
 //! A case as it was given: its file, and what was set afterwards.
 
+use super::model::Shelf;
 use super::origin::{File, Origin, Written};
 use super::read::{self, canonical};
 use super::sections::{Axis, Entry, Sections, Spread};
@@ -30,12 +31,18 @@ impl Definition {
     }
 
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        Self::parse_with(name, text, None)
+    }
+
+    /// The files of its model are these, or else are read from the folder of `name`.
+    pub fn parse_with(name: &str, text: &str, files: Option<&[(String, String)]>) -> Result<Self, Error> {
         if text.len() as u64 > SIZE_LIMIT << 20 {
             let message = format!("{name}: the case is over the limit of {SIZE_LIMIT} MiB; give long lists as a table");
             return Err(Error::Input(message));
         }
         let file = Arc::new(File { name: name.into(), text: normalise(text) });
-        Ok(Self { sections: read::sections(&file)?, file, settings: Vec::new() })
+        let shelf = Shelf { folder: Path::new(name).parent().unwrap_or(Path::new("")), files };
+        Ok(Self { sections: read::sections(&file, shelf)?, file, settings: Vec::new() })
     }
 
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {

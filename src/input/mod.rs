@@ -7,6 +7,7 @@ mod document;
 mod heading;
 mod matrix;
 mod measure;
+mod model;
 mod naming;
 mod origin;
 mod read;
@@ -22,8 +23,9 @@ mod workbook;
 pub use definition::Definition;
 pub use matrix::read_matrix;
 pub use measure::Measure;
+pub use model::open_model;
 pub use origin::{Origin, Written};
-pub use read::{CASE_LIMIT, canonical, model_named};
+pub use read::{CASE_LIMIT, canonical};
 pub use sections::{
     Axis, Entry, LENGTH, LoadEntry, MeshEntry, Sampling, SamplingMethod, Sections, Spread, SupportEntry, TraceEntry,
 };

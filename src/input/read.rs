@@ -1,14 +1,14 @@
 //! From the TOML of a case file to its sections.
 
 use super::document::{self, Item};
+use super::model::{Opened, Shelf};
 use super::origin::{File, Origin, Written};
 use super::sections::{
     Axis, Entry, LENGTH, LoadEntry, MeshEntry, Sampling, SamplingMethod, Sections, SegmentEntry, Spread, SupportEntry,
     TraceEntry,
 };
 use crate::error::Error;
-use gradbeam_kernel::Model;
-use gradbeam_language::{Kind, nearest, parse_expression};
+use gradbeam_language::{Kind, parse_expression};
 use gradbeam_solver::{Branching, ELEMENT_LIMIT, OnInstability, Trace};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -25,13 +25,6 @@ const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Newton's method converges to about the first, so no mesh can do better.
 const TOLERANCES: RangeInclusive<f64> = 1e-11..=0.1;
 const FIRST_STEPS: RangeInclusive<f64> = 1e-8..=1.0;
-
-pub fn model_named(name: &str) -> Result<&'static Model, String> {
-    let names: Vec<&str> = Model::all().iter().map(|model| model.kernel.name).collect();
-    Model::named(name).ok_or_else(|| {
-        format!("there is no model `{name}`; this build has: {}{}", names.join(", "), nearest(name, &names))
-    })
-}
 
 /// The name that a value is kept under. `L` is the length.
 pub fn canonical(name: &str, origin: &Origin) -> Result<String, Error> {
@@ -235,7 +228,7 @@ fn axes(table: Item) -> Result<Vec<Axis>, Error> {
     Ok(axes)
 }
 
-pub fn sections(file: &Arc<File>) -> Result<Sections, Error> {
+pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
     let document = document::parse(file)?;
     let root = Item::root(file, &document);
     let keys = [
@@ -264,8 +257,10 @@ pub fn sections(file: &Arc<File>) -> Result<Sections, Error> {
         parameters.push(Entry { name: LENGTH.into(), value: length.written()?, key: length.key_origin() });
     }
     let responses = [("stay", OnInstability::Stay), ("snap", OnInstability::Snap)];
+    let Opened { model, files } = shelf.open(model_name, |message| model.unwrap_or(root).origin().error(message))?;
     Ok(Sections {
-        model: model_named(model_name).map_err(|message| model.unwrap_or(root).origin().error(message))?,
+        model,
+        model_files: files.into(),
         on_instability: instability.map_or(Ok(OnInstability::Stay), |response| response.choice(&responses))?,
         mesh,
         parameters,

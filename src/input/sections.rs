@@ -1,10 +1,12 @@
 //! The sections of a case file, with their values still as written.
 
+use super::model::ModelFiles;
 use super::origin::{Origin, Written};
 use gradbeam_kernel::Model;
 use gradbeam_language::{Dimension, Expression, Kind, Unit};
 use gradbeam_solver::{Branching, OnInstability};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// The name under which the beam's length is set and swept.
 pub const LENGTH: &str = "length";
@@ -97,7 +99,8 @@ pub struct TraceEntry {
 
 #[derive(Debug, Clone)]
 pub struct Sections {
-    pub model: &'static Model,
+    pub model: Arc<Model>,
+    pub model_files: Arc<ModelFiles>,
     pub on_instability: OnInstability,
     pub mesh: MeshEntry,
     /// With the length.

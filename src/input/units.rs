@@ -8,6 +8,7 @@ use super::swept::Swept;
 use crate::numbers::{readable, rounded};
 use gradbeam_kernel::Model;
 use gradbeam_language::{Dimension, Unit};
+use std::sync::Arc;
 
 /// Units such as N·mm² are put together with these powers of the length.
 const LENGTH_POWERS: std::ops::RangeInclusive<i32> = -3..=4;
@@ -63,7 +64,7 @@ impl Shown {
 
 #[derive(Debug, Clone)]
 pub struct Units {
-    model: &'static Model,
+    model: Arc<Model>,
     /// Those of the names that are given in one, the swept names first.
     named: Vec<(String, Spelt)>,
     /// Those of all values.
@@ -72,10 +73,6 @@ pub struct Units {
     swept: Vec<(String, Measure)>,
     /// A case without units may be in any consistent ones.
     are_physical: bool,
-}
-
-fn force() -> Dimension {
-    Unit::named("N").map_or(Dimension::NONE, |newton| newton.dimension)
 }
 
 impl Units {
@@ -90,7 +87,7 @@ impl Units {
         let named: Vec<(String, Spelt)> = of_table.chain(of_case.filter_map(with_unit)).collect();
         let of_values = sections.values().into_iter().filter_map(|value| value.unit.clone());
         Self {
-            model: sections.model,
+            model: sections.model.clone(),
             written: named.iter().map(|(_, unit)| unit.clone()).chain(of_values).collect(),
             named,
             swept: swept.iter().map(|swept| (swept.name.clone(), swept.measure)).collect(),
@@ -129,7 +126,8 @@ impl Units {
             return Shown::PLAIN;
         }
         let is_written = self.first(|unit| unit.dimension == dimension).is_some();
-        for (base, shown) in [(Dimension::NONE, Shown::PLAIN), (force(), self.written_or_si(force()))] {
+        for (base, shown) in [(Dimension::NONE, Shown::PLAIN), (Dimension::FORCE, self.written_or_si(Dimension::FORCE))]
+        {
             let fits = |power: &i32| base.times(Dimension::LENGTH, f64::from(*power)) == dimension;
             if let Some(power) = LENGTH_POWERS.into_iter().find(fits)
                 && (!is_written || dimension == Dimension::LENGTH)
@@ -168,9 +166,13 @@ impl Units {
         Some(match name {
             "x" | "u" | "w" => self.length(),
             "theta" => self.angle(),
-            "force_x" | "force_z" | "axial_force" | "shear_force" | "fx" | "fz" => self.of_dimension(force()),
-            "moment" | "couple" | "energy" => self.of_dimension(force().times(Dimension::LENGTH, 1.0)),
-            _ => return None,
+            "force_x" | "force_z" | "axial_force" | "shear_force" | "fx" | "fz" => self.of_dimension(Dimension::FORCE),
+            "moment" | "couple" | "energy" => self.of_dimension(Dimension::FORCE.times(Dimension::LENGTH, 1.0)),
+            _ => {
+                let source = self.model.source();
+                let name = name.strip_prefix("model_").unwrap_or(name);
+                self.of_dimension(source.output_dimensions[source.outputs.iter().position(|(own, _)| own == name)?]?)
+            }
         })
     }
 

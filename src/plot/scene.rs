@@ -4,7 +4,6 @@ use super::chart::{Chart, Direction, Line, Mark, Panel, Point, Scale, Stroke};
 use super::marks::{self, arrow, turned};
 use crate::input::Units;
 use crate::numbers::readable;
-use gradbeam_kernel::Compiled;
 use gradbeam_solver::{Load, Problem, Region, Support, Value};
 use std::f64::consts::PI;
 
@@ -82,19 +81,17 @@ impl Scene<'_> {
     }
 
     fn region_at(&self, x: f64) -> &Region {
-        let value = self.values(x);
-        let regions = &self.problem.regions;
-        regions.iter().rfind(|region| (value(region.from)..=value(region.to)).contains(&x)).unwrap_or(&regions[0])
+        self.problem.region_at(&self.inputs, x)
     }
 
     /// The force along x and z and the couple, per length, on a straight piece. `shift` adds to a parameter by its name.
     fn applied(&self, x: f64, [u, w, theta]: [f64; 3], shift: impl Fn(&str) -> f64) -> [f64; 3] {
-        let formula = f64::code(self.problem.model).applied;
+        let formula = self.problem.model.scalar_formulas().applied;
         let (value, region) = (self.values(x), self.region_at(x));
-        let parameters = formula.parameters.iter().map(|name| value(region.parameters[*name]) + shift(name));
+        let parameters = formula.parameters.iter().map(|name| value(region.parameters[name]) + shift(name));
         let jets = [u, theta.cos() - 1.0, 0.0, 0.0, w, theta.sin(), 0.0, 0.0];
         let mut load = [0.0; 3];
-        (formula.evaluate)(&jets, &parameters.collect::<Vec<_>>(), &mut load);
+        formula.evaluate(&jets, &parameters.collect::<Vec<_>>(), &mut load);
         load
     }
 

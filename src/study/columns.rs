@@ -183,7 +183,7 @@ fn mesh_columns() -> Vec<Column> {
 /// Those of the model's outputs, the section forces and the reactions.
 fn force_columns(problem: &Problem) -> Vec<Column> {
     let mut columns = Vec::new();
-    for (name, field) in Fields::stresses(problem.model) {
+    for (name, field) in Fields::stresses(&problem.model) {
         for (place, reading) in [("start", Reading::Start), ("end", Reading::End), ("max", Reading::Max)] {
             columns.push(Column::number(format!("{name}_{place}"), Content::Detail(Detail::Stress { field, reading })));
         }

@@ -54,7 +54,7 @@ fn build_of(json: &Value) -> [Value; 3] {
 impl Record {
     pub fn new(setup: &Setup) -> Self {
         let Setup { case, options, .. } = setup;
-        let model = case.sections.model;
+        let model = &case.sections.model;
         let tangent = match options.tangent {
             Tangent::Exact => "exact",
             Tangent::Central => "central",
@@ -76,6 +76,10 @@ impl Record {
         json["identity"] = digest([json.to_string()]).into();
         json["version"] = env!("CARGO_PKG_VERSION").into();
         json["case_file"] = case.file.name.as_str().into();
+        if !case.sections.model_files.is_empty() {
+            // The fingerprint has made them part of the identity.
+            json["model_files"] = case.sections.model_files.iter().cloned().collect();
+        }
         json["instructions"] = setup.instructions.name().into();
         json["generator"] = GENERATOR.into();
         json["builds"] = json!([Stretch { build: build_of(&json), from: 0, to: setup.rows() }.json()]);

@@ -233,7 +233,7 @@ impl Source<'_> {
 fn warnings(setup: &Setup, counts: &Counts) -> Vec<String> {
     let mut warnings = Vec::new();
     if let Some(worst) = counts.worst {
-        let worst = range_warning(setup.compiled.problem.model, worst);
+        let worst = range_warning(&setup.compiled.problem.model, worst);
         warnings.push(format!("{} rows leave the model's range (see `in_range`): {worst}", counts.out_of_range));
     }
     if let rows @ 1.. = counts.passed_unstable {

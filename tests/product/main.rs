@@ -8,6 +8,7 @@ mod figures;
 mod files;
 mod instabilities;
 mod library;
+mod loaded;
 mod manual;
 mod models;
 mod outputs;

@@ -42,7 +42,7 @@ fn every_example_is_built_in_and_runs_as_it_says() {
 #[test]
 fn every_command_and_case_in_the_manual_runs() {
     let mut count = 0;
-    // The commands of adding-a-term.md need a model of their own, and run in codegen/tests.
+    // The commands of adding-a-term.md need a model of their own, and run in loaded.rs.
     for path in files("docs", "md")
         .into_iter()
         .chain([root().join("README.md")])

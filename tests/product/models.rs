@@ -1,7 +1,7 @@
 //! The checks of the generated code, the derived equations, and other people's tangents.
 
 use crate::support::*;
-use gradbeam_language::direct::Series;
+use gradbeam_language::direct::{Slot, Tape};
 use gradbeam_language::{Expression, Kind, Operator, parse_expression};
 
 #[test]
@@ -9,29 +9,41 @@ fn every_model_passes_its_check() {
     let report = gradbeam::check(None).unwrap();
     assert!(!report.failed(), "{}", report.text());
     let checks = report.json()["checks"].as_array().unwrap();
+    let has = |model: &str, term: &str, against: &str| {
+        checks.iter().any(|check| check["model"] == model && check["term"] == term && check["against"] == against)
+    };
     for model in ["gradient", "coupled", "hardening", "elastica"] {
-        assert!(
-            checks.iter().any(|check| check["model"] == model
-                && check["term"] == "bending"
-                && check["against"] == "rigid motion")
-        );
+        assert!(has(model, "bending", "rigid motion"));
+        let terms = gradbeam::describe(Some(model), false).unwrap().json()["terms"].clone();
+        assert!(terms.as_array().unwrap().iter().all(|term| has(model, term["name"].as_str().unwrap(), "the tape")));
     }
+    assert!(["slopes", "end_forces", "point_load"].iter().all(|routine| has("joint", routine, "dual numbers")));
 }
 
-/// An expression in arbitrary functions of x.
-fn evaluate(expression: &Expression) -> Series {
+/// An expression in arbitrary functions of x: a polynomial for each name.
+fn on_tape(tape: &mut Tape, expression: &Expression) -> Slot {
+    let mut of = |part: &Expression| on_tape(tape, part);
     match &expression.kind {
-        Kind::Number(value, _) => Series::constant(*value),
-        Kind::Name(name) if name == "foundation" => Series::constant(0.0),
+        Kind::Number(value, _) => tape.number(*value),
+        Kind::Name(name) if name == "foundation" => Slot::ZERO,
         Kind::Name(name) => {
             let mut random = fastrand::Rng::with_seed(name.as_bytes()[0].into());
-            Series::from_derivatives(std::iter::repeat_with(|| (random.f64() + 0.5).into()))
+            let x = tape.leaf_named("x");
+            (0..7).fold(Slot::ZERO, |sum, _| {
+                let pairs = [(sum, tape.leaf(x)), (tape.number(random.f64() - 0.5), Slot::ONE)];
+                tape.dot(pairs)
+            })
         }
-        Kind::Negate(a) => -evaluate(a),
-        Kind::Prime(a) => evaluate(a).prime(),
-        Kind::Binary(Operator::Add, a, b) => evaluate(a) + evaluate(b),
-        Kind::Binary(Operator::Subtract, a, b) => evaluate(a) - evaluate(b),
-        Kind::Binary(Operator::Multiply, a, b) => evaluate(a) * evaluate(b),
+        Kind::Negate(a) | Kind::Prime(a) => {
+            let a = of(a);
+            if matches!(expression.kind, Kind::Prime(_)) { tape.prime(a) } else { tape.negate(a) }
+        }
+        Kind::Binary(operator, a, b) => match (operator, of(a), of(b)) {
+            (Operator::Add, a, b) => tape.add(a, b),
+            (Operator::Subtract, a, b) => tape.subtract(a, b),
+            (Operator::Multiply, a, b) => tape.multiply(a, b),
+            other => panic!("{other:?}"),
+        },
         other => panic!("{other:?}"),
     }
 }
@@ -51,7 +63,11 @@ fn the_derived_equations_are_the_papers_16_to_23() {
         "H*(1+u')",
     ];
     let model = gradbeam::describe(Some("gradient"), false).unwrap().json().clone();
-    let value = |text: &str| evaluate(&parse_expression(text).unwrap()).value();
+    let value = |text: &str| {
+        let mut tape = Tape::default();
+        let root = on_tape(&mut tape, &parse_expression(text).unwrap());
+        tape.evaluator(&[root])(&|_| 0.3.into())[0].value
+    };
     assert_eq!(model["equations"].as_array().unwrap().len(), paper.len());
     for (index, written) in paper.iter().enumerate() {
         assert_near(value(model["equations"][index]["internal"].as_str().unwrap()), value(written), 1e-11);

@@ -18,6 +18,10 @@ fn read(json: &Value, quantity: &str) -> f64 {
 }
 
 fn check_group(group: &str) {
+    check_group_with(group, |case| case);
+}
+
+fn check_group_with(group: &str, change: fn(Case) -> Case) {
     let folder = root().join("tests/reference");
     let table = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
     let rows: Vec<Vec<&str>> = table
@@ -27,7 +31,7 @@ fn check_group(group: &str) {
         .collect();
     assert!(!rows.is_empty());
     for rows in rows.chunk_by(|a, b| a[0] == b[0]) {
-        let case = Case::open(&folder.join(format!("{}.toml", rows[0][0]))).unwrap();
+        let case = change(Case::open(&folder.join(format!("{}.toml", rows[0][0]))).unwrap());
         let report = match rows[0][1] {
             "solve" => case.solve(Tangent::Exact, &[]),
             "trace" => case.trace(Tangent::Exact),
@@ -65,4 +69,11 @@ fn real() {
 #[test]
 fn hard() {
     check_group("hard");
+}
+
+#[test]
+fn with_no_generated_code() {
+    for group in ["core", "models", "paths", "real"] {
+        check_group_with(group, |case| case.on_tape().unwrap());
+    }
 }

@@ -48,10 +48,10 @@ pub fn prepare_routine(parameters: &[String], hoisted: &[Atom]) -> Result<TokenS
     Ok(function(&doc, quote!(prepare<V: Real>(any: V, p: &[V], out: &mut [V])), quote!(any), body))
 }
 
-/// A function, and the kernel's `Formula` that points to it.
+/// A function, and the kernel's `Signature` of it.
 pub struct Formula {
     pub item: TokenStream,
-    pub pointer: TokenStream,
+    pub signature: TokenStream,
 }
 
 pub fn formula(name: &str, doc: &str, model: &Model, atoms: &[Atom]) -> Result<Formula, Refusal> {
@@ -83,15 +83,14 @@ fn wrapped_formula(
     atoms: &[Atom],
     wrap: impl Fn(TokenStream) -> TokenStream,
 ) -> Result<Formula, Refusal> {
-    let is_used = |name: &String| atoms.iter().any(|atom| atom.contains_symbol(Leaf::Parameter(name.clone()).symbol()));
-    let declared = model.parameters.iter().map(|parameter| parameter.name.clone());
-    let parameters: Vec<String> = declared.chain(["L".into(), "x".into()]).filter(is_used).collect();
+    let is_read = |name: &str| atoms.iter().any(|atom| atom.contains_symbol(Leaf::Parameter(name.into()).symbol()));
+    let parameters = model.in_order(is_read);
     let body = wrap(store(lowering(&parameters, 1), listed("out", atoms))?);
     let name = format_ident!("{name}");
     let results = count(atoms.len());
     Ok(Formula {
         item: function(doc, quote!(#name<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V])), quote!(jets[0]), body),
-        pointer: quote!(Formula { parameters: &[#(#parameters),*], results: #results, evaluate: #name }),
+        signature: quote!(Signature { parameters: names(&[#(#parameters),*]), results: #results }),
     })
 }
 
@@ -112,8 +111,7 @@ pub fn joint_routines(model: &Model) -> Result<TokenStream, Refusal> {
 /// A vector and its Jacobian by the polar unknowns. It takes the parameters that `roots` use.
 fn joint_routine(model: &Model, name: &str, roots: Vec<Id>, vector: &[Atom]) -> Result<TokenStream, Refusal> {
     let used = model.graph.parameters(roots);
-    let declared = model.parameters.iter().map(|parameter| parameter.name.clone());
-    let parameters: Vec<String> = declared.filter(|name| used.contains(name)).collect();
+    let parameters = model.in_order(|name| used.iter().any(|other| other == name));
     let mut values = listed("vector", vector);
     for (row, atom) in vector.iter().enumerate() {
         let slopes: Vec<Atom> = gradient(atom, POLAR * ORDERS)?.into_iter().step_by(ORDERS).collect();

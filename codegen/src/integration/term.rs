@@ -5,17 +5,12 @@ use super::exact::expand;
 use super::gauss::sample;
 use crate::emission::{count, function, number, prepare_routine};
 use crate::symbolic::{Refusal, Varied};
-use gradbeam_language::gauss_legendre;
+use gradbeam_language::{gauss_legendre, gauss_points};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-/// The highest degree in x of a polynomial term. 32 Gauss points integrate it exactly.
-const DEGREE_LIMIT: usize = 63;
 /// Above this degree exact Gauss integration is cheaper than expansion.
 const EXPANDED_DEGREE: usize = 30;
-/// The fewest Gauss points. Nine are exact for the cubic terms. Six keep the element's order for a load, which is not stiff.
-const INTERNAL_POINTS: usize = 9;
-const EXTERNAL_POINTS: usize = 6;
 /// A product of two quintic test functions needs the moments up to ξ¹⁰.
 const MOMENTS: usize = 11;
 
@@ -36,7 +31,8 @@ pub fn integrate(
     symmetric: bool,
 ) -> Result<Integrated, Refusal> {
     let degree = varied.degree();
-    let points = gauss_points(degree, internal)?;
+    let too_high = |limit| Refusal::Count { what: "as the polynomial degree in x", found: degree.unwrap_or(0), limit };
+    let points = gauss_points(degree, internal).map_err(too_high)?;
     let mut hoisted = Vec::new();
     let sampled = sample(varied, symmetric, points, &mut hoisted)?;
     let may_expand =
@@ -51,21 +47,13 @@ pub fn integrate(
     let uniform = expanded.as_ref().map_or(varying.clone(), |routine| pointer("exact", routine));
     let code = quote! {
         #constants
-        pub fn code<V: Real, const TANGENT: bool>() -> TermCode<V> {
-            TermCode { prepare, uniform: #uniform, varying: #varying }
+        pub fn code<V: Real, const TANGENT: bool>() -> GeneratedTerm<V> {
+            GeneratedTerm { prepare, uniform: #uniform, varying: #varying }
         }
         #prepare #exact_items #gauss_items
     };
     let operations = expanded.as_ref().unwrap_or(&sampled).operations;
     Ok(Integrated { code, points, factors: hoisted.len(), operations, expanded: expanded.is_some() })
-}
-
-fn gauss_points(degree: Option<usize>, internal: bool) -> Result<usize, Refusal> {
-    if let Some(found) = degree.filter(|degree| *degree > DEGREE_LIMIT) {
-        return Err(Refusal::Count { what: "as the polynomial degree in x", found, limit: DEGREE_LIMIT });
-    }
-    let fewest = if internal { INTERNAL_POINTS } else { EXTERNAL_POINTS };
-    Ok(degree.map_or(fewest, |degree| (degree / 2 + 1).max(fewest)))
 }
 
 fn constants(points: usize, factors: usize) -> TokenStream {
@@ -103,11 +91,11 @@ fn items(name: &str, routine: &Routine) -> TokenStream {
     code
 }
 
-/// The kernel's `Routine` that points to those.
+/// The kernel's `GeneratedRoutine` that points to those.
 fn pointer(name: &str, routine: &Routine) -> TokenStream {
     let add = format_ident!("{name}");
     let advance = format_ident!("{name}_advance");
     let advance = if routine.iterates > 0 { quote!(if TANGENT { Some(#advance) } else { None }) } else { quote!(None) };
     let iterates = count(routine.iterates);
-    quote!(Routine { add: #add::<V, TANGENT>, advance: #advance, iterates: #iterates })
+    quote!(GeneratedRoutine { add: #add::<V, TANGENT>, advance: #advance, iterates: #iterates })
 }

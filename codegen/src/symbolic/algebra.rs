@@ -160,22 +160,6 @@ pub fn degree(atom: AtomView<'_>, of_leaf: &dyn Fn(&Leaf) -> usize) -> Option<us
     }
 }
 
-pub fn value(atom: AtomView<'_>, of_leaf: &dyn Fn(&Leaf) -> f64) -> f64 {
-    let of = |part| value(part, of_leaf);
-    match shape(atom) {
-        Ok(Shape::Number(number)) => number.to_f64(),
-        Ok(Shape::Leaf(Leaf::Pi)) => std::f64::consts::PI,
-        Ok(Shape::Leaf(leaf)) => of_leaf(&leaf),
-        Ok(Shape::Sum(parts)) => parts.into_iter().map(of).sum(),
-        Ok(Shape::Product(parts)) => parts.into_iter().map(of).product(),
-        Ok(Shape::Power(base, exponent)) => of(base).powf(of(exponent)),
-        Ok(Shape::Call(function, a)) => function.of(of(a)),
-        Ok(Shape::Sign(a)) => of(a).signum(),
-        Ok(Shape::Atan2(y, x)) => of(y).atan2(of(x)),
-        Err(_) => f64::NAN,
-    }
-}
-
 pub fn call(function: Function, a: Atom) -> Atom {
     match function {
         Function::Sqrt => a.pow(Atom::num((1, 2))),

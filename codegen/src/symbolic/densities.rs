@@ -1,16 +1,10 @@
 //! Functions of the state at one point: outputs, limits, applied loads, stiffnesses and the energy.
 
-use super::algebra::{JETS, Leaf, ORDERS, Refusal, U, W, degree, gradient, sum, value, when_straight};
-use super::survey::trials;
+use super::algebra::{Leaf, ORDERS, Refusal, U, W, sum, when_straight};
 use super::translate::Translator;
 use super::vary::Varied;
-use gradbeam_language::{Id, Model, gauss_legendre};
+use gradbeam_language::{Id, Model, direct};
 use symbolica::prelude::Atom;
-
-/// The Gauss points for the energy of a law that is no polynomial.
-const MOST_ENERGY_POINTS: usize = 32;
-/// The energy's variation is the internal work if they agree to this.
-const AGREEMENT: f64 = 1e-9;
 
 fn translated(model: &Model, roots: impl Iterator<Item = Id>) -> Result<Vec<Atom>, Refusal> {
     let mut translator = Translator::new(&model.graph, []);
@@ -53,7 +47,7 @@ impl Energy {
     /// t
     pub const PROGRESS: Leaf = Leaf::Local(0);
 
-    fn new(model: &Model) -> Result<Self, Refusal> {
+    fn new(model: &Model, rule: Vec<(f64, f64)>) -> Result<Self, Refusal> {
         let products = || model.terms.iter().filter(|term| term.internal).flat_map(|term| &term.products);
         let mut plain = Translator::new(&model.graph, []);
         let mut raised = Vec::new();
@@ -67,29 +61,12 @@ impl Energy {
         let mut on_the_way = Translator::new(&model.graph, raised);
         let parts = products().zip(changes).map(|(product, change)| Ok(on_the_way.atom(product.stress)? * change));
         let power = sum(parts.collect::<Result<Vec<_>, Refusal>>()?);
-
-        let degree = degree(power.as_view(), &|leaf| usize::from(*leaf == Self::PROGRESS));
-        let points = degree.map_or(MOST_ENERGY_POINTS, |degree| (degree / 2 + 1).min(MOST_ENERGY_POINTS));
-        let rule = gauss_legendre(points).into_iter().map(|(xi, weight)| ((xi + 1.0) / 2.0, weight / 2.0)).collect();
         Ok(Self { power, rule })
-    }
-
-    fn integral(&self, integrand: &Atom, leaves: &dyn Fn(&Leaf) -> f64) -> f64 {
-        let at = |t: f64| value(integrand.as_view(), &|leaf| if *leaf == Self::PROGRESS { t } else { leaves(leaf) });
-        self.rule.iter().map(|(t, weight)| weight * at(*t)).sum()
     }
 }
 
-/// `None` unless its variation is the internal virtual work. That needs a potential, and stresses that are written in
-/// terms of the strains.
-pub fn stored_energy(model: &Model, internal: &[&Varied]) -> Result<Option<Energy>, Refusal> {
-    let energy = Energy::new(model)?;
-    let Ok(slopes) = gradient(&energy.power, JETS) else { return Ok(None) };
-    let differs = trials(model).any(|leaves| {
-        let work =
-            |jet: usize| internal.iter().map(|term| value(term.coefficients[jet].as_view(), &leaves)).sum::<f64>();
-        let scale: f64 = (0..JETS).map(|jet| work(jet).abs()).sum();
-        (0..JETS).any(|jet| (energy.integral(&slopes[jet], &leaves) - work(jet)).abs() > AGREEMENT * scale)
-    });
-    Ok((!differs).then_some(energy))
+/// `None` if the source implies none, or if its laws have kinks. The kernel integrates those in pieces, from a tape.
+pub fn stored_energy(model: &Model) -> Result<Option<Energy>, Refusal> {
+    let shown = direct::Energy::of(&mut direct::Tape::default(), model).filter(direct::Energy::is_smooth);
+    shown.map(|shown| Energy::new(model, shown.rule)).transpose()
 }

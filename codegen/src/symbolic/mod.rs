@@ -1,16 +1,14 @@
-//! Exact work at one point of the beam, by Symbolica: variations, derivatives, and what can be said of a term.
+//! Exact work at one point of the beam, by Symbolica: variations and their derivatives.
 //!
 //! The *jets* at a point are u, u′, u″, u‴, w, w′, w″, w‴.
 
 mod algebra;
 mod densities;
 mod strong_form;
-mod survey;
 mod translate;
 mod vary;
 
 pub use algebra::{JETS, Leaf, ORDERS, Refusal, Shape, gradient, holds, shape, substitute, sum};
 pub use densities::{Energy, applied_load, limits, outputs, stiffness, stored_energy};
 pub use strong_form::written_coefficients;
-pub use survey::{conservative, curvature_power, is_objective, is_skew_at_ends_only, is_symmetric, switches, ties};
 pub use vary::{Factor, Varied};

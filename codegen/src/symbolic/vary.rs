@@ -47,8 +47,7 @@ impl Factor {
         let unprimed = |id: &usize| if let Node::Prime(inner) = model.graph[*id] { Some(inner) } else { None };
         let primes = std::iter::successors(Some(product.strain), unprimed).position(|id| id == term.products[0].strain);
 
-        let inside = model.graph.inside(product.stress);
-        let iterated = model.iterated.iter().any(|marked| inside.contains(marked));
+        let iterated = model.is_iterated(product);
         let weight = if iterated { Leaf::Local(index).atom() } else { stress.clone() };
         let row = |first| Ok(gradient(first, jets)?.into_iter().map(|second| &weight * second).collect());
         let geometric = variation.iter().map(row).collect::<Result<_, Refusal>>()?;

@@ -95,7 +95,7 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
 #[inline(always)]
 fn moves<V: Lanes>(twin: &System<V::Dual>, index: usize, acting: &Acting) -> bool {
     let input = term_input(&twin.mesh, &twin.loading, index, acting, &twin.modal[index]);
-    let factors = twin.problem.model.kernel.terms[acting.term].factors.max(acting.element_stride);
+    let factors = twin.problem.model.kernel.terms[acting.term].integration.factors.max(acting.element_stride);
     let mut speed = V::slope(input.half).magnitude();
     for factor in &input.factors[..factors] {
         speed = speed + V::slope(*factor).magnitude();

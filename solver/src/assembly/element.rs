@@ -100,8 +100,8 @@ pub fn differences(
 
 /// A term on an `Element`.
 #[derive(Clone)]
-pub struct ElementTerm<V> {
-    pub routine: Routine<V>,
+pub struct ElementTerm<'m, V> {
+    pub routine: Routine<'m, V>,
     pub factors: Vec<V>,
     /// The factors from one Gauss point to the next.
     pub stride: usize,
@@ -111,15 +111,16 @@ pub struct ElementTerm<V> {
 ///
 /// Its *nodal* unknowns are the paper's: u, u′, u″, w, w′, w″ at the left node, then at the right one.
 #[derive(Clone)]
-pub struct Element<V> {
+pub struct Element<'m, V> {
     pub half: V,
-    pub terms: Vec<ElementTerm<V>>,
+    pub terms: Vec<ElementTerm<'m, V>>,
     /// The tangent is unsymmetric, or has entries for displacements.
     pub whole: bool,
 }
 
-impl<V: Real> Element<V> {
-    fn add_terms(&self, local: &[V; 12], with_iterates: bool, modal: &mut Work<V>) {
+impl<V: Real> Element<'_, V> {
+    /// The iterates, if there are to be any, are this share of the true stresses.
+    fn add_terms(&self, local: &[V; 12], share: Option<f64>, modal: &mut Work<V>) {
         let zero = self.half.splat(0.0);
         let one = self.half.splat(1.0);
         let per_half = one / self.half;
@@ -128,13 +129,12 @@ impl<V: Real> Element<V> {
         let mut iterates = Vec::new();
         for ElementTerm { routine, factors, stride } in &self.terms {
             let input = Input { q: &q, half: self.half, per_half, factors, stride: *stride, iterates: &[] };
-            // All the way to their values after no step, the iterates are the true stresses.
-            if with_iterates && let Some(advance) = routine.advance {
+            if let Some(share) = share {
                 iterates.clear();
-                iterates.resize(routine.iterates, zero);
-                advance(&input, &[zero; 12], one, &mut iterates);
+                iterates.resize(routine.iterates(), zero);
+                routine.advance(&input, &[zero; 12], zero.splat(share), &mut iterates);
             }
-            (routine.add)(&Input { iterates: &iterates, ..input }, modal);
+            routine.add(&Input { iterates: &iterates, ..input }, modal);
         }
     }
 
@@ -142,16 +142,25 @@ impl<V: Real> Element<V> {
     pub fn residual(&self, local: &[V; 12], scratch: &mut Work<V>) -> [V; 12] {
         let mut residual = [self.half.splat(0.0); 12];
         scratch.residual = residual;
-        self.add_terms(local, false, scratch);
+        self.add_terms(local, None, scratch);
         element::to_local(&scratch.residual, self.half, &mut residual);
         residual
     }
 
     /// The local residual and the exact tangent.
     pub fn exact(&self, local: &[V; 12]) -> Work<V> {
+        self.with_iterates(local, 1.0)
+    }
+
+    /// The same without the geometric stiffness of the iterated stresses.
+    pub fn material(&self, local: &[V; 12]) -> Work<V> {
+        self.with_iterates(local, 0.0)
+    }
+
+    fn with_iterates(&self, local: &[V; 12], share: f64) -> Work<V> {
         let mut modal = Work::new(self.half.splat(0.0));
         let mut work = modal;
-        self.add_terms(local, true, &mut modal);
+        self.add_terms(local, Some(share), &mut modal);
         element::to_local(&modal.residual, self.half, &mut work.residual);
         if self.whole {
             whole_to_local(&mut modal.tangent, self.half, false, &mut work.tangent);
@@ -201,7 +210,7 @@ impl<V: Real> Element<V> {
     }
 }
 
-impl Element<f64> {
+impl Element<'_, f64> {
     /// The local residual and a tangent by differences.
     pub fn differenced(&self, local: &[f64; 12], method: Tangent) -> Work<f64> {
         let mut scratch = Work::new(0.0);

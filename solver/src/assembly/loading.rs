@@ -157,7 +157,7 @@ impl<V: Real> Loading<V> {
             if !acting.varies() {
                 self.gather(&acting.arguments);
                 let factors = &mut self.factors[acting.first_factor..];
-                (code.terms[acting.term].prepare)(self.length, &self.arguments, factors);
+                code.terms[acting.term].prepare(self.length, &self.arguments, factors);
             }
         }
     }
@@ -174,7 +174,7 @@ impl<V: Real> Loading<V> {
                             self.gather(&acting.arguments);
                             let first =
                                 acting.first_factor + count * acting.element_stride + point * acting.point_stride;
-                            (code.terms[acting.term].prepare)(self.length, &self.arguments, &mut self.factors[first..]);
+                            code.terms[acting.term].prepare(self.length, &self.arguments, &mut self.factors[first..]);
                         }
                     }
                 }
@@ -216,7 +216,7 @@ impl<V: Real> Loading<V> {
 /// Finds what is invalid about these inputs at the end of any leg of the history, without solving.
 pub fn validate(problem: &Problem, inputs: &[f64]) -> Result<(), Failure> {
     let layout = Layout::new(problem, inputs, None, 0)?;
-    let code = f64::code(problem.model);
+    let code = f64::code(&problem.model);
     let mesh = Mesh::new(problem, &layout.topology, &code);
     let mut loading = Loading::new(problem, &mesh, 0.0, inputs.len());
     loading.fractions = layout.fractions;

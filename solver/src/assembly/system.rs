@@ -20,7 +20,7 @@ pub struct Chord<V> {
 pub struct System<'a, V> {
     pub problem: &'a Problem,
     pub mesh: Arc<Mesh>,
-    pub code: Code<V>,
+    pub code: Code<'a, V>,
     pub zero: V,
     pub loading: Loading<V>,
     pub state: Vec<V>,
@@ -42,7 +42,7 @@ impl<'a, V: Compiled> System<'a, V> {
         let elements = mesh.elements.len();
         Self {
             problem,
-            code: V::code(problem.model),
+            code: V::code(&problem.model),
             zero,
             loading: Loading::new(problem, &mesh, zero, inputs),
             state: vec![zero; mesh.state_size],

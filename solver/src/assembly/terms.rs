@@ -1,4 +1,4 @@
-//! An element's residual and tangent in a system, from the generated terms, as if no end were a joint.
+//! An element's residual and tangent in a system, from the model's terms, as if no end were a joint.
 
 use super::element::{Tangent, differences, mirror, whole_to_local};
 use super::loading::{Extent, Loading};
@@ -32,7 +32,7 @@ pub fn add_term<V: Real>(
 ) {
     let iterates = &system.state[system.mesh.elements[index].iterates + acting.iterates.start..];
     let input = Input { iterates, ..term_input(&system.mesh, &system.loading, index, acting, q) };
-    (acting.routine(code).add)(&input, modal);
+    acting.routine(code).add(&input, modal);
 }
 
 /// An element's local residual at the modal unknowns `q`, by code without a tangent. `scratch` is any `Work`.

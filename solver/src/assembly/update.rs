@@ -183,10 +183,10 @@ pub fn restress<V: Real>(system: &mut System<V>, share: V) {
 fn advance_stresses<V: Real>(system: &mut System<V>, index: usize, step: &[V; 12], share: V) {
     let mesh = &*system.mesh;
     for acting in &mesh.span_of(index).acting {
-        if let Some(advance) = acting.routine(&system.code).advance {
+        if !acting.iterates.is_empty() {
             let input = term_input(mesh, &system.loading, index, acting, &system.modal[index]);
             let first = mesh.elements[index].iterates + acting.iterates.start;
-            advance(&input, step, share, &mut system.state[first..]);
+            acting.routine(&system.code).advance(&input, step, share, &mut system.state[first..]);
         }
     }
 }

@@ -7,11 +7,10 @@ use crate::assembly::{
     ElementLoad, System, Tangent, add_lift, add_product, add_shift, assemble, assemble_by_differences,
     inertial_residual, lift, mirror, to_solved_unknowns,
 };
-use gradbeam_kernel::{Code, Work};
+use gradbeam_kernel::Work;
 
 pub struct Pivoted {
     tangent: Tangent,
-    residual_code: Code<f64>,
     locals: Vec<Work<f64>>,
     /// The pivots of an LU do not give the inertia, so the tangent is eliminated too.
     elimination: Elimination<f64>,
@@ -23,7 +22,6 @@ impl Pivoted {
     pub fn new(system: &System<f64>, tangent: Tangent) -> Self {
         Self {
             tangent,
-            residual_code: system.problem.model.residual_code(),
             locals: vec![Work::new(0.0); system.mesh.elements.len()],
             elimination: Elimination::new(&system.mesh, 0.0),
             lu: SparseLu::new(&system.mesh),
@@ -34,10 +32,11 @@ impl Pivoted {
 impl LinearSolver<f64> for Pivoted {
     fn correct(&mut self, system: &mut System<f64>, shift: Option<f64>, step: &mut [f64]) -> f64 {
         let mut modal = Work::new(0.0);
+        let residual_code = system.problem.model.residual_code();
         for (index, local) in self.locals.iter_mut().enumerate().rev() {
             match self.tangent {
                 Tangent::Exact => assemble(system, index, &mut modal, local),
-                method => *local = assemble_by_differences(system, &self.residual_code, index, method),
+                method => *local = assemble_by_differences(system, &residual_code, index, method),
             }
             to_solved_unknowns(system, index, local);
             if !system.mesh.coupled && !system.mesh.elements[index].has_joint() {

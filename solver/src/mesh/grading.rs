@@ -2,7 +2,6 @@
 
 use super::topology::Span;
 use crate::problem::{Moduli, Problem, Value};
-use gradbeam_kernel::Compiled;
 
 /// The elements along a plain beam, and along one whose tolerance is `LOOSE_TOLERANCE` or more.
 const ELEMENTS: f64 = 8.0;
@@ -94,7 +93,7 @@ impl Grading<'_> {
     }
 
     fn sizes(&self) -> Sizes {
-        let stiffness = f64::code(self.problem.model).stiffness;
+        let stiffness = self.problem.model.scalar_formulas().stiffness;
         let arguments = self.problem.regions[self.span.region].arguments(stiffness.parameters);
         let elements = if self.tolerance < LOOSE_TOLERANCE { ELEMENTS } else { FEW_ELEMENTS };
         let mut sizes = Sizes { ordinary: self.length / elements, first: [f64::INFINITY; 2] };
@@ -151,8 +150,8 @@ impl Grading<'_> {
     /// The parameters of the acting terms that depend on x.
     fn varying_parameters(&self) -> Vec<Value> {
         let region = &self.problem.regions[self.span.region];
-        let names = self.span.terms.iter().flat_map(|term| self.problem.model.kernel.terms[*term].parameters);
-        let values = names.filter(|name| **name != "x").map(|name| region.parameters[*name]);
+        let names = self.span.terms.iter().flat_map(|term| &self.problem.model.kernel.terms[*term].parameters);
+        let values = names.filter(|name| *name != "x").map(|name| region.parameters[name]);
         let mut varying: Vec<Value> = values.filter(|value| self.problem.program.varies(*value)).collect();
         varying.sort_unstable();
         varying.dedup();

@@ -5,7 +5,6 @@ use super::nodes::place_nodes;
 use super::places::{is_crowded, places, region_at};
 use super::topology::{Span, Topology, acting_terms, footing};
 use crate::problem::{Failure, Guard, Invalid, Meshing, Problem, Value};
-use gradbeam_kernel::Compiled;
 
 #[derive(Debug, Clone)]
 pub struct Layout {
@@ -102,7 +101,7 @@ pub fn deciding_inputs(problem: &Problem) -> Vec<usize> {
         Meshing::Nodes(nodes) => roots.extend(nodes),
         Meshing::Tolerance(_) => {
             for region in &problem.regions {
-                roots.extend(region.arguments(f64::code(problem.model).stiffness.parameters));
+                roots.extend(region.arguments(problem.model.scalar_formulas().stiffness.parameters));
                 roots.extend(region.parameters.values().filter(|value| problem.program.varies(**value)));
             }
         }

@@ -7,7 +7,7 @@ use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
 use super::topology::{Footing, Topology};
 use crate::problem::{Problem, Support, Value};
-use gradbeam_kernel::Code;
+use gradbeam_kernel::{Code, Real};
 use gradbeam_language::gauss_legendre;
 
 /// One end of an element.
@@ -98,10 +98,10 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    pub fn new<V>(problem: &Problem, topology: &Topology, code: &Code<V>) -> Self {
-        let terms = problem.model.kernel.terms;
+    pub fn new<V: Real>(problem: &Problem, topology: &Topology, code: &Code<V>) -> Self {
+        let terms = &problem.model.kernel.terms;
         let acting = || topology.spans.iter().flat_map(|span| &span.terms).map(|term| &terms[*term]);
-        let symmetric = !topology.follower_loads && acting().all(|term| term.conservative);
+        let symmetric = !topology.follower_loads && acting().all(|term| term.properties.conservative);
         let mut mesh = Self {
             places: topology.places.clone(),
             spans: Vec::new(),
@@ -112,10 +112,10 @@ impl Mesh {
             state_size: 0,
             symmetric,
             conservative: symmetric,
-            coupled: !symmetric || acting().any(|term| term.couples_displacements),
+            coupled: !symmetric || acting().any(|term| term.integration.couples_displacements),
             follower_loads: topology.follower_loads,
             footing: topology.footing,
-            energy_rule: gauss_legendre(acting().map(|term| term.points).max().unwrap_or(1)),
+            energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1)),
         };
         for (index, span) in topology.spans.iter().enumerate() {
             mesh.spans.push(SpanTerms::new(problem, span, code, mesh.spans.last()));

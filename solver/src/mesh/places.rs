@@ -1,7 +1,6 @@
 //! The order of supports, loads and the ends of segments along the beam.
 
 use crate::problem::{Invalid, Moduli, Problem, Value};
-use gradbeam_kernel::Compiled;
 
 /// Points nearer than this, over L, share a node.
 pub const SAME_PLACE: f64 = 1e-11;
@@ -90,7 +89,7 @@ pub fn places(
 
 /// The shortest element at `x` that double precision can bear.
 fn shortest_element(problem: &Problem, value: &impl Fn(Value) -> f64, x: f64) -> f64 {
-    let stiffness = f64::code(problem.model).stiffness;
+    let stiffness = problem.model.scalar_formulas().stiffness;
     let region = &problem.regions[region_at(problem, value, x).unwrap_or(0)];
     let arguments: Vec<f64> = region.arguments(stiffness.parameters).into_iter().map(value).collect();
     let Moduli { bending, bending_gradient, .. } = Moduli::new(&stiffness, &arguments, 0.0);

@@ -3,7 +3,7 @@
 //! Halving cannot be left to find them. A mode or a turn that lies inside one element looks the same on the next mesh.
 
 use crate::problem::{Moduli, Problem, Value};
-use gradbeam_kernel::{Compiled, Formula};
+use gradbeam_kernel::Formula;
 
 /// A layer thicker than this share of the length is seen by the ordinary elements.
 const THICK: f64 = 0.04;
@@ -11,15 +11,15 @@ const THICK: f64 = 0.04;
 /// Estimates the force in a beam from its loads, before it is solved.
 pub struct Tension<'a> {
     problem: &'a Problem,
-    applied: Formula<f64>,
-    stiffness: Formula<f64>,
+    applied: Formula<'a, f64>,
+    stiffness: Formula<'a, f64>,
     /// For each region, the arguments of those two.
     arguments: Vec<[Vec<Value>; 2]>,
 }
 
 impl<'a> Tension<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let code = f64::code(problem.model);
+        let code = problem.model.scalar_formulas();
         let formulas = [code.applied, code.stiffness];
         let regions = problem.regions.iter();
         let arguments = regions.map(|region| formulas.map(|formula| region.arguments(formula.parameters))).collect();
@@ -46,7 +46,7 @@ impl<'a> Tension<'a> {
             let [for_load, for_stiffness]: [Vec<f64>; 2] =
                 arguments.each_ref().map(|names| names.iter().map(|name| values[name.0]).collect());
             let mut load = [0.0; 3];
-            (self.applied.evaluate)(&[0.0; 8], &for_load, &mut load);
+            self.applied.evaluate(&[0.0; 8], &for_load, &mut load);
             let [along, across, _] = load;
             let moduli = Moduli::new(&self.stiffness, &for_stiffness, 0.0);
             force += (to - from) * (along.abs() + across.abs() + moduli.axial * stretch / length);

@@ -3,7 +3,7 @@
 use super::places::Place;
 use super::topology::Span;
 use crate::problem::{Problem, Value};
-use gradbeam_kernel::{Code, Routine};
+use gradbeam_kernel::{Code, Integration, Real, Routine};
 use gradbeam_language::gauss_legendre;
 use std::ops::Range;
 
@@ -30,9 +30,8 @@ impl Acting {
     }
 
     #[inline(always)]
-    pub fn routine<V: Copy>(&self, code: &Code<V>) -> Routine<V> {
-        let term = &code.terms[self.term];
-        if self.varies() { term.varying } else { term.uniform }
+    pub fn routine<'m, V: Real>(&self, code: &Code<'m, V>) -> Routine<'m, V> {
+        code.terms[self.term].routine(self.varies())
     }
 }
 
@@ -59,7 +58,7 @@ pub struct SpanTerms {
 
 impl SpanTerms {
     /// Its elements and factors follow those of the span `before`.
-    pub fn new<V>(problem: &Problem, span: &Span, code: &Code<V>, before: Option<&Self>) -> Self {
+    pub fn new<V: Real>(problem: &Problem, span: &Span, code: &Code<V>, before: Option<&Self>) -> Self {
         let region = &problem.regions[span.region];
         let terms = || span.terms.iter().map(|term| &problem.model.kernel.terms[*term]);
         let first_element = before.map_or(0, |before| before.elements.end);
@@ -68,23 +67,24 @@ impl SpanTerms {
         let mut acting = Vec::new();
         let mut rules: Vec<Vec<f64>> = Vec::new();
         for (&index, term) in span.terms.iter().zip(terms()) {
-            let arguments = region.arguments(term.parameters);
-            let varies = term.factors > 0 && arguments.iter().any(|value| problem.program.varies(*value));
-            let routine = if varies { &code.terms[index].varying } else { &code.terms[index].uniform };
-            let point_stride = if varies { term.factors } else { 0 };
-            let element_stride = point_stride * term.points;
+            let arguments = region.arguments(&term.parameters);
+            let Integration { factors: count, points, .. } = term.integration;
+            let varies = count > 0 && arguments.iter().any(|value| problem.program.varies(*value));
+            let routine = code.terms[index].routine(varies);
+            let point_stride = if varies { count } else { 0 };
+            let element_stride = point_stride * points;
             acting.push(Acting {
                 term: index,
                 arguments,
                 first_factor: factors,
                 point_stride,
                 element_stride,
-                iterates: iterates..iterates + routine.iterates,
+                iterates: iterates..iterates + routine.iterates(),
             });
-            factors += term.factors.max(element_stride * span.elements);
-            iterates += routine.iterates;
-            if varies && rules.iter().all(|rule| rule.len() != term.points) {
-                rules.push(gauss_legendre(term.points).into_iter().map(|(xi, _)| xi).collect());
+            factors += count.max(element_stride * span.elements);
+            iterates += routine.iterates();
+            if varies && rules.iter().all(|rule| rule.len() != points) {
+                rules.push(gauss_legendre(points).into_iter().map(|(xi, _)| xi).collect());
             }
         }
         let any_varies = region.parameters.iter().any(|(name, value)| name != "x" && problem.program.varies(*value));
@@ -98,8 +98,8 @@ impl SpanTerms {
             stiffness: region.arguments(code.stiffness.parameters),
             limits: region.arguments(code.limits.parameters),
             energy: code.energy.as_ref().map_or(Vec::new(), |energy| region.arguments(energy.parameters)),
-            couples_displacements: terms().any(|term| term.couples_displacements),
-            ties: [0, 1, 2].map(|which| terms().any(|term| term.ties[which])),
+            couples_displacements: terms().any(|term| term.integration.couples_displacements),
+            ties: [0, 1, 2].map(|which| terms().any(|term| term.properties.ties[which])),
         }
     }
 
@@ -112,12 +112,12 @@ impl SpanTerms {
 /// Whether the terms that have no potential of their own have one on this beam, as a uniform pressure has between
 /// supports. Each leaves a skew term at the ends of its span, where a support or the next span must cancel it.
 pub fn skew_terms_cancel(problem: &Problem, places: &[Place], spans: &[SpanTerms]) -> bool {
-    let terms = problem.model.kernel.terms;
+    let terms = &problem.model.kernel.terms;
     let skew_in = |span: Option<usize>| {
         let acting = span.and_then(|span| spans.get(span)).into_iter().flat_map(|span| &span.acting);
-        acting.filter(|acting| !terms[acting.term].conservative)
+        acting.filter(|acting| !terms[acting.term].properties.conservative)
     };
-    let is_skew_at_ends_only = |acting: &Acting| terms[acting.term].conservative_if_held && !acting.varies();
+    let is_skew_at_ends_only = |acting: &Acting| terms[acting.term].properties.conservative_if_held && !acting.varies();
     places.iter().enumerate().all(|(index, place)| {
         let is_held = place
             .support

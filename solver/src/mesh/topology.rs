@@ -32,10 +32,10 @@ pub struct Topology {
 /// The terms that are not switched off in a region. A joined term takes the place of those that it joins.
 pub fn acting_terms(problem: &Problem, region: usize, is_zero: &impl Fn(Value) -> bool) -> Vec<usize> {
     let parameters = &problem.regions[region].parameters;
-    let is_off = |switch: &&[&str]| switch.iter().all(|name| is_zero(parameters[*name]));
+    let is_off = |switch: &Vec<String>| switch.iter().all(|name| is_zero(parameters[name]));
     let mut acting: Vec<usize> = Vec::new();
     for (index, term) in problem.model.kernel.terms.iter().enumerate() {
-        if !term.switches.iter().any(is_off) && term.joins.iter().all(|joined| acting.contains(joined)) {
+        if !term.properties.switches.iter().any(is_off) && term.joins.iter().all(|joined| acting.contains(joined)) {
             acting.retain(|other| !term.joins.contains(other));
             acting.push(index);
         }
@@ -50,7 +50,7 @@ pub fn footing(problem: &Problem, spans: &[Span], has_lever: bool) -> Result<Foo
     let [u, w, theta] = [0, 1, 2].map(holding);
     let is_internal = |term: &usize| problem.model.source().all_terms().nth(*term).is_some_and(|term| term.internal);
     let acting = spans.iter().flat_map(|span| &span.terms);
-    let mut from_outside = acting.filter(|term| !problem.model.kernel.terms[**term].objective);
+    let mut from_outside = acting.filter(|term| !problem.model.kernel.terms[**term].properties.objective);
     let grounded = from_outside.clone().any(is_internal);
     match (u, w, theta) {
         (0, ..) => Err(Invalid::FreeAlong),

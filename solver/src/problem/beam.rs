@@ -4,6 +4,7 @@ use super::{Program, Value};
 use foldhash::HashMap;
 use gradbeam_kernel::Model;
 use gradbeam_language::Bound;
+use std::sync::Arc;
 
 /// How the mesh is chosen.
 #[derive(Debug, Clone)]
@@ -59,8 +60,8 @@ pub struct Region {
 }
 
 impl Region {
-    pub(crate) fn arguments(&self, names: &[&str]) -> Vec<Value> {
-        names.iter().map(|name| self.parameters[*name]).collect()
+    pub(crate) fn arguments(&self, names: &[String]) -> Vec<Value> {
+        names.iter().map(|name| self.parameters[name]).collect()
     }
 }
 
@@ -74,7 +75,7 @@ pub struct Guard {
 
 #[derive(Debug, Clone)]
 pub struct Problem {
-    pub model: &'static Model,
+    pub model: Arc<Model>,
     pub program: Program,
     /// The inputs that rise from 0 to 1 in turn: the load factor, then the progress of each stage.
     /// The rise of one is a *leg*.
@@ -93,6 +94,15 @@ pub struct Problem {
 impl Problem {
     pub fn length(&self) -> Value {
         self.regions[0].to
+    }
+
+    /// The one whose parameters hold at x.
+    pub fn region_at(&self, inputs: &[f64], x: f64) -> &Region {
+        let value = self.program.evaluate(inputs, x);
+        self.regions
+            .iter()
+            .rfind(|region| (value(region.from)..=value(region.to)).contains(&x))
+            .unwrap_or(&self.regions[0])
     }
 
     /// The input that raises all loads and prescribed movements together.

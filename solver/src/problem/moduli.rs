@@ -23,7 +23,7 @@ impl<V: Real> Moduli<V> {
     #[inline(always)]
     pub fn new(stiffness: &Formula<V>, arguments: &[V], zero: V) -> Self {
         let mut moduli = [zero; 6];
-        (stiffness.evaluate)(&[zero; 8], arguments, &mut moduli);
+        stiffness.evaluate(&[zero; 8], arguments, &mut moduli);
         let [axial, axial_gradient, axial_second_gradient, foundation, bending, bending_gradient] = moduli;
         Self { axial, axial_gradient, axial_second_gradient, foundation, bending, bending_gradient }
     }

@@ -70,7 +70,7 @@ struct Probe<'a, V: Lanes> {
 pub struct Detailer<'a, V: Lanes> {
     newton: Newton<'a, V>,
     details: &'a [Detail],
-    sampler: Sampler<V>,
+    sampler: Sampler<'a, V>,
     probes: Vec<Probe<'a, V>>,
 }
 

@@ -45,13 +45,13 @@ pub fn sites(mesh: &Mesh, intervals: usize) -> Vec<Site> {
 }
 
 /// A formula of the model, with its arguments in each span.
-struct Pointwise<V> {
-    formula: Formula<V>,
+struct Pointwise<'m, V> {
+    formula: Formula<'m, V>,
     arguments: Vec<Vec<Value>>,
 }
 
-impl<V: Real> Pointwise<V> {
-    fn new(system: &System<V>, formula: Formula<V>) -> Self {
+impl<'m, V: Real> Pointwise<'m, V> {
+    fn new(system: &System<V>, formula: Formula<'m, V>) -> Self {
         let regions = system.mesh.spans.iter().map(|span| &system.problem.regions[span.region]);
         Self { formula, arguments: regions.map(|region| region.arguments(formula.parameters)).collect() }
     }
@@ -61,7 +61,7 @@ impl<V: Real> Pointwise<V> {
     fn at(&self, system: &mut System<V>, Site { element, xi }: Site, results: &mut [V]) -> [V; 8] {
         let span = system.mesh.elements[element].span;
         let jets = system.visit(element, xi, true);
-        (self.formula.evaluate)(&jets, system.loading.gather(&self.arguments[span]), results);
+        self.formula.evaluate(&jets, system.loading.gather(&self.arguments[span]), results);
         jets
     }
 }
@@ -89,20 +89,20 @@ impl<V: Real> Section<V> {
 }
 
 /// Reads fields at the sites of one mesh. Outputs and section forces are each worked out when one is first asked for.
-pub struct Sampler<V> {
+pub struct Sampler<'a, V> {
     pub sites: Vec<Site>,
     rule: Vec<(f64, f64)>,
     /// In ξ, half the distance between two sites.
     half_step: f64,
-    output: Pointwise<V>,
-    applied: Pointwise<V>,
+    output: Pointwise<'a, V>,
+    applied: Pointwise<'a, V>,
     /// Site after site.
     outputs: Vec<V>,
     sections: Vec<Section<V>>,
 }
 
-impl<V: Real> Sampler<V> {
-    pub fn new(system: &System<V>, intervals: usize) -> Self {
+impl<'a, V: Real> Sampler<'a, V> {
+    pub fn new(system: &System<'a, V>, intervals: usize) -> Self {
         Self {
             sites: sites(&system.mesh, intervals),
             rule: gauss_legendre((LOAD_POINTS / intervals).clamp(FEWEST_LOAD_POINTS, MOST_LOAD_POINTS)),

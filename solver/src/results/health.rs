@@ -75,12 +75,12 @@ impl<V: Real> Health<V> {
         self.ratio = system.zero;
         self.limit = system.zero;
         for span in &mesh.spans {
-            let varies = span.varies || formula.parameters.contains(&"x");
+            let varies = span.varies || formula.parameters.iter().any(|name| name == "x");
             system.loading.gather(&span.limits);
             for index in span.elements.clone() {
                 let in_left_half = 2 * index < span.elements.start + span.elements.end;
                 let jets = system.visit(index, if in_left_half { -NEAR_END } else { NEAR_END }, varies);
-                (formula.evaluate)(&jets, system.loading.gather_if(varies, &span.limits), &mut self.measures);
+                formula.evaluate(&jets, system.loading.gather_if(varies, &span.limits), &mut self.measures);
                 for (which, (measure, limit)) in self.measures.iter().zip(limits).enumerate() {
                     let ratio = measure.magnitude() * measure.splat(1.0 / limit.bound);
                     let worse = ratio - self.ratio;

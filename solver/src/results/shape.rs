@@ -190,10 +190,30 @@ impl Shape {
         [u, w, unwrapped(dw.atan2(1.0 + du), piece.heading)]
     }
 
+    /// The element at x, and ξ there.
+    fn locate(&self, x: f64) -> (usize, f64) {
+        let index = self.pieces.partition_point(|piece| piece.start <= x).max(1) - 1;
+        (index, (x - self.pieces[index].start) / self.pieces[index].half - 1.0)
+    }
+
     /// u, w and θ at x.
     pub fn at(&self, x: f64) -> [f64; 3] {
-        let index = self.pieces.partition_point(|piece| piece.start <= x).max(1) - 1;
-        self.point(index, (x - self.pieces[index].start) / self.pieces[index].half - 1.0)
+        let (index, xi) = self.locate(x);
+        self.point(index, xi)
+    }
+
+    /// u and w with their three derivatives at x.
+    pub fn jets(&self, x: f64) -> [f64; 8] {
+        let (index, xi) = self.locate(x);
+        self.pieces[index].jets(xi)
+    }
+
+    /// Each one's start and length, and u, u′, u″, w, w′, w″ at its left node and then at its right one.
+    pub fn elements(&self) -> impl Iterator<Item = ([f64; 2], [f64; 12])> {
+        self.pieces.iter().map(|piece| {
+            let ends = [-1.0, 1.0].map(|xi| piece.jets(xi));
+            ([piece.start, 2.0 * piece.half], std::array::from_fn(|i| ends[i / 6][i / 3 % 2 * 4 + i % 3]))
+        })
     }
 
     /// θ at x = 0 and at x = L.

@@ -14,7 +14,7 @@ pub struct Solution<'a> {
     newton: Newton<'a, f64>,
     shape: Shape,
     forces: Vec<EndForces<f64>>,
-    sampler: Sampler<f64>,
+    sampler: Sampler<'a, f64>,
 }
 
 impl<'a> Solution<'a> {

@@ -27,7 +27,7 @@ pub fn switched_off(system: &System<f64>) -> Option<Mesh> {
     let System { problem, mesh, loading, .. } = system;
     let vanishes = |value: &Value| loading.value(*value) == 0.0;
     let acting = mesh.spans.iter().flat_map(|span| &span.acting);
-    let tying = acting.filter(|acting| problem.model.kernel.terms[acting.term].ties.contains(&true));
+    let tying = acting.filter(|acting| problem.model.kernel.terms[acting.term].properties.ties.contains(&true));
     if !tying.flat_map(|acting| &acting.arguments).any(vanishes) {
         return None;
     }
@@ -48,7 +48,7 @@ fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option
     }
     let Mesh { follower_loads, footing, .. } = **mesh;
     let topology = || Topology { places: mesh.places.clone(), spans, follower_loads, footing };
-    (!is_same).then(|| Mesh::new(problem, &topology(), &f64::code(problem.model)))
+    (!is_same).then(|| Mesh::new(problem, &topology(), &f64::code(&problem.model)))
 }
 
 /// Whether `switched` holds or ties something that the state has otherwise. A layer then takes up the difference, as

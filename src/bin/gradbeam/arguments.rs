@@ -31,7 +31,7 @@ pub enum Command {
     Trace(Single),
     /// Look for all equilibria at the case's loads
     Equilibria(Single),
-    /// Check the generated residuals and tangents, or compare your own tangent with them
+    /// Check the residuals and tangents of a model or of a case, or compare your own tangent with them
     Check {
         #[command(flatten)]
         element: Element,
@@ -46,6 +46,7 @@ pub enum Command {
     Element(Element),
     /// List the models, or show one with its parameters, terms and equations
     Models {
+        /// A name or a .vw file
         name: Option<String>,
         #[arg(long)]
         json: bool,
@@ -182,7 +183,7 @@ pub struct Sweep {
 
 #[derive(Args)]
 pub struct Element {
-    /// [default: gradient; for a plain check, all models]
+    /// A name or a .vw file, or for a plain check a case file [default: gradient; for a plain check, all models]
     pub model: Option<String>,
     /// u,u',u'',w,w',w'' at the left node, then at the right one
     #[arg(long, value_name = "12 NUMBERS", value_parser = state, allow_hyphen_values = true)]

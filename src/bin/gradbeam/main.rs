@@ -9,7 +9,7 @@ use arguments::{Arguments, Command, Element, Single, is_printed};
 use clap::Parser;
 use console::{Verdict, print, tell, warn, with_spinner};
 use gradbeam::{Case, ElementState, Error, Report, Study, Tangent, is_stream, write_whole};
-use open::{ensure_one_printer, has_other_ending, open_case};
+use open::{ensure_one_printer, has_other_ending, open_case, with_settings};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -51,6 +51,11 @@ fn element_state(element: &Element) -> ElementState {
     state
 }
 
+fn case_to_check(element: &Element) -> Option<&Path> {
+    let path = Path::new(element.model.as_deref().filter(|_| element.state.is_none())?);
+    path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("vw")).then_some(path)
+}
+
 fn init(example: &str, output: Option<PathBuf>) -> Result<Verdict, Error> {
     let text = gradbeam::example(example)?;
     let path = output.unwrap_or_else(|| Path::new(example).with_extension("toml"));
@@ -82,9 +87,12 @@ fn run(command: Command) -> Result<Verdict, Error> {
         Command::Check { element, against: Some(file), tolerance } => {
             print(&element_state(&element).compare_with_file(&file, tolerance)?, element.json)
         }
-        Command::Check { element, .. } if element.state.is_some() || !element.settings.is_empty() => {
-            Err(Error::Input("--state and --set go with --against; a plain check chooses its own".into()))
+        Command::Check { ref element, .. } if let Some(path) = case_to_check(element) => {
+            print(&gradbeam::check_case(&with_settings(Case::open(path)?, &element.settings)?)?, element.json)
         }
+        Command::Check { element, .. } if element.state.is_some() || !element.settings.is_empty() => Err(Error::Input(
+            "--state goes with --against, and --set with that or a case; a plain check chooses its own".into(),
+        )),
         Command::Check { element, .. } => print(&gradbeam::check(element.model.as_deref())?, element.json),
         Command::Element(element) => print(&element_state(&element).report()?, element.json),
         Command::Models { name, json, latex } => print(&gradbeam::describe(name.as_deref(), latex)?, json),

@@ -36,8 +36,11 @@ pub fn open_case(
     inputs.push(&common.case);
     ensure_writable(&outputs, &inputs)?;
 
-    let mut case = Case::open(&common.case)?;
-    for (name, value) in &common.settings {
+    with_settings(Case::open(&common.case)?, &common.settings)
+}
+
+pub fn with_settings(mut case: Case, settings: &[(String, String)]) -> Result<Case, Error> {
+    for (name, value) in settings {
         case.set(name, value)?;
     }
     Ok(case)

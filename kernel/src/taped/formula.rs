@@ -1,0 +1,90 @@
+//! Functions of the jets and the parameters at one point.
+
+use super::machine::{Ports, Register, run};
+use super::program::Program;
+use crate::Real;
+use crate::facts::{Formulas, Signature};
+use gradbeam_language::direct::{self, Energy, Leaf, Operation, Slot, Tape, Translator, Varied};
+use gradbeam_language::{Model, Survey};
+
+#[derive(Debug, Clone)]
+pub struct PointFormula {
+    pub signature: Signature,
+    /// It numbers parameters as the signature does.
+    program: Program<Leaf>,
+}
+
+struct AtPoint<'a, V> {
+    jets: &'a [V],
+    parameters: &'a [V],
+    results: &'a mut [V],
+}
+
+impl<V: Real> Ports<V> for AtPoint<'_, V> {
+    type Port = Leaf;
+
+    #[inline(always)]
+    fn load(&self, leaf: Leaf, to: &Register<V>) {
+        to[0].set(match leaf {
+            Leaf::Parameter(index) => self.parameters[index],
+            Leaf::Jet(index) | Leaf::Local(index) => self.jets[index],
+        });
+    }
+
+    #[inline(always)]
+    fn store(&mut self, result: usize, from: &Register<V>) {
+        self.results[result] = from[0].get();
+    }
+}
+
+impl PointFormula {
+    /// `parameters` must have all that the results read, and the tape's roots must be plain.
+    pub(super) fn reading(tape: &Tape, results: &[Slot], parameters: Vec<String>) -> Self {
+        let port = |slot: Slot| match tape[slot] {
+            Operation::Leaf(Leaf::Parameter(name)) => {
+                parameters.iter().position(|own| own == tape.name(name)).map(Leaf::Parameter)
+            }
+            Operation::Leaf(leaf) => Some(leaf),
+            _ => None,
+        };
+        let program = Program::new(tape, results, port);
+        Self { signature: Signature { parameters, results: results.len() }, program }
+    }
+
+    fn new(tape: &mut Tape, model: &Model, results: &[Slot]) -> Self {
+        let results = tape.with_plain_roots(results);
+        let name_of = |slot: Slot| {
+            if let Operation::Leaf(Leaf::Parameter(name)) = tape[slot] { Some(tape.name(name)) } else { None }
+        };
+        let read: Vec<&str> = tape.inside(&results).into_iter().filter_map(name_of).collect();
+        Self::reading(tape, &results, model.in_order(|name| read.contains(&name)))
+    }
+
+    /// `jets` may be any one value, if it reads none.
+    pub fn evaluate<V: Real>(&self, jets: &[V], parameters: &[V], results: &mut [V]) {
+        run(&self.program, jets[0], 1, &mut AtPoint { jets, parameters, results });
+    }
+}
+
+/// It has a tape of its own, since a model whose energy is too large can do without.
+pub fn energy_formula(model: &Model) -> Option<PointFormula> {
+    let mut tape = Tape::default();
+    let energy = Energy::of(&mut tape, model)?.integral(&mut tape);
+    Some(PointFormula::new(&mut tape, model, &[energy])).filter(|_| tape.verdict().is_ok())
+}
+
+pub fn formulas(survey: &mut Survey, model: &Model) -> Formulas<PointFormula> {
+    let Survey { tape, varied, properties, .. } = survey;
+    let select = |is_wanted: &dyn Fn(usize) -> bool| -> Vec<&Varied> {
+        (0..model.terms.len()).filter(|term| is_wanted(*term)).map(|term| &varied[term]).collect()
+    };
+    let mut translator = Translator::new(&model.graph, []);
+    let results = [
+        translator.slots(tape, model.outputs.iter().map(|(_, root)| *root)),
+        translator.slots(tape, model.limits.iter().map(|limit| limit.measure)),
+        direct::applied_load(tape, &select(&|term| !properties[term].objective)),
+        direct::stiffness(tape, &select(&|term| model.terms[term].internal)),
+    ];
+    let [outputs, limits, applied, stiffness] = results.map(|results| PointFormula::new(tape, model, &results));
+    Formulas { outputs, limits, applied, stiffness, energy: energy_formula(model) }
+}

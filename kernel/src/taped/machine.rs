@@ -1,0 +1,121 @@
+//! Runs a program at several points at once, so that each instruction is decoded once for all points and all lanes.
+
+use super::program::{Instruction, Program, Step};
+use crate::Real;
+use gradbeam_language::Function;
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+
+/// One value at each point.
+pub type Register<V> = [Cell<V>];
+
+/// Where a program's inputs come from and its results go. The methods must be `#[inline(always)]`.
+pub trait Ports<V> {
+    type Port: Copy;
+    fn load(&self, port: Self::Port, to: &Register<V>);
+    fn store(&mut self, result: usize, from: &Register<V>);
+}
+
+thread_local! {
+    /// A `Vec` of registers for each number type. To clear a new one for each element would cost as much as a small term.
+    static MEMORIES: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
+}
+
+fn with_memory<V: Real>(any: V, length: usize, work: impl FnOnce(&mut [V])) {
+    MEMORIES.with_borrow_mut(|memories| {
+        if !memories.iter().any(|memory| memory.is::<Vec<V>>()) {
+            memories.push(Box::new(Vec::<V>::new()));
+        }
+        let memory = memories.iter_mut().find_map(|memory| memory.downcast_mut::<Vec<V>>()).expect("it was just added");
+        memory.resize(memory.len().max(length), any);
+        work(memory);
+    });
+}
+
+/// Sets a register at each point from the values of others there.
+macro_rules! each {
+    ($to:expr, |$($operand:ident),*| $value:expr) => {
+        for point in 0..$to.len() {
+            $(let $operand = $operand[point].get();)*
+            $to[point].set($value);
+        }
+    };
+}
+
+/// The functions of the library are long, and so have one copy for all programs.
+#[inline(never)]
+fn call<V: Real, P>(step: &Step<P>, to: &Register<V>, a: &Register<V>, b: &Register<V>) {
+    to[0].get().vectorized(
+        #[inline(always)]
+        || match *step {
+            Step::Call(function, _) => each!(to, |a| a.apply(function)),
+            Step::Power(..) => each!(to, |a, b| a.pow(b)),
+            _ => each!(to, |a, b| a.atan2(b)),
+        },
+    );
+}
+
+#[inline(always)]
+fn execute<V: Real, P: Ports<V>>(
+    program: &Program<P::Port>,
+    any: V,
+    points: usize,
+    memory: &Register<V>,
+    ports: &mut P,
+) {
+    let one = any.splat(1.0);
+    for instruction in &program.instructions {
+        macro_rules! registers {
+            ($($index:ident),*) => { $(let $index = &memory[$index * points..][..points];)* };
+        }
+        macro_rules! compute {
+            ($to:ident, |$($operand:ident),*| $value:expr) => {{
+                registers!($to $(, $operand)*);
+                each!($to, |$($operand),*| $value)
+            }};
+        }
+        match *instruction {
+            Instruction::Store(from, result) => {
+                registers!(from);
+                ports.store(result, from);
+            }
+            Instruction::Compute(to, ref step) => match *step {
+                Step::Load(port) => {
+                    registers!(to);
+                    ports.load(port, to);
+                }
+                Step::Number(value) => {
+                    registers!(to);
+                    for to in to {
+                        to.set(any.splat(value));
+                    }
+                }
+                Step::Negate(a) => compute!(to, |a| -a),
+                Step::Add(a, b) => compute!(to, |a, b| a + b),
+                Step::Subtract(a, b) => compute!(to, |a, b| a - b),
+                Step::Multiply(a, b) => compute!(to, |a, b| a * b),
+                Step::Plus(a, b, c) => compute!(to, |a, b, c| a.plus(b, c)),
+                Step::Minus(a, b, c) => compute!(to, |a, b, c| a.minus(b, c)),
+                Step::Reciprocal(a) => compute!(to, |a| one / a),
+                Step::Sign(a) => compute!(to, |a| a.sign()),
+                Step::SquareRoot(a) => compute!(to, |a| a.apply(Function::Sqrt)),
+                Step::Call(_, a @ b) | Step::Power(a, b) | Step::Atan2(a, b) => {
+                    registers!(to, a, b);
+                    call(step, to, a, b);
+                }
+            },
+        }
+    }
+}
+
+/// `any` is some value of the number type.
+#[inline(always)]
+pub fn run<V: Real, P: Ports<V>>(program: &Program<P::Port>, any: V, points: usize, ports: &mut P) {
+    with_memory(any, program.registers * points, |memory| {
+        let memory = Cell::from_mut(memory).as_slice_of_cells();
+        any.vectorized(
+            #[inline(always)]
+            || execute(program, any, points, memory, ports),
+        );
+    });
+}

@@ -1,0 +1,10 @@
+//! Runs what has no generated code from the language's own tape, in the same lanes.
+
+mod entries;
+mod formula;
+mod machine;
+mod program;
+mod term;
+
+pub use formula::{PointFormula, energy_formula, formulas};
+pub use term::TapedTerm;

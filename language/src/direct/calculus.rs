@@ -1,0 +1,194 @@
+//! Derivatives, substitution and polynomial degree on a tape. None recurses, so no depth overflows the stack.
+
+use super::tape::{JETS, Leaf, Operation, Slot, Tape};
+use crate::Function::{self, *};
+use foldhash::HashMap;
+
+impl Tape {
+    pub fn derivative(&mut self, root: Slot, by: Leaf) -> Slot {
+        let is_new = |slot: Slot| self.may_depend_on(slot, by) && !self.derivatives.contains_key(&(slot, by));
+        for slot in self.inside_where(&[root], is_new) {
+            let derivative = self.chain_rule(slot, by);
+            self.derivatives.insert((slot, by), derivative);
+        }
+        self.known_derivative(root, by)
+    }
+
+    fn known_derivative(&self, slot: Slot, by: Leaf) -> Slot {
+        self.derivatives.get(&(slot, by)).copied().unwrap_or(Slot::ZERO)
+    }
+
+    /// From the derivatives of the slot's operands.
+    fn chain_rule(&mut self, slot: Slot, by: Leaf) -> Slot {
+        let mut rates = self[slot].operands().map(|operand| self.known_derivative(operand, by));
+        let [da, db] = [rates.next(), rates.next()].map(|rate| rate.unwrap_or(Slot::ZERO));
+        drop(rates);
+        match self[slot] {
+            Operation::Leaf(leaf) if leaf == by => Slot::ONE,
+            _ if [da, db] == [Slot::ZERO; 2] => Slot::ZERO,
+            Operation::Number(_) | Operation::Leaf(_) | Operation::Sign(_) => Slot::ZERO,
+            Operation::Negate(_) => self.negate(da),
+            Operation::Add(..) => self.add(da, db),
+            Operation::Subtract(..) => self.subtract(da, db),
+            Operation::Multiply(a, b) if a == b => {
+                let twice = self.number(2.0);
+                self.product([a, da, twice])
+            }
+            Operation::Multiply(a, b) => self.dot([(da, b), (a, db)]),
+            Operation::Reciprocal(_) => {
+                let falling = self.negate(da);
+                self.product([slot, slot, falling])
+            }
+            Operation::Root(a, power) => {
+                let factors = [self.root(a, power - 2), self.number(f64::from(power) / 2.0), da];
+                self.product(factors)
+            }
+            Operation::Call(function, a) => {
+                let slope = self.slope_of(function, a, slot);
+                self.multiply(slope, da)
+            }
+            Operation::Power(base, exponent) => {
+                let one_less = self.subtract(exponent, Slot::ONE);
+                let lower = self.power(base, one_less);
+                let logarithm = self.call(Log, base);
+                let slopes = [self.multiply(exponent, lower), self.multiply(slot, logarithm)];
+                self.dot(slopes.into_iter().zip([da, db]))
+            }
+            Operation::Atan2(y, x) => {
+                let minus_y = self.negate(y);
+                let turn = self.dot([(x, da), (minus_y, db)]);
+                let square = self.dot([(x, x), (y, y)]);
+                self.divide(turn, square)
+            }
+        }
+    }
+
+    fn product(&mut self, factors: [Slot; 3]) -> Slot {
+        factors.into_iter().fold(Slot::ONE, |product, factor| self.multiply(product, factor))
+    }
+
+    /// f′(a), where `value` is f(a).
+    fn slope_of(&mut self, function: Function, a: Slot, value: Slot) -> Slot {
+        let one_less_square = |tape: &mut Self, a: Slot| {
+            let square = tape.multiply(a, a);
+            tape.subtract(Slot::ONE, square)
+        };
+        let slope = match function {
+            Exp => value,
+            Log => self.reciprocal(a),
+            Sin => self.call(Cos, a),
+            Cos => self.call(Sin, a),
+            Asin | Acos => {
+                let radicand = one_less_square(self, a);
+                self.root(radicand, -1)
+            }
+            Atan => {
+                let below = self.dot([(Slot::ONE, Slot::ONE), (a, a)]);
+                self.reciprocal(below)
+            }
+            Sinh => self.call(Cosh, a),
+            Cosh => self.call(Sinh, a),
+            Tanh => one_less_square(self, value),
+            Sqrt | Abs | Tan => unreachable!("`call` writes these by other operations"),
+        };
+        if [Cos, Acos].contains(&function) { self.negate(slope) } else { slope }
+    }
+
+    /// By each of the first `count` jets.
+    pub fn gradient(&mut self, root: Slot, count: usize) -> Vec<Slot> {
+        (0..count).map(|jet| self.derivative(root, Leaf::Jet(jet))).collect()
+    }
+
+    /// The derivative while these leaves move at these rates.
+    pub fn rate(&mut self, root: Slot, rates: &[(Leaf, Slot)]) -> Slot {
+        let parts: Vec<(Slot, Slot)> = rates.iter().map(|(leaf, rate)| (self.derivative(root, *leaf), *rate)).collect();
+        self.dot(parts)
+    }
+
+    /// By x, along the beam. Parameters count as constants.
+    pub fn prime(&mut self, root: Slot) -> Slot {
+        let mut rates = vec![(self.leaf_named("x"), Slot::ONE)];
+        rates.extend((1..JETS).map(|next| (Leaf::Jet(next - 1), self.leaf(Leaf::Jet(next)))));
+        self.rate(root, &rates)
+    }
+
+    /// The roots, with each operation for which `replace` gives a slot replaced by that. It gets the operation with its
+    /// operands replaced already.
+    pub fn rewritten(
+        &mut self,
+        roots: &[Slot],
+        mut replace: impl FnMut(&mut Self, Operation) -> Option<Slot>,
+    ) -> Vec<Slot> {
+        use Operation::*;
+        let mut new: HashMap<Slot, Slot> = HashMap::default();
+        for slot in self.inside(roots) {
+            let of = |operand: Slot| new[&operand];
+            let operation = match self[slot] {
+                same @ (Number(_) | Leaf(_)) => same,
+                Negate(a) => Negate(of(a)),
+                Add(a, b) => Add(of(a), of(b)),
+                Subtract(a, b) => Subtract(of(a), of(b)),
+                Multiply(a, b) => Multiply(of(a), of(b)),
+                Reciprocal(a) => Reciprocal(of(a)),
+                Sign(a) => Sign(of(a)),
+                Root(a, power) => Root(of(a), power),
+                Call(function, a) => Call(function, of(a)),
+                Power(a, b) => Power(of(a), of(b)),
+                Atan2(y, x) => Atan2(of(y), of(x)),
+            };
+            let replaced = replace(self, operation).unwrap_or_else(|| match operation {
+                Negate(a) => self.negate(a),
+                Add(a, b) => self.add(a, b),
+                Subtract(a, b) => self.subtract(a, b),
+                Multiply(a, b) => self.multiply(a, b),
+                Reciprocal(a) => self.reciprocal(a),
+                Sign(a) => self.sign(a),
+                Call(function, a) => self.call(function, a),
+                Number(_) | Leaf(_) | Root(..) | Power(..) | Atan2(..) => self.push(operation),
+            });
+            new.insert(slot, replaced);
+        }
+        roots.iter().map(|root| new[root]).collect()
+    }
+
+    pub fn substitute(&mut self, root: Slot, value_of: impl Fn(Leaf) -> Option<Slot>) -> Slot {
+        self.rewritten(
+            &[root],
+            |_, operation| if let Operation::Leaf(leaf) = operation { value_of(leaf) } else { None },
+        )[0]
+    }
+
+    /// The value on the straight beam.
+    pub fn when_straight(&mut self, root: Slot) -> Slot {
+        self.substitute(root, |leaf| matches!(leaf, Leaf::Jet(_)).then_some(Slot::ZERO))
+    }
+
+    /// The roots with plain square roots alone, so that their powers share them.
+    pub fn with_plain_roots(&mut self, roots: &[Slot]) -> Vec<Slot> {
+        self.rewritten(roots, |tape, operation| {
+            let Operation::Root(radicand, power) = operation else { return None };
+            let root = tape.root(radicand, 1);
+            let base = if power < 0 { tape.push(Operation::Reciprocal(root)) } else { root };
+            Some(tape.whole_power(base, power.abs()))
+        })
+    }
+
+    /// The degree as a polynomial, where each leaf has the degree that `of_leaf` gives. Cancellation is not seen.
+    /// With `in_pieces` it is that between the kinks.
+    pub fn degree(&self, root: Slot, of_leaf: impl Fn(Leaf) -> usize, in_pieces: bool) -> Option<usize> {
+        let mut degrees: HashMap<Slot, Option<usize>> = HashMap::default();
+        for slot in self.inside(&[root]) {
+            let of = |operand: Slot| degrees[&operand];
+            let degree = match self[slot] {
+                Operation::Leaf(leaf) => Some(of_leaf(leaf)),
+                Operation::Sign(_) if in_pieces => Some(0),
+                Operation::Negate(a) => of(a),
+                Operation::Add(a, b) | Operation::Subtract(a, b) => of(a).zip(of(b)).map(|(a, b)| a.max(b)),
+                Operation::Multiply(a, b) => of(a).zip(of(b)).map(|(a, b)| a.saturating_add(b)),
+                other => other.operands().all(|operand| of(operand) == Some(0)).then_some(0),
+            };
+            degrees.insert(slot, degree);
+        }
+        degrees[&root]
+    }
+}

@@ -1,0 +1,30 @@
+//! Functions of the state at one point that sum over terms.
+
+use super::tape::{Leaf, ORDERS, Slot, Tape, U, W};
+use super::varied::Varied;
+
+/// The work of these terms on a translation along x, on one along z, and on a rotation about the point.
+pub fn applied_load(tape: &mut Tape, terms: &[&Varied]) -> Vec<Slot> {
+    let force = |tape: &mut Tape, jet: usize| {
+        let residual = tape.sum(terms.iter().map(|term| term.coefficients[jet]));
+        tape.negate(residual)
+    };
+    let mut moments = Vec::new();
+    for order in 1..ORDERS {
+        let [u, w] = [U, W].map(|field| tape.leaf(Leaf::Jet(field + order)));
+        // The position is x + u, so its first derivative is 1 + u′.
+        let along = if order == 1 { tape.add(u, Slot::ONE) } else { u };
+        moments.extend([(force(tape, W + order), along), (force(tape, U + order), tape.negate(w))]);
+    }
+    vec![force(tape, U), force(tape, W), tape.dot(moments)]
+}
+
+/// Of the straight beam, against u′, u″, u‴, w, w″ and w‴.
+pub fn stiffness(tape: &mut Tape, internal: &[&Varied]) -> Vec<Slot> {
+    let against = |jet: usize| {
+        let total = tape.sum(internal.iter().map(|term| term.tangent[jet][jet]));
+        tape.when_straight(total)
+    };
+    let moduli = [U + 1, U + 2, U + 3, W, W + 2, W + 3].map(against);
+    tape.pruned(&moduli)
+}

@@ -1,0 +1,25 @@
+//! A model at one point of the beam, straight from its graph: its values and their exact derivatives, on a tape.
+//!
+//! Loaded models run on this. It shares nothing with the generator's differentiation, optimisation or emission, so each
+//! of the two checks the other. The *jets* at a point are u, u′, u″, u‴, w, w′, w″, w‴.
+
+mod calculus;
+mod densities;
+mod energy;
+mod identity;
+mod residue;
+mod tape;
+mod translate;
+mod trial;
+mod values;
+mod varied;
+
+pub use densities::{applied_load, stiffness};
+pub use energy::Energy;
+pub use identity::{World, is_identity, samples};
+pub use residue::Residue;
+pub use tape::{JETS, Leaf, ORDERS, Operation, Refusal, Slot, Tape, U, W};
+pub use translate::Translator;
+pub(crate) use trial::singular_when_straight;
+pub use trial::{Regime, trial_value};
+pub use varied::{Linearised, Varied};

@@ -1,0 +1,367 @@
+//! A list of operations, in which equal ones are one and trivial ones are left out.
+
+use crate::{Function, HIGHEST_DERIVATIVE};
+use foldhash::{HashMap, HashSet};
+
+/// Derivatives of one field at a point, from its value up.
+pub const ORDERS: usize = HIGHEST_DERIVATIVE + 1;
+/// Those of u and of w.
+pub const JETS: usize = 2 * ORDERS;
+/// The first jet of each field.
+pub const U: usize = 0;
+pub const W: usize = ORDERS;
+
+/// The most operations of a whole model, with all its derivatives.
+const SIZE_LIMIT: usize = 300_000;
+const EXPONENT_LIMIT: f64 = 64.0;
+/// Numbers are combined only if they are multiples of the reciprocal of this, and below it. That is exact.
+const EXACT: f64 = 1024.0;
+
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+pub enum Refusal {
+    #[error("too large: with its derivatives the model has over {SIZE_LIMIT} operations; simplify it")]
+    Size,
+    #[error("too large: an exponent is over {EXPONENT_LIMIT}")]
+    Exponent,
+    #[error("too large: {found} {what}, and the limit is {limit}; simplify or split the term")]
+    Count { what: &'static str, found: usize, limit: usize },
+}
+
+/// The result of one operation. Its operands come before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Slot(u32);
+
+impl Slot {
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self(1);
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Leaf {
+    /// Derivative `index % ORDERS` of field `index / ORDERS`.
+    Jet(usize),
+    /// A parameter, `L` or `x`, by its place among the tape's names.
+    Parameter(usize),
+    /// A quantity that the tape's user supplies by number.
+    Local(usize),
+}
+
+impl Leaf {
+    /// Each jet has a bit. The parameters share one, and so do the locals.
+    fn bit(self) -> u64 {
+        match self {
+            Self::Parameter(_) => 1,
+            Self::Local(_) => 2,
+            Self::Jet(jet) => 4 << jet,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operation {
+    /// The bits of an `f64`.
+    Number(u64),
+    Leaf(Leaf),
+    Negate(Slot),
+    Add(Slot, Slot),
+    Subtract(Slot, Slot),
+    Multiply(Slot, Slot),
+    Reciprocal(Slot),
+    /// −1, 0 or 1. `abs`, `min` and `max` are made of it.
+    Sign(Slot),
+    /// The square root to an odd power.
+    Root(Slot, i32),
+    Call(Function, Slot),
+    Power(Slot, Slot),
+    Atan2(Slot, Slot),
+}
+
+impl Operation {
+    pub fn operands(self) -> impl Iterator<Item = Slot> {
+        use Operation::*;
+        let pair = match self {
+            Number(_) | Leaf(_) => [None, None],
+            Negate(a) | Reciprocal(a) | Sign(a) | Root(a, _) | Call(_, a) => [Some(a), None],
+            Add(a, b) | Subtract(a, b) | Multiply(a, b) | Power(a, b) | Atan2(a, b) => [Some(a), Some(b)],
+        };
+        pair.into_iter().flatten()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Tape {
+    /// Each with the bits of the leaves that it depends on.
+    operations: Vec<(Operation, u64)>,
+    index: HashMap<Operation, Slot>,
+    pub(super) derivatives: HashMap<(Slot, Leaf), Slot>,
+    names: Vec<String>,
+    /// Once this is set, the slots mean nothing.
+    refusal: Option<Refusal>,
+}
+
+impl Default for Tape {
+    fn default() -> Self {
+        let (index, derivatives) = Default::default();
+        let mut tape = Self { operations: Vec::new(), index, derivatives, names: Vec::new(), refusal: None };
+        assert_eq!([0.0, 1.0].map(|value| tape.number(value)), [Slot::ZERO, Slot::ONE]);
+        tape
+    }
+}
+
+impl std::ops::Index<Slot> for Tape {
+    type Output = Operation;
+    fn index(&self, slot: Slot) -> &Operation {
+        &self.operations[slot.0 as usize].0
+    }
+}
+
+fn is_exact(value: f64) -> bool {
+    value.abs() < EXACT && (value * EXACT).fract() == 0.0
+}
+
+impl Tape {
+    pub(super) fn push(&mut self, operation: Operation) -> Slot {
+        if self.operations.len() >= SIZE_LIMIT {
+            self.refusal.get_or_insert(Refusal::Size);
+            return Slot::ZERO;
+        }
+        let of_leaf = if let Operation::Leaf(leaf) = operation { leaf.bit() } else { 0 };
+        let leaves = operation.operands().fold(of_leaf, |leaves, operand| leaves | self.leaves(operand));
+        *self.index.entry(operation).or_insert_with(|| {
+            self.operations.push((operation, leaves));
+            Slot(self.operations.len() as u32 - 1)
+        })
+    }
+
+    /// Whether all that was asked of it so far was done.
+    pub fn verdict(&self) -> Result<(), Refusal> {
+        self.refusal.map_or(Ok(()), Err)
+    }
+
+    fn leaves(&self, slot: Slot) -> u64 {
+        self.operations[slot.0 as usize].1
+    }
+
+    /// It may be wrong in saying yes, but not for a jet.
+    pub fn may_depend_on(&self, slot: Slot, leaf: Leaf) -> bool {
+        self.leaves(slot) & leaf.bit() != 0
+    }
+
+    /// Whether it depends on more than parameters.
+    pub fn deforms(&self, slot: Slot) -> bool {
+        self.leaves(slot) > Leaf::Parameter(0).bit()
+    }
+
+    /// In their order, the roots and the slots inside them, as far as they are `wanted`.
+    pub fn inside_where(&self, roots: &[Slot], wanted: impl Fn(Slot) -> bool) -> Vec<Slot> {
+        let mut found = HashSet::default();
+        let mut open = roots.to_vec();
+        while let Some(slot) = open.pop() {
+            if wanted(slot) && found.insert(slot) {
+                open.extend(self[slot].operands());
+            }
+        }
+        let mut found: Vec<Slot> = found.into_iter().collect();
+        found.sort_unstable();
+        found
+    }
+
+    pub fn inside(&self, roots: &[Slot]) -> Vec<Slot> {
+        self.inside_where(roots, |_| true)
+    }
+
+    pub fn name(&self, parameter: usize) -> &str {
+        &self.names[parameter]
+    }
+
+    pub fn leaf_named(&mut self, name: &str) -> Leaf {
+        Leaf::Parameter(self.names.iter().position(|known| known == name).unwrap_or_else(|| {
+            self.names.push(name.into());
+            self.names.len() - 1
+        }))
+    }
+
+    pub fn leaf(&mut self, leaf: Leaf) -> Slot {
+        self.push(Operation::Leaf(leaf))
+    }
+
+    pub fn number(&mut self, value: f64) -> Slot {
+        self.push(Operation::Number((value + 0.0).to_bits()))
+    }
+
+    pub fn as_number(&self, slot: Slot) -> Option<f64> {
+        if let Operation::Number(bits) = self[slot] { Some(f64::from_bits(bits)) } else { None }
+    }
+
+    fn folded(&mut self, a: Slot, b: Slot, operate: fn(f64, f64) -> f64) -> Option<Slot> {
+        let [a, b] = [self.as_number(a)?, self.as_number(b)?];
+        [a, b, operate(a, b)].into_iter().all(is_exact).then(|| self.number(operate(a, b)))
+    }
+
+    /// What it is the negative of, if it is written as one.
+    fn negated(&mut self, slot: Slot) -> Option<Slot> {
+        match self[slot] {
+            Operation::Negate(a) => Some(a),
+            _ => self.as_number(slot).filter(|value| *value < 0.0).map(|value| self.number(-value)),
+        }
+    }
+
+    pub fn negate(&mut self, a: Slot) -> Slot {
+        match self.as_number(a) {
+            Some(value) => self.number(-value),
+            None => self.negated(a).unwrap_or_else(|| self.push(Operation::Negate(a))),
+        }
+    }
+
+    pub fn add(&mut self, a: Slot, b: Slot) -> Slot {
+        self.folded(a, b, |a, b| a + b).unwrap_or_else(|| match (a, b, self[a], self[b]) {
+            (Slot::ZERO, other, ..) | (other, Slot::ZERO, ..) => other,
+            (other, _, _, Operation::Negate(less)) | (_, other, Operation::Negate(less), _) => {
+                self.subtract(other, less)
+            }
+            _ => self.push(Operation::Add(a.min(b), a.max(b))),
+        })
+    }
+
+    pub fn subtract(&mut self, a: Slot, b: Slot) -> Slot {
+        self.folded(a, b, |a, b| a - b).unwrap_or_else(|| match (a, b, self[a], self[b]) {
+            (_, Slot::ZERO, ..) => a,
+            (Slot::ZERO, ..) => self.negate(b),
+            _ if a == b => Slot::ZERO,
+            (_, _, _, Operation::Negate(more)) => self.add(a, more),
+            (_, _, Operation::Negate(less), _) => {
+                let sum = self.add(less, b);
+                self.negate(sum)
+            }
+            _ => self.push(Operation::Subtract(a, b)),
+        })
+    }
+
+    /// The factor of a product that does not deform, and the other.
+    fn scaled(&self, slot: Slot) -> Option<(Slot, Slot)> {
+        let Operation::Multiply(a, b) = self[slot] else { return None };
+        [(a, b), (b, a)].into_iter().find(|(factor, other)| !self.deforms(*factor) && self.deforms(*other))
+    }
+
+    pub fn multiply(&mut self, a: Slot, b: Slot) -> Slot {
+        if let Some(product) = self.folded(a, b, |a, b| a * b) {
+            return product;
+        }
+        for (one, other) in [(a, b), (b, a)] {
+            if one == Slot::ZERO || other == Slot::ONE {
+                return one;
+            }
+            if let Some(positive) = self.negated(one) {
+                let product = self.multiply(positive, other);
+                return self.negate(product);
+            }
+            // Factors that are the same in every state are gathered, to be computed once.
+            if let Some((factor, rest)) = self.scaled(one).filter(|_| !self.deforms(other)) {
+                let factor = self.multiply(factor, other);
+                return self.multiply(factor, rest);
+            }
+        }
+        self.push(Operation::Multiply(a.min(b), a.max(b)))
+    }
+
+    pub fn reciprocal(&mut self, a: Slot) -> Slot {
+        match (self[a], self.as_number(a)) {
+            (_, Some(value)) if is_exact(value) && is_exact(value.recip()) => self.number(value.recip()),
+            (Operation::Root(radicand, power), _) => self.push(Operation::Root(radicand, -power)),
+            _ => self.push(Operation::Reciprocal(a)),
+        }
+    }
+
+    pub fn divide(&mut self, a: Slot, b: Slot) -> Slot {
+        let exact = self.folded(a, b, |a, b| a / b);
+        exact.unwrap_or_else(|| {
+            let reciprocal = self.reciprocal(b);
+            self.multiply(a, reciprocal)
+        })
+    }
+
+    /// Σ a·b
+    pub fn dot(&mut self, pairs: impl IntoIterator<Item = (Slot, Slot)>) -> Slot {
+        pairs.into_iter().fold(Slot::ZERO, |sum, (a, b)| {
+            let product = self.multiply(a, b);
+            self.add(sum, product)
+        })
+    }
+
+    pub fn sum(&mut self, parts: impl IntoIterator<Item = Slot>) -> Slot {
+        parts.into_iter().fold(Slot::ZERO, |sum, part| self.add(sum, part))
+    }
+
+    /// By repeated squaring.
+    pub fn whole_power(&mut self, base: Slot, exponent: i32) -> Slot {
+        if exponent < 0 {
+            let reciprocal = self.reciprocal(base);
+            return self.whole_power(reciprocal, -exponent);
+        }
+        if exponent == 0 {
+            return Slot::ONE;
+        }
+        let half = self.whole_power(base, exponent / 2);
+        let even = self.multiply(half, half);
+        if exponent % 2 == 1 { self.multiply(even, base) } else { even }
+    }
+
+    /// √radicand to any whole power.
+    pub fn root(&mut self, radicand: Slot, power: i32) -> Slot {
+        match power % 2 {
+            0 => self.whole_power(radicand, power / 2),
+            _ => self.push(Operation::Root(radicand, power)),
+        }
+    }
+
+    pub fn power(&mut self, base: Slot, exponent: Slot) -> Slot {
+        match (self[base], self.as_number(exponent)) {
+            (_, Some(large)) if large.abs() > EXPONENT_LIMIT => {
+                self.refusal.get_or_insert(Refusal::Exponent);
+                Slot::ZERO
+            }
+            (Operation::Root(radicand, power @ -1..=1), Some(whole)) if whole.fract() == 0.0 => {
+                self.root(radicand, power * whole as i32)
+            }
+            (_, Some(halves)) if (2.0 * halves).fract() == 0.0 => self.root(base, (2.0 * halves) as i32),
+            _ => self.push(Operation::Power(base, exponent)),
+        }
+    }
+
+    pub fn sign(&mut self, a: Slot) -> Slot {
+        match self.as_number(a) {
+            Some(value) => self.number(f64::from(value > 0.0) - f64::from(value < 0.0)),
+            None => self.push(Operation::Sign(a)),
+        }
+    }
+
+    pub fn call(&mut self, function: Function, a: Slot) -> Slot {
+        match function {
+            Function::Sqrt => self.root(a, 1),
+            Function::Abs => {
+                let sign = self.sign(a);
+                self.multiply(sign, a)
+            }
+            Function::Tan => {
+                let [sine, cosine] = [Function::Sin, Function::Cos].map(|function| self.call(function, a));
+                self.divide(sine, cosine)
+            }
+            _ if a == Slot::ZERO && is_exact(function.of(0.0)) => self.number(function.of(0.0)),
+            _ => self.push(Operation::Call(function, a)),
+        }
+    }
+
+    pub fn atan2(&mut self, y: Slot, x: Slot) -> Slot {
+        self.push(Operation::Atan2(y, x))
+    }
+
+    /// The lesser and the greater. Where they are equal, each has the mean of the two derivatives.
+    pub fn in_order(&mut self, a: Slot, b: Slot) -> [Slot; 2] {
+        let difference = self.subtract(a, b);
+        let sign = self.sign(difference);
+        let half = self.number(0.5);
+        let is_a_greater = self.dot([(half, sign), (half, Slot::ONE)]);
+        let is_b_greater = self.subtract(Slot::ONE, is_a_greater);
+        [[b, a], [a, b]].map(|[first, second]| self.dot([(is_a_greater, first), (is_b_greater, second)]))
+    }
+}

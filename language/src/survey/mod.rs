@@ -1,0 +1,11 @@
+//! What the solver must know about a model's terms, for generated code and for tapes alike.
+//!
+//! Each property is an identity that is shown for all states and parameters. One that cannot be shown is denied, which
+//! is the safe side: the term is then unsymmetric, not objective, never switched off, or in need of continuity.
+
+mod curve;
+mod findings;
+mod potential;
+mod switches;
+
+pub use findings::{Properties, Survey};

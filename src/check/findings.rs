@@ -1,0 +1,110 @@
+//! How a term's residual and tangent compare with each independent value.
+
+use super::nodal::{Matrix, Vector, entries, entry_name, force_name, transposed};
+use super::trial::Trial;
+use gradbeam_kernel::{Model, Work};
+use std::ops::RangeInclusive;
+
+/// The limits for comparisons that are exact but for round-off, and for central differences at their best step.
+pub const EXACT: f64 = 1e-12;
+const DIFFERENCED: f64 = 1e-6;
+/// Those steps are 10^(−k/2) for these k.
+const HALF_DECADES: RangeInclusive<i32> = 2..=20;
+/// Lagrange interpolation is exact at any step. This one, over the Gauss points, keeps its round-off small.
+const LAGRANGE_STEP: f64 = 0.02;
+pub const DIRECT: &str = "direct virtual work";
+pub const DUALS: &str = "dual numbers";
+
+/// How the code compares with one independent value.
+#[derive(Debug)]
+pub struct Finding {
+    pub against: &'static str,
+    pub limit: f64,
+    /// Over the scale of the whole matrix.
+    pub error: f64,
+    /// Where it is greatest.
+    pub entry: String,
+}
+
+/// A term of higher order has no residual and no tangent on the straight beam, and so no scale to compare by.
+fn relative(error: f64, scale: f64) -> f64 {
+    match if scale > 0.0 { error.abs() / scale } else { error.abs() } {
+        relative if relative.is_nan() => f64::INFINITY,
+        relative => relative,
+    }
+}
+
+impl Finding {
+    pub fn new(against: &'static str, limit: f64, error: f64, scale: f64, entry: String) -> Self {
+        Self { against, limit, error: relative(error, scale), entry }
+    }
+
+    pub fn has_passed(&self) -> bool {
+        self.error <= self.limit
+    }
+}
+
+/// Measures differences, once the unknowns are scaled by the element's length.
+struct Gauge {
+    sizes: Vector,
+    scale: f64,
+}
+
+impl Gauge {
+    fn new(sizes: Vector, residual: &Vector, tangent: &Matrix) -> Self {
+        let of_tangent = entries().map(|(i, j)| tangent[i][j] * sizes[i] * sizes[j]);
+        let of_residual = (0..12).map(|i| residual[i] * sizes[i]);
+        Self { sizes, scale: of_tangent.chain(of_residual).map(f64::abs).fold(0.0, f64::max) }
+    }
+
+    fn vectors(&self, against: &'static str, a: &Vector, b: &Vector) -> Finding {
+        let error = |i: usize| relative((a[i] - b[i]) * self.sizes[i], self.scale);
+        let i = (0..12).max_by(|i, j| error(*i).total_cmp(&error(*j))).unwrap_or_default();
+        Finding { against, limit: EXACT, error: error(i), entry: force_name(i) }
+    }
+
+    fn matrices(&self, against: &'static str, a: &Matrix, b: &Matrix) -> Finding {
+        let error = |(i, j): (usize, usize)| relative((a[i][j] - b[i][j]) * self.sizes[i] * self.sizes[j], self.scale);
+        let (i, j) = entries().max_by(|a, b| error(*a).total_cmp(&error(*b))).unwrap_or_default();
+        Finding { against, limit: EXACT, error: error((i, j)), entry: entry_name(i, j) }
+    }
+}
+
+pub struct Examined {
+    pub findings: Vec<Finding>,
+    /// Whether there was anything but zeros to compare.
+    pub acts: bool,
+}
+
+/// Compares a residual and a tangent with all the independent values, and with the `taped` twin of a generated model.
+/// `None` where the source is not finite.
+pub fn examine(trial: &Trial, found: &Work<f64>, taped: Option<&Model>) -> Option<Examined> {
+    let direct = Some(trial.direct_work()).filter(|direct| direct.iter().all(|force| force.is_finite()))?;
+    let (integration, properties) = (trial.facts().integration, &trial.facts().properties);
+    let duals = trial.tangent_by_duals();
+    let gauge = Gauge::new(trial.sizes(), &direct, &duals);
+    let mut findings =
+        vec![gauge.vectors(DIRECT, &found.residual, &direct), gauge.matrices(DUALS, &found.tangent, &duals)];
+    if let Some(by_tape) = taped.and_then(|model| trial.work_by(model)) {
+        findings.push(gauge.vectors("the tape", &found.residual, &by_tape.residual));
+        findings.push(gauge.matrices("the tape", &found.tangent, &by_tape.tangent));
+    }
+
+    let central = HALF_DECADES.map(|k| {
+        let differenced = trial.tangent_by_interpolation(1, 10_f64.powf(-0.5 * f64::from(k)));
+        Finding { limit: DIFFERENCED, ..gauge.matrices("central differences", &found.tangent, &differenced) }
+    });
+    findings.extend(central.min_by(|a, b| a.error.total_cmp(&b.error)));
+    if integration.polynomial && gauge.scale > 0.0 {
+        let lagrange = trial
+            .tangent_by_interpolation(integration.points.div_ceil(2) as i32, LAGRANGE_STEP / integration.points as f64);
+        findings.push(gauge.matrices("Lagrange interpolation", &found.tangent, &lagrange));
+    }
+    if properties.symmetric {
+        findings.push(gauge.matrices("symmetry", &duals, &transposed(&duals)));
+    }
+    if properties.objective {
+        findings.push(gauge.vectors("rigid motion", &found.residual, &trial.residual_after_rigid_motion()));
+    }
+    Some(Examined { findings, acts: gauge.scale > 0.0 })
+}

@@ -1,0 +1,91 @@
+//! Where a term is tried: on which element, at which state, and with which parameters.
+
+use super::nodal::{TermOnElement, Vector};
+use super::states::STATE_KINDS;
+use crate::compile::Compiled;
+use gradbeam_kernel::Model;
+use gradbeam_language::direct::{Regime, trial_value};
+use gradbeam_solver::{Problem, Shape};
+
+/// The states of each kind.
+pub const SEEDS: u64 = 4;
+/// The share of a parameter's regime that is drawn, and the share that it gains along an element if it varies.
+const DRAWN: f64 = 0.7;
+const VARYING: f64 = 0.3;
+/// A case is tried on this many of its elements at most, and at seeded states on this share of each of its segments.
+const MOST_ELEMENTS: usize = 16;
+const SHARE_OF_SEGMENT: f64 = 0.25;
+
+pub struct Site<'a> {
+    pub name: String,
+    pub on: TermOnElement<'a>,
+    pub state: Vector,
+    /// A name's value at x.
+    pub parameter: Box<dyn Fn(&str, f64) -> f64 + 'a>,
+}
+
+/// `kind` is an index into `STATE_KINDS`. With an odd seed the parameters vary along the element.
+pub fn seeded(model: &Model, term: usize, regime: Regime, kind: usize, seed: u64) -> Site<'_> {
+    let state_seed = seed * 31 + kind as u64;
+    let kind = STATE_KINDS[kind];
+    let kind = if model.kernel.terms[term].integration.polynomial { kind } else { kind.for_any_law() };
+    let on = TermOnElement { model, term, start: 0.0, length: kind.length, varying: seed % 2 == 1 };
+    let parameter = move |name: &str, x: f64| {
+        let seed = name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(131).wrapping_add(byte.into()));
+        let gain = if on.varying { VARYING * x / on.length } else { 0.0 };
+        let share = DRAWN * fastrand::Rng::with_seed(seed).f64() + gain;
+        if name == "x" { x } else { trial_value(model.source(), name, regime, share) }
+    };
+    Site { name: kind.name.into(), on, state: kind.draw(state_seed), parameter: Box::new(parameter) }
+}
+
+pub fn all_seeded(model: &Model, term: usize, regime: Regime) -> impl Iterator<Item = Site<'_>> {
+    (0..STATE_KINDS.len()).flat_map(move |kind| (0..SEEDS).map(move |seed| seeded(model, term, regime, kind, seed)))
+}
+
+/// A case with all its loads on, and its equilibrium if it has one.
+pub struct Loaded<'c> {
+    pub problem: &'c Problem,
+    pub inputs: Vec<f64>,
+    pub shape: Option<&'c Shape>,
+}
+
+impl<'c> Loaded<'c> {
+    pub fn new(compiled: &'c Compiled, shape: Option<&'c Shape>) -> Self {
+        Self { problem: &compiled.problem, inputs: compiled.problem.loaded(&compiled.inputs), shape }
+    }
+
+    fn site(&self, term: usize, name: String, [start, length]: [f64; 2], state: Vector) -> Site<'_> {
+        let Problem { model, program, .. } = self.problem;
+        let values = &self.problem.region_at(&self.inputs, start + length / 2.0).parameters;
+        let varying = model.kernel.terms[term].parameters.iter().any(|name| program.varies(values[name]));
+        let parameter = Box::new(|name: &str, x: f64| program.evaluate(&self.inputs, x)(values[name]));
+        Site { name, on: TermOnElement { model, term, start, length, varying }, state, parameter }
+    }
+
+    /// On the elements of its equilibrium.
+    pub fn own_sites(&self, term: usize) -> impl Iterator<Item = Site<'_>> {
+        let elements: Vec<([f64; 2], Vector)> = self.shape.into_iter().flat_map(Shape::elements).collect();
+        let step = elements.len().div_ceil(MOST_ELEMENTS).max(1);
+        let numbered = elements.into_iter().enumerate().step_by(step);
+        numbered.map(move |(index, (extent, state))| {
+            self.site(term, format!("element {} of the case", index + 1), extent, state)
+        })
+    }
+
+    /// With its parameters, at seeded states.
+    pub fn seeded_sites(&self, term: usize) -> impl Iterator<Item = Site<'_>> {
+        let value = self.problem.program.evaluate(&self.inputs, 0.0);
+        let extents = self
+            .problem
+            .regions
+            .iter()
+            .map(move |region| [value(region.from), SHARE_OF_SEGMENT * (value(region.to) - value(region.from))]);
+        extents.flat_map(move |extent @ [_, length]| {
+            let kind = STATE_KINDS[1].of_length(length);
+            (0..SEEDS).map(move |seed| {
+                self.site(term, format!("{}, with the case's parameters", kind.name), extent, kind.draw(seed))
+            })
+        })
+    }
+}
