@@ -247,13 +247,21 @@ fn call(tokens: &mut Tokens, depth: usize) -> Result<Kind, Fault> {
 
 /// A unit such as `kN*mm^2` or `N m`. It ends at an operator with a space beside it, so `2 N / m` divides by a variable.
 pub(crate) fn unit(tokens: &mut Tokens) -> Result<Unit, Fault> {
+    unit_from(tokens, 1)
+}
+
+/// The same after `1/`, which divides by its first factor alone.
+pub(crate) fn reciprocal_unit(tokens: &mut Tokens) -> Result<Unit, Fault> {
+    unit_from(tokens, -1)
+}
+
+fn unit_from(tokens: &mut Tokens, mut sign: i32) -> Result<Unit, Fault> {
     let is_one_of = |token: &Token, named: fn(&str) -> Option<Unit>| match token {
         Token::Name(name) => named(name).is_some(),
         _ => false,
     };
     let joinable = if tokens.joins_any_unit { Unit::named } else { Unit::in_si };
     let mut unit = Unit::ONE;
-    let mut sign = 1;
     loop {
         let (name, span) = tokens.name()?;
         let not_a_unit = || Fault::new(&span, not_a_unit(&name));

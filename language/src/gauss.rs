@@ -13,8 +13,8 @@ const KEPT: usize = 33;
 /// The highest degree in x of a polynomial term. 32 Gauss points integrate it exactly.
 const DEGREE_LIMIT: usize = 63;
 /// The fewest Gauss points. Nine are exact for the cubic terms. Six keep the element's order for a load, which is not stiff.
-const INTERNAL_POINTS: usize = 9;
-const EXTERNAL_POINTS: usize = 6;
+pub const INTERNAL_POINTS: usize = 9;
+pub const EXTERNAL_POINTS: usize = 6;
 
 /// How many a term takes, from its degree if it is a polynomial. A degree that is too high gives the limit as the error.
 pub fn gauss_points(degree: Option<usize>, internal: bool) -> Result<usize, usize> {

@@ -29,7 +29,7 @@ pub use error::{Error, Fault, Span, nearest};
 pub use expression::{Expression, Kind, Operator, parse_expression, parse_with_variables_first};
 pub use fingerprint::{GENERATOR_FOLDERS, digest, fingerprint_line, generator_fingerprint, generator_in_line};
 pub use function::Function;
-pub use gauss::{gauss_legendre, gauss_points};
+pub use gauss::{EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points};
 pub use graph::{Graph, Id, Node, Product};
 pub use inherit::SOURCE_LIMIT;
 pub use library::{Library, Source};

@@ -1,6 +1,6 @@
 //! The statements of a model source.
 
-use crate::expression::{sum, unit};
+use crate::expression::{reciprocal_unit, sum, unit};
 use crate::lexer::{Token, Tokens};
 use crate::{Expression, Fault, Span, Unit, nearest};
 
@@ -127,12 +127,14 @@ fn bound(tokens: &mut Tokens) -> Result<Option<Bound>, Fault> {
 fn parameter(text: &str, tokens: &mut Tokens, name: &str, load: bool) -> Result<Parameter, Fault> {
     let mut declared = None;
     if tokens.take('[') {
-        let pure_number = *tokens.peek(0) == Token::Number(1.0);
-        declared = Some(if pure_number {
+        let starts_with_one = *tokens.peek(0) == Token::Number(1.0);
+        if starts_with_one {
             tokens.advance();
-            Unit::ONE
-        } else {
-            unit(tokens)?
+        }
+        declared = Some(match starts_with_one {
+            true if tokens.take('/') => reciprocal_unit(tokens)?,
+            true => Unit::ONE,
+            false => unit(tokens)?,
         });
         tokens.expect(']')?;
     }

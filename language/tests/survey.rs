@@ -123,4 +123,5 @@ fn a_wrong_dimension_gets_one_warning_at_its_place() {
     }
     let sound = "internal t: foundation*max(w - 0.1 mm, 0)*delta(w) + k*EI*delta(e)\ninternal v: k*sin(w)*delta(w)";
     assert_eq!(model(sound).warnings, [""; 0]);
+    assert_eq!(model("parameter c [1/m]\nparameter d [1/m/s]\nM = EI*c*tanh(chi/d/(1 s))").warnings, [""; 0]);
 }
