@@ -123,15 +123,18 @@ impl<'a> Trial<'a> {
     pub fn tangent_by_interpolation(&self, reach: i32, relative_step: f64) -> Matrix {
         let element = self.element(&self.0.on.model.residual_code(), 0.0);
         let nodes = || (-reach..=reach).filter(|k| *k != 0);
+        // Steps are added to the local unknowns, since the nodal displacements may be far larger than the element.
+        let local = element.local_of_nodal(&self.0.state);
         let mut matrix = [[0.0; 12]; 12];
         for j in 0..12 {
             let step = relative_step * self.sizes()[j];
+            let direction = element.local_of_nodal(&from_fn(|i| f64::from(i == j)));
             for k in nodes() {
                 let factors = nodes().filter(|other| *other != k).map(|other| f64::from(other) / f64::from(other - k));
                 let weight = factors.product::<f64>() / f64::from(k);
-                let mut state = self.0.state;
-                state[j] += f64::from(k) * step;
-                for (row, force) in matrix.iter_mut().zip(residual(&element, &state)) {
+                let moved = from_fn(|i| local[i] + f64::from(k) * step * direction[i]);
+                let forces = element.nodal_forces(&element.residual(&moved, &mut Work::new(0.0)));
+                for (row, force) in matrix.iter_mut().zip(forces) {
                     row[j] += weight * force / step;
                 }
             }

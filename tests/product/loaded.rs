@@ -129,6 +129,14 @@ fn a_term_is_tried_where_it_acts_or_else_fails() {
 }
 
 #[test]
+fn a_case_with_a_fine_mesh_passes_and_so_does_one_with_no_equilibrium() {
+    let fine = gradbeam::check_case(&beam(TIP, "P=9, foundation=2, beta=1e-4, elements=2000")).unwrap();
+    assert!(!fine.failed(), "{}", fine.text());
+    let crushed = gradbeam::check_case(&beam(CLAMP, "EA=1, qx=-5")).unwrap();
+    assert!(!crushed.failed() && crushed.warnings()[0].contains("seeded states"), "{}", crushed.text());
+}
+
+#[test]
 fn a_wall_stops_the_beam_and_its_energy_is_the_work_of_the_load() {
     let source = "extends gradient\nparameter kw, wall\ninternal contact: kw*max(w - wall, 0)*delta(w)\n";
     let report =
