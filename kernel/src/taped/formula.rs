@@ -62,7 +62,7 @@ impl PointFormula {
 
     /// `jets` may be any one value, if it reads none.
     pub fn evaluate<V: Real>(&self, jets: &[V], parameters: &[V], results: &mut [V]) {
-        run(&self.program, jets[0], 1, &mut AtPoint { jets, parameters, results });
+        run::<_, _, 1>(&self.program, jets[0], 1, &mut AtPoint { jets, parameters, results });
     }
 }
 

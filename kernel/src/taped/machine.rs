@@ -108,14 +108,16 @@ fn execute<V: Real, P: Ports<V>>(
     }
 }
 
-/// `any` is some value of the number type.
+pub const ANY_NUMBER: usize = 0;
+
+/// `any` is some value of the number type. The loops are unrolled for `FIXED` points, unless that is `ANY_NUMBER`.
 #[inline(always)]
-pub fn run<V: Real, P: Ports<V>>(program: &Program<P::Port>, any: V, points: usize, ports: &mut P) {
+pub fn run<V: Real, P: Ports<V>, const FIXED: usize>(program: &Program<P::Port>, any: V, points: usize, ports: &mut P) {
     with_memory(any, program.registers * points, |memory| {
         let memory = Cell::from_mut(memory).as_slice_of_cells();
         any.vectorized(
             #[inline(always)]
-            || execute(program, any, points, memory, ports),
+            || execute(program, any, if FIXED == ANY_NUMBER { points } else { FIXED }, memory, ports),
         );
     });
 }

@@ -2,13 +2,13 @@
 
 use super::entries::{DEFECT, Densities, Entry, GREATEST_POWER, Mode, RESIDUAL, SLOPE_TERMS, modes};
 use super::formula::PointFormula;
-use super::machine::{Ports, Register, run};
+use super::machine::{ANY_NUMBER, Ports, Register, run};
 use super::program::Program;
 use crate::Real;
 use crate::facts::Integration;
 use crate::work::{Input, Work};
 use gradbeam_language::direct::{JETS, Leaf, Operation, Refusal, Slot, Tape, Varied};
-use gradbeam_language::{self as language, gauss_legendre, gauss_points};
+use gradbeam_language::{self as language, EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points};
 
 /// The most operations at each Gauss point.
 const OPERATION_LIMIT: usize = 50_000;
@@ -127,20 +127,24 @@ impl TapedTerm {
         self.factors.evaluate(&[any], parameters, factors);
     }
 
+    #[inline(always)]
+    fn run<V: Real>(&self, program: &Program<Port>, any: V, ports: &mut impl Ports<V, Port = Port>) {
+        match self.xi.len() {
+            EXTERNAL_POINTS => run::<_, _, EXTERNAL_POINTS>(program, any, EXTERNAL_POINTS, ports),
+            INTERNAL_POINTS => run::<_, _, INTERNAL_POINTS>(program, any, INTERNAL_POINTS, ports),
+            points => run::<_, _, ANY_NUMBER>(program, any, points, ports),
+        }
+    }
+
     #[inline(never)]
     pub fn add<V: Real>(&self, with_tangent: bool, input: &Input<V>, work: &mut Work<V>) {
         let pass = if with_tangent { &self.with_tangent } else { &self.residual };
-        run(&pass.program, input.half, self.xi.len(), &mut Adding { element: Element::new(self, input), pass, work });
+        self.run(&pass.program, input.half, &mut Adding { element: Element::new(self, input), pass, work });
     }
 
     #[inline(never)]
     pub fn advance<V: Real>(&self, input: &Input<V>, step: &[V; 12], share: V, iterates: &mut [V]) {
-        run(
-            &self.advance,
-            share,
-            self.xi.len(),
-            &mut Advancing { element: Element::new(self, input), step, share, iterates },
-        );
+        self.run(&self.advance, share, &mut Advancing { element: Element::new(self, input), step, share, iterates });
     }
 }
 
