@@ -94,10 +94,8 @@ pub fn examine(model: &mut Model, entries: &[Entry]) {
         match &statement.body {
             // A term none of whose parameters has a unit may be written for a beam without any.
             Body::Term { work, .. } => {
-                if terms
-                    .next()
-                    .is_some_and(|term| model.graph.parameters([term.work]).iter().any(|name| has_unit(name)))
-                {
+                let read = model.graph.parameters(terms.next().map(|term| term.work));
+                if read.iter().any(|name| has_unit(name)) {
                     examiner.expect(work, source, "virtual work per length", Dimension::FORCE);
                 }
             }

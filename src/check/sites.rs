@@ -16,12 +16,14 @@ const VARYING: f64 = 0.3;
 const MOST_ELEMENTS: usize = 16;
 const SHARE_OF_SEGMENT: f64 = 0.25;
 
+/// A name's value at x.
+type Values<'a> = Box<dyn Fn(&str, f64) -> f64 + 'a>;
+
 pub struct Site<'a> {
     pub name: String,
     pub on: TermOnElement<'a>,
     pub state: Vector,
-    /// A name's value at x.
-    pub parameter: Box<dyn Fn(&str, f64) -> f64 + 'a>,
+    pub parameter: Values<'a>,
 }
 
 /// `kind` is an index into `STATE_KINDS`. With an odd seed the parameters vary along the element.

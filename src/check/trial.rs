@@ -38,7 +38,8 @@ fn jets(state: &[Dual; 12], s: f64, h: f64) -> [Dual; JETS] {
         };
         // The functions of the two displacements add up to one. Counting from the left one loses no digits.
         let left = state[first];
-        let value = |k: usize| state[first + k % 3 + k / 3 * 6] - if k % 3 == 0 { left } else { Dual::default() };
+        let value =
+            |k: usize| state[first + k % 3 + k / 3 * 6] - if k.is_multiple_of(3) { left } else { Dual::default() };
         (1..6).fold(if order == 0 { left } else { Dual::default() }, |sum, k| sum + value(k) * shape(k).into())
     })
 }
@@ -146,7 +147,7 @@ impl<'a> Trial<'a> {
     pub fn residual_after_rigid_motion(&self) -> Vector {
         let h = self.0.on.length;
         let undeformed = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, h, 1.0, 0.0, 0.0, 0.0, 0.0];
-        let from_left = |i: usize| self.0.state[i] - if i % 3 == 0 { self.0.state[i % 6] } else { 0.0 };
+        let from_left = |i: usize| self.0.state[i] - if i.is_multiple_of(3) { self.0.state[i % 6] } else { 0.0 };
         let position = turned(from_fn(|i| from_left(i) + undeformed[i]), RIGID_TURN);
         let moved = from_fn(|i| position[i] - undeformed[i] + if i % 3 == 0 { RIGID_SHIFT * h } else { 0.0 });
         turned(residual(&self.element(&self.0.on.model.residual_code(), 0.0), &moved), -RIGID_TURN)

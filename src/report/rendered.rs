@@ -16,7 +16,7 @@ enum Subject {
     None,
     Equilibrium(Box<Equilibrium>),
     Equilibria(Equilibria),
-    Path(EquilibriumPath),
+    Path(Box<EquilibriumPath>),
 }
 
 /// The outcome of a command, as the command line prints and writes it. `Report::from` makes one of a typed result.
@@ -151,7 +151,7 @@ impl From<EquilibriumPath> for Report {
         let failed =
             matches!(path.ends.first(), Some(BranchEnd::Failed(Diverged | RoundOff | NotFinite | MeshTooCoarse)));
         let plain = Self::plain(json::path(&path), text::path(&path), path.warnings.clone(), failed);
-        Self { subject: Subject::Path(path), ..plain }
+        Self { subject: Subject::Path(path.into()), ..plain }
     }
 }
 
