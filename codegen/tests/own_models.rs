@@ -103,7 +103,7 @@ fn random_model() -> String {
         };
         format!("{} t{index}: ({stress})*delta(u' + {strain})\n", ["internal", "external"][index % 2])
     };
-    format!("fields u, w\nparameter k = 1\nparameter c < 0 = -1\n{}", (0..30).map(term).collect::<String>())
+    format!("fields u, w\nparameter k = 1\nparameter c < 0 = -1\n{}", (0..31).map(term).collect::<String>())
 }
 
 /// The coupled model written the other natural way: through its stresses, whose terms are unsymmetric one by one.
@@ -167,9 +167,12 @@ fn the_manuals_model_seeded_random_terms_and_a_released_source() {
     cargo.args(install).args(["--force", "--root"]).arg(place.join("installed")).arg("--target-dir").arg(target);
     succeed(cargo.env("GRADBEAM_MODELS", &place).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0").current_dir(root()));
 
-    let run = |line: &str| {
-        succeed(Command::new(place.join("installed/bin/gradbeam")).args(line.split(' ')).current_dir(&place))
+    let gradbeam = |line: &str| {
+        let mut command = Command::new(place.join("installed/bin/gradbeam"));
+        command.args(line.split(' ')).current_dir(&place);
+        command
     };
+    let run = |line: &str| succeed(&mut gradbeam(line));
     assert!(run("models sprung").contains("Strong form") && run("check sprung").ends_with(" 0 failed\n"));
     let table = run("sweep sprung.toml --columns w_end,torque_end");
     assert_eq!(table.lines().count(), 4);
@@ -184,7 +187,10 @@ fn the_manuals_model_seeded_random_terms_and_a_released_source() {
         assert!((w / (load / k * (1.0 - a.tanh() / a)) - 1.0).abs() < 1e-7, "{row}");
         assert!((torque / (load * (1.0 - 1.0 / a.cosh())) - 1.0).abs() < 1e-7, "{row}");
     }
-    assert_eq!(run("check random").matches("the tape").count(), 30);
+    // One of them has the stress 2 − 2, which no check may pass.
+    let random = String::from_utf8(gradbeam("check random").output().unwrap().stdout).unwrap();
+    assert!(random.contains("t18\n    FAILED not tried") && random.ends_with(" 1 failed\n"), "{random}");
+    assert_eq!(random.matches("ok     the tape").count(), 30);
     // The curvature is 3, and ∫ M dχ is 1/2 up to the kink and 3 beyond.
     assert!(run("solve bilinear.toml").contains("energy       3.5\n"));
     let summary = run("solve stresses.toml");

@@ -14,6 +14,7 @@ const HALF_DECADES: RangeInclusive<i32> = 2..=20;
 const LAGRANGE_STEP: f64 = 0.02;
 pub const DIRECT: &str = "direct virtual work";
 pub const DUALS: &str = "dual numbers";
+const TAPE: &str = "the tape";
 
 /// How the code compares with one independent value.
 #[derive(Debug)]
@@ -86,8 +87,12 @@ pub fn examine(trial: &Trial, found: &Work<f64>, taped: Option<&Model>) -> Optio
     let mut findings =
         vec![gauge.vectors(DIRECT, &found.residual, &direct), gauge.matrices(DUALS, &found.tangent, &duals)];
     if let Some(by_tape) = taped.and_then(|model| trial.work_by(model)) {
-        findings.push(gauge.vectors("the tape", &found.residual, &by_tape.residual));
-        findings.push(gauge.matrices("the tape", &found.tangent, &by_tape.tangent));
+        findings.push(gauge.vectors(TAPE, &found.residual, &by_tape.residual));
+        // The tangent of sin(w) on a huge element is not defined to twelve digits by a state that has sixteen.
+        let [at_state, nudged] = trial.work_within_round_off();
+        if gauge.matrices(TAPE, &at_state.tangent, &nudged.tangent).has_passed() {
+            findings.push(gauge.matrices(TAPE, &found.tangent, &by_tape.tangent));
+        }
     }
 
     let central = HALF_DECADES.map(|k| {

@@ -13,6 +13,8 @@ const EXTRA_POINTS: usize = 3;
 /// A rigid motion: an angle, and a translation in element lengths. Any would do that has no symmetry.
 const RIGID_TURN: f64 = 2.1;
 const RIGID_SHIFT: f64 = 0.3;
+/// Two ways to evaluate a jet differ by fewer than so many units in the last place.
+const LAST_PLACES: f64 = 8.0;
 /// The six shape functions of Eq. 50, in powers of s = x/h. Those of first and second derivatives have factors h and h².
 const SHAPE_FUNCTIONS: [[f64; 6]; 6] = [
     [1.0, 0.0, 0.0, -10.0, 15.0, -6.0],
@@ -69,6 +71,13 @@ impl<'a> Trial<'a> {
     /// The residual and the tangent that the solver would take.
     pub fn work(&self) -> Work<f64> {
         exact_work(&self.element(&f64::code(self.0.on.model), 0.0), &self.0.state)
+    }
+
+    /// The same at the state, and at one that differs from it by round-off.
+    pub fn work_within_round_off(&self) -> [Work<f64>; 2] {
+        let element = self.element(&f64::code(self.0.on.model), 0.0);
+        let nudged = self.0.state.map(|value| value * (1.0 + LAST_PLACES * f64::EPSILON));
+        [self.0.state, nudged].map(|state| exact_work(&element, &state))
     }
 
     /// The same from another model of the same source. `None` if its Gauss rule gives other values.
