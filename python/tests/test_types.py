@@ -35,7 +35,7 @@ def test_results_have_their_declared_keys(magnet):
     assert_as_declared(gradbeam.check("elastica"))
     assert_as_declared(gradbeam.describe())
     assert_as_declared(gradbeam.check_tangent(np.eye(12), np.zeros(12), EA=1, EI=1))
-    assert set(gradbeam.sweep(magnet, m_hat=[1]).record) == set(gradbeam.Record.__annotations__)
+    assert set(gradbeam.sweep(magnet, m_hat=[1]).record) == gradbeam.Record.__required_keys__
 
 
 def test_a_checker_finds_misused_results_and_options(tmp_path):

@@ -147,6 +147,7 @@ mod tests {
     use super::*;
     use crate::input::Definition;
     use crate::study::StudyOptions;
+    use rayon::prelude::*;
 
     /// How many of a study's rows leave the lanes, among some groups that are spread over it.
     fn left_lanes(text: &str) -> u64 {
@@ -164,9 +165,9 @@ mod tests {
         let paths = folder.map(|entry| entry.unwrap().path());
         let studies: Vec<_> = paths.filter(|path| path.extension().is_some_and(|ending| ending == "toml")).collect();
         assert_eq!(studies.len(), 11);
-        for study in studies {
-            assert_eq!(left_lanes(&std::fs::read_to_string(&study).unwrap()), 0, "{study:?}");
-        }
+        studies.par_iter().for_each(|study| {
+            assert_eq!(left_lanes(&std::fs::read_to_string(study).unwrap()), 0, "{study:?}");
+        });
     }
 
     #[test]
