@@ -2,6 +2,7 @@
 
 use crate::mesh::Mesh;
 use gradbeam_kernel::Lanes;
+use std::hint::black_box;
 use std::ops::Range;
 
 /// How many rows are kept. With a fine sweep the prediction is within the tolerance, and a row takes one iteration.
@@ -101,17 +102,20 @@ impl<V: Lanes> Predictor<V> {
             let Self { planned, per_span, weights, .. } = *self;
             let zero = planned.splat(0.0);
             for (value, differences) in state.iter_mut().zip(&mut self.table) {
-                let mut new = *value;
+                // Seeing that these go back where they came from, the compiler would use masked stores. Those take
+                // a tenth of a followed study's time on a Zen 3.
+                let (row, before) = (*black_box(&*value), *black_box(&*differences));
+                let mut new = row;
                 let mut change = zero;
                 for order in 0..DEPTH {
-                    let old = differences[order];
+                    let old = before[order];
                     differences[order] = planned.if_positive(new, old);
                     if order + 1 < DEPTH {
                         new = (new - old) * per_span[order + 1];
                         change = change.plus(new, weights[order + 1]);
                     }
                 }
-                *value = planned.if_positive(*value + change, *value);
+                *value = planned.if_positive(row + change, row);
             }
             self.planned = zero;
         });
