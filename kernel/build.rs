@@ -41,8 +41,9 @@ fn library(kernel: &Path) -> Outcome<Library> {
     if own.as_ref().is_some_and(|folder| folder.is_relative()) {
         return Err("GRADBEAM_MODELS must be an absolute path".into());
     }
-    let mut library = Library::default();
-    for folder in [kernel.join("models")].into_iter().chain(own) {
+    watch(&kernel.join("models"));
+    let mut library = Library::shipped(&kernel.join("models"))?;
+    if let Some(folder) = own {
         watch(&folder);
         library.read(&folder)?;
     }
@@ -73,7 +74,7 @@ fn run() -> Outcome<()> {
     let folder = generated(&library, &generator, &kernel, &out)?;
     println!("cargo::rustc-env=GRADBEAM_GENERATED={}", folder.display());
     println!("cargo::rustc-env=GRADBEAM_GENERATOR={generator}");
-    let sources: Vec<_> = library.sources.iter().map(|source| (&source.name, source.part, &source.text)).collect();
+    let sources: Vec<_> = library.sources.iter().map(|source| (&source.name, source.fragment, &source.text)).collect();
     Ok(std::fs::write(out.join("sources.rs"), format!("&{sources:?}"))?)
 }
 

@@ -43,10 +43,10 @@ impl Case {
         &self.0.sections.model_files
     }
 
-    /// That of its model.
+    /// That of its model and its parts.
     #[doc(hidden)]
     pub fn fingerprint(&self) -> String {
-        self.0.sections.model.fingerprint()
+        self.0.sections.fingerprint()
     }
 
     /// The same case with none of its model's generated code, for tests and benchmarks of the tape.

@@ -28,10 +28,17 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     "zhao-cantilever",
     "epoxy-microbeam",
     "guidewire",
-    "bistable-strip"
+    "bistable-strip",
+    "pull-in-cantilever",
+    "pull-in-bridge",
+    "magnet-workspace",
+    "bistable-beam",
+    "deep-arch"
 );
 
-const TABLES: [(&str, &str); 2] = [
+const TABLES: [(&str, &str); 4] = [
+    ("haluzan-cantilever.csv", include_str!("../examples/haluzan-cantilever.csv")),
+    ("haluzan-bridge.csv", include_str!("../examples/haluzan-bridge.csv")),
     ("zhao-measured.csv", include_str!("../examples/zhao-measured.csv")),
     ("zhao-fields.csv", include_str!("../examples/zhao-fields.csv")),
 ];

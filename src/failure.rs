@@ -1,5 +1,7 @@
 //! Why a case that was read has no result. The text of each is a row's `status`.
 
+pub const TOUCHED: &str = "touched";
+
 /// Why no equilibrium was found.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -25,6 +27,9 @@ pub enum Failure {
     /// The automatic mesh reached its limit of elements.
     #[error("tolerance not reached: the finest mesh still changes the result")]
     ToleranceNotReached,
+    /// The beam reaches an electrode or a magnet, as it does past pull-in. That is an answer, and counts as no failure.
+    #[error("{TOUCHED}")]
+    Touched,
 }
 
 /// How values fail to describe a beam.
@@ -67,15 +72,23 @@ pub enum Invalid {
     /// The order of things along the beam changes during a stage, a followed series or a trace.
     #[error("a support or a load or the end of a segment moves onto or off another")]
     PointsCross,
+    /// The ends of a part along the beam are not in order between 0 and L.
+    #[error("a part is empty or leaves the beam")]
+    PartOffBeam,
+    /// The initial shape or its curvature is NaN or infinite somewhere.
+    #[error("the initial shape is not finite")]
+    InitialShape,
 }
 
 /// A case that is sound as input, but has no result.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[error("{failure}")]
+#[error("{failure}{}", message.as_ref().map_or(String::new(), |message| format!(": {message}")))]
 #[non_exhaustive]
 pub struct Unsolved {
     /// The cause.
     pub failure: Failure,
+    /// If the beam touches a part: which, and from what loads on.
+    pub message: Option<String>,
     /// Doubts about the input, which may explain it.
     pub warnings: Vec<String>,
 }

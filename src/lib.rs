@@ -58,7 +58,7 @@ mod report;
 mod results;
 mod study;
 
-pub use builder::{Axis, Branches, CaseBuilder, Load, Quantity, Sampling, Segment, Stage, Support, Trace};
+pub use builder::{Axis, Branches, CaseBuilder, Load, Part, Quantity, Sampling, Segment, Stage, Support, Trace};
 pub use case::Case;
 pub use check::{ElementState, check, check_case};
 pub use describe::describe;

@@ -1,5 +1,7 @@
 //! A random beam with L = EI = 1, whose loads and movements are all in proportion to the variable `s`.
 
+use crate::dice::Dice;
+use crate::parts::Parts;
 use fastrand::Rng;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
@@ -29,26 +31,6 @@ const STRENGTH: f64 = 200.0;
 
 /// No drawn beam buckles under this thrust.
 const SAFE_THRUST: f64 = PI * PI / 4.0;
-
-struct Dice(Rng);
-
-impl Dice {
-    fn chance(&mut self, chance: f64) -> bool {
-        self.0.f64() < chance
-    }
-
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.0.f64()
-    }
-
-    fn sometimes(&mut self, chance: f64, low: f64, high: f64) -> f64 {
-        if self.chance(chance) { self.between(low, high) } else { 0.0 }
-    }
-
-    fn either_way(&mut self, chance: f64, most: f64) -> f64 {
-        self.sometimes(chance, -most, most)
-    }
-}
 
 /// What acts across the straight beam.
 #[derive(Default)]
@@ -103,6 +85,7 @@ pub struct Beam {
     segment: Option<f64>,
     on_instability: &'static str,
     pub tolerance: f64,
+    parts: Parts,
 }
 
 impl Beam {
@@ -136,14 +119,20 @@ impl Beam {
             segment: dice.chance(0.25).then(|| dice.between(0.5, 2.0)),
             on_instability: if dice.chance(0.5) { "snap" } else { "stay" },
             tolerance: if dice.chance(USUAL_MESH) { USUAL_TOLERANCE } else { LOOSE_TOLERANCE },
+            parts: Parts::default(),
         };
         beam.axial = beam.axial.max(STRENGTH * (euler + beam.thrust + beam.drag.abs() + magnetic.abs()));
+        beam.parts = Parts::draw(dice, euler, beam.axial);
         beam
+    }
+
+    pub fn has_parts(&self) -> bool {
+        !self.parts.sections.is_empty()
     }
 
     /// Whether nothing bends it but buckling.
     pub fn is_perfect(&self) -> bool {
-        self.across.is_none()
+        self.across.is_none() && !self.parts.bend
     }
 
     /// A value of `s` a little before it buckles, if its ends are pushed together and it is not perfect.
@@ -175,6 +164,7 @@ impl Beam {
         let Self { place, thrust, drag, magnetic, phi, foundation, beta, axial, on_instability, .. } = self;
         let none = Across::default();
         let across @ Across { force, couple, follower, weight, pressure, .. } = self.across.as_ref().unwrap_or(&none);
+        let Parts { sections, parameters, .. } = &self.parts;
         let supports = self.supports(across);
         let segments = self.segment.map_or(String::new(), |ei| format!("{{ from = {place}, to = 1, EI = {ei} }}"));
         let inner_load = match (force, couple) {
@@ -193,7 +183,8 @@ impl Beam {
              loads = [{{ x = 1, fx = '-s*{thrust}' }}, {{ x = 1, fz = 's*{follower}', follower = true }}{inner_load}]\n\
              beam = {{ length = 1, {mesh} }}\n\
              parameters = {{ EA = {axial}, EI = 1, beta = {beta}, foundation = {foundation}, qx = 's*{drag}', \
-             qz = 's*{weight}', pressure = 's*{pressure}', {field}, s = {s} }}\n"
+             qz = 's*{weight}', pressure = 's*{pressure}', {field}, s = {s}{parameters} }}\n\
+             {sections}"
         )
     }
 
@@ -218,6 +209,6 @@ impl Beam {
                 "follower": follower, "q": weight, "pressure": pressure, rising: field[rising],
             },
         });
-        (!self.has_prop && !is_lifted && !is_twisted).then_some(beam)
+        (!self.has_prop && !is_lifted && !is_twisted && !self.has_parts()).then_some(beam)
     }
 }

@@ -4,11 +4,13 @@
 //!
 //! `cargo test --bench soak` runs a few. The file gets the beams and answers that `against_spectral.py` checks.
 
+mod dice;
 mod draw;
+mod parts;
 mod ways;
 
 use draw::Beam;
-use gradbeam::{Error, write_whole};
+use gradbeam::{Error, Failure, write_whole};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -34,6 +36,8 @@ const FAILURE_LIMIT: f64 = 1e-3;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
     Agree,
+    /// In every way the beam reaches an electrode or a magnet.
+    Touch,
     /// They agree but for the side that the beam buckles to, and its imperfection is too slight to decide that.
     Mirrored,
     /// The ways disagree, and so does `solve` with itself a little below and above the loads.
@@ -46,6 +50,7 @@ enum Verdict {
 struct Trial {
     verdict: Verdict,
     buckles_or_snaps: bool,
+    has_parts: bool,
     has_fine_mesh: bool,
     seconds: f64,
     /// The beam and the answer of `solve`, if `spectral.py` can express them.
@@ -66,7 +71,10 @@ fn has_no_side(beam: &Beam) -> Result<bool, Error> {
 fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
     let found: Vec<&Answer> = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).collect();
     let is_same = |a: &Answer, b: &Answer| a.is_within(SAME_STATE * beam.tolerance, b);
+    let touching = outcomes.iter().filter(|(_, outcome)| matches!(outcome, Err(Failure::Touched))).count();
     Ok(match found.first() {
+        None if touching == outcomes.len() => Verdict::Touch,
+        Some(_) if touching > 0 => Verdict::Disagree,
         Some(first) if !found.iter().all(|other| is_same(first, other)) => {
             if found.iter().all(|other| is_same(first, &other.on_side_of(first))) && has_no_side(beam)? {
                 Verdict::Mirrored
@@ -99,7 +107,7 @@ fn try_case(seed: u64) -> Result<Trial, Error> {
     let seconds = clock.elapsed().as_secs_f64();
 
     let verdict = judge(&beam, &outcomes)?;
-    if verdict != Verdict::Agree {
+    if verdict > Verdict::Touch {
         let outcomes = outcomes.iter().map(|(way, outcome)| format!("{way}: {outcome:?}"));
         let lines: String = outcomes.chain(warnings).map(|line| format!("# {line}\n")).collect();
         println!("# seed {seed}: {verdict:?} in {seconds:.1} s\n{lines}{text}");
@@ -108,6 +116,7 @@ fn try_case(seed: u64) -> Result<Trial, Error> {
     Ok(Trial {
         verdict,
         buckles_or_snaps: solution.as_ref().is_ok_and(|answer| answer.snapped || has_buckled(answer)),
+        has_parts: beam.has_parts(),
         has_fine_mesh: outcomes.iter().any(|(way, _)| *way == "fine"),
         seconds,
         record: record(seed, &beam, &solution),
@@ -136,6 +145,7 @@ fn sum_up(trials: &[Trial]) -> bool {
     let slowest = trials.iter().map(|trial| trial.seconds).fold(0.0, f64::max);
     println!("{} cases: {counts:?}", trials.len());
     println!("{} buckle or snap", count(|trial| trial.buckles_or_snaps));
+    println!("{} have parts or an initial shape", count(|trial| trial.has_parts));
     println!("{} were solved on the fine mesh too", count(|trial| trial.has_fine_mesh));
     println!("the slowest took {slowest:.1} s");
     let failures = count(|trial| trial.verdict == Verdict::Fail);

@@ -4,8 +4,8 @@ use crate::emission::joint_routines;
 use crate::error::Error;
 use crate::files::{Files, HEADER};
 use crate::integration::element_routines;
-use crate::registry::{JOINT, Registry, module_name};
-use gradbeam_language::{Library, fingerprint_line, resolve};
+use crate::registry::Registry;
+use gradbeam_language::{JOINT, Library, Placement, Recipe, fingerprint_line};
 use proc_macro2::TokenStream;
 use std::fs::File;
 use std::sync::OnceLock;
@@ -16,20 +16,24 @@ const HANDOVER: Duration = Duration::from_millis(100);
 
 /// Generates every model of `library`. `generator` is the fingerprint of this generator's source.
 pub fn generate(library: &Library, generator: &str) -> Result<Files, Error> {
-    let sources = library.sources.iter().filter(|source| !source.part || source.name == JOINT);
-    let mut models = sources.map(|source| resolve(library, source)).collect::<Result<Vec<_>, _>>()?;
+    let resolved = |recipe: Recipe| recipe.resolve(library).map(|model| (recipe, model));
+    let mut models = Recipe::all(library).map(resolved).collect::<Result<Vec<_>, _>>()?;
+    // A part at a point has a few operations, and runs from a tape.
+    models.retain(|(_, model)| model.placement != Some(Placement::Point) && !model.terms.is_empty());
     // A shared term lands in the file of the first model that has it.
-    models.sort_by_key(|model| (model.ancestors, std::cmp::Reverse(model.terms.len())));
+    models.sort_by_key(|(recipe, model)| {
+        (!matches!(recipe, Recipe::Model(_)), model.ancestors, std::cmp::Reverse(model.terms.len()))
+    });
     wait_for_symbolica()?;
 
     let mut registry = Registry::default();
     let mut modules = vec![("element".to_string(), element_routines())];
-    for model in &models {
-        let code = match model.name.as_str() {
-            JOINT => joint_routines(model).map_err(|cause| Error::Model { model: JOINT.into(), cause })?,
-            _ => registry.add(model)?,
+    for (recipe, model) in &models {
+        let code = match recipe {
+            Recipe::Joint => joint_routines(model).map_err(|cause| Error::Model { model: JOINT.into(), cause })?,
+            _ => registry.add(recipe, model)?,
         };
-        modules.push((module_name(&model.name), code));
+        modules.push((recipe.module(), code));
     }
 
     let root = registry.root(modules.iter().map(|(name, _)| name.as_str()));

@@ -12,8 +12,7 @@ fn run(arguments: &[&str]) -> Result<(), Box<dyn Error>> {
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("the generator is outside its checkout")?;
     let generator = generator_fingerprint(checkout)?;
     let committed = checkout.join("kernel/generated");
-    let mut library = Library::default();
-    library.read(&checkout.join("kernel/models"))?;
+    let mut library = Library::shipped(&checkout.join("kernel/models"))?;
     match arguments {
         [] => write(&generate(&library, &generator)?, &committed)?,
         ["--models", models, "--out", out] => {

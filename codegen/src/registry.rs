@@ -4,18 +4,11 @@ use crate::emission::{Formula, count, energy_formula, formula, number};
 use crate::error::Error;
 use crate::integration::integrate;
 use crate::symbolic::{self, Refusal, Varied};
-use gradbeam_language::{Model, Properties, Survey, Term};
+use gradbeam_language::{Model, Properties, Recipe, Survey, Term};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::HashMap;
 use symbolica::prelude::Atom;
-
-/// The part that describes a joint. It is generated too, but is no model of a beam.
-pub const JOINT: &str = "joint";
-
-pub fn module_name(model: &str) -> String {
-    if model == JOINT { model.into() } else { format!("model_{model}") }
-}
 
 /// What decides a term's code.
 #[derive(PartialEq, Eq, Hash)]
@@ -43,7 +36,7 @@ pub struct Registry {
 
 impl Registry {
     /// The code of a model's module.
-    pub fn add(&mut self, model: &Model) -> Result<TokenStream, Error> {
+    pub fn add(&mut self, recipe: &Recipe, model: &Model) -> Result<TokenStream, Error> {
         let vary = |term: &Term| Varied::new(model, term).map_err(|cause| term.error(cause.to_string()));
         let varied = model.all_terms().map(vary).collect::<Result<Vec<_>, _>>()?;
         let Survey { properties, curvature_power, .. } = Survey::of(model)?;
@@ -52,7 +45,7 @@ impl Registry {
         let mut terms = Vec::new();
         let mut paths = Vec::new();
         for (index, term) in model.all_terms().enumerate() {
-            let emitted = self.term(model, term, &varied[index], properties[index].symmetric, &mut modules);
+            let emitted = self.term(recipe, model, term, &varied[index], properties[index].symmetric, &mut modules);
             let Emitted { path, integration } = emitted.map_err(|cause| term.error(cause.to_string()))?;
             let name = &term.name;
             let joins = model.joins(index).into_iter().map(count);
@@ -77,13 +70,14 @@ impl Registry {
             }
             #formulas
         };
-        self.models.push(module_name(&model.name));
+        self.models.push(recipe.module());
         Ok(quote!(#kernel #code #(#modules)*))
     }
 
     /// Unless the term's code exists, its module is added to `modules`.
     fn term(
         &mut self,
+        recipe: &Recipe,
         model: &Model,
         term: &Term,
         varied: &Varied,
@@ -117,7 +111,7 @@ impl Registry {
                 couples_displacements: #couples_displacements, operations: [#(#operations),*]
             }
         };
-        let owner = format_ident!("{}", module_name(&model.name));
+        let owner = format_ident!("{}", recipe.module());
         Ok(self.terms.entry(content).or_insert(Emitted { path: quote!(super::#owner::#module), integration }).clone())
     }
 
@@ -128,12 +122,14 @@ impl Registry {
             let file = format!("{name}.rs");
             quote!(pub mod #module { use crate::prelude::*; include!(#file); })
         });
+        let names = &self.models;
         let models: Vec<_> = self.models.iter().map(|name| format_ident!("{name}")).collect();
         quote! {
             use crate::prelude::*;
             #(#modules)*
-            pub fn kernels() -> Vec<Kernel> {
-                Vec::from([#(#models::kernel()),*])
+            /// Each with the name of its module.
+            pub fn kernels() -> Vec<(&'static str, Kernel)> {
+                Vec::from([#((#names, #models::kernel())),*])
             }
             /// The code of a term of the model with this index among those.
             pub fn term<V: Real, const TANGENT: bool>(model: usize, term: usize) -> GeneratedTerm<V> {
@@ -194,12 +190,12 @@ fn formula_items(
     };
     let internal = select(&|term| model.terms[term].internal);
     let not_objective = select(&|term| !properties[term].objective);
-    let stiffness_doc = "The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴.";
+    let stiffness_doc = "The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.";
     let formulas = [
         formula("outputs", "The outputs, in the order of the source.", model, &symbolic::outputs(model)?)?,
         formula("limits", "The measures that the source limits.", model, &symbolic::limits(model)?)?,
         formula("applied", "The applied force and couple per length.", model, &symbolic::applied_load(&not_objective))?,
-        formula("stiffness", stiffness_doc, model, &symbolic::stiffness(&internal))?,
+        formula("stiffness", stiffness_doc, model, &symbolic::stiffness(model, &internal))?,
     ];
     let energy = symbolic::stored_energy(model)?.map(|energy| energy_formula(model, &energy)).transpose()?;
 

@@ -25,8 +25,8 @@ static STRONG_FORM: StrongForm = StrongForm {
     ],
     external_work: [
         [
-            "-pressure*w' + qx + gravity_load*cos(gravity_angle) + g_xx*(w'^2 + (1 + u')^2)^(-1/2)*(-w'*sin(psi) + (1 + u')*cos(psi)) + g_xz*(w'^2 + (1 + u')^2)^(-1/2)*(w'*cos(psi) + (1 + u')*sin(psi))",
-            "-\\mathit{pressure}\\,w' + \\mathit{qx} + \\mathit{gravity\\_load}\\,\\operatorname{cos}\\left(\\mathit{gravity\\_angle}\\right) + \\mathit{g\\_xx}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(-w'\\,\\operatorname{sin}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{cos}\\left(\\psi\\right)\\right) + \\mathit{g\\_xz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(w'\\,\\operatorname{cos}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{sin}\\left(\\psi\\right)\\right)",
+            "qx - pressure*w' + gravity_load*cos(gravity_angle) + g_xx*(w'^2 + (1 + u')^2)^(-1/2)*(-w'*sin(psi) + (1 + u')*cos(psi)) + g_xz*(w'^2 + (1 + u')^2)^(-1/2)*(w'*cos(psi) + (1 + u')*sin(psi))",
+            "\\mathit{qx} - \\mathit{pressure}\\,w' + \\mathit{gravity\\_load}\\,\\operatorname{cos}\\left(\\mathit{gravity\\_angle}\\right) + \\mathit{g\\_xx}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(-w'\\,\\operatorname{sin}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{cos}\\left(\\psi\\right)\\right) + \\mathit{g\\_xz}\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-\\tfrac{1}{2}}\\,\\left(w'\\,\\operatorname{cos}\\left(\\psi\\right) + \\left(1 + u'\\right)\\,\\operatorname{sin}\\left(\\psi\\right)\\right)",
         ],
         [
             "-m_hat*w'*(w'^2 + (1 + u')^2)^(-3/2)*(-w'*cos(phi - psi) + (1 + u')*sin(phi - psi)) - (1 + u')*(w'^2 + (1 + u')^2)^(-3/2)*(g_xz*w + g_xx*(u + x))*(-w'*sin(psi) + (1 + u')*cos(psi)) - (1 + u')*(w'^2 + (1 + u')^2)^(-3/2)*(g_zz*w + g_xz*(u + x))*(w'*cos(psi) + (1 + u')*sin(psi)) + (w'^2 + (1 + u')^2)^(-1/2)*(g_xz*w + g_xx*(u + x))*cos(psi) + (w'^2 + (1 + u')^2)^(-1/2)*(g_zz*w + g_xz*(u + x))*sin(psi)",
@@ -250,7 +250,7 @@ pub fn kernel() -> Kernel {
             },
             stiffness: Signature {
                 parameters: names(&["foundation", "EA", "EI"]),
-                results: 6,
+                results: 7,
             },
             energy: Some(Signature {
                 parameters: names(&["foundation", "EA", "EI"]),
@@ -418,7 +418,7 @@ pub fn applied<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
             },
         )
 }
-/// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴.
+/// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.
 pub fn stiffness<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
     jets[0]
         .vectorized(
@@ -431,6 +431,7 @@ pub fn stiffness<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
                 out[3] = p[0];
                 out[4] = p[2];
                 out[5] = zero.splat(0.0);
+                out[6] = zero.splat(0.0);
             },
         )
 }

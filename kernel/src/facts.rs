@@ -60,7 +60,7 @@ pub struct Formulas<T> {
     pub limits: T,
     /// The force along x and z and the couple, per length, of all terms that are not objective.
     pub applied: T,
-    /// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴.
+    /// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.
     pub stiffness: T,
     /// The stored energy per length, if the source implies one.
     pub energy: Option<T>,

@@ -5,7 +5,11 @@
 mod code;
 mod facts;
 mod model;
+mod outfit;
+mod part;
+mod point;
 mod real;
+mod sources;
 mod taped;
 mod trigonometry;
 mod wide;
@@ -28,7 +32,11 @@ mod prelude {
 pub use code::{Code, Formula, Routine, TermCode};
 pub use facts::{Integration, Kernel, StrongForm, Term};
 pub use generated::{element, joint};
-pub use model::{Compiled, GENERATOR, Model, joint_source};
+pub use model::{Compiled, GENERATOR, Model};
+pub use outfit::Outfit;
+pub use part::Part;
+pub use point::{POINT_JETS, PointModel, PointTerm, PointWork, point_jets};
 pub use real::{Lanes, Real};
+pub use sources::{POINT_LOADS, joint_source};
 pub use wide::{InstructionSet, WithLanes};
 pub use work::{Input, Work};

@@ -2,26 +2,22 @@
 
 use crate::code::{Code, Formula, TermCode};
 use crate::facts::{Formulas, Kernel, Term};
+use crate::sources::{LIBRARY, fingerprint, source_of};
 use crate::taped::{self, PointFormula, TapedTerm};
 use crate::{Real, generated};
-use gradbeam_language::{self as language, Dual, Error, Library, Source, Survey, digest, resolve};
+use gradbeam_language::{self as language, Dual, Error, Recipe, Source, Survey, resolve};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 /// The fingerprint of the generator that wrote this build's code.
 pub const GENERATOR: &str = env!("GRADBEAM_GENERATOR");
-/// Stands for what the language and the element make of a source. Stored studies hold fingerprints made with this, so
-/// it changes only if the same source comes to mean other mechanics.
-const MEANING: &str = "6f119c6964f7d086c3cf2dc426644611";
-const JOINT: &str = "joint";
 
-/// The name of each source, whether it is a part, and its text.
-const SOURCES: &[(&str, bool, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
-
-static BUILT_IN: LazyLock<Vec<Arc<Model>>> = LazyLock::new(|| {
-    let model = |(index, kernel): (usize, Kernel)| {
+/// All that has generated code. The models of beams come first.
+static GENERATED: LazyLock<Vec<Arc<Model>>> = LazyLock::new(|| {
+    let model = |(index, (module, kernel)): (usize, (&str, Kernel))| {
         let terms = (0..kernel.terms.len()).map(|term| TermWay::Generated { model: index, term }).collect();
         let formulas = FormulaWay::Generated { model: index, energy_with_kinks: OnceLock::new() };
-        Arc::new(Model { kernel, source: OnceLock::new(), terms, formulas })
+        let recipe = Recipe::all(&LIBRARY).find(|recipe| recipe.module() == module);
+        Arc::new(Model { kernel, recipe, source: OnceLock::new(), terms, formulas })
     };
     generated::kernels().into_iter().enumerate().map(model).collect()
 });
@@ -46,6 +42,8 @@ enum FormulaWay {
 
 pub struct Model {
     pub kernel: Kernel,
+    /// Of one that is built in.
+    recipe: Option<Recipe>,
     source: OnceLock<language::Model>,
     terms: Vec<TermWay>,
     formulas: FormulaWay,
@@ -57,62 +55,57 @@ impl std::fmt::Debug for Model {
     }
 }
 
-fn built_in_library() -> Library {
-    let source = |&(name, part, text): &(&str, bool, &str)| Source {
-        name: name.into(),
-        file: name.into(),
-        text: text.into(),
-        part,
-    };
-    Library { sources: SOURCES.iter().map(source).collect(), built_in: SOURCES.len() }
-}
-
-fn built_in_source(name: &str) -> language::Model {
-    let library = built_in_library();
-    let model = library.source(name).and_then(|source| resolve(&library, source).ok());
-    model.expect("the generator accepted this source")
-}
-
-/// The source of the routines in `joint`.
-pub fn joint_source() -> language::Model {
-    built_in_source(JOINT)
-}
-
 /// The built-in model and its term whose code serves for this one.
 fn generated_twin(source: &language::Model, term: &language::Term) -> Option<(usize, usize)> {
-    BUILT_IN.iter().enumerate().find_map(|(index, model)| {
+    GENERATED.iter().enumerate().find_map(|(index, model)| {
         let other = model.source();
         Some((index, other.all_terms().position(|theirs| source.shares_term(term, other, theirs))?))
     })
 }
 
 impl Model {
-    /// Those that are built in.
+    /// The models of beams that are built in.
     pub fn all() -> &'static [Arc<Self>] {
-        &BUILT_IN
+        &GENERATED[..GENERATED.partition_point(|model| matches!(model.recipe, Some(Recipe::Model(_))))]
     }
 
     pub fn named(name: &str) -> Option<&'static Arc<Self>> {
-        BUILT_IN.iter().find(|model| model.kernel.name == name)
+        Self::generated(&Recipe::Model(name.into()))
     }
 
-    /// The model of the first of a user's sources. Its terms keep their generated code where this build has any.
+    pub(crate) fn generated(recipe: &Recipe) -> Option<&'static Arc<Self>> {
+        GENERATED.iter().find(|model| model.recipe.as_ref() == Some(recipe))
+    }
+
+    /// The model of the first of a user's sources.
     pub fn load(own: &[Source]) -> Result<Self, Error> {
-        let mut library = built_in_library();
+        let mut library = LIBRARY.clone();
         library.sources.extend_from_slice(own);
-        Self::of_source(resolve(&library, &own[0])?, generated_twin)
+        Self::of_source(resolve(&library, &own[0])?, None)
     }
 
     /// The same model with no generated code.
     pub fn taped(&self) -> Result<Self, Error> {
-        Self::of_source(self.source().clone(), |_, _| None)
+        Self::with_twins(self.source().clone(), Some(self.kernel.curvature_power), |_, _| None)
     }
 
-    fn of_source(
+    /// The form that `Recipe::Shifted` makes of a built-in model, if that is generated too.
+    pub(crate) fn generated_with_shifts(&self) -> Option<&'static Arc<Self>> {
+        let Some(Recipe::Model(name)) = &self.recipe else { return None };
+        Self::generated(&Recipe::Shifted(name.clone()))
+    }
+
+    /// Its terms keep their generated code where this build has any.
+    pub(crate) fn of_source(source: language::Model, curvature_power: Option<f64>) -> Result<Self, Error> {
+        Self::with_twins(source, curvature_power, generated_twin)
+    }
+
+    fn with_twins(
         source: language::Model,
+        curvature_power: Option<f64>,
         twin_of: fn(&language::Model, &language::Term) -> Option<(usize, usize)>,
     ) -> Result<Self, Error> {
-        let mut survey = Survey::of(&source)?;
+        let mut survey = Survey::with_power(&source, curvature_power)?;
         let mut terms = Vec::new();
         let mut ways = Vec::new();
         for (index, term) in source.all_terms().enumerate() {
@@ -120,7 +113,7 @@ impl Model {
             let parameters = source.graph.parameters([term.work]);
             let (way, integration) = match twin_of(&source, term) {
                 Some((model, term)) => {
-                    (TermWay::Generated { model, term }, BUILT_IN[model].kernel.terms[term].integration)
+                    (TermWay::Generated { model, term }, GENERATED[model].kernel.terms[term].integration)
                 }
                 None => {
                     let taped = TapedTerm::new(
@@ -145,7 +138,9 @@ impl Model {
             ways.push(way);
         }
         let formulas = taped::formulas(&mut survey, &source);
-        survey.tape.verdict().map_err(|cause| source.terms[source.terms.len() - 1].error(cause.to_string()))?;
+        if let (Err(cause), Some(last)) = (survey.tape.verdict(), source.terms.last()) {
+            return Err(last.error(cause.to_string()));
+        }
         let kernel = Kernel {
             name: source.name.clone(),
             terms,
@@ -153,18 +148,23 @@ impl Model {
             curvature_power: survey.curvature_power,
             strong_form: None,
         };
-        Ok(Self { kernel, source: source.into(), terms: ways, formulas: FormulaWay::Taped(formulas.into()) })
+        Ok(Self {
+            kernel,
+            recipe: None,
+            source: source.into(),
+            terms: ways,
+            formulas: FormulaWay::Taped(formulas.into()),
+        })
     }
 
     /// The source, parsed. `all_terms` has the order of the kernel's.
     pub fn source(&self) -> &language::Model {
-        self.source.get_or_init(|| built_in_source(&self.kernel.name))
+        self.source.get_or_init(|| source_of(self.recipe.as_ref().expect("a loaded model keeps its source")))
     }
 
     /// Changes with this model's source and with those that it builds on, and not with the build.
     pub fn fingerprint(&self) -> String {
-        let joint = SOURCES.iter().find(|(name, ..)| *name == JOINT).map_or("", |(_, _, text)| text);
-        digest([MEANING, joint, &self.source().digest])
+        fingerprint(&self.source().digest)
     }
 
     pub fn is_generated(&self, term: usize) -> bool {

@@ -24,6 +24,9 @@ pub trait Real:
     /// `then` where `self > 0`, and `otherwise` elsewhere, also where `self` is NaN.
     fn if_positive(self, then: Self, otherwise: Self) -> Self;
 
+    /// Whether the two have the same bits throughout: in every lane, and in their slopes.
+    fn is_same(self, other: Self) -> bool;
+
     /// `self + a·b`, fused where the instruction set can.
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
@@ -115,6 +118,11 @@ impl Real for f64 {
     fn if_positive(self, then: Self, otherwise: Self) -> Self {
         if self > 0.0 { then } else { otherwise }
     }
+
+    #[inline(always)]
+    fn is_same(self, other: Self) -> bool {
+        self.to_bits() == other.to_bits()
+    }
 }
 
 impl Lanes for f64 {
@@ -163,5 +171,9 @@ impl Real for Dual {
 
     fn if_positive(self, then: Self, otherwise: Self) -> Self {
         if self.value > 0.0 { then } else { otherwise }
+    }
+
+    fn is_same(self, other: Self) -> bool {
+        self.value.is_same(other.value) && self.slope.is_same(other.slope)
     }
 }

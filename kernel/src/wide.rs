@@ -135,6 +135,11 @@ impl<S: Registers> Real for Wide<S> {
     }
 
     #[inline(always)]
+    fn is_same(self, other: Self) -> bool {
+        self.lanes().iter().zip(other.lanes()).fold(true, |same, (own, other)| same & own.is_same(*other))
+    }
+
+    #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
         self.with(self.simd.mul_add_e_f64s(a.value, b.value, self.value))
     }

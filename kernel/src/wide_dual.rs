@@ -116,6 +116,11 @@ impl<V: Lanes> Real for WideDual<V> {
     }
 
     #[inline(always)]
+    fn is_same(self, other: Self) -> bool {
+        self.value.is_same(other.value) && self.slope.is_same(other.slope)
+    }
+
+    #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
         let slope = self.slope.plus(a.value, b.slope).plus(a.slope, b.value);
         Self { value: self.value.plus(a.value, b.value), slope }

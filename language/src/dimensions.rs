@@ -2,7 +2,7 @@
 
 use crate::inherit::{Entry, Space, space};
 use crate::statement::Body;
-use crate::{Dimension, Expression, Function, Kind, Model, Operator, Source};
+use crate::{Dimension, Expression, Function, Kind, Model, Operator, Placement, Source};
 use std::collections::HashMap;
 
 /// `None` where it is not known, or where anything fits.
@@ -96,12 +96,15 @@ pub fn examine(model: &mut Model, entries: &[Entry]) {
             Body::Term { work, .. } => {
                 let read = model.graph.parameters(terms.next().map(|term| term.work));
                 if read.iter().any(|name| has_unit(name)) {
-                    examiner.expect(work, source, "virtual work per length", Dimension::FORCE);
+                    match model.placement {
+                        Some(Placement::Point) => examiner.expect(work, source, "virtual work", Dimension::WORK),
+                        _ => examiner.expect(work, source, "virtual work per length", Dimension::FORCE),
+                    }
                 }
             }
             Body::Parameter(parameter) if let Some(unit) = parameter.unit => {
                 for default in parameter.defaults.iter().filter(|default| default.names().any(has_unit)) {
-                    examiner.expect(default, source, &format!("`{}`", parameter.name), unit.dimension);
+                    examiner.expect(default, source, &format!("`{}`", parameter.key()), unit.dimension);
                 }
             }
             _ => {}

@@ -55,6 +55,19 @@ impl Expression {
         pair.into_iter().flatten()
     }
 
+    /// Gives each name in it another, if `new_name` has one.
+    pub(crate) fn rename(&mut self, new_name: &impl Fn(&str) -> Option<String>) {
+        match &mut self.kind {
+            Kind::Number(..) => {}
+            Kind::Name(name) => *name = new_name(name).unwrap_or_else(|| name.clone()),
+            Kind::Negate(a) | Kind::Call(_, a) | Kind::Prime(a) | Kind::Delta(a) => a.rename(new_name),
+            Kind::Binary(_, a, b) => {
+                a.rename(new_name);
+                b.rename(new_name);
+            }
+        }
+    }
+
     /// This expression and all that are inside it.
     pub fn parts(&self) -> Vec<&Self> {
         let mut parts = Vec::with_capacity(2 * self.depth + 1);
@@ -159,6 +172,9 @@ fn product(tokens: &mut Tokens, depth: usize) -> Parsed {
 fn trailing_unit(tokens: &mut Tokens) -> Result<Option<Unit>, Fault> {
     match (tokens.last(), tokens.peek(0)) {
         (Token::Number(_) | Token::Symbol(')'), Token::Name(_)) => unit(tokens).map(Some),
+        (Token::Number(_) | Token::Symbol(')'), Token::Number(1.0)) if is_reciprocal_unit(tokens) => {
+            unit(tokens).map(Some)
+        }
         (Token::Name(before), Token::Name(name)) if Unit::named(name).is_some() => {
             let message =
                 format!("a unit follows a number or a bracket, as in `({before}) {name}`; a product needs `*`");
@@ -245,17 +261,21 @@ fn call(tokens: &mut Tokens, depth: usize) -> Result<Kind, Fault> {
     Ok(kind)
 }
 
-/// A unit such as `kN*mm^2` or `N m`. It ends at an operator with a space beside it, so `2 N / m` divides by a variable.
+/// Whether a unit such as `1/K` is next.
+fn is_reciprocal_unit(tokens: &Tokens) -> bool {
+    let is_unit = matches!(tokens.peek(2), Token::Name(name) if Unit::named(name).is_some());
+    [tokens.peek(0), tokens.peek(1)] == [&Token::Number(1.0), &Token::Symbol('/')] && is_unit
+}
+
+/// A unit such as `kN*mm^2`, `N m` or `1/K`. It ends at an operator with a space beside it, so `2 N / m` divides by a
+/// variable.
 pub(crate) fn unit(tokens: &mut Tokens) -> Result<Unit, Fault> {
-    unit_from(tokens, 1)
-}
-
-/// The same after `1/`, which divides by its first factor alone.
-pub(crate) fn reciprocal_unit(tokens: &mut Tokens) -> Result<Unit, Fault> {
-    unit_from(tokens, -1)
-}
-
-fn unit_from(tokens: &mut Tokens, mut sign: i32) -> Result<Unit, Fault> {
+    let mut sign = 1;
+    if [tokens.peek(0), tokens.peek(1)] == [&Token::Number(1.0), &Token::Symbol('/')] {
+        tokens.advance();
+        tokens.advance();
+        sign = -1;
+    }
     let is_one_of = |token: &Token, named: fn(&str) -> Option<Unit>| match token {
         Token::Name(name) => named(name).is_some(),
         _ => false,
@@ -293,8 +313,8 @@ fn power_of_unit(tokens: &mut Tokens) -> Result<i32, Fault> {
 }
 
 fn not_a_unit(name: &str) -> String {
-    let known =
-        "m, g, s, A, N, Pa, T, rad, G, Oe and bar with an SI prefix; and deg, in, mil, ft, Fr, lbf, psi and ksi";
+    let known = "m, g, s, A, N, Pa, T, V, F, J, K, rad, G, Oe, eV and bar with an SI prefix; \
+        and deg, ppm, in, mil, ft, Fr, lbf, psi and ksi";
     match Unit::spelt_like(name) {
         Some(symbol) => format!("`{name}` is not a unit (a product needs `*`); did you mean `{symbol}`?"),
         None => format!("`{name}` is not a unit (a product needs `*`); the units are {known}"),

@@ -1,6 +1,6 @@
 //! Resolved expressions. Equal expressions are one node, so a definition is shared by its uses.
 
-use crate::{Function, Operator};
+use crate::{Function, INITIAL_JETS, Operator};
 use std::collections::{BTreeSet, HashMap};
 
 pub type Id = usize;
@@ -23,6 +23,18 @@ pub enum Node {
 impl Node {
     pub fn number(value: f64) -> Self {
         Self::Number(value.to_bits())
+    }
+
+    /// The same operation on other operands.
+    pub(crate) fn with_children(&self, of: impl Fn(Id) -> Id) -> Self {
+        match *self {
+            Self::Negate(a) => Self::Negate(of(a)),
+            Self::Binary(operator, a, b) => Self::Binary(operator, of(a), of(b)),
+            Self::Call(function, a) => Self::Call(function, of(a)),
+            Self::Prime(a) => Self::Prime(of(a)),
+            Self::Delta(a) => Self::Delta(of(a)),
+            ref leaf => leaf.clone(),
+        }
     }
 
     pub fn children(&self) -> impl Iterator<Item = Id> + use<> {
@@ -117,24 +129,34 @@ impl Graph {
     pub fn find(&self, other: &Self, root: Id) -> Option<Id> {
         let mut own: HashMap<Id, Id> = HashMap::new();
         for id in other.inside(root) {
-            let node = match other[id].clone() {
-                Node::Negate(a) => Node::Negate(own[&a]),
-                Node::Binary(operator, a, b) => Node::Binary(operator, own[&a], own[&b]),
-                Node::Call(function, a) => Node::Call(function, own[&a]),
-                Node::Prime(a) => Node::Prime(own[&a]),
-                Node::Delta(a) => Node::Delta(own[&a]),
-                leaf => leaf,
-            };
+            let node = other[id].with_children(|child| own[&child]);
             own.insert(id, *self.index.get(&node)?);
         }
         Some(own[&root])
     }
 
-    /// The parameters inside `roots`, with `L` and `x`, sorted.
+    /// `root` with some of its nodes replaced by others. What is inside those stays as it is.
+    pub(crate) fn replaced(&mut self, root: Id, replacements: &HashMap<Id, Id>) -> Id {
+        let mut new: HashMap<Id, Id> = HashMap::new();
+        for id in self.inside(root) {
+            let replacement = replacements.get(&id).copied();
+            let replacement = replacement.unwrap_or_else(|| self.add(self[id].with_children(|child| new[&child])));
+            new.insert(id, replacement);
+        }
+        new[&root]
+    }
+
+    /// The parameters inside `roots`, with `L` and `x`, sorted. A field of the initial shape brings its derivatives.
     pub fn parameters(&self, roots: impl IntoIterator<Item = Id>) -> Vec<String> {
         let name = |id| if let Node::Parameter(name) = &self[id] { Some(name.clone()) } else { None };
         let names = roots.into_iter().flat_map(|root| self.inside(root)).filter_map(name);
-        names.collect::<BTreeSet<_>>().into_iter().collect()
+        let mut names: BTreeSet<String> = names.collect();
+        for jets in INITIAL_JETS.chunks(INITIAL_JETS.len() / 2) {
+            if names.contains(jets[0]) {
+                names.extend(jets.iter().map(ToString::to_string));
+            }
+        }
+        names.into_iter().collect()
     }
 
     /// Writes an expression that is linear in its variations as a sum of products, one for each strain.

@@ -8,6 +8,7 @@ pub const BUILT_IN: [&str; 3] = ["L", "x", "pi"];
 pub const SOURCE_LIMIT: usize = 64;
 const STATEMENT_LIMIT: usize = 4000;
 const TERM_LIMIT: usize = 200;
+const PART_LIMIT: usize = 32;
 
 pub type Entry<'a> = (Statement, &'a Source);
 
@@ -18,6 +19,7 @@ pub enum Space {
     Term,
     Limit,
     Output,
+    Part,
     Other,
 }
 
@@ -27,6 +29,7 @@ pub fn space(body: &Body) -> Space {
         Body::Term { .. } => Space::Term,
         Body::Limit { .. } => Space::Limit,
         Body::Output => Space::Output,
+        Body::Part(..) => Space::Part,
         _ => Space::Other,
     }
 }
@@ -45,12 +48,13 @@ impl<'a> Inheritance<'a> {
         let own = self.sources.len();
         self.sources.push((source, false));
         let statements = source.statements()?;
-        if let Some(extra) = statements.get(STATEMENT_LIMIT.saturating_sub(self.statements)) {
+        let all: Vec<&Statement> = statements.iter().flat_map(Statement::with_inner).collect();
+        if let Some(extra) = all.get(STATEMENT_LIMIT.saturating_sub(self.statements)) {
             return Err(
                 source.error(&extra.span, format!("too large: a model has {STATEMENT_LIMIT} statements at most"))
             );
         }
-        self.statements += statements.len();
+        self.statements += all.len();
         let (parents, statements): (Vec<_>, Vec<_>) =
             statements.into_iter().partition(|s| matches!(s.body, Body::Extends));
         for Statement { name, span, .. } in &parents {
@@ -72,7 +76,7 @@ impl<'a> Inheritance<'a> {
         Ok(())
     }
 
-    fn add_statement(&mut self, new: Statement, source: &'a Source) -> Result<(), Error> {
+    pub fn add_statement(&mut self, new: Statement, source: &'a Source) -> Result<(), Error> {
         let Statement { name, span, body } = &new;
         let entries = &mut self.entries;
         if matches!(body, Body::Remove) {
@@ -86,9 +90,10 @@ impl<'a> Inheritance<'a> {
         if space(body) == Space::Value && BUILT_IN.contains(&name.as_str()) {
             return Err(source.error(span, format!("`{name}` is built in; choose another name")));
         }
-        let terms = || entries.iter().filter(|(old, _)| space(&old.body) == Space::Term).count();
-        if space(body) == Space::Term && terms() >= TERM_LIMIT {
-            return Err(source.error(span, format!("too large: a model has {TERM_LIMIT} terms at most")));
+        for (kind, limit, things) in [(Space::Term, TERM_LIMIT, "terms"), (Space::Part, PART_LIMIT, "parts")] {
+            if space(body) == kind && entries.iter().filter(|(old, _)| space(&old.body) == kind).count() >= limit {
+                return Err(source.error(span, format!("too large: a model has {limit} {things} at most")));
+            }
         }
         match entries.iter_mut().find(|(old, _)| old.name == *name && space(&old.body) == space(body)) {
             Some((_, from)) if from.file == source.file => {

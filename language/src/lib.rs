@@ -18,7 +18,10 @@ mod inherit;
 mod lexer;
 mod library;
 mod model;
+mod parts;
+mod recipe;
 mod resolve;
+mod shift;
 mod statement;
 mod survey;
 mod text;
@@ -33,12 +36,17 @@ pub use gauss::{EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points};
 pub use graph::{Graph, Id, Node, Product};
 pub use inherit::SOURCE_LIMIT;
 pub use library::{Library, Source};
-pub use model::{Limit, Model, Term};
-pub use resolve::resolve;
-pub use statement::{Bound, Parameter};
-pub use survey::{Properties, Survey};
+pub use model::{Limit, Model, Shift, Term};
+pub use parts::resolve;
+pub use recipe::{JOINT, Recipe, SHIFTING_PARTS};
+pub use statement::{Bound, Obstacle, Outline, Parameter, Placement};
+pub use survey::{Properties, Survey, is_symmetric, switches};
 pub use text::{decode, decode_windows, normalise};
 pub use units::{Dimension, Slip, Unit};
 
 /// The highest derivative of u and w that the quintic, C² element carries.
 pub const HIGHEST_DERIVATIVE: usize = 3;
+/// The parameters that stand for u and w of the initial shape, each with its derivatives. They count from the straight
+/// beam, and under a prime each becomes the next.
+pub const INITIAL_JETS: [&str; 8] =
+    ["initial.u0", "initial.u1", "initial.u2", "initial.u3", "initial.w0", "initial.w1", "initial.w2", "initial.w3"];

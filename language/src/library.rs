@@ -9,14 +9,17 @@ use std::path::{Path, PathBuf};
 const SIZE_LIMIT: u64 = 1 << 20;
 const TOO_LARGE: &str = "too large: a model source may hold 1 MiB at most";
 
+/// The name of the source of a shipped part is this and the part's. No user's source can have such a name.
+const ATTACHED: &str = "attached/";
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Source {
     pub name: String,
     /// The file, for messages. No two sources of a library have the same.
     pub file: String,
     pub text: String,
-    /// A part is there to be extended, and is no model of its own.
-    pub part: bool,
+    /// A fragment is there to be extended, or holds a part. It is no model of its own.
+    pub fragment: bool,
 }
 
 impl Source {
@@ -29,6 +32,11 @@ impl Source {
             return Err(self.error(&(SIZE_LIMIT as usize..self.text.len()), TOO_LARGE));
         }
         statement::parse(&self.text).map_err(|fault| Error::new(&self.file, &self.text, fault))
+    }
+
+    /// The name of the shipped part that it holds.
+    pub fn shipped_part(&self) -> Option<&str> {
+        self.name.strip_prefix(ATTACHED)
     }
 
     /// The names that it extends.
@@ -46,11 +54,23 @@ pub struct Library {
 }
 
 impl Library {
-    /// Adds `folder/*.vw` as models and `folder/parts/*.vw` as parts.
+    /// The sources that ship, from their folder.
+    pub fn shipped(folder: &Path) -> io::Result<Self> {
+        let mut library = Self::default();
+        library.read(folder)?;
+        for path in sources_in(&folder.join(ATTACHED))? {
+            let name = format!("{ATTACHED}{}", path.file_stem().unwrap_or_default().display());
+            let text = normalise(&std::fs::read_to_string(&path)?);
+            library.sources.push(Source { name, file: path.display().to_string(), text, fragment: true });
+        }
+        Ok(library)
+    }
+
+    /// Adds `folder/*.vw` as models and `folder/parts/*.vw` as fragments.
     pub fn read(&mut self, folder: &Path) -> io::Result<()> {
         let parts = folder.join("parts");
         let parts = if parts.is_dir() { sources_in(&parts)? } else { Vec::new() };
-        for (paths, part) in [(sources_in(folder)?, false), (parts, true)] {
+        for (paths, fragment) in [(sources_in(folder)?, false), (parts, true)] {
             for path in paths {
                 let file = path.display().to_string();
                 let refuse = |cause: &str| io::Error::other(format!("{file}: {cause}"));
@@ -67,7 +87,7 @@ impl Library {
                     return Err(refuse(TOO_LARGE));
                 }
                 let text = normalise(&decode(&std::fs::read(&path)?).map_err(|cause| refuse(&cause))?);
-                self.sources.push(Source { name, file, text, part });
+                self.sources.push(Source { name, file, text, fragment });
             }
         }
         Ok(())
@@ -75,6 +95,11 @@ impl Library {
 
     pub fn source(&self, name: &str) -> Option<&Source> {
         self.sources.iter().find(|source| source.name == name)
+    }
+
+    /// The source of a shipped part.
+    pub fn part(&self, name: &str) -> Option<&Source> {
+        self.sources.iter().find(|source| source.shipped_part() == Some(name))
     }
 
     /// What `child` means by a name that it extends. A user's file comes before a built-in model, unless it is the child.

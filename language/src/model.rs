@@ -1,6 +1,6 @@
 //! A model with every name resolved.
 
-use crate::{Dimension, Error, Graph, Id, Node, Operator, Parameter, Product};
+use crate::{Dimension, Error, Graph, Id, Node, Obstacle, Operator, Parameter, Placement, Product};
 
 #[derive(Debug, Clone)]
 pub struct Term {
@@ -31,6 +31,15 @@ pub struct Limit {
     pub bound: f64,
 }
 
+/// Wherever a stress has the definition or the field of this name, that is made less by something.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Shift {
+    pub name: String,
+    /// A parameter. With none, it is what the initial shape adds to the straight beam's value.
+    pub by: Option<String>,
+}
+
+/// The model of a beam, or that of a part which a case attaches to one.
 #[derive(Debug, Clone, Default)]
 pub struct Model {
     pub name: String,
@@ -55,6 +64,14 @@ pub struct Model {
     pub iterated: Vec<Id>,
     /// Doubts about its dimensions, each with its place.
     pub warnings: Vec<String>,
+    /// The parts that its sources define.
+    pub parts: Vec<Model>,
+    /// A part has these three. Its own names are `PART.NAME`, and the others are those of the beam.
+    pub placement: Option<Placement>,
+    pub obstacles: Vec<Obstacle>,
+    pub shifts: Vec<Shift>,
+    /// The parameters that its strains have been shifted by. Where they are zero, it is as its source has it.
+    pub offsets: Vec<String>,
 }
 
 impl Model {
@@ -116,6 +133,16 @@ impl Model {
         self.parameters.iter().find(|parameter| parameter.name == name)
     }
 
+    /// The parameters of a part that are its own, which a case gives as keys.
+    pub fn keys(&self) -> impl Iterator<Item = &Parameter> + Clone {
+        self.parameters.iter().filter(|parameter| parameter.name.strip_suffix(parameter.key()) == Some(&self.prefix()))
+    }
+
+    /// What a part's own names start with.
+    pub fn prefix(&self) -> String {
+        format!("{}.", self.name)
+    }
+
     /// The names that some formulas read, in the order of their declaration and then `L` and `x`.
     pub fn in_order(&self, is_read: impl Fn(&str) -> bool) -> Vec<String> {
         let declared = self.parameters.iter().map(|parameter| parameter.name.as_str());
@@ -127,6 +154,6 @@ impl Model {
         let roots = self.terms.iter().map(|term| term.work).chain(self.outputs.iter().map(|output| output.1));
         let primes =
             roots.flat_map(|root| self.graph.inside(root)).filter(|id| matches!(self.graph[*id], Node::Prime(_)));
-        self.graph.parameters(primes).into_iter().filter(|name| name != "x").collect()
+        self.graph.parameters(primes).into_iter().filter(|name| name != "x" && !self.offsets.contains(name)).collect()
     }
 }

@@ -1,11 +1,9 @@
 //! Statements to a model: its names, and the rules that a virtual work must keep.
 
-use crate::inherit::{BUILT_IN, Entry, Inheritance, Space, space};
+use crate::inherit::{BUILT_IN, Entry, Space, space};
 use crate::statement::{Body, Statement};
-use crate::{
-    Error, Expression, HIGHEST_DERIVATIVE, Id, Kind, Library, Limit, Model, Node, Operator, Source, Span, Term,
-};
-use crate::{digest, dimensions, direct, nearest};
+use crate::{Error, Expression, HIGHEST_DERIVATIVE, Id, Kind, Limit, Model, Node, Operator, Source, Span, Term};
+use crate::{dimensions, direct, nearest};
 use std::collections::HashMap;
 
 /// The most operations in an expression once its definitions are written out.
@@ -121,6 +119,13 @@ impl<'a> Resolver<'a> {
                     .try_for_each(|part| self.default(part, source))?;
                 self.model.parameters.push(parameter.clone());
             }
+            Body::Obstacle(obstacle) => {
+                obstacle
+                    .arguments
+                    .iter()
+                    .flat_map(Expression::parts)
+                    .try_for_each(|part| self.default(part, source))?;
+            }
             // An inherited definition may have lost a name to `remove`; it matters only if it is used.
             Body::Definition(_) if source.file == self.root.file => _ = self.name(name, source, span)?,
             Body::Term { internal, work: written } => {
@@ -153,6 +158,7 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
+    /// Refuses what may not be part of an expression in parameters alone.
     fn default(&self, part: &Expression, source: &Source) -> Result<(), Error> {
         let parameters = self.entries.iter().filter(|(entry, _)| matches!(entry.body, Body::Parameter(_)));
         let known: Vec<&str> = parameters.map(|(entry, _)| entry.name.as_str()).chain(BUILT_IN).collect();
@@ -167,39 +173,21 @@ impl<'a> Resolver<'a> {
     }
 }
 
-pub fn resolve(library: &Library, source: &Source) -> Result<Model, Error> {
-    let mut inheritance = Inheritance::default();
-    inheritance.add(library, source)?;
-    let Inheritance { sources: seen, entries, .. } = inheritance;
-    let comments = source.text.trim_start().lines().map_while(|line| line.strip_prefix('#'));
-    let fields = entries.iter().filter(|(entry, _)| matches!(entry.body, Body::Field));
-    let model = Model {
-        name: source.name.clone(),
-        description: comments.map(str::trim).collect::<Vec<_>>().join(" "),
-        digest: digest(seen.iter().map(|(source, _)| &source.text)),
-        ancestors: seen.len() - 1,
-        fields: fields.map(|(entry, _)| entry.name.clone()).collect(),
-        ..Model::default()
-    };
-    if !source.part && model.fields != ["u", "w"] {
-        return Err(source.error(&(0..0), "a model starts with `fields u, w`, or extends another model"));
-    }
-    let mut resolver =
-        Resolver { entries: &entries, root: source, model, resolved: HashMap::new(), places: HashMap::new(), depth: 0 };
+/// Adds the statements of `entries` to a model that has its name and its fields. `root` is its own source.
+pub(crate) fn complete(model: Model, entries: &[Entry], root: &Source) -> Result<Model, Error> {
+    let mut resolver = Resolver { entries, root, model, resolved: HashMap::new(), places: HashMap::new(), depth: 0 };
     entries.iter().try_for_each(|entry| resolver.statement(entry))?;
     let Resolver { mut model, places, .. } = resolver;
     model.join_terms();
-    if source.part {
+    // Those of a shipped fragment are looked at with the models that extend it.
+    if root.fragment && model.placement.is_none() {
         return Ok(model);
-    }
-    if !model.terms.iter().any(|term| term.internal) {
-        return Err(source.error(&(0..0), "the model has no `internal` term"));
     }
     if let Some((source, span)) = direct::singular_when_straight(&model).and_then(|id| places.get(&id)) {
         let message =
             "this expression or its derivative is NaN or infinite on the straight beam, where every solution starts";
         return Err(source.error(span, message));
     }
-    dimensions::examine(&mut model, &entries);
+    dimensions::examine(&mut model, entries);
     Ok(model)
 }

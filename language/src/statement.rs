@@ -1,6 +1,6 @@
 //! The statements of a model source.
 
-use crate::expression::{reciprocal_unit, sum, unit};
+use crate::expression::{sum, unit};
 use crate::lexer::{Token, Tokens};
 use crate::{Expression, Fault, Span, Unit, nearest};
 
@@ -41,6 +41,44 @@ pub struct Parameter {
     pub description: String,
 }
 
+impl Parameter {
+    /// Its name without that of its part.
+    pub fn key(&self) -> &str {
+        self.name.rsplit('.').next().unwrap_or_default()
+    }
+
+    /// Whether it runs from 0 to 1, so that `false` and `true` can stand for those.
+    pub fn is_flag(&self) -> bool {
+        self.bounds.iter().map(|bound| (bound.value, bound.strict)).eq([(0.0, false), (1.0, false)])
+    }
+}
+
+/// Where a case attaches a part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Placement {
+    /// Any number of times, each on a stretch of the beam.
+    Along,
+    /// Any number of times, each at one x.
+    Point,
+    /// Once, on the whole beam.
+    Once,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outline {
+    /// Through X and Z, at an angle.
+    Line,
+    /// About X and Z, with a radius.
+    Disc,
+}
+
+/// What the axis cannot pass. Its arguments are expressions in parameters.
+#[derive(Debug, Clone)]
+pub struct Obstacle {
+    pub outline: Outline,
+    pub arguments: [Expression; 3],
+}
+
 #[derive(Debug, Clone)]
 pub enum Body {
     Extends,
@@ -50,8 +88,19 @@ pub enum Body {
     Iterate,
     Parameter(Parameter),
     Definition(Expression),
-    Term { internal: bool, work: Expression },
-    Limit { measure: Expression, bound: f64 },
+    Term {
+        internal: bool,
+        work: Expression,
+    },
+    Limit {
+        measure: Expression,
+        bound: f64,
+    },
+    /// With the statements up to its `end`.
+    Part(Placement, Vec<Statement>),
+    Obstacle(Box<Obstacle>),
+    /// By this parameter, or with none by the value in the initial shape.
+    Shift(Option<String>),
 }
 
 /// A statement about one name. A list such as `output N, M` gives a statement a name.
@@ -62,19 +111,72 @@ pub struct Statement {
     pub body: Body,
 }
 
-const KEYWORDS: [&str; 10] =
-    ["extends", "remove", "fields", "output", "iterate", "parameter", "load", "internal", "external", "limit"];
+impl Statement {
+    /// Itself, and the statements inside it if it is a part.
+    pub fn with_inner(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(if let Body::Part(_, inner) = &self.body { &inner[..] } else { &[] })
+    }
+}
+
+const KEYWORDS: [&str; 14] = [
+    "extends",
+    "remove",
+    "fields",
+    "output",
+    "iterate",
+    "parameter",
+    "load",
+    "internal",
+    "external",
+    "limit",
+    "part",
+    "obstacle",
+    "shift",
+    "rest",
+];
 
 pub fn parse(text: &str) -> Result<Vec<Statement>, Fault> {
     let mut tokens = Tokens::new(text)?;
     let mut statements = Vec::new();
+    // The index of the part whose `end` is yet to come.
+    let mut open: Option<usize> = None;
     while !tokens.exhausted() {
-        if *tokens.peek(0) != Token::End {
+        let first = statements.len();
+        if [tokens.peek(0), tokens.peek(1)] == [&Token::Name("end".into()), &Token::End] {
+            let part = open.take().ok_or_else(|| Fault::new(&tokens.span(), "this `end` closes no part"))?;
+            let inside = statements.split_off(part + 1);
+            if let Some(Statement { body: Body::Part(_, own), .. }) = statements.last_mut() {
+                *own = inside;
+            }
+            tokens.advance();
+        } else if *tokens.peek(0) != Token::End {
             statement(text, &mut tokens, &mut statements)?;
+            check_place(&statements[first], open.map(|part| &statements[part].body))?;
+            open = open.or(matches!(statements[first].body, Body::Part(..)).then_some(first));
         }
         tokens.finish_statement()?;
     }
-    Ok(statements)
+    match open {
+        Some(part) => Err(Fault::new(&statements[part].span, "this part is never closed; add a line `end`")),
+        None => Ok(statements),
+    }
+}
+
+/// Refuses a statement that may not stand inside this part, or outside all.
+fn check_place(statement: &Statement, part: Option<&Body>) -> Result<(), Fault> {
+    let placement = if let Some(Body::Part(placement, _)) = part { Some(*placement) } else { None };
+    let cause = match (&statement.body, placement) {
+        (Body::Extends | Body::Remove | Body::Field | Body::Output | Body::Part(..), Some(_)) => {
+            "this belongs to the model, and not inside a part; is an `end` missing?"
+        }
+        (Body::Shift(_), None | Some(Placement::Along | Placement::Point)) => "this belongs in a `part NAME: once`",
+        (Body::Obstacle(_), None) => "an obstacle belongs in a part",
+        (Body::Obstacle(_) | Body::Limit { .. } | Body::Iterate, Some(Placement::Point)) => {
+            "a part at a point has only parameters, definitions and terms"
+        }
+        _ => return Ok(()),
+    };
+    Err(Fault::new(&statement.span, cause))
 }
 
 fn statement(text: &str, tokens: &mut Tokens, statements: &mut Vec<Statement>) -> Result<(), Fault> {
@@ -96,6 +198,13 @@ fn statement(text: &str, tokens: &mut Tokens, statements: &mut Vec<Statement>) -
             "output" => Body::Output,
             "iterate" => Body::Iterate,
             "parameter" | "load" => Body::Parameter(parameter(text, tokens, &name, keyword == "load")?),
+            "part" => Body::Part(placement(tokens)?, Vec::new()),
+            "obstacle" => Body::Obstacle(obstacle(tokens, &name, &span)?.into()),
+            "rest" => Body::Shift(None),
+            "shift" => {
+                tokens.expect(':')?;
+                Body::Shift(Some(tokens.name()?.0))
+            }
             "limit" => {
                 tokens.expect(':')?;
                 let measure = sum(tokens, 0)?;
@@ -110,10 +219,33 @@ fn statement(text: &str, tokens: &mut Tokens, statements: &mut Vec<Statement>) -
             }
         };
         statements.push(Statement { name, span, body });
-        if matches!(tokens.peek(1), Token::Number(_)) || !tokens.take(',') {
+        if keyword == "part" || matches!(tokens.peek(1), Token::Number(_)) || !tokens.take(',') {
             return Ok(());
         }
     }
+}
+
+fn placement(tokens: &mut Tokens) -> Result<Placement, Fault> {
+    tokens.expect(':')?;
+    let (word, span) = tokens.name()?;
+    match word.as_str() {
+        "along" => Ok(Placement::Along),
+        "point" => Ok(Placement::Point),
+        "once" => Ok(Placement::Once),
+        _ => Err(Fault::new(&span, "a part is attached `along`, at a `point`, or `once`")),
+    }
+}
+
+fn obstacle(tokens: &mut Tokens, name: &str, span: &Span) -> Result<Obstacle, Fault> {
+    let outline = match name {
+        "line" => Outline::Line,
+        "disc" => Outline::Disc,
+        _ => return Err(Fault::new(span, "an obstacle is `line(X, Z, ANGLE)` or `disc(X, Z, RADIUS)`")),
+    };
+    let mut after = |symbol: char| tokens.expect(symbol).and_then(|()| sum(tokens, 0));
+    let arguments = [after('(')?, after(',')?, after(',')?];
+    tokens.expect(')')?;
+    Ok(Obstacle { outline, arguments })
 }
 
 fn bound(tokens: &mut Tokens) -> Result<Option<Bound>, Fault> {
@@ -127,15 +259,15 @@ fn bound(tokens: &mut Tokens) -> Result<Option<Bound>, Fault> {
 fn parameter(text: &str, tokens: &mut Tokens, name: &str, load: bool) -> Result<Parameter, Fault> {
     let mut declared = None;
     if tokens.take('[') {
-        let starts_with_one = *tokens.peek(0) == Token::Number(1.0);
-        if starts_with_one {
+        // No variable stands in the brackets.
+        tokens.joins_any_unit = true;
+        if [tokens.peek(0), tokens.peek(1)] == [&Token::Number(1.0), &Token::Symbol(']')] {
             tokens.advance();
+            declared = Some(Unit::ONE);
+        } else {
+            declared = Some(unit(tokens)?);
         }
-        declared = Some(match starts_with_one {
-            true if tokens.take('/') => reciprocal_unit(tokens)?,
-            true => Unit::ONE,
-            false => unit(tokens)?,
-        });
+        tokens.joins_any_unit = false;
         tokens.expect(']')?;
     }
     let bounds = std::iter::from_fn(|| bound(tokens).transpose()).collect::<Result<_, _>>()?;

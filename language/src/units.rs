@@ -3,17 +3,18 @@
 use std::f64::consts::PI;
 use std::fmt;
 
-/// Powers of metre, kilogram, second and ampere.
+/// Powers of metre, kilogram, second, ampere and kelvin.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Dimension([f64; 4]);
+pub struct Dimension([f64; 5]);
 
 impl Dimension {
-    pub const NONE: Self = Self([0.0; 4]);
-    pub const LENGTH: Self = Self([1.0, 0.0, 0.0, 0.0]);
-    pub const FORCE: Self = Self([1.0, 1.0, -2.0, 0.0]);
-    pub const CURVATURE: Self = Self([-1.0, 0.0, 0.0, 0.0]);
+    pub const NONE: Self = Self([0.0; 5]);
+    pub const LENGTH: Self = Self([1.0, 0.0, 0.0, 0.0, 0.0]);
+    pub const FORCE: Self = Self([1.0, 1.0, -2.0, 0.0, 0.0]);
+    pub const WORK: Self = Self([2.0, 1.0, -2.0, 0.0, 0.0]);
+    pub const CURVATURE: Self = Self([-1.0, 0.0, 0.0, 0.0, 0.0]);
     /// That of μ₀, in T·m/A.
-    pub const PERMEABILITY: Self = Self([1.0, 1.0, -2.0, -2.0]);
+    pub const PERMEABILITY: Self = Self([1.0, 1.0, -2.0, -2.0, 0.0]);
 
     /// The dimension of `self × other^power`.
     pub fn times(self, other: Self, power: f64) -> Self {
@@ -26,14 +27,17 @@ impl fmt::Display for Dimension {
         if *self == Self::NONE {
             return f.write_str("no unit");
         }
-        if let Some((name, _)) = SI.iter().find(|(_, unit)| unit.decade == 0 && unit.dimension == *self) {
+        let mut named = SI.iter().chain(&METRIC).filter(|(_, unit)| unit.decade == 0);
+        if let Some((name, _)) = named.find(|(_, unit)| unit.dimension == *self) {
             return f.write_str(name);
         }
-        let [m, kg, s, a] = self.0;
+        let [m, kg, s, a, k] = self.0;
         let powers = if s == -2.0 * kg {
-            [("N", kg), ("A", a), ("m", m - kg), ("s", 0.0)]
+            [("N", kg), ("A", a), ("m", m - kg), ("s", 0.0), ("K", k)]
+        } else if s == -4.0 * kg && a == -2.0 * kg {
+            [("F", -kg), ("A", 0.0), ("m", m - 2.0 * kg), ("s", 0.0), ("K", k)]
         } else {
-            [("kg", kg), ("A", a), ("m", m), ("s", s)]
+            [("kg", kg), ("A", a), ("m", m), ("s", s), ("K", k)]
         };
         let side = |sign: f64| {
             let written = |(name, power): &(&str, f64)| match power * sign {
@@ -67,14 +71,14 @@ pub struct Slip {
     pub meant: &'static str,
 }
 
-const fn of(factor: f64, decade: i32, powers: [f64; 4]) -> Unit {
+const fn of(factor: f64, decade: i32, powers: [f64; 5]) -> Unit {
     Unit { factor, decade, dimension: Dimension(powers), ..Unit::ONE }
 }
 
-const LENGTH: [f64; 4] = Dimension::LENGTH.0;
-const FORCE: [f64; 4] = Dimension::FORCE.0;
-const PRESSURE: [f64; 4] = [-1.0, 1.0, -2.0, 0.0];
-const FLUX_DENSITY: [f64; 4] = [0.0, 1.0, -2.0, -1.0];
+const LENGTH: [f64; 5] = Dimension::LENGTH.0;
+const FORCE: [f64; 5] = Dimension::FORCE.0;
+const PRESSURE: [f64; 5] = [-1.0, 1.0, -2.0, 0.0, 0.0];
+const FLUX_DENSITY: [f64; 5] = [0.0, 1.0, -2.0, -1.0, 0.0];
 const POUND_FORCE: f64 = 4.448_221_615_260_5;
 const SQUARE_INCH: f64 = 0.0254 * 0.0254;
 
@@ -84,25 +88,32 @@ const DEGREES: [&str; 5] = ["deg", "degree", "degrees", "°", "º"];
 /// These take a prefix.
 const SI: [(&str, Unit); 9] = [
     ("m", of(1.0, 0, LENGTH)),
-    ("g", of(1.0, -3, [0.0, 1.0, 0.0, 0.0])),
-    ("s", of(1.0, 0, [0.0, 0.0, 1.0, 0.0])),
-    ("A", of(1.0, 0, [0.0, 0.0, 0.0, 1.0])),
+    ("g", of(1.0, -3, [0.0, 1.0, 0.0, 0.0, 0.0])),
+    ("s", of(1.0, 0, [0.0, 0.0, 1.0, 0.0, 0.0])),
+    ("A", of(1.0, 0, [0.0, 0.0, 0.0, 1.0, 0.0])),
     ("N", of(1.0, 0, FORCE)),
     ("Pa", of(1.0, 0, PRESSURE)),
     ("T", of(1.0, 0, FLUX_DENSITY)),
-    ("Nm", of(1.0, 0, [2.0, 1.0, -2.0, 0.0])),
+    ("Nm", of(1.0, 0, [2.0, 1.0, -2.0, 0.0, 0.0])),
     ("rad", Unit { angle: true, ..Unit::ONE }),
 ];
 
-/// So do these.
-const METRIC: [(&str, Unit); 3] = [
+/// So do these, but after `*` or `/` a variable of the same name comes before them.
+const METRIC: [(&str, Unit); 8] = [
+    ("V", of(1.0, 0, [2.0, 1.0, -3.0, -1.0, 0.0])),
+    ("F", of(1.0, 0, [-2.0, -1.0, 4.0, 2.0, 0.0])),
+    ("J", of(1.0, 0, Dimension::WORK.0)),
+    ("K", of(1.0, 0, [0.0, 0.0, 0.0, 0.0, 1.0])),
+    ("eV", of(1.602_176_634, -19, Dimension::WORK.0)),
     ("G", of(1.0, -4, FLUX_DENSITY)),
-    ("Oe", Unit { has_oersted: true, ..of(1.0 / (4.0 * PI), 3, [-1.0, 0.0, 0.0, 1.0]) }),
+    ("Oe", Unit { has_oersted: true, ..of(1.0 / (4.0 * PI), 3, [-1.0, 0.0, 0.0, 1.0, 0.0]) }),
     ("bar", of(1.0, 5, PRESSURE)),
 ];
 
 /// These take none.
-const CUSTOMARY: [(&[&str], Unit); 9] = [
+const CUSTOMARY: [(&[&str], Unit); 11] = [
+    (&["zJ"], of(1.0, -21, Dimension::WORK.0)),
+    (&["ppm"], of(1.0, -6, Dimension::NONE.0)),
     (&["gauss", "Gauss"], of(1.0, -4, FLUX_DENSITY)),
     (&["micron", "microns"], of(1.0, -6, LENGTH)),
     (&["in", "inch", "inches"], of(254.0, -4, LENGTH)),

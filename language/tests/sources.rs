@@ -5,14 +5,12 @@ use proptest::prelude::*;
 use std::path::Path;
 
 fn shipped() -> Library {
-    let mut library = Library::default();
-    library.read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../kernel/models")).unwrap();
-    library
+    Library::shipped(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../kernel/models")).unwrap()
 }
 
 fn model(text: &str) -> Result<Model, Error> {
     let (source, mut library) =
-        (Source { name: "mine".into(), file: "mine.vw".into(), text: text.into(), part: false }, shipped());
+        (Source { name: "mine".into(), file: "mine.vw".into(), text: text.into(), fragment: false }, shipped());
     library.sources.push(source.clone());
     gradbeam_language::resolve(&library, &source)
 }

@@ -5,14 +5,12 @@ use gradbeam_language::{Library, Model, Properties, Source, Survey, resolve};
 use std::path::Path;
 
 fn shipped() -> Library {
-    let mut library = Library::default();
-    library.read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../kernel/models")).unwrap();
-    library
+    Library::shipped(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../kernel/models")).unwrap()
 }
 
 fn model(lines: &str) -> Model {
     let text = format!("extends gradient\nparameter k > 0 = 10\nparameter a, b\n{lines}");
-    let source = Source { name: "mine".into(), file: "mine.vw".into(), text, part: false };
+    let source = Source { name: "mine".into(), file: "mine.vw".into(), text, fragment: false };
     resolve(&shipped(), &source).unwrap_or_else(|error| panic!("{error}"))
 }
 

@@ -38,6 +38,8 @@ def _draw_sketch(ax: Axes, sketch: Mapping[str, Any]) -> None:
         mark = LineCollection(strokes, offsets=[anchor], offset_transform=ax.transData, linewidths=1)
         mark.set(transform=in_pixels, color="C1" if is_load else "black")
         ax.add_collection(mark, autolim=False)
+    for points, is_obstacle in sketch["lines"]:
+        ax.plot(*np.transpose(points), color="black" if is_obstacle else "0.7", linewidth=3 if is_obstacle else 1)
     for index, (label, angle) in enumerate(sketch["directions"]):
         centre = (FIRST_ARROW[0] + ARROW_STEP * index, FIRST_ARROW[1])
         tip = (ARROW_POINTS * np.cos(angle), ARROW_POINTS * np.sin(angle))
@@ -58,9 +60,10 @@ def plot_fields(
         ax.plot(fields["x"], fields[y], style)
         _label(ax, "x", y, unit_of)
         return ax
-    ax.plot(fields["x"] + fields["u"], fields["w"], style)
-    _label(ax, "x", "w", unit_of)
-    ax.set(xlabel="x + u", aspect="equal", adjustable="datalim")
+    is_curved = "Z" in fields and "X" in fields
+    ax.plot(*((fields["X"], fields["Z"]) if is_curved else (fields["x"] + fields["u"], fields["w"])), style)
+    _label(ax, "x", "Z" if is_curved else "w", unit_of)
+    ax.set(xlabel="X" if is_curved else "x + u", aspect="equal", adjustable="datalim")
     if sketch is not None:
         _draw_sketch(ax, sketch)
     return ax

@@ -36,6 +36,8 @@ def _run(command: str, source: Source, tangent: Tangent, sensitivities: Sequence
     # A path that fails on its way keeps what it found, and has the cause in its status.
     if report.failed and "path" not in report.values():
         raise ConvergenceError(report.text.strip())
+    if report.text.startswith("touched"):
+        warn([report.text.strip()], depth=2)
     return report
 
 

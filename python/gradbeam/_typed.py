@@ -61,10 +61,28 @@ class _Sensitivities(Result):
         return Sensitivity
 
 
+class FieldSensitivity(_Arrays):
+    """The exact derivatives of the displacements and of the angle by one name, at the points of the `fields`."""
+
+    u: Floats
+    w: Floats
+    theta: Floats
+
+
+class _FieldSensitivities(Result):
+    def _part(self, name: str) -> type[Result]:
+        return FieldSensitivity
+
+
 class Equilibrium(_Measures):
     """One state of the beam."""
 
-    _parts = {"fields": Fields, "reactions": Reaction, "sensitivities": _Sensitivities}
+    _parts = {
+        "fields": Fields,
+        "reactions": Reaction,
+        "sensitivities": _Sensitivities,
+        "field_sensitivities": _FieldSensitivities,
+    }
 
     status: str
     iterations: int
@@ -82,6 +100,9 @@ class Equilibrium(_Measures):
     fields: Fields
     #: By name; there only if any were asked for.
     sensitivities: Mapping[str, Sensitivity]
+    field_sensitivities: Mapping[str, FieldSensitivity]
+    #: There only if the status is "touched": which part the beam reaches, and at what loads.
+    message: str
 
 
 class Mode(_Arrays):

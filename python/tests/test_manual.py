@@ -63,3 +63,12 @@ def test_the_length_scale_is_identified(root):
     example = runpy.run_path(str(root / "examples/identify_length_scale.py"))
     scale, _ = example["identify"](example["deflections"](12e-6)[0])
     assert scale == pytest.approx(12e-6, rel=1e-6)
+
+
+def test_a_shape_is_programmed_and_drawn(root, tmp_path):
+    plt.switch_backend("Agg")
+    example = runpy.run_path(str(root / "examples/program_a_shape.py"))
+    angles, miss = example["program"]()
+    assert miss < 0.005
+    example["draw"](angles, tmp_path / "shape.svg")
+    assert "magnetisation" in (tmp_path / "shape.svg").read_text()

@@ -48,8 +48,10 @@ pub use linear::Method;
 pub use mesh::ELEMENT_LIMIT;
 pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, equilibria};
 pub use problem::{
-    Ending, Failure, Guard, Invalid, Load, Meshing, OnInstability, Problem, Program, Region, Support, Value, Waypoint,
+    Curve, Ending, Failure, Guard, Initial, Invalid, Layer, Load, Meshing, Obstacle, OnInstability, Parameters,
+    Problem, Program, Region, Support, Value, Waypoint, arc_length,
 };
 pub use results::{
-    Detail, Equilibrium, Exceeded, Field, Passage, Reaction, Reading, Sensitive, Shape, Solution, Summary, Wanted,
+    Detail, Equilibrium, Exceeded, Field, Passage, Rates, Reaction, Reading, Sensitive, Shape, Solution, Summary,
+    Wanted,
 };

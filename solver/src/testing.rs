@@ -4,10 +4,10 @@ use crate::assembly::{Checkpoint, System};
 use crate::lanes::{Engine, Lane, Setting, alone};
 use crate::linear::Method;
 use crate::mesh::{Layout, Mesh};
-use crate::problem::{Load, Meshing, OnInstability, Problem, Program, Region, Support, Value};
+use crate::problem::{Layer, Load, Meshing, OnInstability, Parameters, Problem, Program, Region, Support, Value};
 use crate::results::Wanted;
 use foldhash::HashMap;
-use gradbeam_kernel::{Compiled, Model};
+use gradbeam_kernel::{Model, POINT_LOADS, Part};
 use gradbeam_language::Operator;
 
 /// A beam of the model `gradient` with L = EI = 1 and EA = 1e5, on eight elements. Input 0 is the load factor.
@@ -23,7 +23,14 @@ impl Beam {
         parameters.insert("L".into(), one);
         parameters.insert("x".into(), program.x());
         let beam = Self(Problem {
-            model,
+            layers: vec![Layer {
+                model,
+                from: zero,
+                to: one,
+                parameters: vec![Parameters(parameters)],
+                obstacles: vec![Vec::new()],
+            }],
+            initial: None,
             program,
             history: vec![0],
             probed: Vec::new(),
@@ -31,7 +38,7 @@ impl Beam {
             on_instability: OnInstability::Stay,
             supports: Vec::new(),
             loads: Vec::new(),
-            regions: vec![Region { from: zero, to: one, parameters }],
+            regions: vec![Region { from: zero, to: one }],
             guards: Vec::new(),
         });
         beam.with("EA", 1e5).with("EI", 1.0)
@@ -48,7 +55,7 @@ impl Beam {
 
     pub fn with(mut self, name: &str, value: f64) -> Self {
         let value = self.0.program.constant(value);
-        self.0.regions[0].parameters.insert(name.into(), value);
+        self.0.layers[0].parameters[0].0.insert(name.into(), value);
         self
     }
 
@@ -66,26 +73,29 @@ impl Beam {
 
     pub fn support(mut self, x: f64, held: [Option<f64>; 4]) -> Self {
         let held = held.map(|value| value.map(|value| self.times_inputs(value, &[0])));
-        self.0.supports.push(Support { x: self.0.program.constant(x), held });
+        self.0.supports.push(Support { x: self.0.program.constant(x), held, holds_direction: false });
         self
     }
 
     pub fn force(self, x: f64, [fx, fz]: [f64; 2]) -> Self {
-        self.load(x, [fx, fz, 0.0, 0.0, 0.0], &[0])
+        self.load(x, [fx, fz, 0.0], &[0])
     }
 
     /// A force in proportion to input 1.
     pub fn swept_force(self, x: f64, [fx, fz]: [f64; 2]) -> Self {
-        self.load(x, [fx, fz, 0.0, 0.0, 0.0], &[0, 1])
+        self.load(x, [fx, fz, 0.0], &[0, 1])
     }
 
     pub fn couple(self, x: f64, couple: f64) -> Self {
-        self.load(x, [0.0, 0.0, 0.0, 0.0, couple], &[0])
+        self.load(x, [0.0, 0.0, couple], &[0])
     }
 
-    fn load(mut self, x: f64, parts: [f64; 5], inputs: &[usize]) -> Self {
+    fn load(mut self, x: f64, parts: [f64; 3], inputs: &[usize]) -> Self {
         let parts = parts.map(|part| self.times_inputs(part, inputs));
-        self.0.loads.push(Load { x: self.0.program.constant(x), parts });
+        let Some(Part::Point(model)) = Part::shipped(POINT_LOADS) else { panic!("point loads are at a point") };
+        let [x, zero] = [x, 0.0].map(|value| self.0.program.constant(value));
+        let values = model.source.keys().map(|key| key.name.clone()).zip(parts.into_iter().chain([zero]));
+        self.0.loads.push(Load::new(x, model.clone(), Parameters(values.collect()), &|value| value == zero));
         self
     }
 
@@ -106,7 +116,7 @@ impl Beam {
     /// The straight beam under this share of its loads, ready to assemble.
     pub fn system(problem: &Problem, load_factor: f64) -> System<'_, f64> {
         let layout = Layout::new(problem, &[0.0], None, 0).unwrap();
-        let mesh = Mesh::new(problem, &layout.topology, &f64::code(&problem.model));
+        let mesh = Mesh::new(problem, &layout.topology, &problem.code::<f64>());
         let mut system = System::new(problem, mesh.into(), 0.0, 1);
         system.set_case(0, &[0.0], &layout.fractions);
         system.restore(0, &Checkpoint { inputs: vec![load_factor], ..system.checkpoint(0) });

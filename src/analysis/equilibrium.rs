@@ -50,7 +50,7 @@ fn in_full(
     let mut solution = Solution::new(problem, &found, method, intervals).expect("a single case keeps its state");
     let reaction = |solver::Reaction { x, parts: [fx, fz, couple] }| Reaction { x, fx, fz, couple };
     let reactions = solution.reactions().into_iter().map(reaction).collect();
-    let fields = Fields::new(&problem.model, &mut solution);
+    let fields = Fields::new(problem.model(), &mut solution, &found.shape);
     let slopes = solution.sensitivities(&problem.probed);
     let sensitivities: Vec<Sensitivity> =
         probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect();

@@ -3,26 +3,64 @@
 use crate::compile::Compiled;
 use crate::error::Error;
 use crate::failure::Unsolved;
-use crate::numbers::readable;
-use gradbeam_kernel::Model;
-use gradbeam_solver::{self as solver, Ending, Exceeded, Waypoint};
+use crate::numbers::{readable, rounded};
+use gradbeam_language::{Dimension, Parameter};
+use gradbeam_solver::{self as solver, Ending, Exceeded, Layer, Waypoint};
+
+/// The point at which a beam pulls in is known to so many digits. A trace gives it to the tolerance.
+const CONTACT_DIGITS: usize = 4;
 
 pub fn unsolved(compiled: &Compiled, failure: solver::Failure) -> Error {
     let mut warnings = compiled.warnings.clone();
+    let mut message = None;
     if let solver::Failure::Ended(at, ending) = failure {
-        let cause = match ending {
-            Ending::Exhausted => "no state beyond it was found within the limit of iterations",
-            Ending::Spinning => "beyond it the loads turn the beam round and round, and it never comes to rest",
-            Ending::Crushed => "beyond it the axis gives way under the strain",
-        };
-        warnings.push(format!("the path ended at {}: {cause}", place(compiled, at)));
+        let ended = |cause: &str| format!("the path ended at {}: {cause}", place(compiled, at));
+        match ending {
+            Ending::Exhausted => warnings.push(ended("no state beyond it was found within the limit of iterations")),
+            Ending::Spinning => {
+                warnings.push(ended("beyond it the loads turn the beam round and round, and it never comes to rest"));
+            }
+            Ending::Crushed => warnings.push(ended("beyond it the axis gives way under the strain")),
+            Ending::Touched(layer) => message = Some(contact(compiled, layer, at)),
+        }
     }
-    Unsolved { failure: compiled.failure(failure), warnings }.into()
+    Unsolved { failure: compiled.failure(failure), message, warnings }.into()
 }
 
-pub fn range_warning(model: &Model, exceeded: Exceeded) -> String {
-    let limit = &model.source().limits[exceeded.limit];
-    let name = limit.name.replace('_', " ");
+/// Which part the beam touches, and the loads of that part from which on it does.
+fn contact(compiled: &Compiled, layer: usize, at: Waypoint) -> String {
+    let problem = &compiled.problem;
+    let inputs = inputs_at(compiled, at);
+    let Layer { model, from, to, parameters, .. } = &problem.layers[layer];
+    let ends = problem.program.evaluate(&inputs, 0.0);
+    let middle = (ends(*from) + ends(*to)) / 2.0;
+    let value_of = problem.program.evaluate(&inputs, middle);
+    let parameters = &parameters[problem.region_at(&inputs, middle)];
+    let shown = |key: &Parameter| {
+        let value = parameters.0.get(&key.name).map(|value| value_of(*value)).filter(|value| *value != 0.0)?;
+        let unit = key.unit.filter(|unit| compiled.has_units && unit.dimension != Dimension::NONE);
+        let unit = unit.map_or(String::new(), |unit| format!(" {}", unit.dimension));
+        Some(format!("{} = {}{unit}", key.key(), readable(rounded(value, CONTACT_DIGITS))))
+    };
+    let loads: Vec<String> = model.source().keys().filter(|key| key.load).filter_map(shown).collect();
+    let loads = if loads.is_empty() { String::new() } else { format!(", where {}", loads.join(", ")) };
+    let at = Waypoint { value: rounded(at.value, CONTACT_DIGITS), ..at };
+    format!("the beam reaches {} at {}{loads}", compiled.layers[layer - 1].title, place(compiled, at))
+}
+
+/// Those at a point of a single case's history.
+fn inputs_at(compiled: &Compiled, Waypoint { input, value }: Waypoint) -> Vec<f64> {
+    let problem = &compiled.problem;
+    let legs = problem.history.iter().position(|leg| *leg == input).unwrap_or(problem.history.len());
+    let mut inputs = problem.after(&compiled.inputs, legs);
+    inputs[input] = value;
+    inputs
+}
+
+pub fn range_warning(compiled: &Compiled, exceeded: Exceeded) -> String {
+    let limit = &compiled.problem.layers[exceeded.layer].model.source().limits[exceeded.limit];
+    let part = exceeded.layer.checked_sub(1).map_or(String::new(), |part| format!("{}: ", compiled.layers[part].title));
+    let name = part + &limit.name.replace('_', " ");
     format!("{name} reaches {:.3}, but the model makes sense only below {}", exceeded.ratio * limit.bound, limit.bound)
 }
 
@@ -38,9 +76,7 @@ fn place(compiled: &Compiled, Waypoint { input, value }: Waypoint) -> String {
     let Some(stage @ 1..) = problem.history.iter().position(|leg| *leg == input) else {
         return format!("{} times the loads", readable(value));
     };
-    let mut inputs = problem.after(&compiled.inputs, stage);
-    inputs[input] = value;
-    let value_of = problem.program.evaluate(&inputs, 0.0);
+    let value_of = problem.program.evaluate(&inputs_at(compiled, Waypoint { input, value }), 0.0);
     let moved =
         compiled.stages[stage - 1].iter().map(|(name, value)| format!("{name} = {}", readable(value_of(*value))));
     moved.chain([format!("{} of the way through stage {stage}", readable(value))]).collect::<Vec<_>>().join(", ")
@@ -58,7 +94,7 @@ pub fn warnings<'s>(
 ) -> Vec<String> {
     let mut warnings = compiled.warnings.clone();
     if let Some(worst) = Exceeded::worst(states.into_iter().filter_map(|state| state.exceeded)) {
-        warnings.push(range_warning(&compiled.problem.model, worst));
+        warnings.push(range_warning(compiled, worst));
     }
     if let Some((error, tolerance)) = error.zip(compiled.problem.tolerance())
         && error > tolerance

@@ -89,6 +89,7 @@ fn end(compiled: &Compiled, end: End) -> BranchEnd {
         End::Closed => BranchEnd::Closed,
         End::Joined => BranchEnd::Joined,
         End::RanAway => BranchEnd::RanAway,
+        End::Touched(_) => BranchEnd::Touched,
         End::Failed(failure) => BranchEnd::Failed(compiled.failure(failure)),
     }
 }

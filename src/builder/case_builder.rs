@@ -1,6 +1,7 @@
 //! Gathers the parts of a case.
 
 use super::beam::{Load, Segment, Stage, Support};
+use super::parts::Part;
 use super::quantity::{Keys, Quantity};
 use super::study::{Axis, Sampling, Trace};
 use crate::case::Case;
@@ -35,10 +36,11 @@ pub struct CaseBuilder {
     mesh: Keys,
     parameters: Keys,
     axes: Keys,
+    initial: Keys,
     /// The model, `on_instability`, the sampling and the trace.
     top: Keys,
     /// Each support, load, segment and stage, with the name of its list.
-    parts: Vec<(&'static str, Keys)>,
+    parts: Vec<(String, Keys)>,
 }
 
 impl CaseBuilder {
@@ -50,6 +52,7 @@ impl CaseBuilder {
             mesh: Keys::default(),
             parameters: Keys::default(),
             axes: Keys::default(),
+            initial: Keys::default(),
             top: Keys::default(),
             parts: Vec::new(),
         }
@@ -104,6 +107,21 @@ impl CaseBuilder {
         self.with_part("loads", load.0)
     }
 
+    /// Attaches a magnet, an electrode, a spring, a prestrain, or a part of your own model.
+    pub fn attach(self, part: Part) -> Self {
+        self.with_part(&part.section, part.keys)
+    }
+
+    /// Gives the stress-free shape by its direction, an expression in the arc length x.
+    pub fn initial_angle(self, angle: impl Into<Quantity>) -> Self {
+        Self { initial: Keys::default().with_quantity("angle", angle), ..self }
+    }
+
+    /// Gives it by its height, an expression in X. The length that [`CaseBuilder::new`] took is then the `span`.
+    pub fn initial_height(self, height: impl Into<Quantity>) -> Self {
+        Self { initial: Keys::default().with_quantity("height", height), ..self }
+    }
+
     /// Adds a segment.
     pub fn segment(self, segment: Segment) -> Self {
         self.with_part("segments", segment.0)
@@ -131,24 +149,27 @@ impl CaseBuilder {
 
     /// Refuses what a case file would be refused for. Messages quote the line of [`Case::text`] that is to blame.
     pub fn build(&self) -> Result<Case, Error> {
-        let mut beam = Keys::default().with_quantity("length", self.length.clone()).0;
+        let extent = if self.initial.0.contains_key("height") { "span" } else { "length" };
+        let mut beam = Keys::default().with_quantity(extent, self.length.clone()).0;
         beam.extend(self.mesh.0.clone());
         let mut file = Table::from_iter([("beam".to_string(), beam.into())]);
         file.insert("parameters".into(), self.parameters.0.clone().into());
         for (list, keys) in &self.parts {
-            if let Value::Array(entries) = file.entry(*list).or_insert(Value::Array(Vec::new())) {
+            if let Value::Array(entries) = file.entry(list).or_insert(Value::Array(Vec::new())) {
                 entries.push(keys.0.clone().into());
             }
         }
-        if !self.axes.0.is_empty() {
-            file.insert("sweep".into(), self.axes.0.clone().into());
+        for (section, keys) in [("initial", &self.initial), ("sweep", &self.axes)] {
+            if !keys.0.is_empty() {
+                file.insert(section.into(), keys.0.clone().into());
+            }
         }
         file.extend(self.top.0.clone());
         Case::parse(&self.name, &file.to_string())
     }
 
-    fn with_part(mut self, list: &'static str, keys: Keys) -> Self {
-        self.parts.push((list, keys));
+    fn with_part(mut self, list: &str, keys: Keys) -> Self {
+        self.parts.push((list.into(), keys));
         self
     }
 }

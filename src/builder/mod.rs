@@ -5,10 +5,12 @@
 
 mod beam;
 mod case_builder;
+mod parts;
 mod quantity;
 mod study;
 
 pub use beam::{Load, Segment, Stage, Support};
 pub use case_builder::CaseBuilder;
+pub use parts::Part;
 pub use quantity::Quantity;
 pub use study::{Axis, Branches, Sampling, Trace};

@@ -150,13 +150,13 @@ impl ElementState {
 
     fn evaluate(&self) -> Result<Evaluated, Error> {
         let Compiled { problem, inputs, warnings, .. } = self.compile()?;
-        let model = &*problem.model;
+        let model = problem.model();
         let code = f64::code(model);
-        let values = &problem.regions[0].parameters;
-        let parameter = |name: &str, x: f64| problem.program.evaluate(&problem.loaded(&inputs), x)(values[name]);
+        let values = problem.parameters(0);
+        let parameter = |name: &str, x: f64| problem.program.evaluate(&problem.loaded(&inputs), x)(values.get(name));
         let mut total = Evaluated { residual: [0.0; 12], tangent: [[0.0; 12]; 12], parts: Vec::new(), warnings };
         for (term, facts) in model.kernel.terms.iter().enumerate().filter(|(_, facts)| facts.joins.is_empty()) {
-            let varying = facts.parameters.iter().any(|name| problem.program.varies(values[name]));
+            let varying = facts.parameters.iter().any(|name| problem.program.varies(values.get(name)));
             let element =
                 TermOnElement { model, term, start: 0.0, length: self.length, varying }.element(&code, 0.0, &parameter);
             let work = exact_work(&element, &self.state);

@@ -1,7 +1,7 @@
 //! The generated routines of a joint, against its source and against dual numbers.
 
 use super::findings::{DIRECT, DUALS, EXACT, Finding};
-use super::sites::{Loaded, SEEDS};
+use super::sites::SEEDS;
 use gradbeam_kernel::{joint, joint_source};
 use gradbeam_language::direct::{Leaf, ORDERS, Slot, Tape, Translator, Varied};
 use gradbeam_language::{Dual, Model};
@@ -17,7 +17,7 @@ pub struct JointSite {
     pub name: String,
     polar: [f64; 4],
     power: f64,
-    forces: [f64; 5],
+    forces: [f64; 4],
 }
 
 pub fn seeded_sites() -> impl Iterator<Item = JointSite> {
@@ -34,25 +34,9 @@ pub fn seeded_sites() -> impl Iterator<Item = JointSite> {
     })
 }
 
-/// At each point load of an equilibrium.
-pub fn own_sites(case: &Loaded) -> Vec<JointSite> {
-    let Some(shape) = case.shape else { return Vec::new() };
-    let value = case.problem.program.evaluate(&case.inputs, 0.0);
-    let power = case.problem.model.kernel.curvature_power;
-    let at_load = |(load, number): (&gradbeam_solver::Load, usize)| {
-        let [_, du, ddu, _, _, dw, ddw, _] = shape.jets(value(load.x));
-        let stretch = (1.0 + du).hypot(dw);
-        let rate = ((1.0 + du) * ddu + dw * ddw) / stretch;
-        let curvature = ((1.0 + du) * ddw - dw * ddu) * stretch.powf(power - 2.0);
-        let polar = [stretch - 1.0, shape.at(value(load.x))[2], rate, curvature];
-        JointSite { name: format!("load {number} of the case"), polar, power, forces: load.parts.map(&value) }
-    };
-    case.problem.loads.iter().zip(1..).map(at_load).collect()
-}
-
 type Routine<V, const P: usize, const R: usize> = fn(&[V; 4], &[V; P], &mut [V; R], &mut [[V; 4]; R]);
 
-/// The joint's source on a tape: its outputs, and then the residual of each term.
+/// The joint's source on a tape: its outputs, and then the residual of its term.
 pub struct Joint {
     source: Model,
     tape: Tape,
@@ -86,11 +70,10 @@ impl Joint {
     }
 
     pub fn examine(&self, routine: usize, site: &JointSite) -> Vec<Finding> {
-        let JointSite { polar, power, forces: forces @ [a, b, c, d, _], .. } = *site;
+        let JointSite { polar, power, forces: [a, b, c, d], .. } = *site;
         match routine {
             0 => self.compare(routine, polar, [power], joint::slopes, joint::slopes),
-            1 => self.compare(routine, polar, [power, a, b, c, d], joint::end_forces, joint::end_forces),
-            _ => self.compare(routine, polar, forces, joint::point_load, joint::point_load),
+            _ => self.compare(routine, polar, [power, a, b, c, d], joint::end_forces, joint::end_forces),
         }
     }
 

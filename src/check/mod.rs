@@ -5,6 +5,7 @@ mod findings;
 mod joints;
 mod mistakes;
 mod nodal;
+mod points;
 mod sites;
 mod states;
 mod terms;

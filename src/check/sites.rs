@@ -4,8 +4,9 @@ use super::nodal::{TermOnElement, Vector};
 use super::states::STATE_KINDS;
 use crate::compile::Compiled;
 use gradbeam_kernel::Model;
-use gradbeam_language::direct::{Regime, trial_value};
-use gradbeam_solver::{Problem, Shape};
+use gradbeam_language::INITIAL_JETS;
+use gradbeam_language::direct::{ORDERS, Regime, trial_value};
+use gradbeam_solver::{Layer, Problem, Shape};
 
 /// The states of each kind.
 pub const SEEDS: u64 = 4;
@@ -36,7 +37,9 @@ pub fn seeded(model: &Model, term: usize, regime: Regime, kind: usize, seed: u64
         let seed = name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(131).wrapping_add(byte.into()));
         let gain = if on.varying { VARYING * x / on.length } else { 0.0 };
         let share = DRAWN * fastrand::Rng::with_seed(seed).f64() + gain;
-        if name == "x" { x } else { trial_value(model.source(), name, regime, share) }
+        // The initial shape bends the element about as much as the state does.
+        let order = INITIAL_JETS.iter().position(|jet| *jet == name).map_or(1, |jet| (jet % ORDERS) as i32);
+        if name == "x" { x } else { trial_value(model.source(), name, regime, share) * on.length.powi(1 - order) }
     };
     Site { name: kind.name.into(), on, state: kind.draw(state_seed), parameter: Box::new(parameter) }
 }
@@ -50,26 +53,37 @@ pub struct Loaded<'c> {
     pub problem: &'c Problem,
     pub inputs: Vec<f64>,
     pub shape: Option<&'c Shape>,
+    /// The one whose terms are tried.
+    pub layer: usize,
 }
 
 impl<'c> Loaded<'c> {
     pub fn new(compiled: &'c Compiled, shape: Option<&'c Shape>) -> Self {
-        Self { problem: &compiled.problem, inputs: compiled.problem.loaded(&compiled.inputs), shape }
+        Self { problem: &compiled.problem, inputs: compiled.problem.loaded(&compiled.inputs), shape, layer: 0 }
     }
 
     fn site(&self, term: usize, name: String, [start, length]: [f64; 2], state: Vector) -> Site<'_> {
-        let Problem { model, program, .. } = self.problem;
-        let values = &self.problem.region_at(&self.inputs, start + length / 2.0).parameters;
-        let varying = model.kernel.terms[term].parameters.iter().any(|name| program.varies(values[name]));
-        let parameter = Box::new(|name: &str, x: f64| program.evaluate(&self.inputs, x)(values[name]));
+        let program = &self.problem.program;
+        let Layer { model, parameters, .. } = &self.problem.layers[self.layer];
+        let values = &parameters[self.problem.region_at(&self.inputs, start + length / 2.0)];
+        let varying = model.kernel.terms[term].parameters.iter().any(|name| program.varies(values.get(name)));
+        let parameter =
+            Box::new(move |name: &str, x: f64| match (INITIAL_JETS.iter().position(|jet| *jet == name), self.shape) {
+                (Some(jet), Some(shape)) => shape.initial(x)[jet],
+                _ => program.evaluate(&self.inputs, x)(values.get(name)),
+            });
         Site { name, on: TermOnElement { model, term, start, length, varying }, state, parameter }
     }
 
     /// On the elements of its equilibrium.
     pub fn own_sites(&self, term: usize) -> impl Iterator<Item = Site<'_>> {
-        let elements: Vec<([f64; 2], Vector)> = self.shape.into_iter().flat_map(Shape::elements).collect();
+        let Layer { from, to, .. } = self.problem.layers[self.layer];
+        let [from, to] = [from, to].map(self.problem.program.evaluate(&self.inputs, 0.0));
+        let all = self.shape.into_iter().flat_map(Shape::elements).enumerate();
+        let elements: Vec<_> =
+            all.filter(|(_, ([start, length], _))| (from..to).contains(&(start + length / 2.0))).collect();
         let step = elements.len().div_ceil(MOST_ELEMENTS).max(1);
-        let numbered = elements.into_iter().enumerate().step_by(step);
+        let numbered = elements.into_iter().step_by(step);
         numbered.map(move |(index, (extent, state))| {
             self.site(term, format!("element {} of the case", index + 1), extent, state)
         })

@@ -2,17 +2,18 @@
 
 use super::findings::{Finding, examine};
 use super::joints::{self, Joint};
+use super::points;
 use super::sites::{Loaded, Site, all_seeded};
 use super::trial::Trial;
 use crate::analysis::equilibrium;
 use crate::case::Case;
 use crate::compile::{Purpose, compile_single};
 use crate::error::Error;
-use crate::input::open_model;
+use crate::input::open_outfit;
 use crate::report::Report;
-use gradbeam_kernel::{Model, Work};
+use gradbeam_kernel::{Model, Outfit, Part, PointModel, Work};
 use gradbeam_language::direct::Regime;
-use gradbeam_solver::Tangent;
+use gradbeam_solver::{Load, Tangent};
 use serde_json::{Value, json};
 
 const JOINT: &str = "joint";
@@ -111,31 +112,86 @@ impl Summary {
         }
     }
 
-    fn add_model(&mut self, model: &Model, case: Option<&Loaded>) {
-        let name = &model.kernel.name;
+    fn add_model(&mut self, name: &str, model: &Model, case: Option<&Loaded>) {
         self.text += &format!("{name}\n");
         let examiner = Examiner::new(model, &|_| {});
         for (index, term) in model.kernel.terms.iter().enumerate() {
             let in_case = case.and_then(|case| examiner.in_case(index, case));
-            let remark = if case.is_some() && in_case.is_none() {
-                " (idle in this case, so tried with other parameters)"
-            } else {
-                ""
-            };
-            let worst = in_case.or_else(|| examiner.seeded(index)).unwrap_or_else(|| {
-                let finding = Finding { against: NOT_TRIED, limit: 0.0, error: f64::INFINITY, entry: String::new() };
-                Worst(vec![(finding, "it was zero or NaN at every state; check a case in which it acts".into())])
-            });
-            self.add_term(name, &term.name, remark, worst);
+            let seeded = || examiner.seeded(index);
+            self.add_tried(name, &term.name, case.map(|_| in_case), seeded);
         }
     }
 
-    fn add_joint(&mut self, case: Option<&Loaded>) {
+    /// `in_case` is what was found in the case, if there is one.
+    fn add_tried(
+        &mut self,
+        model: &str,
+        term: &str,
+        in_case: Option<Option<Worst>>,
+        seeded: impl Fn() -> Option<Worst>,
+    ) {
+        let is_idle = matches!(in_case, Some(None));
+        let remark = if is_idle { " (idle in this case, so tried with other parameters)" } else { "" };
+        let worst = in_case.flatten().or_else(seeded).unwrap_or_else(|| {
+            let finding = Finding { against: NOT_TRIED, limit: 0.0, error: f64::INFINITY, entry: String::new() };
+            Worst(vec![(finding, "it was zero or NaN at every state; check a case in which it acts".into())])
+        });
+        self.add_term(model, term, remark, worst);
+    }
+
+    fn add_point(&mut self, name: &str, model: &PointModel, case: Option<(&Loaded, &Load)>) {
+        self.text += &format!("{name}\n");
+        for (index, term) in model.source.terms.iter().enumerate() {
+            let at = |sites: &mut dyn Iterator<Item = points::PointSite>| {
+                let mut worst = Worst::default();
+                for site in sites {
+                    worst.add(points::examine(model, index, &site, |_| {}), &site.name);
+                }
+                (!worst.0.is_empty()).then_some(worst)
+            };
+            let in_case =
+                case.map(|(case, load)| at(&mut points::own_site(case, load, name, term.internal).into_iter()));
+            let seeded = || Regime::all().find_map(|regime| at(&mut points::seeded_sites(model, regime)));
+            self.add_tried(name, &term.name, in_case, seeded);
+        }
+    }
+
+    fn add_part(&mut self, part: &Part) {
+        let name = format!("[[{}]]", part.source().name);
+        match part {
+            Part::Point(model) => self.add_point(&name, model, None),
+            Part::Along(model) if !model.kernel.terms.is_empty() => self.add_model(&name, model, None),
+            Part::Along(_) => {}
+        }
+    }
+
+    /// The model, and then its own parts.
+    fn add_outfit(&mut self, outfit: &Outfit) {
+        self.warnings.extend_from_slice(&outfit.model.source().warnings);
+        self.add_model(&outfit.model.kernel.name, &outfit.model, None);
+        for part in &outfit.own {
+            self.add_part(part);
+        }
+    }
+
+    /// The internal terms of a model as they are with `[initial]` or `[prestrain]`.
+    fn add_shifted(&mut self, outfit: &Outfit) -> Result<(), Error> {
+        let model = outfit.shifted(&outfit.model, &[]).map_err(Error::input)?;
+        let name = format!("{} with [initial] and [prestrain]", model.kernel.name);
+        self.text += &format!("{name}\n");
+        let examiner = Examiner::new(&model, &|_| {});
+        for (index, term) in model.source().all_terms().enumerate().filter(|(_, term)| term.internal) {
+            self.add_tried(&name, &term.name, None, || examiner.seeded(index));
+        }
+        Ok(())
+    }
+
+    fn add_joint(&mut self) {
         self.text += &format!("{JOINT}\n");
         let joint = Joint::new();
         for (routine, name) in joint.routines().enumerate() {
             let mut worst = Worst::default();
-            for site in joints::seeded_sites().chain(case.into_iter().flat_map(joints::own_sites)) {
+            for site in joints::seeded_sites() {
                 worst.add(joint.examine(routine, &site), &site.name);
             }
             self.add_term(JOINT, name, "", worst);
@@ -151,19 +207,24 @@ impl Summary {
 }
 
 /// Checks the residual and the tangent of each term of one model, or of all that are built in, against independent values.
+/// The terms of the shipped parts are checked too.
 ///
 /// The model is given by its name, by the path of its `.vw` file, or by its source.
 pub fn check(model: Option<&str>) -> Result<Report, Error> {
-    let models = match model {
-        Some(reference) => vec![open_model(reference)?],
-        None => Model::all().into(),
-    };
     let mut summary = Summary::default();
-    for model in models {
-        summary.warnings.extend_from_slice(&model.source().warnings);
-        summary.add_model(&model, None);
+    if let Some(reference) = model {
+        summary.add_outfit(&*open_outfit(reference)?);
+    } else {
+        for model in Model::all() {
+            let outfit = open_outfit(&model.kernel.name)?;
+            summary.add_outfit(&outfit);
+            summary.add_shifted(&outfit)?;
+        }
     }
-    summary.add_joint(None);
+    for part in Part::shipped_names().filter_map(Part::shipped) {
+        summary.add_part(part);
+    }
+    summary.add_joint();
     Ok(summary.report())
 }
 
@@ -181,9 +242,17 @@ pub fn check_case(case: &Case) -> Result<Report, Error> {
         }
         Err(error) => return Err(error),
     };
-    let loaded = Loaded::new(&compiled, state.as_ref().map(|state| &state.shape));
-    summary.add_model(&compiled.problem.model, Some(&loaded));
-    summary.add_joint(Some(&loaded));
+    let problem = &compiled.problem;
+    let mut loaded = Loaded::new(&compiled, state.as_ref().map(|state| &state.shape));
+    let titles = [&problem.model().kernel.name].into_iter().chain(compiled.layers.iter().map(|part| &part.title));
+    for (index, (title, layer)) in titles.zip(&problem.layers).enumerate() {
+        loaded.layer = index;
+        summary.add_model(title, &layer.model, Some(&loaded));
+    }
+    for (part, load) in compiled.loads.iter().zip(&problem.loads) {
+        summary.add_point(&part.title, &load.model, Some((&loaded, load)));
+    }
+    summary.add_joint();
     Ok(summary.report())
 }
 

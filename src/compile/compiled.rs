@@ -16,6 +16,17 @@ pub struct Guarded {
     pub origin: Origin,
 }
 
+/// Where a part of the problem was given.
+#[derive(Debug, Clone)]
+pub struct Attached {
+    /// Its section, and its number there.
+    pub title: String,
+    /// That of its place along the beam.
+    pub place: Origin,
+    /// The keys that say where its obstacles are.
+    pub placing: Vec<(String, Origin)>,
+}
+
 /// The traced name is its own value plus the difference of two inputs: `input`, which moves, and the one after it.
 #[derive(Debug, Clone)]
 pub struct Traced {
@@ -36,6 +47,10 @@ pub struct Compiled {
     /// The names that each stage moves.
     pub stages: Vec<Vec<(String, Value)>>,
     pub guarded: Vec<Guarded>,
+    /// For each of the problem's layers but the first, and for each of its loads.
+    pub layers: Vec<Attached>,
+    pub loads: Vec<Attached>,
+    pub has_units: bool,
     pub warnings: Vec<String>,
 }
 
@@ -72,6 +87,7 @@ impl Compiled {
                 Failure::Diverged
             }
             solver::Failure::Collapsed | solver::Failure::Ended(_, Ending::Crushed) => Failure::Collapsed,
+            solver::Failure::Ended(_, Ending::Touched(_)) => Failure::Touched,
             solver::Failure::Coarse => Failure::MeshTooCoarse,
             solver::Failure::Tolerance => Failure::ToleranceNotReached,
         }
@@ -84,6 +100,8 @@ impl Compiled {
             solver::Invalid::LoadOffBeam(_) => Invalid::LoadOffBeam,
             solver::Invalid::Region(_) => Invalid::SegmentOffBeam,
             solver::Invalid::RegionOverlaps(_) => Invalid::SegmentsOverlap,
+            solver::Invalid::Layer(_) => Invalid::PartOffBeam,
+            solver::Invalid::InitialShape => Invalid::InitialShape,
             solver::Invalid::SupportRepeated(_) => Invalid::SupportRepeated,
             solver::Invalid::Nodes => Invalid::Nodes,
             solver::Invalid::FreeAlong => Invalid::FreeAlong,
@@ -102,6 +120,13 @@ impl Compiled {
                 let (origin, advice) = self.advice(sections, invalid, inputs);
                 Err(origin.error(format!("{}; {advice}{when}", self.invalid(invalid))))
             }
+            Err(solver::Failure::Ended(_, Ending::Touched(layer))) => {
+                let Attached { title, place, placing } = &self.layers[layer - 1];
+                let keys: Vec<&str> = placing.iter().map(|(key, _)| key.as_str()).collect();
+                let advice = format!("change `{}` so that the two are apart", keys.join("` or `"));
+                let origin = placing.first().map_or(place, |(_, origin)| origin);
+                Err(origin.error(format!("the unloaded beam touches {title}; {advice}{when}")))
+            }
             Err(other) => Err(sections.home.error(format!("{}; change the case{when}", self.failure(other)))),
         }
     }
@@ -118,7 +143,7 @@ impl Compiled {
     }
 
     /// Where the cause is, and what to do about it.
-    fn advice<'s>(&self, sections: &'s Sections, invalid: solver::Invalid, inputs: &[f64]) -> (&'s Origin, String) {
+    fn advice<'s>(&'s self, sections: &'s Sections, invalid: solver::Invalid, inputs: &[f64]) -> (&'s Origin, String) {
         use solver::Invalid::*;
         let problem = &self.problem;
         let length = problem.program.evaluate(&problem.after(inputs, 1), 0.0)(problem.length());
@@ -126,7 +151,11 @@ impl Compiled {
         let first_support = sections.supports.first().map_or(&sections.home, |support| &support.x.origin);
         match (invalid, &sections.mesh) {
             (SupportOffBeam(index), _) => (&sections.supports[index].x.origin, move_inside),
-            (LoadOffBeam(index), _) => (&sections.loads[index].x.origin, move_inside),
+            (LoadOffBeam(index), _) => (&self.loads[index].place, move_inside),
+            (Layer(layer), _) => (&self.layers[layer - 1].place, "give 0 <= from < to <= L".into()),
+            (InitialShape, _) if let Some(initial) = &sections.initial => {
+                (&initial.curve().origin, "check its expression".into())
+            }
             (SupportRepeated(index), _) => (&sections.supports[index].x.origin, "keep one".into()),
             (Region(region @ 1..) | RegionOverlaps(region @ 1..), _) => {
                 let advice = "give 0 <= from < to <= L, apart from the other segments";

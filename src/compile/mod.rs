@@ -1,7 +1,11 @@
 //! From a case's sections to the solver's problem: a small program over a few inputs, so that a row is only numbers.
 
+mod arc;
+mod attachment;
 mod compiled;
 mod dimensions;
+mod guards;
+mod keys;
 mod names;
 mod problem;
 mod purpose;

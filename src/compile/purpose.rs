@@ -2,7 +2,7 @@
 
 use super::compiled::{Compiled, FINITE, Traced, out_of_range};
 use super::names::{Names, find};
-use super::problem::build_problem;
+use super::problem::{Built, build_problem};
 use super::scope::{Context, Offset, Scope, Time};
 use super::unused::{check_movable, check_unused, misspelling};
 use crate::error::Error;
@@ -42,7 +42,7 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
         inputs.push(0.0);
     }
 
-    let (mut problem, guarded) =
+    let Built { mut problem, guarded, layers, loads } =
         build_problem(&mut scope, probed).map_err(|error| misspelling(scope.names).unwrap_or(error))?;
     if let Some(trace) = trace {
         check_movable(&scope, &trace.parameter, &trace.origin)?;
@@ -58,7 +58,13 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
     let warnings = std::mem::take(&mut scope.warnings);
     let stages = sections.stages.iter().map(|stage| staged(&mut scope, stage)).collect();
     problem.program = scope.program;
-    Ok(Compiled { problem, inputs, first_swept, traced, stages, guarded, warnings })
+    if problem.initial.is_some() {
+        // Its curve is read at other places than the parameters are.
+        let guarded = problem.guards.iter().map(|guard| guard.value);
+        problem.program.keep_along(problem.values().into_iter().chain(guarded));
+    }
+    let has_units = scope.names.have_units();
+    Ok(Compiled { problem, inputs, first_swept, traced, stages, guarded, layers, loads, has_units, warnings })
 }
 
 /// The names that a stage moves, with their values along the path. Those that vary along the beam are left out.

@@ -1,9 +1,10 @@
 //! Gives every name its value, as an instruction of the problem's program, and checks dimensions on the way.
 
+use super::arc::length_under;
 use super::dimensions::{Doubt, Operand, doubt, doubt_of_angle, mismatch, slip_warning};
 use super::names::{Names, find};
 use crate::error::Error;
-use crate::input::{Entry, LENGTH, Measure, Origin, Written};
+use crate::input::{Entry, InitialEntry, LENGTH, Measure, Origin, SPAN, Swept, Written};
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use gradbeam_language::{Expression, Kind, Operator, Slip, Unit, nearest};
 use gradbeam_solver::{Program, Value};
@@ -90,6 +91,8 @@ struct Earlier<'n> {
 struct Reading<'r> {
     context: Context,
     earlier: Option<Earlier<'r>>,
+    /// Names that have these values here, whatever the case says.
+    bound: &'r [(&'r str, Quantity)],
     origin: &'r Origin,
     /// The user wrote it, so its dimensions are checked. Otherwise it is a model's default.
     is_own: bool,
@@ -226,6 +229,9 @@ impl<'a> Scope<'a> {
     /// A name's value before any stage.
     fn initial(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Found, Error> {
         let names = self.names;
+        if let (LENGTH, Some(InitialEntry::Height { height, span })) = (name, &names.sections.initial) {
+            return self.length_under(height, span, context);
+        }
         if let Some(index) = names.swept.iter().position(|swept| swept.name == name) {
             let swept = &names.swept[index];
             self.used.insert((Source::Parameters, name.into()));
@@ -251,6 +257,9 @@ impl<'a> Scope<'a> {
     fn default(&mut self, name: &str, context: Context, origin: &Origin) -> Result<Quantity, Error> {
         let Some(parameter) = self.names.parameter(name) else {
             let as_unit = Unit::spelt_like(name).map(|symbol| format!("; or did you mean the unit `{symbol}`?"));
+            let as_reciprocal =
+                Unit::named(name).map(|_| format!("; as a unit it follows a number, as in `2 1/{name}`"));
+            let as_unit = as_reciprocal.or(as_unit);
             let hint = nearest(name, self.names.all()) + &as_unit.unwrap_or_default();
             return Err(origin.error(format!("unknown name `{name}`; give it a value in [parameters]{hint}")));
         };
@@ -261,10 +270,57 @@ impl<'a> Scope<'a> {
             }
             return Err(origin.error(message));
         };
-        let reading = Reading { context, earlier: None, origin, is_own: false, is_angle: false };
-        let Quantity { value, measure } = self.expression(default, reading)?;
+        let Quantity { value, measure } = self.of_source(default, &[], context, origin)?;
         let dimension = parameter.unit.map(|unit| unit.dimension);
         Ok(Quantity { value, measure: Measure { dimension, ..measure }.settled() })
+    }
+
+    /// An expression from a model's source.
+    pub fn of_source(
+        &mut self,
+        expression: &Expression,
+        bound: &[(&str, Quantity)],
+        context: Context,
+        origin: &Origin,
+    ) -> Result<Quantity, Error> {
+        self.expression(expression, Reading { context, earlier: None, bound, origin, is_own: false, is_angle: false })
+    }
+
+    /// Those of an initial shape. In the height, the program's x stands for X.
+    pub fn height_and_span(
+        &mut self,
+        height: &Written,
+        span: &Written,
+        context: Context,
+    ) -> Result<[Quantity; 2], Error> {
+        if height.expression.names().any(|name| ["x", "L", LENGTH].contains(&name)) {
+            return Err(height.origin.error("a height is written in `X` and `span`; x and L follow from it"));
+        }
+        let span = self.written(SPAN, span, Unit::named("m"), context)?;
+        let bound = [("X", Quantity { value: self.program.x(), ..span })];
+        Ok([self.checked("height", height, Unit::named("m"), context, None, &bound)?, span])
+    }
+
+    fn length_under(&mut self, written: &Written, span: &Written, context: Context) -> Result<Found, Error> {
+        let origin = &span.origin;
+        let [height, span] = self.height_and_span(written, span, context)?;
+        let inputs = self.trial_inputs(|swept| swept.first);
+        if self.program.varies(span.value) || self.program.evaluate(&inputs, 0.0)(span.value) <= 0.0 {
+            return Err(origin.error("`span` must be one value above 0; change it"));
+        }
+        let advice = "its slope must be finite and free of jumps all over the span; for a steep shape give `angle`";
+        let value = length_under(&mut self.program, height.value, span.value, &inputs)
+            .ok_or_else(|| written.origin.error(format!("the length under this height cannot be found: {advice}")))?;
+        Ok(Found { quantity: Quantity { value, ..span }, given: Some(origin.clone()) })
+    }
+
+    /// The name of the length and where it is moved, if it follows from a height and so cannot be.
+    pub fn moved_length(&self) -> Option<(&'static str, &'a Origin)> {
+        let sections = self.names.sections;
+        let Some(InitialEntry::Height { span, .. }) = &sections.initial else { return None };
+        let in_stage = sections.stages.iter().find_map(|stage| find(stage, LENGTH)).map(|entry| &entry.key);
+        let is_offset = self.offsets.iter().any(|offset| offset.name == LENGTH);
+        Some((LENGTH, in_stage.or((is_offset || self.names.is_given(LENGTH, 0)).then_some(&span.origin))?))
     }
 
     /// Inside the entry, its own name stands for its value in the context `earlier`.
@@ -278,7 +334,7 @@ impl<'a> Scope<'a> {
         let name = &entry.name;
         self.used.insert((source, name.clone()));
         let earlier = earlier.map(|context| Earlier { name, context });
-        let quantity = self.checked(name, &entry.value, self.names.sections.unit_of(name), context, earlier)?;
+        let quantity = self.checked(name, &entry.value, self.names.sections.unit_of(name), context, earlier, &[])?;
         Ok(Found { quantity, given: Some(entry.value.origin.clone()) })
     }
 
@@ -290,7 +346,7 @@ impl<'a> Scope<'a> {
         unit: Option<Unit>,
         context: Context,
     ) -> Result<Quantity, Error> {
-        self.checked(name, written, unit, context, None)
+        self.checked(name, written, unit, context, None, &[])
     }
 
     fn checked(
@@ -300,15 +356,19 @@ impl<'a> Scope<'a> {
         unit: Option<Unit>,
         context: Context,
         earlier: Option<Earlier>,
+        bound: &[(&str, Quantity)],
     ) -> Result<Quantity, Error> {
         let reading = Reading {
             context,
             earlier,
+            bound,
             origin: &written.origin,
             is_own: true,
             is_angle: unit.is_some_and(|unit| unit.angle),
         };
-        let has_values = |reading: &&Expression| reading.names().all(|name| self.names.has_value(name, context.region));
+        let has_value =
+            |name: &str| self.names.has_value(name, context.region) || bound.iter().any(|own| own.0 == name);
+        let has_values = |reading: &&Expression| reading.names().all(has_value);
         let expression = written.with_variables.as_deref().filter(has_values).unwrap_or(&written.expression);
         let Quantity { mut value, mut measure } = self.expression(expression, reading)?;
         if let Some((factor, in_tesla)) = unit.and_then(|unit| measure.in_tesla_for(unit)) {
@@ -327,11 +387,17 @@ impl<'a> Scope<'a> {
         Ok(Quantity { value, measure: measure.settled() })
     }
 
+    /// Those at the end of the history, with a value for each swept name.
+    fn trial_inputs(&self, value_of: fn(&Swept) -> f64) -> Vec<f64> {
+        let mut inputs = vec![1.0; self.first_swept()];
+        inputs.extend(self.names.swept.iter().map(value_of));
+        inputs.resize(inputs.len() + MOST_INPUTS_OF_OFFSET * self.offsets.len(), 0.0);
+        inputs
+    }
+
     /// About the greatest that a value gets from the bare numbers of the stages and of a study.
     fn greatest_bare(&self, value: Value) -> Option<f64> {
-        let mut inputs = vec![1.0; self.first_swept()];
-        inputs.extend(self.names.swept.iter().map(|swept| swept.largest_bare));
-        inputs.resize(inputs.len() + MOST_INPUTS_OF_OFFSET * self.offsets.len(), 0.0);
+        let inputs = self.trial_inputs(|swept| swept.largest_bare);
         let found = self.program.as_constant(value).unwrap_or_else(|| self.program.evaluate(&inputs, 0.0)(value));
         (found.is_finite() && !self.program.varies(value)).then_some(found)
     }
@@ -384,6 +450,9 @@ impl<'a> Scope<'a> {
             // Zero is the same in every unit.
             Kind::Number(zero @ 0.0, None) => (self.program.constant(*zero), Ok(Measure::default())),
             Kind::Number(value, unit) => (self.program.constant(*value), Ok(Measure::of(*unit))),
+            Kind::Name(name) if let Some((_, own)) = reading.bound.iter().find(|(own, _)| own == name) => {
+                (own.value, Ok(own.measure))
+            }
             Kind::Name(name) => {
                 let earlier = reading.earlier.filter(|earlier| earlier.name == name);
                 let found = self.name(name, earlier.map_or(reading.context, |earlier| earlier.context), &here())?;

@@ -5,7 +5,7 @@ use super::scope::{Context, Scope, Source};
 use crate::error::Error;
 use crate::input::{Entry, Origin};
 use gradbeam_language::{Expression, Parameter, nearest};
-use gradbeam_solver::{Problem, Value};
+use gradbeam_solver::Problem;
 
 /// A name that the user gave a value.
 struct Given<'a> {
@@ -67,36 +67,22 @@ pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
         return Err(origin.error(format!("nothing uses `{name}`{}", why_unused(names, name, region))));
     }
 
-    let effective = problem.program.inputs_of(values_of(problem));
+    let curve = problem.initial.iter().flat_map(|initial| initial.curve.values());
+    let effective = problem.program.inputs_of(problem.values().into_iter().chain(curve.copied()));
     for (input, swept) in (scope.first_swept()..).zip(names.swept) {
         if !effective.contains(&input) {
             scope.warnings.push(swept.origin.says(format!("`{}` changes nothing in this case", swept.name)));
         }
     }
     scope.warnings.extend(sections.parameters.iter().filter_map(|entry| applied_twice(names, entry)));
-    for (segment, region) in sections.segments.iter().zip(&problem.regions[1..]) {
+    for (segment, region) in sections.segments.iter().zip(1..) {
         if let Some(entry) = segment.entries.first()
-            && region.parameters == problem.regions[0].parameters
+            && problem.layers.iter().all(|layer| layer.parameters[region] == layer.parameters[0])
         {
             scope.warnings.push(entry.key.says("this segment is no different from the rest of the beam"));
         }
     }
     Ok(())
-}
-
-/// All that the mechanics of a problem depends on.
-fn values_of(problem: &Problem) -> Vec<Value> {
-    let mut values = Vec::new();
-    for region in &problem.regions {
-        values.extend(region.parameters.values().copied().chain([region.from, region.to]));
-    }
-    for support in &problem.supports {
-        values.extend(support.held.into_iter().flatten().chain([support.x]));
-    }
-    for load in &problem.loads {
-        values.extend(load.parts.into_iter().chain([load.x]));
-    }
-    values
 }
 
 /// A warning if a load is written in terms of a name that switches another load on, as `qz = "-density*area*gravity"` is.

@@ -2,6 +2,7 @@
 
 use gradbeam_kernel::{self as kernel, Integration, Model};
 use gradbeam_language::{self as language, Dimension, Parameter};
+use serde_json::{Value, json};
 
 /// A term as it was written, and what its code is like.
 pub struct TermFacts<'m> {
@@ -30,7 +31,7 @@ impl TermFacts<'_> {
     }
 }
 
-pub fn unit(parameter: &Parameter) -> Option<String> {
+fn unit(parameter: &Parameter) -> Option<String> {
     let unit = parameter.unit?;
     Some(match unit.dimension {
         _ if unit.angle => "rad".into(),
@@ -39,10 +40,30 @@ pub fn unit(parameter: &Parameter) -> Option<String> {
     })
 }
 
-pub fn range(parameter: &Parameter) -> String {
+fn range(parameter: &Parameter) -> String {
     parameter.bounds.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
 }
 
 pub fn outputs(model: &Model) -> Vec<&str> {
     model.source().outputs.iter().map(|(name, _)| name.as_str()).collect()
+}
+
+pub fn parameter_json(parameter: &Parameter) -> Value {
+    json!({
+        "name": parameter.key(),
+        "load": parameter.load,
+        "unit": unit(parameter),
+        "range": range(parameter),
+        "default": parameter.default_text,
+        "description": parameter.description,
+    })
+}
+
+pub fn parameter_line(parameter: &Parameter) -> String {
+    let Parameter { description, default_text, .. } = parameter;
+    let name = parameter.key();
+    let mark = if parameter.load { '*' } else { ' ' };
+    let unit = unit(parameter).unwrap_or_default();
+    let default = if default_text.is_empty() { String::new() } else { format!("; default {default_text}") };
+    format!("{mark} {name:<15}{unit:<8}{:<14}{description}{default}\n", range(parameter))
 }

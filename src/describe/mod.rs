@@ -2,6 +2,7 @@
 
 mod equations;
 mod facts;
+mod parts;
 mod render;
 
 pub use render::describe;

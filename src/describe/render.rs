@@ -1,12 +1,13 @@
 //! A model as JSON, as text and as LaTeX.
 
 use super::equations::{Equation, Sides, equations};
-use super::facts::{TermFacts, outputs, range, terms, unit};
+use super::facts::{TermFacts, outputs, parameter_json, parameter_line, terms};
+use super::parts;
 use crate::error::Error;
-use crate::input::open_model;
+use crate::input::open_outfit;
 use crate::report::Report;
-use gradbeam_kernel::{Model, element};
-use gradbeam_language::Parameter;
+use gradbeam_kernel::{Model, Part, element};
+use gradbeam_language as language;
 use serde_json::{Value, json};
 
 const NO_STRONG_FORM: &str = "only the generator derives the strong form; compile the model in to get it";
@@ -21,12 +22,16 @@ pub fn describe(model: Option<&str>, as_latex: bool) -> Result<Report, Error> {
         let all = json!({ "models": models().map(json).collect::<Value>() });
         return Ok(Report::plain(all, models().map(line).collect(), Vec::new(), false));
     };
-    let model = &*open_model(name)?;
+    let outfit = open_outfit(name)?;
+    let model = &*outfit.model;
     if as_latex && model.kernel.strong_form.is_none() {
         return Err(Error::input(NO_STRONG_FORM));
     }
-    let text = if as_latex { equations(model).iter().map(latex_line).collect() } else { text(model) };
-    Ok(Report::plain(json(model), text, model.source().warnings.clone(), false))
+    let parts: Vec<_> = outfit.names().into_iter().filter_map(|name| outfit.part(name)).map(Part::source).collect();
+    let text = if as_latex { equations(model).iter().map(latex_line).collect() } else { text(model, &parts) };
+    let mut json = json(model);
+    json["parts"] = parts.into_iter().map(parts::json).collect();
+    Ok(Report::plain(json, text, model.source().warnings.clone(), false))
 }
 
 fn has_energy(model: &Model) -> bool {
@@ -45,17 +50,6 @@ fn json(model: &Model) -> Value {
         "outputs": outputs(model),
         "has_energy": has_energy(model),
         "equations": equations(model).iter().map(equation_json).collect::<Value>(),
-    })
-}
-
-fn parameter_json(parameter: &Parameter) -> Value {
-    json!({
-        "name": parameter.name,
-        "load": parameter.load,
-        "unit": unit(parameter),
-        "range": range(parameter),
-        "default": parameter.default_text,
-        "description": parameter.description,
     })
 }
 
@@ -86,7 +80,7 @@ fn equation_json(equation: &Equation) -> Value {
     })
 }
 
-fn text(model: &Model) -> String {
+fn text(model: &Model, parts: &[&language::Model]) -> String {
     let source = model.source();
     let mut text = format!("{}: {}\nfingerprint {}\n", source.name, source.description, model.fingerprint());
 
@@ -104,8 +98,10 @@ fn text(model: &Model) -> String {
             "No stored energy: write each stress in terms of the strains in delta(…), or the term as delta(ENERGY).\n";
     }
 
+    text += "\nParts that a case can attach\n";
+    text.extend(parts.iter().copied().map(parts::text));
     if model.kernel.strong_form.is_none() {
-        return format!("{text}No equations: {NO_STRONG_FORM}.\n");
+        return format!("{text}\nNo equations: {NO_STRONG_FORM}.\n");
     }
     let (at_ends, inside): (Vec<Equation>, Vec<Equation>) =
         equations(model).into_iter().partition(|equation| equation.boundary);
@@ -114,14 +110,6 @@ fn text(model: &Model) -> String {
     text += "\nNatural boundary conditions (internal - external = the end load at L, and its negative at 0)\n";
     text.extend(at_ends.iter().map(equation_lines));
     text
-}
-
-fn parameter_line(parameter: &Parameter) -> String {
-    let Parameter { name, description, default_text, .. } = parameter;
-    let mark = if parameter.load { '*' } else { ' ' };
-    let unit = unit(parameter).unwrap_or_default();
-    let default = if default_text.is_empty() { String::new() } else { format!("; default {default_text}") };
-    format!("{mark} {name:<15}{unit:<8}{:<14}{description}{default}\n", range(parameter))
 }
 
 fn term_lines(term: TermFacts) -> String {

@@ -84,6 +84,12 @@ impl<'a> Item<'a> {
 
     /// The items of a table that may have these keys and no others.
     pub fn fields<const N: usize>(&self, keys: [&str; N]) -> Result<[Option<Self>; N], Error> {
+        let entries = self.only(&keys)?;
+        Ok(keys.map(|key| entries.iter().find(|item| item.key == key).copied()))
+    }
+
+    /// The same for any number of keys, in the order of the file.
+    pub fn only(&self, keys: &[&str]) -> Result<Vec<Self>, Error> {
         let entries = self.entries()?;
         if let Some(stray) = entries.iter().find(|item| !keys.contains(&item.key)) {
             let known = keys.join(", ");
@@ -91,7 +97,7 @@ impl<'a> Item<'a> {
             let message = format!("unknown key `{}` in {}, which takes: {known}{hint}", stray.key, self.key);
             return Err(stray.key_origin().error(message));
         }
-        Ok(keys.map(|key| entries.iter().find(|item| item.key == key).copied()))
+        Ok(entries)
     }
 
     pub fn require(&self, item: Option<Self>, key: &str) -> Result<Self, Error> {

@@ -10,6 +10,7 @@ mod measure;
 mod model;
 mod naming;
 mod origin;
+mod parts;
 mod read;
 mod records;
 mod sections;
@@ -23,11 +24,12 @@ mod workbook;
 pub use definition::Definition;
 pub use matrix::read_matrix;
 pub use measure::Measure;
-pub use model::open_model;
+pub use model::{open_model, open_outfit};
 pub use origin::{Origin, Written};
 pub use read::{CASE_LIMIT, canonical};
 pub use sections::{
-    Axis, Entry, LENGTH, LoadEntry, MeshEntry, Sampling, SamplingMethod, Sections, Spread, SupportEntry, TraceEntry,
+    Axis, Entry, InitialEntry, LENGTH, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections, Spread,
+    SupportEntry, TraceEntry,
 };
 pub use swept::{Constant, Swept};
 pub use table::Table;

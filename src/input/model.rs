@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::files::read_text;
-use gradbeam_kernel::Model;
+use gradbeam_kernel::{Model, Outfit};
 use gradbeam_language::{SOURCE_LIMIT, Source, nearest, normalise};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,7 +15,7 @@ const TEXT_NAME: &str = "<model>";
 /// An optimiser opens one case again and again, so this many loaded models are kept.
 const KEPT: usize = 8;
 
-static RECENT: Mutex<Vec<(Vec<Source>, Arc<Model>)>> = Mutex::new(Vec::new());
+static RECENT: Mutex<Vec<(Vec<Source>, Arc<Outfit>)>> = Mutex::new(Vec::new());
 
 /// The text of each file of a model, by its path from the case's folder.
 pub type ModelFiles = Vec<(String, String)>;
@@ -28,9 +28,9 @@ pub struct Shelf<'s> {
     pub files: Option<&'s [(String, String)]>,
 }
 
-/// A model, and the files that it was read from.
+/// A model with its parts, and the files that it was read from.
 pub struct Opened {
-    pub model: Arc<Model>,
+    pub outfit: Arc<Outfit>,
     pub files: ModelFiles,
 }
 
@@ -51,7 +51,7 @@ impl Shelf<'_> {
             None => read_text(&file, SIZE_LIMIT)?,
         };
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into();
-        Ok(Source { name, file: file.display().to_string(), text, part: false })
+        Ok(Source { name, file: file.display().to_string(), text, fragment: false })
     }
 
     /// `reference` is a name, a path or a source. `blame` words an error that has no place in a source.
@@ -60,13 +60,13 @@ impl Shelf<'_> {
         let mut files = ModelFiles::new();
         let (root, beside) = if reference.trim().contains('\n') {
             let text = normalise(&reference.replace("\r\n", "\n"));
-            (Source { name: TEXT_NAME.into(), file: TEXT_NAME.into(), text, part: false }, PathBuf::new())
+            (Source { name: TEXT_NAME.into(), file: TEXT_NAME.into(), text, fragment: false }, PathBuf::new())
         } else if Path::new(reference).extension().is_some_and(|ending| ending.eq_ignore_ascii_case(ENDING)) {
             let root = read(reference)?;
             files.push((reference.into(), root.text.clone()));
             (root, Path::new(reference).with_file_name(""))
         } else {
-            return self.built_in(reference).map(|model| Opened { model, files }).map_err(blame);
+            return Ok(Opened { outfit: outfit_of(&self.built_in(reference).map_err(blame)?)?, files });
         };
 
         let mut sources = vec![root];
@@ -87,7 +87,7 @@ impl Shelf<'_> {
             }
             next += 1;
         }
-        Ok(Opened { model: load(sources)?, files })
+        Ok(Opened { outfit: load(sources)?, files })
     }
 
     fn built_in(&self, name: &str) -> Result<Arc<Model>, String> {
@@ -104,19 +104,39 @@ impl Shelf<'_> {
     }
 }
 
-fn load(sources: Vec<Source>) -> Result<Arc<Model>, Error> {
+/// That of a built-in model.
+fn outfit_of(model: &Arc<Model>) -> Result<Arc<Outfit>, Error> {
+    let is_its = |outfit: &Outfit| Arc::ptr_eq(&outfit.model, model);
+    remembered(Vec::new(), is_its, |_| Ok(model.clone()))
+}
+
+fn load(sources: Vec<Source>) -> Result<Arc<Outfit>, Error> {
+    remembered(sources, |_| true, |sources| Model::load(sources).map(Arc::new))
+}
+
+/// The recent one of these sources that `fits`, or else a new one.
+fn remembered(
+    sources: Vec<Source>,
+    fits: impl Fn(&Outfit) -> bool,
+    make: impl Fn(&[Source]) -> Result<Arc<Model>, gradbeam_language::Error>,
+) -> Result<Arc<Outfit>, Error> {
     let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, model)) = recent().iter().find(|(known, _)| *known == sources) {
-        return Ok(model.clone());
+    if let Some((_, outfit)) = recent().iter().find(|(known, outfit)| *known == sources && fits(outfit)) {
+        return Ok(outfit.clone());
     }
-    let model = Arc::new(Model::load(&sources).map_err(Error::input)?);
+    let outfit = Arc::new(make(&sources).and_then(Outfit::new).map_err(Error::input)?);
     let mut recent = recent();
-    recent.insert(0, (sources, model.clone()));
+    recent.insert(0, (sources, outfit.clone()));
     recent.truncate(KEPT);
-    Ok(model)
+    Ok(outfit)
 }
 
 /// A model by its name, by its path from the working folder, or by its source.
 pub fn open_model(reference: &str) -> Result<Arc<Model>, Error> {
-    Ok(Shelf::here().open(reference, Error::Input)?.model)
+    Ok(open_outfit(reference)?.model.clone())
+}
+
+/// The same with its parts.
+pub fn open_outfit(reference: &str) -> Result<Arc<Outfit>, Error> {
+    Ok(Shelf::here().open(reference, Error::Input)?.outfit)
 }

@@ -3,23 +3,39 @@
 use super::document::{self, Item};
 use super::model::{Opened, Shelf};
 use super::origin::{File, Origin, Written};
+use super::parts::{initial, part};
 use super::sections::{
-    Axis, Entry, LENGTH, LoadEntry, MeshEntry, Sampling, SamplingMethod, Sections, SegmentEntry, Spread, SupportEntry,
-    TraceEntry,
+    Axis, Entry, INITIAL, InitialEntry, LENGTH, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections,
+    SegmentEntry, Spread, SupportEntry, TraceEntry,
 };
 use crate::error::Error;
-use gradbeam_language::{Kind, parse_expression};
+use gradbeam_kernel::{Outfit, POINT_LOADS, Part};
+use gradbeam_language::{Kind, Placement, parse_expression};
 use gradbeam_solver::{Branching, ELEMENT_LIMIT, OnInstability, Trace};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 /// The most cases in a study.
 pub const CASE_LIMIT: u64 = 1_000_000_000;
-/// The most supports, loads, segments or stages, each; and the most names in one table.
+/// The most supports, parts of one kind, segments or stages, each; and the most names in one table.
 const ENTRY_LIMIT: usize = 1000;
 const AXIS_LIMIT: usize = 100;
 /// A seed is read as an `f64`, which holds whole numbers up to this.
 const SEED_LIMIT: u64 = 1 << 53;
+/// Those that every case may have. The others are the names of parts.
+const SECTIONS: [&str; 11] = [
+    "model",
+    "on_instability",
+    "beam",
+    "parameters",
+    "supports",
+    "segments",
+    "stages",
+    "sweep",
+    "sample",
+    "trace",
+    INITIAL,
+];
 const DEFAULT_MODEL: &str = "gradient";
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Newton's method converges to about the first, so no mesh can do better.
@@ -102,7 +118,7 @@ fn entries(table: Item, except: &[&str]) -> Result<Vec<Entry>, Error> {
         .collect()
 }
 
-fn each<T>(list: Option<Item>, read: fn(Item) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+fn each<T>(list: Option<Item>, read: impl Fn(Item) -> Result<T, Error>) -> Result<Vec<T>, Error> {
     let Some(list) = list else { return Ok(Vec::new()) };
     limited(list.list(&format!("a list of tables, each written [[{}]]", list.key))?, ENTRY_LIMIT, list.key)?
         .into_iter()
@@ -136,18 +152,32 @@ fn support(table: Item) -> Result<SupportEntry, Error> {
             }
         }
     }
-    Ok(SupportEntry { x: table.require(x, "x")?.written()?, held })
+    Ok(SupportEntry { x: table.require(x, "x")?.written()?, held, gives_theta: theta.is_some() })
 }
 
-fn load(table: Item) -> Result<LoadEntry, Error> {
-    let [x, fx, fz, couple, follower] = table.fields(["x", "fx", "fz", "couple", "follower"])?;
-    table.require(fx.or(fz).or(couple), "fx`, `fz` or `couple")?;
-    let follower = flag(follower)?;
-    Ok(LoadEntry {
-        x: table.require(x, "x")?.written()?,
-        parts: [optional(fx)?, optional(fz)?, optional(couple)?],
-        follower,
-    })
+/// The tables of each part's section. A section of one table needs no double brackets.
+fn parts(items: &[Item], outfit: &Outfit) -> Result<Vec<PartEntry>, Error> {
+    let mut sections: Vec<(&Item, &Part)> = items
+        .iter()
+        .filter(|item| item.key != INITIAL)
+        .filter_map(|item| Some((item, outfit.part(item.key)?)))
+        .collect();
+    sections.sort_by_key(|(item, _)| item.key != POINT_LOADS);
+    let mut entries = Vec::new();
+    for (section, kind) in sections {
+        let own = if section.is_table() {
+            vec![part(*section, kind)?]
+        } else {
+            each(Some(*section), |table| part(table, kind))?
+        };
+        if let Some(second) = own.get(1).filter(|_| kind.source().placement == Some(Placement::Once)) {
+            return Err(second
+                .origin
+                .error(format!("a case has one [{}]; let its values differ by segment", section.key)));
+        }
+        entries.extend(own);
+    }
+    Ok(entries)
 }
 
 fn segment(table: Item) -> Result<SegmentEntry, Error> {
@@ -231,46 +261,51 @@ fn axes(table: Item) -> Result<Vec<Axis>, Error> {
 pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
     let document = document::parse(file)?;
     let root = Item::root(file, &document);
-    let keys = [
-        "model",
-        "on_instability",
-        "beam",
-        "parameters",
-        "supports",
-        "loads",
-        "segments",
-        "stages",
-        "sweep",
-        "sample",
-        "trace",
-    ];
-    let [model, instability, beam, named, supports, loads, segments, stages, sweep, sample, path] =
-        root.fields(keys)?;
-    let model_name = model.map_or(Ok(DEFAULT_MODEL), |model| model.text())?;
-    let beam = root.require(beam, "[beam]")?;
-    let [length, meshes @ ..] = beam.fields([LENGTH, "elements", "nodes", "tolerance"])?;
+    let model = root.entries()?.into_iter().find(|item| item.key == "model");
+    let blame_model = |message: String| model.unwrap_or(root).origin().error(message);
+    let Opened { outfit, files } = shelf.open(model.map_or(Ok(DEFAULT_MODEL), |model| model.text())?, blame_model)?;
+    let mut keys = outfit.names();
+    keys.retain(|name| *name != INITIAL);
+    if let Some(name) = keys.iter().find(|name| SECTIONS.contains(name)) {
+        return Err(blame_model(format!("the model has a part `{name}`, which is a section of every case; rename it")));
+    }
+    let items = root.only(&[&SECTIONS[..], &keys].concat())?;
+    let [_, instability, beam, named, supports, segments, stages, sweep, sample, path, shape] =
+        SECTIONS.map(|key| items.iter().find(|item| item.key == key).copied());
+    let [length, span, meshes @ ..] =
+        beam.map_or(Ok([None; 5]), |beam| beam.fields([LENGTH, SPAN, "elements", "nodes", "tolerance"]))?;
     let mesh = mesh(&meshes.into_iter().flatten().collect::<Vec<_>>())?;
     let mut parameters = named.map_or(Ok(Vec::new()), parameters)?;
     let axes = sweep.map_or(Ok(Vec::new()), axes)?;
-    if length.is_some() || axes.iter().all(|axis| axis.name != LENGTH) {
-        let length = beam.require(length, LENGTH)?;
-        parameters.push(Entry { name: LENGTH.into(), value: length.written()?, key: length.key_origin() });
+    let initial = shape.map(|table| initial(table, span, &mut parameters)).transpose()?;
+    match (&initial, length, span) {
+        (Some(InitialEntry::Height { .. }), Some(length), _) => {
+            return Err(length.key_origin().error("with a `height` the length follows from `span`; remove it"));
+        }
+        (Some(InitialEntry::Height { .. }), None, _) => {}
+        (_, _, Some(span)) => return Err(span.key_origin().error("`span` goes with a `height` in [initial]")),
+        (_, None, _) if beam.is_some() && axes.iter().any(|axis| axis.name == LENGTH) => {}
+        _ => {
+            let length = root.require(beam, "[beam]")?.require(length, LENGTH)?;
+            parameters.push(Entry { name: LENGTH.into(), value: length.written()?, key: length.key_origin() });
+        }
     }
     let responses = [("stay", OnInstability::Stay), ("snap", OnInstability::Snap)];
-    let Opened { model, files } = shelf.open(model_name, |message| model.unwrap_or(root).origin().error(message))?;
     Ok(Sections {
-        model,
+        model: outfit.model.clone(),
         model_files: files.into(),
         on_instability: instability.map_or(Ok(OnInstability::Stay), |response| response.choice(&responses))?,
         mesh,
         parameters,
         supports: each(supports, support)?,
-        loads: each(loads, load)?,
+        parts: parts(&items, &outfit)?,
+        initial,
         segments: each(segments, segment)?,
         stages: each(stages, |table| entries(table, &[]))?,
         axes,
         sampling: sample.map(sampling).transpose()?,
         trace: path.map(trace).transpose()?,
-        home: named.unwrap_or(beam).key_origin(),
+        home: named.or(beam).or(shape).unwrap_or(root).key_origin(),
+        outfit,
     })
 }

@@ -2,14 +2,18 @@
 
 use super::model::ModelFiles;
 use super::origin::{Origin, Written};
-use gradbeam_kernel::Model;
-use gradbeam_language::{Dimension, Expression, Kind, Unit};
+use gradbeam_kernel::{Model, Outfit, POINT_LOADS, Part};
+use gradbeam_language::{Dimension, Expression, Kind, Unit, digest};
 use gradbeam_solver::{Branching, OnInstability};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// The name under which the beam's length is set and swept.
 pub const LENGTH: &str = "length";
+/// The section of the initial shape, and the part that says which strains count from it.
+pub const INITIAL: &str = "initial";
+/// The name of the span of an initial shape that is given by its height.
+pub const SPAN: &str = "span";
 
 #[derive(Debug, Clone)]
 pub struct Entry {
@@ -30,14 +34,36 @@ pub struct SupportEntry {
     pub x: Written,
     /// u, w, θ and the curvature.
     pub held: [Option<Written>; 4],
+    /// Its θ is written out, and does not only follow from its type.
+    pub gives_theta: bool,
 }
 
 #[derive(Debug, Clone)]
-pub struct LoadEntry {
-    pub x: Written,
-    /// fx, fz and the couple.
-    pub parts: [Option<Written>; 3],
-    pub follower: bool,
+pub struct PartEntry {
+    pub part: Part,
+    /// The first is its x, if it is at a point.
+    pub from: Option<Written>,
+    pub to: Option<Written>,
+    /// Each under its name in the part's source.
+    pub keys: Vec<Entry>,
+    pub origin: Origin,
+}
+
+#[derive(Debug, Clone)]
+pub enum InitialEntry {
+    Angle(Written),
+    Height { height: Written, span: Box<Written> },
+}
+
+impl InitialEntry {
+    pub fn curve(&self) -> &Written {
+        let (Self::Angle(curve) | Self::Height { height: curve, .. }) = self;
+        curve
+    }
+
+    fn span(&self) -> Option<&Written> {
+        if let Self::Height { span, .. } = self { Some(span) } else { None }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -100,13 +126,16 @@ pub struct TraceEntry {
 #[derive(Debug, Clone)]
 pub struct Sections {
     pub model: Arc<Model>,
+    pub outfit: Arc<Outfit>,
     pub model_files: Arc<ModelFiles>,
     pub on_instability: OnInstability,
     pub mesh: MeshEntry,
     /// With the length.
     pub parameters: Vec<Entry>,
     pub supports: Vec<SupportEntry>,
-    pub loads: Vec<LoadEntry>,
+    /// The point loads come first.
+    pub parts: Vec<PartEntry>,
+    pub initial: Option<InitialEntry>,
     pub segments: Vec<SegmentEntry>,
     pub stages: Vec<Vec<Entry>>,
     pub axes: Vec<Axis>,
@@ -124,7 +153,10 @@ impl Sections {
         let mut values: Vec<&Written> = entries.map(|entry| &entry.value).collect();
         values.extend(self.segments.iter().flat_map(|segment| [&segment.from, &segment.to]));
         values.extend(self.supports.iter().flat_map(|support| support.held.iter().flatten().chain([&support.x])));
-        values.extend(self.loads.iter().flat_map(|load| load.parts.iter().flatten().chain([&load.x])));
+        for part in &self.parts {
+            values.extend(part.keys.iter().map(|key| &key.value).chain(&part.from).chain(&part.to));
+        }
+        values.extend(self.initial.iter().flat_map(|initial| initial.span().into_iter().chain([initial.curve()])));
         values.extend(self.axes.iter().flat_map(|axis| axis.spread.values()));
         values.extend(self.trace.iter().map(|trace| &trace.to));
         if let MeshEntry::Nodes(nodes, _) = &self.mesh {
@@ -148,14 +180,34 @@ impl Sections {
             .collect()
     }
 
+    /// That of its model, and of the shipped parts that it attaches. The model's own covers the point loads.
+    pub fn fingerprint(&self) -> String {
+        let initial = self.initial.as_ref().and_then(|_| self.outfit.part(INITIAL));
+        let sources = self.parts.iter().map(|entry| &entry.part).chain(initial).map(Part::source);
+        let digests: BTreeSet<&str> =
+            sources.filter(|source| source.name != POINT_LOADS).map(|source| &*source.digest).collect();
+        let of_model = self.model.fingerprint();
+        if digests.is_empty() { of_model } else { digest([&*of_model].into_iter().chain(digests)) }
+    }
+
     /// That which a name's value must be in, if the model says.
     pub fn unit_of(&self, name: &str) -> Option<Unit> {
-        if name == LENGTH { Unit::named("m") } else { self.model.source().parameter(name)?.unit }
+        let is_span = name == SPAN && self.initial.as_ref().and_then(InitialEntry::span).is_some();
+        if name == LENGTH || is_span { Unit::named("m") } else { self.model.source().parameter(name)?.unit }
     }
 
     /// Whether any value has a unit other than an angle's. If none has, the case may be in any consistent units.
     pub fn has_units(&self) -> bool {
-        let mut parts = self.values().into_iter().flat_map(|value| value.expression.parts());
+        let is_variable = |name: &str| {
+            let mut given =
+                self.parameters.iter().map(|entry| &entry.name).chain(self.axes.iter().map(|axis| &axis.name));
+            given.any(|given| given == name) || ["L", "x", "pi"].contains(&name)
+        };
+        // In `10 deg*F`, a variable comes before the farad.
+        let mut parts = self.values().into_iter().flat_map(|value| {
+            let with_variables = value.with_variables.as_deref().filter(|reading| reading.names().all(is_variable));
+            with_variables.unwrap_or(&value.expression).parts()
+        });
         parts.any(|part| matches!(part.kind, Kind::Number(_, Some(unit)) if unit.dimension != Dimension::NONE))
     }
 

@@ -2,7 +2,7 @@
 
 use super::measure::Measure;
 use super::origin::{Spelt, Written};
-use super::sections::{LENGTH, Sections};
+use super::sections::{LENGTH, SPAN, Sections};
 use super::swept::Swept;
 
 use crate::numbers::{readable, rounded};
@@ -73,6 +73,8 @@ pub struct Units {
     swept: Vec<(String, Measure)>,
     /// A case without units may be in any consistent ones.
     are_physical: bool,
+    /// It has the fields X and Z.
+    is_curved: bool,
 }
 
 impl Units {
@@ -90,6 +92,7 @@ impl Units {
             model: sections.model.clone(),
             written: named.iter().map(|(_, unit)| unit.clone()).chain(of_values).collect(),
             named,
+            is_curved: sections.initial.is_some(),
             swept: swept.iter().map(|swept| (swept.name.clone(), swept.measure)).collect(),
             are_physical: sections.has_units() || swept.iter().any(|swept| swept.measure.physical),
         }
@@ -111,7 +114,7 @@ impl Units {
     }
 
     pub fn length(&self) -> Shown {
-        self.given_for(LENGTH).map_or_else(|| self.written_or_si(Dimension::LENGTH), Shown::of)
+        self.given_for(LENGTH).or(self.given_for(SPAN)).map_or_else(|| self.written_or_si(Dimension::LENGTH), Shown::of)
     }
 
     fn written_or_si(&self, dimension: Dimension) -> Shown {
@@ -165,6 +168,7 @@ impl Units {
     fn of_field(&self, name: &str) -> Option<Shown> {
         Some(match name {
             "x" | "u" | "w" => self.length(),
+            "X" | "Z" if self.is_curved => self.length(),
             "theta" => self.angle(),
             "force_x" | "force_z" | "axial_force" | "shear_force" | "fx" | "fz" => self.of_dimension(Dimension::FORCE),
             "moment" | "couple" | "energy" => self.of_dimension(Dimension::FORCE.times(Dimension::LENGTH, 1.0)),

@@ -120,6 +120,7 @@ impl Canvas<'_> {
         let thick = colour.stroke_width(fine(THICK) as u32);
         match stroke {
             Stroke::Solid if points.len() > 1 => self.path(points, colour, THICK),
+            Stroke::Heavy => self.path(points, BLACK, 2.0 * THICK),
             Stroke::Faint => self.path(points, FAINT, THIN),
             Stroke::Dashed if points.len() > 1 => {
                 let [dash, gap] = DASH.map(fine);
@@ -138,6 +139,10 @@ impl Canvas<'_> {
             Stroke::Crosses => points.iter().try_for_each(|&(x, y)| {
                 self.path(&[(x - DOT, y - DOT), (x + DOT, y + DOT)], ALARM, THICK)?;
                 self.path(&[(x - DOT, y + DOT), (x + DOT, y - DOT)], ALARM, THICK)
+            }),
+            Stroke::Pluses => points.iter().try_for_each(|&(x, y)| {
+                self.path(&[(x - DOT, y), (x + DOT, y)], BLACK, THIN)?;
+                self.path(&[(x, y - DOT), (x, y + DOT)], BLACK, THIN)
             }),
             Stroke::Solid | Stroke::Dashed | Stroke::Dots => self.circles(points, DOT, colour.filled()),
         }

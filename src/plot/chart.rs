@@ -9,11 +9,14 @@ pub enum Stroke {
     Solid,
     Dashed,
     Faint,
+    /// Thick and black, for what the beam cannot pass.
+    Heavy,
     Dots,
     Rings,
     /// Small dots that show on any colour of a map.
     Specks,
     Crosses,
+    Pluses,
 }
 
 impl Stroke {
@@ -23,7 +26,7 @@ impl Stroke {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Line {
     /// Empty for no entry in the legend.
     pub label: String,

@@ -15,10 +15,15 @@ type Figures = Vec<(String, Chart)>;
 fn scene(state: &Equilibrium) -> Scene<'_> {
     let steps = (STEPS_IN_ELEMENT * state.summary.elements).clamp(FEWEST_STEPS, MOST_STEPS);
     let places = (0..=steps).map(|step| state.length() * step as f64 / steps as f64);
+    let at_rest = |x: f64| {
+        let [u, _, _, _, w, ..] = state.shape.initial(x);
+        (x + u, w)
+    };
     let problem = &state.case.problem;
     Scene {
         problem,
         inputs: problem.loaded(&state.case.inputs),
+        initial: places.clone().filter(|_| state.shape.is_curved()).map(at_rest).collect(),
         motion: places.map(|x| state.shape.at(x)).collect(),
         label: String::new(),
         stable: state.summary.stable(),
@@ -47,7 +52,11 @@ pub fn sketch(state: &Equilibrium) -> Value {
     let panel = &chart.panels[0];
     let marks = panel.marks.iter().map(|mark| json!([mark.anchor, mark.strokes, mark.colour.is_some()]));
     let directions = panel.directions.iter().map(|direction| json!([direction.label, direction.angle]));
+    let beside_axis = panel.lines.iter().filter(|line| ![Stroke::Solid, Stroke::Dashed].contains(&line.stroke));
+    let is_shown = |line: &&Line| line.stroke != Stroke::Faint || state.shape.is_curved();
+    let lines = beside_axis.filter(is_shown).map(|line| json!([line.points, line.stroke == Stroke::Heavy]));
     json!({
+        "lines": lines.collect::<Value>(),
         "magnification": chart.magnification,
         "marks": marks.collect::<Value>(),
         "directions": directions.collect::<Value>(),

@@ -17,6 +17,11 @@ const HEAD: Point = (9.0, 4.0);
 /// A couple is an arc of this radius, in so many steps.
 const ARC: f64 = 20.0;
 const ARC_STEPS: u32 = 24;
+/// Half the length of a magnet, and half its width.
+const MAGNET: Point = (17.0, 9.0);
+/// A spring has this length and half this width, in so many zigzags.
+const SPRING: Point = (30.0, 5.0);
+const ZIGZAGS: u32 = 6;
 
 pub fn turned(strokes: Strokes, angle: f64) -> Strokes {
     let (sin, cos) = angle.sin_cos();
@@ -45,6 +50,38 @@ fn wall(distance: f64) -> Strokes {
     let places = (0..count).map(|index| WALL - HATCH * f64::from(index));
     let hatching = places.map(|y| vec![(distance, y), (distance + HATCH, y - HATCH)]);
     hatching.chain([vec![(distance, -WALL), (distance, WALL)]]).collect()
+}
+
+/// A bar with an arrow along its moment, or a square if it has no direction.
+pub fn magnet(direction: Option<f64>) -> Strokes {
+    let (half_length, half_width) = MAGNET;
+    let outline =
+        |x: f64| [(-x, -half_width), (x, -half_width), (x, half_width), (-x, half_width), (-x, -half_width)].into();
+    match direction {
+        Some(angle) => {
+            turned([vec![outline(half_length)], arrow(GAP - half_length, half_length - GAP)].concat(), angle)
+        }
+        None => vec![outline(half_width)],
+    }
+}
+
+/// Along x, to a wall.
+pub fn spring() -> Strokes {
+    let (length, half_width) = SPRING;
+    let corner =
+        |index: u32| (length * (f64::from(index) + 0.5) / f64::from(ZIGZAGS), half_width * (-1_f64).powi(index as i32));
+    let zigzag = [(0.0, 0.0)].into_iter().chain((0..ZIGZAGS).map(corner)).chain([(length, 0.0)]).collect();
+    [vec![zigzag], wall(length)].concat()
+}
+
+/// A spiral of two turns.
+pub fn coil() -> Strokes {
+    let shares = (0..=2 * ARC_STEPS).map(|step| f64::from(step) / f64::from(2 * ARC_STEPS));
+    vec![
+        shares
+            .map(|share| (PIN.1 * share * (4.0 * PI * share).cos(), PIN.1 * share * (4.0 * PI * share).sin()))
+            .collect(),
+    ]
 }
 
 /// It points from x towards the origin.

@@ -2,9 +2,12 @@
 
 use super::chart::{Chart, Direction, Line, Mark, Panel, Point, Scale, Stroke};
 use super::marks::{self, arrow, turned};
+use super::parts::{obstacles, springs};
 use crate::input::Units;
 use crate::numbers::readable;
-use gradbeam_solver::{Load, Problem, Region, Support, Value};
+use gradbeam_kernel::PointWork;
+use gradbeam_language::INITIAL_JETS;
+use gradbeam_solver::{Load, Parameters, Problem, Support, Value};
 use std::f64::consts::PI;
 
 /// A deflection within this range of shares of the length is magnified, to at most the last share. Less is round-off.
@@ -31,6 +34,8 @@ pub struct Scene<'p> {
     pub inputs: Vec<f64>,
     /// u, w and θ at even steps from end to end.
     pub motion: Vec<[f64; 3]>,
+    /// X and Z of the initial shape at the same steps. Empty if that is the straight beam.
+    pub initial: Vec<Point>,
     pub label: String,
     pub stable: Option<bool>,
 }
@@ -44,15 +49,39 @@ impl Scene<'_> {
         self.values(0.0)(self.problem.length())
     }
 
+    /// The u and w of a step that count from the straight beam, and its θ.
+    fn whole_motion(&self, index: usize) -> [f64; 3] {
+        let [u, w, theta] = self.motion[index];
+        let (x, z) = self.initial.get(index).map_or((0.0, 0.0), |(x, z)| (x - self.step() * index as f64, *z));
+        [x + u, z + w, theta]
+    }
+
+    fn step(&self) -> f64 {
+        self.length() / (self.motion.len() - 1) as f64
+    }
+
     fn axis(&self) -> Vec<Point> {
-        let step = self.length() / (self.motion.len() - 1) as f64;
-        self.motion.iter().enumerate().map(|(index, [u, w, _])| (step * index as f64 + u, *w)).collect()
+        let step = self.step();
+        let at_rest = |index: usize| self.initial.get(index).copied().unwrap_or((step * index as f64, 0.0));
+        self.motion.iter().enumerate().map(|(index, [u, w, _])| (at_rest(index).0 + u, at_rest(index).1 + w)).collect()
+    }
+
+    fn unloaded_axis(&self) -> Line {
+        let points =
+            if self.initial.is_empty() { vec![(0.0, 0.0), (self.length(), 0.0)] } else { self.initial.clone() };
+        Line::new(points, Stroke::Faint)
+    }
+
+    fn obstacles(&self) -> (Vec<Line>, Vec<Mark>) {
+        let step = self.step();
+        let at_rest = |x: f64| self.initial.get((x / step).round() as usize).copied().unwrap_or((x, 0.0));
+        obstacles(self.problem, &self.inputs, at_rest)
     }
 
     fn motion_at(&self, x: f64) -> [f64; 3] {
         let place = x / self.length() * (self.motion.len() - 1) as f64;
         let index = (place as usize).min(self.motion.len() - 2);
-        let [before, after] = [self.motion[index], self.motion[index + 1]];
+        let [before, after] = [index, index + 1].map(|index| self.whole_motion(index));
         std::array::from_fn(|k| before[k] + (after[k] - before[k]) * (place - index as f64))
     }
 
@@ -74,25 +103,47 @@ impl Scene<'_> {
     /// Its place, its force along x and z, and its couple.
     fn point_load(&self, load: &Load) -> (f64, Point, f64) {
         let value = self.values(0.0);
-        let [fx, fz, along, across, couple] = load.parts.map(&value);
         let x = value(load.x);
-        let (sin, cos) = self.motion_at(x)[2].sin_cos();
-        (x, (fx + along * cos - across * sin, fz + along * sin + across * cos), couple)
+        let mut work = PointWork::new(0.0);
+        // With no motion from the initial shape, a spring adds nothing.
+        load.add_work([self.motion_at(x), [0.0; 3]], &value, &mut work);
+        let [fx, fz, couple] = work.residual.map(|part| -part);
+        (x, (fx, fz), couple)
     }
 
-    fn region_at(&self, x: f64) -> &Region {
-        self.problem.region_at(&self.inputs, x)
+    fn springs(&self, load: &Load) -> Option<Mark> {
+        let holds = [0, 1, 2].map(|which| load.terms().any(|term| term.holds[which]));
+        let has_stiffness = load.terms().any(|term| term.internal);
+        let holds = if holds.contains(&true) { holds } else { [false, true, false] };
+        has_stiffness.then(|| self.mark(self.values(0.0)(load.x), springs(holds), None))
+    }
+
+    fn parameters_at(&self, x: f64) -> &Parameters {
+        self.problem.parameters(self.problem.region_at(&self.inputs, x))
     }
 
     /// The force along x and z and the couple, per length, on a straight piece. `shift` adds to a parameter by its name.
     fn applied(&self, x: f64, [u, w, theta]: [f64; 3], shift: impl Fn(&str) -> f64) -> [f64; 3] {
-        let formula = self.problem.model.scalar_formulas().applied;
-        let (value, region) = (self.values(x), self.region_at(x));
-        let parameters = formula.parameters.iter().map(|name| value(region.parameters[name]) + shift(name));
         let jets = [u, theta.cos() - 1.0, 0.0, 0.0, w, theta.sin(), 0.0, 0.0];
-        let mut load = [0.0; 3];
-        formula.evaluate(&jets, &parameters.collect::<Vec<_>>(), &mut load);
-        load
+        let (value, region) = (self.values(x), self.problem.region_at(&self.inputs, x));
+        let mut total = [0.0; 3];
+        for layer in self.problem.layers.iter().filter(|layer| (value(layer.from)..=value(layer.to)).contains(&x)) {
+            let formula = layer.model.scalar_formulas().applied;
+            let of = |name: &String| match INITIAL_JETS.iter().position(|jet| jet == name) {
+                Some(jet) => self.initial_jets(x)[jet],
+                None => value(layer.parameters[region].get(name)) + shift(name),
+            };
+            let mut load = [0.0; 3];
+            formula.evaluate(&jets, &formula.parameters.iter().map(of).collect::<Vec<_>>(), &mut load);
+            total = std::array::from_fn(|part| total[part] + load[part]);
+        }
+        total
+    }
+
+    /// Without their derivatives, which a bed does not read.
+    fn initial_jets(&self, x: f64) -> [f64; 8] {
+        let (along, across) = self.initial.get((x / self.step()).round() as usize).copied().unwrap_or((x, 0.0));
+        [along - x, 0.0, 0.0, 0.0, across, 0.0, 0.0, 0.0]
     }
 
     fn places(&self) -> impl Iterator<Item = f64> + use<> {
@@ -124,15 +175,15 @@ impl Scene<'_> {
 
     /// Each is named after its term, and is reversed by a negative load.
     fn directions(&self, colour: usize) -> Vec<Direction> {
-        let source = self.problem.model.source();
+        let source = self.problem.model().source();
         let mut directions = Vec::new();
         for term in &source.terms {
             let names = source.graph.parameters([term.work]);
             let declared = || names.iter().filter_map(|name| source.parameter(name));
             for angle in declared().filter(|parameter| parameter.unit.is_some_and(|unit| unit.angle)) {
-                let has_value = self.problem.regions[0].parameters.contains_key(&angle.name);
+                let has_value = self.problem.parameters(0).0.contains_key(&angle.name);
                 let Some(x) = self.places().find(|x| has_value && self.is_direction(&angle.name, *x)) else { continue };
-                let value = |name: &String| self.values(x)(self.region_at(x).parameters[name]);
+                let value = |name: &String| self.values(x)(self.parameters_at(x).get(name));
                 let load: f64 =
                     declared().filter(|other| other.load).map(|other| value(&other.name).signum()).product();
                 let is_acting = declared().any(|other| other.load && value(&other.name) != 0.0);
@@ -156,7 +207,10 @@ impl Sizes {
     fn of(scenes: &[&Scene]) -> Self {
         let greatest = |values: &mut dyn Iterator<Item = f64>| values.fold(0.0, f64::max);
         let length = greatest(&mut scenes.iter().map(|scene| scene.length()));
-        let deflection = greatest(&mut scenes.iter().flat_map(|scene| &scene.motion).map(|[_, w, _]| w.abs())) / length;
+        let drawn = scenes
+            .iter()
+            .flat_map(|scene| scene.obstacles().0.into_iter().flat_map(|line| line.points).chain(scene.axis()));
+        let deflection = greatest(&mut drawn.map(|(_, z)| z.abs())) / length;
         let forces = scenes.iter().flat_map(|scene| scene.problem.loads.iter().map(|load| scene.point_load(load).1));
         let spread_forces = scenes.iter().flat_map(|scene| scene.spread_forces().map(|(_, force)| force));
         Self {
@@ -184,9 +238,14 @@ impl Sizes {
     }
 
     fn panel(&self, caption: String, scenes: &[Scene]) -> Panel {
-        let longest = scenes.iter().map(Scene::length).fold(0.0, f64::max);
-        let straight = Line::new(vec![(0.0, 0.0), (longest, 0.0)], Stroke::Faint);
-        let mut panel = Panel { caption, lines: vec![straight], ..Panel::default() };
+        let mut panel = Panel { caption, ..Panel::default() };
+        for (lines, marks) in scenes.iter().map(Scene::obstacles) {
+            add_new(&mut panel.lines, lines);
+            add_new(&mut panel.marks, marks);
+        }
+        let longest = scenes.iter().max_by(|a, b| a.length().total_cmp(&b.length()));
+        let curved = scenes.iter().filter(|scene| scene.initial.first().is_some_and(|(x, _)| x.is_finite()));
+        add_new(&mut panel.lines, longest.into_iter().chain(curved).map(Scene::unloaded_axis));
         let is_alone = scenes.len() == 1;
         for (colour, scene) in scenes.iter().enumerate() {
             let stroke = Stroke::for_stability(scene.stable);
@@ -194,13 +253,22 @@ impl Sizes {
             // A failed row has no shape.
             if scene.motion.as_flattened().iter().all(|value| value.is_finite()) {
                 let supports = scene.problem.supports.iter().map(|support| scene.support(support, self.magnification));
-                panel.marks.extend(supports.filter(|new| !panel.marks.contains(new)).collect::<Vec<_>>());
+                add_new(&mut panel.marks, supports);
+                panel.marks.extend(scene.problem.loads.iter().filter_map(|load| scene.springs(load)));
                 panel.marks.extend(self.load_marks(scene, if is_alone { LOAD_COLOUR } else { colour }, is_alone));
                 panel.directions.extend(scene.directions(colour));
             }
         }
         panel.directions = merged(&panel.directions);
         panel
+    }
+}
+
+fn add_new<T: PartialEq>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) {
+    for item in items {
+        if !list.contains(&item) {
+            list.push(item);
+        }
     }
 }
 
@@ -226,11 +294,13 @@ fn merged(directions: &[Direction]) -> Vec<Direction> {
 /// A panel for each caption with its beams.
 pub fn chart_of_shapes(title: &str, units: &Units, panels: Vec<(String, Vec<Scene>)>) -> Chart {
     let sizes = Sizes::of(&panels.iter().flat_map(|(_, scenes)| scenes).collect::<Vec<_>>());
+    let is_curved = panels.iter().flat_map(|(_, scenes)| scenes).any(|scene| scene.problem.initial.is_some());
+    let names = if is_curved { ["X", "Z"] } else { ["x + u", "w"] };
     let title = match sizes.magnification {
         1.0 => title.into(),
-        factor => format!("{title}, with w magnified {} times", readable(factor)),
+        factor => format!("{title}, with {} magnified {} times", names[1], readable(factor)),
     };
     let panels = panels.into_iter().map(|(caption, scenes)| sizes.panel(caption, &scenes)).collect();
-    let [x, y] = ["x + u", "w"].map(|name| Scale::new(name, units.length()));
+    let [x, y] = names.map(|name| Scale::new(name, units.length()));
     Chart { magnification: Some(sizes.magnification), ..Chart::new(&title, x, y, panels) }
 }

@@ -62,6 +62,9 @@ pub fn equilibrium(state: &Equilibrium) -> Value {
     json.insert("fields".into(), fields(state).into());
     if !state.sensitivities.is_empty() {
         json.insert("sensitivities".into(), state.sensitivities.iter().map(slopes).collect());
+        let along =
+            |Sensitivity { by, u, w, theta, .. }: &Sensitivity| (by.clone(), json!({ "u": u, "w": w, "theta": theta }));
+        json.insert("field_sensitivities".into(), state.sensitivities.iter().map(along).collect());
     }
     json.into()
 }

@@ -122,8 +122,12 @@ impl Report {
     fn of_outcome(outcome: Result<impl Into<Self>, Error>, empty: fn() -> Object) -> Result<Self, Error> {
         match outcome {
             Ok(result) => Ok(result.into()),
-            Err(Error::Unsolved(Unsolved { failure, warnings })) => {
-                Ok(Self::plain(json::failure(&failure, empty()), format!("{failure}\n"), warnings, true))
+            Err(Error::Unsolved(unsolved)) => {
+                let text = format!("{unsolved}\n");
+                let Unsolved { failure, message, warnings } = unsolved;
+                let mut rest = empty();
+                rest.extend(message.map(|message| ("message".into(), message.into())));
+                Ok(Self::plain(json::failure(&failure, rest), text, warnings, failure != Failure::Touched))
             }
             Err(error) => Err(error),
         }

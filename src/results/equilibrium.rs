@@ -4,7 +4,7 @@ use super::fields::Fields;
 use super::summary::Summary;
 use crate::compile::Compiled;
 use crate::input::Units;
-use gradbeam_solver::Shape;
+use gradbeam_solver::{Rates, Shape};
 use std::sync::Arc;
 
 /// The beam's length is a sum over elements, so x may pass its ends by this share of it.
@@ -91,12 +91,18 @@ pub struct Sensitivity {
     pub w_max: f64,
     /// Of [`Summary::energy`]; NaN if the model implies none.
     pub energy: f64,
+    /// Of [`Fields::u`], at the same points.
+    pub u: Vec<f64>,
+    /// Of [`Fields::w`].
+    pub w: Vec<f64>,
+    /// Of [`Fields::theta`].
+    pub theta: Vec<f64>,
 }
 
 impl Sensitivity {
-    /// From derivatives in the order of `SENSITIVE`.
-    pub(crate) fn new(by: &str, [u_end, w_end, theta_start, theta_end, w_max, energy]: [f64; 6]) -> Self {
-        Self { by: by.into(), u_end, w_end, theta_start, theta_end, w_max, energy }
+    pub(crate) fn new(by: &str, Rates { summary, motion: [u, w, theta] }: Rates) -> Self {
+        let [u_end, w_end, theta_start, theta_end, w_max, energy] = summary;
+        Self { by: by.into(), u_end, w_end, theta_start, theta_end, w_max, energy, u, w, theta }
     }
 
     pub(crate) fn values(&self) -> [f64; 6] {

@@ -2,9 +2,10 @@
 
 use crate::numbers::unsigned_zero;
 use gradbeam_kernel::Model;
-use gradbeam_solver::{Field, Solution};
+use gradbeam_solver::{Field, Shape, Solution};
 
 const MOTION: [&str; 4] = ["x", "u", "w", "theta"];
+pub const POSITION: [&str; 2] = ["X", "Z"];
 const SECTION: [&str; 5] = ["force_x", "force_z", "axial_force", "shear_force", "moment"];
 const SECTION_FIELDS: [Field; 5] = [Field::ForceX, Field::ForceZ, Field::AxialForce, Field::ShearForce, Field::Moment];
 
@@ -33,6 +34,8 @@ pub struct Fields {
     pub shear_force: Vec<f64>,
     /// The section moment.
     pub moment: Vec<f64>,
+    /// X and Z of the deformed axis. They are empty unless the case has an initial shape: x + u and w are then those.
+    pub position: [Vec<f64>; 2],
 }
 
 impl Fields {
@@ -41,7 +44,12 @@ impl Fields {
         let motion = MOTION.into_iter().zip([&self.x, &self.u, &self.w, &self.theta]);
         let outputs = self.outputs.iter().map(|(name, values)| (name.as_str(), values));
         let section = [&self.force_x, &self.force_z, &self.axial_force, &self.shear_force, &self.moment];
-        motion.chain(outputs).chain(SECTION.into_iter().zip(section)).map(|(name, values)| (name, &values[..]))
+        let position = POSITION.into_iter().zip(&self.position).filter(|(_, values)| !values.is_empty());
+        motion
+            .chain(outputs)
+            .chain(SECTION.into_iter().zip(section))
+            .chain(position)
+            .map(|(name, values)| (name, &values[..]))
     }
 
     /// A field by its name.
@@ -54,19 +62,22 @@ impl Fields {
         outputs(model).chain(SECTION.map(String::from).into_iter().zip(SECTION_FIELDS))
     }
 
-    pub(crate) fn new(model: &Model, solution: &mut Solution) -> Self {
+    pub(crate) fn new(model: &Model, solution: &mut Solution, shape: &Shape) -> Self {
         let motion = solution.motion();
         let [x, u, w, theta] = [0, 1, 2, 3].map(|part| motion.iter().map(|point| unsigned_zero(point[part])).collect());
         let mut along = |field: Field| solution.field(field).into_iter().map(unsigned_zero).collect();
         let outputs = outputs(model).map(|(name, field)| (name, along(field))).collect();
         let [force_x, force_z, axial_force, shear_force, moment] = SECTION_FIELDS.map(along);
-        Self { x, u, w, theta, outputs, force_x, force_z, axial_force, shear_force, moment }
+        let places = || motion.iter().filter(|_| shape.is_curved()).map(|point| shape.position(point[0]));
+        let position = [0, 1].map(|part| places().map(|place| unsigned_zero(place[part])).collect());
+        Self { x, u, w, theta, outputs, force_x, force_z, axial_force, shear_force, moment, position }
     }
 }
 
 fn outputs(model: &Model) -> impl Iterator<Item = (String, Field)> {
     model.source().outputs.iter().enumerate().map(|(index, (name, _))| {
-        let is_taken = MOTION.contains(&name.as_str()) || SECTION.contains(&name.as_str());
+        let is_position = POSITION.contains(&name.as_str()) && !model.source().offsets.is_empty();
+        let is_taken = MOTION.contains(&name.as_str()) || SECTION.contains(&name.as_str()) || is_position;
         (if is_taken { format!("model_{name}") } else { name.clone() }, Field::Output(index))
     })
 }

@@ -6,6 +6,6 @@ mod path;
 mod summary;
 
 pub use equilibrium::{Equilibria, Equilibrium, Motion, Reaction, Sensitivity};
-pub use fields::Fields;
+pub use fields::{Fields, POSITION};
 pub use path::{BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint};
 pub use summary::{SENSITIVE, Summary};

@@ -110,6 +110,8 @@ pub enum BranchEnd {
     RanAway,
     /// No step led on.
     Failed(Failure),
+    /// The beam came to an electrode or a magnet.
+    Touched,
 }
 
 impl fmt::Display for BranchEnd {
@@ -119,6 +121,7 @@ impl fmt::Display for BranchEnd {
             Self::Closed => out.write_str("closed: the path came back to itself"),
             Self::Joined => out.write_str("joined: the branch met one that was followed before"),
             Self::RanAway => out.write_str("ran away: the path leads away from the target"),
+            Self::Touched => Failure::Touched.fmt(out),
             Self::Failed(failure) => failure.fmt(out),
         }
     }

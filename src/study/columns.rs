@@ -6,7 +6,7 @@ use super::status::Statuses;
 use crate::compile::Compiled;
 use crate::error::Error;
 use crate::input::Sections;
-use crate::results::{Fields, SENSITIVE, Summary};
+use crate::results::{Fields, POSITION, SENSITIVE, Summary};
 use gradbeam_language::nearest;
 use gradbeam_solver::{Detail, EventKind, Problem, Reading, Sensitive, Wanted};
 use std::collections::HashSet;
@@ -41,6 +41,11 @@ pub enum Content {
     Critical(EventKind),
     /// u, w or θ at a share of the length.
     Shape {
+        field: usize,
+        share: f64,
+    },
+    /// The same for X or Z.
+    Position {
         field: usize,
         share: f64,
     },
@@ -91,7 +96,7 @@ impl Columns {
 
         let results = chosen_results(sections, plan, &compiled.problem, &options.columns)?;
         let slopes = sensitivity_columns(&results, &options.sensitivities, &compiled.problem.probed)?;
-        list.extend([results, slopes, shape_columns(options.shape)?].concat());
+        list.extend([results, slopes, shape_columns(options.shape, sections.initial.is_some())?].concat());
 
         if options.columns.is_empty() {
             // A case that is older than one of these may have a variable of its name.
@@ -122,7 +127,9 @@ impl Columns {
         let mut wanted = Wanted::default();
         for column in self.results() {
             match (column.content, column.name.as_str()) {
-                (Content::Shape { .. }, _) | (_, "theta_start" | "theta_end") => wanted.shape = true,
+                (Content::Shape { .. } | Content::Position { .. }, _) | (_, "theta_start" | "theta_end") => {
+                    wanted.shape = true
+                }
                 (_, "w_max") => [wanted.shape, wanted.w_max] = [true; 2],
                 (_, "energy") => wanted.energy = true,
                 _ => {}
@@ -183,7 +190,7 @@ fn mesh_columns() -> Vec<Column> {
 /// Those of the model's outputs, the section forces and the reactions.
 fn force_columns(problem: &Problem) -> Vec<Column> {
     let mut columns = Vec::new();
-    for (name, field) in Fields::stresses(&problem.model) {
+    for (name, field) in Fields::stresses(problem.model()) {
         for (place, reading) in [("start", Reading::Start), ("end", Reading::End), ("max", Reading::Max)] {
             columns.push(Column::number(format!("{name}_{place}"), Content::Detail(Detail::Stress { field, reading })));
         }
@@ -248,16 +255,22 @@ fn sensitivity_columns(results: &[Column], probed: &[String], inputs: &[usize]) 
     Ok(columns)
 }
 
-fn shape_columns(points: usize) -> Result<Vec<Column>, Error> {
+/// A beam with an initial shape has X and Z too.
+fn shape_columns(points: usize, is_curved: bool) -> Result<Vec<Column>, Error> {
     if points == 1 || points > SHAPE_LIMIT {
         return Err(Error::input(format!("a sampled shape has from 2 points to the limit of {SHAPE_LIMIT}")));
     }
     let mut columns = Vec::new();
+    let mut add = |name: &str, content: &dyn Fn(f64) -> Content| {
+        let column =
+            |point: usize| Column::number(format!("{name}_{point}"), content(point as f64 / (points - 1) as f64));
+        columns.extend((0..points).map(column));
+    };
     for (field, name) in ["u", "w", "theta"].into_iter().enumerate() {
-        for point in 0..points {
-            let share = point as f64 / (points - 1) as f64;
-            columns.push(Column::number(format!("{name}_{point}"), Content::Shape { field, share }));
-        }
+        add(name, &|share| Content::Shape { field, share });
+    }
+    for (field, name) in POSITION.into_iter().enumerate().filter(|_| is_curved) {
+        add(name, &|share| Content::Position { field, share });
     }
     Ok(columns)
 }

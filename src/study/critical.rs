@@ -32,7 +32,7 @@ fn on_path(compiled: &Compiled, path: Path) -> Result<Critical, Failure> {
     let failure = match path.branches[0].end {
         End::Failed(solver::Failure::Invalid(_)) => Some(Failure::Diverged),
         End::Failed(failure) => Some(compiled.failure(failure)),
-        End::Reached | End::Stopped | End::Closed | End::Joined | End::RanAway => None,
+        End::Reached | End::Stopped | End::Closed | End::Joined | End::RanAway | End::Touched(_) => None,
     };
     match failure {
         Some(failure) if path.events.is_empty() || misses_tolerance => Err(failure),

@@ -16,6 +16,7 @@ const PROGRESS_ROWS: u64 = 64;
 #[derive(Default, Clone, Copy)]
 pub struct Counts {
     pub failed: u64,
+    pub touched: u64,
     /// The rows that leave the model's range.
     pub out_of_range: u64,
     pub worst: Option<Exceeded>,
@@ -29,6 +30,7 @@ pub struct Counts {
 impl Counts {
     pub fn add(&mut self, other: Self) {
         self.failed += other.failed;
+        self.touched += other.touched;
         self.out_of_range += other.out_of_range;
         self.passed_unstable += other.passed_unstable;
         self.not_differentiable += other.not_differentiable;
@@ -111,7 +113,8 @@ pub fn each_row(
             Ok(of_row) => counts.add(of_row),
             Err(failure) => {
                 fill_failure(setup, &failure, &mut row);
-                counts.failed += 1;
+                counts.touched += u64::from(failure == Failure::Touched);
+                counts.failed += u64::from(failure != Failure::Touched);
             }
         }
         take(index as u64, &row, has_snapped);
@@ -134,6 +137,7 @@ fn fill_row(setup: &Setup, found: &Equilibrium, critical: &Critical, row: &mut [
     }
     Counts {
         failed: critical.failure.is_some().into(),
+        touched: 0,
         out_of_range: found.summary.exceeded.is_some().into(),
         worst: found.summary.exceeded,
         passed_unstable: found.summary.passage.unstable_from.is_some().into(),

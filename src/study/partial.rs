@@ -4,6 +4,7 @@
 use super::encode::Encoding;
 use super::setup::Setup;
 use super::status::CONVERGED;
+use crate::failure::TOUCHED;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 
@@ -67,7 +68,7 @@ impl RowReader<'_> {
         self.position += self.buffer.len() as u64;
         let (cells, _) = self.buffer.as_chunks();
         let value = |column: usize| f64::from_le_bytes(cells[column]);
-        Some(WrittenRow { case: value(0) as u64, has_failed: value(columns.status) != 0.0 })
+        Some(WrittenRow { case: value(0) as u64, has_failed: columns.statuses.has_failed(value(columns.status)) })
     }
 
     /// A whole line. After a crash, the end of a file may be torn or zeroed.
@@ -85,6 +86,7 @@ impl RowReader<'_> {
             *byte == b',' && !is_quoted
         });
         let case = str::from_utf8(cells.next()?).ok()?.parse().ok()?;
-        Some(WrittenRow { case, has_failed: cells.nth(status - 1)? != CONVERGED.as_bytes() })
+        let text = cells.nth(status - 1)?;
+        Some(WrittenRow { case, has_failed: [CONVERGED, TOUCHED].iter().all(|answer| text != answer.as_bytes()) })
     }
 }

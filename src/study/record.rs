@@ -67,7 +67,7 @@ impl Record {
             "settings": case.settings,
             "table": options.table.as_ref().map(Table::digest),
             "model": model.kernel.name,
-            "fingerprint": model.fingerprint(),
+            "fingerprint": case.sections.fingerprint(),
             "columns": setup.columns.list.iter().map(|column| &column.name).collect::<Vec<_>>(),
             "tangent": tangent,
             "series": [setup.series.start, setup.series.end],

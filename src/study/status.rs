@@ -22,7 +22,12 @@ impl Statuses {
         let loose = [FreeAlong, FreeAcross, FreeToTurn, PointsCross];
         let invalid = misplaced.into_iter().chain(loose).chain((0..compiled.guarded.len()).map(Guard));
         let all = unsolved.into_iter().chain(invalid.map(solver::Failure::Invalid));
-        Self { failures: all.map(|failure| compiled.failure(failure)).collect() }
+        let mut failures: Vec<Failure> = all.map(|failure| compiled.failure(failure)).collect();
+        if compiled.problem.layers.len() > 1 || compiled.problem.initial.is_some() {
+            failures.extend([Layer(0), InitialShape].map(|invalid| compiled.failure(invalid.into())));
+            failures.push(Failure::Touched);
+        }
+        Self { failures }
     }
 
     /// The text of each number.
@@ -33,6 +38,11 @@ impl Statuses {
     pub fn code(&self, failure: &Failure) -> f64 {
         let index = self.failures.iter().position(|known| known == failure).expect("every failure is listed");
         (index + 1) as f64
+    }
+
+    /// Whether a row with this status counts as failed. That the beam touches a part is an answer.
+    pub fn has_failed(&self, code: f64) -> bool {
+        self.failure(code).is_some_and(|failure| *failure != Failure::Touched)
     }
 
     pub fn failure(&self, code: f64) -> Option<&Failure> {

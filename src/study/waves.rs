@@ -233,8 +233,12 @@ impl Source<'_> {
 fn warnings(setup: &Setup, counts: &Counts) -> Vec<String> {
     let mut warnings = Vec::new();
     if let Some(worst) = counts.worst {
-        let worst = range_warning(&setup.compiled.problem.model, worst);
+        let worst = range_warning(&setup.compiled, worst);
         warnings.push(format!("{} rows leave the model's range (see `in_range`): {worst}", counts.out_of_range));
+    }
+    if let rows @ 1.. = counts.touched {
+        let advice = "`solve` names the voltage or the moment, and `first_fold` maps it";
+        warnings.push(format!("in {rows} rows the beam reaches an electrode or a magnet (`touched`); {advice}"));
     }
     if let rows @ 1.. = counts.passed_unstable {
         let column = "see `passed_unstable`; `solve` names the load";

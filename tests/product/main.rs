@@ -4,6 +4,8 @@ mod accuracy;
 mod bad_input;
 mod closed_forms;
 mod counts;
+mod curved;
+mod devices;
 mod figures;
 mod files;
 mod instabilities;

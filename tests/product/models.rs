@@ -17,7 +17,11 @@ fn every_model_passes_its_check() {
         let terms = gradbeam::describe(Some(model), false).unwrap().json()["terms"].clone();
         assert!(terms.as_array().unwrap().iter().all(|term| has(model, term["name"].as_str().unwrap(), "the tape")));
     }
-    assert!(["slopes", "end_forces", "point_load"].iter().all(|routine| has("joint", routine, "dual numbers")));
+    let parts =
+        [("magnets", "dipole_field"), ("electrodes", "casimir_force"), ("springs", "turning"), ("loads", "dead_force")];
+    assert!(parts.iter().all(|(part, term)| has(&format!("[[{part}]]"), term, "dual numbers")));
+    assert!(has("hardening with [initial] and [prestrain]", "bending", "rigid motion"));
+    assert!(["slopes", "end_forces"].iter().all(|routine| has("joint", routine, "dual numbers")));
 }
 
 /// An expression in arbitrary functions of x: a polynomial for each name.

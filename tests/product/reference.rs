@@ -72,6 +72,11 @@ fn hard() {
 }
 
 #[test]
+fn devices() {
+    check_group("devices");
+}
+
+#[test]
 fn with_no_generated_code() {
     for group in ["core", "models", "paths", "real"] {
         check_group_with(group, |case| case.on_tape().unwrap());

@@ -5,7 +5,7 @@ use super::exact::expand;
 use super::gauss::sample;
 use crate::emission::{count, function, number, prepare_routine};
 use crate::symbolic::{Refusal, Varied};
-use gradbeam_language::{gauss_legendre, gauss_points};
+use gradbeam_language::{INITIAL_JETS, gauss_legendre, gauss_points};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -35,8 +35,8 @@ pub fn integrate(
     let points = gauss_points(degree, internal).map_err(too_high)?;
     let mut hoisted = Vec::new();
     let sampled = sample(varied, symmetric, points, &mut hoisted)?;
-    let may_expand =
-        degree.is_some_and(|degree| degree <= EXPANDED_DEGREE) && !parameters.iter().any(|name| name == "x");
+    let varies = |name: &String| name == "x" || INITIAL_JETS.contains(&name.as_str());
+    let may_expand = degree.is_some_and(|degree| degree <= EXPANDED_DEGREE) && !parameters.iter().any(varies);
     let expanded = if may_expand { expand(varied, symmetric, &mut hoisted)? } else { None };
 
     let constants = constants(points, hoisted.len());

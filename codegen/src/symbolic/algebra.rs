@@ -125,9 +125,13 @@ pub fn substitute(atom: &Atom, replacement: impl Fn(&Leaf) -> Option<Atom>) -> A
     })
 }
 
-/// The value on the straight beam.
-pub fn when_straight(atom: &Atom) -> Atom {
-    substitute(atom, |leaf| matches!(leaf, Leaf::Jet(_)).then(|| Atom::num(0)))
+/// The value on the straight beam, with these parameters at zero.
+pub fn when_straight(atom: &Atom, zeros: &[impl AsRef<str>]) -> Atom {
+    let is_zero = |leaf: &Leaf| match leaf {
+        Leaf::Parameter(name) => zeros.iter().any(|zero| zero.as_ref() == name),
+        other => matches!(other, Leaf::Jet(_)),
+    };
+    substitute(atom, |leaf| is_zero(leaf).then(|| Atom::num(0)))
 }
 
 pub fn sum(atoms: impl IntoIterator<Item = Atom>) -> Atom {

@@ -3,7 +3,7 @@
 use super::algebra::{Leaf, ORDERS, Refusal, U, W, sum, when_straight};
 use super::translate::Translator;
 use super::vary::Varied;
-use gradbeam_language::{Id, Model, direct};
+use gradbeam_language::{INITIAL_JETS, Id, Model, direct};
 use symbolica::prelude::Atom;
 
 fn translated(model: &Model, roots: impl Iterator<Item = Id>) -> Result<Vec<Atom>, Refusal> {
@@ -29,10 +29,11 @@ pub fn applied_load(terms: &[&Varied]) -> [Atom; 3] {
     [force(U), force(W), sum((1..ORDERS).map(couple))]
 }
 
-/// Of the straight beam, against u′, u″, u‴, w, w″ and w‴.
-pub fn stiffness(internal: &[&Varied]) -> [Atom; 6] {
-    [U + 1, U + 2, U + 3, W, W + 2, W + 3]
-        .map(|jet| sum(internal.iter().map(|term| when_straight(&term.tangent[jet][jet]))))
+/// Of the straight beam, against u′, u″, u‴, w, w″ and w‴; and then its axial force.
+pub fn stiffness(model: &Model, internal: &[&Varied]) -> Vec<Atom> {
+    let against = |jet: usize| sum(internal.iter().map(|term| when_straight(&term.tangent[jet][jet], &model.offsets)));
+    let force = sum(internal.iter().map(|term| when_straight(&term.coefficients[U + 1], &INITIAL_JETS)));
+    [U + 1, U + 2, U + 3, W, W + 2, W + 3].map(against).into_iter().chain([force]).collect()
 }
 
 /// The stored energy per length, as ∫₀¹ Σ S·Δε dt with all strains raised together by t.
@@ -54,7 +55,7 @@ impl Energy {
         let mut changes = Vec::new();
         for product in products() {
             let strain = plain.atom(product.strain)?;
-            let start = when_straight(&strain);
+            let start = when_straight(&strain, &model.offsets);
             changes.push(&strain - &start);
             raised.push((product.strain, Self::PROGRESS.atom() * (strain - &start) + start));
         }

@@ -1,7 +1,7 @@
 //! From a model's graph to Symbolica's atoms.
 
 use super::algebra::{EXPONENT_LIMIT, JETS, Leaf, ORDERS, Refusal, bounded, call, gradient, sum};
-use gradbeam_language::{Function, Graph, Id, Node, Operator};
+use gradbeam_language::{Function, Graph, INITIAL_JETS, Id, Node, Operator};
 use std::collections::HashMap;
 use symbolica::prelude::{Atom, AtomCore, Rational, TranscendentalFunctions};
 
@@ -42,7 +42,9 @@ impl<'a> Translator<'a> {
                 let inner = self.atom(*a)?;
                 let slopes = gradient(&inner, JETS)?;
                 let chain = slopes.into_iter().enumerate().map(|(jet, slope)| slope * Leaf::Jet(jet + 1).atom());
-                sum(chain) + inner.derivative(Leaf::Parameter("x".into()).symbol())
+                let by = |name: &str| inner.derivative(Leaf::Parameter(name.into()).symbol());
+                let pairs = INITIAL_JETS.chunks(ORDERS).flat_map(|jets| jets.windows(2));
+                sum(chain) + by("x") + sum(pairs.map(|pair| by(pair[0]) * Leaf::Parameter(pair[1].into()).atom()))
             }
             Node::Delta(_) => unreachable!("variations are split off when a term is resolved"),
         })?;

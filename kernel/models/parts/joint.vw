@@ -1,6 +1,6 @@
 # A node with a support, a point load or a change of section. Its unknowns are polar, so that a support can hold
 # the angle or the curvature alone, and the stretch or the curvature can jump where nothing keeps it continuous.
-# The solver relies on the order of the fields and of the outputs, and on the names of the two terms.
+# The solver relies on the order of the fields and of the outputs, and on the name of the term.
 
 fields stretch, theta, rate, kappa, u, w
 
@@ -18,8 +18,3 @@ output u_1, w_1, u_2, w_2
 # The work of an element's end forces, whose tangent is the second-order part of the change of unknowns.
 parameter r_1, r_2, r_3, r_4
 internal end_forces: r_1*delta(u_1) + r_2*delta(w_1) + r_3*delta(u_2) + r_4*delta(w_2)
-
-# Dead forces, forces that turn with the section, and a couple.
-load fx, fz, along, across, couple
-external point_load: (fx + along*cos(theta) - across*sin(theta))*delta(u) +
-    (fz + along*sin(theta) + across*cos(theta))*delta(w) + couple*delta(theta)

@@ -14,26 +14,26 @@ pub struct PointFormula {
     program: Program<Leaf>,
 }
 
-struct AtPoint<'a, V> {
+struct AtPoint<'a, V, Read, Write> {
     jets: &'a [V],
-    parameters: &'a [V],
-    results: &'a mut [V],
+    parameter: Read,
+    write: Write,
 }
 
-impl<V: Real> Ports<V> for AtPoint<'_, V> {
+impl<V: Real, Read: Fn(usize) -> V, Write: FnMut(usize, V)> Ports<V> for AtPoint<'_, V, Read, Write> {
     type Port = Leaf;
 
     #[inline(always)]
     fn load(&self, leaf: Leaf, to: &Register<V>) {
         to[0].set(match leaf {
-            Leaf::Parameter(index) => self.parameters[index],
+            Leaf::Parameter(index) => (self.parameter)(index),
             Leaf::Jet(index) | Leaf::Local(index) => self.jets[index],
         });
     }
 
     #[inline(always)]
     fn store(&mut self, result: usize, from: &Register<V>) {
-        self.results[result] = from[0].get();
+        (self.write)(result, from[0].get());
     }
 }
 
@@ -51,7 +51,7 @@ impl PointFormula {
         Self { signature: Signature { parameters, results: results.len() }, program }
     }
 
-    fn new(tape: &mut Tape, model: &Model, results: &[Slot]) -> Self {
+    pub(crate) fn new(tape: &mut Tape, model: &Model, results: &[Slot]) -> Self {
         let results = tape.with_plain_roots(results);
         let name_of = |slot: Slot| {
             if let Operation::Leaf(Leaf::Parameter(name)) = tape[slot] { Some(tape.name(name)) } else { None }
@@ -62,7 +62,13 @@ impl PointFormula {
 
     /// `jets` may be any one value, if it reads none.
     pub fn evaluate<V: Real>(&self, jets: &[V], parameters: &[V], results: &mut [V]) {
-        run::<_, _, 1>(&self.program, jets[0], 1, &mut AtPoint { jets, parameters, results });
+        self.evaluate_with(jets, |index| parameters[index], |result, value| results[result] = value);
+    }
+
+    /// The same, with functions that read a parameter and write a result by its index.
+    #[inline(always)]
+    pub fn evaluate_with<V: Real>(&self, jets: &[V], parameter: impl Fn(usize) -> V, write: impl FnMut(usize, V)) {
+        run::<_, _, 1>(&self.program, jets[0], 1, &mut AtPoint { jets, parameter, write });
     }
 }
 
@@ -83,7 +89,7 @@ pub fn formulas(survey: &mut Survey, model: &Model) -> Formulas<PointFormula> {
         translator.slots(tape, model.outputs.iter().map(|(_, root)| *root)),
         translator.slots(tape, model.limits.iter().map(|limit| limit.measure)),
         direct::applied_load(tape, &select(&|term| !properties[term].objective)),
-        direct::stiffness(tape, &select(&|term| model.terms[term].internal)),
+        direct::stiffness(tape, model, &select(&|term| model.terms[term].internal)),
     ];
     let [outputs, limits, applied, stiffness] = results.map(|results| PointFormula::new(tape, model, &results));
     Formulas { outputs, limits, applied, stiffness, energy: energy_formula(model) }

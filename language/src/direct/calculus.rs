@@ -1,7 +1,8 @@
 //! Derivatives, substitution and polynomial degree on a tape. None recurses, so no depth overflows the stack.
 
-use super::tape::{JETS, Leaf, Operation, Slot, Tape};
+use super::tape::{JETS, Leaf, ORDERS, Operation, Slot, Tape};
 use crate::Function::{self, *};
+use crate::INITIAL_JETS;
 use foldhash::HashMap;
 
 impl Tape {
@@ -105,10 +106,14 @@ impl Tape {
         self.dot(parts)
     }
 
-    /// By x, along the beam. Parameters count as constants.
+    /// By x, along the beam. Parameters count as constants, but for those of the initial shape.
     pub fn prime(&mut self, root: Slot) -> Slot {
         let mut rates = vec![(self.leaf_named("x"), Slot::ONE)];
         rates.extend((1..JETS).map(|next| (Leaf::Jet(next - 1), self.leaf(Leaf::Jet(next)))));
+        for pair in INITIAL_JETS.chunks(ORDERS).flat_map(|jets| jets.windows(2)) {
+            let [own, next] = [pair[0], pair[1]].map(|name| self.leaf_named(name));
+            rates.push((own, self.leaf(next)));
+        }
         self.rate(root, &rates)
     }
 
@@ -158,9 +163,10 @@ impl Tape {
         )[0]
     }
 
-    /// The value on the straight beam.
-    pub fn when_straight(&mut self, root: Slot) -> Slot {
-        self.substitute(root, |leaf| matches!(leaf, Leaf::Jet(_)).then_some(Slot::ZERO))
+    /// The value on the straight beam, with these parameters at zero.
+    pub fn when_straight(&mut self, root: Slot, zeros: &[impl AsRef<str>]) -> Slot {
+        let zeros: Vec<Leaf> = zeros.iter().map(|name| self.leaf_named(name.as_ref())).collect();
+        self.substitute(root, |leaf| (matches!(leaf, Leaf::Jet(_)) || zeros.contains(&leaf)).then_some(Slot::ZERO))
     }
 
     /// The roots with plain square roots alone, so that their powers share them.

@@ -2,6 +2,7 @@
 
 use super::tape::{Leaf, ORDERS, Slot, Tape, U, W};
 use super::varied::Varied;
+use crate::{INITIAL_JETS, Model};
 
 /// The work of these terms on a translation along x, on one along z, and on a rotation about the point.
 pub fn applied_load(tape: &mut Tape, terms: &[&Varied]) -> Vec<Slot> {
@@ -19,12 +20,14 @@ pub fn applied_load(tape: &mut Tape, terms: &[&Varied]) -> Vec<Slot> {
     vec![force(tape, U), force(tape, W), tape.dot(moments)]
 }
 
-/// Of the straight beam, against u′, u″, u‴, w, w″ and w‴.
-pub fn stiffness(tape: &mut Tape, internal: &[&Varied]) -> Vec<Slot> {
+/// Of the straight beam, against u′, u″, u‴, w, w″ and w‴; and then its axial force.
+pub fn stiffness(tape: &mut Tape, model: &Model, internal: &[&Varied]) -> Vec<Slot> {
     let against = |jet: usize| {
         let total = tape.sum(internal.iter().map(|term| term.tangent[jet][jet]));
-        tape.when_straight(total)
+        tape.when_straight(total, &model.offsets)
     };
-    let moduli = [U + 1, U + 2, U + 3, W, W + 2, W + 3].map(against);
-    tape.pruned(&moduli)
+    let mut results = Vec::from([U + 1, U + 2, U + 3, W, W + 2, W + 3].map(against));
+    let force = tape.sum(internal.iter().map(|term| term.coefficients[U + 1]));
+    results.push(tape.when_straight(force, &INITIAL_JETS));
+    tape.pruned(&results)
 }

@@ -65,7 +65,7 @@ impl Energy {
         let mut changes = Vec::new();
         let mut raised = Vec::new();
         for (product, strain) in products().zip(&strains) {
-            let start = tape.when_straight(*strain);
+            let start = tape.when_straight(*strain, &model.offsets);
             let change = tape.subtract(*strain, start);
             changes.push(change);
             raised.push((product.strain, tape.dot([(t, change), (start, Slot::ONE)])));

@@ -35,6 +35,11 @@ pub struct Survey {
 
 impl Survey {
     pub fn of(model: &Model) -> Result<Self, Error> {
+        Self::with_power(model, None)
+    }
+
+    /// A part has the `curvature_power` of the beam that it is attached to.
+    pub fn with_power(model: &Model, power: Option<f64>) -> Result<Self, Error> {
         let mut tape = Tape::default();
         let curves = CURVATURE_POWERS.map(|power| Curve::new(&mut tape, power));
         let mut translator = Translator::new(&model.graph, []);
@@ -43,7 +48,11 @@ impl Survey {
 
         let tied =
             |curve: &&Curve| varied[..model.terms.len()].iter().filter(|term| curve.ties_stretch(&tape, term)).count();
-        let curve = curves.iter().min_by_key(tied).unwrap_or(&curves[0]);
+        let curve = curves
+            .iter()
+            .filter(|curve| power.is_none_or(|power| power == curve.power.into()))
+            .min_by_key(tied)
+            .unwrap_or(&curves[0]);
         let symmetric: Vec<bool> = varied.iter().map(|term| is_symmetric(&tape, term)).collect();
         let conservative = conservative(&tape, &varied, &symmetric);
         let of_term = |(index, term): (usize, &crate::Term)| Properties {

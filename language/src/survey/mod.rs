@@ -9,3 +9,5 @@ mod potential;
 mod switches;
 
 pub use findings::{Properties, Survey};
+pub use potential::is_symmetric;
+pub use switches::switches;

@@ -1,5 +1,6 @@
 //! The parameters that switch a term off.
 
+use crate::INITIAL_JETS;
 use crate::direct::{Leaf, Residue, Tape, Varied, World};
 
 /// Switches are looked for among this many of a term's parameters.
@@ -15,11 +16,9 @@ pub fn switches(tape: &Tape, term: &Varied, parameters: &[String]) -> Vec<Vec<St
         values.is_some_and(|values| values.iter().all(|value| *value == Residue::ZERO))
     };
     let candidates = parameters.iter().filter(|name| !["x", "L"].contains(&name.as_str()));
-    let all: Vec<String> = candidates.take(MOST_CANDIDATES).cloned().collect();
-    let singles: Vec<Vec<String>> = all.iter().map(|name| vec![name.clone()]).filter(|set| vanishes(set)).collect();
-    if !singles.is_empty() {
-        return singles;
-    }
+    let candidates = candidates.filter(|name| !INITIAL_JETS.contains(&name.as_str())).take(MOST_CANDIDATES);
+    let (singles, all): (Vec<String>, Vec<String>) =
+        candidates.cloned().partition(|name| vanishes(std::slice::from_ref(name)));
     // A parameter that divides cannot be zero, so leave one out if all together do not do.
     let without =
         |set: &[String], name: &String| set.iter().filter(|other| *other != name).cloned().collect::<Vec<_>>();
@@ -27,5 +26,5 @@ pub fn switches(tape: &Tape, term: &Varied, parameters: &[String]) -> Vec<Vec<St
         std::iter::once(all.clone()).chain(all.iter().map(|name| without(&all, name))).find(|set| vanishes(set));
     let shrink =
         |set: Vec<String>, name: &String| Some(without(&set, name)).filter(|less| vanishes(less)).unwrap_or(set);
-    start.map(|start| all.iter().fold(start, shrink)).into_iter().collect()
+    singles.into_iter().map(|name| vec![name]).chain(start.map(|start| all.iter().fold(start, shrink))).collect()
 }

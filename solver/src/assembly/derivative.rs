@@ -6,7 +6,7 @@ use super::joint::to_joints;
 use super::lift::{ElementLoad, lift};
 use super::system::System;
 use super::terms::{add_term, term_input};
-use crate::mesh::{Acting, LEFT, MEAN, Mesh};
+use crate::mesh::{Acting, DISPLACEMENT, LEFT, MEAN, Mesh};
 use gradbeam_kernel::{Lanes, Work, element};
 use std::sync::Arc;
 
@@ -95,9 +95,16 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
 #[inline(always)]
 fn moves<V: Lanes>(twin: &System<V::Dual>, index: usize, acting: &Acting) -> bool {
     let input = term_input(&twin.mesh, &twin.loading, index, acting, &twin.modal[index]);
-    let factors = twin.problem.model.kernel.terms[acting.term].integration.factors.max(acting.element_stride);
+    let integration = acting.term.facts(twin.problem).integration;
+    let factors = &input.factors[..integration.factors.max(acting.element_stride)];
+    // The element itself moves with its initial shape, and as a whole with a support.
+    let unknowns = match twin.loading.rest {
+        Some(_) => &input.q[..],
+        None if integration.couples_displacements => &input.q[DISPLACEMENT..],
+        None => &[],
+    };
     let mut speed = V::slope(input.half).magnitude();
-    for factor in &input.factors[..factors] {
+    for factor in factors.iter().chain(unknowns) {
         speed = speed + V::slope(*factor).magnitude();
     }
     speed.is_any()

@@ -8,6 +8,7 @@ pub enum Fault {
     Guard(usize),
     PointsCross,
     RoundOff,
+    InitialShape,
 }
 
 /// The first fault of each lane. A SIMD register holds numbers only, so each is kept as a code, and zero is none.
@@ -16,6 +17,7 @@ pub struct Faults<V>(V);
 
 const POINTS_CROSS: f64 = -1.0;
 const ROUND_OFF: f64 = -2.0;
+const INITIAL_SHAPE: f64 = -3.0;
 
 impl<V: Real> Faults<V> {
     #[inline(always)]
@@ -30,6 +32,7 @@ impl<V: Real> Faults<V> {
             Fault::Guard(index) => (index + 1) as f64,
             Fault::PointsCross => POINTS_CROSS,
             Fault::RoundOff => ROUND_OFF,
+            Fault::InitialShape => INITIAL_SHAPE,
         };
         let new = margin.if_positive(self.0, margin.splat(code));
         self.0 = self.0.magnitude().if_positive(self.0, new);
@@ -42,6 +45,7 @@ impl<V: Lanes> Faults<V> {
             0.0 => Ok(()),
             POINTS_CROSS => Err(Invalid::PointsCross.into()),
             ROUND_OFF => Err(Failure::RoundOff),
+            INITIAL_SHAPE => Err(Invalid::InitialShape.into()),
             guard => Err(Invalid::Guard(guard as usize - 1).into()),
         }
     }

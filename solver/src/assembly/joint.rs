@@ -1,9 +1,10 @@
 //! Joints: an element's work in their polar unknowns, with that of their point loads.
 
-use super::point_load::{POINT_U, POINT_W, point_load};
+use super::point_load::{Arm, MOTION, POINT_U, point_work};
 use super::system::System;
 use super::terms::assemble;
-use crate::mesh::{DISPLACEMENT, MEAN, RIGHT};
+use crate::mesh::{DISPLACEMENT, MEAN, Place, RIGHT};
+use crate::problem::Load;
 use gradbeam_kernel::{Real, Work, joint};
 
 /// Takes an element's residual, and its tangent if `with_tangent`, to the polar unknowns of its joints, and adds their
@@ -20,9 +21,11 @@ pub fn to_joints<V: Real>(system: &System<V>, index: usize, with_tangent: bool, 
         }
         for (first, side) in sides {
             if let Some(joint) = side.joint
-                && system.mesh.joints[joint].loaded_place.is_some()
+                && let Some(place) = system.mesh.joints[joint].loaded_place
             {
-                add_point_load(system, index, joint, first, work);
+                // The right end's displacement is the left end's plus h times the mean slope.
+                let arm = if first == RIGHT { system.loading.extents[index].length() } else { system.zero };
+                add_point_loads(system, joint, &system.mesh.places[place], End { first, arm }, work);
             }
         }
     })
@@ -57,28 +60,65 @@ fn change_tangent<V: Real>(system: &System<V>, joint: usize, first: usize, work:
     }
 }
 
-#[inline(always)]
-fn add_point_load<V: Real>(system: &System<V>, index: usize, joint: usize, first: usize, work: &mut Work<V>) {
-    let load = point_load(system, joint);
-    let one = system.zero.splat(1.0);
-    // The right end's displacement is the left end's plus h times the mean slope.
-    let arm = if first == RIGHT { system.loading.extents[index].length() } else { system.zero };
-    let rows = [
-        (0, first, one),
-        (1, first + 1, one),
-        (2, first + 2, one),
-        (3, first + 3, one),
-        (POINT_U, DISPLACEMENT, one),
-        (POINT_W, DISPLACEMENT + 1, one),
-        (POINT_U, MEAN, arm),
-        (POINT_W, MEAN + 1, arm),
-    ];
-    for (from, to, weight) in rows {
-        work.residual[to] = work.residual[to].plus(weight, load.residual[from]);
-        for k in 0..4 {
-            work.tangent[to][first + k] = work.tangent[to][first + k].plus(weight, load.tangent[from][k]);
+/// The end of an element that a joint is at.
+#[derive(Clone, Copy)]
+struct End<V> {
+    /// Its first local unknown.
+    first: usize,
+    /// Its distance from the left end.
+    arm: V,
+}
+
+impl<V: Real> End<V> {
+    /// Calls `add` with each local unknown that one of a `PointLoad` is made of, and with its weight.
+    #[inline(always)]
+    fn spread(self, unknown: usize, mut add: impl FnMut(usize, V)) {
+        match unknown.checked_sub(POINT_U) {
+            None => add(self.first + unknown, self.arm.splat(1.0)),
+            Some(field) => {
+                add(DISPLACEMENT + field, self.arm.splat(1.0));
+                add(MEAN + field, self.arm);
+            }
         }
     }
+
+    /// Adds a residual and a tangent on these unknowns of a `PointLoad`.
+    #[inline(always)]
+    fn add<const N: usize>(self, unknowns: [usize; N], residual: &[V; N], tangent: &[[V; N]; N], work: &mut Work<V>) {
+        for i in 0..N {
+            self.spread(
+                unknowns[i],
+                #[inline(always)]
+                |row, row_weight| {
+                    work.residual[row] = work.residual[row].plus(row_weight, residual[i]);
+                    for j in 0..N {
+                        let entry = row_weight * tangent[i][j];
+                        self.spread(
+                            unknowns[j],
+                            #[inline(always)]
+                            |column, weight| work.tangent[row][column] = work.tangent[row][column].plus(weight, entry),
+                        );
+                    }
+                },
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn add_point_loads<V: Real>(system: &System<V>, joint: usize, place: &Place, end: End<V>, work: &mut Work<V>) {
+    let at_joint = point_work(system, joint, &place.loads);
+    end.add(MOTION, &at_joint.residual, &at_joint.tangent, work);
+    for load in &place.loads_beside {
+        add_load_beside(system, joint, &system.problem.loads[*load], end, work);
+    }
+}
+
+#[cold]
+fn add_load_beside<V: Real>(system: &System<V>, joint: usize, load: &Load, end: End<V>, work: &mut Work<V>) {
+    let arm = Arm::new(system, joint, load);
+    let at_joint = arm.at_joint(system, joint, &arm.work(system, load));
+    end.add(std::array::from_fn(|unknown| unknown), &at_joint.residual, &at_joint.tangent, work);
 }
 
 /// Whether every load and stress is finite, as of the last `refresh`.

@@ -3,7 +3,7 @@
 
 use super::element::Matrix;
 use super::system::System;
-use crate::mesh::{DISPLACEMENT, LEFT, MEAN, MeshElement, RIGHT};
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, MeshElement, RIGHT, THETA};
 use gradbeam_kernel::Real;
 
 /// One element's part of a right-hand side: the step must cancel the residual, and make the lift.
@@ -25,20 +25,27 @@ impl<V: Real> ElementLoad<V> {
 pub fn lift<V: Real>(system: &System<V>, index: usize) -> [V; 12] {
     let element = &system.mesh.elements[index];
     let extent = system.loading.extents[index];
-    let local = &system.cartesian[index];
     let mut lift = [system.zero; 12];
     for k in (RIGHT..MEAN).chain(LEFT..DISPLACEMENT) {
         if let Some(held) = element.held[k] {
             lift[k] = system.loading.value(held) - system.state[element.slot(k)];
         }
     }
+    if let Some(rest) = &system.loading.rest {
+        let load_factor = system.loading.inputs[system.problem.load_factor()];
+        for ((first, side), holds_direction) in element.sides().into_iter().zip(element.holds_direction) {
+            if holds_direction {
+                lift[first + THETA] = lift[first + THETA].minus(load_factor, rest.state[side.at + THETA]);
+            }
+        }
+    }
     for field in 0..2 {
-        let left = local[DISPLACEMENT + field];
+        let left = system.moved(index, DISPLACEMENT + field);
         if let Some(held) = element.held[DISPLACEMENT + field] {
             lift[DISPLACEMENT + field] = system.loading.value(held) - left;
         }
         let right_gap = match element.held[MEAN + field] {
-            Some(held) => system.loading.value(held) - left.plus(extent.length(), local[MEAN + field]),
+            Some(held) => system.loading.value(held) - left.plus(extent.length(), system.moved(index, MEAN + field)),
             None => system.zero,
         };
         lift[MEAN + field] = (right_gap - lift[DISPLACEMENT + field]) * extent.per_length();

@@ -1,9 +1,11 @@
 //! All that depends on the inputs but not on the deformation, for each lane.
 
+use super::extent::Extent;
 use super::fault::{Fault, Faults};
-use crate::mesh::{Layout, Mesh, SAME_PLACE, SpanTerms};
-use crate::problem::{Failure, Moduli, Problem, Value};
-use gradbeam_kernel::{Code, Compiled, Real};
+use super::rest::Rest;
+use crate::mesh::{Acting, Mesh, SAME_PLACE, SpanTerms};
+use crate::problem::{InputSet, Moduli, Problem, Value};
+use gradbeam_kernel::{Code, Real, element};
 
 /// Past this estimate of the tangent's condition number, its small pivots are noise.
 const CONDITION_LIMIT: f64 = 1e15;
@@ -12,27 +14,18 @@ const EULER_FACTOR: f64 = 10.0;
 /// This share of EA is well above the round-off of the axial force.
 const AXIAL_NOISE: f64 = 1e-9;
 
-/// Where an element lies.
+/// What is new since a loading was last derived. Only what depends on that is worked out again.
 #[derive(Clone, Copy)]
-pub struct Extent<V> {
-    pub start: V,
-    /// h/2
-    pub half: V,
-    /// 2/h
-    pub per_half: V,
+struct News {
+    inputs: InputSet,
+    /// The elements lie elsewhere, or this is the first time.
+    nodes: bool,
 }
 
-impl<V: Real> Extent<V> {
-    /// h
+impl News {
     #[inline(always)]
-    pub fn length(&self) -> V {
-        self.half + self.half
-    }
-
-    /// 1/h
-    #[inline(always)]
-    pub fn per_length(&self) -> V {
-        self.per_half * self.half.splat(0.5)
+    fn concern(self, inputs: InputSet) -> bool {
+        self.nodes || self.inputs.meets(inputs)
     }
 }
 
@@ -43,12 +36,15 @@ pub struct Loading<V> {
     pub extents: Vec<Extent<V>>,
     /// What the terms prepare from their parameters.
     pub factors: Vec<V>,
+    pub rest: Option<Rest<V>>,
     pub length: V,
     /// A force that bends the beam noticeably: its least bending stiffness over L².
     pub bending_force: V,
     /// A change of the section force that counts as large: about Euler's load, and above that force's round-off.
     pub force_scale: V,
     pub faults: Faults<V>,
+    /// The inputs that all this was last derived from.
+    derived_from: Vec<V>,
     values: Vec<V>,
     arguments: Vec<V>,
 }
@@ -60,10 +56,12 @@ impl<V: Real> Loading<V> {
             fractions: vec![zero; mesh.elements.len()],
             extents: vec![Extent { start: zero, half: zero, per_half: zero }; mesh.elements.len()],
             factors: vec![zero; mesh.factors()],
+            rest: problem.initial.as_ref().map(|_| Rest::new(mesh, zero)),
             length: zero,
             bending_force: zero,
             force_scale: zero,
             faults: Faults::none(zero),
+            derived_from: Vec::new(),
             values: problem.program.registers(zero),
             arguments: Vec::new(),
         }
@@ -93,24 +91,49 @@ impl<V: Real> Loading<V> {
     /// Brings the values that depend on x to the point ξ of an element.
     #[inline(always)]
     pub fn move_to(&mut self, problem: &Problem, element: usize, xi: f64) {
-        let Extent { start, half, .. } = self.extents[element];
+        let Extent { start, half, per_half } = self.extents[element];
         problem.program.run_at(start.plus(half, half.splat(1.0 + xi)), &mut self.values);
+        if let (Some(rest), Some(initial)) = (&self.rest, &problem.initial) {
+            let mut jets = [half; 8];
+            element::jets(&rest.modal[element], half, per_half, half.splat(xi), &mut jets);
+            for (value, jet) in initial.jets.iter().zip(jets) {
+                self.values[value.0] = jet;
+            }
+        }
     }
 
     /// Derives everything from `inputs` and `fractions`.
-    pub fn evaluate(&mut self, problem: &Problem, mesh: &Mesh, code: &Code<V>) {
-        problem.program.run(&self.inputs, &mut self.values);
+    pub fn evaluate(&mut self, problem: &Problem, mesh: &Mesh, code: &[Code<V>]) {
         vectorized!(self.length, {
+            let is_first = self.derived_from.is_empty();
+            let inputs = self.changed_inputs();
+            problem.program.run_again(&self.inputs, inputs, &mut self.values);
             self.length = self.value(problem.length());
             self.faults = Faults::none(self.length.splat(0.0));
             self.check_guards(problem, None);
-            self.place_nodes(mesh);
+            let news = News { inputs, nodes: self.place_nodes(mesh) || is_first };
+            self.lay_out_initial_shape(problem, mesh, news);
             for span in &mesh.spans {
-                self.prepare_uniform(span, code);
-                self.prepare_varying(problem, span, code);
+                self.prepare_uniform(span, code, news);
+                self.prepare_varying(problem, span, code, news);
             }
             self.find_scales(problem, mesh, code);
         })
+    }
+
+    #[inline(always)]
+    fn changed_inputs(&mut self) -> InputSet {
+        if self.derived_from.is_empty() {
+            self.derived_from.clone_from(&self.inputs);
+            return InputSet::ALL;
+        }
+        let mut changed = InputSet::default();
+        for (input, (new, old)) in self.inputs.iter().zip(&mut self.derived_from).enumerate() {
+            if !new.is_same(std::mem::replace(old, *new)) {
+                changed = changed.with(InputSet::of(input));
+            }
+        }
+        changed
     }
 
     /// Checks the guards that vary in a region, or with `None` those that are uniform.
@@ -130,8 +153,10 @@ impl<V: Real> Loading<V> {
         }
     }
 
+    /// Tells whether any has moved.
     #[inline(always)]
-    fn place_nodes(&mut self, mesh: &Mesh) {
+    fn place_nodes(&mut self, mesh: &Mesh) -> bool {
+        let mut have_moved = false;
         let near = self.length * self.length.splat(SAME_PLACE);
         for place in &mesh.places {
             for position in &place.positions[1..] {
@@ -145,36 +170,59 @@ impl<V: Real> Loading<V> {
             self.faults.require(half_width, Fault::PointsCross);
             for element in span.elements.clone() {
                 let half = half_width * self.fractions[element];
+                // The first starts at zero, so the others move only if some size changes.
+                have_moved |= !half.is_same(self.extents[element].half);
                 self.extents[element] = Extent { start, half, per_half: half.splat(1.0) / half };
                 start = start + (half + half);
             }
         }
+        have_moved
     }
 
     #[inline(always)]
-    fn prepare_uniform(&mut self, span: &SpanTerms, code: &Code<V>) {
+    fn lay_out_initial_shape(&mut self, problem: &Problem, mesh: &Mesh, news: News) {
+        let (Some(rest), Some(initial)) = (&mut self.rest, &problem.initial) else { return };
+        if news.concern(initial.inputs) {
+            rest.lay_out(&problem.program, initial, &mut self.values, mesh, &self.extents);
+        }
+        self.faults.require(self.length.splat(1.0) + rest.blemish(), Fault::InitialShape);
+    }
+
+    #[inline(always)]
+    fn prepare_uniform(&mut self, span: &SpanTerms, code: &[Code<V>], news: News) {
         for acting in &span.acting {
-            if !acting.varies() {
+            if !acting.varies() && news.concern(acting.inputs) {
                 self.gather(&acting.arguments);
                 let factors = &mut self.factors[acting.first_factor..];
-                code.terms[acting.term].prepare(self.length, &self.arguments, factors);
+                acting.code(code).prepare(self.length, &self.arguments, factors);
             }
         }
     }
 
     #[inline(always)]
-    fn prepare_varying(&mut self, problem: &Problem, span: &SpanTerms, code: &Code<V>) {
+    fn prepare_varying(&mut self, problem: &Problem, span: &SpanTerms, code: &[Code<V>], news: News) {
         for rule in &span.rules {
+            let is_due = |acting: &Acting| {
+                acting.varies()
+                    && acting.element_stride == acting.point_stride * rule.len()
+                    && news.concern(acting.inputs)
+            };
+            let is_guarded = problem.guards.iter().any(|guard| problem.program.varies(guard.value));
+            if !is_guarded && !span.acting.iter().any(is_due) {
+                continue;
+            }
             for (count, element) in span.elements.clone().enumerate() {
                 for (point, xi) in rule.iter().enumerate() {
                     self.move_to(problem, element, *xi);
-                    self.check_guards(problem, Some(span.region));
+                    if is_guarded {
+                        self.check_guards(problem, Some(span.region));
+                    }
                     for acting in &span.acting {
-                        if acting.varies() && acting.element_stride == acting.point_stride * rule.len() {
+                        if is_due(acting) {
                             self.gather(&acting.arguments);
                             let first =
                                 acting.first_factor + count * acting.element_stride + point * acting.point_stride;
-                            code.terms[acting.term].prepare(self.length, &self.arguments, &mut self.factors[first..]);
+                            acting.code(code).prepare(self.length, &self.arguments, &mut self.factors[first..]);
                         }
                     }
                 }
@@ -184,7 +232,7 @@ impl<V: Real> Loading<V> {
 
     /// Sets the scales of force, and checks the tangent's condition number.
     #[inline(always)]
-    fn find_scales(&mut self, problem: &Problem, mesh: &Mesh, code: &Code<V>) {
+    fn find_scales(&mut self, problem: &Problem, mesh: &Mesh, code: &[Code<V>]) {
         let zero = self.length.splat(0.0);
         let mut least_bending = zero.splat(f64::MAX);
         let mut greatest_axial = zero;
@@ -193,7 +241,7 @@ impl<V: Real> Loading<V> {
             if span.varies {
                 self.move_to(problem, (span.elements.start + span.elements.end) / 2, 0.0);
             }
-            let moduli = Moduli::new(&code.stiffness, self.gather(&span.stiffness), zero);
+            let moduli = Moduli::new(&code[0].stiffness, self.gather(&span.stiffness), zero);
             least_bending = -(-least_bending).greater(-moduli.bending);
             greatest_axial = greatest_axial.greater(moduli.axial);
             // The diagonal entries of a mean slope: 10/7·EA·h, 120/7·EI/h and 720·B/h³.
@@ -211,21 +259,4 @@ impl<V: Real> Loading<V> {
         self.force_scale =
             (self.bending_force * zero.splat(EULER_FACTOR)).plus(greatest_axial, zero.splat(AXIAL_NOISE));
     }
-}
-
-/// Finds what is invalid about these inputs at the end of any leg of the history, without solving.
-pub fn validate(problem: &Problem, inputs: &[f64]) -> Result<(), Failure> {
-    let layout = Layout::new(problem, inputs, None, 0)?;
-    let code = f64::code(&problem.model);
-    let mesh = Mesh::new(problem, &layout.topology, &code);
-    let mut loading = Loading::new(problem, &mesh, 0.0, inputs.len());
-    loading.fractions = layout.fractions;
-    for legs in 1..=problem.history.len() {
-        loading.inputs = problem.after(inputs, legs);
-        loading.evaluate(problem, &mesh, &code);
-        if let Err(invalid @ Failure::Invalid(_)) = loading.faults.check(0) {
-            return Err(invalid);
-        }
-    }
-    Ok(())
 }

@@ -1,8 +1,10 @@
 //! The metric M of modes, of arc length and of viscous motion: ∫ |δz|² dx / L, where z = 1 + u′ + i·w′ is the slope.
+//!
+//! A beam that no support holds along x or z can shift with no change of slope, so its first point then counts too.
 
 use super::element::Matrix;
 use super::system::System;
-use crate::mesh::{LEFT, MEAN, RIGHT};
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT};
 use gradbeam_kernel::Real;
 
 /// An element's diagonal of M, by the trapezoidal rule on its two halves: each local unknown with its weight.
@@ -13,12 +15,29 @@ fn weights<V: Real>(system: &System<V>, index: usize) -> [(usize, V); 6] {
     [(RIGHT, end), (RIGHT + 1, end), (MEAN, middle), (MEAN + 1, middle), (LEFT, end), (LEFT + 1, end)]
 }
 
+/// The fields in which the beam can shift as a whole.
+#[inline(always)]
+pub fn free_fields(mesh: &Mesh) -> impl Iterator<Item = usize> {
+    (0..2).filter(|field| mesh.anchors[*field].is_none())
+}
+
+/// The weight of u or w at x = 0 in those.
+#[inline(always)]
+fn weight_of_shift<V: Real>(system: &System<V>) -> V {
+    system.zero.splat(1.0) / (system.loading.length * system.loading.length)
+}
+
 /// An element's part of −M·`mode`: the residual whose step is K⁻¹ M `mode`.
 #[inline(always)]
 pub fn inertial_residual<V: Real>(system: &System<V>, index: usize, mode: &[V]) -> [V; 12] {
     let mut residual = [system.zero; 12];
     for (local, weight) in weights(system, index) {
         residual[local] = -weight * mode[system.mesh.elements[index].slot(local)];
+    }
+    if index == 0 {
+        for field in free_fields(&system.mesh) {
+            residual[DISPLACEMENT + field] = -weight_of_shift(system) * mode[field];
+        }
     }
     residual
 }
@@ -33,6 +52,9 @@ pub fn dot<V: Real>(system: &System<V>, a: &[V], b: &[V]) -> V {
                 total = total.plus(weight * a[slot], b[slot]);
             }
         }
+        for field in free_fields(&system.mesh) {
+            total = total.plus(weight_of_shift(system) * a[field], b[field]);
+        }
         total
     })
 }
@@ -42,5 +64,10 @@ pub fn dot<V: Real>(system: &System<V>, a: &[V], b: &[V]) -> V {
 pub fn add_shift<V: Real>(system: &System<V>, index: usize, shift: V, tangent: &mut Matrix<V>) {
     for (local, weight) in weights(system, index) {
         tangent[local][local] = tangent[local][local].plus(shift, weight);
+    }
+    if index == 0 {
+        for local in free_fields(&system.mesh).map(|field| DISPLACEMENT + field) {
+            tangent[local][local] = tangent[local][local].plus(shift, weight_of_shift(system));
+        }
     }
 }

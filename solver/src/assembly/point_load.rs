@@ -1,84 +1,120 @@
-//! The work of the point loads at a joint, and of those just beside it.
+//! The work of the parts at a joint, and of those just beside it.
 
 use super::system::System;
 use crate::mesh::{CURVATURE, STRETCH, THETA};
-use gradbeam_kernel::{Real, joint};
+use crate::problem::Load;
+use gradbeam_kernel::{PointWork, Real, joint};
 
 /// In a `PointLoad`, u and w come after the four polar unknowns.
 pub const POINT_U: usize = 4;
 pub const POINT_W: usize = 5;
+/// Where a part's u, w and θ are among those.
+pub const MOTION: [usize; 3] = [POINT_U, POINT_W, THETA];
 
-/// The point loads on one side of a joint.
+/// The work of a load beside a joint, on the four polar unknowns and on u and w.
 pub struct PointLoad<V> {
-    /// On the four polar unknowns, and on u and w.
-    pub(super) residual: [V; 6],
-    /// Its derivatives by the polar unknowns.
-    pub(super) tangent: [[V; 4]; 6],
+    pub residual: [V; 6],
+    pub tangent: [[V; 6]; 6],
 }
 
-impl<V: Real> PointLoad<V> {
-    #[inline(always)]
-    fn new(polar: &[V; 4], parts: &[V; 5]) -> Self {
-        let zero = polar[0].splat(0.0);
-        let mut load = Self { residual: [zero; 6], tangent: [[zero; 4]; 6] };
-        joint::point_load(polar, parts, &mut load.residual, &mut load.tangent);
-        load
-    }
-
-    /// The residual on u, w and θ, which is the negative of the force and the couple.
-    pub fn on_motion(&self) -> [V; 3] {
-        [self.residual[POINT_U], self.residual[POINT_W], self.residual[THETA]]
-    }
-}
-
+/// u, w and θ at a joint, as of the last `refresh`: from the straight beam, and from the initial shape.
 #[inline(always)]
-pub fn point_load<V: Real>(system: &System<V>, joint: usize) -> PointLoad<V> {
-    let place = system.mesh.joints[joint].loaded_place.map(|place| &system.mesh.places[place]);
-    let mut parts = [system.zero; 5];
-    for load in place.map_or(&[][..], |place| &place.loads) {
-        for (total, part) in parts.iter_mut().zip(system.problem.loads[*load].parts) {
-            *total = *total + system.loading.value(part);
+fn motions_at<V: Real>(system: &System<V>, joint: usize) -> [[V; 3]; 2] {
+    let side = &system.mesh.joints[joint];
+    let [[u, w], [moved_u, moved_w]] = system.displacements_at(side.node);
+    [[u, w, system.angle(joint)], [moved_u, moved_w, system.state[side.at + THETA]]]
+}
+
+/// That of the parts at these indices, if they were all at the joint.
+#[inline(always)]
+pub fn point_work<V: Real>(system: &System<V>, joint: usize, loads: &[usize]) -> PointWork<V> {
+    let motions = motions_at(system, joint);
+    let mut work = PointWork::new(system.zero);
+    for load in loads {
+        system.problem.loads[*load].add_work(motions, |value| system.loading.value(value), &mut work);
+    }
+    work
+}
+
+/// A point a short way d along the beam from a joint. With the slope z, the axis there is at r + d·z + d²·z′/2, and has
+/// the angle θ + d·θ′.
+pub struct Arm<V> {
+    /// d and d²/2
+    reach: [V; 2],
+    turn_per_curvature: V,
+    /// As `motions_at` gives them.
+    pub motions: [[V; 3]; 2],
+}
+
+impl<V: Real> Arm<V> {
+    pub fn new(system: &System<V>, joint: usize, load: &Load) -> Self {
+        let one = system.zero.splat(1.0);
+        let side = &system.mesh.joints[joint];
+        let place = side.loaded_place.map_or(load.x, |place| system.mesh.places[place].x());
+        let arm = system.loading.value(load.x) - system.loading.value(place);
+        let reach = [arm, arm * arm * one.splat(0.5)];
+        let polar = system.polar(joint);
+        let turn_per_curvature = arm / (one + polar[STRETCH]).pow(system.curvature_power());
+        let (slopes, at_rest) = (system.charts[joint].slopes, system.initial_slopes(joint));
+        let mut motions = motions_at(system, joint);
+        for field in 0..2 {
+            for (order, factor) in reach.into_iter().enumerate() {
+                let k = 2 * order + field;
+                motions[0][field] = motions[0][field].plus(factor, slopes[k]);
+                motions[1][field] = motions[1][field].plus(factor, slopes[k] - at_rest[k]);
+            }
+        }
+        motions[0][2] = motions[0][2].plus(turn_per_curvature, polar[CURVATURE]);
+        motions[1][2] = motions[1][2].plus(turn_per_curvature, system.state[side.at + CURVATURE]);
+        Self { reach, turn_per_curvature, motions }
+    }
+
+    pub fn work(&self, system: &System<V>, load: &Load) -> PointWork<V> {
+        let mut work = PointWork::new(system.zero);
+        load.add_work(self.motions, |value| system.loading.value(value), &mut work);
+        work
+    }
+
+    /// The forces on u′, w′, u″ and w″ that do the work of a force at its end.
+    fn on_slopes(&self, [along, across, _]: [V; 3]) -> [V; 4] {
+        let [first, second] = self.reach;
+        [first * along, first * across, second * along, second * across]
+    }
+
+    /// The same on the joint's unknowns, with a couple.
+    fn pull_back(&self, system: &System<V>, joint: usize, forces: [V; 3]) -> [V; 6] {
+        let [along, across, couple] = forces;
+        let [stretch, theta, rate, curvature] = system.charts[joint].pull_back(self.on_slopes(forces));
+        [stretch, theta + couple, rate, curvature.plus(self.turn_per_curvature, couple), along, across]
+    }
+
+    /// Jᵀ r and Jᵀ K J + Σ r·∇J, where J is the derivative of its end's motion by the joint's unknowns.
+    pub fn at_joint(&self, system: &System<V>, joint: usize, work: &PointWork<V>) -> PointLoad<V> {
+        let zero = system.zero;
+        let rows = work.tangent.map(|row| self.pull_back(system, joint, row));
+        let columns: [[V; 6]; 6] = std::array::from_fn(|j| self.pull_back(system, joint, rows.map(|row| row[j])));
+        let [a, b, c, d] = self.on_slopes(work.residual);
+        let mut second_order = [[zero; 4]; 4];
+        let parameters = [system.curvature_power(), a, b, c, d];
+        joint::end_forces(&system.polar(joint), &parameters, &mut [zero; 4], &mut second_order);
+        let entry =
+            |i: usize, j: usize| columns[j][i] + second_order.get(i).and_then(|row| row.get(j)).map_or(zero, |v| *v);
+        PointLoad {
+            residual: self.pull_back(system, joint, work.residual),
+            tangent: std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j))),
         }
     }
-    let mut total = PointLoad::new(&system.polar(joint), &parts);
-    let Some(place) = place else { return total };
-    for load in &place.loads_beside {
-        let load = &system.problem.loads[*load];
-        let arm = system.loading.value(load.x) - system.loading.value(place.x());
-        add_on_arm(system, joint, arm, &load.parts.map(|part| system.loading.value(part)), &mut total);
+}
+
+/// The residual of all parts at a joint and beside it on u, w and θ, which is the negative of their force and couple.
+pub fn residual_on_motion<V: Real>(system: &System<V>, joint: usize) -> [V; 3] {
+    let Some(place) = system.mesh.joints[joint].loaded_place else { return [system.zero; 3] };
+    let place = &system.mesh.places[place];
+    let mut total = point_work(system, joint, &place.loads).residual;
+    for load in place.loads_beside.iter().map(|load| &system.problem.loads[*load]) {
+        let arm = Arm::new(system, joint, load);
+        let residual = arm.pull_back(system, joint, arm.work(system, load).residual);
+        total = std::array::from_fn(|k| total[k] + residual[MOTION[k]]);
     }
     total
-}
-
-/// Adds a load that acts a short way d along the beam. With the slope z, the axis there is at r + d·z + d²·z′/2, and
-/// has the angle θ + d·θ′.
-fn add_on_arm<V: Real>(system: &System<V>, joint: usize, arm: V, parts: &[V; 5], total: &mut PointLoad<V>) {
-    let zero = system.zero;
-    let polar = system.polar(joint);
-    let turn_per_curvature = arm / (zero.splat(1.0) + polar[STRETCH]).pow(system.curvature_power());
-    let mut at_load = polar;
-    at_load[THETA] = polar[THETA].plus(turn_per_curvature, polar[CURVATURE]);
-    let PointLoad { mut residual, mut tangent } = PointLoad::new(&at_load, parts);
-    residual[CURVATURE] = turn_per_curvature * residual[THETA];
-
-    let on_slopes = |[along, across]: [V; 2]| {
-        let half_square = arm * arm * zero.splat(0.5);
-        [arm * along, arm * across, half_square * along, half_square * across]
-    };
-    let [a, b, c, d] = on_slopes([residual[POINT_U], residual[POINT_W]]);
-    let mut on_polar = [zero; 4];
-    let mut second_order = [[zero; 4]; 4];
-    joint::end_forces(&polar, &[system.curvature_power(), a, b, c, d], &mut on_polar, &mut second_order);
-    let as_it_turns = system.charts[joint].pull_back(on_slopes([tangent[POINT_U][THETA], tangent[POINT_W][THETA]]));
-    for i in 0..4 {
-        residual[i] = residual[i] + on_polar[i];
-        tangent[i][THETA] = tangent[i][THETA] + as_it_turns[i];
-    }
-    for i in 0..6 {
-        tangent[i][CURVATURE] = turn_per_curvature * tangent[i][THETA];
-        total.residual[i] = total.residual[i] + residual[i];
-        for j in 0..4 {
-            total.tangent[i][j] = total.tangent[i][j] + tangent[i][j] + second_order.get(i).map_or(zero, |row| row[j]);
-        }
-    }
 }

@@ -47,9 +47,9 @@ fn fill_in<V: Real>(system: &mut System<V>, cluster: Range<usize>, force_rate: [
     let one = zero.splat(1.0);
     let last = &system.mesh.elements[cluster.end - 1];
     let mut local = [zero; 12];
-    local[RIGHT..][..4].copy_from_slice(system.slopes_at(last.right));
+    local[RIGHT..][..4].copy_from_slice(&system.slopes_at(last.right));
     local[MEAN..][..2].copy_from_slice(&system.state[last.mean..][..2]);
-    local[LEFT..][..4].copy_from_slice(system.slopes_at(system.mesh.elements[cluster.start].left));
+    local[LEFT..][..4].copy_from_slice(&system.slopes_at(system.mesh.elements[cluster.start].left));
     let half = half_of(system, cluster.clone());
     let per_half = one / half;
     let mut modal = [zero; 12];

@@ -1,9 +1,11 @@
 //! A state of the beam in each lane, with the loading that it is under.
+//!
+//! The state counts from the initial shape, and what `refresh` derives from it from the straight beam.
 
 use super::chart::Chart;
 use super::checkpoint::Checkpoint;
 use super::loading::Loading;
-use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT, Side};
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement, RIGHT, Side, THETA};
 use crate::problem::Problem;
 use gradbeam_kernel::{Code, Compiled, Lanes, Real, element};
 use std::sync::Arc;
@@ -20,7 +22,8 @@ pub struct Chord<V> {
 pub struct System<'a, V> {
     pub problem: &'a Problem,
     pub mesh: Arc<Mesh>,
-    pub code: Code<'a, V>,
+    /// That of each layer.
+    pub code: Vec<Code<'a, V>>,
     pub zero: V,
     pub loading: Loading<V>,
     pub state: Vec<V>,
@@ -42,7 +45,7 @@ impl<'a, V: Compiled> System<'a, V> {
         let elements = mesh.elements.len();
         Self {
             problem,
-            code: V::code(&problem.model),
+            code: problem.code(),
             zero,
             loading: Loading::new(problem, &mesh, zero, inputs),
             state: vec![zero; mesh.state_size],
@@ -90,6 +93,9 @@ impl<V: Real> System<'_, V> {
                     local[DISPLACEMENT + field] = displacement[field];
                     displacement[field] = displacement[field].plus(extent.length(), local[MEAN + field]);
                 }
+                if let Some(rest) = &self.loading.rest {
+                    add_initial(element, &rest.local[index], local);
+                }
                 element::to_modal(local, extent.half, &mut self.modal[index]);
             }
         })
@@ -104,26 +110,76 @@ impl<V: Real> System<'_, V> {
         }
     }
 
-    /// u′, w′, u″ and w″ at an element's end, with the charts as they are.
+    /// The change of u′, w′, u″ and w″ at an element's end from the initial shape, with the charts as they are.
     #[inline(always)]
-    pub(super) fn slopes_at(&self, side: Side) -> &[V] {
-        slopes_at(side, &self.charts, &self.state)
+    pub(super) fn slopes_at(&self, side: Side) -> [V; 4] {
+        let slopes = slopes_at(side, &self.charts, &self.state);
+        let initial = match side.joint {
+            Some(joint) if self.loading.rest.is_some() => self.initial_slopes(joint),
+            _ => [self.zero; 4],
+        };
+        [slopes[0] - initial[0], slopes[1] - initial[1], slopes[2] - initial[2], slopes[3] - initial[3]]
     }
 
     /// The model's measure of curvature is λ^power·θ′.
     #[inline(always)]
     pub fn curvature_power(&self) -> V {
-        self.zero.splat(self.problem.model.kernel.curvature_power)
+        self.zero.splat(self.problem.model().kernel.curvature_power)
     }
 
     /// The four unknowns on one side of a joint.
     #[inline(always)]
     pub fn polar(&self, joint: usize) -> [V; 4] {
-        let polar = &self.state[self.mesh.joints[joint].at..];
-        [polar[0], polar[1], polar[2], polar[3]]
+        let at = self.mesh.joints[joint].at;
+        let own = &self.state[at..];
+        match &self.loading.rest {
+            Some(rest) => [own[0], own[1] + rest.state[at + 1], own[2], own[3] + rest.state[at + 3]],
+            None => [own[0], own[1], own[2], own[3]],
+        }
     }
 
-    /// u and w at a node. They are sums of the mean slopes, from the first support that holds them.
+    /// θ on one side of a joint.
+    #[inline(always)]
+    pub fn angle(&self, joint: usize) -> V {
+        self.polar(joint)[THETA]
+    }
+
+    /// u′, w′, u″ and w″ of the initial shape on one side of a joint.
+    #[inline(always)]
+    pub(super) fn initial_slopes(&self, joint: usize) -> [V; 4] {
+        let mut chart = Chart::new(self.zero);
+        if let Some(rest) = &self.loading.rest {
+            let polar = &rest.state[self.mesh.joints[joint].at..];
+            chart.move_to(&[polar[0], polar[1], polar[2], polar[3]], self.zero);
+        }
+        chart.slopes
+    }
+
+    /// One of an element's `cartesian` unknowns, counted from the initial shape.
+    #[inline(always)]
+    pub fn moved(&self, index: usize, local: usize) -> V {
+        let value = self.cartesian[index][local];
+        match &self.loading.rest {
+            Some(rest) => value - rest.local[index][local],
+            None => value,
+        }
+    }
+
+    /// u and w at a node as of the last `refresh`: from the straight beam, and from the initial shape.
+    #[inline(always)]
+    pub(super) fn displacements_at(&self, node: usize) -> [[V; 2]; 2] {
+        let index = node.saturating_sub(1);
+        let arm = if node == 0 { self.zero } else { self.loading.extents[index].length() };
+        let mut both = [[self.zero; 2]; 2];
+        for field in 0..2 {
+            let [left, mean] = [DISPLACEMENT + field, MEAN + field];
+            both[0][field] = self.cartesian[index][left].plus(arm, self.cartesian[index][mean]);
+            both[1][field] = self.moved(index, left).plus(arm, self.moved(index, mean));
+        }
+        both
+    }
+
+    /// u and w at a node, from the initial shape. They are sums of the mean slopes, from the first support that holds them.
     #[inline(always)]
     pub fn displacement(&self, node: usize) -> [V; 2] {
         let mut displacement = [self.zero; 2];
@@ -200,8 +256,11 @@ impl<V: Lanes> System<'_, V> {
         self.cartesian.iter().flat_map(move |local| [LEFT, MEAN, RIGHT].map(|first| at(local, first)))
     }
 
+    /// The greatest change of u′ or w′ from the initial shape.
     pub fn greatest_slope(&self, lane: usize) -> f64 {
-        self.slopes(lane).map(|[du, dw]| du.abs().max(dw.abs())).fold(0.0, f64::max)
+        let slots = [LEFT, MEAN, RIGHT].map(|first| [first, first + 1]);
+        let of_element = |index: usize| slots.as_flattened().iter().map(move |local| self.moved(index, *local));
+        (0..self.cartesian.len()).flat_map(of_element).map(|slope| slope.lanes()[lane].abs()).fold(0.0, f64::max)
     }
 
     pub fn least_stretch(&self, lane: usize) -> f64 {
@@ -253,6 +312,21 @@ impl System<'_, f64> {
     /// The change of bending energy in a turn of about a radian, which sets the scale of eigenvalues.
     pub fn energy_scale(&self) -> f64 {
         self.loading.bending_force * self.loading.length
+    }
+}
+
+/// Adds the initial shape to an element's local unknowns. Those of a joint have it already, through the chart.
+#[inline(always)]
+fn add_initial<V: Real>(element: &MeshElement, initial: &[V; 12], local: &mut [V; 12]) {
+    for (first, side) in element.sides() {
+        if side.joint.is_none() {
+            for k in first..first + 4 {
+                local[k] = local[k] + initial[k];
+            }
+        }
+    }
+    for k in [MEAN, MEAN + 1, DISPLACEMENT, DISPLACEMENT + 1] {
+        local[k] = local[k] + initial[k];
     }
 }
 

@@ -1,7 +1,8 @@
 //! An element's residual and tangent in a system, from the model's terms, as if no end were a joint.
 
 use super::element::{Tangent, differences, mirror, whole_to_local};
-use super::loading::{Extent, Loading};
+use super::extent::Extent;
+use super::loading::Loading;
 use super::system::System;
 use crate::mesh::{Acting, DISPLACEMENT, Mesh};
 use gradbeam_kernel::{Code, Input, Real, Work, element};
@@ -24,7 +25,7 @@ pub fn term_input<'b, V: Real>(
 #[inline(always)]
 pub fn add_term<V: Real>(
     system: &System<V>,
-    code: &Code<V>,
+    code: &[Code<V>],
     index: usize,
     acting: &Acting,
     q: &[V; 12],
@@ -36,7 +37,13 @@ pub fn add_term<V: Real>(
 }
 
 /// An element's local residual at the modal unknowns `q`, by code without a tangent. `scratch` is any `Work`.
-fn residual<V: Real>(system: &System<V>, code: &Code<V>, index: usize, q: &[V; 12], scratch: &mut Work<V>) -> [V; 12] {
+fn residual<V: Real>(
+    system: &System<V>,
+    code: &[Code<V>],
+    index: usize,
+    q: &[V; 12],
+    scratch: &mut Work<V>,
+) -> [V; 12] {
     let mut residual = [system.zero; 12];
     scratch.residual = residual;
     for acting in &system.mesh.span_of(index).acting {
@@ -101,7 +108,7 @@ pub fn assemble<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
 }
 
 /// The same with a tangent by differences of the residual, for which `code` is.
-pub fn assemble_by_differences(system: &System<f64>, code: &Code<f64>, index: usize, method: Tangent) -> Work<f64> {
+pub fn assemble_by_differences(system: &System<f64>, code: &[Code<f64>], index: usize, method: Tangent) -> Work<f64> {
     let half = system.loading.extents[index].half;
     let mut scratch = Work::new(0.0);
     let residual_at = |local: &[f64; 12]| {

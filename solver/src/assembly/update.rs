@@ -146,6 +146,8 @@ impl<'s, V: Real> CartesianSteps<'s, V> {
 pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
     let change = advance_iterates(system, step, share);
     vectorized!(system.zero, {
+        // It is the whole slope that turns.
+        add_initial_shape(system, 1.0);
         let state = &mut system.state[..];
         for field in 0..2 {
             state[field] = state[field].plus(share, step[field]);
@@ -161,8 +163,18 @@ pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
             shorten(chord, left, mean, right);
             left = right;
         }
+        add_initial_shape(system, -1.0);
     });
     change
+}
+
+#[inline(always)]
+fn add_initial_shape<V: Real>(system: &mut System<V>, sign: f64) {
+    if let Some(rest) = &system.loading.rest {
+        for (value, initial) in system.state.iter_mut().zip(&rest.state) {
+            *value = value.plus(initial.splat(sign), *initial);
+        }
+    }
 }
 
 /// Gives the iterated stresses their true values as of the last `refresh`, in the lanes where `share` is one.

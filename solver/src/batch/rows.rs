@@ -5,8 +5,8 @@ use super::release::release;
 use super::series::{Followed, Series};
 use crate::lanes::Lane;
 use crate::path::{Follower, Growth, Start, finish_history, grow, load_history, take_root};
-use crate::problem::Failure;
-use crate::results::{Equilibrium, may_switch_off, switched_off};
+use crate::problem::{Failure, Value};
+use crate::results::{Equilibrium, switched_off};
 
 /// Receives each row by its index in the batch.
 pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Equilibrium, Failure>);
@@ -15,6 +15,8 @@ pub struct Rows<'r> {
     pub series: Series<'r>,
     /// They are on their first mesh, so any seeds are scouts'.
     pub is_first: bool,
+    /// The mesh's `tying_switches`.
+    pub switches: Vec<Value>,
     pub offer: Offer<'r>,
 }
 
@@ -99,7 +101,11 @@ impl Rows<'_> {
 
     /// Offers the row that the lane has converged to.
     async fn report(&self, lane: &mut Lane<'_>, index: usize, equilibrium: &mut Equilibrium) {
-        let own_mesh = may_switch_off(lane.problem(), lane.mesh()).then(|| switched_off(&lane.loaded())).flatten();
+        let may_switch_off = !self.switches.is_empty() && {
+            let value = lane.problem().program.evaluate(&lane.inputs(), 0.0);
+            self.switches.iter().any(|switch| value(*switch) == 0.0)
+        };
+        let own_mesh = may_switch_off.then(|| switched_off(&lane.loaded())).flatten();
         // A series costs about an iteration a row on any mesh, and has no use for seeds.
         let can_seed = self.series.followed.is_none() && own_mesh.is_none();
         let result = match own_mesh {

@@ -9,7 +9,7 @@ use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::path::{Start, scout};
 use crate::problem::{Failure, Invalid, Problem};
-use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted};
+use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted, tying_switches};
 use std::cell::RefCell;
 
 pub struct Batch<'a> {
@@ -85,7 +85,8 @@ impl Batch<'_> {
                 Err(failure) => fail_if_final(refinement, index, failure, sink),
             }
         };
-        let rows = Rows { series: self.series, is_first, offer: &offer };
+        let switches = tying_switches(self.problem, &setting.mesh);
+        let rows = Rows { series: self.series, is_first, switches, offer: &offer };
         // The long ways go first and together, so that they share their passes and leave no lanes idle at the end.
         let (mut queue, short): (Vec<_>, Vec<_>) =
             jobs.iter().zip(starts).partition(|(_, start)| start.as_ref().is_none_or(|start| start.rest.is_some()));

@@ -1,7 +1,7 @@
 //! Serves the lanes' requests, each kind for all of them at once.
 
 use super::request::{Bank, Change, Desk, Memory, Request, Start, Vector};
-use crate::assembly::{DualSystem, System, lane_of, prolong, restress, set_lane, step_size};
+use crate::assembly::{DualSystem, System, clearance, lane_of, prolong, restress, set_lane, step_size};
 use crate::linear::random_mode;
 use crate::mesh::Nesting;
 use crate::newton::{Newton, Predictor};
@@ -75,9 +75,12 @@ impl<'a, V: Lanes> BankOf<'a, V> {
     fn update(&mut self, desks: &[Desk]) -> V {
         let share =
             |desk: &Desk| if let Some(Request::Update(share)) = desk.request.get() { Some(share) } else { None };
-        let shares = across(self.zero(), desks, |desk| share(desk).unwrap_or(0.0));
+        let mut shares = across(self.zero(), desks, |desk| share(desk).unwrap_or(0.0));
         let sits_out = across(shares, desks, |desk| f64::from(desk.request.get().is_some() && share(desk).is_none()));
         self.newton.system_mut().load();
+        if self.newton.system().mesh.has_obstacles {
+            shares = self.newton.safe_share(shares);
+        }
         if !sits_out.is_any() {
             return self.newton.take(shares);
         }
@@ -116,6 +119,12 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         self.prepare(desks);
         let shift = |desk: &Desk| if let Some(Request::Linearise(shift)) = desk.request.get() { shift } else { 0.0 };
         let shifts = across(zero, desks, shift);
+        if self.newton.system().mesh.has_obstacles {
+            let found = clearance(self.newton.system_mut());
+            for (lane, desk) in desks.iter().enumerate().filter(|(_, desk)| desk.request.get().is_some()) {
+                desk.clearance.set(found.of_lane(lane));
+            }
+        }
         self.newton.factorise(shifts.is_any().then_some(shifts));
         let system = self.newton.system();
         for (lane, desk) in desks.iter().enumerate() {

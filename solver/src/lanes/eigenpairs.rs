@@ -41,9 +41,19 @@ impl Lane<'_> {
 
     /// The same with its mode, from one of a state nearby. It keeps its sign if the tangent is positive definite.
     pub async fn follow_pair(&mut self, mode: &[f64]) -> Eigenpair {
-        self.write(Vector::Mode, mode);
+        self.write_mode(mode);
         let size = self.eigenvalue_after(EIGENVALUE_PASSES, Start::Last).await;
-        Eigenpair { size, mode: self.read(Vector::Mode) }
+        Eigenpair { size, mode: self.read_mode() }
+    }
+
+    /// The bank's modes have unit size in true radians, and a lane's in its own.
+    fn write_mode(&mut self, mode: &[f64]) {
+        let mode: Vec<f64> = mode.iter().map(|value| value / self.radian()).collect();
+        self.write(Vector::Mode, &mode);
+    }
+
+    fn read_mode(&self) -> Vec<f64> {
+        self.read(Vector::Mode).into_iter().map(|value| value * self.radian()).collect()
     }
 
     /// The `count` pairs whose eigenvalues are nearest to zero. The modes are orthonormal in M.
@@ -78,9 +88,9 @@ impl Lane<'_> {
 
     /// One pass, which leaves out the modes that are `known`.
     async fn pass_across(&mut self, mode: &[f64], known: &[Eigenpair]) -> Eigenpair {
-        self.write(Vector::Mode, mode);
+        self.write_mode(mode);
         let size = self.ask(Request::Pass(Start::Last)).await;
-        let mut mode = self.read(Vector::Mode);
+        let mut mode = self.read_mode();
         for Eigenpair { mode: other, .. } in known {
             let overlap = self.dot(&mode, other);
             for (value, other) in mode.iter_mut().zip(other) {

@@ -48,7 +48,7 @@ pub trait FromNewton<'a> {
 
 impl<'a> Setting<'a> {
     pub fn new(problem: &'a Problem, topology: &Topology, inputs: usize, engine: Engine, wanted: Wanted) -> Self {
-        let mesh = Mesh::new(problem, topology, &f64::code(&problem.model)).into();
+        let mesh = Mesh::new(problem, topology, &problem.code::<f64>()).into();
         Self { problem, mesh, inputs, engine, wanted, merged: 2 }
     }
 

@@ -1,8 +1,10 @@
 //! One case in its lane: its inputs, its state, and the two halves of a Newton iteration.
+//!
+//! Sizes and distances are given in the lane's `radian`, so that one set of step rules serves a beam beside an obstacle too.
 
 use super::engine::Setting;
 use super::request::{Bank, Change, Desk, Memory, Request, Vector};
-use crate::assembly::{Checkpoint, System, dot, step_size};
+use crate::assembly::{Checkpoint, Clearance, System, dot, free_fields, step_size};
 use crate::mesh::Mesh;
 use crate::problem::{Failure, Problem};
 use crate::results::{Equilibrium, Seed, Way};
@@ -13,7 +15,7 @@ use std::task::Poll;
 /// What the first half of an iteration finds.
 #[derive(Debug, Clone, Copy)]
 pub struct Linearised {
-    /// That of Newton's step, as an angle.
+    /// That of Newton's step, as an angle. NaN if the axis has passed an obstacle.
     pub size: f64,
     /// What is wrong with the inputs.
     pub fault: Option<Failure>,
@@ -33,6 +35,8 @@ pub struct Lane<'l> {
     index: usize,
     /// Whether the bank's mode in this lane is one of this case.
     pub(super) has_mode: bool,
+    /// The angle that counts as one, once the case has been linearised.
+    radian: Option<f64>,
     /// The case without SIMD, to look at. It has the lane's inputs and inertia, and takes up the rest when it is asked.
     twin: RefCell<System<'l, f64>>,
 }
@@ -54,6 +58,7 @@ impl<'l> Lane<'l> {
             index,
             is_seeded: false,
             has_mode: false,
+            radian: None,
             twin,
         }
     }
@@ -92,6 +97,8 @@ impl<'l> Lane<'l> {
         self.clear_predictor();
         self.is_seeded = false;
         self.has_mode = false;
+        self.radian = None;
+        self.desk().clearance.take();
         self.iterations = 0;
         self.way = Way::default();
     }
@@ -126,7 +133,37 @@ impl<'l> Lane<'l> {
         let size = self.ask(Request::Linearise(shift)).await;
         self.iterations += 1;
         self.set_negative_pivots(self.desk().negative_pivots.get());
+        let Clearance { distance, large_angle, .. } = self.clearance();
+        let size = if distance > 0.0 { size / *self.radian.get_or_insert(large_angle) } else { f64::NAN };
         Linearised { size, fault: self.desk().fault.get() }
+    }
+
+    /// As of the last `linearise`.
+    pub fn clearance(&self) -> Clearance<f64> {
+        self.desk().clearance.get()
+    }
+
+    /// The angle that counts as one. It is a radian unless an obstacle is near.
+    pub fn radian(&self) -> f64 {
+        self.radian.unwrap_or(1.0)
+    }
+
+    /// Takes that from the state of the last `linearise`. Sizes from before are then in another unit.
+    pub fn rescale(&mut self) {
+        self.rescale_to(self.clearance());
+    }
+
+    /// Brings the clearance and the `radian` up to the present state, if there are obstacles.
+    pub async fn look_around(&mut self) {
+        if self.mesh().has_obstacles {
+            self.linearise().await;
+            self.rescale();
+        }
+    }
+
+    /// `rescale` with the clearance of an earlier state.
+    pub fn rescale_to(&mut self, clearance: Clearance<f64>) {
+        self.radian = Some(clearance.large_angle);
     }
 
     pub fn linearise(&mut self) -> impl Future<Output = Linearised> {
@@ -227,7 +264,7 @@ impl<'l> Lane<'l> {
 
     /// How far that moved the slopes.
     pub fn predicted(&self) -> f64 {
-        self.desk().predicted.get()
+        self.desk().predicted.get() / self.radian()
     }
 
     /// The state at the last `predict`.
@@ -313,12 +350,12 @@ impl<'l> Lane<'l> {
 
     /// aᵀ M b
     pub fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
-        dot(&self.loaded(), a, b)
+        dot(&self.loaded(), a, b) / self.radian().powi(2)
     }
 
     /// The size of any step, as an angle.
     pub fn size_of(&self, step: &[f64]) -> f64 {
-        step_size(&self.loaded(), step)
+        step_size(&self.loaded(), step) / self.radian()
     }
 
     pub fn energy_scale(&self) -> f64 {
@@ -326,6 +363,7 @@ impl<'l> Lane<'l> {
     }
 
     pub fn distance(&self, a: &Checkpoint, b: &Checkpoint) -> f64 {
-        a.distance(b, self.mesh())
+        let shift = |field: usize| (a.state[field] - b.state[field]).abs() / self.loaded().loading.length;
+        free_fields(self.mesh()).map(shift).fold(a.distance(b, self.mesh()), f64::max) / self.radian()
     }
 }

@@ -1,5 +1,6 @@
 //! What passes between one lane and the bank that holds them all.
 
+use crate::assembly::Clearance;
 use crate::problem::Failure;
 use crate::results::Equilibrium;
 use std::cell::Cell;
@@ -51,6 +52,7 @@ pub struct Desk {
     /// These come with the answer to `Linearise`.
     pub negative_pivots: Cell<usize>,
     pub fault: Cell<Option<Failure>>,
+    pub clearance: Cell<Clearance<f64>>,
     /// How far the predictor moved the slopes, if it was asked to.
     pub predicted: Cell<f64>,
     pub change: Cell<Change>,

@@ -32,7 +32,7 @@ impl Pivoted {
 impl LinearSolver<f64> for Pivoted {
     fn correct(&mut self, system: &mut System<f64>, shift: Option<f64>, step: &mut [f64]) -> f64 {
         let mut modal = Work::new(0.0);
-        let residual_code = system.problem.model.residual_code();
+        let residual_code: Vec<_> = system.problem.layers.iter().map(|layer| layer.model.residual_code()).collect();
         for (index, local) in self.locals.iter_mut().enumerate().rev() {
             match self.tangent {
                 Tangent::Exact => assemble(system, index, &mut modal, local),

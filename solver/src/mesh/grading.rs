@@ -1,7 +1,8 @@
 //! The coarsest automatic mesh of a span. Halving finds the error only of features that this mesh sees.
 
+use super::bends::{initial_angles, spread};
 use super::topology::Span;
-use crate::problem::{Moduli, Problem, Value};
+use crate::problem::{InputSet, Moduli, Problem, Value};
 
 /// The elements along a plain beam, and along one whose tolerance is `LOOSE_TOLERANCE` or more.
 const ELEMENTS: f64 = 8.0;
@@ -36,6 +37,8 @@ const BEAM_SAMPLES: f64 = 1024.0;
 const SPAN_SAMPLES: f64 = 16.0;
 /// An element is halved while a parameter strays from a parabola by this share of its greatest size.
 const OFF_PARABOLA: f64 = 0.02;
+/// And while the initial shape turns by more than this in it, in radians.
+const INITIAL_TURN: f64 = 0.5;
 /// After this many halvings an element holds too few samples to judge.
 const MOST_HALVINGS: usize = 8;
 
@@ -78,7 +81,7 @@ struct Sizes {
 
 impl Grading<'_> {
     pub fn coarsest_nodes(&self) -> Vec<f64> {
-        self.resolve_variation(self.graded())
+        self.resolve_bends(self.resolve_variation(self.graded()))
     }
 
     /// How often the span could be doubled and still be one plain element, far shorter than any that is called for.
@@ -93,8 +96,8 @@ impl Grading<'_> {
     }
 
     fn sizes(&self) -> Sizes {
-        let stiffness = self.problem.model.scalar_formulas().stiffness;
-        let arguments = self.problem.regions[self.span.region].arguments(stiffness.parameters);
+        let stiffness = self.problem.model().scalar_formulas().stiffness;
+        let arguments = self.problem.parameters(self.span.region).arguments(stiffness.parameters);
         let elements = if self.tolerance < LOOSE_TOLERANCE { ELEMENTS } else { FEW_ELEMENTS };
         let mut sizes = Sizes { ordinary: self.length / elements, first: [f64::INFINITY; 2] };
         for inputs in self.leg_ends {
@@ -149,10 +152,13 @@ impl Grading<'_> {
 
     /// The parameters of the acting terms that depend on x.
     fn varying_parameters(&self) -> Vec<Value> {
-        let region = &self.problem.regions[self.span.region];
-        let names = self.span.terms.iter().flat_map(|term| &self.problem.model.kernel.terms[*term].parameters);
-        let values = names.filter(|name| *name != "x").map(|name| region.parameters[name]);
-        let mut varying: Vec<Value> = values.filter(|value| self.problem.program.varies(*value)).collect();
+        let mut varying = Vec::new();
+        for term in &self.span.terms {
+            let parameters = &self.problem.layers[term.layer].parameters[self.span.region];
+            let names = term.facts(self.problem).parameters.iter().filter(|name| *name != "x");
+            varying.extend(names.map(|name| parameters.get(name)));
+        }
+        varying.retain(|value| self.problem.program.is_written_in_x(*value));
         varying.sort_unstable();
         varying.dedup();
         varying
@@ -172,6 +178,32 @@ impl Grading<'_> {
             }
         }
         tables
+    }
+
+    /// Halves elements until the initial shape turns little in each, and a parabola follows its angle.
+    fn resolve_bends(&self, mut nodes: Vec<f64>) -> Vec<f64> {
+        let Some(initial) = &self.problem.initial else { return nodes };
+        let mut last: Option<&Vec<f64>> = None;
+        for inputs in self.leg_ends {
+            let has_moved = |input: usize| last.is_none_or(|last| last[input] != inputs[input]);
+            if last.is_some()
+                && !(0..inputs.len()).any(|input| has_moved(input) && initial.inputs.meets(InputSet::of(input)))
+            {
+                continue;
+            }
+            last = Some(inputs);
+            let angles = initial_angles(self.problem, initial, inputs, self.range);
+            let index = |share: f64| (share * angles.len() as f64) as usize;
+            let whole_turn = spread(&angles);
+            let is_coarse = |from: f64, to: f64| {
+                let angles = &angles[index(from)..index(to)];
+                spread(angles) > INITIAL_TURN || off_parabola(angles) > OFF_PARABOLA * whole_turn
+            };
+            for _ in 0..MOST_HALVINGS {
+                nodes = halve(&nodes, is_coarse);
+            }
+        }
+        nodes
     }
 
     /// Halves elements until a parabola follows each varying parameter on each, so that no narrow bump is missed.

@@ -3,8 +3,8 @@
 use super::nesting::clusters;
 use super::nodes::place_nodes;
 use super::places::{is_crowded, places, region_at};
-use super::topology::{Span, Topology, acting_terms, footing};
-use crate::problem::{Failure, Guard, Invalid, Meshing, Problem, Value};
+use super::topology::{Span, Topology, footing};
+use crate::problem::{Failure, Guard, Invalid, Layer, Meshing, Parameters, Problem, Value};
 
 #[derive(Debug, Clone)]
 pub struct Layout {
@@ -40,12 +40,11 @@ impl Layout {
         let mut spans = Vec::new();
         for [from, to] in &ranges {
             let region = region_at(problem, &value, (from + to) / 2.0)?;
-            spans.push(Span { region, elements: 0, terms: acting_terms(problem, region, &is_zero) });
+            let covers = |layer: &Layer| (value(layer.from)..value(layer.to)).contains(&((from + to) / 2.0));
+            let layers = (0..problem.layers.len()).filter(|layer| covers(&problem.layers[*layer])).collect();
+            spans.push(Span::new(problem, region, layers, &is_zero));
         }
-        let at_nodes = places.iter().filter(|place| place.support.is_none()).flat_map(|place| &place.loads);
-        let mut off_supports = at_nodes.chain(places.iter().flat_map(|place| &place.loads_beside));
-        let has_lever = off_supports.any(|load| !problem.loads[*load].forces().into_iter().all(is_zero));
-        let footing = footing(problem, &spans, has_lever)?;
+        let footing = footing(problem, &places, &spans, &is_zero)?;
 
         let nodes = place_nodes(problem, &leg_ends, &spans, &ranges, level)?;
         let mut fractions = Vec::new();
@@ -53,7 +52,8 @@ impl Layout {
             span.elements = nodes.len() - 1;
             fractions.extend(nodes.windows(2).map(|ends| ends[1] - ends[0]));
         }
-        let follower_loads = !problem.loads.iter().flat_map(|load| load.follower_parts()).all(is_zero);
+        let follower_loads =
+            problem.loads.iter().flat_map(|load| load.terms_unless(&is_zero)).any(|term| !term.symmetric);
         let is_crowded = is_crowded(&places, &value, value(problem.length()));
         Ok(Self { topology: Topology { places, spans, follower_loads, footing }, fractions, is_crowded })
     }
@@ -96,14 +96,16 @@ pub fn deciding_inputs(problem: &Problem) -> Vec<usize> {
     let mut roots: Vec<Value> = problem.regions.iter().flat_map(|region| [region.from, region.to]).collect();
     roots.extend(problem.supports.iter().map(|support| support.x));
     roots.extend(problem.loads.iter().map(|load| load.x));
+    roots.extend(problem.layers.iter().flat_map(|layer| [layer.from, layer.to]));
     match &problem.meshing {
         Meshing::Elements(_) => {}
         Meshing::Nodes(nodes) => roots.extend(nodes),
         Meshing::Tolerance(_) => {
-            for region in &problem.regions {
-                roots.extend(region.arguments(problem.model.scalar_formulas().stiffness.parameters));
-                roots.extend(region.parameters.values().filter(|value| problem.program.varies(**value)));
-            }
+            let stiffness = problem.model().scalar_formulas().stiffness;
+            roots.extend(problem.layers[0].parameters.iter().flat_map(|own| own.arguments(stiffness.parameters)));
+            let all = problem.layers.iter().flat_map(|layer| &layer.parameters).flat_map(Parameters::values);
+            roots.extend(all.filter(|value| problem.program.varies(*value)));
+            roots.extend(problem.initial.iter().flat_map(|initial| initial.curve.values()));
         }
     }
     problem.program.inputs_of(roots)

@@ -1,5 +1,6 @@
 //! From a row of inputs to the order of things along the beam, the nodes, and the numbering of unknowns.
 
+mod bends;
 mod grading;
 mod layout;
 mod local;
@@ -16,7 +17,7 @@ pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA
 pub use nesting::Nesting;
 pub use nodes::ELEMENT_LIMIT;
 pub use numbering::{Mesh, MeshElement, Side};
-pub use places::SAME_PLACE;
+pub use places::{Place, SAME_PLACE};
 pub use tension::Tension;
-pub use terms::{Acting, SpanTerms};
-pub use topology::{Footing, Span, Topology, acting_terms};
+pub use terms::{Acting, Covering, Nearby, SpanTerms};
+pub use topology::{Footing, Span, Topology};

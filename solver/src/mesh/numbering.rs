@@ -6,7 +6,7 @@ use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
 use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
 use super::topology::{Footing, Topology};
-use crate::problem::{Problem, Support, Value};
+use crate::problem::{Load, Obstacle, Problem, Support, Value};
 use gradbeam_kernel::{Code, Real};
 use gradbeam_language::gauss_legendre;
 
@@ -30,6 +30,8 @@ pub struct MeshElement {
     pub iterates: usize,
     /// The values that supports hold local unknowns at. At `MEAN` these are u and w of the right end.
     pub held: [Option<Value>; 12],
+    /// For the right end and the left one, whether the θ that is held there is a direction.
+    pub holds_direction: [bool; 2],
     /// Whether what they hold may move with an input, as seen from the element's left end.
     pub may_be_lifted: bool,
     /// Which of the four left unknowns, and of u and w there, no element further left shares.
@@ -63,6 +65,7 @@ impl MeshElement {
 #[derive(Debug, Clone)]
 pub struct Joint {
     pub at: usize,
+    pub node: usize,
     /// Its index in `Mesh::places`, if this side carries that place's point loads and there are any.
     pub loaded_place: Option<usize>,
 }
@@ -95,12 +98,15 @@ pub struct Mesh {
     pub follower_loads: bool,
     pub footing: Footing,
     pub energy_rule: Vec<(f64, f64)>,
+    pub has_obstacles: bool,
+    /// The inputs that move an obstacle which is a disc.
+    pub moving_discs: Vec<usize>,
 }
 
 impl Mesh {
-    pub fn new<V: Real>(problem: &Problem, topology: &Topology, code: &Code<V>) -> Self {
-        let terms = &problem.model.kernel.terms;
-        let acting = || topology.spans.iter().flat_map(|span| &span.terms).map(|term| &terms[*term]);
+    pub fn new<V: Real>(problem: &Problem, topology: &Topology, code: &[Code<V>]) -> Self {
+        let acting = || topology.spans.iter().flat_map(|span| &span.terms).map(|term| term.facts(problem));
+        let has_springs = problem.loads.iter().flat_map(Load::terms).any(|term| term.couples_displacements);
         let symmetric = !topology.follower_loads && acting().all(|term| term.properties.conservative);
         let mut mesh = Self {
             places: topology.places.clone(),
@@ -112,10 +118,12 @@ impl Mesh {
             state_size: 0,
             symmetric,
             conservative: symmetric,
-            coupled: !symmetric || acting().any(|term| term.integration.couples_displacements),
+            coupled: !symmetric || has_springs || acting().any(|term| term.integration.couples_displacements),
             follower_loads: topology.follower_loads,
             footing: topology.footing,
             energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1)),
+            has_obstacles: problem.obstacles().next().is_some(),
+            moving_discs: problem.program.inputs_of(problem.obstacles().filter_map(Obstacle::as_disc).flatten()),
         };
         for (index, span) in topology.spans.iter().enumerate() {
             mesh.spans.push(SpanTerms::new(problem, span, code, mesh.spans.last()));
@@ -134,7 +142,8 @@ impl Mesh {
         for element in &mut mesh.elements {
             let moves = |held: &Value| problem.program.as_constant(*held).is_none();
             let holds_right_end = element.held[MEAN..LEFT].iter().any(Option::is_some);
-            element.may_be_lifted = holds_right_end || element.held.iter().flatten().any(moves);
+            let turns = element.holds_direction.contains(&true);
+            element.may_be_lifted = holds_right_end || turns || element.held.iter().flatten().any(moves);
             element.iterates = mesh.state_size;
             mesh.state_size += mesh.spans[element.span].iterates();
         }
@@ -178,22 +187,22 @@ impl Mesh {
         is_inner || self.places[place].support.is_some() || self.places[place].has_loads()
     }
 
-    fn add_side(&mut self, is_joint: bool) -> Side {
+    fn add_side(&mut self, node: usize, is_joint: bool) -> Side {
         let side = Side { at: self.unknowns, joint: is_joint.then_some(self.joints.len()) };
         self.unknowns += 4;
         if is_joint {
-            self.joints.push(Joint { at: side.at, loaded_place: None });
+            self.joints.push(Joint { at: side.at, node, loaded_place: None });
         }
         side
     }
 
     fn add_elements(&mut self, span: usize) {
         let elements = self.spans[span].elements.clone();
-        let mut left = self.add_side(self.is_joint(span));
+        let mut left = self.add_side(elements.start, self.is_joint(span));
         for index in elements.clone() {
             let mean = self.unknowns;
             self.unknowns += 2;
-            let right = self.add_side(index + 1 == elements.end && self.is_joint(span + 1));
+            let right = self.add_side(index + 1, index + 1 == elements.end && self.is_joint(span + 1));
             let private = [index == 0; 6];
             self.elements.push(MeshElement {
                 span,
@@ -202,6 +211,7 @@ impl Mesh {
                 mean,
                 iterates: 0,
                 held: [None; 12],
+                holds_direction: [false; 2],
                 may_be_lifted: false,
                 private,
             });
@@ -229,6 +239,7 @@ impl Mesh {
         for (index, end, displacement) in [(before, RIGHT, MEAN), (after, LEFT, DISPLACEMENT)] {
             let Some(index) = index else { continue };
             let [_, _, resists_change_of_curvature] = self.span_of(index).ties;
+            self.elements[index].holds_direction[usize::from(end == LEFT)] = support.holds_direction;
             let held = &mut self.elements[index].held;
             held[displacement] = u;
             held[displacement + 1] = w;

@@ -10,7 +10,7 @@ const ROUND_OFF_LENGTH: f64 = 3e-8;
 const ROUND_OFF_CUBE: f64 = 1e-10;
 const NEAR_PLACE: f64 = 5e-4;
 
-/// A place where something happens: an end, a support, a load, or the end of a region.
+/// A place where something happens: an end, a support, a load, or the end of a region or of a layer.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Place {
     /// The positions of all that is here. The first one counts, and the others must stay with it.
@@ -62,6 +62,13 @@ pub fn places(
             return Err(Invalid::Region(index));
         }
     }
+    for (index, layer) in problem.layers.iter().enumerate().skip(1) {
+        place_at(&mut places, layer.from, Invalid::Layer(index))?;
+        place_at(&mut places, layer.to, Invalid::Layer(index))?;
+        if value(layer.to) - value(layer.from) <= 2.0 * near {
+            return Err(Invalid::Layer(index));
+        }
+    }
     for (index, support) in problem.supports.iter().enumerate() {
         let place = place_at(&mut places, support.x, Invalid::SupportOffBeam(index))?;
         if places[place].support.replace(index).is_some() {
@@ -89,9 +96,9 @@ pub fn places(
 
 /// The shortest element at `x` that double precision can bear.
 fn shortest_element(problem: &Problem, value: &impl Fn(Value) -> f64, x: f64) -> f64 {
-    let stiffness = problem.model.scalar_formulas().stiffness;
-    let region = &problem.regions[region_at(problem, value, x).unwrap_or(0)];
-    let arguments: Vec<f64> = region.arguments(stiffness.parameters).into_iter().map(value).collect();
+    let stiffness = problem.model().scalar_formulas().stiffness;
+    let parameters = problem.parameters(region_at(problem, value, x).unwrap_or(0));
+    let arguments: Vec<f64> = parameters.arguments(stiffness.parameters).into_iter().map(value).collect();
     let Moduli { bending, bending_gradient, .. } = Moduli::new(&stiffness, &arguments, 0.0);
     let length = value(problem.length());
     (ROUND_OFF_CUBE * bending_gradient / bending * length).cbrt().max(ROUND_OFF_LENGTH * length)

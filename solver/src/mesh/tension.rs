@@ -3,7 +3,7 @@
 //! Halving cannot be left to find them. A mode or a turn that lies inside one element looks the same on the next mesh.
 
 use crate::problem::{Moduli, Problem, Value};
-use gradbeam_kernel::Formula;
+use gradbeam_kernel::{Formula, PointWork};
 
 /// A layer thicker than this share of the length is seen by the ordinary elements.
 const THICK: f64 = 0.04;
@@ -15,15 +15,18 @@ pub struct Tension<'a> {
     stiffness: Formula<'a, f64>,
     /// For each region, the arguments of those two.
     arguments: Vec<[Vec<Value>; 2]>,
+    /// Two supports hold u, so that a prestrain makes a force.
+    is_held_along: bool,
 }
 
 impl<'a> Tension<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let code = problem.model.scalar_formulas();
+        let code = problem.model().scalar_formulas();
         let formulas = [code.applied, code.stiffness];
-        let regions = problem.regions.iter();
+        let regions = problem.layers[0].parameters.iter();
         let arguments = regions.map(|region| formulas.map(|formula| region.arguments(formula.parameters))).collect();
-        Self { problem, applied: code.applied, stiffness: code.stiffness, arguments }
+        let is_held_along = problem.supports.iter().filter(|support| support.held[0].is_some()).count() > 1;
+        Self { problem, applied: code.applied, stiffness: code.stiffness, arguments, is_held_along }
     }
 
     /// The thickness of the thinnest layer under any of these inputs, unless it is thick.
@@ -37,8 +40,12 @@ impl<'a> Tension<'a> {
         program.run(inputs, &mut values);
         let length = values[self.problem.length().0];
         let stretch = self.prescribed_stretch(&values);
-        let point_forces = loads.iter().flat_map(|load| load.forces());
-        let mut force: f64 = point_forces.map(|part| values[part.0].abs()).sum();
+        let mut force = 0.0;
+        for load in loads {
+            let mut work = PointWork::new(0.0);
+            load.add_work([[0.0; 3]; 2], |value| values[value.0], &mut work);
+            force += work.residual[0].abs() + work.residual[1].abs();
+        }
         let mut least_bending = f64::INFINITY;
         for (region, arguments) in regions.iter().zip(&self.arguments) {
             let [from, to] = [region.from, region.to].map(|end| values[end.0]);
@@ -49,7 +56,8 @@ impl<'a> Tension<'a> {
             self.applied.evaluate(&[0.0; 8], &for_load, &mut load);
             let [along, across, _] = load;
             let moduli = Moduli::new(&self.stiffness, &for_stiffness, 0.0);
-            force += (to - from) * (along.abs() + across.abs() + moduli.axial * stretch / length);
+            let prestress = if self.is_held_along { moduli.prestress.max(0.0) } else { 0.0 };
+            force += (to - from) * (along.abs() + across.abs() + (moduli.axial * stretch + prestress) / length);
             least_bending = least_bending.min(moduli.bending);
         }
         Some((least_bending / force).sqrt()).filter(|layer| *layer > 0.0 && *layer < THICK * length)

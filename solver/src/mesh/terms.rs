@@ -1,17 +1,19 @@
 //! The terms that act in a span, with the places of their factors and iterates.
 
 use super::places::Place;
-use super::topology::Span;
-use crate::problem::{Problem, Value};
-use gradbeam_kernel::{Code, Integration, Real, Routine};
+use super::topology::{Span, TermOf};
+use crate::problem::{InputSet, Obstacle, Problem, Value};
+use gradbeam_kernel::{Code, Integration, Real, Routine, TermCode};
 use gradbeam_language::gauss_legendre;
 use std::ops::Range;
 
 /// A term that acts in a span.
 #[derive(Debug, Clone)]
 pub struct Acting {
-    pub term: usize,
+    pub term: TermOf,
     pub arguments: Vec<Value>,
+    /// The inputs that those depend on, also through the initial shape.
+    pub inputs: InputSet,
     /// Where its factors start. If they vary, they follow each other by element and by Gauss point.
     pub first_factor: usize,
     /// The factors of one Gauss point if they vary, or else zero.
@@ -30,8 +32,55 @@ impl Acting {
     }
 
     #[inline(always)]
-    pub fn routine<'m, V: Real>(&self, code: &Code<'m, V>) -> Routine<'m, V> {
-        code.terms[self.term].routine(self.varies())
+    pub fn routine<'m, V: Real>(&self, code: &[Code<'m, V>]) -> Routine<'m, V> {
+        self.code(code).routine(self.varies())
+    }
+
+    /// From that of each layer.
+    #[inline(always)]
+    pub fn code<'c, 'm, V: Real>(&self, code: &'c [Code<'m, V>]) -> &'c TermCode<'m, V> {
+        &code[self.term.layer].terms[self.term.index]
+    }
+}
+
+/// A layer that covers a span, with the arguments of its formulas.
+#[derive(Debug, Clone)]
+pub struct Covering {
+    pub layer: usize,
+    pub applied: Vec<Value>,
+    pub limits: Vec<Value>,
+    /// `None` unless it has internal terms.
+    pub energy: Option<Vec<Value>>,
+}
+
+impl Covering {
+    fn new<V: Real>(problem: &Problem, layer: usize, region: usize, code: &Code<V>) -> Self {
+        let parameters = &problem.layers[layer].parameters[region];
+        let stores = problem.layers[layer].model.source().terms.iter().any(|term| term.internal);
+        Self {
+            layer,
+            applied: parameters.arguments(code.applied.parameters),
+            limits: parameters.arguments(code.limits.parameters),
+            energy: stores.then(|| code.energy.map_or(Vec::new(), |energy| parameters.arguments(energy.parameters))),
+        }
+    }
+}
+
+/// An obstacle that a span must keep clear of.
+#[derive(Debug, Clone)]
+pub struct Nearby {
+    pub layer: usize,
+    pub obstacle: Obstacle,
+    /// Whether it depends on x.
+    pub varies: bool,
+}
+
+impl Nearby {
+    fn all(problem: &Problem, layer: usize, region: usize) -> impl Iterator<Item = Self> {
+        problem.layers[layer].obstacles[region].iter().map(move |&obstacle| {
+            let varies = obstacle.values().into_iter().any(|value| problem.program.varies(value));
+            Self { layer, obstacle, varies }
+        })
     }
 }
 
@@ -44,10 +93,11 @@ pub struct SpanTerms {
     pub factors_end: usize,
     /// The points of the Gauss rules at which terms with varying parameters are prepared.
     pub rules: Vec<Vec<f64>>,
-    /// The arguments of the model's formulas.
+    /// The arguments of the stiffness of the beam's own model.
     pub stiffness: Vec<Value>,
-    pub limits: Vec<Value>,
-    pub energy: Vec<Value>,
+    /// The beam's own first.
+    pub layers: Vec<Covering>,
+    pub obstacles: Vec<Nearby>,
     /// Whether any parameter depends on x.
     pub varies: bool,
     /// Whether a term's tangent has entries for u or w themselves.
@@ -58,23 +108,25 @@ pub struct SpanTerms {
 
 impl SpanTerms {
     /// Its elements and factors follow those of the span `before`.
-    pub fn new<V: Real>(problem: &Problem, span: &Span, code: &Code<V>, before: Option<&Self>) -> Self {
-        let region = &problem.regions[span.region];
-        let terms = || span.terms.iter().map(|term| &problem.model.kernel.terms[*term]);
+    pub fn new<V: Real>(problem: &Problem, span: &Span, code: &[Code<V>], before: Option<&Self>) -> Self {
+        let parameters = |layer: usize| &problem.layers[layer].parameters[span.region];
+        let terms = || span.terms.iter().map(|term| term.facts(problem));
         let first_element = before.map_or(0, |before| before.elements.end);
         let mut factors = before.map_or(0, |before| before.factors_end);
+        let of_shape = problem.initial.as_ref().map_or(InputSet::default(), |initial| initial.inputs);
         let mut iterates = 0;
         let mut acting = Vec::new();
         let mut rules: Vec<Vec<f64>> = Vec::new();
-        for (&index, term) in span.terms.iter().zip(terms()) {
-            let arguments = region.arguments(&term.parameters);
+        for (&term_of, term) in span.terms.iter().zip(terms()) {
+            let arguments = parameters(term_of.layer).arguments(&term.parameters);
             let Integration { factors: count, points, .. } = term.integration;
             let varies = count > 0 && arguments.iter().any(|value| problem.program.varies(*value));
-            let routine = code.terms[index].routine(varies);
+            let routine = code[term_of.layer].terms[term_of.index].routine(varies);
             let point_stride = if varies { count } else { 0 };
             let element_stride = point_stride * points;
             acting.push(Acting {
-                term: index,
+                term: term_of,
+                inputs: problem.program.sources(&arguments).with(of_shape),
                 arguments,
                 first_factor: factors,
                 point_stride,
@@ -87,7 +139,8 @@ impl SpanTerms {
                 rules.push(gauss_legendre(points).into_iter().map(|(xi, _)| xi).collect());
             }
         }
-        let any_varies = region.parameters.iter().any(|(name, value)| name != "x" && problem.program.varies(*value));
+        let mut all = span.layers.iter().flat_map(|layer| &parameters(*layer).0);
+        let any_varies = all.any(|(name, value)| name != "x" && problem.program.varies(*value));
         Self {
             region: span.region,
             elements: first_element..first_element + span.elements,
@@ -95,9 +148,13 @@ impl SpanTerms {
             factors_end: factors,
             varies: any_varies || !rules.is_empty(),
             rules,
-            stiffness: region.arguments(code.stiffness.parameters),
-            limits: region.arguments(code.limits.parameters),
-            energy: code.energy.as_ref().map_or(Vec::new(), |energy| region.arguments(energy.parameters)),
+            stiffness: parameters(0).arguments(code[0].stiffness.parameters),
+            layers: span
+                .layers
+                .iter()
+                .map(|layer| Covering::new(problem, *layer, span.region, &code[*layer]))
+                .collect(),
+            obstacles: span.layers.iter().flat_map(|layer| Nearby::all(problem, *layer, span.region)).collect(),
             couples_displacements: terms().any(|term| term.integration.couples_displacements),
             ties: [0, 1, 2].map(|which| terms().any(|term| term.properties.ties[which])),
         }
@@ -112,12 +169,12 @@ impl SpanTerms {
 /// Whether the terms that have no potential of their own have one on this beam, as a uniform pressure has between
 /// supports. Each leaves a skew term at the ends of its span, where a support or the next span must cancel it.
 pub fn skew_terms_cancel(problem: &Problem, places: &[Place], spans: &[SpanTerms]) -> bool {
-    let terms = &problem.model.kernel.terms;
     let skew_in = |span: Option<usize>| {
         let acting = span.and_then(|span| spans.get(span)).into_iter().flat_map(|span| &span.acting);
-        acting.filter(|acting| !terms[acting.term].properties.conservative)
+        acting.filter(|acting| !acting.term.facts(problem).properties.conservative)
     };
-    let is_skew_at_ends_only = |acting: &Acting| terms[acting.term].properties.conservative_if_held && !acting.varies();
+    let is_skew_at_ends_only =
+        |acting: &Acting| acting.term.facts(problem).properties.conservative_if_held && !acting.varies();
     places.iter().enumerate().all(|(index, place)| {
         let is_held = place
             .support

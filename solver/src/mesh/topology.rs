@@ -1,15 +1,55 @@
 //! The places along the beam, the terms that act between them, and what holds it.
 
 use super::places::Place;
-use crate::problem::{Invalid, Problem, Value};
+use crate::problem::{Invalid, Layer, Problem, Value};
+use gradbeam_kernel::Term;
 
 /// The stretch between two places.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Span {
     pub region: usize,
     pub elements: usize,
-    /// The terms that are not zero.
-    pub terms: Vec<usize>,
+    /// Those that cover it, the beam's own first.
+    pub layers: Vec<usize>,
+    /// Those that are not zero.
+    pub terms: Vec<TermOf>,
+}
+
+/// A term of a layer's model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct TermOf {
+    pub layer: usize,
+    pub index: usize,
+}
+
+impl TermOf {
+    #[inline(always)]
+    pub fn facts(self, problem: &Problem) -> &Term {
+        &problem.layers[self.layer].model.kernel.terms[self.index]
+    }
+
+    fn is_internal(self, problem: &Problem) -> bool {
+        problem.layers[self.layer].model.source().all_terms().nth(self.index).is_some_and(|term| term.internal)
+    }
+}
+
+impl Span {
+    /// With no elements yet. A joined term takes the place of those that it joins.
+    pub fn new(problem: &Problem, region: usize, layers: Vec<usize>, is_zero: &impl Fn(Value) -> bool) -> Self {
+        let mut terms: Vec<TermOf> = Vec::new();
+        for &layer in &layers {
+            let Layer { model, parameters, .. } = &problem.layers[layer];
+            for (index, term) in model.kernel.terms.iter().enumerate() {
+                let joined = || term.joins.iter().map(|&index| TermOf { layer, index });
+                let is_off = parameters[region].switch_off(&term.properties.switches, is_zero);
+                if !is_off && joined().all(|joined| terms.contains(&joined)) {
+                    terms.retain(|other| joined().all(|joined| joined != *other));
+                    terms.push(TermOf { layer, index });
+                }
+            }
+        }
+        Self { region, elements: 0, layers, terms }
+    }
 }
 
 /// What keeps the beam from turning as a whole.
@@ -29,33 +69,31 @@ pub struct Topology {
     pub footing: Footing,
 }
 
-/// The terms that are not switched off in a region. A joined term takes the place of those that it joins.
-pub fn acting_terms(problem: &Problem, region: usize, is_zero: &impl Fn(Value) -> bool) -> Vec<usize> {
-    let parameters = &problem.regions[region].parameters;
-    let is_off = |switch: &Vec<String>| switch.iter().all(|name| is_zero(parameters[name]));
-    let mut acting: Vec<usize> = Vec::new();
-    for (index, term) in problem.model.kernel.terms.iter().enumerate() {
-        if !term.properties.switches.iter().any(is_off) && term.joins.iter().all(|joined| acting.contains(joined)) {
-            acting.retain(|other| !term.joins.contains(other));
-            acting.push(index);
-        }
-    }
-    acting
-}
-
-/// The beam must have no rigid motion left. An internal term that is not objective, such as a foundation, may hold it;
-/// and a load may stop it from turning, if `has_lever`, which is true of a force off the supports.
-pub fn footing(problem: &Problem, spans: &[Span], has_lever: bool) -> Result<Footing, Invalid> {
-    let holding = |which: usize| problem.supports.iter().filter(|support| support.held[which].is_some()).count();
-    let [u, w, theta] = [0, 1, 2].map(holding);
-    let is_internal = |term: &usize| problem.model.source().all_terms().nth(*term).is_some_and(|term| term.internal);
+/// The beam must have no rigid motion left. A spring or a foundation may hold it, and a load may stop it from turning.
+pub fn footing(
+    problem: &Problem,
+    places: &[Place],
+    spans: &[Span],
+    is_zero: &impl Fn(Value) -> bool,
+) -> Result<Footing, Invalid> {
+    let terms_of = |load: &usize| problem.loads[*load].terms_unless(is_zero);
+    let holds = |place: &Place, which: usize| {
+        place.support.is_some_and(|support| problem.supports[support].held[which].is_some())
+            || place.loads.iter().chain(&place.loads_beside).flat_map(terms_of).any(|term| term.holds[which])
+    };
+    let [u, w, theta] = [0, 1, 2].map(|which| places.iter().filter(|place| holds(place, which)).count());
+    let at_nodes = places.iter().filter(|place| place.support.is_none()).flat_map(|place| &place.loads);
+    let off_supports = at_nodes.chain(places.iter().flat_map(|place| &place.loads_beside));
+    let has_lever = off_supports.flat_map(terms_of).any(|term| term.has_force && !term.internal);
     let acting = spans.iter().flat_map(|span| &span.terms);
-    let mut from_outside = acting.filter(|term| !problem.model.kernel.terms[**term].properties.objective);
-    let grounded = from_outside.clone().any(is_internal);
+    let mut from_outside = acting.filter(|term| !term.facts(problem).properties.objective);
+    let grounded = from_outside.clone().any(|term| term.is_internal(problem));
     match (u, w, theta) {
         (0, ..) => Err(Invalid::FreeAlong),
         (_, 0, _) if !grounded => Err(Invalid::FreeAcross),
         (1, 1, 0) if !grounded && (has_lever || from_outside.next().is_some()) => Ok(Footing::Loads),
+        // Unless the beam lies along x, two points that are held along x keep it from turning.
+        (2.., 1, 0) if problem.initial.is_some() => Ok(Footing::Supports),
         (_, 1, 0) if !grounded => Err(Invalid::FreeToTurn),
         _ => Ok(Footing::Supports),
     }

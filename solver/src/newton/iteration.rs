@@ -1,6 +1,6 @@
 //! The two halves of Newton's iteration, for one case in each lane: find a step, and take a share of it.
 
-use crate::assembly::{ElementLoad, System, update};
+use crate::assembly::{ElementLoad, System, safe_share, update};
 use crate::linear::{Frontal, LinearSolver, Method, comparable_eigenvalue, inverse_pass};
 use crate::mesh::Mesh;
 use crate::problem::Problem;
@@ -53,6 +53,11 @@ impl<'a, V: Lanes> Newton<'a, V> {
     /// section forces.
     pub fn take(&mut self, share: V) -> V {
         update(&mut self.system, &self.step, share)
+    }
+
+    /// As much of a share of the step as keeps the axis clear of its obstacles.
+    pub fn safe_share(&mut self, share: V) -> V {
+        safe_share(&mut self.system, &self.step, share)
     }
 
     /// The step for another right-hand side, with the last tangent.

@@ -7,7 +7,7 @@ use super::snap::descend;
 use crate::assembly::Checkpoint;
 use crate::lanes::Lane;
 use crate::newton::StepControl;
-use crate::problem::{Failure, OnInstability, Waypoint};
+use crate::problem::{Ending, Failure, OnInstability, Waypoint};
 
 /// The path is looked for this far beyond the critical point, as a share of the leg's scale.
 const BEYOND: f64 = 1e-4;
@@ -38,7 +38,11 @@ enum Crossing {
 /// From where a close leg stalled, to an equilibrium a little further on. Gives the rest of the leg.
 pub async fn pass(lane: &mut Lane<'_>, leg: &StepControl) -> Result<StepControl, Failure> {
     let here = Waypoint { input: leg.input, value: leg.kept };
-    let crossing = cross_at_either_scale(lane, leg).await?;
+    let crossing = cross_at_either_scale(lane, leg).await.map_err(|failure| match failure {
+        // The fall starts a little beyond the point, which is the one that people want to know.
+        Failure::Ended(_, touched @ Ending::Touched(_)) => Failure::Ended(here, touched),
+        other => other,
+    })?;
     match crossing {
         Crossing::Onward | Crossing::Switch => {}
         Crossing::Unstable => _ = lane.way.passage.unstable_from.get_or_insert(here),

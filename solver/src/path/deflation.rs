@@ -20,6 +20,7 @@ pub async fn converge_deflated(lane: &mut Lane<'_>, known: &[Checkpoint]) -> boo
     for _ in 0..ITERATION_LIMIT {
         let size = lane.linearise().await.size;
         let step = lane.step();
+        let radian = lane.radian();
         let system = lane.system();
         if !size.is_finite() || is_crushed(system) {
             return false;
@@ -27,7 +28,7 @@ pub async fn converge_deflated(lane: &mut Lane<'_>, known: &[Checkpoint]) -> boo
         if size < NEAR {
             return converge(lane, FINAL_REACH).await;
         }
-        let slope: f64 = known.iter().map(|known| logarithmic_slope(system, known, &step)).sum();
+        let slope: f64 = known.iter().map(|known| logarithmic_slope(system, known, &step, radian)).sum();
         let most = MAX_TURN / size;
         lane.take((1.0 / (1.0 - slope)).clamp(-most, most)).await;
     }
@@ -35,11 +36,11 @@ pub async fn converge_deflated(lane: &mut Lane<'_>, known: &[Checkpoint]) -> boo
 }
 
 /// The derivative of ln(1 + 1/d²) along a step, with d² the mean square difference of the mean slopes.
-fn logarithmic_slope(system: &System<f64>, known: &Checkpoint, step: &[f64]) -> f64 {
+fn logarithmic_slope(system: &System<f64>, known: &Checkpoint, step: &[f64], radian: f64) -> f64 {
     let mut square = 0.0;
     let mut along = 0.0;
     for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
-        let weight = extent.length() / system.loading.length;
+        let weight = extent.length() / (system.loading.length * radian * radian);
         for slot in element.mean..element.mean + 2 {
             let gap = system.state[slot] - known.state[slot];
             square += weight * gap * gap;

@@ -3,6 +3,7 @@
 use super::alignment::align;
 use super::critical::pass;
 use super::leg::Leg;
+use super::obstacles::check_contact;
 use super::plain::converge;
 use crate::assembly::{Checkpoint, Tangent};
 use crate::lanes::{Lane, alone};
@@ -173,6 +174,8 @@ async fn start_over(lane: &mut Lane<'_>, origin: &Checkpoint, input: usize, targ
 /// With no load the tangent has no negative eigenvalue. If it shows one, its inertia is round-off and guides nothing.
 async fn check_unloaded(lane: &mut Lane<'_>) -> Result<(), Failure> {
     lane.linearise().await;
+    let unloaded = Waypoint { input: lane.problem().load_factor(), value: 0.0 };
+    check_contact(lane).map_err(|ending| Failure::Ended(unloaded, ending))?;
     if lane.negative_pivots() == 0 { Ok(()) } else { Err(Failure::RoundOff) }
 }
 

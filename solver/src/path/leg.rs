@@ -1,5 +1,6 @@
 //! Moves one input to a target, in steps that stay on one branch. That way is a *leg*.
 
+use super::obstacles::travel_of_obstacles;
 use crate::lanes::{Lane, Linearised};
 use crate::mesh::Footing;
 use crate::newton::{Pace, StepControl, Verdict, Watch, is_short};
@@ -77,8 +78,9 @@ impl Leg {
         }
         // Those of the last state kept, which every iterate must have.
         let mut negative_pivots = lane.negative_pivots();
+        let mut room = lane.clearance().distance;
         let outcome = loop {
-            let mut verdict = self.iterate(lane, negative_pivots).await;
+            let mut verdict = self.iterate(lane, negative_pivots, room).await;
             if matches!(verdict, Ok(Verdict::Accepted | Verdict::Arrived)) && !self.observe(lane).await {
                 verdict = Ok(self.control.retract());
             }
@@ -88,6 +90,8 @@ impl Leg {
                     lane.keep();
                     self.is_at_last_row = false;
                     negative_pivots = lane.negative_pivots();
+                    room = lane.clearance().distance;
+                    lane.rescale();
                     if let Some(watch) = self.watch.as_ref().filter(|_| !self.control.is_bold())
                         && (self.control.heed(watch) || pauses(&self.control, watch))
                     {
@@ -100,7 +104,10 @@ impl Leg {
                     self.watch.get_or_insert_default();
                 }
                 Ok(Verdict::Restarted) => lane.clear(),
-                Ok(Verdict::Arrived) => return Ok(true),
+                Ok(Verdict::Arrived) => {
+                    lane.rescale();
+                    return Ok(true);
+                }
                 Ok(Verdict::Stalled) => break Ok(false),
                 Err(failure) => break Err(failure),
             }
@@ -115,7 +122,8 @@ impl Leg {
         if std::mem::take(&mut self.is_at_last_row) { lane.keep_last_row() } else { lane.revert() }
     }
 
-    async fn iterate(&mut self, lane: &mut Lane<'_>, negative_pivots: usize) -> Result<Verdict, Failure> {
+    /// `room` is the distance to the nearest obstacle at the last state kept.
+    async fn iterate(&mut self, lane: &mut Lane<'_>, negative_pivots: usize, room: f64) -> Result<Verdict, Failure> {
         let control = &mut self.control;
         lane.move_input(control.input, control.tried);
         let Linearised { size, fault } = lane.linearise().await;
@@ -125,6 +133,8 @@ impl Leg {
         if std::mem::take(&mut self.is_predicted) {
             control.set_predicted(lane.predicted());
         }
+        let may_jump_beam = lane.mesh().has_obstacles && travel_of_obstacles(lane, control.input, control.kept) >= room;
+        let size = if may_jump_beam { f64::NAN } else { size };
         let changed = lane.negative_pivots().abs_diff(negative_pivots);
         let is_harmless =
             || !lane.mesh().conservative && changed.is_multiple_of(2) && is_short(control.kept, control.tried);

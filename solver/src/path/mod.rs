@@ -11,6 +11,7 @@ mod history;
 mod isolation;
 mod leg;
 mod modes;
+mod obstacles;
 mod plain;
 mod record;
 mod search;

@@ -52,6 +52,8 @@ pub enum End {
     /// It met a branch that is followed already.
     Joined,
     RanAway,
+    /// It came to an obstacle of this layer.
+    Touched(usize),
     Failed(Failure),
 }
 

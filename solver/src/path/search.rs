@@ -138,10 +138,14 @@ impl Search<'_, '_> {
     async fn try_random_start(&mut self, straight: &Checkpoint, random: &mut fastrand::Rng) -> bool {
         let most_unstable = self.found.iter().map(|state| state.negatives).max().unwrap_or(0);
         self.lane.restore(straight);
+        self.lane.look_around().await;
+        // Every other shape is as small as the room beside an obstacle.
+        let size = if self.lane.radian() < 1.0 && random.bool() { self.lane.radian() / PI } else { 1.0 };
         let system = self.lane.system();
-        seed_shape(system, QUARTER_WAVES + 2 * most_unstable, random);
+        seed_shape(system, QUARTER_WAVES + 2 * most_unstable, size, random);
         let seed = system.checkpoint(0);
         self.lane.restore(&seed);
+        self.lane.look_around().await;
         converge_deflated(self.lane, &self.found).await && self.keep_if_new()
     }
 
@@ -164,9 +168,10 @@ impl Search<'_, '_> {
 /// Whether the axis reaches a clamp with whole turns to spare. No plane motion leads to such a state.
 fn has_loop_between_clamps(system: &System<f64>, shape: &Shape) -> bool {
     system.mesh.elements.iter().enumerate().any(|(index, element)| {
-        [(LEFT, -1.0), (RIGHT, 1.0)].into_iter().any(|(end, xi)| {
+        [(LEFT, element.left, -1.0), (RIGHT, element.right, 1.0)].into_iter().any(|(end, side, xi)| {
             let [_, _, continued] = shape.point(index, xi);
-            element.held[end + THETA].is_some() && (continued - system.state[element.slot(end + THETA)]).abs() > PI
+            element.held[end + THETA].is_some()
+                && side.joint.is_some_and(|joint| (continued - system.angle(joint)).abs() > PI)
         })
     })
 }

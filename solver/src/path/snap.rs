@@ -5,6 +5,7 @@
 
 use super::glide::glide;
 use super::modes::{scaled, upward_sign};
+use super::obstacles::check_contact;
 use super::plain::converge;
 use crate::assembly::{System, has_finite_residual};
 use crate::lanes::Lane;
@@ -60,19 +61,21 @@ pub fn is_crushed(system: &System<f64>) -> bool {
 
 /// Lets the beam fall to a stable equilibrium, at fixed inputs. `input` is the one that brought it here.
 pub async fn descend(lane: &mut Lane<'_>, input: usize) -> Result<(), Failure> {
+    let here = Waypoint { input, value: lane.input(input) };
+    lane.look_around().await;
+    check_contact(lane).map_err(|ending| Failure::Ended(here, ending))?;
     let system = lane.system();
     if !has_finite_residual(system) {
         return Err(Failure::NotFinite);
     }
     let first_stretch = system.least_stretch(0);
-    let here = Waypoint { input, value: system.input(0, input) };
     let Err(ending) = fall(lane).await else { return Ok(()) };
     let is_squeezed = first_stretch.min(lane.system().least_stretch(0)) < SQUEEZED;
     Err(Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending }))
 }
 
 async fn fall(lane: &mut Lane<'_>) -> Result<(), Ending> {
-    let mut motion = ViscousMotion::new(lane.system());
+    let mut motion = ViscousMotion::new(lane);
     loop {
         let Pause::AtRest { drift } = motion.run(lane).await? else {
             lane.linearise().await;
@@ -125,11 +128,13 @@ struct ViscousMotion {
 }
 
 impl ViscousMotion {
-    fn new(system: &System<f64>) -> Self {
+    fn new(lane: &mut Lane) -> Self {
+        let radian = lane.radian();
+        let system = lane.system();
         Self {
             shift: system.energy_scale(),
             energy_scale: system.energy_scale(),
-            reach: (SHARE_OF_SLOPE * system.greatest_slope(0)).clamp(MIN_FIRST_REACH, MAX_REACH),
+            reach: (SHARE_OF_SLOPE * system.greatest_slope(0) / radian).clamp(MIN_FIRST_REACH, MAX_REACH),
             last_step: vec![0.0; system.mesh.unknowns],
             steps: 0,
             first_angles: joint_angles(system).collect(),
@@ -174,11 +179,13 @@ impl ViscousMotion {
             }
             let share = self.limit(lane, &step, size);
             lane.take(share).await;
+            lane.rescale();
         }
     }
 
     /// Whether the motion can go on from the state of the last tangent.
     fn check(&self, lane: &mut Lane) -> Result<(), Ending> {
+        check_contact(lane)?;
         if self.steps > STEP_LIMIT || self.shift > HOPELESS_SHIFT * self.energy_scale {
             Err(Ending::Exhausted)
         } else if lane.least_stretch() < GIVEN_WAY {

@@ -4,10 +4,11 @@ use super::branches::{MODE_LIMIT, leaving_branches, stable_branch};
 use super::continuation::{Continuation, Direction, Drift, Point};
 use super::isolation::{Bracket, isolate_events};
 use super::modes::{mode_shape, scaled, upward_sign};
+use super::obstacles::travel_of_obstacles;
 use super::record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
 use super::snap::is_crushed;
 use super::step_length::StepLength;
-use crate::assembly::Checkpoint;
+use crate::assembly::{Checkpoint, Clearance};
 use crate::lanes::Lane;
 use crate::newton::is_short;
 use crate::problem::Failure;
@@ -51,6 +52,8 @@ struct Step {
     /// The size of the eigenvalue nearest to zero at its end.
     eigenvalue: f64,
     events: Vec<Bracket>,
+    /// At its end.
+    clearance: Clearance<f64>,
 }
 
 /// Where a path goes from an event.
@@ -154,10 +157,12 @@ impl<'n, 'l> Tracer<'n, 'l> {
     async fn follow(&mut self, mut point: Point) -> Result<End, Failure> {
         let origin = self.value(&point);
         let mut length = StepLength::new(self.trace.first_step);
+        let mut clearance = self.lane().clearance();
         for _ in 0..STEP_LIMIT {
+            self.lane().rescale_to(clearance);
             self.continuation.scale = self.range.max((self.value(&point) - origin).abs());
             point.direction = self.continuation.unit(&point.direction);
-            let Some(step) = self.try_step(&point, length.get()).await else {
+            let Some(step) = self.try_step(&point, length.get(), clearance.distance).await else {
                 if length.shorten() {
                     continue;
                 }
@@ -165,6 +170,7 @@ impl<'n, 'l> Tracer<'n, 'l> {
             };
             length.adapt(step.drift, step.eigenvalue);
             point = step.end;
+            clearance = step.clearance;
             for event in step.events {
                 match self.meet(&event).await? {
                     Next::Onward => {}
@@ -180,6 +186,9 @@ impl<'n, 'l> Tracer<'n, 'l> {
             if (self.value(&point) - self.trace.to).abs() <= AT_TARGET * self.continuation.scale {
                 self.arrivals.push(point.checkpoint);
                 return Ok(End::Reached);
+            }
+            if let Some(layer) = clearance.touched_layer() {
+                return Ok(End::Touched(layer));
             }
             if !self.window.contains(&self.value(&point)) {
                 break;
@@ -197,8 +206,8 @@ impl<'n, 'l> Tracer<'n, 'l> {
         cause
     }
 
-    /// `None` if the step was too long to trust, or went past the target.
-    async fn try_step(&mut self, from: &Point, length: f64) -> Option<Step> {
+    /// `None` if the step was too long to trust, or went past the target. `room` is the distance to the nearest obstacle.
+    async fn try_step(&mut self, from: &Point, length: f64, room: f64) -> Option<Step> {
         let start = self.value(from);
         let left = self.trace.to - start;
         let is_past_target = |value: f64| left != 0.0 && (value - start) / left > 1.0;
@@ -211,7 +220,10 @@ impl<'n, 'l> Tracer<'n, 'l> {
             normal = Direction::of_input(continuation.lane.mesh(), continuation.scale);
         }
         let (end, drift) = continuation.advance(&from.checkpoint, &from.direction.times(length), &normal).await?;
-        if !is_trusted(continuation, from, &end, drift, length) {
+        let clearance = continuation.lane.clearance();
+        if !is_trusted(continuation, from, &end, drift, length)
+            || travel_of_obstacles(continuation.lane, self.trace.input, start) >= room
+        {
             return None;
         }
         let eigenvalue = continuation.lane.nearest_eigenvalue().await;
@@ -223,7 +235,7 @@ impl<'n, 'l> Tracer<'n, 'l> {
         if overshoots(&end) || events.iter().any(|event| overshoots(&event.before)) {
             return None;
         }
-        Some(Step { end, drift, eigenvalue, events })
+        Some(Step { end, drift, eigenvalue, events, clearance })
     }
 
     /// Records an event, and chooses the way on.

@@ -1,10 +1,10 @@
 //! A beam with its supports and loads. Every quantity is a value of one program.
 
-use super::{Program, Value};
-use foldhash::HashMap;
-use gradbeam_kernel::Model;
+use super::initial::Initial;
+use super::layer::{Layer, Load, Obstacle, Parameters};
+use super::program::{Program, Value};
+use gradbeam_kernel::{Code, Compiled, Model};
 use gradbeam_language::Bound;
-use std::sync::Arc;
 
 /// How the mesh is chosen.
 #[derive(Debug, Clone)]
@@ -28,41 +28,17 @@ pub enum OnInstability {
 #[derive(Debug, Clone)]
 pub struct Support {
     pub x: Value,
-    /// What it holds u, w, θ and the curvature at.
+    /// What it holds u, w, θ and the curvature at, each from its value in the initial shape.
     pub held: [Option<Value>; 4],
+    /// Its θ is a direction instead, to which it turns from the initial one as the loads rise.
+    pub holds_direction: bool,
 }
 
-#[derive(Debug, Clone)]
-pub struct Load {
-    pub x: Value,
-    /// The dead force along x and z, the follower force along and across the axis, and the couple.
-    pub parts: [Value; 5],
-}
-
-impl Load {
-    pub(crate) fn forces(&self) -> [Value; 4] {
-        let [forces @ .., _] = self.parts;
-        forces
-    }
-
-    pub(crate) fn follower_parts(&self) -> [Value; 2] {
-        let [_, _, along, across, _] = self.parts;
-        [along, across]
-    }
-}
-
+/// A stretch of the beam with parameters of its own.
 #[derive(Debug, Clone)]
 pub struct Region {
     pub from: Value,
     pub to: Value,
-    /// All parameters that the model's code reads, with `L` and `x`.
-    pub parameters: HashMap<String, Value>,
-}
-
-impl Region {
-    pub(crate) fn arguments(&self, names: &[String]) -> Vec<Value> {
-        names.iter().map(|name| self.parameters[name]).collect()
-    }
 }
 
 /// A value that must be finite and keep a bound. One that depends on x must do so inside its region.
@@ -75,7 +51,6 @@ pub struct Guard {
 
 #[derive(Debug, Clone)]
 pub struct Problem {
-    pub model: Arc<Model>,
     pub program: Program,
     /// The inputs that rise from 0 to 1 in turn: the load factor, then the progress of each stage.
     /// The rise of one is a *leg*.
@@ -86,6 +61,9 @@ pub struct Problem {
     pub on_instability: OnInstability,
     pub supports: Vec<Support>,
     pub loads: Vec<Load>,
+    /// The first is the beam's own model, and the others are the parts along it.
+    pub layers: Vec<Layer>,
+    pub initial: Option<Initial>,
     /// The first is the whole beam. The others replace it where they lie.
     pub regions: Vec<Region>,
     pub guards: Vec<Guard>,
@@ -96,13 +74,46 @@ impl Problem {
         self.regions[0].to
     }
 
+    /// The beam's own.
+    pub fn model(&self) -> &Model {
+        &self.layers[0].model
+    }
+
+    /// Those of the beam's own model in a region.
+    pub fn parameters(&self, region: usize) -> &Parameters {
+        &self.layers[0].parameters[region]
+    }
+
+    /// That of each layer.
+    pub(crate) fn code<V: Compiled>(&self) -> Vec<Code<'_, V>> {
+        self.layers.iter().map(|layer| V::code(&layer.model)).collect()
+    }
+
     /// The one whose parameters hold at x.
-    pub fn region_at(&self, inputs: &[f64], x: f64) -> &Region {
+    pub fn region_at(&self, inputs: &[f64], x: f64) -> usize {
         let value = self.program.evaluate(inputs, x);
-        self.regions
-            .iter()
-            .rfind(|region| (value(region.from)..=value(region.to)).contains(&x))
-            .unwrap_or(&self.regions[0])
+        self.regions.iter().rposition(|region| (value(region.from)..=value(region.to)).contains(&x)).unwrap_or(0)
+    }
+
+    /// All that the mechanics depends on, but for the curve of an initial shape.
+    pub fn values(&self) -> Vec<Value> {
+        let mut values: Vec<Value> = self.regions.iter().flat_map(|region| [region.from, region.to]).collect();
+        for layer in &self.layers {
+            values.extend(layer.parameters.iter().flat_map(Parameters::values).chain([layer.from, layer.to]));
+        }
+        values.extend(self.obstacles().flat_map(Obstacle::values));
+        for support in &self.supports {
+            values.extend(support.held.into_iter().flatten().chain([support.x]));
+        }
+        for load in &self.loads {
+            values.extend(load.parameters.values().chain([load.x]));
+        }
+        values
+    }
+
+    /// Those of all layers in all regions.
+    pub fn obstacles(&self) -> impl Iterator<Item = Obstacle> {
+        self.layers.iter().flat_map(|layer| layer.obstacles.iter().flatten().copied())
     }
 
     /// The input that raises all loads and prescribed movements together.

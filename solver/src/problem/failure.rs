@@ -9,6 +9,10 @@ pub enum Invalid {
     /// The region is empty, or leaves the beam.
     Region(usize),
     RegionOverlaps(usize),
+    /// The layer is empty, or leaves the beam.
+    Layer(usize),
+    /// The initial shape or its curvature is NaN or infinite.
+    InitialShape,
     SupportRepeated(usize),
     /// The nodes do not rise from 0 to L.
     Nodes,
@@ -35,6 +39,8 @@ pub enum Ending {
     Spinning,
     /// The axis gives way.
     Crushed,
+    /// The beam falls onto an obstacle of this layer, or is pushed onto it.
+    Touched(usize),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

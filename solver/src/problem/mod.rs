@@ -1,11 +1,17 @@
 //! The beam, its inputs and its failures.
 
 mod beam;
+mod calculus;
 mod failure;
+mod initial;
+mod layer;
 mod moduli;
 mod program;
 
-pub use beam::{Guard, Load, Meshing, OnInstability, Problem, Region, Support};
+pub use beam::{Guard, Meshing, OnInstability, Problem, Region, Support};
 pub use failure::{Ending, Failure, Invalid, Waypoint};
+pub use initial::{Curve, Initial, arc_length};
+pub use layer::{Layer, Load, Obstacle, Parameters};
 pub use moduli::Moduli;
+pub(crate) use program::InputSet;
 pub use program::{Program, Value};

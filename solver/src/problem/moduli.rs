@@ -17,14 +17,16 @@ pub struct Moduli<V> {
     pub bending: V,
     /// Against w‴: B.
     pub bending_gradient: V,
+    /// The axial force that it has where it is held straight.
+    pub prestress: V,
 }
 
 impl<V: Real> Moduli<V> {
     #[inline(always)]
     pub fn new(stiffness: &Formula<V>, arguments: &[V], zero: V) -> Self {
-        let mut moduli = [zero; 6];
+        let mut moduli = [zero; 7];
         stiffness.evaluate(&[zero; 8], arguments, &mut moduli);
-        let [axial, axial_gradient, axial_second_gradient, foundation, bending, bending_gradient] = moduli;
-        Self { axial, axial_gradient, axial_second_gradient, foundation, bending, bending_gradient }
+        let [axial, axial_gradient, axial_second_gradient, foundation, bending, bending_gradient, prestress] = moduli;
+        Self { axial, axial_gradient, axial_second_gradient, foundation, bending, bending_gradient, prestress }
     }
 }

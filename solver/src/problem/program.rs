@@ -9,23 +9,49 @@ use gradbeam_language::{Function, Operator};
 pub struct Value(pub(crate) usize);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-enum Instruction {
+pub(super) enum Instruction {
     /// The bits of an `f64`.
     Constant(u64),
     Input(usize),
     X,
+    /// One of the jets of the initial shape. It depends on x and on the mesh, and is written by the loading.
+    InitialJet(usize),
     Binary(Operator, Value, Value),
     Call(Function, Value),
+    Sign(Value),
 }
 
 impl Instruction {
     fn operands(self) -> impl Iterator<Item = usize> {
         let pair = match self {
             Self::Binary(_, a, b) => [Some(a.0), Some(b.0)],
-            Self::Call(_, a) => [Some(a.0), None],
+            Self::Call(_, a) | Self::Sign(a) => [Some(a.0), None],
             _ => [None, None],
         };
         pair.into_iter().flatten()
+    }
+}
+
+/// Some of the inputs. Those from the 64th on count as one.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct InputSet(u64);
+
+impl InputSet {
+    pub const ALL: Self = Self(u64::MAX);
+
+    #[inline(always)]
+    pub fn of(input: usize) -> Self {
+        Self(1 << input.min(63))
+    }
+
+    #[inline(always)]
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    #[inline(always)]
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
     }
 }
 
@@ -34,6 +60,8 @@ pub struct Program {
     instructions: Vec<Instruction>,
     index: HashMap<Instruction, Value>,
     varies: Vec<bool>,
+    /// The inputs that each depends on.
+    sources: Vec<InputSet>,
     /// The instructions that depend on inputs but not on x.
     by_inputs: Vec<usize>,
     /// The instructions that depend on x.
@@ -59,12 +87,16 @@ impl Program {
     fn push(&mut self, instruction: Instruction) -> Value {
         *self.index.entry(instruction).or_insert_with(|| {
             let place = self.instructions.len();
-            let varies = instruction == Instruction::X || instruction.operands().any(|operand| self.varies[operand]);
+            let varies = matches!(instruction, Instruction::X | Instruction::InitialJet(_))
+                || instruction.operands().any(|operand| self.varies[operand]);
             match instruction {
-                Instruction::Constant(_) => {}
+                Instruction::Constant(_) | Instruction::InitialJet(_) => {}
                 _ if varies => self.by_x.push(place),
                 _ => self.by_inputs.push(place),
             }
+            let own =
+                if let Instruction::Input(input) = instruction { InputSet::of(input) } else { InputSet::default() };
+            self.sources.push(instruction.operands().fold(own, |all, operand| all.with(self.sources[operand])));
             self.instructions.push(instruction);
             self.varies.push(varies);
             Value(place)
@@ -81,6 +113,14 @@ impl Program {
 
     pub fn x(&mut self) -> Value {
         self.push(Instruction::X)
+    }
+
+    pub fn initial_jet(&mut self, jet: usize) -> Value {
+        self.push(Instruction::InitialJet(jet))
+    }
+
+    pub(super) fn instruction(&self, place: usize) -> Instruction {
+        self.instructions[place]
     }
 
     pub fn as_constant(&self, value: Value) -> Option<f64> {
@@ -107,30 +147,59 @@ impl Program {
         }
     }
 
+    pub(super) fn sign(&mut self, a: Value) -> Value {
+        match self.as_constant(a) {
+            Some(a) => self.constant(a.sign()),
+            None => self.push(Instruction::Sign(a)),
+        }
+    }
+
     /// Whether the value depends on x.
     pub fn varies(&self, value: Value) -> bool {
         self.varies[value.0]
     }
 
-    /// The inputs that `roots` depend on.
-    pub fn inputs_of(&self, roots: impl IntoIterator<Item = Value>) -> Vec<usize> {
+    /// Whether the value is an expression in x, and not just a jet of the initial shape.
+    pub(crate) fn is_written_in_x(&self, value: Value) -> bool {
+        self.varies(value) && !matches!(self.instructions[value.0], Instruction::InitialJet(_))
+    }
+
+    /// The same as `inputs_of`, and quick to compare.
+    pub(crate) fn sources(&self, roots: &[Value]) -> InputSet {
+        roots.iter().fold(InputSet::default(), |all, root| all.with(self.sources[root.0]))
+    }
+
+    /// The instructions that `roots` need, from the last to the first.
+    fn needed(&self, roots: impl IntoIterator<Item = Value>) -> impl Iterator<Item = usize> {
         let mut used = vec![false; self.instructions.len()];
         for root in roots {
             used[root.0] = true;
         }
-        let mut inputs = Vec::new();
-        for (place, instruction) in self.instructions.iter().enumerate().rev() {
-            if !used[place] {
-                continue;
+        (0..self.instructions.len()).rev().filter(move |place| {
+            for operand in self.instructions[*place].operands() {
+                used[operand] |= used[*place];
             }
-            for operand in instruction.operands() {
-                used[operand] = true;
-            }
-            if let Instruction::Input(input) = instruction {
-                inputs.push(*input);
-            }
-        }
-        inputs
+            used[*place]
+        })
+    }
+
+    /// The inputs that `roots` depend on.
+    pub fn inputs_of(&self, roots: impl IntoIterator<Item = Value>) -> Vec<usize> {
+        let input =
+            |place: usize| if let Instruction::Input(input) = self.instructions[place] { Some(input) } else { None };
+        self.needed(roots).filter_map(input).collect()
+    }
+
+    /// The instructions that `roots` need at each x, in their order.
+    pub(super) fn needed_along(&self, roots: impl IntoIterator<Item = Value>) -> Vec<usize> {
+        let mut places: Vec<usize> = self.needed(roots).filter(|place| self.is_written_in_x(Value(*place))).collect();
+        places.reverse();
+        places
+    }
+
+    /// From now on `run_at` computes only what `roots` need.
+    pub fn keep_along(&mut self, roots: impl IntoIterator<Item = Value>) {
+        self.by_x = self.needed_along(roots);
     }
 
     /// Which values are sure to stay zero while the inputs for which `stays_zero` holds do.
@@ -141,7 +210,8 @@ impl Program {
             known.push(match *instruction {
                 Instruction::Constant(bits) => Some(f64::from_bits(bits)),
                 Instruction::Input(input) => stays_zero(input).then_some(0.0),
-                Instruction::X => None,
+                Instruction::X | Instruction::InitialJet(_) => None,
+                Instruction::Sign(a) => known[a.0].map(Real::sign),
                 Instruction::Call(function, a) => known[a.0].map(|a| function.of(a)),
                 Instruction::Binary(operator, a, b) => match (operator, known[a.0], known[b.0]) {
                     (_, Some(a), Some(b)) => Some(operate(operator, a, b)),
@@ -160,7 +230,7 @@ impl Program {
         (0..self.instructions.len()).map(|place| zero.splat(self.as_constant(Value(place)).unwrap_or(0.0))).collect()
     }
 
-    fn execute<V: Real>(&self, places: &[usize], inputs: &[V], x: V, values: &mut [V]) {
+    fn execute<'p, V: Real>(&self, places: impl Iterator<Item = &'p usize>, inputs: &[V], x: V, values: &mut [V]) {
         vectorized!(
             x,
             for &place in places {
@@ -168,7 +238,8 @@ impl Program {
                     Instruction::Input(input) => inputs[input],
                     Instruction::Binary(operator, a, b) => operate(operator, values[a.0], values[b.0]),
                     Instruction::Call(function, a) => values[a.0].apply(function),
-                    Instruction::X | Instruction::Constant(_) => x,
+                    Instruction::Sign(a) => values[a.0].sign(),
+                    Instruction::X | Instruction::Constant(_) | Instruction::InitialJet(_) => x,
                 };
             }
         )
@@ -176,12 +247,26 @@ impl Program {
 
     /// Computes the values that do not depend on x.
     pub(crate) fn run<V: Real>(&self, inputs: &[V], values: &mut [V]) {
-        self.execute(&self.by_inputs, inputs, inputs[0], values);
+        self.run_again(inputs, InputSet::ALL, values);
+    }
+
+    /// The same for values from other inputs, which differ from these only in those that have `changed`.
+    pub(crate) fn run_again<V: Real>(&self, inputs: &[V], changed: InputSet, values: &mut [V]) {
+        let places = self.by_inputs.iter().filter(|place| self.sources[**place].meets(changed));
+        self.execute(places, inputs, inputs[0], values);
     }
 
     /// After `run`, computes the values that depend on x.
     pub(crate) fn run_at<V: Real>(&self, x: V, values: &mut [V]) {
-        self.execute(&self.by_x, &[], x, values);
+        self.run_plan(&self.by_x, x, values);
+    }
+
+    /// The same with the instructions of `needed_along`.
+    #[inline(always)]
+    pub(crate) fn run_plan<V: Real>(&self, plan: &[usize], x: V, values: &mut [V]) {
+        if !plan.is_empty() {
+            self.execute(plan.iter(), &[], x, values);
+        }
     }
 
     /// A function that gives any value for these inputs, at `x`.

@@ -1,6 +1,6 @@
 //! How far two shapes are apart, in the terms of the tolerance.
 
-use crate::assembly::System;
+use crate::assembly::{System, motion};
 use gradbeam_kernel::Real;
 
 /// Two shapes are compared at these ξ of each element: not at nodes, where the error is least, and not symmetric.
@@ -13,24 +13,6 @@ const ITERATION_ERROR: f64 = 3e-11;
 pub fn compared_at(index: usize, elements: usize) -> &'static [f64] {
     const WITH_ENDS: [f64; 4] = [-1.0, COMPARED_AT[0], COMPARED_AT[1], 1.0];
     &WITH_ENDS[usize::from(index > 0)..3 + usize::from(index + 1 == elements)]
-}
-
-/// u, w, u′ and w′ at ξ of an element, from its modal unknowns.
-#[inline(always)]
-pub fn motion<V: Real>(modal: &[V; 12], half: V, xi: V) -> [V; 4] {
-    let mut motion = [xi; 4];
-    for field in 0..2 {
-        let mut slope = modal[5 * field + 4];
-        let mut mean_slope = slope * xi.splat(1.0 / 5.0);
-        for power in (0..4).rev() {
-            let coefficient = modal[5 * field + power];
-            slope = coefficient.plus(slope, xi);
-            mean_slope = (coefficient * xi.splat(1.0 / (power + 1) as f64)).plus(mean_slope, xi);
-        }
-        motion[field] = modal[10 + field].plus(half * xi, mean_slope);
-        motion[2 + field] = slope;
-    }
-    motion
 }
 
 /// The greatest change of a field, and the field's greatest size.
@@ -67,16 +49,24 @@ impl<V: Real> Difference<V> {
         Self { per_length: length.splat(1.0) / length, displacement: none, angle: none }
     }
 
-    /// Compares the `motion` of the two shapes at one point.
+    /// Compares the `motion` of the two shapes at one point. It counts from the initial shape, which has this u′ and w′.
     #[inline(always)]
-    pub fn include(&mut self, [u, w, du, dw]: [V; 4], [other_u, other_w, other_du, other_dw]: [V; 4]) {
+    pub fn include(&mut self, own: [V; 4], other: [V; 4], initial: Option<[V; 2]>) {
+        let ([u, w, du, dw], [other_u, other_w, other_du, other_dw]) = (own, other);
         let one = u.splat(1.0);
         self.displacement.include((u - other_u) * self.per_length, u * self.per_length);
         self.displacement.include((w - other_w) * self.per_length, w * self.per_length);
-        // Its tangent will do for the angle between the slopes, and w′ for a small angle of their own.
-        let along = ((one + du) * (one + other_du)).plus(dw, other_dw);
-        let across = (dw * (one + other_du)).minus(one + du, other_dw);
-        self.angle.include(along.if_positive(across / along, one), dw);
+        // Its tangent will do for the angle between the slopes, and the change across the axis for a small turn.
+        let (slope, other_slope, turn) = match initial {
+            None => ([one + du, dw], [one + other_du, other_dw], dw),
+            Some([du_0, dw_0]) => {
+                let [a, b] = [one + du_0, dw_0];
+                ([a + du, b + dw], [a + other_du, b + other_dw], (a * dw).minus(b, du))
+            }
+        };
+        let along = (slope[0] * other_slope[0]).plus(slope[1], other_slope[1]);
+        let across = (slope[1] * other_slope[0]).minus(slope[0], other_slope[1]);
+        self.angle.include(along.if_positive(across / along, one), turn);
     }
 
     #[inline(always)]
@@ -94,7 +84,17 @@ pub fn difference_from<V: Real>(system: &System<V>, others: &[[V; 12]]) -> V {
         for (index, (own, other)) in system.modal.iter().zip(others).enumerate() {
             let half = system.loading.extents[index].half;
             for xi in compared_at(index, others.len()) {
-                difference.include(motion(own, half, half.splat(*xi)), motion(other, half, half.splat(*xi)));
+                let xi = half.splat(*xi);
+                let mut motions = [motion(own, half, xi), motion(other, half, xi)];
+                let mut slope = None;
+                if let Some(rest) = &system.loading.rest {
+                    let initial = motion(&rest.modal[index], half, xi);
+                    for k in 0..4 {
+                        [motions[0][k], motions[1][k]] = [motions[0][k] - initial[k], motions[1][k] - initial[k]];
+                    }
+                    slope = Some([initial[2], initial[3]]);
+                }
+                difference.include(motions[0], motions[1], slope);
             }
         }
         difference.total()

@@ -1,26 +1,62 @@
 //! The stored energy.
 
-use crate::assembly::System;
-use gradbeam_kernel::Real;
+use crate::assembly::{Arm, System};
+use crate::mesh::{Covering, SpanTerms};
+use crate::problem::Value;
+use gradbeam_kernel::{Formula, Real, point_jets};
 
-/// As of the last `refresh`. `None` if the model implies no energy.
+/// As of the last `refresh`. `None` if the model or a part implies no energy.
 pub fn stored_energy<V: Real>(system: &mut System<V>) -> Option<V> {
-    let formula = system.code.energy?;
     let mesh = system.mesh.clone();
+    let mut total = in_points(system)?;
     vectorized!(system.zero, {
-        let mut total = system.zero;
-        let mut density = [system.zero];
         for span in &mesh.spans {
-            let varies = span.varies || formula.parameters.iter().any(|name| name == "x");
-            system.loading.gather(&span.energy);
-            for index in span.elements.clone() {
-                for &(xi, weight) in &mesh.energy_rule {
-                    let jets = system.visit(index, xi, varies);
-                    formula.evaluate(&jets, system.loading.gather_if(varies, &span.energy), &mut density);
-                    total = total.plus(density[0], system.loading.extents[index].half * total.splat(weight));
-                }
+            for Covering { layer, energy, .. } in &span.layers {
+                let Some(arguments) = energy else { continue };
+                let formula = system.code[*layer].energy?;
+                add_along(system, span, &mesh.energy_rule, formula, arguments, &mut total);
             }
         }
         Some(total)
     })
+}
+
+#[inline(always)]
+fn add_along<V: Real>(
+    system: &mut System<V>,
+    span: &SpanTerms,
+    rule: &[(f64, f64)],
+    formula: Formula<V>,
+    arguments: &[Value],
+    total: &mut V,
+) {
+    let mut density = [system.zero];
+    let varies = span.varies || formula.parameters.iter().any(|name| name == "x");
+    system.loading.gather(arguments);
+    for index in span.elements.clone() {
+        for &(xi, weight) in rule {
+            let jets = system.visit(index, xi, varies);
+            formula.evaluate(&jets, system.loading.gather_if(varies, arguments), &mut density);
+            *total = total.plus(density[0], system.loading.extents[index].half * total.splat(weight));
+        }
+    }
+}
+
+/// That of the parts at points.
+fn in_points<V: Real>(system: &System<V>) -> Option<V> {
+    let mut total = system.zero;
+    for (joint, side) in system.mesh.joints.iter().enumerate() {
+        let Some(place) = side.loaded_place.map(|place| &system.mesh.places[place]) else { continue };
+        let loads = place.loads.iter().chain(&place.loads_beside).map(|load| &system.problem.loads[*load]);
+        for load in loads.filter(|load| load.terms().any(|term| term.internal)) {
+            let formula = load.model.energy()?;
+            let arguments: Vec<V> =
+                formula.parameters.iter().map(|name| system.loading.value(load.parameters.get(name))).collect();
+            let [_, from_initial_shape] = Arm::new(system, joint, load).motions;
+            let mut energy = [system.zero];
+            formula.evaluate(&point_jets(from_initial_shape), &arguments, &mut energy);
+            total = total + energy[0];
+        }
+    }
+    Some(total)
 }

@@ -2,7 +2,7 @@
 
 use super::end_forces::EndForces;
 use crate::assembly::System;
-use crate::mesh::{DISPLACEMENT, Mesh};
+use crate::mesh::{Covering, DISPLACEMENT, Mesh, SpanTerms};
 use crate::problem::Value;
 use gradbeam_kernel::{Formula, Real};
 use gradbeam_language::{Function, gauss_legendre};
@@ -28,7 +28,7 @@ pub enum Field {
 }
 
 /// Where fields are read.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Site {
     pub element: usize,
     pub xi: f64,
@@ -42,28 +42,6 @@ pub fn sites(mesh: &Mesh, intervals: usize) -> Vec<Site> {
         (usize::from(repeats_last)..=intervals).map(site)
     };
     (0..mesh.elements.len()).flat_map(of_element).collect()
-}
-
-/// A formula of the model, with its arguments in each span.
-struct Pointwise<'m, V> {
-    formula: Formula<'m, V>,
-    arguments: Vec<Vec<Value>>,
-}
-
-impl<'m, V: Real> Pointwise<'m, V> {
-    fn new(system: &System<V>, formula: Formula<'m, V>) -> Self {
-        let regions = system.mesh.spans.iter().map(|span| &system.problem.regions[span.region]);
-        Self { formula, arguments: regions.map(|region| region.arguments(formula.parameters)).collect() }
-    }
-
-    /// Writes its results, and gives the jets.
-    #[inline(always)]
-    fn at(&self, system: &mut System<V>, Site { element, xi }: Site, results: &mut [V]) -> [V; 8] {
-        let span = system.mesh.elements[element].span;
-        let jets = system.visit(element, xi, true);
-        self.formula.evaluate(&jets, system.loading.gather(&self.arguments[span]), results);
-        jets
-    }
 }
 
 /// The force and the moment on a cut, and the slope z there.
@@ -94,8 +72,9 @@ pub struct Sampler<'a, V> {
     rule: Vec<(f64, f64)>,
     /// In ξ, half the distance between two sites.
     half_step: f64,
-    output: Pointwise<'a, V>,
-    applied: Pointwise<'a, V>,
+    output: Formula<'a, V>,
+    /// Its arguments in each span.
+    arguments: Vec<Vec<Value>>,
     /// Site after site.
     outputs: Vec<V>,
     sections: Vec<Section<V>>,
@@ -103,12 +82,14 @@ pub struct Sampler<'a, V> {
 
 impl<'a, V: Real> Sampler<'a, V> {
     pub fn new(system: &System<'a, V>, intervals: usize) -> Self {
+        let output = system.code[0].outputs;
+        let arguments = |span: &SpanTerms| system.problem.parameters(span.region).arguments(output.parameters);
         Self {
             sites: sites(&system.mesh, intervals),
             rule: gauss_legendre((LOAD_POINTS / intervals).clamp(FEWEST_LOAD_POINTS, MOST_LOAD_POINTS)),
             half_step: 1.0 / intervals as f64,
-            output: Pointwise::new(system, system.code.outputs),
-            applied: Pointwise::new(system, system.code.applied),
+            output,
+            arguments: system.mesh.spans.iter().map(arguments).collect(),
             outputs: Vec::new(),
             sections: Vec::new(),
         }
@@ -127,7 +108,7 @@ impl<'a, V: Real> Sampler<'a, V> {
                 if self.outputs.is_empty() {
                     self.find_outputs(system);
                 }
-                return self.outputs[index..].iter().step_by(self.output.formula.results).copied().collect();
+                return self.outputs[index..].iter().step_by(self.output.results).copied().collect();
             }
             if self.sections.is_empty() {
                 self.find_sections(system, forces);
@@ -142,21 +123,24 @@ impl<'a, V: Real> Sampler<'a, V> {
 
     #[inline(always)]
     fn find_outputs(&mut self, system: &mut System<V>) {
-        let count = self.output.formula.results;
+        let count = self.output.results;
         self.outputs.resize(count * self.sites.len(), system.zero);
         for (site, results) in self.sites.iter().zip(self.outputs.chunks_mut(count)) {
-            self.output.at(system, *site, results);
+            let arguments = &self.arguments[system.mesh.elements[site.element].span];
+            let jets = system.visit(site.element, site.xi, true);
+            self.output.evaluate(&jets, system.loading.gather(arguments), results);
         }
     }
 
     #[inline(always)]
     fn find_sections(&mut self, system: &mut System<V>, forces: &[EndForces<V>]) {
+        let mesh = system.mesh.clone();
         for sites in self.sites.chunk_by(|a, b| a.element == b.element) {
             // All that acts on the element left of a site, with its moment about the left end.
             let mut acting = forces[sites[0].element].left;
             for &site in sites {
                 if site.xi > -1.0 {
-                    self.add_loads_before(system, site, &mut acting);
+                    self.add_loads_before(system, mesh.span_of(site.element), site, &mut acting);
                 }
                 let jets @ [_, du, _, _, _, dw, ..] = system.visit(site.element, site.xi, false);
                 self.sections.push(Section {
@@ -170,15 +154,18 @@ impl<'a, V: Real> Sampler<'a, V> {
 
     /// Adds the distributed loads between a site and the one before.
     #[inline(always)]
-    fn add_loads_before(&self, system: &mut System<V>, site: Site, acting: &mut [V; 3]) {
+    fn add_loads_before(&self, system: &mut System<V>, span: &SpanTerms, site: Site, acting: &mut [V; 3]) {
         let mut load = [system.zero; 3];
         for (point, weight) in &self.rule {
             let at = Site { xi: site.xi + (point - 1.0) * self.half_step, ..site };
             let length = system.loading.extents[site.element].half * system.zero.splat(weight * self.half_step);
-            let jets = self.applied.at(system, at, &mut load);
-            load[2] = load[2] + moment_about_left_end(system, at, &jets, &load);
-            for k in 0..3 {
-                acting[k] = acting[k].plus(length, load[k]);
+            let jets = system.visit(at.element, at.xi, true);
+            for Covering { layer, applied, .. } in &span.layers {
+                system.code[*layer].applied.evaluate(&jets, system.loading.gather(applied), &mut load);
+                load[2] = load[2] + moment_about_left_end(system, at, &jets, &load);
+                for k in 0..3 {
+                    acting[k] = acting[k].plus(length, load[k]);
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! What is checked at every result: that the axis has a length, that the mesh can hold the shape, and the model's limits.
 
 use crate::assembly::System;
-use crate::mesh::{LEFT, MEAN, RIGHT};
+use crate::mesh::{Covering, LEFT, MEAN, RIGHT, SpanTerms};
 use crate::problem::Failure;
 use gradbeam_kernel::{Lanes, Real};
 
@@ -11,7 +11,8 @@ const NEAR_END: f64 = 0.99;
 /// A limit of the model that a state goes beyond.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Exceeded {
-    /// Its index among the model's limits.
+    pub layer: usize,
+    /// Its index among the limits of that layer's model.
     pub limit: usize,
     /// The measure over its bound.
     pub ratio: f64,
@@ -28,8 +29,9 @@ pub struct Health<V> {
     has_length: V,
     /// Positive if every element turns less than half a turn.
     is_resolved: V,
-    /// The greatest ratio of a limited measure to its bound, and the index of that limit.
+    /// The greatest ratio of a limited measure to its bound, and the layer and the index of that limit.
     ratio: V,
+    layer: V,
     limit: V,
     measures: Vec<V>,
 }
@@ -37,8 +39,8 @@ pub struct Health<V> {
 impl<V: Real> Health<V> {
     pub fn new(system: &System<V>) -> Self {
         let zero = system.zero;
-        let measures = vec![zero; system.problem.model.source().limits.len()];
-        Self { has_length: zero, is_resolved: zero, ratio: zero, limit: zero, measures }
+        let measures = vec![zero; system.code.iter().map(|code| code.limits.results).max().unwrap_or(0)];
+        Self { has_length: zero, is_resolved: zero, ratio: zero, layer: zero, limit: zero, measures }
     }
 
     /// As of the last `refresh`.
@@ -66,27 +68,34 @@ impl<V: Real> Health<V> {
         }
     }
 
-    /// Once in each element, near the end that is nearer to its span's.
     #[inline(always)]
     fn examine_limits(&mut self, system: &mut System<V>) {
         let mesh = system.mesh.clone();
-        let limits = &system.problem.model.source().limits;
-        let formula = system.code.limits;
         self.ratio = system.zero;
-        self.limit = system.zero;
         for span in &mesh.spans {
-            let varies = span.varies || formula.parameters.iter().any(|name| name == "x");
-            system.loading.gather(&span.limits);
-            for index in span.elements.clone() {
-                let in_left_half = 2 * index < span.elements.start + span.elements.end;
-                let jets = system.visit(index, if in_left_half { -NEAR_END } else { NEAR_END }, varies);
-                formula.evaluate(&jets, system.loading.gather_if(varies, &span.limits), &mut self.measures);
-                for (which, (measure, limit)) in self.measures.iter().zip(limits).enumerate() {
-                    let ratio = measure.magnitude() * measure.splat(1.0 / limit.bound);
-                    let worse = ratio - self.ratio;
-                    self.ratio = worse.if_positive(ratio, self.ratio);
-                    self.limit = worse.if_positive(ratio.splat(which as f64), self.limit);
-                }
+            for covering in &span.layers {
+                self.examine_layer(system, span, covering);
+            }
+        }
+    }
+
+    /// Once in each element, near the end that is nearer to its span's.
+    #[inline(always)]
+    fn examine_layer(&mut self, system: &mut System<V>, span: &SpanTerms, covering: &Covering) {
+        let limits = &system.problem.layers[covering.layer].model.source().limits;
+        let formula = system.code[covering.layer].limits;
+        let varies = span.varies || formula.parameters.iter().any(|name| name == "x");
+        system.loading.gather(&covering.limits);
+        for index in span.elements.clone() {
+            let in_left_half = 2 * index < span.elements.start + span.elements.end;
+            let jets = system.visit(index, if in_left_half { -NEAR_END } else { NEAR_END }, varies);
+            formula.evaluate(&jets, system.loading.gather_if(varies, &covering.limits), &mut self.measures);
+            for (which, (measure, limit)) in self.measures.iter().zip(limits).enumerate() {
+                let ratio = measure.magnitude() * measure.splat(1.0 / limit.bound);
+                let worse = ratio - self.ratio;
+                self.ratio = worse.if_positive(ratio, self.ratio);
+                self.layer = worse.if_positive(ratio.splat(covering.layer as f64), self.layer);
+                self.limit = worse.if_positive(ratio.splat(which as f64), self.limit);
             }
         }
     }
@@ -102,6 +111,10 @@ impl<V: Lanes> Health<V> {
             return Err(Failure::Coarse);
         }
         let ratio = of(&self.ratio);
-        Ok((ratio > 1.0).then_some(Exceeded { limit: of(&self.limit) as usize, ratio }))
+        Ok((ratio > 1.0).then_some(Exceeded {
+            layer: of(&self.layer) as usize,
+            limit: of(&self.limit) as usize,
+            ratio,
+        }))
     }
 }

@@ -7,7 +7,7 @@ use crate::mesh::MEAN;
 use crate::newton::Newton;
 use gradbeam_kernel::Lanes;
 
-/// A span is straight if its mean slopes are below this.
+/// A span counts as straight if its mean slopes have changed by less than this.
 const STRAIGHT: f64 = 0.01;
 /// The verdict is safe if halving the mesh changes the eigenvalue by less than this share of it.
 const SAFE: f64 = 0.5;
@@ -25,8 +25,8 @@ impl Margin {
 
 /// Whether a lane needs a margin, as of the last `refresh`.
 pub fn has_straight_span<V: Lanes>(system: &System<V>, lane: usize) -> bool {
-    let is_straight = |local: &[V; 12]| local[MEAN..][..2].iter().all(|slope| slope.lanes()[lane].abs() < STRAIGHT);
-    system.mesh.spans.iter().any(|span| system.cartesian[span.elements.clone()].iter().all(is_straight))
+    let is_straight = |index: usize| (MEAN..MEAN + 2).all(|k| system.moved(index, k).lanes()[lane].abs() < STRAIGHT);
+    system.mesh.spans.iter().any(|span| span.elements.clone().all(is_straight))
 }
 
 pub struct Margins<V> {

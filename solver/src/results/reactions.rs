@@ -1,7 +1,7 @@
 //! What the supports exert on the beam.
 
 use super::end_forces::EndForces;
-use crate::assembly::{System, point_load};
+use crate::assembly::{System, residual_on_motion};
 use gradbeam_kernel::Real;
 
 #[derive(Debug, Clone, Copy)]
@@ -20,7 +20,7 @@ pub fn reactions<V: Real>(system: &System<V>, forces: &[EndForces<V>]) -> Vec<Re
         let node = mesh.node(index);
         let before = node.checked_sub(1).map(|before| forces[before].right);
         let after = forces.get(node).map(|after| after.left);
-        let load = point_load(system, mesh.carrier(node).joint?).on_motion();
+        let load = residual_on_motion(system, mesh.carrier(node).joint?);
         let total = |k: usize| before.iter().chain(&after).fold(system.zero, |sum, end| sum + end[k]) + load[k];
         let parts = [0, 1, 2].map(|k| if held[k].is_some() { total(k) } else { system.zero });
         Some(Reaction { x: system.loading.value(place.x()), parts })

@@ -8,7 +8,7 @@ use super::builder::Equilibrium;
 use super::shape::Shape;
 use super::summary::Summary;
 use super::way::Seed;
-use crate::problem::{Failure, Problem};
+use crate::problem::{Ending, Failure, Problem};
 
 /// How many meshes in a row may find no equilibrium before that is the answer.
 const PATIENCE: usize = 3;
@@ -19,6 +19,8 @@ const ABOUT_AS_MUCH: f64 = 1.25;
 /// Two meshes went the same way if their shapes are this near, and their last critical points within this share.
 const SAME_STATE: f64 = 2e-2;
 const SAME_CRITICAL: f64 = 2e-3;
+/// And they touch an obstacle alike if that begins within this share.
+const SAME_TOUCH: f64 = 1e-4;
 /// A leg finds a critical point to this share of its length.
 const CLEARANCE: f64 = 1e-4;
 
@@ -93,7 +95,12 @@ pub enum Assessment {
 
 #[derive(Clone)]
 enum Progress<T> {
-    Open { coarse: Option<T>, failures: usize },
+    /// With the failure on the mesh before, and how many meshes have had one.
+    Open {
+        coarse: Option<T>,
+        failure: Option<Failure>,
+        failures: usize,
+    },
     Final,
 }
 
@@ -110,7 +117,7 @@ impl<T: Approximation> Refinement<T> {
     /// The mesh of `last_level` is taken whatever its error. With none, halving ends at the limit of elements.
     pub fn new(problem: &Problem, count: usize, last_level: Option<u32>) -> Self {
         let tolerance = problem.tolerance();
-        let open = Progress::Open { coarse: None, failures: 0 };
+        let open = Progress::Open { coarse: None, failure: None, failures: 0 };
         Self { tolerance, level: 0, last_level, results: vec![open; if tolerance.is_some() { count } else { 0 }] }
     }
 
@@ -140,8 +147,11 @@ impl<T: Approximation> Refinement<T> {
         let Some(tolerance) = self.tolerance else {
             return result.map_or_else(Assessment::Failed, |_| Assessment::Accepted { error: None });
         };
-        let Progress::Open { coarse, failures } = &mut self.results[index] else { return Assessment::Dropped };
+        let Progress::Open { coarse, failure: before, failures } = &mut self.results[index] else {
+            return Assessment::Dropped;
+        };
         let is_last = Some(self.level) == self.last_level;
+        let before = std::mem::replace(before, result.as_ref().err().copied());
         let assessment = match result {
             Ok(fine) => match coarse.as_ref().map(|coarse| (coarse, fine.change_from(coarse))) {
                 Some((_, error)) if error <= tolerance || is_last => Assessment::Accepted { error: Some(error) },
@@ -159,7 +169,7 @@ impl<T: Approximation> Refinement<T> {
                 *failures += usize::from(failure != Failure::Coarse);
                 let finer_may_help =
                     matches!(failure, Failure::Diverged | Failure::Ended(..) | Failure::Collapsed | Failure::Coarse);
-                if finer_may_help && *failures < PATIENCE && !is_last {
+                if finer_may_help && !touch_alike(before, failure) && *failures < PATIENCE && !is_last {
                     return Assessment::Dropped;
                 }
                 Assessment::Failed(failure)
@@ -168,6 +178,14 @@ impl<T: Approximation> Refinement<T> {
         self.results[index] = Progress::Final;
         assessment
     }
+}
+
+/// Whether the beam touches the same obstacle from the same point of its way on two meshes.
+fn touch_alike(coarse: Option<Failure>, fine: Failure) -> bool {
+    let (Some(Failure::Ended(first, one)), Failure::Ended(second, other @ Ending::Touched(_))) = (coarse, fine) else {
+        return false;
+    };
+    one == other && first.input == second.input && (first.value - second.value).abs() <= SAME_TOUCH * second.value.abs()
 }
 
 /// One result and its estimated error. `solve` takes the level of the mesh.

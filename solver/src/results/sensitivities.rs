@@ -1,12 +1,13 @@
 //! Exact derivatives of the results by an input. It takes one back-substitution for all lanes.
 
 use super::energy::stored_energy;
+use super::fields::Site;
 use super::shape::Shape;
 use super::switching::{adds_boundary_layer, switched_on_by};
-use crate::assembly::{DualSystem, System};
+use crate::assembly::{DualSystem, System, motion};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
-use gradbeam_kernel::Lanes;
+use gradbeam_kernel::{Lanes, Real};
 use std::sync::Arc;
 
 /// A result that has derivatives.
@@ -18,6 +19,8 @@ pub enum Sensitive {
     ThetaEnd,
     WMax,
     Energy,
+    /// u, w or θ, by its index, at a site.
+    Motion(Site, usize),
 }
 
 impl Sensitive {
@@ -38,14 +41,27 @@ impl Sensitive {
                     let mut rates = none;
                     for (lane, shape) in shapes.iter().enumerate() {
                         let peak = shape.w_max();
-                        let [_, _, _, _, w, ..] = moving.visit(peak.element, peak.xi, false);
-                        rates.lanes_mut()[lane] = V::slope(w).lanes()[lane];
+                        rates.lanes_mut()[lane] =
+                            rate_of_displacement::<V>(moving, peak.element, peak.xi, 1).lanes()[lane];
                     }
                     rates
                 }
+                Self::Motion(Site { element, xi }, 2) => rate_of_angle(moving.visit(element, xi, false)),
+                Self::Motion(Site { element, xi }, field) => rate_of_displacement::<V>(moving, element, xi, field),
                 Self::Energy => stored_energy(moving).map_or(none, V::slope),
             }
         })
+    }
+}
+
+/// That of u or w, from the initial shape.
+#[inline(always)]
+fn rate_of_displacement<V: Lanes>(moving: &System<V::Dual>, element: usize, xi: f64, field: usize) -> V {
+    let half = moving.loading.extents[element].half;
+    let whole = V::slope(motion(&moving.modal[element], half, half.splat(xi))[field]);
+    match &moving.loading.rest {
+        Some(rest) => whole - V::slope(motion(&rest.modal[element], half, half.splat(xi))[field]),
+        None => whole,
     }
 }
 

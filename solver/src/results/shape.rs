@@ -1,7 +1,7 @@
 //! The deformed axis of one case.
 
-use super::difference::{Difference, compared_at, motion};
-use crate::assembly::System;
+use super::difference::{Difference, compared_at};
+use crate::assembly::{System, motion};
 use crate::mesh::{LEFT, MEAN, RIGHT, Side, THETA};
 use gradbeam_kernel::{Lanes, element};
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
@@ -21,6 +21,7 @@ const EQUAL_ON_ANY_MESH: f64 = 1e-3;
 struct Piece {
     start: f64,
     half: f64,
+    /// Of its displacements from the initial shape.
     modal: [f64; 12],
     /// Near the angle of its chord, and continuous along the beam.
     heading: f64,
@@ -28,8 +29,12 @@ struct Piece {
 
 impl Piece {
     fn jets(&self, xi: f64) -> [f64; 8] {
+        self.jets_of(&self.modal, xi)
+    }
+
+    fn jets_of(&self, modal: &[f64; 12], xi: f64) -> [f64; 8] {
         let mut jets = [0.0; 8];
-        element::jets(&self.modal, self.half, 1.0 / self.half, xi, &mut jets);
+        element::jets(modal, self.half, 1.0 / self.half, xi, &mut jets);
         jets
     }
 
@@ -78,6 +83,8 @@ impl Piece {
 #[derive(Debug, Clone, Default)]
 pub struct Shape {
     pieces: Vec<Piece>,
+    /// The modal unknowns of the initial shape on each. Empty if that is the straight beam.
+    initial: Vec<[f64; 12]>,
     /// θ at each end that is a joint, where it is an unknown of its own.
     ends: [Option<f64>; 2],
 }
@@ -132,7 +139,7 @@ impl Shape {
     /// Takes a lane's shape as of the last `refresh`. Angles count from a joint, one that holds θ if there is one.
     pub(crate) fn read<V: Lanes>(&mut self, system: &System<V>, lane: usize) {
         let of = |value: &V| value.lanes()[lane];
-        let theta_at = |side: Side| side.joint.map(|_| of(&system.state[side.at + THETA]));
+        let theta_at = |side: Side| side.joint.map(|joint| of(&system.angle(joint)));
         let elements = &system.mesh.elements;
         let mut angle = 0.0;
         let mut datum: Option<Datum> = None;
@@ -157,6 +164,12 @@ impl Shape {
                 modal[k] = of(&system.modal[index][k]);
             }
             self.pieces.push(Piece { start: of(&extent.start), half: of(&extent.half), modal, heading });
+        }
+        self.initial.clear();
+        self.initial
+            .extend(system.loading.rest.iter().flat_map(|rest| &rest.modal).map(|modal| modal.each_ref().map(of)));
+        for (piece, initial) in self.pieces.iter_mut().zip(&self.initial) {
+            piece.modal = std::array::from_fn(|k| piece.modal[k] - initial[k]);
         }
         self.ends = [elements[0].left, elements[elements.len() - 1].right].map(theta_at);
         for piece in &mut self.pieces {
@@ -187,7 +200,35 @@ impl Shape {
     pub(crate) fn point(&self, index: usize, xi: f64) -> [f64; 3] {
         let piece = &self.pieces[index];
         let [u, du, _, _, w, dw, ..] = piece.jets(xi);
-        [u, w, unwrapped(dw.atan2(1.0 + du), piece.heading)]
+        let [_, du_0, _, _, _, dw_0, ..] = self.initial_jets(index, xi);
+        [u, w, unwrapped((dw + dw_0).atan2(1.0 + (du + du_0)), piece.heading)]
+    }
+
+    fn initial_jets(&self, index: usize, xi: f64) -> [f64; 8] {
+        self.initial.get(index).map_or([0.0; 8], |modal| self.pieces[index].jets_of(modal, xi))
+    }
+
+    /// Those that terms work on, which count from the straight beam.
+    fn whole_jets(&self, index: usize, xi: f64) -> [f64; 8] {
+        let (own, initial) = (self.pieces[index].jets(xi), self.initial_jets(index, xi));
+        std::array::from_fn(|jet| own[jet] + initial[jet])
+    }
+
+    /// Whether its initial shape is another than the straight beam.
+    pub fn is_curved(&self) -> bool {
+        !self.initial.is_empty()
+    }
+
+    /// The jets of the initial shape at x.
+    pub fn initial(&self, x: f64) -> [f64; 8] {
+        let (index, xi) = self.locate(x);
+        self.initial_jets(index, xi)
+    }
+
+    /// X and Z of the deformed axis at x.
+    pub fn position(&self, x: f64) -> [f64; 2] {
+        let [u, _, _, _, w, ..] = self.jets(x);
+        [x + u, w]
     }
 
     /// The element at x, and ξ there.
@@ -202,16 +243,16 @@ impl Shape {
         self.point(index, xi)
     }
 
-    /// u and w with their three derivatives at x.
+    /// u and w with their three derivatives at x, from the straight beam.
     pub fn jets(&self, x: f64) -> [f64; 8] {
         let (index, xi) = self.locate(x);
-        self.pieces[index].jets(xi)
+        self.whole_jets(index, xi)
     }
 
     /// Each one's start and length, and u, u′, u″, w, w′, w″ at its left node and then at its right one.
     pub fn elements(&self) -> impl Iterator<Item = ([f64; 2], [f64; 12])> {
-        self.pieces.iter().map(|piece| {
-            let ends = [-1.0, 1.0].map(|xi| piece.jets(xi));
+        self.pieces.iter().enumerate().map(|(index, piece)| {
+            let ends = [-1.0, 1.0].map(|xi| self.whole_jets(index, xi));
             ([piece.start, 2.0 * piece.half], std::array::from_fn(|i| ends[i / 6][i / 3 % 2 * 4 + i % 3]))
         })
     }
@@ -278,8 +319,14 @@ impl Shape {
                 if has_other_turns {
                     return TAU;
                 }
+                let slope =
+                    self.initial.get(index).map(|modal| motion(modal, piece.half, xi)).map(|[.., du, dw]| [du, dw]);
                 let other_xi = (x - other.start) / other.half - 1.0;
-                difference.include(motion(&piece.modal, piece.half, xi), motion(&other.modal, other.half, other_xi));
+                difference.include(
+                    motion(&piece.modal, piece.half, xi),
+                    motion(&other.modal, other.half, other_xi),
+                    slope,
+                );
             }
         }
         difference.total()
@@ -294,7 +341,7 @@ mod tests {
     fn shape(slope: [f64; 5]) -> Shape {
         let mut modal = [0.0; 12];
         modal[5..10].copy_from_slice(&slope);
-        Shape { pieces: vec![Piece { start: 0.0, half: 1.0, modal, heading: 0.0 }], ends: [None; 2] }
+        Shape { pieces: vec![Piece { start: 0.0, half: 1.0, modal, heading: 0.0 }], ..Shape::default() }
     }
 
     #[test]

@@ -10,6 +10,14 @@ use crate::linear::Method;
 use crate::newton::Newton;
 use crate::problem::Problem;
 
+/// Derivatives by one input.
+pub struct Rates {
+    /// Of `Sensitive::ALL`.
+    pub summary: [f64; 6],
+    /// Of u, w and θ where the fields are read.
+    pub motion: [Vec<f64>; 3],
+}
+
 pub struct Solution<'a> {
     newton: Newton<'a, f64>,
     shape: Shape,
@@ -47,14 +55,19 @@ impl<'a> Solution<'a> {
         self.sampler.read(self.newton.system_mut(), &self.forces, field)
     }
 
-    /// For each input, the exact derivatives of `Sensitive::ALL`.
-    pub fn sensitivities(&mut self, inputs: &[usize]) -> Vec<[f64; 6]> {
-        if !inputs.is_empty() {
-            self.newton.linearise();
+    /// The exact derivatives by each input.
+    pub fn sensitivities(&mut self, inputs: &[usize]) -> Vec<Rates> {
+        if inputs.is_empty() {
+            return Vec::new();
         }
+        self.newton.linearise();
+        let sites = &self.sampler.sites;
+        let along = (0..3).flat_map(|field| sites.iter().map(move |site| Sensitive::Motion(*site, field)));
+        let results: Vec<Sensitive> = Sensitive::ALL.into_iter().chain(along).collect();
         let by_input = |input: &usize| {
-            let rates = Differentiator::new(*input).rates(&mut self.newton, &[&self.shape], &Sensitive::ALL);
-            std::array::from_fn(|result| rates[result])
+            let rates = Differentiator::new(*input).rates(&mut self.newton, &[&self.shape], &results);
+            let along = |field: usize| rates[Sensitive::ALL.len() + field * sites.len()..][..sites.len()].into();
+            Rates { summary: std::array::from_fn(|result| rates[result]), motion: std::array::from_fn(along) }
         };
         inputs.iter().map(by_input).collect()
     }

@@ -4,9 +4,10 @@
 //! asked for, the equilibrium is always that of the mesh without such a term.
 
 use crate::assembly::System;
-use crate::mesh::{CURVATURE, LEFT, Mesh, RATE, RIGHT, STRETCH, Span, Topology, acting_terms};
+use crate::mesh::{CURVATURE, LEFT, Mesh, RATE, RIGHT, STRETCH, Span, Topology};
 use crate::problem::{Problem, Value};
-use gradbeam_kernel::{Compiled, Lanes};
+use gradbeam_kernel::Lanes;
+use gradbeam_language::Properties;
 
 /// A state breaks a condition if it misses it by this share of the quantity's greatest size. Less is the mesh's error.
 const BROKEN: f64 = 1e-2;
@@ -17,20 +18,24 @@ pub fn switched_on_by<V: Lanes>(system: &System<V>, lane: usize, input: usize) -
     with_terms(system, &|value| zeros[value.0])
 }
 
-/// Whether the mesh holds or ties anything that it would not without some term.
-pub fn may_switch_off(problem: &Problem, mesh: &Mesh) -> bool {
-    mesh.spans.len() > 1 || problem.supports.iter().any(|support| support.held[CURVATURE].is_some())
+/// The values that could switch off a term which holds or ties something on this mesh.
+pub fn tying_switches(problem: &Problem, mesh: &Mesh) -> Vec<Value> {
+    let mut values = Vec::new();
+    if mesh.spans.len() > 1 || problem.supports.iter().any(|support| support.held[CURVATURE].is_some()) {
+        for (span, acting) in mesh.spans.iter().flat_map(|span| span.acting.iter().map(move |acting| (span, acting))) {
+            let Properties { ties, switches, .. } = &acting.term.facts(problem).properties;
+            let parameters = &problem.layers[acting.term.layer].parameters[span.region];
+            values.extend(switches.iter().flatten().filter(|_| ties.contains(&true)).map(|name| parameters.get(name)));
+        }
+    }
+    values.retain(|value| problem.program.as_constant(*value).is_none());
+    values
 }
 
 /// The mesh of a case's present inputs, if the system's own holds or ties something for a term that is zero there.
 pub fn switched_off(system: &System<f64>) -> Option<Mesh> {
     let System { problem, mesh, loading, .. } = system;
     let vanishes = |value: &Value| loading.value(*value) == 0.0;
-    let acting = mesh.spans.iter().flat_map(|span| &span.acting);
-    let tying = acting.filter(|acting| problem.model.kernel.terms[acting.term].properties.ties.contains(&true));
-    if !tying.flat_map(|acting| &acting.arguments).any(vanishes) {
-        return None;
-    }
     let zeros = problem.program.zeros(|input| system.input(0, input) == 0.0);
     let own = with_terms(system, &|value| zeros[value.0] || !problem.program.varies(value) && vanishes(&value))?;
     own.spans.iter().zip(&mesh.spans).any(|(own, other)| own.ties != other.ties).then_some(own)
@@ -42,13 +47,13 @@ fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option
     let mut is_same = true;
     let mut spans = Vec::new();
     for span in &mesh.spans {
-        let terms = acting_terms(problem, span.region, is_zero);
-        is_same &= span.acting.iter().map(|acting| &acting.term).eq(&terms);
-        spans.push(Span { region: span.region, elements: span.elements.len(), terms });
+        let own = Span::new(problem, span.region, span.layers.iter().map(|covering| covering.layer).collect(), is_zero);
+        is_same &= span.acting.iter().map(|acting| &acting.term).eq(&own.terms);
+        spans.push(Span { elements: span.elements.len(), ..own });
     }
     let Mesh { follower_loads, footing, .. } = **mesh;
     let topology = || Topology { places: mesh.places.clone(), spans, follower_loads, footing };
-    (!is_same).then(|| Mesh::new(problem, &topology(), &f64::code(&problem.model)))
+    (!is_same).then(|| Mesh::new(problem, &topology(), &problem.code::<f64>()))
 }
 
 /// Whether `switched` holds or ties something that the state has otherwise. A layer then takes up the difference, as

@@ -2,6 +2,7 @@
 
 use super::choice::{Choice, PictureKind, PictureRequest, caption, is_scattered};
 use crate::error::Error;
+use crate::failure::{Failure, TOUCHED};
 use crate::input::Table;
 use crate::plot::{Chart, Line, Map, Panel, Scale, Stroke, svg};
 use crate::study::control::Control;
@@ -21,6 +22,7 @@ const WAYS: [&str; 2] = ["there", "back"];
 struct Seen {
     value: Option<f64>,
     snapped: bool,
+    touched: bool,
     failed: bool,
 }
 
@@ -61,8 +63,10 @@ impl Picture {
         if let Some(seen) = self.seen.get_mut(&case) {
             seen.value = Some(row[self.column]);
         }
-        if setup.columns.statuses.failure(row[setup.columns.status]).is_some() {
-            self.flag(setup, case, |seen| seen.failed = true);
+        match setup.columns.statuses.failure(row[setup.columns.status]) {
+            Some(Failure::Touched) => self.flag(setup, case, |seen| seen.touched = true),
+            Some(_) => self.flag(setup, case, |seen| seen.failed = true),
+            None => {}
         }
     }
 
@@ -139,9 +143,13 @@ impl Picture {
             Line { label: label.into(), ..Line::new(points, stroke) }
         };
         let snapped = of_kind("snapped", Stroke::Specks, |seen| seen.snapped);
-        [snapped, of_kind("failed", Stroke::Crosses, |seen| seen.failed)]
-            .into_iter()
-            .filter(|line| !line.points.is_empty())
+        [
+            snapped,
+            of_kind(TOUCHED, Stroke::Pluses, |seen| seen.touched),
+            of_kind("failed", Stroke::Crosses, |seen| seen.failed),
+        ]
+        .into_iter()
+        .filter(|line| !line.points.is_empty())
     }
 
     fn lines(&self, setup: &Setup, first: u64) -> Panel {

@@ -28,8 +28,11 @@ fn scene<'s>(setup: &'s Setup, row: Row, label: String) -> Scene<'s> {
     let problem = &setup.compiled.problem;
     let mut inputs = problem.loaded(&setup.compiled.inputs);
     setup.plan.fill(row.case(), &mut inputs[setup.compiled.first_swept..]);
-    let point = |index| ["u", "w", "theta"].map(|field| row.number(&format!("{field}_{index}")).unwrap_or(f64::NAN));
-    Scene { problem, inputs, motion: (0..SHAPE_POINTS).map(point).collect(), label, stable: row.flag("stable") }
+    let read = |field: &str, index: usize| row.number(&format!("{field}_{index}")).unwrap_or(f64::NAN);
+    let motion = (0..SHAPE_POINTS).map(|index| ["u", "w", "theta"].map(|field| read(field, index))).collect();
+    let at_rest = |index: usize| (read("X", index) - read("u", index), read("Z", index) - read("w", index));
+    let initial = (0..SHAPE_POINTS).filter(|_| problem.initial.is_some()).map(at_rest).collect();
+    Scene { problem, inputs, motion, initial, label, stable: row.flag("stable") }
 }
 
 pub fn draw_shapes(setup: &Setup) -> Result<String, Error> {

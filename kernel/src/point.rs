@@ -1,0 +1,115 @@
+//! A part at a point. Its terms work on u, w and θ there, and are so small that they always run from tapes.
+
+use crate::Real;
+use crate::code::Formula;
+use crate::taped::{self, PointFormula};
+use gradbeam_language::direct::{Slot, Tape, Translator, U, Varied, W};
+use gradbeam_language::{self as language, Error, is_symmetric, switches};
+
+/// The jets that stand for u, w and θ.
+pub const POINT_JETS: [usize; 3] = [U, W, U + 1];
+
+/// The residual on u, w and θ, and its derivatives by them.
+#[derive(Debug, Clone, Copy)]
+pub struct PointWork<V> {
+    pub residual: [V; 3],
+    pub tangent: [[V; 3]; 3],
+}
+
+impl<V: Real> PointWork<V> {
+    #[inline(always)]
+    pub fn new(zero: V) -> Self {
+        Self { residual: [zero; 3], tangent: [[zero; 3]; 3] }
+    }
+}
+
+#[derive(Debug)]
+pub struct PointTerm {
+    /// An internal term counts u, w and θ from the initial shape, and an external one from the straight beam.
+    pub internal: bool,
+    /// The term is zero when all parameters of one of these sets are.
+    pub switches: Vec<Vec<String>>,
+    pub symmetric: bool,
+    /// Whether it has a force, and not a couple alone.
+    pub has_force: bool,
+    /// Whether its tangent has entries by u or w.
+    pub couples_displacements: bool,
+    /// Which of u, w and θ it is stiff against on the unloaded beam.
+    pub holds: [bool; 3],
+    /// The row of each result, and its column unless it is of the residual. The other entries are zero.
+    places: Vec<(usize, Option<usize>)>,
+    formula: PointFormula,
+}
+
+impl PointTerm {
+    fn new(tape: &mut Tape, source: &language::Model, term: &language::Term) -> Result<Self, Error> {
+        let varied = Varied::new(tape, &mut Translator::new(&source.graph, []), source, term)?;
+        let entry = |(row, column): (usize, Option<usize>)| match column {
+            Some(column) => varied.tangent[POINT_JETS[row]][POINT_JETS[column]],
+            None => varied.coefficients[POINT_JETS[row]],
+        };
+        let all = (0..3).flat_map(|row| [None, Some(0), Some(1), Some(2)].map(|column| (row, column)));
+        let places: Vec<_> = all.filter(|place| entry(*place) != Slot::ZERO).collect();
+        let results: Vec<Slot> = places.iter().copied().map(entry).collect();
+        let at_rest = [0, 1, 2].map(|row| tape.when_straight(entry((row, Some(row))), &source.offsets));
+        let stiffness = tape.pruned(&at_rest);
+        let formula = PointFormula::new(tape, source, &results);
+        tape.verdict().map_err(|cause| term.error(cause.to_string()))?;
+        Ok(Self {
+            internal: term.internal,
+            switches: switches(tape, &varied, &source.graph.parameters([term.work])),
+            symmetric: is_symmetric(tape, &varied),
+            has_force: places.iter().any(|(row, _)| *row < 2),
+            couples_displacements: places.iter().any(|(_, column)| matches!(column, Some(0 | 1))),
+            holds: [0, 1, 2].map(|row| term.internal && stiffness[row] != Slot::ZERO),
+            places,
+            formula,
+        })
+    }
+
+    /// What `add` reads, in order.
+    pub fn parameters(&self) -> &[String] {
+        &self.formula.signature.parameters
+    }
+
+    /// Adds its work at these u, w and θ.
+    #[inline(always)]
+    pub fn add<V: Real>(&self, motion: [V; 3], parameters: impl Fn(usize) -> V, work: &mut PointWork<V>) {
+        self.formula.evaluate_with(&point_jets(motion), parameters, |result, value| {
+            let total = match self.places[result] {
+                (row, Some(column)) => &mut work.tangent[row][column],
+                (row, None) => &mut work.residual[row],
+            };
+            *total = *total + value;
+        });
+    }
+}
+
+/// The jets for these u, w and θ.
+#[inline(always)]
+pub fn point_jets<V: Real>([u, w, theta]: [V; 3]) -> [V; 8] {
+    let zero = u.splat(0.0);
+    [u, theta, zero, zero, w, zero, zero, zero]
+}
+
+#[derive(Debug)]
+pub struct PointModel {
+    pub source: language::Model,
+    /// In the order of the source's.
+    pub terms: Vec<PointTerm>,
+    energy: Option<PointFormula>,
+}
+
+impl PointModel {
+    pub(crate) fn new(source: language::Model) -> Result<Self, Error> {
+        let mut tape = Tape::default();
+        let terms =
+            source.terms.iter().map(|term| PointTerm::new(&mut tape, &source, term)).collect::<Result<_, _>>()?;
+        Ok(Self { terms, energy: taped::energy_formula(&source), source })
+    }
+
+    /// The stored energy, if the source implies one.
+    pub fn energy<V: Real>(&self) -> Option<Formula<'_, V>> {
+        self.energy.as_ref().map(Formula::taped)
+    }
+}

@@ -1,0 +1,41 @@
+//! The sources that are built in, and the fingerprints made with them.
+
+use gradbeam_language::{self as language, JOINT, Library, Recipe, Source, digest};
+use std::sync::LazyLock;
+
+/// The name of each source, whether it is a fragment, and its text.
+const SOURCES: &[(&str, bool, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
+/// Stands for what the language and the element make of a source. Stored studies hold fingerprints made with this, so
+/// it changes only if the same source comes to mean other mechanics.
+const MEANING: &str = "6f119c6964f7d086c3cf2dc426644611";
+/// The part that every model has had from the first.
+pub const POINT_LOADS: &str = "loads";
+/// Stored studies also hold this text, in which the joint and the point loads were one source. It stands for the two
+/// while they have this digest.
+const AS_ONE_SOURCE: (&str, &str) = (include_str!("../released/joint.vw"), "7920976a9b203a832d509cfff37c2272");
+
+pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
+    let source = |&(name, fragment, text): &(&str, bool, &str)| Source {
+        name: name.into(),
+        file: name.into(),
+        text: text.into(),
+        fragment,
+    };
+    Library { sources: SOURCES.iter().map(source).collect(), built_in: SOURCES.len() }
+});
+
+pub fn source_of(recipe: &Recipe) -> language::Model {
+    recipe.resolve(&LIBRARY).expect("the generator accepted this source")
+}
+
+/// The source of the routines in `joint`.
+pub fn joint_source() -> language::Model {
+    source_of(&Recipe::Joint)
+}
+
+/// That of a model whose sources have this digest.
+pub fn fingerprint(of_sources: &str) -> String {
+    let common = digest([LIBRARY.source(JOINT), LIBRARY.part(POINT_LOADS)].iter().flatten().map(|source| &source.text));
+    let (text, stands_for) = AS_ONE_SOURCE;
+    digest([MEANING, if common == stands_for { text } else { &common }, of_sources])
+}

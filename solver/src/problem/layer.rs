@@ -1,0 +1,96 @@
+//! What does work on the beam: its own model and the parts along it, which are its *layers*, and the parts at points.
+
+use super::program::Value;
+use foldhash::HashMap;
+use gradbeam_kernel::{Model, PointModel, PointTerm, PointWork, Real};
+use std::sync::Arc;
+
+/// All that some code reads, with `L` and `x`.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Parameters(pub HashMap<String, Value>);
+
+impl Parameters {
+    pub fn get(&self, name: &str) -> Value {
+        self.0[name]
+    }
+
+    pub fn arguments(&self, names: &[String]) -> Vec<Value> {
+        names.iter().map(|name| self.get(name)).collect()
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.0.values().copied()
+    }
+
+    /// Whether all parameters of one of a term's switches are zero.
+    pub fn switch_off(&self, switches: &[Vec<String>], is_zero: &impl Fn(Value) -> bool) -> bool {
+        switches.iter().any(|switch| switch.iter().all(|name| is_zero(self.get(name))))
+    }
+}
+
+/// What the axis cannot pass.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Obstacle {
+    /// Its unit normal n, and n·r for a point r on it.
+    Line([Value; 3]),
+    /// X and Z of its centre, and its radius.
+    Disc([Value; 3]),
+}
+
+impl Obstacle {
+    pub fn values(self) -> [Value; 3] {
+        let (Self::Line(values) | Self::Disc(values)) = self;
+        values
+    }
+
+    pub fn as_disc(self) -> Option<[Value; 3]> {
+        if let Self::Disc(values) = self { Some(values) } else { None }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Layer {
+    pub model: Arc<Model>,
+    pub from: Value,
+    pub to: Value,
+    /// In each region.
+    pub parameters: Vec<Parameters>,
+    pub obstacles: Vec<Vec<Obstacle>>,
+}
+
+/// A part at a point, such as a force or a spring.
+#[derive(Debug, Clone)]
+pub struct Load {
+    pub x: Value,
+    pub model: Arc<PointModel>,
+    pub parameters: Parameters,
+    /// The terms that are not zero in every case, each with its arguments.
+    acting: Vec<(usize, Vec<Value>)>,
+}
+
+impl Load {
+    pub fn new(x: Value, model: Arc<PointModel>, parameters: Parameters, is_zero: &impl Fn(Value) -> bool) -> Self {
+        let acting = model.terms.iter().enumerate().filter(|(_, term)| !parameters.switch_off(&term.switches, is_zero));
+        let acting = acting.map(|(index, term)| (index, parameters.arguments(term.parameters()))).collect();
+        Self { x, model, parameters, acting }
+    }
+
+    /// Those that are not zero in every case.
+    pub fn terms(&self) -> impl Iterator<Item = &PointTerm> {
+        self.acting.iter().map(|(index, _)| &self.model.terms[*index])
+    }
+
+    /// Those that are not zero in one case.
+    pub(crate) fn terms_unless(&self, is_zero: &impl Fn(Value) -> bool) -> impl Iterator<Item = &PointTerm> {
+        self.terms().filter(|term| !self.parameters.switch_off(&term.switches, is_zero))
+    }
+
+    /// Adds its work at u, w and θ. Those are given from the straight beam, and from the initial shape.
+    #[inline(always)]
+    pub fn add_work<V: Real>(&self, motions: [[V; 3]; 2], value: impl Fn(Value) -> V, work: &mut PointWork<V>) {
+        for (index, arguments) in &self.acting {
+            let term = &self.model.terms[*index];
+            term.add(motions[usize::from(term.internal)], |argument| value(arguments[argument]), work);
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Gives the code of the beam's model and of its parts all that it reads.
+
+use super::compiled::Attached;
+use super::guards::Guarding;
+use super::keys::Keys;
+use super::scope::Context;
+use crate::error::Error;
+use crate::input::{Origin, PartEntry, Sections};
+use gradbeam_kernel::{Model, Part};
+use gradbeam_language::{self as language, Function, INITIAL_JETS, Operator, Outline};
+use gradbeam_solver::{Layer, Load, Obstacle, Parameters, Program, Region, Value};
+use std::sync::Arc;
+
+/// All the names that a model's code reads, some more than once.
+fn names_read_by(model: &Model) -> impl Iterator<Item = &str> {
+    let formulas = model.scalar_formulas();
+    let formulas =
+        [formulas.outputs, formulas.limits, formulas.applied, formulas.stiffness].into_iter().chain(formulas.energy);
+    let terms = model.kernel.terms.iter().map(|term| &term.parameters[..]);
+    formulas.map(|formula| formula.parameters).chain(terms).flatten().map(String::as_str)
+}
+
+/// From the arguments that the source gives it.
+fn obstacle(program: &mut Program, outline: Outline, arguments @ [x, z, angle]: [Value; 3]) -> Obstacle {
+    if outline == Outline::Disc {
+        return Obstacle::Disc(arguments);
+    }
+    let [zero, sine, cosine] =
+        [program.constant(0.0), program.call(Function::Sin, angle), program.call(Function::Cos, angle)];
+    let along = program.binary(Operator::Subtract, zero, sine);
+    let [first, second] = [(along, x), (cosine, z)].map(|(a, b)| program.binary(Operator::Multiply, a, b));
+    Obstacle::Line([along, cosine, program.binary(Operator::Add, first, second)])
+}
+
+pub struct Attacher<'g, 's, 'a> {
+    pub values: &'g mut Guarding<'s, 'a>,
+    sections: &'a Sections,
+    whole: Region,
+    /// Those of each of the case's parts.
+    keys: Vec<Keys<'a>>,
+}
+
+impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
+    pub fn new(values: &'g mut Guarding<'s, 'a>, whole: Region) -> Result<Self, Error> {
+        let sections = values.scope.names.sections;
+        if let Some((name, origin)) = values.scope.moved_length() {
+            return Err(
+                origin.error(format!("with a `height` the length follows from the span; move `span`, not `{name}`"))
+            );
+        }
+        Ok(Self { values, sections, whole, keys: sections.parts.iter().map(Keys::new).collect() })
+    }
+
+    /// The value of a name that the beam's model reads, or the part with this index.
+    fn value(&mut self, name: &str, part: Option<usize>, region: usize) -> Result<Value, Error> {
+        let Self { values, sections, keys, .. } = self;
+        if let Some(jet) = INITIAL_JETS.iter().position(|jet| *jet == name) {
+            let program = &mut values.scope.program;
+            return Ok(if sections.initial.is_some() { program.initial_jet(jet) } else { program.constant(0.0) });
+        }
+        // The amount of a shift is a key of another part, which the case need not have.
+        let is_owner = |keys: &Keys| name.starts_with(&keys.source().prefix());
+        let owner = part.filter(|part| !name.contains('.') || is_owner(&keys[*part]));
+        let owner = owner.or_else(|| keys.iter().position(is_owner));
+        let declared = owner.and_then(|owner| Some((owner, keys[owner].declared(values, name, region)?)));
+        let (value, is_load) = match declared {
+            Some((owner, key)) => (keys[owner].value(values, key, region)?.value, key.load),
+            None if name.contains('.') => (values.scope.program.constant(0.0), false),
+            None => {
+                let origin = part.map_or(&sections.home, |part| &sections.parts[part].origin);
+                let found = values.scope.name(name, Context { region, ..Context::PATH }, origin)?;
+                (found.value, values.scope.names.parameter(name).is_some_and(|parameter| parameter.load))
+            }
+        };
+        Ok(if is_load { values.raised(value) } else { value })
+    }
+
+    fn parameters<'n>(
+        &mut self,
+        source: &language::Model,
+        names: impl Iterator<Item = &'n str>,
+        part: Option<usize>,
+        region: usize,
+    ) -> Result<Parameters, Error> {
+        let mut parameters = Parameters::default();
+        for name in names {
+            if parameters.0.contains_key(name) {
+                continue;
+            }
+            let origin = part.map(|part| &self.sections.parts[part].origin);
+            if let Some(origin) = origin.filter(|_| self.is_defined_by_beam(name)) {
+                let cause =
+                    format!("{} reads the parameter `{name}`, which this model has made a definition", source.name);
+                return Err(origin.error(format!("{cause}; give the model a part `{}` of its own", source.name)));
+            }
+            let value = self.value(name, part, region)?;
+            if self.values.scope.program.varies(value) && source.primed_parameters().iter().any(|primed| primed == name)
+            {
+                let cause = "it stands under a prime in the model's source, which takes it as constant";
+                let origin = origin.cloned().unwrap_or_else(|| self.values.origin_of(name, region));
+                return Err(origin.error(format!("`{name}` cannot depend on x: {cause}")));
+            }
+            parameters.0.insert(name.into(), value);
+        }
+        Ok(parameters)
+    }
+
+    fn is_defined_by_beam(&self, name: &str) -> bool {
+        self.sections.model.source().definitions.iter().any(|(defined, _)| defined == name)
+    }
+
+    /// The form of a model that has the case's initial shape and the shifts of its parts.
+    fn shifted(&self, model: &Arc<Model>) -> Result<Arc<Model>, Error> {
+        let shifting = || self.sections.parts.iter().filter(|entry| !entry.part.source().shifts.is_empty());
+        let initial = self.sections.initial.as_ref().map(|initial| &initial.curve().origin);
+        let Some(origin) = initial.or(shifting().next().map(|entry| &entry.origin)) else { return Ok(model.clone()) };
+        let names: Vec<&str> = shifting().map(|entry| entry.part.source().name.as_str()).collect();
+        let shifted = self.sections.outfit.shifted(model, &names).map_err(Error::input)?;
+        let mut both = model.kernel.terms.iter().zip(&shifted.kernel.terms).take(model.source().terms.len());
+        match both.find(|(plain, shifted)| plain.properties.objective && !shifted.properties.objective) {
+            Some((term, _)) => Err(origin.error(format!(
+                "the term `{}` would feel a rigid motion with this; write it in strains named e, chi, lambda or kappa",
+                term.name
+            ))),
+            None => Ok(shifted),
+        }
+    }
+
+    /// That of the beam's own model, outside all segments.
+    pub fn own_layer(&mut self) -> Result<Layer, Error> {
+        let mut layer = self.empty_layer(&self.sections.model)?;
+        self.add_region(&mut layer, None)?;
+        Ok(layer)
+    }
+
+    fn empty_layer(&self, model: &Arc<Model>) -> Result<Layer, Error> {
+        let Region { from, to } = self.whole;
+        Ok(Layer { model: self.shifted(model)?, from, to, parameters: Vec::new(), obstacles: Vec::new() })
+    }
+
+    /// Gives the layer of the beam's model, or of the part with this index, its values in the next region.
+    pub fn add_region(&mut self, layer: &mut Layer, part: Option<usize>) -> Result<(), Error> {
+        let region = layer.parameters.len();
+        layer.parameters.push(self.parameters(layer.model.source(), names_read_by(&layer.model), part, region)?);
+        let mut obstacles = Vec::new();
+        if let Some(keys) = part.map(|part| &mut self.keys[part]) {
+            for language::Obstacle { outline, arguments } in &keys.source().obstacles {
+                let [a, b, c] = arguments.each_ref().map(|argument| keys.expression(self.values, argument, region));
+                obstacles.push(obstacle(&mut self.values.scope.program, *outline, [a?.value, b?.value, c?.value]));
+            }
+        }
+        layer.obstacles.push(obstacles);
+        Ok(())
+    }
+
+    /// Those of the parts along the beam.
+    pub fn layers(&mut self) -> Result<(Vec<Layer>, Vec<Attached>), Error> {
+        let mut found = (Vec::new(), Vec::new());
+        for (index, entry) in self.sections.parts.iter().enumerate() {
+            let Part::Along(model) = &entry.part else { continue };
+            let source = model.source();
+            if source.terms.is_empty() && source.obstacles.is_empty() && source.limits.is_empty() {
+                continue;
+            }
+            let mut layer = self.empty_layer(model)?;
+            for (name, written, end) in [("from", &entry.from, &mut layer.from), ("to", &entry.to, &mut layer.to)] {
+                *end = written.as_ref().map_or(Ok(*end), |written| self.values.position(name, written))?;
+            }
+            for _ in 0..=self.sections.segments.len() {
+                self.add_region(&mut layer, Some(index))?;
+            }
+            let switches_all = |name: &str| {
+                model.kernel.terms.iter().all(|term| term.properties.switches.iter().any(|switch| switch == &[name]))
+            };
+            self.keys[index].check_acts(self.values, switches_all)?;
+            found.0.push(layer);
+            found.1.push(self.attached(index, entry));
+        }
+        Ok(found)
+    }
+
+    /// The parts at points.
+    pub fn loads(&mut self) -> Result<(Vec<Load>, Vec<Attached>), Error> {
+        let mut found = (Vec::new(), Vec::new());
+        for (index, entry) in self.sections.parts.iter().enumerate() {
+            let (Part::Point(model), Some(x)) = (&entry.part, &entry.from) else { continue };
+            let read = model.source.graph.parameters(model.source.terms.iter().map(|term| term.work));
+            let names = model.source.in_order(|name| name != "x" && read.iter().any(|other| other == name));
+            let mut parameters = self.parameters(&model.source, names.iter().map(String::as_str), Some(index), 0)?;
+            for (name, value) in &parameters.0 {
+                self.values.ensure_uniform(name, *value, &entry.origin)?;
+            }
+            let x = self.values.position("x", x)?;
+            parameters.0.insert("x".into(), x);
+            let program = &self.values.scope.program;
+            found.0.push(Load::new(x, model.clone(), parameters, &|value| program.as_constant(value) == Some(0.0)));
+            found.1.push(self.attached(index, entry));
+        }
+        Ok(found)
+    }
+
+    fn attached(&self, index: usize, entry: &PartEntry) -> Attached {
+        let source = entry.part.source();
+        let number =
+            self.sections.parts[..=index].iter().filter(|other| other.part.source().name == source.name).count();
+        let in_obstacle = |name: &str| {
+            source.obstacles.iter().flat_map(|own| &own.arguments).any(|own| own.names().any(|n| n == name))
+        };
+        let placing = entry.keys.iter().filter(|key| in_obstacle(&key.name));
+        let written: Option<&Origin> = entry.from.iter().chain(&entry.to).map(|written| &written.origin).next();
+        Attached {
+            title: format!("[[{}]] {number}", source.name),
+            place: written.unwrap_or(&entry.origin).clone(),
+            placing: placing.map(|key| (key.name[source.prefix().len()..].into(), key.value.origin.clone())).collect(),
+        }
+    }
+
+    /// Refuses keys that nothing has used.
+    pub fn check_keys(&self) -> Result<(), Error> {
+        self.keys.iter().try_for_each(|keys| keys.check_used(self.values))
+    }
+}
