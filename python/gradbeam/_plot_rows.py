@@ -100,7 +100,11 @@ class _Plane:
         return self["snapped"] == 1 if "snapped" in self.grid.rows else np.zeros(self["status"].shape, dtype=bool)
 
     def mark(self, ax: Axes, xs: Values, ys: Values, drawn: tuple[Values, ...]) -> None:
-        snapped, failed = self.snapped()[drawn], self["status"][drawn] != "converged"
+        snapped, status = self.snapped()[drawn], self["status"][drawn]
+        touched = status == "touched"
+        failed = (status != "converged") & ~touched
+        if touched.any():
+            ax.scatter(xs[touched], ys[touched], s=20, c="black", marker="+", label="touched", zorder=3)
         if snapped.any():
             ax.scatter(xs[snapped], ys[snapped], s=12, c="white", edgecolors="black", label="snapped", zorder=3)
         if failed.any():

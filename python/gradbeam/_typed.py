@@ -234,10 +234,30 @@ class Equation(Result):
     latex: Mapping[str, str]
 
 
+class PartTerm(Result):
+    """A term of a part, as it is written."""
+
+    name: str
+    internal: bool
+    work: str
+
+
+class Part(Result):
+    """What a case can attach, in the section of this name."""
+
+    _parts = {"parameters": Parameter, "terms": PartTerm}
+
+    name: str
+    description: str
+    placement: Literal["along", "point", "once"]
+    parameters: list[Parameter]
+    terms: list[PartTerm]
+
+
 class Model(Result):
     """What a model has, and the equations that follow from it."""
 
-    _parts = {"parameters": Parameter, "terms": Term, "equations": Equation}
+    _parts = {"parameters": Parameter, "terms": Term, "equations": Equation, "parts": Part}
 
     name: str
     description: str
@@ -248,3 +268,4 @@ class Model(Result):
     outputs: NDArray[np.str_]
     has_energy: bool
     equations: list[Equation]
+    parts: list[Part]

@@ -89,3 +89,10 @@ def test_the_deepest_case_fits_the_stack_of_a_small_thread(magnet):
             assert pool.submit(gradbeam.solve, case).result().w_end == gradbeam.solve(magnet).w_end
     finally:
         threading.stack_size(usual)
+
+
+def test_past_pull_in_is_an_answer_with_a_warning(root):
+    switch = root / "examples/pull-in-cantilever.toml"
+    with pytest.warns(gradbeam.CaseWarning, match="voltage = 2.437 V"):
+        past = gradbeam.solve(switch, thickness="10 um", bias="3 V")
+    assert past.status == "touched" and past.w_end is None and "2.437 V" in past.message

@@ -11,7 +11,7 @@ from mypy import api
 def assert_as_declared(result):
     """Every declared key is there, and the other way round but for arrays that the case names."""
     declared = {name: kind for name, kind in typing.get_type_hints(type(result)).items() if not name.startswith("_")}
-    assert set(declared) - set(result) <= {"sensitivities"}
+    assert set(declared) - set(result) <= {"sensitivities", "field_sensitivities", "message"}
     assert all(isinstance(result[name], np.ndarray) for name in set(result) - set(declared))
     for name in set(declared) & set(result):
         kind = declared[name]
@@ -30,6 +30,7 @@ def test_results_have_their_declared_keys(magnet):
     solved = gradbeam.solve(magnet, sensitivities=["m_hat"])
     assert_as_declared(solved)
     assert_as_declared(solved.sensitivities["m_hat"])
+    assert_as_declared(solved.field_sensitivities["m_hat"])
     assert_as_declared(gradbeam.trace({**magnet, "trace": {"parameter": "phi", "to": 5}}))
     assert_as_declared(gradbeam.equilibria(magnet)[0])
     assert_as_declared(gradbeam.check("elastica"))

@@ -20,7 +20,7 @@ pub fn json(part: &Model) -> Value {
         "name": part.name,
         "description": part.description,
         "placement": part.placement.map(|placement| format!("{placement:?}").to_lowercase()),
-        "keys": part.keys().map(parameter_json).collect::<Value>(),
+        "parameters": part.keys().map(parameter_json).collect::<Value>(),
         "terms": part.terms.iter().map(term).collect::<Value>(),
     })
 }

@@ -62,11 +62,11 @@ impl<V: Real> Look<V> {
 
     #[inline(always)]
     fn read(&mut self, system: &mut System<V>, nearby: &Nearby, index: usize) {
-        for (values, xi) in self.values.iter_mut().zip(LOOKOUTS) {
+        for (values, &xi) in self.values.iter_mut().zip(&LOOKOUTS) {
             if nearby.varies {
                 system.loading.move_to(system.problem, index, xi);
             }
-            for (to, value) in values.iter_mut().zip(self.obstacle.values()) {
+            for (to, &value) in values.iter_mut().zip(&self.obstacle.values()) {
                 *to = system.loading.value(value);
             }
         }
@@ -169,7 +169,7 @@ pub fn clearance<V: Real>(system: &mut System<V>) -> Clearance<V> {
             system,
             #[inline(always)]
             |_, _, layer, sights| {
-                for sight in sights {
+                for sight in &sights {
                     distance = -(-distance).greater(-sight.distance);
                     touched = (sight.distance - sight.touch).if_positive(touched, zero.splat((layer + 1) as f64));
                 }
@@ -208,7 +208,7 @@ pub fn safe_share<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
             system,
             #[inline(always)]
             |system, index, _, sights| {
-                for Sight { xi, distance, away, .. } in sights {
+                for &Sight { xi, distance, away, .. } in &sights {
                     let [du, dw, ..] = motion(&modal[index], system.loading.extents[index].half, xi);
                     let way = (du.magnitude() + dw.magnitude()) * share.magnitude();
                     let approach = (swerve * way).minus(share, (away[0] * du).plus(away[1], dw));

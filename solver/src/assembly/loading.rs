@@ -96,8 +96,8 @@ impl<V: Real> Loading<V> {
         if let (Some(rest), Some(initial)) = (&self.rest, &problem.initial) {
             let mut jets = [half; 8];
             element::jets(&rest.modal[element], half, per_half, half.splat(xi), &mut jets);
-            for (value, jet) in initial.jets.iter().zip(jets) {
-                self.values[value.0] = jet;
+            for (value, jet) in initial.jets.iter().zip(&jets) {
+                self.values[value.0] = *jet;
             }
         }
     }
@@ -153,7 +153,7 @@ impl<V: Real> Loading<V> {
         }
     }
 
-    /// Tells whether any has moved.
+    /// Tells whether any has moved in a span where that matters, because its parameters depend on x.
     #[inline(always)]
     fn place_nodes(&mut self, mesh: &Mesh) -> bool {
         let mut have_moved = false;
@@ -170,8 +170,8 @@ impl<V: Real> Loading<V> {
             self.faults.require(half_width, Fault::PointsCross);
             for element in span.elements.clone() {
                 let half = half_width * self.fractions[element];
-                // The first starts at zero, so the others move only if some size changes.
-                have_moved |= !half.is_same(self.extents[element].half);
+                let old = &self.extents[element];
+                have_moved |= span.varies && !(half.is_same(old.half) && start.is_same(old.start));
                 self.extents[element] = Extent { start, half, per_half: half.splat(1.0) / half };
                 start = start + (half + half);
             }

@@ -146,7 +146,7 @@ impl SpanTerms {
             elements: first_element..first_element + span.elements,
             acting,
             factors_end: factors,
-            varies: any_varies || !rules.is_empty(),
+            varies: any_varies || !rules.is_empty() || problem.initial.is_some(),
             rules,
             stiffness: parameters(0).arguments(code[0].stiffness.parameters),
             layers: span

@@ -33,6 +33,8 @@ pub struct Picture {
     column: usize,
     seen: HashMap<u64, Seen>,
     measured: Vec<(f64, f64)>,
+    /// The name of their file.
+    measured_label: String,
 }
 
 impl Picture {
@@ -48,7 +50,9 @@ impl Picture {
         let x = first_name(setup, choice.along.factor);
         let y = &setup.columns.list[column].name;
         let measured = request.measured.map_or(Ok(Vec::new()), |table| measured_points(table, x, y))?;
-        Ok(Self { choice, column, seen, measured })
+        let stem = request.measured.and_then(|table| table.path.as_deref()?.file_stem());
+        let measured_label = stem.map_or("measured".into(), |stem| stem.display().to_string());
+        Ok(Self { choice, column, seen, measured, measured_label })
     }
 
     pub(in crate::study) fn see(&mut self, setup: &Setup, wave: &Wave) {
@@ -172,7 +176,7 @@ impl Picture {
         }
         if !self.measured.is_empty() {
             let points = self.measured.clone();
-            lines.push(Line { label: "measured".into(), points, stroke: Stroke::Rings, colour: lines.len() });
+            lines.push(Line { label: self.measured_label.clone(), points, stroke: Stroke::Rings, colour: lines.len() });
         }
         // A row with no value is marked at the foot of the chart.
         let lowest =
