@@ -95,15 +95,25 @@ supports = [{ x = 0, type = 'pin' }, { x = 'L', u = 0 }]\nloads = [{ x = 'L', fz
 }
 
 #[test]
-fn a_corner_at_a_node_is_rigid() {
+fn a_corner_gets_a_node_and_is_rigid() {
     // Two legs of length √2 at right angles, clamped at one end and bent by a couple at the other.
     let chevron = "parameters = { EA = 1e8, EI = 1 }\ninitial = { span = 2, height = '1 - abs(X - 1)' }
-supports = [{ x = 0, type = 'clamp' }]\nloads = [{ x = 'L', couple = 1e-6 }, { x = 'L/2', fz = 0 }]";
+supports = [{ x = 0, type = 'clamp' }]\nloads = [{ x = 'L', couple = 1e-6 }]";
     let state = parse(chevron).equilibrium().unwrap().summary;
     let length = 2.0 * 2_f64.sqrt();
     assert_near((state.theta_end + PI / 4.0) / 1e-6, length, 1e-5);
     assert_near(state.w_end / 1e-6, length, 1e-5);
     assert_near(state.u_end / 1e-6, length / 2.0, 1e-5);
+}
+
+#[test]
+fn each_kink_of_an_angle_gets_a_node() {
+    // Straight up to a, a quarter circle of radius 0.1, and straight again. Under a small couple w = ∫ (X_end − X) dx.
+    let hook = "initial.angle = 'min(max(0, x - a)/0.1, pi/2)'\nloads = [{ x = 'L', couple = 1e-6 }]";
+    let rows = sweep(&beam(&format!("{CLAMP}\n{hook}\nsweep.a = [0.3123, 0.777]"), "EA=1e9,tolerance=1e-8"));
+    for (a, w) in rows["a"].iter().zip(&rows["w_end"]) {
+        assert_near(w / 1e-6, a * a / 2.0 + 0.1 * a + 0.01 * (FRAC_PI_2 - 1.0), 1e-5);
+    }
 }
 
 #[test]

@@ -64,7 +64,7 @@ impl Batch<'_> {
         let starts: Vec<Option<Start>> = if self.series.followed.is_some() {
             vec![None; jobs.len()]
         } else if is_first {
-            setting.merged = merged_for_loading(&setting.mesh);
+            setting.merged = merged_for_loading(self.problem, &setting.mesh);
             let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
             send_scouts(&setting, cases, self.cancel, async |lane, _| scout(lane).await)
         } else {

@@ -2,6 +2,7 @@
 
 use crate::lanes::{Cancel, Lane, Setting, side_by_side};
 use crate::mesh::{Footing, Layout, Mesh};
+use crate::problem::Problem;
 use crate::results::Wanted;
 use std::rc::Rc;
 
@@ -14,8 +15,11 @@ const LEAST_GAIN: usize = 2;
 const FEWEST_ELEMENTS: usize = 2;
 
 /// A scout that raises the loads has one element for this many.
-pub fn merged_for_loading(mesh: &Mesh) -> usize {
-    ((mesh.elements.len() as f64).sqrt().ceil() as usize).min(MOST_MERGED)
+pub fn merged_for_loading(problem: &Problem, mesh: &Mesh) -> usize {
+    let root = (mesh.elements.len() as f64).sqrt();
+    // An initial shape takes up some of what the few elements can follow.
+    let merged = if problem.initial.is_some() { root.floor() } else { root.ceil() };
+    (merged as usize).min(MOST_MERGED)
 }
 
 /// What `scout` finds for each case, given the case's place in the list and a lane in which it has just started. The

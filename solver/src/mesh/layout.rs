@@ -97,6 +97,7 @@ pub fn deciding_inputs(problem: &Problem) -> Vec<usize> {
     roots.extend(problem.supports.iter().map(|support| support.x));
     roots.extend(problem.loads.iter().map(|load| load.x));
     roots.extend(problem.layers.iter().flat_map(|layer| [layer.from, layer.to]));
+    roots.extend(problem.initial.iter().flat_map(|initial| &initial.kinks).flat_map(|kink| [kink.x, kink.miss]));
     match &problem.meshing {
         Meshing::Elements(_) => {}
         Meshing::Nodes(nodes) => roots.extend(nodes),

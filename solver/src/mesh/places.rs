@@ -10,7 +10,7 @@ const ROUND_OFF_LENGTH: f64 = 3e-8;
 const ROUND_OFF_CUBE: f64 = 1e-10;
 const NEAR_PLACE: f64 = 5e-4;
 
-/// A place where something happens: an end, a support, a load, or the end of a region or of a layer.
+/// A place where something happens: an end, a support, a load, a kink, or the end of a region or of a layer.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Place {
     /// The positions of all that is here. The first one counts, and the others must stay with it.
@@ -73,6 +73,12 @@ pub fn places(
         let place = place_at(&mut places, support.x, Invalid::SupportOffBeam(index))?;
         if places[place].support.replace(index).is_some() {
             return Err(Invalid::SupportRepeated(index));
+        }
+    }
+    for kink in problem.initial.iter().flat_map(|initial| &initial.kinks) {
+        let is_apart = places.iter().all(|place| (value(kink.x) - value(place.x())).abs() > near);
+        if is_apart && value(kink.miss).abs() <= near && (0.0..length).contains(&value(kink.x)) {
+            place_at(&mut places, kink.x, Invalid::Region(0))?;
         }
     }
     for (index, load) in problem.loads.iter().enumerate() {

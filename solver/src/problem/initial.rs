@@ -1,10 +1,13 @@
 //! The stress-free shape of a beam that is not straight along x. It starts at the origin.
 
+use super::kinks::Kink;
 use super::program::{InputSet, Program, Value};
 use gradbeam_language::{Function, Operator, gauss_legendre};
 
 /// The Gauss points in each of the even panels that the length under a height is summed over.
 const PANEL_POINTS: usize = 8;
+/// The panels from the origin to a height's corner.
+const PANELS_TO_CORNER: usize = 16;
 
 /// A function of the program's x, and its derivatives.
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +26,15 @@ impl Curve {
     pub fn of_height(program: &mut Program, height: Value) -> Self {
         let slope = program.derivative(height);
         Self::Height([height, slope, program.derivative(slope)])
+    }
+
+    /// By their arc length.
+    fn kinks(&self, program: &mut Program) -> Vec<Kink> {
+        let mut kinks = program.kinks(self.values()[0]);
+        if let Self::Height([height, ..]) = self {
+            kinks.iter_mut().for_each(|kink| kink.x = arc_length(program, *height, kink.x, PANELS_TO_CORNER));
+        }
+        kinks
     }
 
     pub fn values(&self) -> &[Value] {
@@ -57,6 +69,8 @@ pub struct Initial {
     pub curve: Curve,
     /// What the terms read as `INITIAL_JETS`. They are those of the shape as a mesh has it, which is thus free of stress.
     pub jets: [Value; 8],
+    /// Where the curve may have a kink or a corner. Those that it has get a node.
+    pub(crate) kinks: Vec<Kink>,
     /// The instructions that the curve needs at each x.
     pub(crate) plan: Vec<usize>,
     /// The inputs that it depends on.
@@ -68,6 +82,7 @@ impl Initial {
         Self {
             curve,
             jets: std::array::from_fn(|jet| program.initial_jet(jet)),
+            kinks: curve.kinks(program),
             plan: program.needed_along(curve.values().iter().copied()),
             inputs: program.sources(curve.values()),
         }

@@ -4,6 +4,7 @@ mod beam;
 mod calculus;
 mod failure;
 mod initial;
+mod kinks;
 mod layer;
 mod moduli;
 mod program;

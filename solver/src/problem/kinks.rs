@@ -1,0 +1,72 @@
+//! Where an expression in x changes its slope, as far as that follows from `min`, `max` and `abs` of straight lines.
+
+use super::program::{Instruction, Program, Value};
+use foldhash::HashMap;
+use gradbeam_language::Function::Abs;
+use gradbeam_language::Operator::{self, Add, Divide, Max, Min, Multiply, Subtract};
+
+/// An expression is taken apart into at most this many straight lines.
+const MOST_LINES: usize = 32;
+
+/// Where one of the lines of a switching expression is zero.
+#[derive(Debug, Clone, Copy)]
+pub struct Kink {
+    pub x: Value,
+    /// The expression itself there, over the line's slope. It is zero if that line holds at x.
+    pub miss: Value,
+}
+
+impl Program {
+    pub fn kinks(&mut self, root: Value) -> Vec<Kink> {
+        let zero = self.constant(0.0);
+        // For each value, the straight lines that it may follow.
+        let mut lines: HashMap<Value, Vec<Value>> = HashMap::default();
+        let mut kinks = Vec::new();
+        for place in self.needed_along([root]) {
+            let of = |operand: Value| lines.get(&operand).cloned().unwrap_or_else(|| vec![operand]);
+            let (mut own, switch) = match self.instruction(place) {
+                Instruction::X => (vec![Value(place)], None),
+                Instruction::Binary(Min | Max, a, b) => {
+                    ([of(a), of(b)].concat(), Some((self.binary(Subtract, a, b), self.pairs(Subtract, &of(a), &of(b)))))
+                }
+                Instruction::Call(Abs, a) => {
+                    ([of(a), self.pairs(Subtract, &[zero], &of(a))].concat(), Some((a, of(a))))
+                }
+                Instruction::Binary(operator @ (Add | Subtract | Multiply | Divide), a, b) => {
+                    (self.pairs(operator, &of(a), &of(b)), None)
+                }
+                _ => (Vec::new(), None),
+            };
+            if let Some((expression, lines)) = switch {
+                kinks.extend(lines.into_iter().filter_map(|line| self.kink_on(line, expression)));
+            }
+            own.truncate(MOST_LINES);
+            lines.insert(Value(place), own);
+        }
+        kinks
+    }
+
+    /// Those results of an operation on a line of each list that are straight too.
+    fn pairs(&mut self, operator: Operator, first: &[Value], second: &[Value]) -> Vec<Value> {
+        let all = first.iter().flat_map(|a| second.iter().map(move |b| (*a, *b)));
+        let is_straight = |(a, b): &(Value, Value)| match operator {
+            Multiply => !self.varies(*a) || !self.varies(*b),
+            Divide => !self.varies(*b),
+            _ => true,
+        };
+        let straight: Vec<_> = all.filter(is_straight).take(MOST_LINES).collect();
+        straight.into_iter().map(|(a, b)| self.binary(operator, a, b)).collect()
+    }
+
+    fn kink_on(&mut self, line: Value, expression: Value) -> Option<Kink> {
+        if !self.varies(line) {
+            return None;
+        }
+        let [zero, slope] = [self.constant(0.0), self.derivative(line)];
+        let [slope, at_origin] = [slope, line].map(|value| self.at(value, zero));
+        let behind = self.binary(Divide, at_origin, slope);
+        let x = self.binary(Subtract, zero, behind);
+        let there = self.at(expression, x);
+        Some(Kink { x, miss: self.binary(Divide, there, slope) })
+    }
+}
