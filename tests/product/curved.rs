@@ -95,6 +95,16 @@ supports = [{ x = 0, type = 'pin' }, { x = 'L', u = 0 }]\nloads = [{ x = 'L', fz
 }
 
 #[test]
+fn a_long_followed_series_does_not_drift_at_an_inner_support() {
+    let arch = "initial.angle = '0.157*cos(pi*x)'\nloads = [{ x = 0.37, fz = '-P' }]
+supports = [{ x = 0, type = 'clamp' }, { x = 0.8, type = 'roller' }]";
+    let series = format!("{arch}\nsweep.P = {{ from = 0, to = 20, count = 400, follow = true }}");
+    let rows = sweep(&beam(&series, "EA=1e8,elements=10"));
+    let alone = beam(arch, "EA=1e8,elements=10,P=20").equilibrium().unwrap().summary;
+    assert_near(rows["w_end"][399], alone.w_end, 1e-10);
+}
+
+#[test]
 fn a_corner_gets_a_node_and_is_rigid() {
     // Two legs of length √2 at right angles, clamped at one end and bent by a couple at the other.
     let chevron = "parameters = { EA = 1e8, EI = 1 }\ninitial = { span = 2, height = '1 - abs(X - 1)' }

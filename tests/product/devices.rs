@@ -39,6 +39,16 @@ fn a_magnetised_rod_near_a_magnet_bends_as_under_a_force_at_its_tip() {
 }
 
 #[test]
+fn a_soft_wire_that_falls_onto_a_magnet_of_no_given_size_has_touched_it() {
+    let wire = r#"beam = { length = "30 mm" }
+parameters = { diameter = "1 mm", E = "1 MPa", remanence = "100 mT" }
+supports = [{ x = 0, type = "clamp" }]
+magnets = [{ X = "28 mm", Z = "20 mm", angle = "90 deg", moment = "m" }]
+sweep.m = ["0.3 A*m^2", "1 A*m^2", "30 A*m^2"]"#;
+    assert_eq!(sweep(&case(wire)).status, ["touched"; 3]);
+}
+
+#[test]
 fn a_rigid_plate_on_springs_pulls_in_at_a_third_of_its_gap() {
     let plate = CaseBuilder::new("100 um")
         .parameter("width", "100 um")

@@ -24,11 +24,12 @@ fn with_source(source: &str, rest: &str, settings: &str) -> Case {
 fn the_walk_in_the_manual_gives_its_closed_form() {
     let page = std::fs::read_to_string(root().join("docs/adding-a-term.md")).unwrap();
     let blocks = |language: &'static str| page.split("```").filter_map(move |block| block.strip_prefix(language));
-    let [source, case] = ["vw\n", "toml\n"].map(|language| blocks(language).next().unwrap());
-    let folder = Folder::with(&[("sprung.vw", source), ("sprung.toml", case)]);
+    let texts = blocks("vw\n").chain(blocks("toml\n"));
+    let files: Vec<_> = ["sprung.vw", "duffing.vw", "sprung.toml", "duffing.toml"].into_iter().zip(texts).collect();
+    let folder = Folder::with(&files);
     let commands = blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam "));
     let outputs: Vec<(String, String)> = commands.map(|line| folder.run(line, 0)).collect();
-    assert!(outputs.len() == 4 && outputs.iter().all(|(_, messages)| messages.is_empty()));
+    assert!(outputs.len() == 6 && outputs.iter().all(|(_, messages)| messages.is_empty()));
     assert_eq!(outputs[0].0.lines().count(), 4);
     for row in outputs[0].0.lines().skip(1) {
         let cells: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)).collect();
@@ -38,6 +39,8 @@ fn the_walk_in_the_manual_gives_its_closed_form() {
     }
     assert_eq!(outputs[1].0.matches("on a tape").count(), 1, "only the new term has no generated code");
     assert!(outputs[3].0.contains("of the case") && outputs[3].0.ends_with(" 0 failed\n"));
+    assert_near(number(&solve(&Case::open(folder.path("duffing.toml")).unwrap())["w_end"]), 1e-5, 1e-13);
+    assert!(outputs[5].0.contains("hard_springs") && outputs[5].0.ends_with(" 0 failed\n"));
 }
 
 #[test]

@@ -11,8 +11,10 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
+import jax.numpy as jnp
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.interpolate import barycentric_interpolate
 from scipy.optimize import brentq
 from spectral import Beam
 
@@ -20,6 +22,11 @@ DEGREES = (40, 56)
 AGREEMENT = 0.01
 PI = np.pi
 COLUMN = {"start": "pin", "end": "roller"}
+CENTRED = {"end": "clamp", "breaks": (0, 0.5, 1)}
+EPSILON_0, HBAR_C = 8.8541878188e-12, 3.16152677e-26
+#: The wire near the magnets: its length, its EA L²/EI, and the `dipole` of 1 A m².
+WIRE, WIRE_AXIAL = 0.02, 16 * (20 / 0.6) ** 2
+WIRE_DIPOLE = 1e-7 * 128e3 * 16 / (3e6 * 0.6e-3**2 * WIRE)
 
 
 def loaded(fixed, loads, **beam):
@@ -48,7 +55,7 @@ def buckled_column(gradient, load):
     return results
 
 
-def first_branch(fixed, name, sign, below, **beam):
+def first_branch(fixed, name, sign, below, above=0.1, **beam):
     """The load at which the straight beam's lowest eigenvalue is zero."""
 
     def results(degree):
@@ -58,7 +65,7 @@ def first_branch(fixed, name, sign, below, **beam):
             values = {**fixed, name: sign * load}
             return model.lowest(model.newton(np.zeros(model.total), values), values)[0]
 
-        return {"first_branch": brentq(lowest, 0.1, below, xtol=1e-12)}
+        return {"first_branch": brentq(lowest, above, below, xtol=1e-12)}
 
     return results
 
@@ -90,6 +97,60 @@ def count_by_shooting(couple, degrees):
 
     return results
 
+
+def folding(fixed, name, control, step, convert=lambda value: value, **beam):
+    """The first fold as `name` rises from zero, found in steps of the result `control`."""
+
+    def results(degree):
+        model = Beam(degree=degree, **beam)
+        state = model.newton(np.zeros(model.total), fixed)
+        return {"first_fold": convert(model.fold(state, fixed, name, control, step))}
+
+    return results
+
+
+def wire_near(magnets, **beam):
+    """`magnets` are in lengths of the wire, degrees and A m²."""
+    placed = [(x, z, np.radians(angle), moment) for x, z, angle, moment in magnets]
+    found = loaded({"EA": WIRE_AXIAL}, {"dipole": WIRE_DIPOLE}, magnets=placed, **beam)
+    return lambda degree: {name: WIRE * value for name, value in found(degree).items()}
+
+
+def pull_in(length, width, thickness, modulus, gap, fringe=0.0, stress=0.0, lg=0.0, casimir=False, **beam):
+    """The voltage, for a beam in SI."""
+    bending, axial = modulus * width * thickness**3 / 12, 12 * (length / thickness) ** 2
+    fixed = {
+        "EA": axial,
+        "B": (lg / length) ** 2,
+        "C": axial * (lg / length) ** 2,
+        "free_e": -stress / modulus,
+        "fringe": fringe * length / width,
+        "casimir": casimir * PI**2 * HBAR_C * width / (240 * length * bending),
+    }
+
+    def voltage(electric):
+        return np.sqrt(2 * bending * electric / (EPSILON_0 * width * length))
+
+    control = "w_mid" if "end" in beam else "w_end"
+    return folding(fixed, "electric", control, gap / length / 30, voltage, gap=gap / length, **beam)
+
+
+def arch_branch(degree):
+    """The load at which the symmetric path of the bistable arch loses its stability."""
+    model = Beam(degree=degree, **CENTRED, initial=lambda x: 0.15 * jnp.sin(2 * PI * x))
+    fixed = {"EA": 1.2e5}
+    below = model.ramp(fixed, {"mid_down": 18})
+
+    def lowest(load):
+        values = {**fixed, "mid_down": load}
+        return model.lowest(model.ramp(fixed, {"mid_down": (18, load)}, steps=4, y=below), values)[0]
+
+    # Newton's method fails on the point itself, so the eigenvalue is interpolated.
+    loads = [18.1, 18.2, 18.3, 18.45, 18.5]
+    return {"first_branch": float(barycentric_interpolate([lowest(load) for load in loads], loads, 0))}
+
+
+DEEP = np.radians(215)
 
 #: models/exudyn is not among them: it is Exudyn's published result. Each case in hard/ names its own source.
 RECIPES = {
@@ -130,6 +191,40 @@ RECIPES = {
     "real/pressure": loaded({}, {"pressure": 13}),
     "real/taper": loaded({}, {"fz": 2}, profile={"EI": lambda x: (1 - x / 2) ** 3}),
     "real/thin-boundary-layer": loaded({"B": 1e-4}, {"fz": 5}),
+    "devices/magnet": wire_near([(1, 1.5, 90, 0.5)]),
+    "devices/magnets-and-tip": wire_near(
+        [(0.25, 1.75, 110, 3), (2.25, -0.5, 20, 1)],
+        breaks=(0, 0.7, 1),
+        profile={"magnetised": lambda x: 1.0 * (x > 0.7)},
+    ),
+    "devices/magnet-jump": folding(
+        {"EA": WIRE_AXIAL}, "dipole", "w_end", 0.01, lambda value: value / WIRE_DIPOLE, magnets=[(1.1, 0.5, PI / 3, 1)]
+    ),
+    "devices/pull-in-cantilever": pull_in(1000e-6, 100e-6, 10e-6, 188.28e9, -1e-6, fringe=0.42),
+    "devices/pull-in-bridge": pull_in(250e-6, 50e-6, 1e-6, 169e9, -2e-6, fringe=0.65, stress=30e6, **CENTRED),
+    "devices/pull-in-casimir": pull_in(2e-6, 0.2e-6, 0.02e-6, 160e9, 0.06e-6, lg=0.2e-6, casimir=True),
+    "devices/pull-in-part": pull_in(
+        200e-6, 20e-6, 2e-6, 169e9, 3e-6, breaks=(0, 0.5, 1), profile={"electric": lambda x: 1.0 * (x > 0.5)}
+    ),
+    "devices/thermal-buckling": first_branch({"B": 0.01}, "free_e", 1, 7e-4, above=1e-5, end="clamp"),
+    "devices/bimorph": loaded({"B": 0.02}, {"q": -6, "free_chi": 3}),
+    "devices/springs": loaded({"ku": 20, "kw": 5, "ktheta": 2}, {"fz": 12}),
+    "devices/arch-215": folding(
+        {"EA": 1e6 * DEEP**2},
+        "mid_down",
+        "w_mid",
+        -0.002,
+        lambda value: value / DEEP**2,
+        start="pin",
+        **CENTRED,
+        initial=lambda x: DEEP * (0.5 - x),
+    ),
+    "devices/shallow-arch": folding(
+        {"EA": 1.2e5}, "mid_down", "w_mid", -2e-4, **CENTRED, initial=lambda x: 0.045 * jnp.sin(2 * PI * x)
+    ),
+    "devices/bistable-arch": arch_branch,
+    "devices/hook": loaded({"B": 0.01, "phi": 0.5}, {"m": 6, "fx": 8}, initial=lambda x: PI * x**2),
+    "devices/tilted": loaded({}, {"q": -15}, initial=lambda x: PI / 3 + 0 * x),
 }
 
 

@@ -130,6 +130,8 @@ fn look_around<V: Real>(system: &mut System<V>, mut see: impl FnMut(&System<V>, 
 pub struct Clearance<V> {
     /// The least. It is not positive if the axis has passed an obstacle.
     pub distance: V,
+    /// The layer whose obstacle is at that distance.
+    pub nearest: V,
     /// One more than the layer whose obstacle the axis touches, or else zero.
     pub touched: V,
     /// The angle that counts as much as a radian does on a beam with no obstacle. One that has a micrometre to go, over
@@ -139,7 +141,7 @@ pub struct Clearance<V> {
 
 impl Clearance<f64> {
     /// That of a beam with no obstacle.
-    pub const FREE: Self = Self { distance: f64::INFINITY, touched: 0.0, large_angle: 1.0 };
+    pub const FREE: Self = Self { distance: f64::INFINITY, nearest: 0.0, touched: 0.0, large_angle: 1.0 };
 
     pub fn touched_layer(&self) -> Option<usize> {
         (self.touched as usize).checked_sub(1)
@@ -154,8 +156,9 @@ impl Default for Clearance<f64> {
 
 impl<V: Lanes> Clearance<V> {
     pub fn of_lane(&self, lane: usize) -> Clearance<f64> {
-        let [distance, touched, large_angle] = [self.distance, self.touched, self.large_angle].map(|v| v.lanes()[lane]);
-        Clearance { distance, touched, large_angle }
+        let all = [self.distance, self.nearest, self.touched, self.large_angle];
+        let [distance, nearest, touched, large_angle] = all.map(|value| value.lanes()[lane]);
+        Clearance { distance, nearest, touched, large_angle }
     }
 }
 
@@ -164,12 +167,13 @@ pub fn clearance<V: Real>(system: &mut System<V>) -> Clearance<V> {
     let zero = system.zero;
     vectorized!(zero, {
         let mut distance = zero.splat(f64::MAX);
-        let mut touched = zero;
+        let [mut nearest, mut touched] = [zero; 2];
         look_around(
             system,
             #[inline(always)]
             |_, _, layer, sights| {
                 for sight in &sights {
+                    nearest = (distance - sight.distance).if_positive(zero.splat(layer as f64), nearest);
                     distance = -(-distance).greater(-sight.distance);
                     touched = (sight.distance - sight.touch).if_positive(touched, zero.splat((layer + 1) as f64));
                 }
@@ -187,7 +191,7 @@ pub fn clearance<V: Real>(system: &mut System<V>) -> Clearance<V> {
         let is_number = zero.splat(1.0).plus(system.modal[0][0], zero);
         let large_angle =
             (zero.splat(1.0) - angle).if_positive(angle.if_positive(angle, zero.splat(1.0)), zero.splat(1.0));
-        Clearance { distance, touched: is_number.if_positive(touched, zero), large_angle }
+        Clearance { distance, nearest, touched: is_number.if_positive(touched, zero), large_angle }
     })
 }
 

@@ -1,5 +1,6 @@
 //! Applies a step: the iterated stresses move linearly, and the slopes turn.
 
+use super::rest::Rest;
 use super::system::{Chord, System};
 use super::terms::term_input;
 use crate::mesh::{DISPLACEMENT, MEAN, RATE, Side, THETA};
@@ -52,23 +53,37 @@ fn turn<V: Real>(slope: &mut [V], step: [V; 2]) -> Rotation<V> {
 
 /// Moves the four unknowns at one end of an element, and gives the angle that they turned by.
 #[inline(always)]
-fn move_side<V: Real>(side: Side, state: &mut [V], step: &[V], share: V) -> V {
+fn move_side<V: Real>(side: Side, state: &mut [V], rest: Option<&Rest<V>>, step: &[V], share: V) -> V {
     let node = &mut state[side.at..side.at + 4];
     let step = &step[side.at..side.at + 4];
     let step = [share * step[0], share * step[1], share * step[2], share * step[3]];
+    // What the two sides of a joint share must stay equal to the bit: no step would mend a difference, and the
+    // predictor would amplify it. So the initial shape, with its own round-off, stays out of it.
     if side.joint.is_some() {
         for k in 0..4 {
             node[k] = node[k] + step[k];
         }
         return step[THETA];
     }
+    add_initial(node, rest, side.at, 1.0);
     // The derivative of the turned slope: (z′·(1 − i·angle) + δz′)·e^(i·angle).
     let rotation = turn(node, [step[0], step[1]]);
     let a = (node[RATE] + step[RATE]).plus(node[RATE + 1], rotation.angle);
     let b = (node[RATE + 1] + step[RATE + 1]).minus(node[RATE], rotation.angle);
     node[RATE] = (a * rotation.cosine()).minus(b, rotation.sine);
     node[RATE + 1] = (a * rotation.sine).plus(b, rotation.cosine());
+    add_initial(node, rest, side.at, -1.0);
     rotation.angle
+}
+
+/// Adds or takes off the initial values of the unknowns from `first` on. It is the whole slope that turns.
+#[inline(always)]
+fn add_initial<V: Real>(values: &mut [V], rest: Option<&Rest<V>>, first: usize, sign: f64) {
+    if let Some(rest) = rest {
+        for (value, initial) in values.iter_mut().zip(&rest.state[first..]) {
+            *value = value.plus(initial.splat(sign), *initial);
+        }
+    }
 }
 
 /// A chord shortens by half the variance of the turn along it, which the linear step does not see.
@@ -146,8 +161,7 @@ impl<'s, V: Real> CartesianSteps<'s, V> {
 pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
     let change = advance_iterates(system, step, share);
     vectorized!(system.zero, {
-        // It is the whole slope that turns.
-        add_initial_shape(system, 1.0);
+        let rest = system.loading.rest.as_ref();
         let state = &mut system.state[..];
         for field in 0..2 {
             state[field] = state[field].plus(share, step[field]);
@@ -155,26 +169,18 @@ pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
         let mut left = system.zero;
         for (index, element) in system.mesh.elements.iter().enumerate() {
             if index == 0 || element.left.joint.is_some() {
-                left = move_side(element.left, state, step, share);
+                left = move_side(element.left, state, rest, step, share);
             }
-            let right = move_side(element.right, state, step, share);
+            let right = move_side(element.right, state, rest, step, share);
             let chord = &mut state[element.mean..element.mean + 2];
+            add_initial(chord, rest, element.mean, 1.0);
             let mean = turn(chord, [share * step[element.mean], share * step[element.mean + 1]]).angle;
             shorten(chord, left, mean, right);
+            add_initial(chord, rest, element.mean, -1.0);
             left = right;
         }
-        add_initial_shape(system, -1.0);
     });
     change
-}
-
-#[inline(always)]
-fn add_initial_shape<V: Real>(system: &mut System<V>, sign: f64) {
-    if let Some(rest) = &system.loading.rest {
-        for (value, initial) in system.state.iter_mut().zip(&rest.state) {
-            *value = value.plus(initial.splat(sign), *initial);
-        }
-    }
 }
 
 /// Gives the iterated stresses their true values as of the last `refresh`, in the lanes where `share` is one.

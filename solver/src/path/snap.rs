@@ -7,7 +7,7 @@ use super::glide::glide;
 use super::modes::{scaled, upward_sign};
 use super::obstacles::check_contact;
 use super::plain::converge;
-use crate::assembly::{System, has_finite_residual};
+use crate::assembly::{Clearance, System, has_finite_residual};
 use crate::lanes::Lane;
 use crate::mesh::THETA;
 use crate::problem::{Ending, Failure, Waypoint};
@@ -49,6 +49,10 @@ const CRUSHED: f64 = 0.2;
 const GIVEN_WAY: f64 = 0.5;
 const SQUEEZED: f64 = 0.7;
 
+/// An obstacle's pull grows without bound, and may defeat the last steps towards it. A descent that fails within this
+/// share of its first distance has been caught.
+const CAUGHT: f64 = 0.1;
+
 /// A beam that has turned this far at every joint has been through all its attitudes, and found no rest.
 const SPUN: f64 = 2.0 * TAU;
 /// That takes many steps, so it is looked for only this often.
@@ -69,13 +73,20 @@ pub async fn descend(lane: &mut Lane<'_>, input: usize) -> Result<(), Failure> {
         return Err(Failure::NotFinite);
     }
     let first_stretch = system.least_stretch(0);
-    let Err(ending) = fall(lane).await else { return Ok(()) };
+    let first_distance = lane.clearance().distance;
+    let mut motion = ViscousMotion::new(lane);
+    let Err(ending) = fall(lane, &mut motion).await else { return Ok(()) };
     let is_squeezed = first_stretch.min(lane.system().least_stretch(0)) < SQUEEZED;
-    Err(Failure::Ended(here, if is_squeezed { Ending::Crushed } else { ending }))
+    let ending = match ending {
+        Ending::Touched(_) => ending,
+        _ if motion.closest.distance < CAUGHT * first_distance => Ending::Touched(motion.closest.nearest as usize),
+        _ if is_squeezed => Ending::Crushed,
+        _ => ending,
+    };
+    Err(Failure::Ended(here, ending))
 }
 
-async fn fall(lane: &mut Lane<'_>) -> Result<(), Ending> {
-    let mut motion = ViscousMotion::new(lane);
+async fn fall(lane: &mut Lane<'_>, motion: &mut ViscousMotion) -> Result<(), Ending> {
     loop {
         let Pause::AtRest { drift } = motion.run(lane).await? else {
             lane.linearise().await;
@@ -85,7 +96,7 @@ async fn fall(lane: &mut Lane<'_>) -> Result<(), Ending> {
         let rest = lane.checkpoint();
         if !converge(lane, POLISH_REACH).await || lane.negatives() > 0 {
             lane.restore(&rest);
-            leave_saddle(lane, &mut motion, &drift).await;
+            leave_saddle(lane, motion, &drift).await;
         } else if !glide(lane).await {
             return Ok(());
         }
@@ -125,6 +136,8 @@ struct ViscousMotion {
     steps: usize,
     /// θ at each joint when the motion began.
     first_angles: Vec<f64>,
+    /// The nearest that it has come to an obstacle.
+    closest: Clearance<f64>,
 }
 
 impl ViscousMotion {
@@ -138,6 +151,7 @@ impl ViscousMotion {
             last_step: vec![0.0; system.mesh.unknowns],
             steps: 0,
             first_angles: joint_angles(system).collect(),
+            closest: Clearance::FREE,
         }
     }
 
@@ -166,6 +180,9 @@ impl ViscousMotion {
                 return Ok(Pause::Creeping);
             }
             let size = lane.linearise_shifted(self.shift).await.size;
+            if lane.clearance().distance < self.closest.distance {
+                self.closest = lane.clearance();
+            }
             self.check(lane)?;
             if lane.negatives() > 0 || !size.is_finite() {
                 self.shift = (SHIFT_GROWTH * self.shift).max(LEAST_SHIFT * self.energy_scale);
