@@ -49,9 +49,9 @@ const CRUSHED: f64 = 0.2;
 const GIVEN_WAY: f64 = 0.5;
 const SQUEEZED: f64 = 0.7;
 
-/// An obstacle's pull grows without bound, and may defeat the last steps towards it. A descent that fails within this
-/// share of its first distance has been caught.
-const CAUGHT: f64 = 0.1;
+/// An obstacle's pull grows without bound, and may defeat the last steps towards it, or crush a soft axis. A descent that
+/// fails within this share of its first distance has been caught.
+const CAUGHT: f64 = 0.5;
 
 /// A beam that has turned this far at every joint has been through all its attitudes, and found no rest.
 const SPUN: f64 = 2.0 * TAU;
@@ -77,10 +77,10 @@ pub async fn descend(lane: &mut Lane<'_>, input: usize) -> Result<(), Failure> {
     let mut motion = ViscousMotion::new(lane);
     let Err(ending) = fall(lane, &mut motion).await else { return Ok(()) };
     let is_squeezed = first_stretch.min(lane.system().least_stretch(0)) < SQUEEZED;
+    let Clearance { distance, nearest, .. } = motion.clearance;
     let ending = match ending {
-        Ending::Touched(_) => ending,
-        _ if motion.closest.distance < CAUGHT * first_distance => Ending::Touched(motion.closest.nearest as usize),
-        _ if is_squeezed => Ending::Crushed,
+        Ending::Exhausted | Ending::Crushed if distance < CAUGHT * first_distance => Ending::Touched(nearest as usize),
+        Ending::Exhausted | Ending::Spinning if is_squeezed => Ending::Crushed,
         _ => ending,
     };
     Err(Failure::Ended(here, ending))
@@ -136,8 +136,8 @@ struct ViscousMotion {
     steps: usize,
     /// θ at each joint when the motion began.
     first_angles: Vec<f64>,
-    /// The nearest that it has come to an obstacle.
-    closest: Clearance<f64>,
+    /// That of the last state that was finite.
+    clearance: Clearance<f64>,
 }
 
 impl ViscousMotion {
@@ -151,7 +151,7 @@ impl ViscousMotion {
             last_step: vec![0.0; system.mesh.unknowns],
             steps: 0,
             first_angles: joint_angles(system).collect(),
-            closest: Clearance::FREE,
+            clearance: Clearance::FREE,
         }
     }
 
@@ -180,8 +180,8 @@ impl ViscousMotion {
                 return Ok(Pause::Creeping);
             }
             let size = lane.linearise_shifted(self.shift).await.size;
-            if lane.clearance().distance < self.closest.distance {
-                self.closest = lane.clearance();
+            if size.is_finite() {
+                self.clearance = lane.clearance();
             }
             self.check(lane)?;
             if lane.negatives() > 0 || !size.is_finite() {
