@@ -135,15 +135,17 @@ impl Beam {
         self.across.is_none() && !self.parts.bend
     }
 
-    /// A value of `s` a little before it buckles, if its ends are pushed together and it is not perfect.
+    /// A value of `s` a little before it buckles, if it is pushed and it is not perfect.
     pub fn before_buckling(&self) -> Option<f64> {
-        let is_pushed = ["pin", "clamp"].contains(&self.end) && !self.is_perfect();
-        is_pushed.then(|| (SAFE_THRUST / (self.axial * self.shortening)).min(1.0))
+        let is_held = ["pin", "clamp"].contains(&self.end);
+        let thrust = if is_held { self.axial * self.shortening } else { self.thrust };
+        (thrust > 0.0 && !self.is_perfect()).then(|| (SAFE_THRUST / thrust).min(1.0))
     }
 
     fn supports(&self, across: &Across) -> String {
         let Self { start, end, place, shortening, .. } = self;
         let Across { lift, twist, .. } = across;
+        let theta = format!("theta = '{} + s*{twist}'", self.parts.end_angle);
         let mut supports = vec![format!("{{ x = 0, type = '{start}' }}")];
         if self.has_prop {
             supports.push(format!("{{ x = {place}, type = 'roller' }}"));
@@ -151,9 +153,9 @@ impl Beam {
         let moved = match *end {
             "free" => return supports.join(", "),
             "roller" => String::new(),
-            "slider" => format!(", theta = 's*{twist}'"),
+            "slider" => format!(", {theta}"),
             "pin" => format!(", u = '-s*{shortening}'"),
-            _ => format!(", theta = 's*{twist}', u = '-s*{shortening}'"),
+            _ => format!(", {theta}, u = '-s*{shortening}'"),
         };
         supports.push(format!("{{ x = 1, type = '{end}', w = 's*{lift}'{moved} }}"));
         supports.join(", ")

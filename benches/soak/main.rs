@@ -76,7 +76,11 @@ fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
         None if touching == outcomes.len() => Verdict::Touch,
         Some(_) if touching > 0 => Verdict::Disagree,
         Some(first) if !found.iter().all(|other| is_same(first, other)) => {
-            if found.iter().all(|other| is_same(first, &other.on_side_of(first))) && has_no_side(beam)? {
+            // A part need not act alike on both sides.
+            let is_image = |other: &&Answer| {
+                is_same(first, &other.on_side_of(first)) || beam.has_parts() && other.side_from(first) < 0.0
+            };
+            if found.iter().all(is_image) && has_no_side(beam)? {
                 Verdict::Mirrored
             } else if lies_on_critical_point(beam)? {
                 Verdict::OnCriticalPoint

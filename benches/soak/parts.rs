@@ -19,6 +19,8 @@ pub struct Parts {
     pub parameters: String,
     /// Whether any of them bends the straight beam.
     pub bend: bool,
+    /// The direction of the initial shape at its end.
+    pub end_angle: f64,
 }
 
 impl Parts {
@@ -33,6 +35,7 @@ impl Parts {
             let (arch, tilt) = (dice.between(0.02, 0.8), dice.either_way(0.3, 0.3));
             parts.add(format!("initial.angle = '{arch}*cos(pi*x) + {tilt}'"), "", true);
             rise = arch / PI + tilt.abs();
+            parts.end_angle = tilt - arch;
         }
         if dice.chance(OF_EACH_KIND) {
             let (place, distance) = (dice.between(-PI, PI), dice.between(1.2, 2.0));

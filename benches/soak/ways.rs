@@ -22,10 +22,14 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// 1 if it lies on the side of `other`, and else −1.
+    pub fn side_from(&self, other: &Self) -> f64 {
+        self.w.iter().zip(other.w).map(|(own, other)| own * other).sum::<f64>().signum()
+    }
+
     /// The same, but on the side of `other`.
     pub fn on_side_of(&self, other: &Self) -> Self {
-        let overlap: f64 = self.w.iter().zip(other.w).map(|(own, other)| own * other).sum();
-        let side = overlap.signum();
+        let side = self.side_from(other);
         let [u_end, w_end, theta_start, theta_end] = self.state;
         let state = [u_end, w_end, side * theta_start, side * theta_end];
         // A clamp that is turned stays so in both.
