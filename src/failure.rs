@@ -30,6 +30,9 @@ pub enum Failure {
     /// The beam reaches an electrode or a magnet, as it does past pull-in. That is an answer, and counts as no failure.
     #[error("{TOUCHED}")]
     Touched,
+    /// The equilibrium was found, but not the frequencies that `[vibration]` asks for.
+    #[error("modes not found: the mesh has too few, or double precision cannot count them")]
+    ModesNotFound,
 }
 
 /// How values fail to describe a beam.

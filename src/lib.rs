@@ -74,7 +74,7 @@ pub use input::Table;
 pub use report::Report;
 pub use results::{
     BranchEnd, Equilibria, Equilibrium, EquilibriumPath, Event, EventKind, Fields, Mode, Motion, PathPoint, Reaction,
-    Sensitivity, Summary,
+    Sensitivity, Summary, Vibration,
 };
 pub use study::{Cell, ColumnKind, Control, Row, Rows, Study, StudyOptions, Tally};
 #[cfg(feature = "plot")]

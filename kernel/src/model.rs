@@ -2,11 +2,12 @@
 
 use crate::code::{Code, Formula, TermCode};
 use crate::facts::{Formulas, Kernel, Term};
+use crate::rates::Rates;
 use crate::sources::{LIBRARY, fingerprint, source_of};
 use crate::taped::{self, PointFormula, TapedTerm};
 use crate::{Real, generated};
-use gradbeam_language::{self as language, Dual, Error, Recipe, Source, Survey, resolve};
-use std::sync::{Arc, LazyLock, OnceLock};
+use gradbeam_language::{self as language, Dual, Error, Lag, Recipe, Source, Survey, resolve};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 /// The fingerprint of the generator that wrote this build's code.
 pub const GENERATOR: &str = env!("GRADBEAM_GENERATOR");
@@ -17,7 +18,8 @@ static GENERATED: LazyLock<Vec<Arc<Model>>> = LazyLock::new(|| {
         let terms = (0..kernel.terms.len()).map(|term| TermWay::Generated { model: index, term }).collect();
         let formulas = FormulaWay::Generated { model: index, energy_with_kinks: OnceLock::new() };
         let recipe = Recipe::all(&LIBRARY).find(|recipe| recipe.module() == module);
-        Arc::new(Model { kernel, recipe, source: OnceLock::new(), terms, formulas })
+        let (source, rates, twin_on_tape) = Default::default();
+        Arc::new(Model { kernel, recipe, source, terms, formulas, rates, twin_on_tape })
     };
     generated::kernels().into_iter().enumerate().map(model).collect()
 });
@@ -47,6 +49,9 @@ pub struct Model {
     source: OnceLock<language::Model>,
     terms: Vec<TermWay>,
     formulas: FormulaWay,
+    /// These are made when they are first needed.
+    rates: Mutex<Vec<(Vec<Lag>, Arc<Rates>)>>,
+    twin_on_tape: OnceLock<Option<Arc<Model>>>,
 }
 
 impl std::fmt::Debug for Model {
@@ -87,6 +92,22 @@ impl Model {
     /// The same model with no generated code.
     pub fn taped(&self) -> Result<Self, Error> {
         Self::with_twins(self.source().clone(), Some(self.kernel.curvature_power), |_, _| None)
+    }
+
+    /// The same, kept for further use. `None` if it is too large.
+    pub fn twin_on_tape(&self) -> Option<Arc<Self>> {
+        self.twin_on_tape.get_or_init(|| self.taped().ok().map(Arc::new)).clone()
+    }
+
+    /// The damping and the mass of its own terms, and what these lags add.
+    pub fn rates(&self, lags: &[Lag]) -> Result<Arc<Rates>, Error> {
+        let mut known = self.rates.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, rates)) = known.iter().find(|(own, _)| own == lags) {
+            return Ok(rates.clone());
+        }
+        let rates = Arc::new(Rates::new(self.source().lagged(lags))?);
+        known.push((lags.into(), rates.clone()));
+        Ok(rates)
     }
 
     /// The form that `Recipe::Shifted` makes of a built-in model, if that is generated too.
@@ -154,6 +175,8 @@ impl Model {
             source: source.into(),
             terms: ways,
             formulas: FormulaWay::Taped(formulas.into()),
+            rates: Mutex::default(),
+            twin_on_tape: OnceLock::new(),
         })
     }
 

@@ -2,8 +2,9 @@
 
 use crate::Real;
 use crate::code::Formula;
+use crate::rates::linearised;
 use crate::taped::{self, PointFormula};
-use gradbeam_language::direct::{Slot, Tape, Translator, U, Varied, W};
+use gradbeam_language::direct::{Order, Slot, Tape, Translator, U, Varied, W};
 use gradbeam_language::{self as language, Error, is_symmetric, switches};
 
 /// The jets that stand for u, w and θ.
@@ -25,6 +26,10 @@ impl<V: Real> PointWork<V> {
 
 #[derive(Debug)]
 pub struct PointTerm {
+    /// Among the `terms` of its source, or unless it is a stiffness among the `rate_terms`.
+    pub index: usize,
+    /// A damping or a mass has a tangent alone.
+    pub order: Order,
     /// An internal term counts u, w and θ from the initial shape, and an external one from the straight beam.
     pub internal: bool,
     /// The term is zero when all parameters of one of these sets are.
@@ -42,11 +47,19 @@ pub struct PointTerm {
 }
 
 impl PointTerm {
-    fn new(tape: &mut Tape, source: &language::Model, term: &language::Term) -> Result<Self, Error> {
-        let varied = Varied::new(tape, &mut Translator::new(&source.graph, []), source, term)?;
+    fn new(
+        tape: &mut Tape,
+        source: &language::Model,
+        index: usize,
+        order: Order,
+        varied: &Varied,
+    ) -> Result<Self, Error> {
+        let is_static = order == Order::Stiffness;
+        let term = if is_static { &source.terms[index] } else { &source.rate_terms[index] };
         let entry = |(row, column): (usize, Option<usize>)| match column {
             Some(column) => varied.tangent[POINT_JETS[row]][POINT_JETS[column]],
-            None => varied.coefficients[POINT_JETS[row]],
+            None if is_static => varied.coefficients[POINT_JETS[row]],
+            None => Slot::ZERO,
         };
         let all = (0..3).flat_map(|row| [None, Some(0), Some(1), Some(2)].map(|column| (row, column)));
         let places: Vec<_> = all.filter(|place| entry(*place) != Slot::ZERO).collect();
@@ -56,9 +69,11 @@ impl PointTerm {
         let formula = PointFormula::new(tape, source, &results);
         tape.verdict().map_err(|cause| term.error(cause.to_string()))?;
         Ok(Self {
+            index,
+            order,
             internal: term.internal,
-            switches: switches(tape, &varied, &source.graph.parameters([term.work])),
-            symmetric: is_symmetric(tape, &varied),
+            switches: switches(tape, varied, &source.graph.parameters([term.work])),
+            symmetric: is_symmetric(tape, varied),
             has_force: places.iter().any(|(row, _)| *row < 2),
             couples_displacements: places.iter().any(|(_, column)| matches!(column, Some(0 | 1))),
             holds: [0, 1, 2].map(|row| term.internal && stiffness[row] != Slot::ZERO),
@@ -95,7 +110,7 @@ pub fn point_jets<V: Real>([u, w, theta]: [V; 3]) -> [V; 8] {
 #[derive(Debug)]
 pub struct PointModel {
     pub source: language::Model,
-    /// In the order of the source's.
+    /// In the order of the source's, and then their dampings and masses.
     pub terms: Vec<PointTerm>,
     energy: Option<PointFormula>,
 }
@@ -103,8 +118,14 @@ pub struct PointModel {
 impl PointModel {
     pub(crate) fn new(source: language::Model) -> Result<Self, Error> {
         let mut tape = Tape::default();
-        let terms =
-            source.terms.iter().map(|term| PointTerm::new(&mut tape, &source, term)).collect::<Result<_, _>>()?;
+        let mut terms = Vec::new();
+        for (index, term) in source.terms.iter().enumerate() {
+            let varied = Varied::new(&mut tape, &mut Translator::new(&source.graph, []), &source, term)?;
+            terms.push(PointTerm::new(&mut tape, &source, index, Order::Stiffness, &varied)?);
+        }
+        for (index, order, matrix) in linearised(&mut tape, &source)? {
+            terms.push(PointTerm::new(&mut tape, &source, index, order, &matrix)?);
+        }
         Ok(Self { terms, energy: taped::energy_formula(&source), source })
     }
 

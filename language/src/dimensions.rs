@@ -49,6 +49,7 @@ impl<'a> Examiner<'a> {
             Kind::Name(name) => self.name(name),
             Kind::Negate(a) | Kind::Delta(a) | Kind::Call(Function::Abs, a) => of(a),
             Kind::Prime(a) => Some(of(a)?.times(Dimension::LENGTH, -1.0)),
+            Kind::Rate(a) => Some(of(a)?.times(Dimension::FREQUENCY, 1.0)),
             Kind::Call(Function::Sqrt, a) => Some(to_power(of(a)?, 0.5)),
             Kind::Call(function, a) => match of(a).filter(|found| *found != Dimension::NONE) {
                 Some(found) => {

@@ -32,6 +32,8 @@ pub enum Kind {
     Call(Function, Box<Expression>),
     Prime(Box<Expression>),
     Delta(Box<Expression>),
+    /// The derivative in time.
+    Rate(Box<Expression>),
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -49,7 +51,7 @@ impl Expression {
     fn children(&self) -> impl Iterator<Item = &Self> {
         let pair = match &self.kind {
             Kind::Number(..) | Kind::Name(_) => [None, None],
-            Kind::Negate(a) | Kind::Call(_, a) | Kind::Prime(a) | Kind::Delta(a) => [Some(&**a), None],
+            Kind::Negate(a) | Kind::Call(_, a) | Kind::Prime(a) | Kind::Delta(a) | Kind::Rate(a) => [Some(&**a), None],
             Kind::Binary(_, a, b) => [Some(&**a), Some(&**b)],
         };
         pair.into_iter().flatten()
@@ -60,7 +62,7 @@ impl Expression {
         match &mut self.kind {
             Kind::Number(..) => {}
             Kind::Name(name) => *name = new_name(name).unwrap_or_else(|| name.clone()),
-            Kind::Negate(a) | Kind::Call(_, a) | Kind::Prime(a) | Kind::Delta(a) => a.rename(new_name),
+            Kind::Negate(a) | Kind::Call(_, a) | Kind::Prime(a) | Kind::Delta(a) | Kind::Rate(a) => a.rename(new_name),
             Kind::Binary(_, a, b) => {
                 a.rename(new_name);
                 b.rename(new_name);
@@ -252,9 +254,11 @@ fn call(tokens: &mut Tokens, depth: usize) -> Result<Kind, Fault> {
         Kind::Binary(*operator, first, sum(tokens, depth)?.into())
     } else if name == "delta" {
         Kind::Delta(first)
+    } else if name == "dot" {
+        Kind::Rate(first)
     } else {
         let known = Function::ALL.map(Function::name).into_iter().chain(Operator::NAMED.map(|named| named.0));
-        let hint = nearest(&name, known.chain(["delta"]));
+        let hint = nearest(&name, known.chain(["delta", "dot"]));
         return Err(Fault::new(&span, format!("unknown function `{name}` (a product needs `*`){hint}")));
     };
     tokens.expect(')')?;
@@ -313,7 +317,7 @@ fn power_of_unit(tokens: &mut Tokens) -> Result<i32, Fault> {
 }
 
 fn not_a_unit(name: &str) -> String {
-    let known = "m, g, s, A, N, Pa, T, V, F, J, K, rad, G, Oe, eV and bar with an SI prefix; \
+    let known = "m, g, s, A, N, Pa, T, V, F, J, K, Hz, rad, G, Oe, eV and bar with an SI prefix; \
         and deg, ppm, in, mil, ft, Fr, lbf, psi and ksi";
     match Unit::spelt_like(name) {
         Some(symbol) => format!("`{name}` is not a unit (a product needs `*`); did you mean `{symbol}`?"),

@@ -18,6 +18,8 @@ pub enum Node {
     Call(Function, Id),
     Prime(Id),
     Delta(Id),
+    /// The derivative in time. A variation leaves it as it is.
+    Rate(Id),
 }
 
 impl Node {
@@ -33,13 +35,14 @@ impl Node {
             Self::Call(function, a) => Self::Call(function, of(a)),
             Self::Prime(a) => Self::Prime(of(a)),
             Self::Delta(a) => Self::Delta(of(a)),
+            Self::Rate(a) => Self::Rate(of(a)),
             ref leaf => leaf.clone(),
         }
     }
 
     pub fn children(&self) -> impl Iterator<Item = Id> + use<> {
         let pair = match *self {
-            Self::Negate(a) | Self::Call(_, a) | Self::Prime(a) | Self::Delta(a) => [Some(a), None],
+            Self::Negate(a) | Self::Call(_, a) | Self::Prime(a) | Self::Delta(a) | Self::Rate(a) => [Some(a), None],
             Self::Binary(_, a, b) => [Some(a), Some(b)],
             _ => [None, None],
         };
@@ -59,6 +62,8 @@ pub(crate) struct Facts {
     /// The highest derivative of a field inside, if there is a field.
     pub order: Option<usize>,
     pub varied: bool,
+    /// The highest derivative in time inside.
+    pub rates: usize,
     pub depth: usize,
     /// An estimate of the size when written out in full.
     pub size: usize,
@@ -86,6 +91,7 @@ impl Graph {
         let mut facts = node.children().map(|child| self.facts(child)).fold(Facts::default(), |all, child| Facts {
             order: all.order.max(child.order),
             varied: all.varied || child.varied,
+            rates: all.rates.max(child.rates),
             depth: all.depth.max(child.depth + 1),
             size: all.size.saturating_add(child.size),
         });
@@ -93,6 +99,10 @@ impl Graph {
         match node {
             Node::Field(_) => facts.order = Some(0),
             Node::Delta(_) => facts.varied = true,
+            Node::Rate(_) => {
+                facts.rates += 1;
+                facts.size = facts.size.saturating_mul(2);
+            }
             Node::Prime(_) => {
                 facts.order = facts.order.map(|order| order + 1);
                 facts.size = facts.size.saturating_mul(2);

@@ -19,6 +19,7 @@ mod lexer;
 mod library;
 mod model;
 mod parts;
+mod rates;
 mod recipe;
 mod resolve;
 mod shift;
@@ -36,7 +37,7 @@ pub use gauss::{EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points};
 pub use graph::{Graph, Id, Node, Product};
 pub use inherit::SOURCE_LIMIT;
 pub use library::{Library, Source};
-pub use model::{Limit, Model, Shift, Term};
+pub use model::{Lag, Limit, Model, Shift, Term};
 pub use parts::resolve;
 pub use recipe::{JOINT, Recipe, SHIFTING_PARTS};
 pub use statement::{Bound, Obstacle, Outline, Parameter, Placement};
@@ -46,6 +47,8 @@ pub use units::{Dimension, Slip, Unit};
 
 /// The highest derivative of u and w that the quintic, C² element carries.
 pub const HIGHEST_DERIVATIVE: usize = 3;
+/// The highest derivative in time.
+pub const HIGHEST_RATE: usize = 2;
 /// The parameters that stand for u and w of the initial shape, each with its derivatives. They count from the straight
 /// beam, and under a prime each becomes the next.
 pub const INITIAL_JETS: [&str; 8] =

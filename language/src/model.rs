@@ -15,6 +15,11 @@ pub struct Term {
 }
 
 impl Term {
+    /// That of the rate term which a lag makes of it.
+    pub fn lagged_name(&self) -> String {
+        format!("{} with a lag", self.name)
+    }
+
     /// An error at this term's line.
     pub fn error(&self, message: impl Into<String>) -> Error {
         let mut error = self.place.clone();
@@ -39,6 +44,13 @@ pub struct Shift {
     pub by: Option<String>,
 }
 
+/// Wherever a stress has the definition of this name, that gains a parameter times its own rate.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Lag {
+    pub name: String,
+    pub by: String,
+}
+
 /// The model of a beam, or that of a part which a case attaches to one.
 #[derive(Debug, Clone, Default)]
 pub struct Model {
@@ -53,7 +65,10 @@ pub struct Model {
     pub fields: Vec<String>,
     pub parameters: Vec<Parameter>,
     pub definitions: Vec<(String, Id)>,
+    /// As they are at rest.
     pub terms: Vec<Term>,
+    /// Those that have rates, whole.
+    pub rate_terms: Vec<Term>,
     /// Pairs of linear terms on a strain and on its derivative, each as one term. They share most of their work.
     pub joined: Vec<([usize; 2], Term)>,
     pub outputs: Vec<(String, Id)>,
@@ -66,10 +81,11 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// The parts that its sources define.
     pub parts: Vec<Model>,
-    /// A part has these three. Its own names are `PART.NAME`, and the others are those of the beam.
+    /// A part has these four. Its own names are `PART.NAME`, and the others are those of the beam.
     pub placement: Option<Placement>,
     pub obstacles: Vec<Obstacle>,
     pub shifts: Vec<Shift>,
+    pub lags: Vec<Lag>,
     /// The parameters that its strains have been shifted by. Where they are zero, it is as its source has it.
     pub offsets: Vec<String>,
 }
@@ -151,7 +167,8 @@ impl Model {
 
     /// The parameters under a prime. They count as constants there, so they may not vary with x.
     pub fn primed_parameters(&self) -> Vec<String> {
-        let roots = self.terms.iter().map(|term| term.work).chain(self.outputs.iter().map(|output| output.1));
+        let terms = self.terms.iter().chain(&self.rate_terms);
+        let roots = terms.map(|term| term.work).chain(self.outputs.iter().map(|output| output.1));
         let primes =
             roots.flat_map(|root| self.graph.inside(root)).filter(|id| matches!(self.graph[*id], Node::Prime(_)));
         self.graph.parameters(primes).into_iter().filter(|name| name != "x" && !self.offsets.contains(name)).collect()

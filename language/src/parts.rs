@@ -3,7 +3,7 @@
 use crate::inherit::{BUILT_IN, Entry, Inheritance, Space, space};
 use crate::resolve::complete;
 use crate::statement::{Body, Statement};
-use crate::{Error, Expression, Kind, Library, Model, Placement, Shift, Source, digest};
+use crate::{Error, Expression, Kind, Lag, Library, Model, Placement, Shift, Source, digest};
 use std::sync::LazyLock;
 
 /// What a part at a point starts from. It has no derivatives, so the angle takes the place of u′ among its jets.
@@ -71,6 +71,7 @@ fn part(head: &Model, of_beam: &[Entry], (statement, source): &Entry) -> Result<
         let own = renamed(statement.clone(), &|name| is_own(name).then(|| format!("{prefix}{name}")));
         match own.body {
             Body::Shift(by) => part.shifts.push(Shift { name: own.name, by }),
+            Body::Lag(by) => part.lags.push(Lag { name: own.name, by }),
             Body::Obstacle(ref obstacle) => {
                 part.obstacles.push((**obstacle).clone());
                 scope.entries.push((own, source));
@@ -105,7 +106,9 @@ fn check(Statement { name, body, .. }: &Statement, placement: Placement, all: &[
         Body::Parameter(_) | Body::Definition(_) if BUILT_IN.iter().chain(&PLACES).any(|taken| taken == name) => {
             Err(format!("`{name}` is built in; choose another name"))
         }
-        Body::Shift(Some(by)) if !is_key(by) => Err(format!("`{by}` is no parameter of this part; declare it")),
+        Body::Shift(Some(by)) | Body::Lag(by) if !is_key(by) => {
+            Err(format!("`{by}` is no parameter of this part; declare it"))
+        }
         Body::Definition(value) | Body::Term { work: value, .. }
             if placement == Placement::Point && has_prime(value) =>
         {
@@ -126,7 +129,7 @@ fn renamed(mut statement: Statement, new_name: &impl Fn(&str) -> Option<String>)
             rename(&mut parameter.name);
             &mut parameter.defaults[..]
         }
-        Body::Shift(Some(by)) => {
+        Body::Shift(Some(by)) | Body::Lag(by) => {
             rename(by);
             &mut []
         }

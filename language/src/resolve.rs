@@ -2,13 +2,35 @@
 
 use crate::inherit::{BUILT_IN, Entry, Space, space};
 use crate::statement::{Body, Statement};
-use crate::{Error, Expression, HIGHEST_DERIVATIVE, Id, Kind, Limit, Model, Node, Operator, Source, Span, Term};
+use crate::{
+    Error, Expression, Graph, HIGHEST_DERIVATIVE, HIGHEST_RATE, Id, Kind, Limit, Model, Node, Operator, Source, Span,
+    Term,
+};
 use crate::{dimensions, direct, nearest};
 use std::collections::HashMap;
 
 /// The most operations in an expression once its definitions are written out.
 const SIZE_LIMIT: usize = 5000;
 const DEPTH_LIMIT: usize = 250;
+
+/// Why a variation or a rate makes no sense.
+fn misuse(graph: &Graph, node: &Node) -> Option<&'static str> {
+    match *node {
+        Node::Delta(a) if !graph.deforms(a) => {
+            Some("this variation is zero: what stands in delta(…) does not depend on the fields")
+        }
+        Node::Delta(a) if graph.facts(a).rates > 0 => {
+            Some("a rate has no variation; write inertia as a force, as in -mass*dot(dot(w))*delta(w)")
+        }
+        Node::Rate(a) if !graph.deforms(a) => {
+            Some("this rate is zero: what stands in dot(…) does not depend on the fields")
+        }
+        Node::Rate(a) if graph.facts(a).rates == HIGHEST_RATE => {
+            Some("this is a third derivative in time; a term may have velocities and accelerations")
+        }
+        _ => None,
+    }
+}
 
 struct Resolver<'a> {
     entries: &'a [Entry<'a>],
@@ -67,6 +89,7 @@ impl<'a> Resolver<'a> {
             Kind::Call(function, a) => Node::Call(*function, self.expression(a, source)?),
             Kind::Prime(a) => Node::Prime(self.expression(a, source)?),
             Kind::Delta(a) => Node::Delta(self.expression(a, source)?),
+            Kind::Rate(a) => Node::Rate(self.expression(a, source)?),
             Kind::Binary(operator, a, b) => {
                 Node::Binary(*operator, self.expression(a, source)?, self.expression(b, source)?)
             }
@@ -84,8 +107,8 @@ impl<'a> Resolver<'a> {
         if !linear {
             return refuse("this is not linear in its variations: each summand needs exactly one factor delta(…)");
         }
-        if matches!(node, Node::Delta(a) if !graph.deforms(a)) {
-            return refuse("this variation is zero: what stands in delta(…) does not depend on the fields");
+        if let Some(cause) = misuse(graph, &node) {
+            return refuse(cause);
         }
         let id = graph.add(node);
         let facts = graph.facts(id);
@@ -166,7 +189,7 @@ impl<'a> Resolver<'a> {
             Kind::Name(name) if !known.contains(&name.as_str()) => {
                 format!("unknown name `{name}`: a default may use parameters, L, x and pi{}", nearest(name, known))
             }
-            Kind::Prime(_) | Kind::Delta(_) => "a default holds no derivative and no variation".into(),
+            Kind::Prime(_) | Kind::Delta(_) | Kind::Rate(_) => "a default holds no derivative and no variation".into(),
             _ => return Ok(()),
         };
         Err(source.error(&part.span, message))
@@ -178,9 +201,14 @@ pub(crate) fn complete(model: Model, entries: &[Entry], root: &Source) -> Result
     let mut resolver = Resolver { entries, root, model, resolved: HashMap::new(), places: HashMap::new(), depth: 0 };
     entries.iter().try_for_each(|entry| resolver.statement(entry))?;
     let Resolver { mut model, places, .. } = resolver;
-    model.join_terms();
     // Those of a shipped fragment are looked at with the models that extend it.
-    if root.fragment && model.placement.is_none() {
+    let is_examined = !root.fragment || model.placement.is_some();
+    if is_examined {
+        dimensions::examine(&mut model, entries);
+    }
+    model.set_rates_apart();
+    model.join_terms();
+    if !is_examined {
         return Ok(model);
     }
     if let Some((source, span)) = direct::singular_when_straight(&model).and_then(|id| places.get(&id)) {
@@ -188,6 +216,5 @@ pub(crate) fn complete(model: Model, entries: &[Entry], root: &Source) -> Result
             "this expression or its derivative is NaN or infinite on the straight beam, where every solution starts";
         return Err(source.error(span, message));
     }
-    dimensions::examine(&mut model, entries);
     Ok(model)
 }

@@ -4,7 +4,7 @@ use crate::direct::ORDERS;
 use crate::{INITIAL_JETS, Id, Model, Node, Operator, Parameter, Shift};
 use std::collections::HashMap;
 
-fn undeclared(name: &str) -> Parameter {
+pub fn undeclared(name: &str) -> Parameter {
     Parameter {
         name: name.into(),
         load: false,
@@ -43,7 +43,7 @@ impl Model {
     }
 
     /// The field or the definition of this name, if it changes with the deformation.
-    fn strain_named(&mut self, name: &str) -> Option<Id> {
+    pub(crate) fn strain_named(&mut self, name: &str) -> Option<Id> {
         let defined = self.definitions.iter().find(|(own, _)| own == name).map(|(_, id)| *id);
         let field = self.fields.iter().position(|field| field == name).map(|field| self.graph.add(Node::Field(field)));
         defined.or(field).filter(|id| self.graph.deforms(*id))
@@ -62,8 +62,8 @@ impl Model {
     }
 
     fn replace_strains(&mut self, shifted: &HashMap<Id, Id>) {
-        let Self { graph, terms, iterated, limits, outputs, .. } = self;
-        for term in terms.iter_mut().filter(|term| term.internal) {
+        let Self { graph, terms, rate_terms, iterated, limits, outputs, .. } = self;
+        for term in terms.iter_mut().chain(rate_terms).filter(|term| term.internal) {
             term.work = graph.replaced(term.work, shifted);
             term.products = graph.products(term.work);
         }

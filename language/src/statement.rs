@@ -101,6 +101,8 @@ pub enum Body {
     Obstacle(Box<Obstacle>),
     /// By this parameter, or with none by the value in the initial shape.
     Shift(Option<String>),
+    /// By this parameter, a time.
+    Lag(String),
 }
 
 /// A statement about one name. A list such as `output N, M` gives a statement a name.
@@ -118,7 +120,7 @@ impl Statement {
     }
 }
 
-const KEYWORDS: [&str; 14] = [
+const KEYWORDS: [&str; 15] = [
     "extends",
     "remove",
     "fields",
@@ -133,6 +135,7 @@ const KEYWORDS: [&str; 14] = [
     "obstacle",
     "shift",
     "rest",
+    "lag",
 ];
 
 pub fn parse(text: &str) -> Result<Vec<Statement>, Fault> {
@@ -169,7 +172,9 @@ fn check_place(statement: &Statement, part: Option<&Body>) -> Result<(), Fault> 
         (Body::Extends | Body::Remove | Body::Field | Body::Output | Body::Part(..), Some(_)) => {
             "this belongs to the model, and not inside a part; is an `end` missing?"
         }
-        (Body::Shift(_), None | Some(Placement::Along | Placement::Point)) => "this belongs in a `part NAME: once`",
+        (Body::Shift(_) | Body::Lag(_), None | Some(Placement::Along | Placement::Point)) => {
+            "this belongs in a `part NAME: once`"
+        }
         (Body::Obstacle(_), None) => "an obstacle belongs in a part",
         (Body::Obstacle(_) | Body::Limit { .. } | Body::Iterate, Some(Placement::Point)) => {
             "a part at a point has only parameters, definitions and terms"
@@ -204,6 +209,10 @@ fn statement(text: &str, tokens: &mut Tokens, statements: &mut Vec<Statement>) -
             "shift" => {
                 tokens.expect(':')?;
                 Body::Shift(Some(tokens.name()?.0))
+            }
+            "lag" => {
+                tokens.expect(':')?;
+                Body::Lag(tokens.name()?.0)
             }
             "limit" => {
                 tokens.expect(':')?;

@@ -13,6 +13,7 @@ impl Dimension {
     pub const FORCE: Self = Self([1.0, 1.0, -2.0, 0.0, 0.0]);
     pub const WORK: Self = Self([2.0, 1.0, -2.0, 0.0, 0.0]);
     pub const CURVATURE: Self = Self([-1.0, 0.0, 0.0, 0.0, 0.0]);
+    pub const FREQUENCY: Self = Self([0.0, 0.0, -1.0, 0.0, 0.0]);
     /// That of μ₀, in T·m/A.
     pub const PERMEABILITY: Self = Self([1.0, 1.0, -2.0, -2.0, 0.0]);
 
@@ -99,11 +100,12 @@ const SI: [(&str, Unit); 9] = [
 ];
 
 /// So do these, but after `*` or `/` a variable of the same name comes before them.
-const METRIC: [(&str, Unit); 8] = [
+const METRIC: [(&str, Unit); 9] = [
     ("V", of(1.0, 0, [2.0, 1.0, -3.0, -1.0, 0.0])),
     ("F", of(1.0, 0, [-2.0, -1.0, 4.0, 2.0, 0.0])),
     ("J", of(1.0, 0, Dimension::WORK.0)),
     ("K", of(1.0, 0, [0.0, 0.0, 0.0, 0.0, 1.0])),
+    ("Hz", of(1.0, 0, Dimension::FREQUENCY.0)),
     ("eV", of(1.602_176_634, -19, Dimension::WORK.0)),
     ("G", of(1.0, -4, FLUX_DENSITY)),
     ("Oe", Unit { has_oersted: true, ..of(1.0 / (4.0 * PI), 3, [-1.0, 0.0, 0.0, 1.0, 0.0]) }),

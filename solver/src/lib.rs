@@ -8,6 +8,7 @@
 //! | `mesh` | topology, nodes, and the numbering of unknowns |
 //! | `assembly` | the state, its residual and tangent, the turning update |
 //! | `linear` | block elimination, faer's LU, eigenpairs |
+//! | `vibration` | frequencies and modes about an equilibrium, and their derivatives |
 //! | `newton` | the two halves of an iteration; convergence; step control; the predictor |
 //! | `results` | shapes, fields, reactions, sensitivities, the error estimate |
 //! | `lanes` | lets each lane go its own way, while all share their arithmetic |
@@ -40,6 +41,7 @@ mod problem;
 mod results;
 #[cfg(test)]
 mod testing;
+mod vibration;
 
 pub use assembly::{Element, ElementTerm, Tangent, validate};
 pub use batch::{Batch, Followed, Series, solve, trace, traces};
@@ -55,3 +57,4 @@ pub use results::{
     Detail, Equilibrium, Exceeded, Field, Passage, Rates, Reaction, Reading, Sensitive, Shape, Solution, Summary,
     Wanted,
 };
+pub use vibration::{MODE_LIMIT, Spectrum};

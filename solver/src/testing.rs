@@ -29,6 +29,7 @@ impl Beam {
                 to: one,
                 parameters: vec![Parameters(parameters)],
                 obstacles: vec![Vec::new()],
+                rates: None,
             }],
             initial: None,
             program,
@@ -40,6 +41,8 @@ impl Beam {
             loads: Vec::new(),
             regions: vec![Region { from: zero, to: one }],
             guards: Vec::new(),
+            modes: None,
+            twin_on_tape: Default::default(),
         });
         beam.with("EA", 1e5).with("EI", 1.0)
     }
@@ -65,6 +68,17 @@ impl Beam {
 
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self(Problem { meshing: Meshing::Tolerance(tolerance), ..self.0 })
+    }
+
+    /// With a mass of one per length.
+    pub fn vibrating(mut self, modes: usize) -> Self {
+        let Some(Part::Along(model)) = Part::shipped("vibration") else { panic!("it is along the beam") };
+        let mut layer = Layer { model: model.clone(), rates: model.rates(&[]).ok(), ..self.0.layers[0].clone() };
+        for key in model.source().keys() {
+            layer.parameters[0].0.insert(key.name.clone(), self.0.program.constant(f64::from(key.key() == "mass")));
+        }
+        self.0.layers.push(layer);
+        Self(Problem { modes: Some(modes), ..self.0 })
     }
 
     pub fn pin(self, x: f64) -> Self {

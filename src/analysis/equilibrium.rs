@@ -1,10 +1,10 @@
 //! `solve` and `equilibria`.
 
-use super::outcome::{NO_DERIVATIVE, instability_warning, unsolved, warnings};
+use super::outcome::{NO_DERIVATIVE, NO_RATE_OF_ROOT, instability_warning, unsolved, warnings};
 use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
 use crate::input::{Definition, Units};
-use crate::results::{Equilibria, Equilibrium, Fields, Reaction, Sensitivity, Summary};
+use crate::results::{Equilibria, Equilibrium, Fields, Mode, Reaction, Sensitivity, Summary, Vibration};
 use gradbeam_solver::{self as solver, Cancel, Method, Solution, Tangent};
 use std::sync::Arc;
 
@@ -51,6 +51,7 @@ fn in_full(
     let reaction = |solver::Reaction { x, parts: [fx, fz, couple] }| Reaction { x, fx, fz, couple };
     let reactions = solution.reactions().into_iter().map(reaction).collect();
     let fields = Fields::new(problem.model(), &mut solution, &found.shape);
+    let modes = solution.mode_shapes().iter().enumerate().map(Mode::new).collect();
     let slopes = solution.sensitivities(&problem.probed);
     let sensitivities: Vec<Sensitivity> =
         probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect();
@@ -60,11 +61,18 @@ fn in_full(
     for Sensitivity { by, .. } in sensitivities.iter().filter(|slopes| slopes.w_end.is_nan()) {
         warnings.push(format!("the derivatives by `{by}` do not exist here, and are empty: {NO_DERIVATIVE}"));
     }
+    let lacks_some =
+        |slopes: &&Sensitivity| slopes.vibration.iter().flat_map(Vibration::named).any(|(_, rate)| rate.is_nan());
+    for Sensitivity { by, .. } in sensitivities.iter().filter(|slopes| !slopes.w_end.is_nan()).filter(lacks_some) {
+        warnings.push(format!("some derivatives by `{by}` do not exist here, and are empty: {NO_RATE_OF_ROOT}"));
+    }
     Equilibrium {
         title: case.title(),
         summary: Summary::new(&found.summary),
         reactions,
         fields,
+        vibration: found.spectrum.as_ref().map(Vibration::new),
+        modes,
         sensitivities,
         warnings,
         shape: found.shape,

@@ -5,5 +5,5 @@ mod outcome;
 mod path;
 
 pub use equilibrium::{all_equilibria, equilibrium};
-pub use outcome::{NO_DERIVATIVE, SNAP_ADVICE, range_warning};
+pub use outcome::{NO_DERIVATIVE, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
 pub use path::path;

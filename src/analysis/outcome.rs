@@ -70,6 +70,9 @@ pub const SNAP_ADVICE: &str = "a real beam would snap there, and so will this on
 /// Why a derivative may not exist.
 pub const NO_DERIVATIVE: &str = "any change from zero adds a boundary layer, so results move as its square root";
 
+pub const NO_RATE_OF_ROOT: &str =
+    "two modes have the same frequency or growth and would part, or a boundary layer appears";
+
 /// A point of a single case's history, in the user's terms.
 fn place(compiled: &Compiled, Waypoint { input, value }: Waypoint) -> String {
     let problem = &compiled.problem;

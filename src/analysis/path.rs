@@ -4,11 +4,8 @@ use super::outcome::{unsolved, warnings};
 use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
 use crate::input::{Definition, TraceEntry, Units};
-use crate::results::{BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint, Summary};
-use gradbeam_solver::{self as solver, End, Method, Shape, Tangent, Trace};
-
-/// A mode is given at the ends of this many even steps.
-const MODE_STEPS: u32 = 64;
+use crate::results::{BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint, Summary, Vibration};
+use gradbeam_solver::{self as solver, End, Method, Tangent, Trace};
 
 /// The path in the parameter of `[trace]`.
 pub fn path(case: &Definition, tangent: Tangent) -> Result<EquilibriumPath, Error> {
@@ -53,6 +50,7 @@ fn kind(kind: solver::EventKind) -> EventKind {
     match kind {
         solver::EventKind::Fold => EventKind::Fold,
         solver::EventKind::Branch => EventKind::Branch,
+        solver::EventKind::Flutter => EventKind::Flutter,
     }
 }
 
@@ -62,6 +60,7 @@ fn point(station: &solver::Station) -> PathPoint {
         value: station.value,
         summary: Summary::new(&station.summary),
         event: station.event.map(kind),
+        vibration: station.spectrum.as_ref().map(Vibration::new),
     }
 }
 
@@ -71,16 +70,10 @@ fn event(event: &solver::Event) -> Event {
         branch: event.branch,
         value: event.value,
         summary: Summary::new(&event.summary),
-        modes: event.modes.iter().map(mode).collect(),
+        modes: event.modes.iter().enumerate().map(Mode::new).collect(),
+        omega: event.omega,
+        vibration: event.spectrum.as_ref().map(Vibration::new),
     }
-}
-
-fn mode(shape: &Shape) -> Mode {
-    let x: Vec<f64> = (0..=MODE_STEPS).map(|step| shape.length() * f64::from(step) / f64::from(MODE_STEPS)).collect();
-    let motions: Vec<[f64; 3]> = x.iter().map(|x| shape.at(*x)).collect();
-    let greatest = motions.iter().map(|[u, w, _]| u.hypot(*w)).fold(0.0, f64::max);
-    let [u, w] = [0, 1].map(|field| motions.iter().map(|motion| motion[field] / greatest).collect());
-    Mode { x, u, w }
 }
 
 fn end(compiled: &Compiled, end: End) -> BranchEnd {

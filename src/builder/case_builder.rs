@@ -107,7 +107,8 @@ impl CaseBuilder {
         self.with_part("loads", load.0)
     }
 
-    /// Attaches a magnet, an electrode, a spring, a prestrain, or a part of your own model.
+    /// Attaches a magnet, an electrode, a spring, a mass, a prestrain, the inertia of `[vibration]`, or a part of your
+    /// own model.
     pub fn attach(self, part: Part) -> Self {
         self.with_part(&part.section, part.keys)
     }

@@ -71,6 +71,11 @@ impl Gauge {
     }
 }
 
+/// Relative to the greatest entry of the `expected` one.
+pub fn compare_matrices(against: &'static str, sizes: Vector, found: &Matrix, expected: &Matrix) -> Finding {
+    Gauge::new(sizes, &[0.0; 12], expected).matrices(against, found, expected)
+}
+
 pub struct Examined {
     pub findings: Vec<Finding>,
     /// Whether there was anything but zeros to compare.

@@ -6,6 +6,7 @@ mod joints;
 mod mistakes;
 mod nodal;
 mod points;
+mod rates;
 mod sites;
 mod states;
 mod terms;

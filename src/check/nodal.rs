@@ -1,6 +1,6 @@
 //! One element in the paper's nodal unknowns: u, u′, u″, w, w′, w″ at the left node, then at the right one.
 
-use gradbeam_kernel::{Code, Integration, Model, Real, Work};
+use gradbeam_kernel::{Code, Integration, Model, Real, TermCode, Work};
 use gradbeam_language::gauss_legendre;
 use gradbeam_solver::{Element, ElementTerm};
 use std::array::from_fn;
@@ -47,6 +47,39 @@ pub fn residual<V: Real>(element: &Element<V>, state: &[V; 12]) -> [V; 12] {
     element.nodal_forces(&element.residual(&element.local_of_nodal(state), &mut Work::new(state[0].splat(0.0))))
 }
 
+/// An element along the beam.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    pub start: f64,
+    pub length: f64,
+    /// Whether the parameters vary along it.
+    pub varying: bool,
+}
+
+impl Stretch {
+    /// With the code of one term, which reads these names. `parameter` gives a name's value at x.
+    pub fn element<'c, V: Real>(
+        &self,
+        code: TermCode<'c, V>,
+        names: &[String],
+        Integration { points, factors: count, .. }: Integration,
+        zero: V,
+        parameter: &dyn Fn(&str, f64) -> f64,
+    ) -> Element<'c, V> {
+        let varying = self.varying || names.iter().any(|name| name == "x");
+        let mut factors = Vec::new();
+        for (xi, _) in gauss_legendre(if varying { points } else { 1 }) {
+            let x = self.start + self.length * (1.0 + xi) / 2.0;
+            let values: Vec<V> = names.iter().map(|name| zero.splat(parameter(name, x))).collect();
+            let first = factors.len();
+            factors.resize(first + count, zero);
+            code.prepare(zero, &values, &mut factors[first..]);
+        }
+        let term = ElementTerm { routine: code.routine(varying), factors, stride: if varying { count } else { 0 } };
+        Element { half: zero.splat(self.length / 2.0), terms: vec![term], whole: true }
+    }
+}
+
 /// One term of a model on an element.
 #[derive(Clone, Copy)]
 pub struct TermOnElement<'a> {
@@ -66,20 +99,10 @@ impl TermOnElement<'_> {
         zero: V,
         parameter: &dyn Fn(&str, f64) -> f64,
     ) -> Element<'c, V> {
-        let facts = &self.model.kernel.terms[self.term];
-        let code = &code.terms[self.term];
-        let varying = self.varying || facts.parameters.iter().any(|name| name == "x");
-        let Integration { points, factors: count, couples_displacements, .. } = facts.integration;
-        let mut factors = Vec::new();
-        for (xi, _) in gauss_legendre(if varying { points } else { 1 }) {
-            let x = self.start + self.length * (1.0 + xi) / 2.0;
-            let values: Vec<V> = facts.parameters.iter().map(|name| zero.splat(parameter(name, x))).collect();
-            let first = factors.len();
-            factors.resize(first + count, zero);
-            code.prepare(zero, &values, &mut factors[first..]);
-        }
-        let term = ElementTerm { routine: code.routine(varying), factors, stride: if varying { count } else { 0 } };
-        let whole = !facts.properties.symmetric || couples_displacements;
-        Element { half: zero.splat(self.length / 2.0), terms: vec![term], whole }
+        let Self { model, term, start, length, varying } = *self;
+        let facts = &model.kernel.terms[term];
+        let stretch = Stretch { start, length, varying };
+        let whole = !facts.properties.symmetric || facts.integration.couples_displacements;
+        Element { whole, ..stretch.element(code.terms[term], &facts.parameters, facts.integration, zero, parameter) }
     }
 }

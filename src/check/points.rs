@@ -8,15 +8,15 @@ use gradbeam_language::direct::{Leaf, Regime, Tape, Translator, trial_value};
 use gradbeam_solver::Load;
 use std::array::from_fn;
 
-const NAMES: [&str; 3] = ["u", "w", "theta"];
+pub const NAMES: [&str; 3] = ["u", "w", "theta"];
 /// The greatest seeded u, w and θ.
 const SIZES: [f64; 3] = [1.0, 1.0, 7.0];
 
 pub struct PointSite<'a> {
     pub name: String,
     /// u, w and θ, as the term counts them.
-    motion: [f64; 3],
-    parameter: Box<dyn Fn(&str) -> f64 + 'a>,
+    pub motion: [f64; 3],
+    pub parameter: Box<dyn Fn(&str) -> f64 + 'a>,
 }
 
 pub fn seeded_sites(model: &PointModel, regime: Regime) -> impl Iterator<Item = PointSite<'_>> {

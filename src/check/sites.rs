@@ -1,11 +1,11 @@
 //! Where a term is tried: on which element, at which state, and with which parameters.
 
-use super::nodal::{TermOnElement, Vector};
+use super::nodal::{Stretch, TermOnElement, Vector};
 use super::states::STATE_KINDS;
 use crate::compile::Compiled;
 use gradbeam_kernel::Model;
-use gradbeam_language::INITIAL_JETS;
 use gradbeam_language::direct::{ORDERS, Regime, trial_value};
+use gradbeam_language::{self as language, INITIAL_JETS};
 use gradbeam_solver::{Layer, Problem, Shape};
 
 /// The states of each kind.
@@ -27,25 +27,40 @@ pub struct Site<'a> {
     pub parameter: Values<'a>,
 }
 
+/// A site for any term.
+pub struct Spot<'a> {
+    pub name: String,
+    pub stretch: Stretch,
+    pub state: Vector,
+    pub parameter: Values<'a>,
+}
+
+impl<'a> Spot<'a> {
+    pub fn for_term(self, model: &'a Model, term: usize) -> Site<'a> {
+        let Self { name, stretch: Stretch { start, length, varying }, state, parameter } = self;
+        Site { name, on: TermOnElement { model, term, start, length, varying }, state, parameter }
+    }
+}
+
 /// `kind` is an index into `STATE_KINDS`. With an odd seed the parameters vary along the element.
-pub fn seeded(model: &Model, term: usize, regime: Regime, kind: usize, seed: u64) -> Site<'_> {
+pub fn seeded(source: &language::Model, is_polynomial: bool, regime: Regime, kind: usize, seed: u64) -> Spot<'_> {
     let state_seed = seed * 31 + kind as u64;
-    let kind = STATE_KINDS[kind];
-    let kind = if model.kernel.terms[term].integration.polynomial { kind } else { kind.for_any_law() };
-    let on = TermOnElement { model, term, start: 0.0, length: kind.length, varying: seed % 2 == 1 };
+    let kind = if is_polynomial { STATE_KINDS[kind] } else { STATE_KINDS[kind].for_any_law() };
+    let stretch = Stretch { start: 0.0, length: kind.length, varying: seed % 2 == 1 };
     let parameter = move |name: &str, x: f64| {
         let seed = name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(131).wrapping_add(byte.into()));
-        let gain = if on.varying { VARYING * x / on.length } else { 0.0 };
+        let gain = if stretch.varying { VARYING * x / stretch.length } else { 0.0 };
         let share = DRAWN * fastrand::Rng::with_seed(seed).f64() + gain;
         // The initial shape bends the element about as much as the state does.
         let order = INITIAL_JETS.iter().position(|jet| *jet == name).map_or(1, |jet| (jet % ORDERS) as i32);
-        if name == "x" { x } else { trial_value(model.source(), name, regime, share) * on.length.powi(1 - order) }
+        if name == "x" { x } else { trial_value(source, name, regime, share) * stretch.length.powi(1 - order) }
     };
-    Site { name: kind.name.into(), on, state: kind.draw(state_seed), parameter: Box::new(parameter) }
+    Spot { name: kind.name.into(), stretch, state: kind.draw(state_seed), parameter: Box::new(parameter) }
 }
 
-pub fn all_seeded(model: &Model, term: usize, regime: Regime) -> impl Iterator<Item = Site<'_>> {
-    (0..STATE_KINDS.len()).flat_map(move |kind| (0..SEEDS).map(move |seed| seeded(model, term, regime, kind, seed)))
+pub fn seeded_spots(source: &language::Model, is_polynomial: bool, regime: Regime) -> impl Iterator<Item = Spot<'_>> {
+    let of_kind = move |kind| (0..SEEDS).map(move |seed| seeded(source, is_polynomial, regime, kind, seed));
+    (0..STATE_KINDS.len()).flat_map(of_kind)
 }
 
 /// A case with all its loads on, and its equilibrium if it has one.
@@ -62,21 +77,22 @@ impl<'c> Loaded<'c> {
         Self { problem: &compiled.problem, inputs: compiled.problem.loaded(&compiled.inputs), shape, layer: 0 }
     }
 
-    fn site(&self, term: usize, name: String, [start, length]: [f64; 2], state: Vector) -> Site<'_> {
+    /// For a term that reads these names.
+    fn spot(&self, names: &[String], name: String, [start, length]: [f64; 2], state: Vector) -> Spot<'_> {
         let program = &self.problem.program;
-        let Layer { model, parameters, .. } = &self.problem.layers[self.layer];
-        let values = &parameters[self.problem.region_at(&self.inputs, start + length / 2.0)];
-        let varying = model.kernel.terms[term].parameters.iter().any(|name| program.varies(values.get(name)));
+        let values =
+            &self.problem.layers[self.layer].parameters[self.problem.region_at(&self.inputs, start + length / 2.0)];
+        let varying = names.iter().any(|name| program.varies(values.get(name)));
         let parameter =
             Box::new(move |name: &str, x: f64| match (INITIAL_JETS.iter().position(|jet| *jet == name), self.shape) {
                 (Some(jet), Some(shape)) => shape.initial(x)[jet],
                 _ => program.evaluate(&self.inputs, x)(values.get(name)),
             });
-        Site { name, on: TermOnElement { model, term, start, length, varying }, state, parameter }
+        Spot { name, stretch: Stretch { start, length, varying }, state, parameter }
     }
 
     /// On the elements of its equilibrium.
-    pub fn own_sites(&self, term: usize) -> impl Iterator<Item = Site<'_>> {
+    pub fn own_spots(&self, names: &[String]) -> impl Iterator<Item = Spot<'_>> {
         let Layer { from, to, .. } = self.problem.layers[self.layer];
         let [from, to] = [from, to].map(self.problem.program.evaluate(&self.inputs, 0.0));
         let all = self.shape.into_iter().flat_map(Shape::elements).enumerate();
@@ -85,12 +101,12 @@ impl<'c> Loaded<'c> {
         let step = elements.len().div_ceil(MOST_ELEMENTS).max(1);
         let numbered = elements.into_iter().step_by(step);
         numbered.map(move |(index, (extent, state))| {
-            self.site(term, format!("element {} of the case", index + 1), extent, state)
+            self.spot(names, format!("element {} of the case", index + 1), extent, state)
         })
     }
 
     /// With its parameters, at seeded states.
-    pub fn seeded_sites(&self, term: usize) -> impl Iterator<Item = Site<'_>> {
+    pub fn seeded_spots(&self, names: &[String]) -> impl Iterator<Item = Spot<'_>> {
         let value = self.problem.program.evaluate(&self.inputs, 0.0);
         let extents = self
             .problem
@@ -100,7 +116,7 @@ impl<'c> Loaded<'c> {
         extents.flat_map(move |extent @ [_, length]| {
             let kind = STATE_KINDS[1].of_length(length);
             (0..SEEDS).map(move |seed| {
-                self.site(term, format!("{}, with the case's parameters", kind.name), extent, kind.draw(seed))
+                self.spot(names, format!("{}, with the case's parameters", kind.name), extent, kind.draw(seed))
             })
         })
     }

@@ -3,7 +3,8 @@
 use super::findings::{Finding, examine};
 use super::joints::{self, Joint};
 use super::points;
-use super::sites::{Loaded, Site, all_seeded};
+use super::rates;
+use super::sites::{Loaded, Spot, seeded_spots};
 use super::trial::Trial;
 use crate::analysis::equilibrium;
 use crate::case::Case;
@@ -11,8 +12,9 @@ use crate::compile::{Purpose, compile_single};
 use crate::error::Error;
 use crate::input::open_outfit;
 use crate::report::Report;
-use gradbeam_kernel::{Model, Outfit, Part, PointModel, Work};
-use gradbeam_language::direct::Regime;
+use gradbeam_kernel::{Model, Outfit, Part, PointModel, Rates, Work};
+use gradbeam_language::Lag;
+use gradbeam_language::direct::{Order, Regime};
 use gradbeam_solver::{Load, Tangent};
 use serde_json::{Value, json};
 
@@ -49,10 +51,11 @@ impl<'a> Examiner<'a> {
         Self { model, taped: model.taped().ok(), tamper }
     }
 
-    /// Whether the term acts at any of the sites.
-    fn try_at<'s>(&self, sites: impl Iterator<Item = Site<'s>>, worst: &mut Worst) -> bool {
+    /// Whether the term acts at any of the spots.
+    fn try_at<'s>(&self, term: usize, spots: impl Iterator<Item = Spot<'s>>, worst: &mut Worst) -> bool {
         let mut acts = false;
-        for trial in sites.map(Trial) {
+        for spot in spots {
+            let trial = Trial(spot.for_term(self.model, term));
             let mut found = trial.work();
             (self.tamper)(&mut found);
             let taped = self.taped.as_ref().filter(|_| self.model.is_generated(trial.0.on.term));
@@ -68,13 +71,16 @@ impl<'a> Examiner<'a> {
     fn seeded(&self, term: usize) -> Option<Worst> {
         Regime::all().find_map(|regime| {
             let mut worst = Worst::default();
-            self.try_at(all_seeded(self.model, term, regime), &mut worst).then_some(worst)
+            let is_polynomial = self.model.kernel.terms[term].integration.polynomial;
+            self.try_at(term, seeded_spots(self.model.source(), is_polynomial, regime), &mut worst).then_some(worst)
         })
     }
 
     fn in_case(&self, term: usize, case: &Loaded) -> Option<Worst> {
         let mut worst = Worst::default();
-        let acts = self.try_at(case.own_sites(term), &mut worst) || self.try_at(case.seeded_sites(term), &mut worst);
+        let names = &self.model.kernel.terms[term].parameters;
+        let acts = self.try_at(term, case.own_spots(names), &mut worst)
+            || self.try_at(term, case.seeded_spots(names), &mut worst);
         acts.then_some(worst)
     }
 }
@@ -122,6 +128,31 @@ impl Summary {
         }
     }
 
+    /// Under the heading of their model.
+    fn add_rates(&mut self, name: &str, all: &Rates, case: Option<&Loaded>) {
+        for term in &all.terms {
+            let at = |spots: &mut dyn Iterator<Item = Spot>| {
+                let mut worst = Worst::default();
+                for (finding, state) in rates::examine(all, term, spots, |_| {}) {
+                    worst.add(vec![finding], &state);
+                }
+                (!worst.0.is_empty()).then_some(worst)
+            };
+            let names = &term.parameters;
+            let in_case = case.map(|case| at(&mut case.own_spots(names)).or_else(|| at(&mut case.seeded_spots(names))));
+            let is_polynomial = term.integration().polynomial;
+            let seeded = || Regime::all().find_map(|regime| at(&mut seeded_spots(&all.source, is_polynomial, regime)));
+            self.add_tried(name, &rates::name_of(&all.source, term.index, term.order), in_case, seeded);
+        }
+    }
+
+    /// With its damping and its mass, and with what these lags add.
+    fn add_with_rates(&mut self, name: &str, model: &Model, lags: &[Lag]) -> Result<(), Error> {
+        self.add_model(name, model, None);
+        self.add_rates(name, &*model.rates(lags).map_err(Error::input)?, None);
+        Ok(())
+    }
+
     /// `in_case` is what was found in the case, if there is one.
     fn add_tried(
         &mut self,
@@ -141,37 +172,48 @@ impl Summary {
 
     fn add_point(&mut self, name: &str, model: &PointModel, case: Option<(&Loaded, &Load)>) {
         self.text += &format!("{name}\n");
-        for (index, term) in model.source.terms.iter().enumerate() {
+        for (index, term) in model.terms.iter().enumerate() {
+            let is_static = term.order == Order::Stiffness;
             let at = |sites: &mut dyn Iterator<Item = points::PointSite>| {
                 let mut worst = Worst::default();
                 for site in sites {
-                    worst.add(points::examine(model, index, &site, |_| {}), &site.name);
+                    let findings = match is_static {
+                        true => points::examine(model, index, &site, |_| {}),
+                        false => rates::examine_at_point(model, term, &site),
+                    };
+                    worst.add(findings, &site.name);
                 }
                 (!worst.0.is_empty()).then_some(worst)
             };
             let in_case =
                 case.map(|(case, load)| at(&mut points::own_site(case, load, name, term.internal).into_iter()));
             let seeded = || Regime::all().find_map(|regime| at(&mut points::seeded_sites(model, regime)));
-            self.add_tried(name, &term.name, in_case, seeded);
+            let title = match is_static {
+                true => model.source.terms[index].name.clone(),
+                false => rates::name_of(&model.source, term.index, term.order),
+            };
+            self.add_tried(name, &title, in_case, seeded);
         }
     }
 
-    fn add_part(&mut self, part: &Part) {
-        let name = format!("[[{}]]", part.source().name);
+    fn add_part(&mut self, part: &Part) -> Result<(), Error> {
+        let source = part.source();
+        let name = format!("[[{}]]", source.name);
         match part {
             Part::Point(model) => self.add_point(&name, model, None),
-            Part::Along(model) if !model.kernel.terms.is_empty() => self.add_model(&name, model, None),
-            Part::Along(_) => {}
+            Part::Along(_) if source.terms.is_empty() && source.rate_terms.is_empty() => {}
+            Part::Along(model) => self.add_with_rates(&name, model, &[])?,
         }
+        Ok(())
     }
 
-    /// The model, and then its own parts.
-    fn add_outfit(&mut self, outfit: &Outfit) {
+    /// The model with the lags of all its parts, and then its own parts.
+    fn add_outfit(&mut self, outfit: &Outfit) -> Result<(), Error> {
         self.warnings.extend_from_slice(&outfit.model.source().warnings);
-        self.add_model(&outfit.model.kernel.name, &outfit.model, None);
-        for part in &outfit.own {
-            self.add_part(part);
-        }
+        let parts = outfit.names().into_iter().filter_map(|name| outfit.part(name));
+        let lags: Vec<Lag> = parts.flat_map(|part| part.source().lags.clone()).collect();
+        self.add_with_rates(&outfit.model.kernel.name, &outfit.model, &lags)?;
+        outfit.own.iter().try_for_each(|part| self.add_part(part))
     }
 
     /// The internal terms of a model as they are with `[initial]` or `[prestrain]`.
@@ -213,16 +255,16 @@ impl Summary {
 pub fn check(model: Option<&str>) -> Result<Report, Error> {
     let mut summary = Summary::default();
     if let Some(reference) = model {
-        summary.add_outfit(&*open_outfit(reference)?);
+        summary.add_outfit(&*open_outfit(reference)?)?;
     } else {
         for model in Model::all() {
             let outfit = open_outfit(&model.kernel.name)?;
-            summary.add_outfit(&outfit);
+            summary.add_outfit(&outfit)?;
             summary.add_shifted(&outfit)?;
         }
     }
     for part in Part::shipped_names().filter_map(Part::shipped) {
-        summary.add_part(part);
+        summary.add_part(part)?;
     }
     summary.add_joint();
     Ok(summary.report())
@@ -248,6 +290,9 @@ pub fn check_case(case: &Case) -> Result<Report, Error> {
     for (index, (title, layer)) in titles.zip(&problem.layers).enumerate() {
         loaded.layer = index;
         summary.add_model(title, &layer.model, Some(&loaded));
+        if let Some(rates) = &layer.rates {
+            summary.add_rates(title, rates, Some(&loaded));
+        }
     }
     for (part, load) in compiled.loads.iter().zip(&problem.loads) {
         summary.add_point(&part.title, &load.model, Some((&loaded, load)));
@@ -288,7 +333,8 @@ mod tests {
         // `hardening` bends by EI·χ + cubic·χ³, and `gradient` by the first term alone.
         let [full, lacking] = ["hardening", "gradient"].map(|name| Model::named(name).unwrap());
         let index = full.kernel.terms.iter().position(|term| term.name == "bending").unwrap();
-        let [full, lacking] = [full, lacking].map(|model| Trial(seeded(model, index, Regime::NearOne, 1, 0)));
+        let [full, lacking] = [full, lacking]
+            .map(|model| Trial(seeded(model.source(), true, Regime::NearOne, 1, 0).for_term(model, index)));
         let findings = examine(&full, &lacking.work(), None).unwrap().findings;
         assert!(findings[0].against == "direct virtual work" && findings[0].error > 1e-4, "{findings:?}");
     }

@@ -9,7 +9,7 @@ use gradbeam_solver::Element;
 use std::array::from_fn;
 
 /// A term that should be integrated exactly is compared with a rule of this many more points.
-const EXTRA_POINTS: usize = 3;
+pub const EXTRA_POINTS: usize = 3;
 /// A rigid motion: an angle, and a translation in element lengths. Any would do that has no symmetry.
 const RIGID_TURN: f64 = 2.1;
 const RIGID_SHIFT: f64 = 0.3;
@@ -28,7 +28,7 @@ const SHAPE_FUNCTIONS: [[f64; 6]; 6] = [
 pub struct Trial<'a>(pub Site<'a>);
 
 /// The jets of a nodal state at s, on an element of length h.
-fn jets(state: &[Dual; 12], s: f64, h: f64) -> [Dual; JETS] {
+pub fn jets(state: &[Dual; 12], s: f64, h: f64) -> [Dual; JETS] {
     from_fn(|jet| {
         let (first, order) = (3 * (jet / ORDERS), jet % ORDERS);
         let shape = |k: usize| {

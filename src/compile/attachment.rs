@@ -6,8 +6,8 @@ use super::keys::Keys;
 use super::scope::Context;
 use crate::error::Error;
 use crate::input::{Origin, PartEntry, Sections};
-use gradbeam_kernel::{Model, Part};
-use gradbeam_language::{self as language, Function, INITIAL_JETS, Operator, Outline};
+use gradbeam_kernel::{Model, Part, Term};
+use gradbeam_language::{self as language, Function, INITIAL_JETS, Lag, Operator, Outline};
 use gradbeam_solver::{Layer, Load, Obstacle, Parameters, Program, Region, Value};
 use std::sync::Arc;
 
@@ -135,7 +135,7 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
 
     fn empty_layer(&self, model: &Arc<Model>) -> Result<Layer, Error> {
         let Region { from, to } = self.whole;
-        Ok(Layer { model: self.shifted(model)?, from, to, parameters: Vec::new(), obstacles: Vec::new() })
+        Ok(Layer { model: self.shifted(model)?, from, to, parameters: Vec::new(), obstacles: Vec::new(), rates: None })
     }
 
     /// Gives the layer of the beam's model, or of the part with this index, its values in the next region.
@@ -153,13 +153,61 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         Ok(())
     }
 
+    /// Those of the case's parts that are not zero everywhere, each with its origin.
+    fn lags(&mut self) -> Result<Vec<(Lag, &'a Origin)>, Error> {
+        let mut acting = Vec::new();
+        for (index, entry) in self.sections.parts.iter().enumerate() {
+            for lag in &entry.part.source().lags {
+                let regions = 0..=self.sections.segments.len();
+                let times: Vec<Value> =
+                    regions.map(|at| self.value(&lag.by, Some(index), at)).collect::<Result<_, _>>()?;
+                if times.iter().any(|time| self.values.scope.program.as_constant(*time) != Some(0.0)) {
+                    acting.push((lag.clone(), &entry.origin));
+                }
+            }
+        }
+        Ok(acting)
+    }
+
+    /// Gives a layer that has all its regions its damping and its mass. Without frequencies they do not act, and only what
+    /// the case gives for them counts as used.
+    pub fn add_rates(&mut self, layer: &mut Layer, part: Option<usize>) -> Result<(), Error> {
+        let vibrates = self.sections.modes.is_some();
+        let (lags, origins): (Vec<Lag>, Vec<&Origin>) = self.lags()?.into_iter().unzip();
+        let source = layer.model.source();
+        if source.rate_terms.is_empty() && lags.is_empty() {
+            return Ok(());
+        }
+        let rates = layer.model.rates(&lags).map_err(Error::input)?;
+        let is_stress = |(term, code): &(&language::Term, &Term)| term.internal && code.properties.objective;
+        let lags_not =
+            |term: &&language::Term| rates.source.rate_terms.iter().all(|own| own.name != term.lagged_name());
+        let stresses = source.terms.iter().zip(&layer.model.kernel.terms).filter(is_stress).map(|(term, _)| term);
+        if let Some((origin, term)) = origins.first().zip(stresses.into_iter().find(lags_not)) {
+            let advice = "write it in strains named e, chi, lambda or kappa";
+            return Err(origin.error(format!("the term `{}` would have no damping from this; {advice}", term.name)));
+        }
+        for (region, parameters) in layer.parameters.iter_mut().enumerate() {
+            let names = self.values.scope.names;
+            let is_due = |name: &&str| vibrates || name.contains('.') || names.has_value(name, region);
+            let read = rates.terms.iter().flat_map(|term| &term.parameters).map(String::as_str).filter(is_due);
+            parameters.0.extend(self.parameters(source, read, part, region)?.0);
+        }
+        layer.rates = vibrates.then_some(rates);
+        Ok(())
+    }
+
     /// Those of the parts along the beam.
     pub fn layers(&mut self) -> Result<(Vec<Layer>, Vec<Attached>), Error> {
         let mut found = (Vec::new(), Vec::new());
         for (index, entry) in self.sections.parts.iter().enumerate() {
             let Part::Along(model) = &entry.part else { continue };
             let source = model.source();
-            if source.terms.is_empty() && source.obstacles.is_empty() && source.limits.is_empty() {
+            if source.terms.is_empty()
+                && source.rate_terms.is_empty()
+                && source.obstacles.is_empty()
+                && source.limits.is_empty()
+            {
                 continue;
             }
             let mut layer = self.empty_layer(model)?;
@@ -169,8 +217,10 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             for _ in 0..=self.sections.segments.len() {
                 self.add_region(&mut layer, Some(index))?;
             }
+            self.add_rates(&mut layer, Some(index))?;
             let switches_all = |name: &str| {
-                model.kernel.terms.iter().all(|term| term.properties.switches.iter().any(|switch| switch == &[name]))
+                let is_switch = |term: &Term| term.properties.switches.iter().any(|switch| switch == &[name]);
+                source.rate_terms.is_empty() && model.kernel.terms.iter().all(is_switch)
             };
             self.keys[index].check_acts(self.values, switches_all)?;
             found.0.push(layer);
@@ -184,7 +234,8 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         let mut found = (Vec::new(), Vec::new());
         for (index, entry) in self.sections.parts.iter().enumerate() {
             let (Part::Point(model), Some(x)) = (&entry.part, &entry.from) else { continue };
-            let read = model.source.graph.parameters(model.source.terms.iter().map(|term| term.work));
+            let terms = model.source.terms.iter().chain(&model.source.rate_terms);
+            let read = model.source.graph.parameters(terms.map(|term| term.work));
             let names = model.source.in_order(|name| name != "x" && read.iter().any(|other| other == name));
             let mut parameters = self.parameters(&model.source, names.iter().map(String::as_str), Some(index), 0)?;
             for (name, value) in &parameters.0 {

@@ -89,6 +89,7 @@ impl Compiled {
             solver::Failure::Collapsed | solver::Failure::Ended(_, Ending::Crushed) => Failure::Collapsed,
             solver::Failure::Ended(_, Ending::Touched(_)) => Failure::Touched,
             solver::Failure::Coarse => Failure::MeshTooCoarse,
+            solver::Failure::Modes => Failure::ModesNotFound,
             solver::Failure::Tolerance => Failure::ToleranceNotReached,
         }
     }

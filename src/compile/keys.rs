@@ -103,7 +103,11 @@ impl<'a> Keys<'a> {
     fn missing(&self, key: &Parameter) -> Error {
         let place = if key.name == key.key() { "give it in [parameters]" } else { "add it" };
         let about = if key.description.is_empty() { String::new() } else { format!(" ({})", key.description) };
-        self.entry.origin.error(format!("{} needs `{}`{about}; {place}", self.source().name, key.key()))
+        let other_way = match key.default_text.as_str() {
+            "" => String::new(),
+            default => format!(", or in [parameters] all that its default needs: {default}"),
+        };
+        self.entry.origin.error(format!("{} needs `{}`{about}; {place}{other_way}", self.source().name, key.key()))
     }
 
     /// Refuses a key that was given to no effect.

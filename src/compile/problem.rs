@@ -35,6 +35,7 @@ pub fn build_problem(scope: &mut Scope, probed: Vec<usize>) -> Result<Built, Err
         attacher.add_region(&mut own, None)?;
         regions.push(Region { from, to });
     }
+    attacher.add_rates(&mut own, None)?;
     let (others, attached_layers) = attacher.layers()?;
     attacher.check_keys()?;
     let initial = sections.initial.as_ref().map(|entry| initial(values.scope, entry)).transpose()?;
@@ -51,6 +52,8 @@ pub fn build_problem(scope: &mut Scope, probed: Vec<usize>) -> Result<Built, Err
         initial,
         regions,
         guards: values.guards,
+        modes: sections.modes,
+        twin_on_tape: Default::default(),
     };
     Ok(Built { problem, guarded: values.guarded, layers: attached_layers, loads: attached_loads })
 }

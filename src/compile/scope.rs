@@ -480,7 +480,7 @@ impl<'a> Scope<'a> {
                 let measure = measure.map(|measure| Measure { angle: measure.angle && !is_ratio, ..measure });
                 (self.program.binary(*operator, left, right), measure)
             }
-            Kind::Prime(_) | Kind::Delta(_) => {
+            Kind::Prime(_) | Kind::Delta(_) | Kind::Rate(_) => {
                 return Err(here().error("derivatives and variations belong in a model source, not in a case"));
             }
         };

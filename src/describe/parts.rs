@@ -1,7 +1,7 @@
 //! A part that a case can attach, as JSON and as text.
 
 use super::facts::{parameter_json, parameter_line};
-use gradbeam_language::{Model, Placement};
+use gradbeam_language::{Model, Placement, Term};
 use serde_json::{Value, json};
 
 /// Its heading in a case file, with the keys that say where it is.
@@ -13,23 +13,33 @@ fn heading(part: &Model) -> String {
     }
 }
 
+/// Those with rates stand whole, and last.
+fn terms(part: &Model) -> impl Iterator<Item = &Term> {
+    let is_at_rest = |term: &&Term| part.rate_terms.iter().all(|other| other.name != term.name);
+    part.terms.iter().filter(is_at_rest).chain(&part.rate_terms)
+}
+
+pub fn term_json(term: &Term) -> Value {
+    json!({ "name": term.name, "internal": term.internal, "work": term.text })
+}
+
+pub fn term_line(term: &Term) -> String {
+    format!("  {} {}: {}\n", if term.internal { "internal" } else { "external" }, term.name, term.text)
+}
+
 pub fn json(part: &Model) -> Value {
-    let term =
-        |term: &gradbeam_language::Term| json!({ "name": term.name, "internal": term.internal, "work": term.text });
     json!({
         "name": part.name,
         "description": part.description,
         "placement": part.placement.map(|placement| format!("{placement:?}").to_lowercase()),
         "parameters": part.keys().map(parameter_json).collect::<Value>(),
-        "terms": part.terms.iter().map(term).collect::<Value>(),
+        "terms": terms(part).map(term_json).collect::<Value>(),
     })
 }
 
 pub fn text(part: &Model) -> String {
     let mut text = format!("\n{}: {}\n", heading(part), part.description);
     text.extend(part.keys().map(parameter_line));
-    for term in &part.terms {
-        text += &format!("  {} {}: {}\n", if term.internal { "internal" } else { "external" }, term.name, term.text);
-    }
+    text.extend(terms(part).map(term_line));
     text
 }

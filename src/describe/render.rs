@@ -46,6 +46,7 @@ fn json(model: &Model) -> Value {
         "fingerprint": model.fingerprint(),
         "parameters": source.parameters.iter().map(parameter_json).collect::<Value>(),
         "terms": terms(model).map(term_json).collect::<Value>(),
+        "rate_terms": source.rate_terms.iter().map(parts::term_json).collect::<Value>(),
         "basis_operations": element::OPERATIONS,
         "outputs": outputs(model),
         "has_energy": has_energy(model),
@@ -91,6 +92,10 @@ fn text(model: &Model, parts: &[&language::Model]) -> String {
     text +=
         &format!("\nTerms (operations an element: residual, and with the tangent; the change of basis adds {basis})\n");
     text.extend(terms(model).map(term_lines));
+    if !source.rate_terms.is_empty() {
+        text += "\nTerms with rates, which act in [vibration]\n";
+        text.extend(source.rate_terms.iter().map(parts::term_line));
+    }
 
     text += &format!("\nOutputs: {}\n", outputs(model).join(", "));
     if !has_energy(model) {

@@ -2,7 +2,7 @@
 
 use super::document::Item;
 use super::origin::Written;
-use super::sections::{Entry, InitialEntry, PartEntry, SPAN};
+use super::sections::{Entry, InitialEntry, MODES, PartEntry, SPAN, VIBRATION};
 use crate::error::Error;
 use gradbeam_kernel::Part;
 use gradbeam_language::{Parameter, Placement};
@@ -25,7 +25,9 @@ fn value(item: Item, key: &Parameter) -> Result<Written, Error> {
 /// One table of a part's section.
 pub fn part(table: Item, part: &Part) -> Result<PartEntry, Error> {
     let source = part.source();
+    let is_vibration = source.name == VIBRATION;
     let places: &[&str] = match source.placement {
+        _ if is_vibration => &[MODES],
         Some(Placement::Point) => &["x"],
         Some(Placement::Along) => &["from", "to"],
         _ => &[],
@@ -38,7 +40,8 @@ pub fn part(table: Item, part: &Part) -> Result<PartEntry, Error> {
         keys.push(Entry { name: key.name.clone(), value: value(item, key)?, key: item.key_origin() });
     }
     let effective: Vec<&str> = source.keys().filter(|key| !key.is_flag()).map(Parameter::key).collect();
-    if !effective.is_empty() && source.keys().all(|key| !key.defaults.is_empty()) || items.is_empty() {
+    let needs_any = !effective.is_empty() && source.keys().all(|key| !key.defaults.is_empty()) || items.is_empty();
+    if needs_any && !is_vibration {
         table.require(effective.iter().find_map(|key| find(key)), &one_of(&effective))?;
     }
     if source.placement == Some(Placement::Point) {

@@ -5,13 +5,13 @@ use super::model::{Opened, Shelf};
 use super::origin::{File, Origin, Written};
 use super::parts::{initial, part};
 use super::sections::{
-    Axis, Entry, INITIAL, InitialEntry, LENGTH, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections,
-    SegmentEntry, Spread, SupportEntry, TraceEntry,
+    Axis, Entry, INITIAL, InitialEntry, LENGTH, MODES, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections,
+    SegmentEntry, Spread, SupportEntry, TraceEntry, VIBRATION,
 };
 use crate::error::Error;
 use gradbeam_kernel::{Outfit, POINT_LOADS, Part};
 use gradbeam_language::{Kind, Placement, parse_expression};
-use gradbeam_solver::{Branching, ELEMENT_LIMIT, OnInstability, Trace};
+use gradbeam_solver::{Branching, ELEMENT_LIMIT, MODE_LIMIT, OnInstability, Trace};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -37,6 +37,7 @@ const SECTIONS: [&str; 11] = [
     INITIAL,
 ];
 const DEFAULT_MODEL: &str = "gradient";
+const DEFAULT_MODES: usize = 3;
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Newton's method converges to about the first, so no mesh can do better.
 const TOLERANCES: RangeInclusive<f64> = 1e-11..=0.1;
@@ -180,6 +181,14 @@ fn parts(items: &[Item], outfit: &Outfit) -> Result<Vec<PartEntry>, Error> {
     Ok(entries)
 }
 
+/// From a section of one table.
+fn modes(section: Item) -> Result<usize, Error> {
+    let tables = if section.is_table() { vec![section] } else { section.list("a table")? };
+    let table = tables.first().ok_or_else(|| section.origin().error("this list is empty; write [vibration]"))?;
+    let given = table.entries()?.into_iter().find(|item| item.key == MODES);
+    given.map_or(Ok(DEFAULT_MODES), |item| Ok(count(item, 1, MODE_LIMIT as u64)? as usize))
+}
+
 fn segment(table: Item) -> Result<SegmentEntry, Error> {
     let items = table.entries()?;
     let end = |key| table.require(items.iter().find(|item| item.key == key).copied(), key)?.written();
@@ -300,6 +309,7 @@ pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
         supports: each(supports, support)?,
         parts: parts(&items, &outfit)?,
         initial,
+        modes: items.iter().find(|item| item.key == VIBRATION).copied().map(modes).transpose()?,
         segments: each(segments, segment)?,
         stages: each(stages, |table| entries(table, &[]))?,
         axes,

@@ -12,6 +12,9 @@ use std::sync::Arc;
 pub const LENGTH: &str = "length";
 /// The section of the initial shape, and the part that says which strains count from it.
 pub const INITIAL: &str = "initial";
+/// The section that asks for frequencies, and the part that has the inertia. The key `modes` is not the part's.
+pub const VIBRATION: &str = "vibration";
+pub const MODES: &str = "modes";
 /// The name of the span of an initial shape that is given by its height.
 pub const SPAN: &str = "span";
 
@@ -136,6 +139,8 @@ pub struct Sections {
     /// The point loads come first.
     pub parts: Vec<PartEntry>,
     pub initial: Option<InitialEntry>,
+    /// How many frequencies are asked for, if any are.
+    pub modes: Option<usize>,
     pub segments: Vec<SegmentEntry>,
     pub stages: Vec<Vec<Entry>>,
     pub axes: Vec<Axis>,

@@ -162,7 +162,23 @@ impl Units {
 
     /// Of a field along the beam, a part of a reaction, or a result that is read from one of those.
     pub fn of_result(&self, name: &str) -> Shown {
-        self.of_field(name).or_else(|| self.of_reading(name)).unwrap_or(Shown::PLAIN)
+        self.of_field(name).or_else(|| self.of_reading(name)).or_else(|| self.of_root(name)).unwrap_or(Shown::PLAIN)
+    }
+
+    /// What people are shown of a mode: its `frequency`, or in a case without units its `omega`.
+    pub fn name_of_frequency(&self) -> &'static str {
+        if self.are_physical { "frequency" } else { "omega" }
+    }
+
+    /// As `omega1`, `frequency2` and `growth` are.
+    fn of_root(&self, name: &str) -> Option<Shown> {
+        let symbol = match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
+            "frequency" => return Some(self.of_dimension(Dimension::FREQUENCY)),
+            "omega" => "rad/s",
+            "growth" => "1/s",
+            _ => return None,
+        };
+        self.are_physical.then(|| Shown { symbol: symbol.into(), size: 1.0 })
     }
 
     fn of_field(&self, name: &str) -> Option<Shown> {

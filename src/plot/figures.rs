@@ -1,8 +1,9 @@
 //! The charts of each result, by what they show. The first is the usual one.
 
 use super::chart::{Chart, Line, Point, Scale, Stroke};
+use super::modes::charts_of_modes;
 use super::scene::{Scene, chart_of_shapes};
-use crate::results::{Equilibria, Equilibrium, EquilibriumPath, EventKind, PathPoint, SENSITIVE};
+use crate::results::{Equilibria, Equilibrium, EquilibriumPath, EventKind, PathPoint, SENSITIVE, Vibration};
 use serde_json::{Value, json};
 
 /// A deformed axis is drawn in this many steps an element, and within these counts in all.
@@ -34,7 +35,7 @@ fn shape(state: &Equilibrium) -> Chart {
     chart_of_shapes(&state.title, &state.units, vec![(String::new(), vec![scene(state)])])
 }
 
-/// The shape, and each field along the beam.
+/// The shape, each field along the beam, and the modes.
 pub fn of_equilibrium(state: &Equilibrium) -> Figures {
     let scale = |name: &str| Scale::new(name, state.units.of_result(name));
     let along_beam = |(name, values): (&str, &[f64])| {
@@ -43,7 +44,7 @@ pub fn of_equilibrium(state: &Equilibrium) -> Figures {
         (name.into(), Chart::of_lines(&state.title, scale("x"), scale(name), vec![line]))
     };
     let fields = state.fields.iter().filter(|(name, _)| *name != "x").map(along_beam);
-    [("shape".into(), shape(state))].into_iter().chain(fields).collect()
+    [("shape".into(), shape(state))].into_iter().chain(fields).chain(charts_of_modes(state)).collect()
 }
 
 /// What the plot of a shape shows beside the axis, for another library to draw.
@@ -71,17 +72,34 @@ pub fn of_equilibria(found: &Equilibria, label: impl Fn(usize) -> String) -> Fig
     vec![("shape".into(), chart_of_shapes(&first.title, &first.units, vec![(String::new(), scenes)]))]
 }
 
-/// Each result against the parameter, `w_max` first.
+/// Each result against the parameter, `w_max` first; and all frequencies together.
 pub fn of_path(path: &EquilibriumPath) -> Figures {
-    let of_result = |(index, name): (usize, &str)| {
-        let place = |point: &PathPoint| (point.value, point.summary.sensitive()[index].unwrap_or(f64::NAN));
-        let lines = [path_lines(&path.points, place), event_marks(&path.points, place)].concat();
-        let parameter = Scale::new(&path.parameter, path.units.of_name(&path.parameter));
-        let result = Scale::new(name, path.units.of_result(name));
-        (name.to_string(), Chart::of_lines(&path.title, parameter, result, lines))
+    let lines = |read: &dyn Fn(&PathPoint) -> Option<f64>| {
+        let place = |point: &PathPoint| (point.value, read(point).unwrap_or(f64::NAN));
+        [path_lines(&path.points, place), event_marks(&path.points, place)].concat()
     };
+    let chart = |name: &str, lines: Vec<Line>| {
+        let parameter = Scale::new(&path.parameter, path.units.of_name(&path.parameter));
+        Chart::of_lines(&path.title, parameter, Scale::new(name, path.units.of_result(name)), lines)
+    };
+    let of_result =
+        |(index, name): (usize, &str)| (name.into(), chart(name, lines(&|point| point.summary.sensitive()[index])));
     let mut figures: Figures = SENSITIVE.into_iter().enumerate().map(of_result).collect();
     figures.sort_by_key(|(name, _)| name != "w_max");
+
+    let Some(first) = path.points.first().and_then(|point| point.vibration.as_ref()) else { return figures };
+    let shown = path.units.name_of_frequency();
+    let mut together: Vec<Line> = Vec::new();
+    for (name, result) in Vibration::results(first.omega.len()) {
+        let own = lines(&|point| Some(point.vibration.as_ref()?.get(result)));
+        for line in own.iter().filter(|_| name.starts_with(shown)) {
+            let is_in_legend = together.iter().any(|other| other.label == line.label);
+            together
+                .push(Line { label: if is_in_legend { String::new() } else { line.label.clone() }, ..line.clone() });
+        }
+        figures.push((name.clone(), chart(&name, own)));
+    }
+    figures.push(("frequencies".into(), chart(shown, together)));
     figures
 }
 
@@ -112,5 +130,7 @@ fn event_marks(points: &[PathPoint], place: impl Fn(&PathPoint) -> Point) -> Vec
         let points: Vec<_> = points.iter().filter(|point| point.event == Some(kind)).map(&place).collect();
         (!points.is_empty()).then(|| Line { label: kind.to_string(), points, stroke, colour: 1 })
     };
-    [(EventKind::Fold, Stroke::Dots), (EventKind::Branch, Stroke::Rings)].into_iter().filter_map(of_kind).collect()
+    let kinds =
+        [(EventKind::Fold, Stroke::Dots), (EventKind::Branch, Stroke::Rings), (EventKind::Flutter, Stroke::Crosses)];
+    kinds.into_iter().filter_map(of_kind).collect()
 }

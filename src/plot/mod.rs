@@ -8,6 +8,7 @@ mod figures;
 mod heat;
 mod legend;
 mod marks;
+mod modes;
 mod parts;
 mod scene;
 mod svg;

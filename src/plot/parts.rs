@@ -1,10 +1,12 @@
-//! The parts of a case as they are drawn beside its beam: electrodes, magnets and springs.
+//! The parts of a case as they are drawn beside its beam: electrodes, magnets, springs and masses.
 
 use super::chart::{Line, Mark, Point, Stroke};
 use super::marks;
 use gradbeam_solver::{Layer, Obstacle, Problem};
 use std::f64::consts::{FRAC_PI_2, PI};
 
+/// Half the side of a point mass, in pixels.
+const BODY: u8 = 5;
 /// An obstacle that is a line is drawn in so many steps, since it may depend on x.
 const STEPS: usize = 32;
 
@@ -49,4 +51,10 @@ fn direction(layer: &Layer, value: &impl Fn(gradbeam_solver::Value) -> f64) -> O
 pub fn springs(holds: [bool; 3]) -> marks::Strokes {
     let all = [marks::spring(), marks::turned(marks::spring(), -FRAC_PI_2), marks::coil()];
     all.into_iter().zip(holds).filter(|(_, holds)| *holds).flat_map(|(strokes, _)| strokes).collect()
+}
+
+/// A point mass: squares within each other, so that it looks solid.
+pub fn body() -> marks::Strokes {
+    let square = |half: f64| vec![(-half, -half), (half, -half), (half, half), (-half, half), (-half, -half)];
+    (1..=BODY).map(|half| square(half.into())).collect()
 }

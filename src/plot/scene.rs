@@ -2,11 +2,12 @@
 
 use super::chart::{Chart, Direction, Line, Mark, Panel, Point, Scale, Stroke};
 use super::marks::{self, arrow, turned};
-use super::parts::{obstacles, springs};
+use super::parts::{body, obstacles, springs};
 use crate::input::Units;
 use crate::numbers::readable;
 use gradbeam_kernel::PointWork;
 use gradbeam_language::INITIAL_JETS;
+use gradbeam_language::direct::Order;
 use gradbeam_solver::{Load, Parameters, Problem, Support, Value};
 use std::f64::consts::PI;
 
@@ -106,7 +107,7 @@ impl Scene<'_> {
         let x = value(load.x);
         let mut work = PointWork::new(0.0);
         // With no motion from the initial shape, a spring adds nothing.
-        load.add_work([self.motion_at(x), [0.0; 3]], &value, &mut work);
+        load.add_work(Order::Stiffness, [self.motion_at(x), [0.0; 3]], &value, &mut work);
         let [fx, fz, couple] = work.residual.map(|part| -part);
         (x, (fx, fz), couple)
     }
@@ -116,6 +117,10 @@ impl Scene<'_> {
         let has_stiffness = load.terms().any(|term| term.internal);
         let holds = if holds.contains(&true) { holds } else { [false, true, false] };
         has_stiffness.then(|| self.mark(self.values(0.0)(load.x), springs(holds), None))
+    }
+
+    fn mass(&self, load: &Load) -> Option<Mark> {
+        load.has(Order::Mass).then(|| self.mark(self.values(0.0)(load.x), body(), None))
     }
 
     fn parameters_at(&self, x: f64) -> &Parameters {
@@ -255,6 +260,7 @@ impl Sizes {
                 let supports = scene.problem.supports.iter().map(|support| scene.support(support, self.magnification));
                 add_new(&mut panel.marks, supports);
                 panel.marks.extend(scene.problem.loads.iter().filter_map(|load| scene.springs(load)));
+                panel.marks.extend(scene.problem.loads.iter().filter_map(|load| scene.mass(load)));
                 panel.marks.extend(self.load_marks(scene, if is_alone { LOAD_COLOUR } else { colour }, is_alone));
                 panel.directions.extend(scene.directions(colour));
             }

@@ -3,7 +3,7 @@
 use crate::failure::Failure;
 use crate::results::{
     BranchEnd, Equilibria, Equilibrium, EquilibriumPath, Event, EventKind, Mode, PathPoint, Reaction, SENSITIVE,
-    Sensitivity, Summary,
+    Sensitivity, Summary, Vibration,
 };
 use serde_json::{Map, Value, json};
 
@@ -21,6 +21,15 @@ fn by_column(rows: &[Object]) -> Object {
 
 fn sensitive(summary: &Summary) -> Object {
     object(SENSITIVE.into_iter().zip(summary.sensitive().map(Value::from)))
+}
+
+/// Empty unless the case has frequencies.
+fn roots(vibration: &Option<Vibration>) -> Object {
+    vibration.iter().flat_map(Vibration::named).map(|(name, value)| (name, value.into())).collect()
+}
+
+fn modes(modes: &[Mode]) -> Value {
+    modes.iter().map(|Mode { x, u, w }| json!({ "x": x, "u": u, "w": w })).collect()
 }
 
 fn summary(summary: &Summary) -> Object {
@@ -54,12 +63,18 @@ pub fn fields(state: &Equilibrium) -> Object {
 
 pub fn equilibrium(state: &Equilibrium) -> Value {
     let reaction = |Reaction { x, fx, fz, couple }: &Reaction| json!({ "x": x, "fx": fx, "fz": fz, "couple": couple });
-    let slopes =
-        |slopes: &Sensitivity| (slopes.by.clone(), SENSITIVE.into_iter().zip(slopes.values()).collect::<Value>());
+    let slopes = |slopes: &Sensitivity| {
+        let usual = object(SENSITIVE.into_iter().zip(slopes.values().map(Value::from)));
+        (slopes.by.clone(), usual.into_iter().chain(roots(&slopes.vibration)).collect::<Value>())
+    };
     let mut json = object([("status", "converged".into())]);
     json.extend(summary(&state.summary));
+    json.extend(roots(&state.vibration));
     json.insert("reactions".into(), state.reactions.iter().map(reaction).collect());
     json.insert("fields".into(), fields(state).into());
+    if state.vibration.is_some() {
+        json.insert("modes".into(), modes(&state.modes));
+    }
     if !state.sensitivities.is_empty() {
         json.insert("sensitivities".into(), state.sensitivities.iter().map(slopes).collect());
         let along =
@@ -74,13 +89,15 @@ pub fn equilibria(found: &Equilibria) -> Value {
 }
 
 pub fn summaries(found: &Equilibria) -> Object {
-    by_column(&found.states.iter().map(|state| summary(&state.summary)).collect::<Vec<_>>())
+    let row = |state: &Equilibrium| summary(&state.summary).into_iter().chain(roots(&state.vibration)).collect();
+    by_column(&found.states.iter().map(row).collect::<Vec<_>>())
 }
 
 fn kind(kind: EventKind) -> &'static str {
     match kind {
         EventKind::Fold => "fold",
         EventKind::Branch => "branch",
+        EventKind::Flutter => "flutter",
     }
 }
 
@@ -94,18 +111,21 @@ pub fn points(path: &EquilibriumPath) -> Object {
             ("in_range", json!(point.summary.in_range)),
             ("event", json!(point.event.map(kind))),
         ]));
+        // The traced name keeps its column.
+        row.extend(roots(&point.vibration).into_iter().filter(|(name, _)| *name != path.parameter));
         row
     };
     by_column(&path.points.iter().map(row).collect::<Vec<_>>())
 }
 
 fn event(event: &Event) -> Value {
-    let mode = |Mode { x, u, w }: &Mode| json!({ "x": x, "u": u, "w": w });
     let mut json =
         object([("kind", json!(kind(event.kind))), ("branch", json!(event.branch)), ("value", json!(event.value))]);
     json.extend(sensitive(&event.summary));
     json.insert("in_range".into(), event.summary.in_range.into());
-    json.insert("modes".into(), event.modes.iter().map(mode).collect());
+    json.insert("modes".into(), modes(&event.modes));
+    json.extend(event.vibration.as_ref().map(|_| ("omega".into(), event.omega.into())));
+    json.extend(roots(&event.vibration));
     json.into()
 }
 

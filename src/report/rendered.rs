@@ -151,9 +151,11 @@ impl From<Equilibria> for Report {
 impl From<EquilibriumPath> for Report {
     /// It has failed only if the first branch ended for numerical reasons. Any other end is an answer.
     fn from(path: EquilibriumPath) -> Self {
-        use Failure::{Diverged, MeshTooCoarse, NotFinite, RoundOff};
-        let failed =
-            matches!(path.ends.first(), Some(BranchEnd::Failed(Diverged | RoundOff | NotFinite | MeshTooCoarse)));
+        use Failure::{Diverged, MeshTooCoarse, ModesNotFound, NotFinite, RoundOff};
+        let failed = matches!(
+            path.ends.first(),
+            Some(BranchEnd::Failed(Diverged | RoundOff | NotFinite | MeshTooCoarse | ModesNotFound))
+        );
         let plain = Self::plain(json::path(&path), text::path(&path), path.warnings.clone(), failed);
         Self { subject: Subject::Path(path.into()), ..plain }
     }

@@ -1,6 +1,8 @@
 //! Results as short texts for people, in the units of their case.
 
-use crate::results::{Equilibria, Equilibrium, EquilibriumPath, Reaction, SENSITIVE, Summary};
+use crate::input::Units;
+use crate::results::{Equilibria, Equilibrium, EquilibriumPath, EventKind, Reaction, SENSITIVE, Summary, Vibration};
+use std::f64::consts::TAU;
 
 /// Each line with its newline.
 fn joined(lines: Vec<String>) -> String {
@@ -9,11 +11,19 @@ fn joined(lines: Vec<String>) -> String {
 
 fn stability(summary: &Summary) -> String {
     match summary.unstable_modes {
-        None => "stability unknown (the loads are not conservative)".into(),
+        None => "stability unknown (the loads are not conservative; add [vibration] to judge it)".into(),
         Some(0) => "stable".into(),
         Some(1) => "unstable in 1 mode".into(),
         Some(count) => format!("unstable in {count} modes"),
     }
+}
+
+/// People are shown either ω or the frequency, and the growth unless it is zero.
+fn shown_roots(vibration: &Option<Vibration>, units: &Units) -> Vec<(String, f64)> {
+    let is_shown = |(name, value): &(String, f64)| {
+        name.starts_with(units.name_of_frequency()) || name == "growth" && *value != 0.0
+    };
+    vibration.iter().flat_map(Vibration::named).filter(is_shown).collect()
 }
 
 pub fn equilibrium(state: &Equilibrium) -> String {
@@ -31,6 +41,9 @@ pub fn equilibrium(state: &Equilibrium) -> String {
     for (name, value) in SENSITIVE.into_iter().zip(summary.sensitive()).chain([("error", summary.error)]) {
         lines.extend(value.map(|value| format!("  {name:<12} {}", shown(name, value))));
     }
+    for (name, value) in shown_roots(&state.vibration, units) {
+        lines.push(format!("  {name:<12} {}", shown(&name, value)));
+    }
     for Reaction { x, fx, fz, couple } in &state.reactions {
         let parts = [("x", x), ("fx", fx), ("fz", fz), ("couple", couple)];
         let [x, fx, fz, couple] = parts.map(|(name, value)| shown(name, *value));
@@ -38,8 +51,9 @@ pub fn equilibrium(state: &Equilibrium) -> String {
     }
     for slopes in &state.sensitivities {
         let by = units.of_name(&slopes.by);
-        let part = |(name, slope)| format!("{name} {}", units.of_result(name).per(&by).text(slope));
-        let parts: Vec<String> = SENSITIVE.into_iter().zip(slopes.values()).map(part).collect();
+        let part = |(name, slope): (String, f64)| format!("{name} {}", units.of_result(&name).per(&by).text(slope));
+        let usual = SENSITIVE.map(String::from).into_iter().zip(slopes.values());
+        let parts: Vec<String> = usual.chain(shown_roots(&slopes.vibration, units)).map(part).collect();
         lines.push(format!("  by {}: {}", slopes.by, parts.join(", ")));
     }
     joined(lines)
@@ -70,7 +84,14 @@ pub fn path(path: &EquilibriumPath) -> String {
     let mut lines = Vec::new();
     for event in &path.events {
         let count = event.modes.len();
-        let modes = if count > 1 { format!(", with {count} modes") } else { String::new() };
+        let modes = match (event.kind, path.units.name_of_frequency()) {
+            (EventKind::Flutter, name) => {
+                let value = if name == "omega" { event.omega } else { event.omega / TAU };
+                format!(", with {name} = {}", path.units.of_result(&format!("{name}1")).text(value))
+            }
+            _ if count > 1 => format!(", with {count} modes"),
+            _ => String::new(),
+        };
         lines.push(format!("{} at {parameter} = {}{modes}", event.kind, unit.text(event.value)));
     }
     for (branch, end) in path.ends.iter().enumerate() {

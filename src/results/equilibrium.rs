@@ -2,6 +2,7 @@
 
 use super::fields::Fields;
 use super::summary::Summary;
+use super::vibration::{Mode, Vibration};
 use crate::compile::Compiled;
 use crate::input::Units;
 use gradbeam_solver::{Rates, Shape};
@@ -22,6 +23,10 @@ pub struct Equilibrium {
     pub reactions: Vec<Reaction>,
     /// Displacements, stresses and section forces along the beam.
     pub fields: Fields,
+    /// If the case has `[vibration]`.
+    pub vibration: Option<Vibration>,
+    /// The shape of each of those modes, at the moment when it is largest.
+    pub modes: Vec<Mode>,
     /// One for each name that was asked for, in that order.
     pub sensitivities: Vec<Sensitivity>,
     /// Doubts about the input or the result.
@@ -97,12 +102,16 @@ pub struct Sensitivity {
     pub w: Vec<f64>,
     /// Of [`Fields::theta`].
     pub theta: Vec<f64>,
+    /// Of [`Equilibrium::vibration`].
+    pub vibration: Option<Vibration>,
 }
 
 impl Sensitivity {
-    pub(crate) fn new(by: &str, Rates { summary, motion: [u, w, theta] }: Rates) -> Self {
+    pub(crate) fn new(by: &str, Rates { summary, motion: [u, w, theta], vibration }: Rates) -> Self {
         let [u_end, w_end, theta_start, theta_end, w_max, energy] = summary;
-        Self { by: by.into(), u_end, w_end, theta_start, theta_end, w_max, energy, u, w, theta }
+        let vibration =
+            vibration.split_first().map(|(growth, omega)| Vibration { omega: omega.into(), growth: *growth });
+        Self { by: by.into(), u_end, w_end, theta_start, theta_end, w_max, energy, u, w, theta, vibration }
     }
 
     pub(crate) fn values(&self) -> [f64; 6] {

@@ -4,8 +4,10 @@ mod equilibrium;
 mod fields;
 mod path;
 mod summary;
+mod vibration;
 
 pub use equilibrium::{Equilibria, Equilibrium, Motion, Reaction, Sensitivity};
 pub use fields::{Fields, POSITION};
-pub use path::{BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint};
+pub use path::{BranchEnd, EquilibriumPath, Event, EventKind, PathPoint};
 pub use summary::{SENSITIVE, Summary};
+pub use vibration::{Mode, Vibration};

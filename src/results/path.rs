@@ -1,6 +1,7 @@
 //! A path of equilibria, with its folds and branch points.
 
 use super::summary::Summary;
+use super::vibration::{Mode, Vibration};
 use crate::failure::Failure;
 use crate::input::Units;
 use std::fmt;
@@ -47,6 +48,8 @@ pub struct PathPoint {
     pub summary: Summary,
     /// The event that it is at.
     pub event: Option<EventKind>,
+    /// If the case has `[vibration]`.
+    pub vibration: Option<Vibration>,
 }
 
 /// A kind of critical point.
@@ -57,6 +60,8 @@ pub enum EventKind {
     Fold,
     /// Another branch crosses the path, as where a column buckles.
     Branch,
+    /// A mode starts to grow as it swings. It is looked for if the case has `[vibration]`.
+    Flutter,
 }
 
 impl fmt::Display for EventKind {
@@ -64,6 +69,7 @@ impl fmt::Display for EventKind {
         out.write_str(match self {
             Self::Fold => "fold",
             Self::Branch => "branch point",
+            Self::Flutter => "flutter",
         })
     }
 }
@@ -72,7 +78,7 @@ impl fmt::Display for EventKind {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
-    /// A fold or a branch point.
+    /// A fold, a branch point or flutter.
     pub kind: EventKind,
     /// The branch that it is on.
     pub branch: usize,
@@ -82,18 +88,10 @@ pub struct Event {
     pub summary: Summary,
     /// The critical modes; several if they coincide.
     pub modes: Vec<Mode>,
-}
-
-/// The displacements of a mode at evenly spaced points, the greatest being one.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Mode {
-    /// The position on the undeformed beam.
-    pub x: Vec<f64>,
-    /// Along x.
-    pub u: Vec<f64>,
-    /// Along z.
-    pub w: Vec<f64>,
+    /// That of the mode that flutters, in rad/s. At other events it is zero.
+    pub omega: f64,
+    /// If the case has `[vibration]`.
+    pub vibration: Option<Vibration>,
 }
 
 /// Why a branch of a path ends.

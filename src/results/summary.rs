@@ -24,7 +24,8 @@ pub struct Summary {
     pub energy: Option<f64>,
     /// Newton's iterations on the last mesh, with those of rejected steps.
     pub iterations: usize,
-    /// The negative eigenvalues of the constrained tangent. `None` under loads that are not conservative.
+    /// The negative eigenvalues of the constrained tangent. Under loads that are not conservative, the modes that
+    /// grow; or `None` if the case has no `[vibration]`.
     pub unstable_modes: Option<usize>,
     /// Whether the beam snapped on its way here.
     pub snapped: bool,
@@ -39,7 +40,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// `None` under loads that are not conservative.
+    /// `None` under loads that are not conservative, unless the case has `[vibration]`.
     pub fn stable(&self) -> Option<bool> {
         self.unstable_modes.map(|count| count == 0)
     }

@@ -6,7 +6,7 @@ use super::status::Statuses;
 use crate::compile::Compiled;
 use crate::error::Error;
 use crate::input::Sections;
-use crate::results::{Fields, POSITION, SENSITIVE, Summary};
+use crate::results::{Fields, POSITION, SENSITIVE, Summary, Vibration};
 use gradbeam_language::nearest;
 use gradbeam_solver::{Detail, EventKind, Problem, Reading, Sensitive, Wanted};
 use std::collections::HashSet;
@@ -37,6 +37,8 @@ pub enum Content {
     Swept(usize),
     Status,
     Summary(fn(&Summary) -> f64),
+    /// A frequency, or the growth.
+    Root(Sensitive),
     /// The first critical value of this kind.
     Critical(EventKind),
     /// u, w or θ at a share of the length.
@@ -104,6 +106,10 @@ impl Columns {
             let room = options.earlier_width.map_or(usize::MAX, |width| width.saturating_sub(list.len()));
             let later: Vec<Column> = later_columns().into_iter().filter(is_free).take(room).collect();
             list.extend(later);
+            let is_free = |later: &Column| list.iter().all(|column| column.name != later.name);
+            let roots: Vec<Column> = vibration_columns(sections, plan).into_iter().filter(is_free).collect();
+            let slopes = slopes_of(&roots, &options.sensitivities, &compiled.problem.probed);
+            list.extend([roots, slopes].concat());
         }
 
         let mut seen = HashSet::new();
@@ -180,6 +186,19 @@ fn later_columns() -> Vec<Column> {
     vec![Column::of_summary("passed_unstable", ColumnKind::Flag, |s| s.passed_unstable.into())]
 }
 
+/// Whether each row has a path of its own.
+fn has_critical_values(sections: &Sections, plan: &Plan) -> bool {
+    sections.trace.is_some() && plan.followed.is_none()
+}
+
+/// Those of a case with `[vibration]`. They go after all others.
+fn vibration_columns(sections: &Sections, plan: &Plan) -> Vec<Column> {
+    let Some(modes) = sections.modes else { return Vec::new() };
+    let roots = Vibration::results(modes).map(|(name, result)| Column::number(name, Content::Root(result)));
+    let flutter = Column::number("first_flutter", Content::Critical(EventKind::Flutter));
+    roots.chain(has_critical_values(sections, plan).then_some(flutter)).collect()
+}
+
 fn mesh_columns() -> Vec<Column> {
     vec![
         Column::of_summary("elements", ColumnKind::Integer, |s| s.elements as f64),
@@ -206,8 +225,7 @@ fn force_columns(problem: &Problem) -> Vec<Column> {
 
 /// The results that are `named`, or with none the usual ones.
 fn chosen_results(sections: &Sections, plan: &Plan, problem: &Problem, named: &[String]) -> Result<Vec<Column>, Error> {
-    let has_critical_values = sections.trace.is_some() && plan.followed.is_none();
-    let mut offered = if has_critical_values { critical_columns() } else { Vec::new() };
+    let mut offered = if has_critical_values(sections, plan) { critical_columns() } else { Vec::new() };
     offered.extend(summary_columns());
     if !named.is_empty() || problem.tolerance().is_some() {
         offered.extend(mesh_columns());
@@ -216,6 +234,7 @@ fn chosen_results(sections: &Sections, plan: &Plan, problem: &Problem, named: &[
         return Ok(offered);
     }
     offered.extend(later_columns());
+    offered.extend(vibration_columns(sections, plan));
     offered.extend(force_columns(problem));
     // What every row has anyway may be named too.
     let is_always_there =
@@ -229,30 +248,40 @@ fn pick(offered: &[Column], name: &str) -> Result<Column, Error> {
         return Ok(column.clone());
     }
     let names: Vec<&str> = offered.iter().map(|column| column.name.as_str()).collect();
-    let hint = if name.starts_with("first_") {
-        "; critical points need a [trace] and no `follow`".into()
-    } else {
-        nearest(name, &names)
+    let hint = match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
+        "first_flutter" => "; flutter needs [vibration], a [trace] and no `follow`".into(),
+        "omega" | "frequency" | "growth" => "; frequencies need [vibration], with enough `modes`".into(),
+        _ if name.starts_with("first_") => "; critical points need a [trace] and no `follow`".into(),
+        _ => nearest(name, &names),
     };
     Err(Error::input(format!("there is no result `{name}`{hint}\n  the results are: {}", names.join(", "))))
 }
 
 /// By the `probed` names, which move with these inputs.
 fn sensitivity_columns(results: &[Column], probed: &[String], inputs: &[usize]) -> Result<Vec<Column>, Error> {
-    let index_of = |column: &Column| SENSITIVE.iter().position(|name| *name == column.name);
-    let sensitive: Vec<usize> = results.iter().filter_map(index_of).collect();
-    if sensitive.is_empty() && !probed.is_empty() {
+    let columns = slopes_of(results, probed, inputs);
+    if columns.is_empty() && !probed.is_empty() {
         let names = SENSITIVE.join(", ");
-        return Err(Error::input(format!("sensitivities need one of these among the columns: {names}")));
-    }
-    let mut columns = Vec::new();
-    for (name, &input) in probed.iter().zip(inputs) {
-        for &index in &sensitive {
-            let content = Content::Detail(Detail::Sensitivity { input, result: Sensitive::ALL[index] });
-            columns.push(Column::number(format!("d{}_d{name}", SENSITIVE[index]), content));
-        }
+        return Err(Error::input(format!("sensitivities need a frequency or one of these among the columns: {names}")));
     }
     Ok(columns)
+}
+
+/// The same for whichever of the results have any.
+fn slopes_of(results: &[Column], probed: &[String], inputs: &[usize]) -> Vec<Column> {
+    let sensitive = |column: &Column| match column.content {
+        Content::Root(result) => Some(result),
+        _ => SENSITIVE.iter().position(|name| *name == column.name).map(|index| Sensitive::ALL[index]),
+    };
+    let mut columns = Vec::new();
+    for (name, &input) in probed.iter().zip(inputs) {
+        for column in results {
+            let Some(result) = sensitive(column) else { continue };
+            let content = Content::Detail(Detail::Sensitivity { input, result });
+            columns.push(Column::number(format!("d{}_d{name}", column.name), content));
+        }
+    }
+    columns
 }
 
 /// A beam with an initial shape has X and Z too.

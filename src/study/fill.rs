@@ -4,7 +4,7 @@ use super::columns::{Column, Content};
 use super::setup::Setup;
 use crate::failure::Failure;
 use crate::numbers::unsigned_zero;
-use crate::results::Summary;
+use crate::results::{Summary, Vibration};
 use gradbeam_solver::{Detail, Equilibrium, Event, Sensitive};
 
 /// Writes the columns before `status`.
@@ -34,11 +34,13 @@ pub fn fill_failure(setup: &Setup, failure: &Failure, row: &mut [f64]) {
 pub fn fill_results(setup: &Setup, found: &Equilibrium, events: &[Event], row: &mut [f64]) {
     let columns = &setup.columns;
     let summary = Summary::new(&found.summary);
+    let vibration = found.spectrum.as_ref().map(Vibration::new);
     let mut details = found.details.iter().copied();
     row[columns.status] = 0.0;
     for (value, column) in row[columns.status + 1..].iter_mut().zip(columns.results()) {
         let result = match column.content {
             Content::Summary(read) => Some(read(&summary)),
+            Content::Root(result) => vibration.as_ref().map(|vibration| vibration.get(result)),
             Content::Shape { field, share } => Some(found.shape.at(share * found.shape.length())[field]),
             Content::Position { field, share } => Some(found.shape.position(share * found.shape.length())[field]),
             Content::Critical(kind) => events.iter().find(|event| event.kind == kind).map(|event| event.value),
@@ -49,11 +51,17 @@ pub fn fill_results(setup: &Setup, found: &Equilibrium, events: &[Event], row: &
     }
 }
 
-/// Whether a filled row has an empty derivative. That of the energy is empty too if the model implies none.
-pub fn lacks_derivative(setup: &Setup, row: &[f64]) -> bool {
-    let is_lacking = |(column, value): (&Column, &f64)| match column.content {
-        Content::Detail(Detail::Sensitivity { result, .. }) => value.is_nan() && result != Sensitive::Energy,
-        _ => false,
+/// Whether a filled row has an empty derivative of its state, or else one of its modes. That of the energy is empty too if
+/// the model implies none.
+pub fn lacking_derivatives(setup: &Setup, row: &[f64]) -> [bool; 2] {
+    let lacks = |of_modes: bool| {
+        let is_lacking = |(column, value): (&Column, &f64)| match column.content {
+            Content::Detail(Detail::Sensitivity { result, .. }) => {
+                value.is_nan() && result != Sensitive::Energy && result.needs_modes() == of_modes
+            }
+            _ => false,
+        };
+        !setup.options.sensitivities.is_empty() && setup.columns.list.iter().zip(row).any(is_lacking)
     };
-    !setup.options.sensitivities.is_empty() && setup.columns.list.iter().zip(row).any(is_lacking)
+    if lacks(false) { [true, false] } else { [false, lacks(true)] }
 }

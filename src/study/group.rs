@@ -2,7 +2,7 @@
 
 use super::control::Control;
 use super::critical::{Critical, critical_values};
-use super::fill::{fill_failure, fill_inputs, fill_results, lacks_derivative};
+use super::fill::{fill_failure, fill_inputs, fill_results, lacking_derivatives};
 use super::setup::Setup;
 use crate::failure::Failure;
 use gradbeam_solver::{Batch, Equilibrium, Exceeded, Followed, Series};
@@ -23,6 +23,8 @@ pub struct Counts {
     pub passed_unstable: u64,
     /// The rows in which a derivative does not exist.
     pub not_differentiable: u64,
+    /// Those in which only one of a frequency or of the growth does not.
+    pub modes_not_differentiable: u64,
     /// The rows that were solved in part on their own, which is slow.
     pub left_lanes: u64,
 }
@@ -34,6 +36,7 @@ impl Counts {
         self.out_of_range += other.out_of_range;
         self.passed_unstable += other.passed_unstable;
         self.not_differentiable += other.not_differentiable;
+        self.modes_not_differentiable += other.modes_not_differentiable;
         self.left_lanes += other.left_lanes;
         if other.worst.is_some() {
             self.worst = Exceeded::worst(self.worst.into_iter().chain(other.worst));
@@ -135,13 +138,15 @@ fn fill_row(setup: &Setup, found: &Equilibrium, critical: &Critical, row: &mut [
     if let Some(failure) = &critical.failure {
         row[columns.status] = columns.statuses.code(failure);
     }
+    let [not_differentiable, modes_not_differentiable] = lacking_derivatives(setup, row).map(u64::from);
     Counts {
         failed: critical.failure.is_some().into(),
         touched: 0,
         out_of_range: found.summary.exceeded.is_some().into(),
         worst: found.summary.exceeded,
         passed_unstable: found.summary.passage.unstable_from.is_some().into(),
-        not_differentiable: lacks_derivative(setup, row).into(),
+        not_differentiable,
+        modes_not_differentiable,
         left_lanes: found.left_lanes().into(),
     }
 }

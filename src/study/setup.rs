@@ -6,7 +6,6 @@ use super::plan::Plan;
 use crate::compile::{Compiled, Purpose, compile};
 use crate::error::Error;
 use crate::input::{Definition, Shown, Table, Units};
-use crate::results::SENSITIVE;
 use gradbeam_kernel::InstructionSet;
 use gradbeam_solver::{Engine, Method, Tangent};
 use std::ops::Range;
@@ -62,14 +61,14 @@ impl Setup {
 
     /// The unit that people are shown a column in.
     pub fn unit_of_column(&self, name: &str) -> Shown {
-        let derivative = |result: &&str| {
-            let by = name.strip_prefix(&format!("d{result}_d"))?;
+        let derivative = |by: &String| {
+            let result = name.strip_prefix('d')?.strip_suffix(&format!("_d{by}"))?;
             Some(self.units.of_result(result).per(&self.units.of_name(by)))
         };
         match &self.case.sections.trace {
             _ if self.plan.swept.iter().any(|swept| swept.name == name) => self.units.of_name(name),
             Some(trace) if name.starts_with("first_") => self.units.of_name(&trace.parameter),
-            _ => SENSITIVE.iter().find_map(derivative).unwrap_or_else(|| self.units.of_result(name)),
+            _ => self.options.sensitivities.iter().find_map(derivative).unwrap_or_else(|| self.units.of_result(name)),
         }
     }
 

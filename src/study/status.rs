@@ -27,6 +27,7 @@ impl Statuses {
             failures.extend([Layer(0), InitialShape].map(|invalid| compiled.failure(invalid.into())));
             failures.push(Failure::Touched);
         }
+        failures.extend(compiled.problem.modes.map(|_| Failure::ModesNotFound));
         Self { failures }
     }
 

@@ -8,7 +8,7 @@ use super::encode::{Encoded, Encoding};
 use super::group::{Counts, Group};
 use super::setup::Setup;
 use super::spill::Spill;
-use crate::analysis::{NO_DERIVATIVE, SNAP_ADVICE, range_warning};
+use crate::analysis::{NO_DERIVATIVE, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
 use crate::error::Error;
 use rayon::prelude::*;
 use std::io::{self, BufWriter, Write};
@@ -244,8 +244,12 @@ fn warnings(setup: &Setup, counts: &Counts) -> Vec<String> {
         let column = "see `passed_unstable`; `solve` names the load";
         warnings.push(format!("{rows} rows were unstable on their way ({column}): {SNAP_ADVICE}"));
     }
-    if let rows @ 1.. = counts.not_differentiable {
-        warnings.push(format!("{rows} rows have an empty derivative, which does not exist there: {NO_DERIVATIVE}"));
+    for (rows, cause) in
+        [(counts.not_differentiable, NO_DERIVATIVE), (counts.modes_not_differentiable, NO_RATE_OF_ROOT)]
+    {
+        if rows > 0 {
+            warnings.push(format!("{rows} rows have an empty derivative, which does not exist there: {cause}"));
+        }
     }
     warnings
 }

@@ -77,6 +77,11 @@ fn devices() {
 }
 
 #[test]
+fn vibration() {
+    check_group("vibration");
+}
+
+#[test]
 fn with_no_generated_code() {
     for group in ["core", "models", "paths", "real"] {
         check_group_with(group, |case| case.on_tape().unwrap());

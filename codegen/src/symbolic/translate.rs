@@ -46,7 +46,9 @@ impl<'a> Translator<'a> {
                 let pairs = INITIAL_JETS.chunks(ORDERS).flat_map(|jets| jets.windows(2));
                 sum(chain) + by("x") + sum(pairs.map(|pair| by(pair[0]) * Leaf::Parameter(pair[1].into()).atom()))
             }
-            Node::Delta(_) => unreachable!("variations are split off when a term is resolved"),
+            Node::Delta(_) | Node::Rate(_) => {
+                unreachable!("variations and rates are split off when a term is resolved")
+            }
         })?;
         self.atoms.insert(id, atom.clone());
         Ok(atom)

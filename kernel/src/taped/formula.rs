@@ -53,11 +53,7 @@ impl PointFormula {
 
     pub(crate) fn new(tape: &mut Tape, model: &Model, results: &[Slot]) -> Self {
         let results = tape.with_plain_roots(results);
-        let name_of = |slot: Slot| {
-            if let Operation::Leaf(Leaf::Parameter(name)) = tape[slot] { Some(tape.name(name)) } else { None }
-        };
-        let read: Vec<&str> = tape.inside(&results).into_iter().filter_map(name_of).collect();
-        Self::reading(tape, &results, model.in_order(|name| read.contains(&name)))
+        Self::reading(tape, &results, parameters_read(tape, model, &results))
     }
 
     /// `jets` may be any one value, if it reads none.
@@ -70,6 +66,14 @@ impl PointFormula {
     pub fn evaluate_with<V: Real>(&self, jets: &[V], parameter: impl Fn(usize) -> V, write: impl FnMut(usize, V)) {
         run::<_, _, 1>(&self.program, jets[0], 1, &mut AtPoint { jets, parameter, write });
     }
+}
+
+/// Those that some results depend on, in the model's order.
+pub fn parameters_read(tape: &Tape, model: &Model, results: &[Slot]) -> Vec<String> {
+    let name_of =
+        |slot: Slot| if let Operation::Leaf(Leaf::Parameter(name)) = tape[slot] { Some(tape.name(name)) } else { None };
+    let read: Vec<&str> = tape.inside(results).into_iter().filter_map(name_of).collect();
+    model.in_order(|name| read.contains(&name))
 }
 
 /// It has a tape of its own, since a model whose energy is too large can do without.

@@ -6,5 +6,5 @@ mod machine;
 mod program;
 mod term;
 
-pub use formula::{PointFormula, energy_formula, formulas};
+pub use formula::{PointFormula, energy_formula, formulas, parameters_read};
 pub use term::TapedTerm;

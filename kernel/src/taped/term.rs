@@ -7,7 +7,7 @@ use super::program::Program;
 use crate::Real;
 use crate::facts::Integration;
 use crate::work::{Input, Work};
-use gradbeam_language::direct::{JETS, Leaf, Operation, Refusal, Slot, Tape, Varied};
+use gradbeam_language::direct::{JETS, Leaf, Linearised, Operation, Refusal, Slot, Tape, Varied};
 use gradbeam_language::{self as language, EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points};
 
 /// The most operations at each Gauss point.
@@ -64,13 +64,36 @@ impl TapedTerm {
         parameters: &[String],
         symmetric: bool,
     ) -> Result<Self, Refusal> {
+        let linearised = varied.linearised(tape);
+        Self::adding(tape, term, varied, (&varied.coefficients, linearised), parameters, symmetric)
+    }
+
+    /// One that has a tangent and no residual.
+    pub fn of_matrix(
+        tape: &mut Tape,
+        term: &language::Term,
+        varied: &Varied,
+        parameters: &[String],
+        symmetric: bool,
+    ) -> Result<Self, Refusal> {
+        let linearised = Linearised { tangent: varied.tangent.clone(), defects: Vec::new(), advanced: Vec::new() };
+        Self::adding(tape, term, varied, (&[], linearised), parameters, symmetric)
+    }
+
+    fn adding(
+        tape: &mut Tape,
+        term: &language::Term,
+        varied: &Varied,
+        (coefficients, linearised): (&[Slot], Linearised),
+        parameters: &[String],
+        symmetric: bool,
+    ) -> Result<Self, Refusal> {
         let degree = varied.degree(tape);
         let too_high =
             |limit| Refusal::Count { what: "as the polynomial degree in x", found: degree.unwrap_or(0), limit };
         let points = gauss_points(degree, term.internal).map_err(too_high)?;
-        let linearised = varied.linearised(tape);
-        let mut residual = Densities::of_residual(&varied.coefficients);
-        let mut with_tangent = Densities::with_tangent(&varied.coefficients, &linearised, symmetric);
+        let mut residual = Densities::of_residual(coefficients);
+        let mut with_tangent = Densities::with_tangent(coefficients, &linearised, symmetric);
         let mut advanced = linearised.advanced;
         for results in [&mut residual.slots, &mut with_tangent.slots, &mut advanced] {
             *results = tape.with_plain_roots(results);

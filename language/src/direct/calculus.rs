@@ -2,7 +2,7 @@
 
 use super::tape::{JETS, Leaf, ORDERS, Operation, Slot, Tape};
 use crate::Function::{self, *};
-use crate::INITIAL_JETS;
+use crate::{HIGHEST_RATE, INITIAL_JETS};
 use foldhash::HashMap;
 
 impl Tape {
@@ -113,6 +113,30 @@ impl Tape {
         for pair in INITIAL_JETS.chunks(ORDERS).flat_map(|jets| jets.windows(2)) {
             let [own, next] = [pair[0], pair[1]].map(|name| self.leaf_named(name));
             rates.push((own, self.leaf(next)));
+        }
+        if self.has_rates {
+            for order in 0..=HIGHEST_RATE {
+                let jets = self.rate_leaves(order);
+                rates.extend(jets.windows(2).map(|pair| (pair[0], self.leaf(pair[1]))));
+            }
+        }
+        self.rate(root, &rates)
+    }
+
+    /// The jets' derivatives in time. Those of order zero are the jets themselves, but no variation sees them.
+    pub fn rate_leaves(&mut self, order: usize) -> [Leaf; JETS] {
+        self.has_rates = true;
+        std::array::from_fn(|jet| self.leaf_named(&format!("rate{order}.{jet}")))
+    }
+
+    /// The derivative in time, in terms of the `rate_leaves` alone.
+    pub fn in_time(&mut self, root: Slot) -> Slot {
+        let held = self.rate_leaves(0).map(|leaf| self.leaf(leaf));
+        let root = self.substitute(root, |leaf| if let Leaf::Jet(jet) = leaf { Some(held[jet]) } else { None });
+        let mut rates = Vec::new();
+        for order in 0..HIGHEST_RATE {
+            let next = self.rate_leaves(order + 1).map(|leaf| self.leaf(leaf));
+            rates.extend(self.rate_leaves(order).into_iter().zip(next));
         }
         self.rate(root, &rates)
     }

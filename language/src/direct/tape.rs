@@ -95,6 +95,8 @@ pub struct Tape {
     index: HashMap<Operation, Slot>,
     pub(super) derivatives: HashMap<(Slot, Leaf), Slot>,
     names: Vec<String>,
+    /// Whether it has any of the `rate_leaves`.
+    pub(super) has_rates: bool,
     /// Once this is set, the slots mean nothing.
     refusal: Option<Refusal>,
 }
@@ -102,7 +104,8 @@ pub struct Tape {
 impl Default for Tape {
     fn default() -> Self {
         let (index, derivatives) = Default::default();
-        let mut tape = Self { operations: Vec::new(), index, derivatives, names: Vec::new(), refusal: None };
+        let mut tape =
+            Self { operations: Vec::new(), index, derivatives, names: Vec::new(), has_rates: false, refusal: None };
         assert_eq!([0.0, 1.0].map(|value| tape.number(value)), [Slot::ZERO, Slot::ONE]);
         tape
     }

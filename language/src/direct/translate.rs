@@ -33,6 +33,7 @@ impl<'g> Translator<'g> {
             Node::Negate(_) => tape.negate(a),
             Node::Call(function, _) => tape.call(*function, a),
             Node::Prime(_) => tape.prime(a),
+            Node::Rate(_) => tape.in_time(a),
             Node::Binary(Operator::Add, ..) => tape.add(a, b),
             Node::Binary(Operator::Subtract, ..) => tape.subtract(a, b),
             Node::Binary(Operator::Multiply, ..) => tape.multiply(a, b),

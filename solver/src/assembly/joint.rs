@@ -6,10 +6,17 @@ use super::terms::assemble;
 use crate::mesh::{DISPLACEMENT, MEAN, Place, RIGHT};
 use crate::problem::Load;
 use gradbeam_kernel::{Real, Work, joint};
+use gradbeam_language::direct::Order;
 
 /// Takes an element's residual, and its tangent if `with_tangent`, to the polar unknowns of its joints, and adds their
 /// point loads.
+#[inline(always)]
 pub fn to_joints<V: Real>(system: &System<V>, index: usize, with_tangent: bool, work: &mut Work<V>) {
+    to_joints_of(Order::Stiffness, system, index, with_tangent, work);
+}
+
+/// The same for a stiffness, a damping or a mass.
+pub fn to_joints_of<V: Real>(order: Order, system: &System<V>, index: usize, with_tangent: bool, work: &mut Work<V>) {
     vectorized!(system.zero, {
         let sides = system.mesh.elements[index].sides();
         for (first, side) in sides {
@@ -25,7 +32,7 @@ pub fn to_joints<V: Real>(system: &System<V>, index: usize, with_tangent: bool, 
             {
                 // The right end's displacement is the left end's plus h times the mean slope.
                 let arm = if first == RIGHT { system.loading.extents[index].length() } else { system.zero };
-                add_point_loads(system, joint, &system.mesh.places[place], End { first, arm }, work);
+                add_point_loads(order, system, joint, &system.mesh.places[place], End { first, arm }, work);
             }
         }
     })
@@ -106,18 +113,32 @@ impl<V: Real> End<V> {
 }
 
 #[inline(always)]
-fn add_point_loads<V: Real>(system: &System<V>, joint: usize, place: &Place, end: End<V>, work: &mut Work<V>) {
-    let at_joint = point_work(system, joint, &place.loads);
+fn add_point_loads<V: Real>(
+    order: Order,
+    system: &System<V>,
+    joint: usize,
+    place: &Place,
+    end: End<V>,
+    work: &mut Work<V>,
+) {
+    let at_joint = point_work(order, system, joint, &place.loads);
     end.add(MOTION, &at_joint.residual, &at_joint.tangent, work);
     for load in &place.loads_beside {
-        add_load_beside(system, joint, &system.problem.loads[*load], end, work);
+        add_load_beside(order, system, joint, &system.problem.loads[*load], end, work);
     }
 }
 
 #[cold]
-fn add_load_beside<V: Real>(system: &System<V>, joint: usize, load: &Load, end: End<V>, work: &mut Work<V>) {
+fn add_load_beside<V: Real>(
+    order: Order,
+    system: &System<V>,
+    joint: usize,
+    load: &Load,
+    end: End<V>,
+    work: &mut Work<V>,
+) {
     let arm = Arm::new(system, joint, load);
-    let at_joint = arm.at_joint(system, joint, &arm.work(system, load));
+    let at_joint = arm.at_joint(system, joint, &arm.work(order, system, load));
     end.add(std::array::from_fn(|unknown| unknown), &at_joint.residual, &at_joint.tangent, work);
 }
 

@@ -4,6 +4,7 @@ use super::system::System;
 use crate::mesh::{CURVATURE, STRETCH, THETA};
 use crate::problem::Load;
 use gradbeam_kernel::{PointWork, Real, joint};
+use gradbeam_language::direct::Order;
 
 /// In a `PointLoad`, u and w come after the four polar unknowns.
 pub const POINT_U: usize = 4;
@@ -27,11 +28,11 @@ fn motions_at<V: Real>(system: &System<V>, joint: usize) -> [[V; 3]; 2] {
 
 /// That of the parts at these indices, if they were all at the joint.
 #[inline(always)]
-pub fn point_work<V: Real>(system: &System<V>, joint: usize, loads: &[usize]) -> PointWork<V> {
+pub fn point_work<V: Real>(order: Order, system: &System<V>, joint: usize, loads: &[usize]) -> PointWork<V> {
     let motions = motions_at(system, joint);
     let mut work = PointWork::new(system.zero);
     for load in loads {
-        system.problem.loads[*load].add_work(motions, |value| system.loading.value(value), &mut work);
+        system.problem.loads[*load].add_work(order, motions, |value| system.loading.value(value), &mut work);
     }
     work
 }
@@ -69,9 +70,9 @@ impl<V: Real> Arm<V> {
         Self { reach, turn_per_curvature, motions }
     }
 
-    pub fn work(&self, system: &System<V>, load: &Load) -> PointWork<V> {
+    pub fn work(&self, order: Order, system: &System<V>, load: &Load) -> PointWork<V> {
         let mut work = PointWork::new(system.zero);
-        load.add_work(self.motions, |value| system.loading.value(value), &mut work);
+        load.add_work(order, self.motions, |value| system.loading.value(value), &mut work);
         work
     }
 
@@ -110,10 +111,10 @@ impl<V: Real> Arm<V> {
 pub fn residual_on_motion<V: Real>(system: &System<V>, joint: usize) -> [V; 3] {
     let Some(place) = system.mesh.joints[joint].loaded_place else { return [system.zero; 3] };
     let place = &system.mesh.places[place];
-    let mut total = point_work(system, joint, &place.loads).residual;
+    let mut total = point_work(Order::Stiffness, system, joint, &place.loads).residual;
     for load in place.loads_beside.iter().map(|load| &system.problem.loads[*load]) {
         let arm = Arm::new(system, joint, load);
-        let residual = arm.pull_back(system, joint, arm.work(system, load).residual);
+        let residual = arm.pull_back(system, joint, arm.work(Order::Stiffness, system, load).residual);
         total = std::array::from_fn(|k| total[k] + residual[MOTION[k]]);
     }
     total

@@ -1,72 +1,104 @@
-//! Where a group's final rows leave the batch. Those that need details wait here until they fill the lanes.
+//! Where a group's rows wait until they fill the lanes of a task that needs their tangent again.
 
 use crate::lanes::{Engine, FromNewton, Setting};
 use crate::linear::Method;
 use crate::newton::Newton;
 use crate::problem::Failure;
 use crate::results::{Detail, Detailer, Equilibrium};
+use crate::vibration::Analyser;
 use gradbeam_kernel::Lanes;
 use std::sync::Arc;
 
 /// Receives each row once, by its index, in any order.
-pub type Sink<'s> = &'s mut dyn FnMut(usize, Result<&Equilibrium, Failure>);
+pub type Receiver<'s> = &'s mut dyn FnMut(usize, Result<&mut Equilibrium, Failure>);
 
-type Fill<'a> = Box<dyn FnMut(&mut [Equilibrium]) + 'a>;
+#[derive(Clone, Copy)]
+pub enum Task<'a> {
+    /// On every mesh, since an automatic one compares them.
+    Spectra,
+    /// For the rows that are final.
+    Details(&'a [Detail]),
+}
 
-/// A `Detailer` of any width.
-pub struct AnyDetailer<'a> {
+/// Tells for each row whether it failed.
+type Fill<'a> = Box<dyn FnMut(&mut [Equilibrium]) -> Vec<Result<(), Failure>> + 'a>;
+
+/// A task in lanes of any width.
+pub struct Worker<'a> {
     lane_count: usize,
     fill: Fill<'a>,
 }
 
-impl<'a> FromNewton<'a> for &'a [Detail] {
-    type Output = AnyDetailer<'a>;
+impl<'a> FromNewton<'a> for Task<'a> {
+    type Output = Worker<'a>;
 
-    fn build<V: Lanes>(self, newton: Newton<'a, V>) -> AnyDetailer<'a> {
+    fn build<V: Lanes>(self, newton: Newton<'a, V>) -> Worker<'a> {
         let lane_count = newton.system().lane_count();
-        let mut detailer = Detailer::new(newton, self);
-        AnyDetailer { lane_count, fill: Box::new(move |equilibria| detailer.fill(equilibria)) }
+        let fill = match self {
+            Self::Spectra => with_spectra(newton),
+            Self::Details(details) => with_details(Detailer::new(newton, details)),
+        };
+        Worker { lane_count, fill }
     }
+}
+
+fn with_details<'a, V: Lanes>(mut detailer: Detailer<'a, V>) -> Fill<'a> {
+    Box::new(move |equilibria| {
+        detailer.fill(equilibria);
+        vec![Ok(()); equilibria.len()]
+    })
+}
+
+fn with_spectra<'a, V: Lanes>(mut newton: Newton<'a, V>) -> Fill<'a> {
+    let mut analyser = Analyser::new(newton.system()).expect("the task is given only if there are frequencies");
+    Box::new(move |equilibria| {
+        for (lane, equilibrium) in equilibria.iter().enumerate() {
+            equilibrium.put(newton.system_mut(), lane);
+        }
+        let spectra = analyser.spectra(newton.system_mut(), equilibria.len());
+        let both = equilibria.iter_mut().zip(spectra);
+        both.map(|(equilibrium, spectrum)| spectrum.map(|spectrum| equilibrium.set_spectrum(Some(spectrum)))).collect()
+    })
 }
 
 pub struct Outlet<'o, 'a> {
     setting: &'o Setting<'a>,
-    details: &'a [Detail],
+    /// With none, rows pass at once.
+    task: Option<Task<'a>>,
     /// Made for the first row that needs it.
-    detailer: Option<AnyDetailer<'a>>,
+    worker: Option<Worker<'a>>,
     indices: Vec<usize>,
     waiting: Vec<Equilibrium>,
 }
 
 impl<'o, 'a> Outlet<'o, 'a> {
-    pub fn new(setting: &'o Setting<'a>, details: &'a [Detail]) -> Self {
-        Self { setting, details, detailer: None, indices: Vec::new(), waiting: Vec::new() }
+    pub fn new(setting: &'o Setting<'a>, task: Option<Task<'a>>) -> Self {
+        Self { setting, task, worker: None, indices: Vec::new(), waiting: Vec::new() }
     }
 
-    pub fn pass_on(&mut self, index: usize, equilibrium: &mut Equilibrium, sink: Sink) {
-        let Some(state) = equilibrium.state.as_ref().filter(|_| !self.details.is_empty()) else {
-            return sink(index, Ok(equilibrium));
+    pub fn pass_on(&mut self, index: usize, equilibrium: &mut Equilibrium, receiver: Receiver) {
+        let Some((task, state)) = self.task.zip(equilibrium.state.as_ref()) else {
+            return receiver(index, Ok(equilibrium));
         };
         // A row that was released from a zero term has a mesh of its own.
         if !Arc::ptr_eq(&state.mesh, &self.setting.mesh) {
             let engine = Engine::OneLane(Method::Frontal);
             let own = Setting { mesh: state.mesh.clone(), engine, ..self.setting.clone() };
-            (own.build(self.details).fill)(std::slice::from_mut(equilibrium));
-            return sink(index, Ok(equilibrium));
+            let outcome = (own.build(task).fill)(std::slice::from_mut(equilibrium)).remove(0);
+            return receiver(index, outcome.map(|()| equilibrium));
         }
         self.indices.push(index);
         self.waiting.push(std::mem::take(equilibrium));
-        if self.waiting.len() == self.detailer.get_or_insert_with(|| self.setting.build(self.details)).lane_count {
-            self.flush(sink);
+        if self.waiting.len() == self.worker.get_or_insert_with(|| self.setting.build(task)).lane_count {
+            self.flush(receiver);
         }
     }
 
-    pub fn flush(&mut self, sink: Sink) {
-        if let Some(detailer) = self.detailer.as_mut().filter(|_| !self.waiting.is_empty()) {
-            (detailer.fill)(&mut self.waiting);
-        }
-        for (index, equilibrium) in self.indices.drain(..).zip(self.waiting.drain(..)) {
-            sink(index, Ok(&equilibrium));
+    pub fn flush(&mut self, receiver: Receiver) {
+        let Some(worker) = self.worker.as_mut().filter(|_| !self.waiting.is_empty()) else { return };
+        let outcomes = (worker.fill)(&mut self.waiting);
+        for ((index, mut equilibrium), outcome) in self.indices.drain(..).zip(self.waiting.drain(..)).zip(outcomes) {
+            receiver(index, outcome.map(|()| &mut equilibrium));
         }
     }
 }

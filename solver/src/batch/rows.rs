@@ -112,7 +112,8 @@ impl Rows<'_> {
             Some(mesh) => release(lane, mesh).map(|released| *equilibrium = released),
             None => lane.measure(equilibrium).await,
         };
-        let has_seed = can_seed && lane.problem().tolerance().is_some_and(|limit| equilibrium.may_be_refined(limit));
+        let may_be_refined = |limit| lane.problem().modes.is_some() || equilibrium.may_be_refined(limit);
+        let has_seed = can_seed && lane.problem().tolerance().is_some_and(may_be_refined);
         equilibrium.seed = has_seed.then(|| lane.seed());
         (self.offer)(index, result.map(|()| equilibrium));
     }

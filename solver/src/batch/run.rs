@@ -1,7 +1,7 @@
 //! Solves a batch: on each mesh in turn, group by group, until every row is final.
 
 use super::groups::{Groups, Job};
-use super::outlet::{Outlet, Sink};
+use super::outlet::{Outlet, Task};
 use super::rows::Rows;
 use super::scouts::{merged_for_loading, send_scouts};
 use super::series::Series;
@@ -11,6 +11,9 @@ use crate::path::{Start, scout};
 use crate::problem::{Failure, Invalid, Problem};
 use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted, tying_switches};
 use std::cell::RefCell;
+
+/// Receives each row once, by its index, in any order.
+pub type Sink<'s> = &'s mut dyn FnMut(usize, Result<&Equilibrium, Failure>);
 
 pub struct Batch<'a> {
     pub problem: &'a Problem,
@@ -56,9 +59,10 @@ impl Batch<'_> {
     /// The jobs on one mesh.
     fn solve_group(&self, jobs: &[Job], refinement: &mut Refinement<Equilibrium>, sink: Sink) {
         let is_first = refinement.level() == 0;
+        let vibrates = self.problem.modes.is_some();
         let wanted = match self.problem.tolerance() {
-            Some(_) if is_first => Wanted::default(),
-            _ => Wanted { state: self.wanted.state || !self.details.is_empty(), ..self.wanted },
+            Some(_) if is_first => Wanted { state: vibrates, ..Wanted::default() },
+            _ => Wanted { state: self.wanted.state || vibrates || !self.details.is_empty(), ..self.wanted },
         };
         let mut setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
         let starts: Vec<Option<Start>> = if self.series.followed.is_some() {
@@ -72,17 +76,25 @@ impl Batch<'_> {
             let seeds = jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed());
             seeds.map(|seed| seed.map(|seed| Start { seed, rest: None })).collect()
         };
-        let shared = RefCell::new((Outlet::new(&setting, self.details), refinement, sink));
+        let mut finish = |index: usize, result: Result<&mut Equilibrium, Failure>| sink(index, result.map(|own| &*own));
+        let mut detailed = Outlet::new(&setting, (!self.details.is_empty()).then_some(Task::Details(self.details)));
+        let mut assess = |index: usize, mut result: Result<&mut Equilibrium, Failure>| match (
+            refinement.assess(index, result.as_deref_mut().map_err(|failure| *failure)),
+            result,
+        ) {
+            (Assessment::Accepted { error }, Ok(equilibrium)) => {
+                equilibrium.summary.error = error;
+                detailed.pass_on(index, equilibrium, &mut finish);
+            }
+            (Assessment::Failed(failure), _) => finish(index, Err(failure)),
+            _ => {}
+        };
+        let shared = RefCell::new((Outlet::new(&setting, vibrates.then_some(Task::Spectra)), &mut assess));
         let offer = |index: usize, result: Result<&mut Equilibrium, Failure>| {
-            let (outlet, refinement, sink) = &mut *shared.borrow_mut();
+            let (sounded, assess) = &mut *shared.borrow_mut();
             match result {
-                Ok(equilibrium) => {
-                    if let Assessment::Accepted { error } = refinement.assess(index, Ok(equilibrium)) {
-                        equilibrium.summary.error = error;
-                        outlet.pass_on(index, equilibrium, sink);
-                    }
-                }
-                Err(failure) => fail_if_final(refinement, index, failure, sink),
+                Ok(equilibrium) => sounded.pass_on(index, equilibrium, assess),
+                Err(failure) => assess(index, Err(failure)),
             }
         };
         let switches = tying_switches(self.problem, &setting.mesh);
@@ -94,8 +106,9 @@ impl Batch<'_> {
         side_by_side(&setting, queue.into_iter(), self.cancel, async |lane, (job, start)| {
             rows.solve(lane, job, start).await
         });
-        let (mut outlet, _, sink) = shared.into_inner();
-        outlet.flush(sink);
+        let (mut sounded, assess) = shared.into_inner();
+        sounded.flush(assess);
+        detailed.flush(&mut finish);
     }
 }
 

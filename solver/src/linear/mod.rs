@@ -10,6 +10,7 @@ mod solver;
 mod sparse_lu;
 
 pub use eigen::{comparable_eigenvalue, inverse_pass, random_mode};
+pub use elimination::Elimination;
 pub use frontal::Frontal;
 pub use method::Method;
 pub use solver::LinearSolver;

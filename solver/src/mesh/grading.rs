@@ -1,6 +1,7 @@
 //! The coarsest automatic mesh of a span. Halving finds the error only of features that this mesh sees.
 
 use super::bends::{initial_angles, spread};
+use super::terms::Inertial;
 use super::topology::Span;
 use crate::problem::{InputSet, Moduli, Problem, Value};
 
@@ -99,6 +100,8 @@ impl Grading<'_> {
         let stiffness = self.problem.model().scalar_formulas().stiffness;
         let arguments = self.problem.parameters(self.span.region).arguments(stiffness.parameters);
         let elements = if self.tolerance < LOOSE_TOLERANCE { ELEMENTS } else { FEW_ELEMENTS };
+        // An element follows about half a wave.
+        let elements = elements.max(self.problem.modes.unwrap_or(0) as f64);
         let mut sizes = Sizes { ordinary: self.length / elements, first: [f64::INFINITY; 2] };
         for inputs in self.leg_ends {
             for (first, x) in sizes.first.iter_mut().zip(self.range) {
@@ -158,6 +161,8 @@ impl Grading<'_> {
             let names = term.facts(self.problem).parameters.iter().filter(|name| *name != "x");
             varying.extend(names.map(|name| parameters.get(name)));
         }
+        let inertial = self.span.layers.iter().flat_map(|layer| Inertial::all(self.problem, *layer, self.span.region));
+        varying.extend(inertial.flat_map(|inertial| inertial.arguments));
         varying.retain(|value| self.problem.program.is_written_in_x(*value));
         varying.sort_unstable();
         varying.dedup();

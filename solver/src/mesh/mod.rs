@@ -19,5 +19,5 @@ pub use nodes::ELEMENT_LIMIT;
 pub use numbering::{Mesh, MeshElement, Side};
 pub use places::{Place, SAME_PLACE};
 pub use tension::Tension;
-pub use terms::{Acting, Covering, Nearby, SpanTerms};
+pub use terms::{Acting, Covering, Inertial, Nearby, SpanTerms};
 pub use topology::{Footing, Span, Topology};

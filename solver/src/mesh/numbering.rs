@@ -5,7 +5,7 @@
 use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
 use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
-use super::topology::{Footing, Topology};
+use super::topology::{Footing, Span, Topology};
 use crate::problem::{Load, Obstacle, Problem, Support, Value};
 use gradbeam_kernel::{Code, Real};
 use gradbeam_language::gauss_legendre;
@@ -148,6 +148,18 @@ impl Mesh {
             mesh.state_size += mesh.spans[element.span].iterates();
         }
         mesh
+    }
+
+    /// The one that it was made from.
+    pub fn topology(&self) -> Topology {
+        let span = |span: &SpanTerms| Span {
+            region: span.region,
+            elements: span.elements.len(),
+            layers: span.layers.iter().map(|covering| covering.layer).collect(),
+            terms: span.acting.iter().map(|acting| acting.term).collect(),
+        };
+        let Self { follower_loads, footing, .. } = *self;
+        Topology { places: self.places.clone(), spans: self.spans.iter().map(span).collect(), follower_loads, footing }
     }
 
     /// The node at a place.

@@ -4,6 +4,7 @@
 
 use crate::problem::{Moduli, Problem, Value};
 use gradbeam_kernel::{Formula, PointWork};
+use gradbeam_language::direct::Order;
 
 /// A layer thicker than this share of the length is seen by the ordinary elements.
 const THICK: f64 = 0.04;
@@ -43,7 +44,7 @@ impl<'a> Tension<'a> {
         let mut force = 0.0;
         for load in loads {
             let mut work = PointWork::new(0.0);
-            load.add_work([[0.0; 3]; 2], |value| values[value.0], &mut work);
+            load.add_work(Order::Stiffness, [[0.0; 3]; 2], |value| values[value.0], &mut work);
             force += work.residual[0].abs() + work.residual[1].abs();
         }
         let mut least_bending = f64::INFINITY;

@@ -3,7 +3,7 @@
 use super::places::Place;
 use super::topology::{Span, TermOf};
 use crate::problem::{InputSet, Obstacle, Problem, Value};
-use gradbeam_kernel::{Code, Integration, Real, Routine, TermCode};
+use gradbeam_kernel::{Code, Integration, RateTerm, Real, Routine, TermCode};
 use gradbeam_language::gauss_legendre;
 use std::ops::Range;
 
@@ -40,6 +40,36 @@ impl Acting {
     #[inline(always)]
     pub fn code<'c, 'm, V: Real>(&self, code: &'c [Code<'m, V>]) -> &'c TermCode<'m, V> {
         &code[self.term.layer].terms[self.term.index]
+    }
+}
+
+/// A damping or a mass that acts in a span.
+#[derive(Debug, Clone)]
+pub struct Inertial {
+    layer: usize,
+    index: usize,
+    pub arguments: Vec<Value>,
+    /// Its Gauss points if those depend on x, or else none.
+    pub rule: Vec<f64>,
+}
+
+impl Inertial {
+    /// Those of a layer that are not zero in every case.
+    pub fn all(problem: &Problem, layer: usize, region: usize) -> impl Iterator<Item = Self> {
+        let parameters = &problem.layers[layer].parameters[region];
+        let is_zero = |value: Value| problem.program.as_constant(value) == Some(0.0);
+        let terms = problem.layers[layer].rates.iter().flat_map(|rates| &rates.terms).enumerate();
+        terms.filter(move |(_, term)| !parameters.switch_off(&term.switches, &is_zero)).map(move |(index, term)| {
+            let arguments = parameters.arguments(&term.parameters);
+            let varies = arguments.iter().any(|value| problem.program.varies(*value));
+            let rule = if varies { gauss_legendre(term.integration().points) } else { Vec::new() };
+            Self { layer, index, arguments, rule: rule.into_iter().map(|(xi, _)| xi).collect() }
+        })
+    }
+
+    #[inline(always)]
+    pub fn term<'p>(&self, problem: &'p Problem) -> &'p RateTerm {
+        &problem.layers[self.layer].rates.as_ref().expect("it was made from these").terms[self.index]
     }
 }
 
@@ -89,6 +119,7 @@ pub struct SpanTerms {
     pub region: usize,
     pub elements: Range<usize>,
     pub acting: Vec<Acting>,
+    pub inertial: Vec<Inertial>,
     /// Where the next span's factors start.
     pub factors_end: usize,
     /// The points of the Gauss rules at which terms with varying parameters are prepared.
@@ -145,6 +176,7 @@ impl SpanTerms {
             region: span.region,
             elements: first_element..first_element + span.elements,
             acting,
+            inertial: span.layers.iter().flat_map(|layer| Inertial::all(problem, *layer, span.region)).collect(),
             factors_end: factors,
             varies: any_varies || !rules.is_empty() || problem.initial.is_some(),
             rules,

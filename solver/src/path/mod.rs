@@ -5,6 +5,7 @@ mod branches;
 mod continuation;
 mod critical;
 mod deflation;
+mod flutter;
 mod fold;
 mod glide;
 mod history;

@@ -2,11 +2,13 @@
 
 use crate::problem::Failure;
 use crate::results::{Shape, Summary};
+use crate::vibration::Spectrum;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EventKind {
     Fold,
     Branch,
+    Flutter,
 }
 
 /// What a path does at a branch point.
@@ -36,9 +38,9 @@ impl Trace {
     /// The first step unless another is asked for.
     pub const FIRST_STEP: f64 = 0.02;
 
-    /// A first step that is shorter than usual asks for care at the start.
+    /// A first step that is shorter than usual asks for care at the start, and flutter shows in the frequencies alone.
     pub(super) fn allows_shortcut(&self) -> bool {
-        !self.stop_at.is_empty() && self.first_step >= Self::FIRST_STEP
+        !self.stop_at.is_empty() && self.first_step >= Self::FIRST_STEP && !self.stop_at.contains(&EventKind::Flutter)
     }
 }
 
@@ -63,6 +65,7 @@ pub struct Station {
     pub branch: usize,
     pub value: f64,
     pub summary: Summary,
+    pub spectrum: Option<Spectrum>,
     pub event: Option<EventKind>,
 }
 
@@ -72,6 +75,9 @@ pub struct Event {
     pub branch: usize,
     pub value: f64,
     pub summary: Summary,
+    pub spectrum: Option<Spectrum>,
+    /// That of the critical mode, which is zero unless it flutters.
+    pub omega: f64,
     /// The critical modes; several if they coincide.
     pub modes: Vec<Shape>,
 }

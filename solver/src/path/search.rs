@@ -15,6 +15,7 @@ use crate::linear::Method;
 use crate::mesh::{LEFT, Layout, RIGHT, THETA};
 use crate::problem::{Failure, Problem};
 use crate::results::{Approximation, Equilibrium, Shape, Summary, Wanted, equilibrium_of, refine};
+use crate::vibration::spectrum_of;
 use std::cmp::Ordering;
 use std::f64::consts::PI;
 
@@ -62,7 +63,10 @@ impl Approximation for Vec<Equilibrium> {
     /// The greatest distance of an equilibrium from its nearest on the coarser mesh.
     fn change_from(&self, coarse: &Self) -> f64 {
         let from_nearest = |fine: &Equilibrium| {
-            coarse.iter().map(|other| fine.shape.change_from(&other.shape)).fold(f64::INFINITY, f64::min)
+            let change = |other: &Equilibrium| {
+                fine.shape.change_from(&other.shape).max(fine.spectrum.change_from(&other.spectrum))
+            };
+            coarse.iter().map(change).fold(f64::INFINITY, f64::min)
         };
         self.iter().map(from_nearest).fold(0.0, f64::max)
     }
@@ -109,6 +113,7 @@ impl Search<'_, '_> {
             converge(self.lane, POLISH_REACH).await;
             let mut equilibrium = equilibrium_of(self.lane.system(), Wanted::ALL)?;
             equilibrium.summary.iterations = self.lane.iterations;
+            equilibrium.set_spectrum(spectrum_of(self.lane.system())?);
             all.push(equilibrium);
         }
         Ok(all)

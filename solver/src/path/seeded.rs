@@ -91,7 +91,9 @@ pub async fn grow(lane: &mut Lane<'_>, seed: &Seed, is_scouted: bool) -> Growth 
         }
         let Some(tolerance) = lane.problem().tolerance() else { continue };
         let has_finer = is_scouted || convergence.first > FAR_ABOVE_TOLERANCE * tolerance;
-        if has_finer && size * size <= LEFT_FOR_NEXT_MESH * tolerance && !lane.has_straight_span() {
+        // The finer mesh compares its frequencies with this one's.
+        let may_be_rough = has_finer && lane.problem().modes.is_none();
+        if may_be_rough && size * size <= LEFT_FOR_NEXT_MESH * tolerance && !lane.has_straight_span() {
             return Growth::Rough;
         }
         if convergence.is_below(FINISHED, force_change) {

@@ -78,6 +78,7 @@ async fn finish(lane: &mut Lane<'_>, trace: &Trace, leg: &Leg) -> Option<Shortcu
         let value = match kind {
             EventKind::Fold => fold_ahead(lane, leg).await,
             EventKind::Branch => branch_point_ahead(lane, leg).await,
+            EventKind::Flutter => None,
         };
         match value.filter(|value| (trace.to - value) * left > 0.0) {
             Some(value) => return Some(Shortcut::Whole(up_to_event(healthy_equilibrium(lane)?, kind, value))),
@@ -114,7 +115,7 @@ fn up_to_target(end: Equilibrium) -> Path {
 
 fn up_to_event(Equilibrium { summary, shape, .. }: Equilibrium, kind: EventKind, value: f64) -> Path {
     Path {
-        events: vec![Event { kind, branch: 0, value, summary, modes: Vec::new() }],
+        events: vec![Event { kind, branch: 0, value, summary, spectrum: None, omega: 0.0, modes: Vec::new() }],
         branches: vec![Branch { end: End::Stopped, last_shape: shape }],
         ..Path::default()
     }

@@ -1,9 +1,10 @@
 //! A path in one input with its folds and branch points, and how it changes with the mesh.
 
 use super::history::load_history;
-use super::record::{End, Path, Trace};
+use super::record::{End, EventKind, Path, Station, Trace};
 use super::shortcut::{Lead, Shortcut, follow_lead, take_shortcut};
 use super::tracer::Tracer;
+use crate::assembly::has_damping;
 use crate::lanes::Lane;
 use crate::problem::Failure;
 use crate::results::Approximation;
@@ -24,8 +25,11 @@ pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace, lead: Option<Lead
         return Ok(Traced { path, start, range });
     }
     let at_start = lane.negatives();
+    let may_flutter = !lane.mesh().conservative || has_damping(&lane.loaded());
     let mut tracer = Tracer::new(lane, trace, range, start - reach..=start + reach);
     tracer.most_unstable = at_start + MOST_MODES_GAINED;
+    tracer.watches_flutter = may_flutter && (trace.stop_at.is_empty() || trace.stop_at.contains(&EventKind::Flutter));
+    tracer.has_spectra = tracer.watches_flutter || trace.stop_at.is_empty();
     tracer.run((trace.to - start).signum()).await?;
     Ok(Traced { path: tracer.path, start, range })
 }
@@ -59,13 +63,18 @@ impl Approximation for Traced {
         if kinds(fine) != kinds(coarse) || ends(fine) != ends(coarse) {
             return f64::INFINITY;
         }
-        let mut change: f64 = 0.0;
+        // Both meshes have a station at the start, and at the target.
+        let spectrum = |station: Option<&Station>| station.and_then(|station| station.spectrum.clone());
+        let mut change = spectrum(fine.stations.first()).change_from(&spectrum(coarse.stations.first()));
         for (event, other) in fine.events.iter().zip(&coarse.events) {
             let distance = (event.value - self.start).abs().max(LEAST_DISTANCE * self.range);
             change = change.max((event.value - other.value).abs() / distance);
         }
-        for (branch, other) in fine.branches.iter().zip(&coarse.branches) {
+        for (index, (branch, other)) in fine.branches.iter().zip(&coarse.branches).enumerate() {
             if branch.end == End::Reached {
+                let [own, theirs] =
+                    [fine, coarse].map(|path| spectrum(path.stations.iter().rfind(|station| station.branch == index)));
+                change = change.max(own.change_from(&theirs));
                 change = change.max(branch.last_shape.change_from(&other.last_shape));
             }
         }

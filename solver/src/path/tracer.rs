@@ -2,8 +2,9 @@
 
 use super::branches::{MODE_LIMIT, leaving_branches, stable_branch};
 use super::continuation::{Continuation, Direction, Drift, Point};
+use super::flutter::{Sounded, ahead_of, crossings, onset};
 use super::isolation::{Bracket, isolate_events};
-use super::modes::{mode_shape, scaled, upward_sign};
+use super::modes::{scaled, upward_sign};
 use super::obstacles::travel_of_obstacles;
 use super::record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
 use super::snap::is_crushed;
@@ -12,7 +13,8 @@ use crate::assembly::{Checkpoint, Clearance};
 use crate::lanes::Lane;
 use crate::newton::is_short;
 use crate::problem::Failure;
-use crate::results::{Shape, Summary, Wanted, equilibrium_of};
+use crate::results::{Shape, Summary, Wanted, equilibrium_of, mode_shape};
+use crate::vibration::Spectrum;
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
@@ -36,6 +38,9 @@ const MAX_STATE_DRIFT: f64 = 0.3;
 const STATE_DRIFT_NOISE: f64 = 1e-6;
 /// And if the tangents at its ends have this cosine.
 const MIN_COSINE: f64 = 0.9;
+
+/// The frequencies do not make a step shorter than this.
+const SHORTEST_FOR_FREQUENCIES: f64 = 1e-3;
 
 /// An event was met before if its input, as a share of the scale, and its slopes are this near to an earlier one's.
 const SAME_INPUT: f64 = 1e-6;
@@ -80,6 +85,9 @@ pub struct Tracer<'n, 'l> {
     window: RangeInclusive<f64>,
     /// So has one that folds into more unstable modes than this.
     pub most_unstable: usize,
+    /// If the problem has frequencies: whether each station gets them, and whether flutter is looked for.
+    pub has_spectra: bool,
+    pub watches_flutter: bool,
     /// +1 or −1: the way that the input moves at first.
     heading: f64,
     pub path: Path,
@@ -99,6 +107,8 @@ impl<'n, 'l> Tracer<'n, 'l> {
             range,
             window,
             most_unstable: usize::MAX,
+            has_spectra: false,
+            watches_flutter: false,
             heading: 1.0,
             path: Path::default(),
             arrivals: Vec::new(),
@@ -125,8 +135,9 @@ impl<'n, 'l> Tracer<'n, 'l> {
         self.heading = heading;
         let mut start = self.continuation.start(heading).await;
         loop {
-            self.record(&start, None)?;
-            let end = self.follow(start).await.unwrap_or_else(End::Failed);
+            let sounded = self.sound(&start)?;
+            self.record(&start, sounded.as_ref(), None)?;
+            let end = self.follow(start, sounded).await.unwrap_or_else(End::Failed);
             let last_shape = Shape::of(self.lane().system());
             self.path.branches.push(Branch { end, last_shape });
             if end == End::Stopped || self.branch() >= BRANCH_LIMIT {
@@ -138,23 +149,34 @@ impl<'n, 'l> Tracer<'n, 'l> {
         }
     }
 
+    fn sound(&mut self, point: &Point) -> Result<Option<Sounded>, Failure> {
+        if self.has_spectra { Sounded::at(&mut self.continuation, point) } else { Ok(None) }
+    }
+
     /// Adds a point to the path, and leaves the state there.
-    fn record(&mut self, point: &Point, event: Option<EventKind>) -> Result<Station, Failure> {
+    fn record(
+        &mut self,
+        point: &Point,
+        sounded: Option<&Sounded>,
+        event: Option<EventKind>,
+    ) -> Result<Station, Failure> {
         let lane = self.lane();
         lane.restore(&point.checkpoint);
         let iterations = lane.iterations;
         let system = lane.system();
-        let summary = Summary { iterations, ..equilibrium_of(system, Wanted::SUMMARY)?.summary };
+        let mut summary = Summary { iterations, ..equilibrium_of(system, Wanted::SUMMARY)?.summary };
         if is_crushed(system) {
             return Err(Failure::Collapsed);
         }
-        let station = Station { branch: self.branch(), value: self.value(point), summary, event };
+        let spectrum: Option<Spectrum> = sounded.map(|sounded| sounded.spectrum.clone());
+        summary.heed(spectrum.as_ref());
+        let station = Station { branch: self.branch(), value: self.value(point), summary, spectrum, event };
         self.path.stations.push(station.clone());
         Ok(station)
     }
 
     /// Follows one branch to its end.
-    async fn follow(&mut self, mut point: Point) -> Result<End, Failure> {
+    async fn follow(&mut self, mut point: Point, mut sounded: Option<Sounded>) -> Result<End, Failure> {
         let origin = self.value(&point);
         let mut length = StepLength::new(self.trace.first_step);
         let mut clearance = self.lane().clearance();
@@ -168,21 +190,27 @@ impl<'n, 'l> Tracer<'n, 'l> {
                 }
                 return Err(self.cause_of_end(&point));
             };
-            length.adapt(step.drift, step.eigenvalue);
-            point = step.end;
-            clearance = step.clearance;
-            for event in step.events {
-                match self.meet(&event).await? {
-                    Next::Onward => {}
-                    Next::End(end) => return Ok(end),
-                    Next::Switch(first) => {
-                        point = first;
-                        length.switch_branch();
-                        break;
-                    }
+            let at_end = self.sound(&step.end)?;
+            let mut flutters = Vec::new();
+            if let Some((start, end)) = sounded.as_mut().zip(at_end.as_ref()).filter(|_| self.watches_flutter) {
+                if end.is_far_from(start) && length.get() > SHORTEST_FOR_FREQUENCIES && length.shorten() {
+                    continue;
                 }
+                start.point.direction.clone_from(&point.direction);
+                flutters = crossings(&mut self.continuation, start, end).await?;
             }
-            self.record(&point, None)?;
+            length.adapt(step.drift, step.eigenvalue);
+            clearance = step.clearance;
+            (point, sounded) = match self.meet_all(&point, step.events, flutters).await? {
+                Next::Onward => (step.end, at_end),
+                Next::End(end) => return Ok(end),
+                Next::Switch(first) => {
+                    length.switch_branch();
+                    let sounded = self.sound(&first)?;
+                    (first, sounded)
+                }
+            };
+            self.record(&point, sounded.as_ref(), None)?;
             if (self.value(&point) - self.trace.to).abs() <= AT_TARGET * self.continuation.scale {
                 self.arrivals.push(point.checkpoint);
                 return Ok(End::Reached);
@@ -238,12 +266,49 @@ impl<'n, 'l> Tracer<'n, 'l> {
         Some(Step { end, drift, eigenvalue, events, clearance })
     }
 
-    /// Records an event, and chooses the way on.
+    /// Meets those of a step in their order, for as long as the path stays on its branch.
+    async fn meet_all(
+        &mut self,
+        start: &Point,
+        events: Vec<Bracket>,
+        flutters: Vec<[Sounded; 2]>,
+    ) -> Result<Next, Failure> {
+        let mut flutters = flutters.into_iter().peekable();
+        for event in events.iter().map(Some).chain([None]) {
+            let ahead = |tracer: &Self, point: &Point| ahead_of(&tracer.continuation, start, point);
+            while let Some(crossing) = flutters.next_if(|[before, _]| {
+                event.is_none_or(|event| ahead(self, &before.point) < ahead(self, &event.before))
+            }) {
+                let station = self.record(&crossing[0].point, Some(&crossing[0]), Some(EventKind::Flutter))?;
+                let (omega, mode) = onset(&mut self.continuation, &crossing)?;
+                if self.add_event(EventKind::Flutter, station.value, &station, omega, vec![mode]) {
+                    return Ok(Next::End(End::Stopped));
+                }
+            }
+            let Some(event) = event else { break };
+            if let next @ (Next::Switch(_) | Next::End(_)) = self.meet(event).await? {
+                return Ok(next);
+            }
+        }
+        Ok(Next::Onward)
+    }
+
+    /// Tells whether all that are wanted have now been met.
+    fn add_event(&mut self, kind: EventKind, value: f64, station: &Station, omega: f64, modes: Vec<Shape>) -> bool {
+        let Station { branch, summary, spectrum, .. } = station.clone();
+        self.path.events.push(Event { kind, branch, value, summary, spectrum, omega, modes });
+        let cannot_come = |kind: &EventKind| *kind == EventKind::Flutter && !self.watches_flutter;
+        let was_met = |kind: &EventKind| cannot_come(kind) || self.path.events.iter().any(|event| event.kind == *kind);
+        !self.trace.stop_at.is_empty() && self.trace.stop_at.iter().all(was_met)
+    }
+
+    /// Records a fold or a branch point, and chooses the way on.
     async fn meet(&mut self, event: &Bracket) -> Result<Next, Failure> {
         let kind = event.kind();
         let visit = self.visit(&event.before);
         let value = self.critical_value(event).await;
-        let station = self.record(&event.before, Some(kind))?;
+        let sounded = self.sound(&event.before)?;
+        let station = self.record(&event.before, sounded.as_ref(), Some(kind))?;
         if visit == Visit::Again {
             return Ok(Next::End(if self.branch() == 0 { End::Closed } else { End::Joined }));
         }
@@ -258,15 +323,12 @@ impl<'n, 'l> Tracer<'n, 'l> {
         let system = &*lane.system();
         let upright = |mode: &Vec<f64>| mode_shape(system, &scaled(mode, upward_sign(system, mode)));
         let shapes = modes.iter().map(upright).collect();
-        self.path.events.push(Event { kind, branch: station.branch, value, summary: station.summary, modes: shapes });
-
-        let was_met = |kind: &EventKind| self.path.events.iter().any(|event| event.kind == *kind);
-        if !self.trace.stop_at.is_empty() && self.trace.stop_at.iter().all(was_met) {
+        if self.add_event(kind, value, &station, 0.0, shapes) {
             return Ok(Next::End(End::Stopped));
         }
         Ok(match kind {
             EventKind::Fold if event.after.checkpoint.negatives > self.most_unstable => Next::End(End::RanAway),
-            EventKind::Fold => Next::Onward,
+            EventKind::Fold | EventKind::Flutter => Next::Onward,
             EventKind::Branch => self.choose_branch(event, value, &modes, &station).await,
         })
     }

@@ -5,6 +5,7 @@ use super::layer::{Layer, Load, Obstacle, Parameters};
 use super::program::{Program, Value};
 use gradbeam_kernel::{Code, Compiled, Model};
 use gradbeam_language::Bound;
+use std::sync::OnceLock;
 
 /// How the mesh is chosen.
 #[derive(Debug, Clone)]
@@ -67,6 +68,10 @@ pub struct Problem {
     /// The first is the whole beam. The others replace it where they lie.
     pub regions: Vec<Region>,
     pub guards: Vec<Guard>,
+    /// How many frequencies each equilibrium has, if it has any.
+    pub modes: Option<usize>,
+    /// See `on_tape`.
+    pub twin_on_tape: OnceLock<Option<Box<Problem>>>,
 }
 
 impl Problem {
@@ -87,6 +92,15 @@ impl Problem {
     /// That of each layer.
     pub(crate) fn code<V: Compiled>(&self) -> Vec<Code<'_, V>> {
         self.layers.iter().map(|layer| V::code(&layer.model)).collect()
+    }
+
+    /// The same with no generated code. `None` if a model is too large for that.
+    pub(crate) fn on_tape(&self) -> Option<&Self> {
+        let twin = || {
+            let on_tape = |layer: &Layer| Some(Layer { model: layer.model.twin_on_tape()?, ..layer.clone() });
+            Some(Self { layers: self.layers.iter().map(on_tape).collect::<Option<_>>()?, ..self.clone() }.into())
+        };
+        self.twin_on_tape.get_or_init(twin).as_deref()
     }
 
     /// The one whose parameters hold at x.

@@ -60,6 +60,8 @@ pub enum Failure {
     Coarse,
     /// The finest automatic mesh still changes the result.
     Tolerance,
+    /// The mesh has too few modes, or they cannot be found and counted in double precision.
+    Modes,
 }
 
 impl From<Invalid> for Failure {

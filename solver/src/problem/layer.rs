@@ -2,7 +2,8 @@
 
 use super::program::Value;
 use foldhash::HashMap;
-use gradbeam_kernel::{Model, PointModel, PointTerm, PointWork, Real};
+use gradbeam_kernel::{Model, PointModel, PointTerm, PointWork, Rates, Real};
+use gradbeam_language::direct::Order;
 use std::sync::Arc;
 
 /// All that some code reads, with `L` and `x`.
@@ -56,6 +57,8 @@ pub struct Layer {
     /// In each region.
     pub parameters: Vec<Parameters>,
     pub obstacles: Vec<Vec<Obstacle>>,
+    /// Its damping and its mass, if the problem has frequencies.
+    pub rates: Option<Arc<Rates>>,
 }
 
 /// A part at a point, such as a force or a spring.
@@ -64,20 +67,28 @@ pub struct Load {
     pub x: Value,
     pub model: Arc<PointModel>,
     pub parameters: Parameters,
-    /// The terms that are not zero in every case, each with its arguments.
-    acting: Vec<(usize, Vec<Value>)>,
+    /// Of each `Order`, the terms that are not zero in every case, each with its arguments.
+    acting: [Vec<(usize, Vec<Value>)>; 3],
 }
 
 impl Load {
     pub fn new(x: Value, model: Arc<PointModel>, parameters: Parameters, is_zero: &impl Fn(Value) -> bool) -> Self {
-        let acting = model.terms.iter().enumerate().filter(|(_, term)| !parameters.switch_off(&term.switches, is_zero));
-        let acting = acting.map(|(index, term)| (index, parameters.arguments(term.parameters()))).collect();
+        let mut acting: [Vec<_>; 3] = Default::default();
+        for (index, term) in model.terms.iter().enumerate() {
+            if !parameters.switch_off(&term.switches, is_zero) {
+                acting[term.order as usize].push((index, parameters.arguments(term.parameters())));
+            }
+        }
         Self { x, model, parameters, acting }
     }
 
-    /// Those that are not zero in every case.
+    /// Those that act at rest, and are not zero in every case.
     pub fn terms(&self) -> impl Iterator<Item = &PointTerm> {
-        self.acting.iter().map(|(index, _)| &self.model.terms[*index])
+        self.acting[Order::Stiffness as usize].iter().map(|(index, _)| &self.model.terms[*index])
+    }
+
+    pub fn has(&self, order: Order) -> bool {
+        !self.acting[order as usize].is_empty()
     }
 
     /// Those that are not zero in one case.
@@ -87,8 +98,14 @@ impl Load {
 
     /// Adds its work at u, w and θ. Those are given from the straight beam, and from the initial shape.
     #[inline(always)]
-    pub fn add_work<V: Real>(&self, motions: [[V; 3]; 2], value: impl Fn(Value) -> V, work: &mut PointWork<V>) {
-        for (index, arguments) in &self.acting {
+    pub fn add_work<V: Real>(
+        &self,
+        order: Order,
+        motions: [[V; 3]; 2],
+        value: impl Fn(Value) -> V,
+        work: &mut PointWork<V>,
+    ) {
+        for (index, arguments) in &self.acting[order as usize] {
             let term = &self.model.terms[*index];
             term.add(motions[usize::from(term.internal)], |argument| value(arguments[argument]), work);
         }

@@ -11,6 +11,7 @@ use crate::assembly::{Checkpoint, System};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
 use crate::problem::Failure;
+use crate::vibration::Spectrum;
 use gradbeam_kernel::Lanes;
 use std::sync::Arc;
 
@@ -50,6 +51,8 @@ impl State {
 pub struct Equilibrium {
     pub summary: Summary,
     pub shape: Shape,
+    /// If the problem has frequencies.
+    pub spectrum: Option<Spectrum>,
     /// The value of each `Detail` that a batch was asked for.
     pub details: Vec<f64>,
     pub(crate) state: Option<State>,
@@ -69,6 +72,18 @@ impl Equilibrium {
         let unstable_modes = mesh.conservative.then_some(seed.negatives);
         let summary = Summary { unstable_modes, passage: seed.way.passage, ..Summary::default() };
         Self { summary, way: seed.way, seed: Some(seed), change: Some(f64::INFINITY), ..Self::default() }
+    }
+
+    /// Puts its state in a lane, if that was wanted.
+    pub(crate) fn put<V: Lanes>(&self, system: &mut System<V>, lane: usize) {
+        if let Some(state) = &self.state {
+            state.put(system, lane);
+        }
+    }
+
+    pub(crate) fn set_spectrum(&mut self, spectrum: Option<Spectrum>) {
+        self.summary.heed(spectrum.as_ref());
+        self.spectrum = spectrum;
     }
 
     /// Whether a finer mesh may have a use for its seed.
@@ -167,8 +182,9 @@ impl<V: Lanes> ResultBuilder<V> {
             ..Summary::default()
         };
         *change = is_seeded.then(|| of(self.change));
-        // A finer mesh is sure to follow, and starts from the seed.
-        if change.zip(system.problem.tolerance()).is_some_and(|(change, tolerance)| change > tolerance) {
+        // A finer mesh is sure to follow, and starts from the seed. It compares frequencies too, which need the state.
+        let is_outdone = change.zip(system.problem.tolerance()).is_some_and(|(change, tolerance)| change > tolerance);
+        if is_outdone && system.problem.modes.is_none() {
             return Ok(());
         }
         if self.wanted.shape || self.needs_shape && !is_seeded {

@@ -7,9 +7,10 @@ use super::builder::Equilibrium;
 use super::end_forces::end_forces;
 use super::fields::{Field, Sampler};
 use super::reactions::reactions;
-use super::sensitivities::{Differentiator, Sensitive};
+use super::sensitivities::{Differentiator, Sensitive, Subjects, linearise_for_rates};
 use super::shape::Shape;
 use crate::newton::Newton;
+use crate::vibration::Analyser;
 use gradbeam_kernel::{Lanes, Real};
 
 /// Fields are read at the ends of this many steps in each element.
@@ -72,6 +73,8 @@ pub struct Detailer<'a, V: Lanes> {
     details: &'a [Detail],
     sampler: Sampler<'a, V>,
     probes: Vec<Probe<'a, V>>,
+    /// If a sensitivity needs the modes.
+    analyser: Option<Analyser<V>>,
 }
 
 impl<'a, V: Lanes> Detailer<'a, V> {
@@ -84,17 +87,17 @@ impl<'a, V: Lanes> Detailer<'a, V> {
             let (places, results): (Vec<_>, Vec<_>) = details.iter().enumerate().filter_map(by_this).unzip();
             (!places.is_empty()).then(|| Probe { differentiator: Differentiator::new(probed), results, places })
         };
-        let probes = (0..newton.system().loading.inputs.len()).filter_map(probe).collect();
-        Self { sampler: Sampler::new(newton.system(), STEPS_IN_ELEMENT), newton, details, probes }
+        let probes: Vec<_> = (0..newton.system().loading.inputs.len()).filter_map(probe).collect();
+        let needs_modes = probes.iter().flat_map(|probe| &probe.results).any(|result| result.needs_modes());
+        let analyser = needs_modes.then(|| Analyser::new(newton.system())).flatten();
+        Self { sampler: Sampler::new(newton.system(), STEPS_IN_ELEMENT), newton, details, probes, analyser }
     }
 
     /// Sets the `details` of no more equilibria than there are lanes. Their states must have been wanted.
     pub fn fill(&mut self, equilibria: &mut [Equilibrium]) {
         for (lane, equilibrium) in equilibria.iter_mut().enumerate() {
             equilibrium.details = vec![f64::NAN; self.details.len()];
-            if let Some(state) = &equilibrium.state {
-                state.put(self.newton.system_mut(), lane);
-            }
+            equilibrium.put(self.newton.system_mut(), lane);
         }
         if self.details.iter().any(|detail| !matches!(detail, Detail::Sensitivity { .. })) {
             self.fill_forces(equilibria);
@@ -123,10 +126,12 @@ impl<'a, V: Lanes> Detailer<'a, V> {
     }
 
     fn fill_sensitivities(&mut self, equilibria: &mut [Equilibrium]) {
-        self.newton.linearise();
+        linearise_for_rates(&mut self.newton);
+        let analyse = |analyser: &mut Analyser<V>| analyser.eigenpairs(self.newton.system_mut(), equilibria.len());
+        let modes = self.analyser.as_mut().map_or(Vec::new(), analyse);
         for Probe { differentiator, results, places } in &mut self.probes {
             let shapes: Vec<&Shape> = equilibria.iter().map(|equilibrium| &equilibrium.shape).collect();
-            let rates = differentiator.rates(&mut self.newton, &shapes, results);
+            let rates = differentiator.rates(&mut self.newton, Subjects { shapes: &shapes, modes: &modes }, results);
             for (place, rates) in places.iter().zip(rates) {
                 for (equilibrium, rate) in equilibria.iter_mut().zip(rates.lanes()) {
                     equilibrium.details[*place] = *rate;

@@ -9,6 +9,7 @@ use super::shape::Shape;
 use super::summary::Summary;
 use super::way::Seed;
 use crate::problem::{Ending, Failure, Problem};
+use crate::vibration::Spectrum;
 
 /// How many meshes in a row may find no equilibrium before that is the answer.
 const PATIENCE: usize = 3;
@@ -36,6 +37,16 @@ pub trait Approximation: Clone + Default {
 impl Approximation for Shape {
     fn change_from(&self, coarse: &Self) -> f64 {
         self.difference(coarse)
+    }
+}
+
+impl Approximation for Option<Spectrum> {
+    fn change_from(&self, coarse: &Self) -> f64 {
+        match (self, coarse) {
+            (Some(fine), Some(coarse)) => fine.change_from(coarse),
+            (None, None) => 0.0,
+            _ => f64::INFINITY,
+        }
     }
 }
 
@@ -74,7 +85,7 @@ impl Approximation for Equilibrium {
         let of_verdict = self.margin.zip(coarse.margin).map_or(0.0, |(fine, coarse)| fine.doubt(coarse));
         // One that grew from a seed has a shape only if the columns need it, and they must not decide the mesh.
         let of_shapes = || if coarse.change.is_some() { f64::INFINITY } else { self.shape.difference(&coarse.shape) };
-        self.change.unwrap_or_else(of_shapes).max(of_verdict)
+        self.change.unwrap_or_else(of_shapes).max(of_verdict).max(self.spectrum.change_from(&coarse.spectrum))
     }
 
     fn compare_ways(&mut self, coarse: &Self, change: f64) {
@@ -167,8 +178,10 @@ impl<T: Approximation> Refinement<T> {
             Err(failure) => {
                 *coarse = None;
                 *failures += usize::from(failure != Failure::Coarse);
-                let finer_may_help =
-                    matches!(failure, Failure::Diverged | Failure::Ended(..) | Failure::Collapsed | Failure::Coarse);
+                let finer_may_help = matches!(
+                    failure,
+                    Failure::Diverged | Failure::Ended(..) | Failure::Collapsed | Failure::Coarse | Failure::Modes
+                );
                 if finer_may_help && !touch_alike(before, failure) && *failures < PATIENCE && !is_last {
                     return Assessment::Dropped;
                 }

@@ -3,11 +3,13 @@
 use super::energy::stored_energy;
 use super::fields::Site;
 use super::shape::Shape;
-use super::switching::{adds_boundary_layer, switched_on_by};
+use super::switching::{adds_boundary_layer, constrains_more, switched_on_by};
 use crate::assembly::{DualSystem, System, motion};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
+use crate::vibration::{Eigenpairs, RootRates};
 use gradbeam_kernel::{Lanes, Real};
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 /// A result that has derivatives.
@@ -21,15 +23,29 @@ pub enum Sensitive {
     Energy,
     /// u, w or θ, by its index, at a site.
     Motion(Site, usize),
+    /// Of a mode, by its index.
+    Omega(usize),
+    Frequency(usize),
+    Growth,
 }
 
 impl Sensitive {
     pub const ALL: [Self; 6] = [Self::UEnd, Self::WEnd, Self::ThetaStart, Self::ThetaEnd, Self::WMax, Self::Energy];
 
-    /// Of a system in motion, whose first lanes have these shapes. NaN for the energy of a model that implies none.
-    fn rate<V: Lanes>(self, moving: &mut System<V::Dual>, shapes: &[&Shape]) -> V {
+    pub fn needs_modes(self) -> bool {
+        matches!(self, Self::Omega(_) | Self::Frequency(_) | Self::Growth)
+    }
+
+    /// Of a system in motion, whose first lanes have these shapes and roots. NaN for the energy of a model that implies
+    /// none.
+    fn rate<V: Lanes>(self, moving: &mut System<V::Dual>, shapes: &[&Shape], roots: &[RootRates]) -> V {
         let elements = moving.mesh.elements.len();
         let none = V::value(moving.zero).splat(f64::NAN);
+        let of_roots = |read: &dyn Fn(&RootRates) -> Option<f64>| {
+            let mut rates = none;
+            rates.lanes_mut().iter_mut().zip(roots).for_each(|(rate, own)| *rate = read(own).unwrap_or(f64::NAN));
+            rates
+        };
         vectorized!(none, {
             match self {
                 Self::UEnd => V::slope(moving.displacement(elements)[0]),
@@ -49,6 +65,9 @@ impl Sensitive {
                 Self::Motion(Site { element, xi }, 2) => rate_of_angle(moving.visit(element, xi, false)),
                 Self::Motion(Site { element, xi }, field) => rate_of_displacement::<V>(moving, element, xi, field),
                 Self::Energy => stored_energy(moving).map_or(none, V::slope),
+                Self::Omega(mode) => of_roots(&|own| own.omegas.get(mode).copied()),
+                Self::Frequency(mode) => of_roots(&|own| Some(own.omegas.get(mode)? / TAU)),
+                Self::Growth => of_roots(&|own| own.growth),
             }
         })
     }
@@ -71,6 +90,24 @@ fn rate_of_angle<V: Lanes>([_, du, _, _, _, dw, ..]: [V::Dual; 8]) -> V {
     let a = V::value(du) + V::value(du).splat(1.0);
     let b = V::value(dw);
     (a * V::slope(dw)).minus(b, V::slope(du)) / (a * a).plus(b, b)
+}
+
+/// What is known of the equilibria in the first lanes.
+#[derive(Clone, Copy)]
+pub struct Subjects<'s> {
+    pub shapes: &'s [&'s Shape],
+    /// Empty unless a result needs them.
+    pub modes: &'s [Option<Eigenpairs>],
+}
+
+/// Factorises the tangent for derivatives. Those of frequencies take the true stresses, in which EA magnifies what
+/// Newton's method has left, so they get one more iteration first.
+pub fn linearise_for_rates<V: Lanes>(newton: &mut Newton<V>) {
+    if newton.system().problem.modes.is_some() {
+        newton.linearise();
+        newton.take(newton.system().zero.splat(1.0));
+    }
+    newton.linearise();
 }
 
 /// The dual numbers for cases in which the same inputs are zero. That decides their terms.
@@ -97,7 +134,13 @@ impl<'a, V: Lanes> Twin<'a, V> {
     }
 
     /// They are right in the lanes that it fits.
-    fn rates(&mut self, newton: &mut Newton<V>, input: usize, shapes: &[&Shape], results: &[Sensitive]) -> Vec<V> {
+    fn rates(
+        &mut self,
+        newton: &mut Newton<V>,
+        input: usize,
+        Subjects { shapes, modes }: Subjects,
+        results: &[Sensitive],
+    ) -> Vec<V> {
         let zero = newton.system().zero;
         let loads = self.dual.rate_of_load(newton.system(), |other| zero.splat(f64::from(other == input)));
         let slope = newton.solve(loads);
@@ -105,7 +148,9 @@ impl<'a, V: Lanes> Twin<'a, V> {
         if results.iter().any(|result| !matches!(result, Sensitive::UEnd | Sensitive::WEnd)) {
             moving.refresh();
         }
-        results.iter().map(|result| result.rate(moving, shapes)).collect()
+        let changes_modes = self.switched.as_ref().is_some_and(|mesh| constrains_more(&newton.system().mesh, mesh));
+        let roots = if modes.is_empty() || changes_modes { Vec::new() } else { RootRates::of::<V>(moving, modes) };
+        results.iter().map(|result| result.rate(moving, shapes, &roots)).collect()
     }
 }
 
@@ -121,13 +166,13 @@ impl<'a, V: Lanes> Differentiator<'a, V> {
         Self { input, twins: Vec::new() }
     }
 
-    /// The derivative of each result with the last tangent, in the first lanes, which have these shapes. They are NaN
-    /// where they do not exist.
-    pub fn rates(&mut self, newton: &mut Newton<'a, V>, shapes: &[&Shape], results: &[Sensitive]) -> Vec<V> {
+    /// The derivative of each result with the last tangent, in the first lanes. They are NaN where they do not exist.
+    pub fn rates(&mut self, newton: &mut Newton<'a, V>, subjects: Subjects, results: &[Sensitive]) -> Vec<V> {
+        let shapes = subjects.shapes;
         self.fit_twins(newton.system(), shapes.len());
         let mut all = vec![newton.system().zero.splat(f64::NAN); results.len()];
         for twin in &mut self.twins {
-            let rates = twin.rates(newton, self.input, shapes, results);
+            let rates = twin.rates(newton, self.input, subjects, results);
             let system = newton.system();
             let has_layer = |lane| twin.switched.as_ref().is_some_and(|mesh| adds_boundary_layer(system, lane, mesh));
             for lane in (0..shapes.len()).filter(|lane| twin.fits(system, *lane) && !has_layer(*lane)) {

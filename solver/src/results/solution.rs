@@ -3,12 +3,14 @@
 use super::builder::Equilibrium;
 use super::end_forces::{EndForces, end_forces};
 use super::fields::{Field, Sampler, Site};
+use super::modes::swing;
 use super::reactions::{Reaction, reactions};
-use super::sensitivities::{Differentiator, Sensitive};
+use super::sensitivities::{Differentiator, Sensitive, Subjects, linearise_for_rates};
 use super::shape::Shape;
 use crate::linear::Method;
 use crate::newton::Newton;
 use crate::problem::Problem;
+use crate::vibration::{Analyser, Eigenpairs};
 
 /// Derivatives by one input.
 pub struct Rates {
@@ -16,6 +18,8 @@ pub struct Rates {
     pub summary: [f64; 6],
     /// Of u, w and θ where the fields are read.
     pub motion: [Vec<f64>; 3],
+    /// Of the growth and then of each ω, if the problem has frequencies.
+    pub vibration: Vec<f64>,
 }
 
 pub struct Solution<'a> {
@@ -55,19 +59,39 @@ impl<'a> Solution<'a> {
         self.sampler.read(self.newton.system_mut(), &self.forces, field)
     }
 
+    /// One, unless the problem has no frequencies.
+    fn eigenpairs(&mut self) -> Vec<Option<Eigenpairs>> {
+        let system = self.newton.system_mut();
+        Analyser::new(system).map_or(Vec::new(), |mut analyser| analyser.eigenpairs(system, 1))
+    }
+
+    /// Those of the vibrations that the problem asks for.
+    pub fn mode_shapes(&mut self) -> Vec<Shape> {
+        let modes = self.eigenpairs().into_iter().flatten().flat_map(|pairs| pairs.modes);
+        let system = self.newton.system();
+        modes.take(system.problem.modes.unwrap_or(0)).map(|mode| swing(system, &mode)).collect()
+    }
+
     /// The exact derivatives by each input.
     pub fn sensitivities(&mut self, inputs: &[usize]) -> Vec<Rates> {
         if inputs.is_empty() {
             return Vec::new();
         }
-        self.newton.linearise();
+        linearise_for_rates(&mut self.newton);
+        let modes = self.eigenpairs();
         let sites = &self.sampler.sites;
         let along = (0..3).flat_map(|field| sites.iter().map(move |site| Sensitive::Motion(*site, field)));
-        let results: Vec<Sensitive> = Sensitive::ALL.into_iter().chain(along).collect();
+        let of_roots = |count: usize| [Sensitive::Growth].into_iter().chain((0..count).map(Sensitive::Omega));
+        let of_roots = self.newton.system().problem.modes.into_iter().flat_map(of_roots);
+        let results: Vec<Sensitive> = Sensitive::ALL.into_iter().chain(along).chain(of_roots).collect();
         let by_input = |input: &usize| {
-            let rates = Differentiator::new(*input).rates(&mut self.newton, &[&self.shape], &results);
-            let along = |field: usize| rates[Sensitive::ALL.len() + field * sites.len()..][..sites.len()].into();
-            Rates { summary: std::array::from_fn(|result| rates[result]), motion: std::array::from_fn(along) }
+            let subjects = Subjects { shapes: &[&self.shape], modes: &modes };
+            let mut rates = Differentiator::new(*input).rates(&mut self.newton, subjects, &results).into_iter();
+            Rates {
+                summary: std::array::from_fn(|_| rates.next().unwrap_or(f64::NAN)),
+                motion: std::array::from_fn(|_| rates.by_ref().take(sites.len()).collect()),
+                vibration: rates.collect(),
+            }
         };
         inputs.iter().map(by_input).collect()
     }

@@ -2,6 +2,7 @@
 
 use super::health::Exceeded;
 use super::way::Passage;
+use crate::vibration::Spectrum;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Summary {
@@ -15,7 +16,7 @@ pub struct Summary {
     pub energy: Option<f64>,
     /// Newton's, on the last mesh, those of rejected steps included.
     pub iterations: usize,
-    /// `None` if the loads are not conservative.
+    /// `None` if the loads are not conservative, and the problem has no frequencies.
     pub unstable_modes: Option<usize>,
     pub passage: Passage,
     pub elements: usize,
@@ -23,4 +24,13 @@ pub struct Summary {
     pub error: Option<f64>,
     /// The model's limit that is exceeded most.
     pub exceeded: Option<Exceeded>,
+}
+
+impl Summary {
+    /// Counts the modes that grow, where the inertia of the tangent does not tell them all.
+    pub(crate) fn heed(&mut self, spectrum: Option<&Spectrum>) {
+        if let Some(spectrum) = spectrum.filter(|spectrum| !spectrum.is_plain) {
+            self.unstable_modes = self.unstable_modes.max(Some(spectrum.unstable()));
+        }
+    }
 }

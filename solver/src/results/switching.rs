@@ -4,7 +4,7 @@
 //! asked for, the equilibrium is always that of the mesh without such a term.
 
 use crate::assembly::System;
-use crate::mesh::{CURVATURE, LEFT, Mesh, RATE, RIGHT, STRETCH, Span, Topology};
+use crate::mesh::{CURVATURE, LEFT, Mesh, MeshElement, RATE, RIGHT, STRETCH, Span};
 use crate::problem::{Problem, Value};
 use gradbeam_kernel::Lanes;
 use gradbeam_language::Properties;
@@ -44,16 +44,14 @@ pub fn switched_off(system: &System<f64>) -> Option<Mesh> {
 /// The same mesh with the terms that are not zero, if they are others.
 fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option<Mesh> {
     let System { problem, mesh, .. } = system;
+    let mut topology = mesh.topology();
     let mut is_same = true;
-    let mut spans = Vec::new();
-    for span in &mesh.spans {
-        let own = Span::new(problem, span.region, span.layers.iter().map(|covering| covering.layer).collect(), is_zero);
-        is_same &= span.acting.iter().map(|acting| &acting.term).eq(&own.terms);
-        spans.push(Span { elements: span.elements.len(), ..own });
+    for span in &mut topology.spans {
+        let own = Span::new(problem, span.region, span.layers.clone(), is_zero).terms;
+        is_same &= own == span.terms;
+        span.terms = own;
     }
-    let Mesh { follower_loads, footing, .. } = **mesh;
-    let topology = || Topology { places: mesh.places.clone(), spans, follower_loads, footing };
-    (!is_same).then(|| Mesh::new(problem, &topology(), &problem.code::<f64>()))
+    (!is_same).then(|| Mesh::new(problem, &topology, &problem.code::<f64>()))
 }
 
 /// Whether `switched` holds or ties something that the state has otherwise. A layer then takes up the difference, as
@@ -74,6 +72,12 @@ pub fn adds_boundary_layer<V: Lanes>(system: &System<V>, lane: usize, switched: 
         });
         breaks_hold || breaks_tie
     })
+}
+
+/// Whether `switched` holds or ties anything more. A mode would all but always have that otherwise.
+pub fn constrains_more(own: &Mesh, switched: &Mesh) -> bool {
+    let constraints = |element: &MeshElement| (element.private, element.held.map(|held| held.is_some()));
+    !own.elements.iter().map(constraints).eq(switched.elements.iter().map(constraints))
 }
 
 /// Of one of a joint's unknowns. The curvature may vanish at every joint, so it is taken at all nodes.

@@ -1,0 +1,79 @@
+//! Vectors that have each element's twelve local unknowns, or the forces on those.
+
+use crate::assembly::{Extent, Matrix};
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT};
+use gradbeam_kernel::Real;
+
+pub type Motion<V> = Vec<[V; 12]>;
+
+#[inline(always)]
+pub fn dot<V: Real>(a: &[[V; 12]], b: &[[V; 12]]) -> V {
+    // Several sums, so that their multiply-adds overlap.
+    let mut sums = [a[0][0].splat(0.0); 6];
+    for (a, b) in a.iter().zip(b) {
+        for k in 0..12 {
+            sums[k % 6] = sums[k % 6].plus(a[k], b[k]);
+        }
+    }
+    (sums[0] + sums[1]) + (sums[2] + sums[3]) + (sums[4] + sums[5])
+}
+
+/// `to += factor × other`
+#[inline(always)]
+pub fn add<V: Real>(to: &mut [[V; 12]], factor: V, other: &[[V; 12]]) {
+    for (to, other) in to.iter_mut().zip(other) {
+        for k in 0..12 {
+            to[k] = to[k].plus(factor, other[k]);
+        }
+    }
+}
+
+#[inline(always)]
+pub fn scale<V: Real>(motion: &mut [[V; 12]], factor: V) {
+    for value in motion.as_flattened_mut() {
+        *value = *value * factor;
+    }
+}
+
+/// The forces that these matrices make of a motion.
+pub fn product<V: Real>(matrices: &[Matrix<V>], motion: &[[V; 12]], forces: &mut [[V; 12]]) {
+    vectorized!(motion[0][0], {
+        for ((matrix, motion), forces) in matrices.iter().zip(motion).zip(forces) {
+            let mut sums = *motion;
+            for i in 0..12 {
+                sums[i] = matrix[i][0] * motion[0];
+            }
+            for j in 1..12 {
+                for i in 0..12 {
+                    sums[i] = sums[i].plus(matrix[i][j], motion[j]);
+                }
+            }
+            *forces = sums;
+        }
+    })
+}
+
+/// Seeded displacements and slopes, which jump from element to element, and so hold a share of every mode.
+#[inline(always)]
+pub fn scatter<V: Real>(extents: &[Extent<V>], seed: u64, motion: &mut [[V; 12]]) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    for (local, Extent { half, .. }) in motion.iter_mut().zip(extents) {
+        *local = [half.splat(0.0); 12];
+        for field in 0..2 {
+            for first in [RIGHT, MEAN, LEFT] {
+                local[first + field] = half.splat(random.f64() - 0.5);
+            }
+            local[DISPLACEMENT + field] = *half * half.splat(4.0 * (random.f64() - 0.5));
+        }
+    }
+}
+
+/// The same motion as a step of the state.
+pub fn as_step(mesh: &Mesh, motion: &[[f64; 12]]) -> Vec<f64> {
+    let mut step = vec![0.0; mesh.unknowns];
+    step[..2].copy_from_slice(&motion[0][DISPLACEMENT..]);
+    for (element, local) in mesh.elements.iter().zip(motion) {
+        (0..DISPLACEMENT).for_each(|k| step[element.slot(k)] = local[k]);
+    }
+    step
+}

@@ -1,0 +1,112 @@
+//! What is found of the small motions about an equilibrium.
+
+use super::motion::{Motion, as_step};
+use crate::mesh::Mesh;
+
+/// The most modes that a case may ask for.
+pub const MODE_LIMIT: usize = 64;
+/// A real part below this share of its root is round-off.
+const NO_GROWTH: f64 = 1e-9;
+/// A frequency that tends to zero is held to the tolerance relative to no less than the root of this times the scale.
+const LEAST_SQUARE: f64 = 1e-2;
+
+/// The s of a mode: its growth, and its frequency, which is not negative. Of two real roots it is the greater.
+pub type Root = faer::c64;
+
+/// The root with this square.
+pub fn root_of(square: Root) -> Root {
+    // This way round no digit of the smaller part is lost.
+    let greater = ((square.norm() + square.re.abs()) / 2.0).sqrt();
+    let smaller = if greater > 0.0 { square.im / (2.0 * greater) } else { 0.0 };
+    if square.re < 0.0 {
+        Root::new(smaller, greater)
+    } else {
+        Root::new(greater.copysign(smaller + 0.0), smaller.abs())
+    }
+}
+
+pub fn without_noise(root: Root) -> Root {
+    let kept = |part: f64| if part.abs() <= NO_GROWTH * root.norm() { 0.0 } else { part };
+    Root::new(kept(root.re), kept(root.im))
+}
+
+#[derive(Debug, Clone)]
+pub struct Mode {
+    pub root: Root,
+    /// The real part and the imaginary one. They are empty unless they were asked for.
+    pub(super) shape: [Motion<f64>; 2],
+}
+
+impl Mode {
+    /// The two parts of its shape, as steps of the state.
+    pub(crate) fn steps(&self, mesh: &Mesh) -> [Vec<f64>; 2] {
+        self.shape.each_ref().map(|part| as_step(mesh, part))
+    }
+}
+
+pub fn nearest(modes: &[Mode], root: Root) -> &Mode {
+    let distance = |mode: &&Mode| (mode.root - root).norm();
+    modes.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("a search finds a mode at least")
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Spectrum {
+    /// The lowest first. Where a beam could flutter, there are more than were asked for.
+    pub roots: Vec<Root>,
+    /// That of s².
+    pub(super) scale: f64,
+    /// How many were asked for.
+    pub(super) asked: usize,
+    /// Whether the problem is symmetric and undamped, so that the inertia of the tangent decides its stability.
+    pub(crate) is_plain: bool,
+    pub(crate) is_damped: bool,
+}
+
+impl Spectrum {
+    /// Those that were asked for, in rad/s.
+    pub fn omegas(&self) -> impl Iterator<Item = f64> {
+        self.roots[..self.asked].iter().map(|root| root.im)
+    }
+
+    /// The greatest real part.
+    pub fn growth(&self) -> f64 {
+        self.roots.iter().map(|root| root.re).fold(f64::MIN, f64::max)
+    }
+
+    /// How many modes grow.
+    pub(crate) fn unstable(&self) -> usize {
+        self.roots.iter().filter(|root| root.re > 0.0).count()
+    }
+
+    /// The roots of the modes that swing as they grow.
+    pub(crate) fn fluttering(&self) -> impl Iterator<Item = Root> {
+        self.roots.iter().copied().filter(|root| root.re > 0.0 && root.im > 0.0)
+    }
+
+    /// About the change of a root from the nearest of another spectrum, relative to a size of at least `least`.
+    pub(crate) fn change_of(&self, root: Root, least: f64) -> f64 {
+        let change = self.roots.iter().map(|own| (own * own - root * root).norm()).fold(f64::INFINITY, f64::min);
+        change / (2.0 * root.norm_sqr().max(least * least).max(LEAST_SQUARE * self.scale))
+    }
+
+    /// That of the roots that are reported, from those of a coarser mesh.
+    pub(crate) fn change_from(&self, coarse: &Self) -> f64 {
+        let growing = self.roots[self.asked..].iter().filter(|root| root.re > 0.0);
+        let reported = self.roots[..self.asked].iter().chain(growing);
+        reported.map(|root| coarse.change_of(*root, 0.0)).fold(0.0, f64::max)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_root_has_no_negative_frequency() {
+        for root in [Root::new(0.0, 2.0), Root::new(3.0, 0.0), Root::new(1e-12, 2.0), Root::new(-3.0, 1.0)] {
+            let found = root_of(root * root);
+            assert!((found.re - root.re).abs() <= 1e-15 * root.re.abs() && (found.im - root.im).abs() < 1e-15);
+        }
+        assert_eq!(root_of(Root::new(4.0, -0.0)), Root::new(2.0, 0.0));
+    }
+}
