@@ -2,6 +2,7 @@
 
 import subprocess
 import time
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -9,14 +10,16 @@ from typing import Any
 import casadi as ca
 import numpy as np
 from numpy.polynomial import Polynomial, legendre
+from scipy.linalg.lapack import dsygvx
 from studies import ANGLES, EA, M_HATS, Array, Timed
 
 TOLERANCE, BATCH = 1e-7, len(M_HATS)
+MODES = 3
 
 
-def element(h: float) -> Any:
+def shape_functions(h: float) -> list[Polynomial]:
     s = Polynomial([0, 1])
-    shapes = [
+    return [
         -((s - 1) ** 3) * (1 + 3 * s + 6 * s**2),
         -((s - 1) ** 3) * s * (1 + 3 * s) * h,
         -((s - 1) ** 3) * s**2 * h * h / 2,
@@ -24,6 +27,10 @@ def element(h: float) -> Any:
         s**3 * (-4 + 7 * s - 3 * s**2) * h,
         (s - 1) ** 2 * s**3 * h * h / 2,
     ]
+
+
+def element(h: float) -> Any:
+    shapes = shape_functions(h)
     d, p, g = ca.SX.sym("d", 12), ca.SX.sym("p", 3), ca.SX.sym("g", 6)
     a, b = 1 + g[0], g[1]
     e, chi, dchi = (a * a + b * b - 1) / 2, g[3] * a - b * g[2], g[5] * a - b * g[4]
@@ -42,12 +49,15 @@ def element(h: float) -> Any:
     return ca.Function("element", [d, p], [r, ca.triu2symm(ca.triu(k))], {"cse": True})
 
 
-def newton_step(elements: int, folder: Path) -> Any:
-    """One compiled Newton correction, mapped over a batch of cases."""
-    library = folder / f"casadi-{version('casadi')}-{elements}.so"
+def free_unknowns(elements: int) -> list[int]:
+    return [i for i in range(6 * elements + 6) if i not in (0, 3, 4)]
+
+
+def compiled(name: str, elements: int, folder: Path) -> Any:
+    """Newton's correction, the "step", or the dense "tangent", mapped over a batch of cases."""
+    library = folder / f"casadi-{version('casadi')}-{name}-{elements}.so"
     if not library.exists():
-        size = 6 * elements + 6
-        free = [i for i in range(size) if i not in (0, 3, 4)]
+        size, free = 6 * elements + 6, free_unknowns(elements)
         re, ke = ca.SX.sym("r", 12, elements), ca.SX.sym("k", 12, 12 * elements)
         r, k = ca.SX(size, 1), ca.SX(size, size)
         for i in range(elements):
@@ -56,21 +66,51 @@ def newton_step(elements: int, folder: Path) -> Any:
             k[at, at] += ca.triu2symm(ca.triu(ke[:, 12 * i : 12 * i + 12]))
         step = ca.SX.zeros(size)
         step[free] = -ca.ldl_solve(r[free], *ca.ldl(k[free, free], False))
-        solve = ca.Function("solve", [re, ke], [step])
+        solve = ca.Function("solve", [re, ke], [step if name == "step" else ca.densify(k[free, free])])
         d, p = ca.MX.sym("d", size), ca.MX.sym("p", 3)
         local = ca.horzcat(*[d[6 * i : 6 * i + 12] for i in range(elements)])
         one = ca.Function("one", [d, p], [solve(*element(1 / elements).map(elements)(local, p))])
-        generator = ca.CodeGenerator("step.c")
-        generator.add(one.map("step", "serial", BATCH, [], []))
+        generator = ca.CodeGenerator(f"{name}.c")
+        generator.add(one.map(name, "serial", BATCH, [], []))
         source = generator.generate(f"{folder}/")
         flags = ["-O3", "-march=native", "-fno-math-errno", "-shared", "-fPIC"]
         subprocess.run(["gcc", *flags, source, "-o", library, "-lm"], check=True)
-    return ca.external("step", str(library))
+    return ca.external(name, str(library))
 
 
-def run(followed: bool, betas: Array, folder: Path, elements: int = 8) -> Timed:
-    """Compilation and output are not timed."""
-    buffer, call = newton_step(elements, folder).buffer()
+def mass_matrix(elements: int) -> Array:
+    shapes, matrix = shape_functions(1 / elements), np.zeros((6 * elements + 6, 6 * elements + 6))
+    own = np.array([[(a * b).integ()(1) / elements for b in shapes] for a in shapes])
+    for first in range(0, 6 * elements, 3):
+        at = first + np.array([0, 1, 2, 6, 7, 8])
+        matrix[np.ix_(at, at)] += own
+    free = free_unknowns(elements)
+    return np.asfortranarray(matrix[np.ix_(free, free)])
+
+
+def frequencies(d: Array, p: Array, elements: int, folder: Path) -> Callable[[], Array]:
+    """What gives the lowest of the batch in `d` and `p`, by LAPACK's eigenvalues of M against K."""
+    buffer, call = compiled("tangent", elements, folder).buffer()
+    mass = mass_matrix(elements)
+    size = len(mass)
+    tangents = np.zeros((BATCH, size, size))
+
+    def lowest() -> Array:
+        buffer.set_arg(0, d.data)
+        buffer.set_arg(1, p.data)
+        buffer.set_res(0, tangents.data)
+        call()
+        found = [
+            dsygvx(mass, k.T, jobz="N", range="I", il=size - MODES + 1, iu=size, overwrite_b=True) for k in tangents
+        ]
+        return np.array([values[MODES - 1 :: -1] for values, *_ in found]) ** -0.5
+
+    return lowest
+
+
+def run(followed: bool, betas: Array, folder: Path, elements: int = 8, vibrates: bool = False) -> Timed:
+    """Compilation and output are not timed. If it `vibrates`, the results are its frequencies."""
+    buffer, call = compiled("step", elements, folder).buffer()
     d, p, step = np.zeros((BATCH, 6 * elements + 6)), np.zeros((BATCH, 3)), np.zeros((BATCH, 6 * elements + 6))
     buffer.set_arg(0, d.data)
     buffer.set_arg(1, p.data)
@@ -85,7 +125,8 @@ def run(followed: bool, betas: Array, folder: Path, elements: int = 8) -> Timed:
                 return
         raise RuntimeError(f"no convergence at beta={beta}, phi={phi}")
 
-    tips, start = np.zeros((len(betas), BATCH, len(ANGLES), 2)), time.perf_counter()
+    read = frequencies(d, p, elements, folder) if vibrates else lambda: d[:, [-6, -3]]
+    tips, start = np.zeros((len(betas), BATCH, len(ANGLES), MODES if vibrates else 2)), time.perf_counter()
     for row, beta in enumerate(betas):
         d[:], history = 0, [np.zeros_like(d)] * 3
         for i, phi in enumerate(ANGLES):
@@ -98,5 +139,5 @@ def run(followed: bool, betas: Array, folder: Path, elements: int = 8) -> Timed:
                 d[:], steps = 0, max(1, int(np.ceil(phi / np.radians(40))))
                 for j in range(1, steps + 1):
                     converge(beta, phi * j / steps, TOLERANCE if j == steps else 1e-2)
-            tips[row, :, i] = d[:, [-6, -3]]
+            tips[row, :, i] = read()
     return Timed(tips, time.perf_counter() - start)

@@ -23,8 +23,8 @@ SOME_BETAS, SOME_M_HATS = [0, 10, 19], [0, 24, 49]
 
 def gradbeam(study: str, *flags: str, threads: int = 1) -> Timed:
     seconds, _ = launch(HERE / f"{study}.toml", "--threads", str(threads), *flags)
-    tips = np.loadtxt(ROWS, delimiter=",", skiprows=1, usecols=(5, 6))
-    return Timed(tips.reshape(len(BETAS), len(M_HATS), len(ANGLES), 2), seconds)
+    tips = np.loadtxt(ROWS, delimiter=",", skiprows=1, usecols=(5, 6, 7) if study == "frequencies" else (5, 6))
+    return Timed(tips.reshape(len(BETAS), len(M_HATS), len(ANGLES), -1), seconds)
 
 
 def spread(values: list[float], digits: int = 1) -> str:
@@ -70,6 +70,22 @@ def snap_map() -> None:
     print("    gradbeam, rows/s", spread([len(folds) / ours for ours, _, _ in rounds], 0))
     print("    the peer, rows/s", spread([len(folds) / theirs for _, _, theirs in rounds], 0))
     print("    ratio           ", spread([theirs / ours for ours, _, theirs in rounds], 2))
+
+
+def frequencies() -> None:
+    """The scattered study with three frequencies: beside the same without, and beside CasADi with SciPy."""
+    rows = slice(None, None, 19)
+
+    def theirs() -> Timed:
+        return casadi_peer.run(False, BETAS[rows], SCRATCH, vibrates=True)
+
+    print("frequencies")
+    check_agreement("CasADi", np.abs(gradbeam("frequencies").tips[rows] / theirs().tips - 1).max(), 1e-6)
+    rounds = [(gradbeam("frequencies").rate, gradbeam("scattered").rate, theirs().rate) for _ in range(ROUNDS)]
+    print("    gradbeam, cases/s", spread([ours for ours, _, _ in rounds], 0))
+    print("    the peer, cases/s", spread([peer for _, _, peer in rounds], 0))
+    print("    ratio            ", spread([ours / peer for ours, _, peer in rounds], 1))
+    print("    time over that of a row without", spread([plain / ours for ours, plain, _ in rounds], 2))
 
 
 def kinds() -> None:
@@ -125,6 +141,13 @@ def size() -> None:
 
 if __name__ == "__main__":
     SCRATCH.mkdir(parents=True, exist_ok=True)
-    parts = {"ratios": ratios, "map": snap_map, "kinds": kinds, "precision": precision, "size": size}
+    parts = {
+        "ratios": ratios,
+        "map": snap_map,
+        "frequencies": frequencies,
+        "kinds": kinds,
+        "precision": precision,
+        "size": size,
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -15,13 +15,13 @@ ANGLES: Array = np.radians(np.linspace(0, 150, 100, dtype=np.float64))
 
 @dataclass
 class Timed:
-    #: u_end and w_end, by beta, m_hat and angle.
+    #: u_end and w_end, or the frequencies, by beta, m_hat and angle.
     tips: Array
     seconds: float
 
     @property
     def rate(self) -> float:
-        return self.tips.size / 2 / self.seconds
+        return self.tips[..., 0].size / self.seconds
 
 
 #: The series by rising m_hat. Like fields then share a batch, and converge together.

@@ -25,17 +25,15 @@ const PAIRED: f64 = 1e-9;
 pub fn lowest(pencil: &mut Pencil<f64>, least: usize, count: usize) -> Option<Vec<Mode>> {
     let is_damped = pencil.is_damped(0);
     let mut space = Subspace::new(pencil, count, false)?;
-    if !is_damped || !space.is_symmetric() {
-        space = Subspace::new(pencil, count, is_damped)?;
-        (0..CHAINS).for_each(|_| space.add_chain(count + SPARE));
+    (0..CHAINS).for_each(|_| space.add_chain(count + SPARE));
+    if !is_damped {
         return finish(&mut space, least, count);
     }
-    // The undamped modes can be counted, and are the best start.
-    (0..CHAINS).for_each(|_| space.add_chain(count + SPARE));
+    // The undamped modes are the best start, and under conservative loads they can be counted.
     let undamped = finish(&mut space, least, count + 1)?;
     let mut space = Subspace::new(pencil, count, true)?;
-    for Mode { shape: [real, _], .. } in undamped {
-        space.add(real, 0.0);
+    for part in undamped.into_iter().flat_map(|mode| mode.shape) {
+        space.add(part, ACCURACY);
     }
     finish(&mut space, least, count)
 }
@@ -60,7 +58,7 @@ fn converged(space: &mut Subspace, reported: usize, count: usize) -> Option<Vec<
             // The order of two modes may be another by their frequencies than by their weights.
             let leeway = if rank <= reported { 0.0 } else { WATCHFUL * calm(mode, &modes, space.is_damped) };
             for part in parts {
-                if space.add(part, ACCURACY + leeway + noise / mode.weight) {
+                if space.add(part, ACCURACY + leeway + noise / mode.weight) && !space.is_damped {
                     space.extend(FOLLOWERS);
                 }
             }
