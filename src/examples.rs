@@ -33,7 +33,12 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     "pull-in-bridge",
     "magnet-workspace",
     "bistable-beam",
-    "deep-arch"
+    "deep-arch",
+    "mode-shapes",
+    "heated-bridge",
+    "tuned-resonator",
+    "beck-column",
+    "tan-strip"
 );
 
 const TABLES: [(&str, &str); 4] = [

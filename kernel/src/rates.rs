@@ -34,6 +34,8 @@ pub struct RateTerm {
     pub parameters: Vec<String>,
     /// It is zero when all parameters of one of these sets are.
     pub switches: Vec<Vec<String>>,
+    /// Whether it changes with the deformation.
+    pub deforms: bool,
     taped: TapedTerm,
 }
 
@@ -64,7 +66,15 @@ impl Rates {
             let symmetric = is_symmetric(&tape, &matrix);
             let taped = TapedTerm::of_matrix(&mut tape, written, &matrix, &parameters, symmetric)
                 .map_err(|cause| written.error(cause.to_string()))?;
-            terms.push(RateTerm { index, order, switches: switches(&tape, &matrix, &parameters), parameters, taped });
+            let deforms = matrix.tangent.iter().flatten().any(|entry| tape.deforms(*entry));
+            terms.push(RateTerm {
+                index,
+                order,
+                switches: switches(&tape, &matrix, &parameters),
+                parameters,
+                deforms,
+                taped,
+            });
         }
         Ok(Self { source, terms })
     }

@@ -1,6 +1,6 @@
 """Plots of one case with matplotlib, which is imported only when one is asked for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -50,11 +50,22 @@ def _draw_sketch(ax: Axes, sketch: Mapping[str, Any]) -> None:
         ax.set(aspect=sketch["magnification"], title=f"w is magnified {sketch['magnification']:g} times")
 
 
+def _plot_modes(modes: Sequence[Mapping[str, Values]], ax: Axes, unit_of: UnitOf) -> Axes:
+    for index, mode in enumerate(modes):
+        ax.plot(mode["x"], mode["w"], color=f"C{index}", label=f"mode {index + 1}")
+        ax.plot(mode["x"], mode["u"], ":", color=f"C{index}")
+    _label(ax, "x", "w, and u dotted", unit_of)
+    ax.legend()
+    return ax
+
+
 def plot_fields(
     result: Mapping[str, Any], y: str | None, ax: Axes | None, unit_of: UnitOf, sketch: Mapping[str, Any] | None
 ) -> Axes:
-    """The deformed shape, or a field along the beam."""
+    """The deformed shape, a field along the beam, or the "modes"."""
     ax = ax or plt.gca()
+    if y == "modes" and y in result:
+        return _plot_modes(result["modes"], ax, unit_of)
     fields, style = result["fields"], "--" if result["stable"] is False else "-"
     if y is not None:
         ax.plot(fields["x"], fields[y], style)

@@ -74,19 +74,28 @@ class _FieldSensitivities(Result):
         return FieldSensitivity
 
 
+class Mode(_Arrays):
+    """The displacements of a mode of buckling or of vibration, the greatest being one."""
+
+    x: Floats
+    u: Floats
+    w: Floats
+
+
 class Equilibrium(_Measures):
-    """One state of the beam."""
+    """One state of the beam. With `[vibration]` it also has `omega1` and on, and `frequency1` and on."""
 
     _parts = {
         "fields": Fields,
         "reactions": Reaction,
+        "modes": Mode,
         "sensitivities": _Sensitivities,
         "field_sensitivities": _FieldSensitivities,
     }
 
     status: str
     iterations: int
-    #: Both are None under loads that are not conservative.
+    #: Both are None under loads that are not conservative, unless the case has `[vibration]`.
     stable: bool | None
     unstable_modes: int | None
     snapped: bool
@@ -98,6 +107,9 @@ class Equilibrium(_Measures):
     in_range: bool
     reactions: list[Reaction]
     fields: Fields
+    #: These two are there only with `[vibration]`.
+    growth: float
+    modes: list[Mode]
     #: By name; there only if any were asked for.
     sensitivities: Mapping[str, Sensitivity]
     field_sensitivities: Mapping[str, FieldSensitivity]
@@ -105,20 +117,12 @@ class Equilibrium(_Measures):
     message: str
 
 
-class Mode(_Arrays):
-    """A critical mode's displacements, the greatest being one."""
-
-    x: Floats
-    u: Floats
-    w: Floats
-
-
 class Event(_Measures):
-    """A fold or a branch point."""
+    """A fold, a branch point or flutter. With `[vibration]` it has the `omega` of its mode, and the state's roots."""
 
     _parts = {"modes": Mode}
 
-    kind: Literal["fold", "branch"]
+    kind: Literal["fold", "branch", "flutter"]
     branch: int
     #: Of the traced parameter.
     value: float
@@ -235,7 +239,7 @@ class Equation(Result):
 
 
 class PartTerm(Result):
-    """A term of a part, as it is written."""
+    """A term of a part, or one with rates, as it is written."""
 
     name: str
     internal: bool
@@ -257,13 +261,14 @@ class Part(Result):
 class Model(Result):
     """What a model has, and the equations that follow from it."""
 
-    _parts = {"parameters": Parameter, "terms": Term, "equations": Equation, "parts": Part}
+    _parts = {"parameters": Parameter, "terms": Term, "rate_terms": PartTerm, "equations": Equation, "parts": Part}
 
     name: str
     description: str
     fingerprint: str
     parameters: list[Parameter]
     terms: list[Term]
+    rate_terms: list[PartTerm]
     basis_operations: int
     outputs: NDArray[np.str_]
     has_energy: bool

@@ -8,6 +8,7 @@ import subprocess
 
 import dask_jobqueue
 import matplotlib.pyplot as plt
+import numpy
 import pandas
 import pytest
 from distributed import LocalCluster
@@ -72,3 +73,13 @@ def test_a_shape_is_programmed_and_drawn(root, tmp_path):
     assert miss < 0.005
     example["draw"](angles, tmp_path / "shape.svg")
     assert "magnetisation" in (tmp_path / "shape.svg").read_text()
+
+
+def test_resonances_give_the_modulus_and_the_length_scale(root, tmp_path):
+    plt.switch_backend("Agg")
+    example = runpy.run_path(str(root / "examples/fit_resonances.py"))
+    measured = example["resonances"](numpy.array([180, 2.2]))[0]
+    constants, _ = example["identify"](measured)
+    assert constants == pytest.approx([180, 2.2], rel=1e-6)
+    example["draw"](measured, constants, tmp_path / "fit.svg")
+    assert "classical" in (tmp_path / "fit.svg").read_text()

@@ -96,3 +96,14 @@ def test_past_pull_in_is_an_answer_with_a_warning(root):
     with pytest.warns(gradbeam.CaseWarning, match="voltage = 2.437 V"):
         past = gradbeam.solve(switch, thickness="10 um", bias="3 V")
     assert past.status == "touched" and past.w_end is None and "2.437 V" in past.message
+
+
+def test_frequencies_modes_and_flutter(root):
+    column = root / "examples/beck-column.toml"
+    free = gradbeam.solve(column, sensitivities=["EI"])
+    assert free.omega1 == pytest.approx(3.5160153) and free.frequency1 == pytest.approx(free.omega1 / (2 * np.pi))
+    assert free.sensitivities["EI"].omega1 == pytest.approx(free.omega1 / 2)
+    assert free.modes[0].w[-1] == 1 and len(free.plot("modes").lines) >= 4
+    path = gradbeam.trace(column)
+    assert path.events[0].kind == "flutter" and path.events[0].value == pytest.approx(20.05094)
+    assert path.path.growth[-1] > 0 and path.plot("omega2").get_ylabel() == "omega2"

@@ -11,7 +11,7 @@ from mypy import api
 def assert_as_declared(result):
     """Every declared key is there, and the other way round but for arrays that the case names."""
     declared = {name: kind for name, kind in typing.get_type_hints(type(result)).items() if not name.startswith("_")}
-    assert set(declared) - set(result) <= {"sensitivities", "field_sensitivities", "message"}
+    assert set(declared) - set(result) <= {"sensitivities", "field_sensitivities", "message", "growth", "modes"}
     assert all(isinstance(result[name], np.ndarray) for name in set(result) - set(declared))
     for name in set(declared) & set(result):
         kind = declared[name]

@@ -39,7 +39,7 @@ fn the_walk_in_the_manual_gives_its_closed_form() {
     }
     assert_eq!(outputs[1].0.matches("on a tape").count(), 1, "only the new term has no generated code");
     assert!(outputs[3].0.contains("of the case") && outputs[3].0.ends_with(" 0 failed\n"));
-    assert_near(number(&solve(&Case::open(folder.path("duffing.toml")).unwrap())["w_end"]), 1e-5, 1e-13);
+    assert_near(number(&solve(&Case::open(&folder.path("duffing.toml")).unwrap())["w_end"]), 1e-5, 1e-13);
     assert!(outputs[5].0.contains("hard_springs") && outputs[5].0.ends_with(" 0 failed\n"));
 }
 

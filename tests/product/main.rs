@@ -22,3 +22,4 @@ mod structure;
 mod studies;
 mod support;
 mod units;
+mod vibration;

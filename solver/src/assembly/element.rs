@@ -42,14 +42,20 @@ fn rows_to_local<V: Real>(from: &Matrix<V>, half: V, to: &mut Matrix<V>) {
     }
 }
 
+/// Gives a modal tangent as terms leave it its upper triangle.
+#[inline(always)]
+pub fn complete<V: Real>(modal: &mut Matrix<V>, symmetric: bool) {
+    for i in 0..12 {
+        for j in 0..i {
+            modal[j][i] = if symmetric { modal[i][j] } else { modal[i][j] + modal[j][i] };
+        }
+    }
+}
+
 /// The whole local tangent from a modal one as terms leave it. The modal one is left zero.
 pub fn whole_to_local<V: Real>(modal: &mut Matrix<V>, half: V, symmetric: bool, local: &mut Matrix<V>) {
     vectorized!(half, {
-        for i in 0..12 {
-            for j in 0..i {
-                modal[j][i] = if symmetric { modal[i][j] } else { modal[i][j] + modal[j][i] };
-            }
-        }
+        complete(modal, symmetric);
         rows_to_local(modal, half, local);
         rows_to_local(local, half, modal);
         *local = std::mem::replace(modal, [[half.splat(0.0); 12]; 12]);

@@ -42,6 +42,8 @@ pub struct Loading<V> {
     pub bending_force: V,
     /// A change of the section force that counts as large: about Euler's load, and above that force's round-off.
     pub force_scale: V,
+    /// The part of the tangent's condition number that grows as elements get shorter.
+    pub fineness: V,
     pub faults: Faults<V>,
     /// The inputs that all this was last derived from.
     derived_from: Vec<V>,
@@ -60,6 +62,7 @@ impl<V: Real> Loading<V> {
             length: zero,
             bending_force: zero,
             force_scale: zero,
+            fineness: zero,
             faults: Faults::none(zero),
             derived_from: Vec::new(),
             values: problem.program.registers(zero),
@@ -236,7 +239,7 @@ impl<V: Real> Loading<V> {
         let zero = self.length.splat(0.0);
         let mut least_bending = zero.splat(f64::MAX);
         let mut greatest_axial = zero;
-        let mut diagonal = zero;
+        let [mut axial, mut bending] = [zero; 2];
         for span in &mesh.spans {
             if span.varies {
                 self.move_to(problem, (span.elements.start + span.elements.end) / 2, 0.0);
@@ -249,12 +252,14 @@ impl<V: Real> Loading<V> {
             let second = (moduli.axial_gradient + moduli.bending) * zero.splat(60.0 / 7.0);
             let third = (moduli.axial_second_gradient + moduli.bending_gradient) * zero.splat(90.0);
             for &Extent { half, per_half, .. } in &self.extents[span.elements.clone()] {
-                diagonal = diagonal.plus(first, half).plus(second.plus(third, per_half * per_half), per_half);
+                axial = axial.plus(first, half);
+                bending = bending.plus(second.plus(third, per_half * per_half), per_half);
             }
         }
         // A law with no stiffness at the start has nothing to compare with.
-        let room = least_bending * zero.splat(CONDITION_LIMIT) - diagonal * self.length;
+        let room = least_bending * zero.splat(CONDITION_LIMIT) - (axial + bending) * self.length;
         self.faults.require(least_bending.if_positive(room, zero.splat(1.0)), Fault::RoundOff);
+        self.fineness = bending * self.length / least_bending;
         self.bending_force = least_bending / (self.length * self.length);
         self.force_scale =
             (self.bending_force * zero.splat(EULER_FACTOR)).plus(greatest_axial, zero.splat(AXIAL_NOISE));

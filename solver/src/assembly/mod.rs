@@ -1,5 +1,6 @@
 //! The state of the beam in each lane, its residual and tangent, and the update that turns it.
 
+mod assembler;
 mod chart;
 mod checkpoint;
 mod clearance;
@@ -15,12 +16,14 @@ mod metric;
 mod point_load;
 mod prolongation;
 mod rest;
+mod split;
 mod system;
 mod terms;
 mod turning;
 mod update;
 mod validation;
 
+pub use assembler::{Assembler, has_damping};
 pub use checkpoint::Checkpoint;
 pub use clearance::{Clearance, clearance, safe_share};
 pub use derivative::DualSystem;
@@ -28,10 +31,11 @@ pub use element::{Element, ElementTerm, Matrix, Tangent, mirror};
 pub use extent::{Extent, motion};
 pub use joint::has_finite_residual;
 pub use lift::{ElementLoad, add_lift, add_product, lift};
-pub use matrices::{Matrices, has_damping};
+pub use matrices::Matrices;
 pub use metric::{add_shift, dot, free_fields, inertial_residual};
 pub use point_load::{Arm, residual_on_motion};
 pub use prolongation::prolong;
+pub use split::{Split, times};
 pub use system::{System, lane_of, set_lane};
 pub use terms::{add_terms, assemble, assemble_by_differences, to_local};
 pub use turning::to_solved_unknowns;

@@ -123,6 +123,18 @@ fn tie_to_left<V: Real>(matrix: &mut Matrix<V>, width: usize, mean: usize, per_l
     }
 }
 
+/// Adds forces on the front's unknowns to those of the element on its left, where none is held or tied.
+#[inline(always)]
+fn add_row<V: Real>(to: &mut [V; 12], length: V, row: &[V; 6]) {
+    for j in 0..MEAN {
+        to[j] = to[j] + row[j];
+    }
+    for j in MEAN..LEFT {
+        to[j] = to[j].plus(length, row[j]);
+        to[j + LEFT] = to[j + LEFT] + row[j];
+    }
+}
+
 impl<V: Real> Elimination<V> {
     pub fn new(mesh: &Mesh, zero: V) -> Self {
         let block = |element: &MeshElement| {
@@ -153,9 +165,11 @@ impl<V: Real> Elimination<V> {
             if may_meet_rigid_front(mesh, index) {
                 self.blocks[index].by_displacement = self.choose_unknowns(element, extent, matrix);
             }
-            if mesh.coupled || element.right.joint.is_some() {
+            if element.right.joint.is_some() {
                 self.add_front(element, extent, &self.blocks[index].by_displacement, mesh.width(), matrix);
                 self.remove_held(element, extent, mesh.width(), matrix);
+            } else if mesh.coupled {
+                self.add_free_front(extent.length(), matrix);
             } else {
                 unrolled!(I in 0 1 2 3, for j in 0..I + 1 {
                     matrix[I][j] = matrix[I][j] + self.front[I][j];
@@ -220,6 +234,22 @@ impl<V: Real> Elimination<V> {
         }
     }
 
+    /// The same at an ordinary node of a coupled mesh.
+    #[inline(always)]
+    fn add_free_front(&self, length: V, matrix: &mut Matrix<V>) {
+        for i in 0..MEAN {
+            add_row(&mut matrix[i], length, &self.front[i]);
+        }
+        for i in MEAN..LEFT {
+            let mut row = self.front[i];
+            add_row(&mut matrix[i + LEFT], length, &row);
+            for entry in &mut row {
+                *entry = *entry * length;
+            }
+            add_row(&mut matrix[i], length, &row);
+        }
+    }
+
     /// Takes out what a support holds at the element's right end.
     #[inline(always)]
     fn remove_held(&self, element: &MeshElement, extent: &Extent<V>, width: usize, matrix: &mut Matrix<V>) {
@@ -244,23 +274,10 @@ impl<V: Real> Elimination<V> {
             let element = &mesh.elements[index];
             let front = if index + 1 == mesh.elements.len() { [self.zero; 6] } else { self.front_residual };
             let mut residual = *residual;
-            for k in 0..LEFT {
-                if element.held[k].is_some() {
-                    if k >= MEAN {
-                        residual[k + LEFT] = residual[k + LEFT].minus(extent.per_length(), residual[k]);
-                    }
-                    residual[k] = self.zero;
-                } else if k < MEAN {
-                    residual[k] = residual[k] + front[k];
-                } else if may_meet_rigid_front(mesh, index) {
-                    let by_displacement = self.blocks[index].by_displacement[k - MEAN];
-                    let passed_on = by_displacement.if_positive(-residual[k] * extent.per_length(), front[k]);
-                    residual[k] = residual[k].plus(extent.length(), front[k]);
-                    residual[k + LEFT] = residual[k + LEFT] + passed_on;
-                } else {
-                    residual[k] = residual[k].plus(extent.length(), front[k]);
-                    residual[k + LEFT] = residual[k + LEFT] + front[k];
-                }
+            if element.right.joint.is_some() {
+                self.add_forces_at_joint(mesh, index, extent, &front, &mut residual);
+            } else {
+                add_row(&mut residual, extent.length(), &front);
             }
             let Block { factor, private, .. } = &mut self.blocks[index];
             if mesh.coupled {
@@ -276,6 +293,35 @@ impl<V: Real> Elimination<V> {
                 self.front_residual[CURVATURE] = self.zero;
             }
         })
+    }
+
+    #[inline(always)]
+    fn add_forces_at_joint(
+        &self,
+        mesh: &Mesh,
+        index: usize,
+        extent: &Extent<V>,
+        front: &[V; 6],
+        residual: &mut [V; 12],
+    ) {
+        for k in 0..LEFT {
+            if mesh.elements[index].held[k].is_some() {
+                if k >= MEAN {
+                    residual[k + LEFT] = residual[k + LEFT].minus(extent.per_length(), residual[k]);
+                }
+                residual[k] = self.zero;
+            } else if k < MEAN {
+                residual[k] = residual[k] + front[k];
+            } else if may_meet_rigid_front(mesh, index) {
+                let by_displacement = self.blocks[index].by_displacement[k - MEAN];
+                let passed_on = by_displacement.if_positive(-residual[k] * extent.per_length(), front[k]);
+                residual[k] = residual[k].plus(extent.length(), front[k]);
+                residual[k + LEFT] = residual[k + LEFT] + passed_on;
+            } else {
+                residual[k] = residual[k].plus(extent.length(), front[k]);
+                residual[k + LEFT] = residual[k + LEFT] + front[k];
+            }
+        }
     }
 
     /// The step that cancels the residual of the last `forward` pass, and moves nothing that is held.

@@ -122,7 +122,7 @@ pub struct SpanTerms {
     pub inertial: Vec<Inertial>,
     /// Where the next span's factors start.
     pub factors_end: usize,
-    /// The points of the Gauss rules at which terms with varying parameters are prepared.
+    /// The points of the Gauss rules at which terms with varying parameters are prepared, and guards are checked.
     pub rules: Vec<Vec<f64>>,
     /// The arguments of the stiffness of the beam's own model.
     pub stiffness: Vec<Value>,
@@ -170,13 +170,20 @@ impl SpanTerms {
                 rules.push(gauss_legendre(points).into_iter().map(|(xi, _)| xi).collect());
             }
         }
+        let inertial: Vec<_> =
+            span.layers.iter().flat_map(|layer| Inertial::all(problem, *layer, span.region)).collect();
+        for Inertial { rule, .. } in inertial.iter().filter(|inertial| !inertial.rule.is_empty()) {
+            if !rules.contains(rule) {
+                rules.push(rule.clone());
+            }
+        }
         let mut all = span.layers.iter().flat_map(|layer| &parameters(*layer).0);
         let any_varies = all.any(|(name, value)| name != "x" && problem.program.varies(*value));
         Self {
             region: span.region,
             elements: first_element..first_element + span.elements,
             acting,
-            inertial: span.layers.iter().flat_map(|layer| Inertial::all(problem, *layer, span.region)).collect(),
+            inertial,
             factors_end: factors,
             varies: any_varies || !rules.is_empty() || problem.initial.is_some(),
             rules,

@@ -4,7 +4,7 @@ use super::lanczos::Lanczos;
 use super::pencil::Pencil;
 use super::search;
 use super::spectrum::{Mode, Root, Spectrum, nearest};
-use crate::assembly::{Matrices, System};
+use crate::assembly::{Assembler, System};
 use crate::mesh::Mesh;
 use crate::problem::Failure;
 use gradbeam_kernel::Lanes;
@@ -12,12 +12,11 @@ use gradbeam_kernel::Lanes;
 /// Where a beam could flutter, at least so many modes are looked at, and one more than are asked for.
 const WATCHED: usize = 6;
 
-/// The modes of one case with their shapes, and all that their derivatives need.
+/// The modes of one case with their shapes.
 pub struct Eigenpairs {
     pub modes: Vec<Mode>,
     /// Those of the adjoint problem, unless it is the same.
     pub(super) adjoint: Option<Vec<Mode>>,
-    pub(super) matrices: Matrices<f64>,
 }
 
 impl Eigenpairs {
@@ -30,6 +29,7 @@ impl Eigenpairs {
 /// For the equilibria of one mesh, one in each lane.
 pub struct Analyser<V> {
     pencil: Pencil<V>,
+    assembler: Assembler<V>,
     lanczos: Lanczos<V>,
     /// How many modes the problem asks for.
     asked: usize,
@@ -40,7 +40,12 @@ impl<V: Lanes> Analyser<V> {
     pub fn new(system: &System<V>) -> Option<Self> {
         let asked = system.problem.modes?;
         let pencil = Pencil::new(Mesh { coupled: true, ..(*system.mesh).clone() }.into(), system.zero);
-        Some(Self { pencil, lanczos: Lanczos::new(), asked })
+        Some(Self {
+            assembler: Assembler::new(&system.mesh, system.zero),
+            pencil,
+            lanczos: Lanczos::new(system.problem.tolerance()),
+            asked,
+        })
     }
 
     /// At least those that are asked for. A plain problem gets `count` if its mesh has them.
@@ -53,7 +58,7 @@ impl<V: Lanes> Analyser<V> {
     ) -> Vec<Option<Vec<Mode>>> {
         system.load();
         system.refresh();
-        self.pencil.assemble(system);
+        self.pencil.assemble(&mut self.assembler, system, lanes);
         let is_plain: Vec<bool> = (0..lanes).map(|lane| self.pencil.is_plain(lane)).collect();
         let mut found = match is_plain.contains(&true) {
             true => self.lanczos.lowest(&mut self.pencil, count, with_shapes, &is_plain),
@@ -89,16 +94,11 @@ impl<V: Lanes> Analyser<V> {
     pub fn eigenpairs(&mut self, system: &mut System<V>, lanes: usize) -> Vec<Option<Eigenpairs>> {
         let found = self.modes(system, lanes, self.asked + 1, true);
         let with_adjoint = |(lane, modes): (usize, Option<Vec<Mode>>)| {
-            let mut transposed = self.pencil.of_lane(lane, true);
             let adjoint = match self.pencil.is_plain(lane) {
                 true => None,
-                false => Some(search::lowest(&mut transposed, self.asked, self.watched())?),
+                false => Some(search::lowest(&mut self.pencil.of_lane(lane, true), self.asked, self.watched())?),
             };
-            Some(Eigenpairs {
-                modes: modes?,
-                adjoint,
-                matrices: transposed.matrices.map(|all, [e, i, j]| all[e][j][i]),
-            })
+            Some(Eigenpairs { modes: modes?, adjoint })
         };
         found.into_iter().enumerate().map(with_adjoint).collect()
     }
@@ -119,7 +119,7 @@ mod tests {
         let problem = Beam::cantilever().elements(16).vibrating(4).problem();
         let mut system = Beam::system(&problem, 0.0);
         let mut analyser = Analyser::new(&system).unwrap();
-        analyser.pencil.assemble(&mut system);
+        analyser.pencil.assemble(&mut analyser.assembler, &mut system, 1);
         let in_lanes = analyser.lanczos.lowest(&mut analyser.pencil, 4, false, &[true]).remove(0).unwrap();
         let alone = search::lowest(&mut analyser.pencil, 4, 4).unwrap();
         assert_near(in_lanes[0].root.im, 1.875_104_068_711_961_f64.powi(2), 1e-10);

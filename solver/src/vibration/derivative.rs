@@ -3,11 +3,13 @@
 //! The matrices change with the equilibrium too. Generated code has no tangent on dual numbers, so theirs is from tapes.
 
 use super::analyser::Eigenpairs;
-use super::motion::{dot, product};
+use super::motion::{Motion, dot};
 use super::spectrum::{Mode, Root, nearest};
-use crate::assembly::{Matrices, Matrix, System, restress};
+use crate::assembly::{Assembler, Split, System, restress};
 use crate::mesh::{LEFT, MEAN, Mesh};
 use gradbeam_kernel::{Lanes, Real, TermCode};
+use gradbeam_language::Dual;
+use gradbeam_language::direct::Order;
 
 /// Two roots, or two growths, are the same within this share of the root. Their derivatives must then agree within the
 /// second share of the largest.
@@ -24,22 +26,26 @@ pub struct RootRates {
 impl RootRates {
     /// For the first lanes of a system in motion, which have these modes.
     pub fn of<V: Lanes>(moving: &System<V::Dual>, pairs: &[Option<Eigenpairs>]) -> Vec<Self> {
-        let rates = rates_of_matrices::<V>(moving);
+        let Some(split) = split_on_tape::<V>(moving) else { return Vec::new() };
         let of_lane = |(lane, pairs): (usize, &Option<Eigenpairs>)| {
-            let rates = rates.as_ref()?.map(|all, [e, i, j]| all[e][i][j].lanes()[lane]);
-            Some(Self::new(pairs.as_ref()?, &rates))
+            let of = |value: V::Dual| Dual::new(V::value(value).lanes()[lane], V::slope(value).lanes()[lane]);
+            let halves = moving.loading.extents.iter().map(|extent| of(extent.half)).collect();
+            pairs
+                .as_ref()
+                .map_or_else(Self::default, |pairs| Self::new(pairs, &Forms { split: split.map(false, of), halves }))
         };
-        pairs.iter().enumerate().map(|of| of_lane(of).unwrap_or_default()).collect()
+        pairs.iter().enumerate().map(of_lane).collect()
     }
 
-    fn new(Eigenpairs { modes, adjoint, matrices }: &Eigenpairs, rates: &Matrices<f64>) -> Self {
+    fn new(Eigenpairs { modes, adjoint }: &Eigenpairs, forms: &Forms) -> Self {
         let left = |k: usize| adjoint.as_ref().map_or(&modes[k], |all| nearest(all, modes[k].root));
         // The change of mode j that mode i takes up, which for i = j is s′.
         let coupling = |i: usize, j: usize| {
             let s = modes[i].root;
-            let form = |matrices: &[Matrix<f64>], k: usize| bilinear(left(i), matrices, &modes[k]);
-            let change = form(&rates.stiffness, j) + s * (form(&rates.damping, j) + s * form(&rates.mass, j));
-            -change / (form(&matrices.damping, i) + 2.0 * s * form(&matrices.mass, i))
+            let own @ [_, [own_damping, _], [own_mass, _]] = forms.between(left(i), &modes[i]);
+            let [[_, stiffness], [_, damping], [_, mass]] =
+                if i == j { own } else { forms.between(left(i), &modes[j]) };
+            -(stiffness + s * (damping + s * mass)) / (own_damping + 2.0 * s * own_mass)
         };
         let own: Vec<Root> = (0..modes.len()).map(|k| coupling(k, k)).collect();
         let allowed =
@@ -64,18 +70,46 @@ impl RootRates {
     }
 }
 
-/// ψᵀXφ
-fn bilinear(left: &Mode, matrices: &[Matrix<f64>], right: &Mode) -> Root {
-    let mut forces = vec![[0.0; 12]; right.shape[0].len()];
-    let [real, imaginary] = right.shape.each_ref().map(|part| {
-        product(matrices, part, &mut forces);
-        Root::new(dot(&left.shape[0], &forces), dot(&left.shape[1], &forces))
-    });
-    real + Root::I * imaginary
+/// The matrices of one case in motion.
+struct Forms {
+    split: Split<Dual>,
+    /// h/2 of each element.
+    halves: Vec<Dual>,
 }
 
-/// K′, C′ and M′. `None` if the model is too large for a tape.
-fn rates_of_matrices<V: Lanes>(moving: &System<V::Dual>) -> Option<Matrices<V>> {
+impl Forms {
+    /// The parts of a shape that are not zero, each with its factor. A mode keeps h times its mean slopes as h moves, so
+    /// that it goes on fitting the supports.
+    fn moving(&self, mode: &Mode) -> Vec<(Root, Motion<Dual>)> {
+        let of_element = |(local, half): (&[f64; 12], &Dual)| {
+            let rate = |k: usize| if (MEAN..LEFT).contains(&k) { -half.slope / half.value } else { 0.0 };
+            std::array::from_fn(|k| Dual::new(local[k], rate(k) * local[k]))
+        };
+        let parts = [Root::ONE, Root::I].into_iter().zip(&mode.shape);
+        let parts = parts.filter(|(_, part)| part.as_flattened().iter().any(|value| *value != 0.0));
+        parts.map(|(factor, part)| (factor, part.iter().zip(&self.halves).map(of_element).collect())).collect()
+    }
+
+    /// ψᵀXφ and its derivative, for K, C and M.
+    fn between(&self, left: &Mode, right: &Mode) -> [[Root; 2]; 3] {
+        let [left, right] = [left, right].map(|mode| self.moving(mode));
+        [Order::Stiffness, Order::Damping, Order::Mass].map(|order| {
+            let mut form = [Root::ZERO; 2];
+            for (factor, motion) in &right {
+                let mut forces = vec![[Dual::default(); 12]; motion.len()];
+                self.split.add_forces(order, 1.0.into(), motion, &mut forces);
+                for (other, test) in &left {
+                    let Dual { value, slope } = dot(test, &forces);
+                    form = [form[0] + factor * other * value, form[1] + factor * other * slope];
+                }
+            }
+            form
+        })
+    }
+}
+
+/// `None` if the model is too large for a tape.
+fn split_on_tape<V: Lanes>(moving: &System<V::Dual>) -> Option<Split<V::Dual>> {
     let problem = moving.problem.on_tape()?;
     let mesh = Mesh { coupled: true, ..Mesh::new(problem, &moving.mesh.topology(), &problem.code::<f64>()) };
     let mut twin = System::new(problem, mesh.into(), moving.zero, moving.loading.inputs.len());
@@ -91,16 +125,5 @@ fn rates_of_matrices<V: Lanes>(moving: &System<V::Dual>) -> Option<Matrices<V>> 
     twin.load();
     twin.refresh();
     restress(&mut twin, moving.zero.splat(1.0));
-    let mut matrices = Matrices::none();
-    matrices.assemble(&mut twin);
-
-    // A mode keeps h times its mean slopes as h moves, so that it goes on fitting the supports.
-    Some(matrices.map(|all, [element, i, j]| {
-        let (entry, extent) = (all[element][i][j], twin.loading.extents[element]);
-        let slopes = [i, j].into_iter().filter(|k| (MEAN..LEFT).contains(k)).count();
-        vectorized!(moving.zero, {
-            let growth = V::slope(extent.half) * V::value(extent.per_half);
-            V::slope(entry).minus(V::value(entry), growth * growth.splat(slopes as f64))
-        })
-    }))
+    Some(Assembler::new(&twin.mesh, twin.zero).split(&mut twin))
 }

@@ -8,13 +8,16 @@ use super::spectrum::{Mode, Root, root_of};
 use super::tridiagonal::{RitzPair, Tridiagonal};
 use gradbeam_kernel::{Lanes, Real};
 use gradbeam_language::Function;
+use gradbeam_language::direct::Order;
 
 /// The chain is examined at so many vectors for each mode, and so many more. A lane keeps what it has at the first
 /// length that suffices, so it does not depend on the others.
-const LENGTHS: [(usize, usize); 4] = [(2, 3), (2, 6), (3, 10), (5, 20)];
-/// The relative residual of a mode. The error of its frequency is about the square of that.
-const FOR_ROOTS: f64 = 3e-6;
+const LENGTHS: [(usize, usize); 6] = [(2, 1), (2, 2), (2, 3), (2, 6), (3, 10), (5, 20)];
+/// The relative residual of a mode. The error of its frequency is below the square of that over `CONFIRMED_ABOVE`, and is
+/// kept to this share of a tolerance.
+const FOR_ROOTS: f64 = 1e-5;
 const FOR_SHAPES: f64 = 1e-10;
+const SHARE_OF_TOLERANCE: f64 = 0.1;
 /// A root counts as no smaller than this share of the shift.
 const LEAST_ROOT: f64 = 1e-4;
 
@@ -22,11 +25,18 @@ pub struct Lanczos<V> {
     /// Orthonormal in M, each with its product with M. Those past the length of `matrix` are spare.
     chain: Vec<[Motion<V>; 2]>,
     matrix: Tridiagonal<V>,
+    /// The residual that is allowed where only roots are wanted.
+    for_roots: f64,
 }
 
 impl<V: Lanes> Lanczos<V> {
-    pub fn new() -> Self {
-        Self { chain: Vec::new(), matrix: Tridiagonal { diagonal: Vec::new(), beside: Vec::new() } }
+    pub fn new(tolerance: Option<f64>) -> Self {
+        let allowed = |tolerance: f64| (SHARE_OF_TOLERANCE * tolerance * CONFIRMED_ABOVE).sqrt().min(FOR_ROOTS);
+        Self {
+            chain: Vec::new(),
+            matrix: Tridiagonal { diagonal: Vec::new(), beside: Vec::new() },
+            for_roots: tolerance.map_or(FOR_ROOTS, allowed),
+        }
     }
 
     /// So many modes for each of the lanes that are `wanted`, if they are found and confirmed.
@@ -52,7 +62,7 @@ impl<V: Lanes> Lanczos<V> {
             let shapes: Vec<_> = pairs.iter().filter(|_| with_shapes).map(|pair| self.shape(pencil, pair)).collect();
             open.retain(|&lane| {
                 let shift = shift.lanes()[lane];
-                let accuracy = if with_shapes { FOR_SHAPES } else { FOR_ROOTS };
+                let accuracy = if with_shapes { FOR_SHAPES } else { self.for_roots };
                 let Some(squares) = squares(&pairs, lane, shift, accuracy) else { return true };
                 above.lanes_mut()[lane] = squares[count - 1] + CONFIRMED_ABOVE * (squares[count - 1] + shift);
                 found[lane] = Some((0..count).map(|rank| mode(squares[rank], shapes.get(rank), lane)).collect());
@@ -72,7 +82,7 @@ impl<V: Lanes> Lanczos<V> {
         self.make_room(pencil, 1);
         let [vector, momentum] = &mut self.chain[0];
         vectorized!(pencil.scale, scatter(&pencil.extents, 0, vector));
-        product(&pencil.matrices.mass, vector, momentum);
+        product(pencil.matrices.of(Order::Mass), vector, momentum);
         pencil.solve(momentum, vector);
         normalise(pencil, vector, momentum);
     }
@@ -118,7 +128,7 @@ impl<V: Lanes> Lanczos<V> {
 
 /// Makes a vector a unit in M, and gives the size that it had.
 fn normalise<V: Real>(pencil: &Pencil<V>, vector: &mut Motion<V>, momentum: &mut Motion<V>) -> V {
-    product(&pencil.matrices.mass, vector, momentum);
+    product(pencil.matrices.of(Order::Mass), vector, momentum);
     vectorized!(pencil.scale, {
         let size = dot(vector, momentum).apply(Function::Sqrt);
         let per_size = size.splat(1.0) / size;

@@ -1,6 +1,6 @@
 //! Vectors that have each element's twelve local unknowns, or the forces on those.
 
-use crate::assembly::{Extent, Matrix};
+use crate::assembly::{Extent, Matrix, times};
 use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT};
 use gradbeam_kernel::Real;
 
@@ -39,16 +39,7 @@ pub fn scale<V: Real>(motion: &mut [[V; 12]], factor: V) {
 pub fn product<V: Real>(matrices: &[Matrix<V>], motion: &[[V; 12]], forces: &mut [[V; 12]]) {
     vectorized!(motion[0][0], {
         for ((matrix, motion), forces) in matrices.iter().zip(motion).zip(forces) {
-            let mut sums = *motion;
-            for i in 0..12 {
-                sums[i] = matrix[i][0] * motion[0];
-            }
-            for j in 1..12 {
-                for i in 0..12 {
-                    sums[i] = sums[i].plus(matrix[i][j], motion[j]);
-                }
-            }
-            *forces = sums;
+            *forces = times(matrix, motion);
         }
     })
 }

@@ -5,6 +5,7 @@ use super::pencil::Pencil;
 use super::ritz::{self, Ritz};
 use super::spectrum::Root;
 use faer::Mat;
+use gradbeam_language::direct::Order;
 
 /// A vector adds nothing if no more than this share of it is new.
 const NOTHING_NEW: f64 = 1e-13;
@@ -60,7 +61,7 @@ impl<'p> Subspace<'p> {
 
     fn momentum(&self, motion: &Motion<f64>) -> Motion<f64> {
         let mut momentum = self.pencil.zeros();
-        product(&self.pencil.matrices.mass, motion, &mut momentum);
+        product(self.pencil.matrices.of(Order::Mass), motion, &mut momentum);
         momentum
     }
 
@@ -92,8 +93,7 @@ impl<'p> Subspace<'p> {
     }
 
     fn viscous(&mut self, motion: &Motion<f64>, momentum: &Motion<f64>) -> Motion<f64> {
-        let mut forces = self.pencil.zeros();
-        product(&self.pencil.matrices.damping, motion, &mut forces);
+        let mut forces = self.pencil.damping_forces(motion);
         add(&mut forces, 2.0 * self.shift.sqrt(), momentum);
         self.solve(&forces)
     }

@@ -5,8 +5,8 @@ use gradbeam_language::Function;
 
 /// An eigenvalue is looked for down to this share of the trace.
 const LEAST_SHARE: f64 = 1e-16;
-/// These halvings of its logarithm give it to 2e-6, and these passes of inverse iteration to the last digit.
-const HALVINGS: usize = 24;
+/// These halvings of its logarithm give it to 2e-5, and these passes of inverse iteration to the last digit.
+const HALVINGS: usize = 20;
 const PASSES: usize = 3;
 
 /// It is positive definite.
@@ -75,7 +75,9 @@ impl<V: Real> Tridiagonal<V> {
             let beside = self.beside[k - 1];
             per_pivot[k] = one / (self.diagonal[k] - x).minus(beside * beside, per_pivot[k - 1]);
         }
-        let mut vector = vec![one; size];
+        // No eigenvector lacks a first entry.
+        let mut vector = vec![zero; size];
+        vector[0] = one;
         for _ in 0..PASSES {
             for k in 1..size {
                 vector[k] = vector[k].minus(self.beside[k - 1] * per_pivot[k - 1], vector[k - 1]);
