@@ -31,7 +31,7 @@ pub enum Failure {
     #[error("{TOUCHED}")]
     Touched,
     /// The equilibrium was found, but not the frequencies that `[vibration]` asks for.
-    #[error("modes not found: the mesh has too few, or double precision cannot count them")]
+    #[error("modes not found: the mesh has too few, the mass is not positive, or round-off hides them")]
     ModesNotFound,
 }
 

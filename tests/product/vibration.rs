@@ -141,6 +141,13 @@ fn damping_gives_each_mode_its_own_quadratic() {
 }
 
 #[test]
+fn a_bent_beam_that_is_overdamped_creeps_back_in_about_its_retardation_time() {
+    let found = roots(&vibrating(CLAMP, ", retardation = 1", "qz=3"));
+    assert_eq!(found.omega, [0.0; 3]);
+    assert_near(found.growth, -1.0, 0.02);
+}
+
+#[test]
 fn every_stress_of_every_model_lags_and_a_rigid_motion_is_not_damped() {
     let curved = format!("{CLAMP}\ninitial.angle = '2*x^2'");
     for (model, settings) in [("gradient", "B=0.1,C=3"), ("coupled", "C=30,D=4,EA=200"), ("elastica", "")] {

@@ -2,7 +2,7 @@
 
 use super::pencil::{CONFIRMED_ABOVE, Pencil};
 use super::ritz::Ritz;
-use super::spectrum::Mode;
+use super::spectrum::{Mode, blur};
 use super::subspace::Subspace;
 
 /// The relative residual of a mode, and what round-off adds to it, as a share of the lowest mode's weight.
@@ -15,7 +15,7 @@ const SPARE: usize = 4;
 /// The residuals of one chain are all alike, so each is followed by this many further vectors.
 const FOLLOWERS: usize = 2;
 /// A search is given up after so many rounds.
-const ROUND_LIMIT: usize = 60;
+const ROUND_LIMIT: usize = 30;
 /// A mode that is only watched may have this share of its distance from flutter as its residual.
 const WATCHFUL: f64 = 1e-4;
 /// Two modes are a pair if their weights are this near.
@@ -57,6 +57,7 @@ fn converged(space: &mut Subspace, reported: usize, count: usize) -> Option<Vec<
         for (rank, (mode, parts)) in modes.iter().zip(residuals).enumerate() {
             // The order of two modes may be another by their frequencies than by their weights.
             let leeway = if rank <= reported { 0.0 } else { WATCHFUL * calm(mode, &modes, space.is_damped) };
+            let leeway = leeway.max(blur(mode.root, modes.iter().map(|other| other.root)));
             for part in parts {
                 if space.add(part, ACCURACY + leeway + noise / mode.weight) && !space.is_damped {
                     space.extend(FOLLOWERS);

@@ -9,6 +9,11 @@ pub const MODE_LIMIT: usize = 64;
 const NO_GROWTH: f64 = 1e-9;
 /// A frequency that tends to zero is held to the tolerance relative to no less than the root of this times the scale.
 const LEAST_SQUARE: f64 = 1e-2;
+/// A root is crowded within the first share of another and of the real axis. It is then left with the second as its residual.
+const CROWDED: f64 = 1e-2;
+const IN_CROWD: f64 = 1e-5;
+/// The error of such a root may be this many times its residual.
+const BLUR_OF_ROOT: f64 = 10.0;
 
 /// The s of a mode: its growth, and its frequency, which is not negative. Of two real roots it is the greater.
 pub type Root = faer::c64;
@@ -23,6 +28,14 @@ pub fn root_of(square: Root) -> Root {
     } else {
         Root::new(greater.copysign(smaller + 0.0), smaller.abs())
     }
+}
+
+/// The residual that one of `all` roots is left with. Those of overdamped modes crowd without end towards
+/// −1/retardation, and cannot all be told apart.
+pub fn blur(root: Root, all: impl Iterator<Item = Root>) -> f64 {
+    let near = -CROWDED * root.re;
+    let is_crowded = root.im < near && all.filter(|other| (other - root).norm() < near).count() > 1;
+    if is_crowded { IN_CROWD } else { 0.0 }
 }
 
 pub fn without_noise(root: Root) -> Root {
@@ -93,7 +106,8 @@ impl Spectrum {
     pub(crate) fn change_from(&self, coarse: &Self) -> f64 {
         let growing = self.roots[self.asked..].iter().filter(|root| root.re > 0.0);
         let reported = self.roots[..self.asked].iter().chain(growing);
-        reported.map(|root| coarse.change_of(*root, 0.0)).fold(0.0, f64::max)
+        let change = |root: &Root| coarse.change_of(*root, 0.0) - BLUR_OF_ROOT * blur(*root, self.roots.iter().copied());
+        reported.map(change).fold(0.0, f64::max)
     }
 }
 
