@@ -4,7 +4,7 @@
 
 use super::analyser::Eigenpairs;
 use super::motion::{Motion, dot};
-use super::spectrum::{Mode, Root, nearest};
+use super::spectrum::{Mode, Root, is_crowded, nearest};
 use crate::assembly::{Assembler, Split, System, restress};
 use crate::mesh::{LEFT, MEAN, Mesh};
 use gradbeam_kernel::{Lanes, Real, TermCode};
@@ -64,7 +64,8 @@ impl RootRates {
 
         let growth = modes.iter().map(|mode| mode.root.re).fold(f64::MIN, f64::max);
         let mut leading = (0..modes.len()).filter(|k| is_same(*k, modes[*k].root.re - growth)).map(|k| own[k].re);
-        let first = leading.next();
+        let is_sharp = !is_crowded(growth.into(), modes.iter().map(|mode| mode.root));
+        let first = leading.next().filter(|_| is_sharp);
         let growth = first.filter(|first| leading.all(|other| (other - first).abs() <= allowed));
         Self { omegas: own.iter().map(|rate| rate.im).collect(), growth }
     }

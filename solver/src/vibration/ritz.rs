@@ -6,6 +6,11 @@ use super::spectrum::{Root, root_of, without_noise};
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 
+/// A mode creeps if its other root is this many times as fast.
+const FAR_OVERDAMPED: f64 = 2.0;
+/// And if its frequency is below this share of its decay.
+const NEARLY_REAL: f64 = 0.05;
+
 /// It satisfies (A + `of_damping`·B + `of_identity`) y = 0.
 #[derive(Debug, Clone)]
 pub struct Ritz {
@@ -18,6 +23,8 @@ pub struct Ritz {
     pub weight: f64,
     /// What modes are put in order by: about ω² without damping.
     pub square: f64,
+    /// Whether it is far past critical damping, so that it has no frequency however its root may yet change.
+    pub creeps: bool,
 }
 
 fn unit(vector: impl Iterator<Item = Root>) -> Vec<Root> {
@@ -30,7 +37,15 @@ fn unit(vector: impl Iterator<Item = Root>) -> Vec<Root> {
 fn of_eigenvalue(value: Root, vector: Vec<Root>, shift: f64) -> Ritz {
     let square = value.inv() - shift;
     let root = without_noise(root_of(-square));
-    Ritz { root, vector, of_damping: Root::ZERO, of_identity: -value, weight: value.norm(), square: square.re }
+    Ritz {
+        root,
+        vector,
+        of_damping: Root::ZERO,
+        of_identity: -value,
+        weight: value.norm(),
+        square: square.re,
+        creeps: false,
+    }
 }
 
 /// `shift` is σ².
@@ -78,7 +93,9 @@ pub fn damped(inertial: &Mat<f64>, viscous: &Mat<f64>, shift: f64) -> Option<Vec
             return None;
         }
         let square = if root.im > root.re.abs() { root.im * root.im } else { (root * other).re };
-        Some(Ritz { root: without_noise(root), vector, of_damping: mu, of_identity: mu * mu, weight: a.norm(), square })
+        let creeps = root.im < -NEARLY_REAL * root.re && other.re < FAR_OVERDAMPED * root.re;
+        let root = if creeps { root.re.into() } else { without_noise(root) };
+        Some(Ritz { root, vector, of_damping: mu, of_identity: mu * mu, weight: a.norm(), square, creeps })
     };
     Some((0..2 * size).filter_map(of_column).collect())
 }

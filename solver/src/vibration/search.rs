@@ -2,7 +2,7 @@
 
 use super::pencil::{CONFIRMED_ABOVE, Pencil};
 use super::ritz::Ritz;
-use super::spectrum::{Mode, blur};
+use super::spectrum::{CROWDED, Mode, is_crowded};
 use super::subspace::Subspace;
 
 /// The relative residual of a mode, and what round-off adds to it, as a share of the lowest mode's weight.
@@ -55,9 +55,7 @@ fn converged(space: &mut Subspace, reported: usize, count: usize) -> Option<Vec<
         let residuals: Vec<_> = modes.iter().map(|mode| space.residual(mode)).collect();
         let size = space.len();
         for (rank, (mode, parts)) in modes.iter().zip(residuals).enumerate() {
-            // The order of two modes may be another by their frequencies than by their weights.
-            let leeway = if rank <= reported { 0.0 } else { WATCHFUL * calm(mode, &modes, space.is_damped) };
-            let leeway = leeway.max(blur(mode.root, modes.iter().map(|other| other.root)));
+            let leeway = leeway(mode, &modes, rank <= reported, space.is_damped);
             for part in parts {
                 if space.add(part, ACCURACY + leeway + noise / mode.weight) && !space.is_damped {
                     space.extend(FOLLOWERS);
@@ -71,14 +69,20 @@ fn converged(space: &mut Subspace, reported: usize, count: usize) -> Option<Vec<
     None
 }
 
-/// About the relative change that a mode could bear, and neither grow nor decay the slowest.
-fn calm(mode: &Ritz, all: &[Ritz], is_damped: bool) -> f64 {
-    let others = all.iter().filter(|other| !std::ptr::eq(*other, mode)).map(|other| other.root);
-    if is_damped {
-        return others.map(|other| other.re - mode.root.re).fold(0.0, f64::max) / mode.root.norm();
+/// The residual that one of `all` modes may keep. One more than are reported counts as such, because the order of two may
+/// be another by their frequencies than by their weights.
+fn leeway(mode: &Ritz, all: &[Ritz], is_reported: bool, is_damped: bool) -> f64 {
+    let others = || all.iter().filter(|other| !std::ptr::eq(*other, mode)).map(|other| other.root);
+    let behind = others().map(|other| other.re - mode.root.re).fold(0.0, f64::max) / mode.root.norm();
+    let gap = others().map(|other| (other - mode.root).norm()).fold(f64::MAX, f64::min) / mode.root.norm();
+    match mode.creeps {
+        true if behind > 0.0 => f64::INFINITY,
+        true if is_crowded(mode.root, all.iter().map(|other| other.root)) => CROWDED,
+        _ if is_reported => 0.0,
+        _ if is_damped => WATCHFUL * behind,
+        _ if mode.root.re == 0.0 => WATCHFUL * gap.min(1.0).powi(2),
+        _ => 0.0,
     }
-    let gap = others.map(|other| (other - mode.root).norm()).fold(f64::MAX, f64::min) / mode.root.norm();
-    if mode.root.re == 0.0 { gap.min(1.0).powi(2) } else { 0.0 }
 }
 
 /// The same, once K − ω²M has as many negative pivots as there are modes below ω.

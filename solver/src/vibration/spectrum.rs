@@ -9,11 +9,8 @@ pub const MODE_LIMIT: usize = 64;
 const NO_GROWTH: f64 = 1e-9;
 /// A frequency that tends to zero is held to the tolerance relative to no less than the root of this times the scale.
 const LEAST_SQUARE: f64 = 1e-2;
-/// A root is crowded within the first share of another and of the real axis. It is then left with the second as its residual.
-const CROWDED: f64 = 1e-2;
-const IN_CROWD: f64 = 1e-5;
-/// The error of such a root may be this many times its residual.
-const BLUR_OF_ROOT: f64 = 10.0;
+/// A real root is crowded if two others lie within this share of it. It is then known no better.
+pub const CROWDED: f64 = 1e-2;
 
 /// The s of a mode: its growth, and its frequency, which is not negative. Of two real roots it is the greater.
 pub type Root = faer::c64;
@@ -30,12 +27,10 @@ pub fn root_of(square: Root) -> Root {
     }
 }
 
-/// The residual that one of `all` roots is left with. Those of overdamped modes crowd without end towards
-/// −1/retardation, and cannot all be told apart.
-pub fn blur(root: Root, all: impl Iterator<Item = Root>) -> f64 {
-    let near = -CROWDED * root.re;
-    let is_crowded = root.im < near && all.filter(|other| (other - root).norm() < near).count() > 1;
-    if is_crowded { IN_CROWD } else { 0.0 }
+/// Whether one of `all` is. The roots of overdamped modes crowd without end towards −1/retardation, and under an axial
+/// force they fill a stretch of the real axis.
+pub fn is_crowded(root: Root, all: impl Iterator<Item = Root>) -> bool {
+    root.im == 0.0 && all.filter(|other| (other - root).norm() < -CROWDED * root.re).count() > 2
 }
 
 pub fn without_noise(root: Root) -> Root {
@@ -102,12 +97,17 @@ impl Spectrum {
         change / (2.0 * root.norm_sqr().max(least * least).max(LEAST_SQUARE * self.scale))
     }
 
-    /// That of the roots that are reported, from those of a coarser mesh.
+    /// That of the frequencies and of the growth, from those of a coarser mesh.
     pub(crate) fn change_from(&self, coarse: &Self) -> f64 {
-        let growing = self.roots[self.asked..].iter().filter(|root| root.re > 0.0);
-        let reported = self.roots[..self.asked].iter().chain(growing);
-        let change = |root: &Root| coarse.change_of(*root, 0.0) - BLUR_OF_ROOT * blur(*root, self.roots.iter().copied());
-        reported.map(change).fold(0.0, f64::max)
+        let growth = self.growth();
+        let leader = self.roots.iter().position(|root| (root.re - growth).abs() <= NO_GROWTH * root.norm());
+        let change = |(rank, root): (usize, &Root)| {
+            let swings = rank < self.asked && root.im > 0.0;
+            let leads = root.re > 0.0 || Some(rank) == leader;
+            let blur = if is_crowded(*root, self.roots.iter().copied()) { CROWDED } else { 0.0 };
+            if swings || leads { coarse.change_of(*root, 0.0) - blur } else { 0.0 }
+        };
+        self.roots.iter().enumerate().map(change).fold(0.0, f64::max)
     }
 }
 
