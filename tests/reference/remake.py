@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.interpolate import barycentric_interpolate
-from scipy.optimize import brentq
+from scipy.optimize import bisect, brentq
 from spectral import Beam
 
 DEGREES = (40, 56)
@@ -150,6 +150,46 @@ def arch_branch(degree):
     return {"first_branch": float(barycentric_interpolate([lowest(load) for load in loads], loads, 0))}
 
 
+def frequencies(fixed, loads, inertia=None, lead=None, **beam):
+    """The lowest three, once `loads` are raised. A side load that is taken away again may `lead` the way."""
+
+    def results(degree):
+        model = Beam(degree=degree, **beam)
+        state = model.ramp(fixed, lead) if lead else None
+        state = model.ramp({**fixed, **(lead or {})}, loads, steps=200 if lead else 40, y=state)
+        if lead:
+            state = model.ramp({**fixed, **loads}, {name: (size, 0) for name, size in lead.items()}, y=state)
+        roots = model.roots(state, {**fixed, **loads}, 6, **(inertia or {}))
+        found = {f"omega{rank}": omega for rank, omega in enumerate(np.sort(roots.imag)[3:], 1)}
+        return {**found, "growth": roots.real.max(), "stable": roots.real.max() < 1e-6}
+
+    return results
+
+
+def flutter(gradient, **damping):
+    """The thrust at which Beck's column starts to grow, by bisection."""
+
+    def results(degree):
+        model = Beam(degree=degree)
+
+        def excess(thrust):
+            values = {"B": gradient, "along": -thrust}
+            roots = model.roots(model.newton(np.zeros(model.total), values), values, 4, **damping)
+            return roots.real.max() - (0 if damping else 1e-5)
+
+        return {"first_flutter": bisect(excess, 5, 30, xtol=1e-9)}
+
+    return results
+
+
+def biased_resonator(degree):
+    length, width, thickness = 200e-6, 20e-6, 2e-6
+    bending, mass = 169e9 * width * thickness**3 / 12, 2330 * width * thickness
+    electric = EPSILON_0 * width * 13**2 * length / (2 * bending)
+    found = frequencies({"EA": 12 * (length / thickness) ** 2}, {"electric": electric}, gap=-0.01)(degree)
+    return {"frequency1": found["omega1"] * np.sqrt(bending / mass) / (2 * PI * length**2)}
+
+
 DEEP = np.radians(215)
 
 #: models/exudyn is not among them: it is Exudyn's published result. Each case in hard/ names its own source.
@@ -225,6 +265,27 @@ RECIPES = {
     "devices/bistable-arch": arch_branch,
     "devices/hook": loaded({"B": 0.01, "phi": 0.5}, {"m": 6, "fx": 8}, initial=lambda x: PI * x**2),
     "devices/tilted": loaded({}, {"q": -15}, initial=lambda x: PI / 3 + 0 * x),
+    **{f"vibration/cantilever-B{b}": frequencies({"B": b}, {}) for b in (0, 0.01)},
+    "vibration/pinned-curvature-held": frequencies(
+        {"B": 0.1}, {}, start="pin", end="pin", curvature_fixed=("start", "end")
+    ),
+    "vibration/bent": frequencies({"B": 0.05}, {"fz": 5}),
+    "vibration/magnetised": frequencies({"B": 0.02, "phi": 2}, {"m": 10}),
+    "vibration/buckled": frequencies({}, {"fx": -4}, lead={"q": 0.5}),
+    "vibration/buckled-strip": frequencies({"EA": 1e4, "B": 0.005}, {"u_end": -0.1}, lead={"q": 20}, end="clamp"),
+    "vibration/axial-mode": frequencies({"EA": 100, "C": 0.5, "B": 0.01}, {}),
+    "vibration/rotary-and-micro": frequencies({"EA": 2500, "B": 0.01}, {"q": 6}, {"rotary": 4e-4, "micro": 0.05}),
+    "vibration/tip-mass": frequencies({}, {"fz": 2}, {"tip": 0.5, "tip_rotary": 0.01}),
+    "vibration/taper": frequencies(
+        {}, {"fz": 1}, {"mass": lambda x: 1 - x / 2}, profile={"EI": lambda x: (1 - x / 2) ** 3}
+    ),
+    "vibration/beck": flutter(0),
+    "vibration/beck-B0.01": flutter(0.01),
+    "vibration/beck-internal-damping": flutter(0, retardation=0.01),
+    "vibration/beck-drag": flutter(0, drag=10),
+    "vibration/beck-below": frequencies({}, {"along": -19}),
+    "vibration/beck-above": frequencies({}, {"along": -22}),
+    "vibration/biased-resonator": biased_resonator,
 }
 
 
