@@ -33,7 +33,7 @@ impl Instruction {
 }
 
 /// Some of the inputs. Those from the 64th on count as one.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct InputSet(u64);
 
 impl InputSet {
@@ -62,8 +62,8 @@ pub struct Program {
     varies: Vec<bool>,
     /// The inputs that each depends on.
     sources: Vec<InputSet>,
-    /// The instructions that depend on inputs but not on x.
-    by_inputs: Vec<usize>,
+    /// The instructions that depend on inputs but not on x, in runs that depend on the same ones.
+    by_inputs: Vec<(InputSet, Vec<usize>)>,
     /// The instructions that depend on x.
     by_x: Vec<usize>,
 }
@@ -89,14 +89,16 @@ impl Program {
             let place = self.instructions.len();
             let varies = matches!(instruction, Instruction::X | Instruction::InitialJet(_))
                 || instruction.operands().any(|operand| self.varies[operand]);
-            match instruction {
-                Instruction::Constant(_) | Instruction::InitialJet(_) => {}
-                _ if varies => self.by_x.push(place),
-                _ => self.by_inputs.push(place),
-            }
             let own =
                 if let Instruction::Input(input) = instruction { InputSet::of(input) } else { InputSet::default() };
-            self.sources.push(instruction.operands().fold(own, |all, operand| all.with(self.sources[operand])));
+            let sources = instruction.operands().fold(own, |all, operand| all.with(self.sources[operand]));
+            match (instruction, self.by_inputs.last_mut()) {
+                (Instruction::Constant(_) | Instruction::InitialJet(_), _) => {}
+                _ if varies => self.by_x.push(place),
+                (_, Some((same, run))) if *same == sources => run.push(place),
+                _ => self.by_inputs.push((sources, vec![place])),
+            }
+            self.sources.push(sources);
             self.instructions.push(instruction);
             self.varies.push(varies);
             Value(place)
@@ -252,8 +254,8 @@ impl Program {
 
     /// The same for values from other inputs, which differ from these only in those that have `changed`.
     pub(crate) fn run_again<V: Real>(&self, inputs: &[V], changed: InputSet, values: &mut [V]) {
-        let places = self.by_inputs.iter().filter(|place| self.sources[**place].meets(changed));
-        self.execute(places, inputs, inputs[0], values);
+        let runs = self.by_inputs.iter().filter(|(sources, _)| sources.meets(changed));
+        self.execute(runs.flat_map(|(_, places)| places), inputs, inputs[0], values);
     }
 
     /// After `run`, computes the values that depend on x.
