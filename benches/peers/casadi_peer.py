@@ -103,7 +103,8 @@ def frequencies(d: Array, p: Array, elements: int, folder: Path) -> Callable[[],
         found = [
             dsygvx(mass, k.T, jobz="N", range="I", il=size - MODES + 1, iu=size, overwrite_b=True) for k in tangents
         ]
-        return np.array([values[MODES - 1 :: -1] for values, *_ in found]) ** -0.5
+        inverse_squares = np.array([values[MODES - 1 :: -1] for values, *_ in found])
+        return np.asarray(inverse_squares**-0.5, dtype=np.float64)
 
     return lowest
 
