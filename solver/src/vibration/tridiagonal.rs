@@ -133,7 +133,8 @@ mod tests {
         beside[8] = 0.0;
         for (pair, k) in (Tridiagonal { diagonal: vec![2.0; 9], beside }).greatest(3).iter().zip([1.0, 2.0, 3.0]) {
             assert_near(pair.value, 2.0 + 2.0 * (k * PI / 10.0).cos(), 1e-14);
-            assert!(pair.miss < 1e-24);
+            // Each pass shrinks a neighbour's share by the shift's error over the gap, 2e-5 · 3.9/0.28.
+            assert!(pair.miss.sqrt() < 3e-4_f64.powi(3) * 0.28);
         }
     }
 }
