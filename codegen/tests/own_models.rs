@@ -190,7 +190,8 @@ fn the_manuals_model_seeded_random_terms_and_a_released_source() {
     // One of them has the stress 2 − 2, which no check may pass.
     let random = String::from_utf8(gradbeam("check random").output().unwrap().stdout).unwrap();
     assert!(random.contains("t18\n    FAILED not tried") && random.ends_with(" 1 failed\n"), "{random}");
-    assert_eq!(random.matches("ok     the tape").count(), 30);
+    let (own_terms, _parts) = random.split_once("\n[[").unwrap();
+    assert_eq!(own_terms.matches("ok     the tape").count(), 30);
     // The curvature is 3, and ∫ M dχ is 1/2 up to the kink and 3 beyond.
     assert!(run("solve bilinear.toml").contains("energy       3.5\n"));
     let summary = run("solve stresses.toml");
