@@ -1,4 +1,4 @@
-"""What release 0.1.0 wrote still opens, and a program written against it still runs."""
+"""What each release wrote still opens, and a program written against it still runs."""
 
 import pickle
 import runpy
@@ -38,3 +38,15 @@ def test_pickled_results_open(studies):
     assert result.w_end == pytest.approx(gradbeam.solve("followed.toml", field="4 mT", phi=1).w_end, rel=1e-6)
     assert result.to_pandas().w.iloc[-1] == pytest.approx(result.w_end)
     assert rows.to_xarray().w_end.shape == (1, 7, 2)
+
+
+def test_the_program_of_0_1_1_runs(root):
+    runpy.run_path(str(root / "tests/released/0.1.1/program.py"), run_name="__main__")
+
+
+def test_pickled_results_of_0_1_1_open(root):
+    folder = root / "tests/released/0.1.1/studies"
+    result, rows = pickle.loads((folder / "results.pickle").read_bytes())
+    now = gradbeam.solve(folder / "steered.toml", strength="0.2 A*m^2", place=1)
+    assert (result.w_end, result.omega1) == pytest.approx((now.w_end, now.omega1), rel=1e-6)
+    assert rows.to_xarray().w_end.shape == (2, 9)

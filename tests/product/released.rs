@@ -1,8 +1,10 @@
-//! The two promises: what release 0.1.0 wrote still opens, and a program written against it still runs.
+//! The two promises: what each release wrote still opens, and a program written against it still runs.
 
 #[path = "../released/program.rs"]
 #[allow(clippy::type_complexity, reason = "the program is frozen")]
 mod program;
+#[path = "../released/0.1.1/program.rs"]
+mod program_0_1_1;
 
 use crate::support::*;
 use gradbeam_kernel::InstructionSet;
@@ -20,18 +22,36 @@ const MAY_DIFFER: [&str; 3] = ["iterations", "elements", "error"];
 /// These are sampled where the mesh or the steps fall. Their ends are compared.
 const SAMPLED: [&str; 2] = ["fields", "path"];
 
-/// The name and the command of each stored file in a folder.
-fn stored(folder: &str) -> Vec<(String, String)> {
-    let list = std::fs::read_to_string(root().join("tests/released/commands.txt")).unwrap();
-    let entries = list.lines().filter_map(|line| line.strip_prefix(&format!("{folder}/"))?.split_once(' '));
-    let entries: Vec<_> = entries.map(|(name, command)| (name.into(), command.trim().into())).collect();
-    assert!(!entries.is_empty());
-    entries
+/// Each release's version, and its folder in tests/released.
+const RELEASES: [(&str, &str); 2] = [("0.1.0", "."), ("0.1.1", "0.1.1")];
+
+/// A file that a release wrote.
+struct Stored {
+    version: &'static str,
+    /// A copy of the folder that it is in.
+    folder: Folder,
+    name: String,
+    command: String,
 }
 
-fn copy_of(folder: &str) -> Folder {
+/// Those of all releases in their folders of this name.
+fn stored(kind: &str) -> Vec<Stored> {
+    let mut all = Vec::new();
+    for (version, release) in RELEASES {
+        let release = root().join("tests/released").join(release);
+        let list = std::fs::read_to_string(release.join("commands.txt")).unwrap();
+        for (name, command) in list.lines().filter_map(|line| line.strip_prefix(&format!("{kind}/"))?.split_once(' ')) {
+            let folder = copy_of(&release.join(kind));
+            all.push(Stored { version, folder, name: name.into(), command: command.trim().into() });
+        }
+        assert_eq!(all.last().unwrap().version, version);
+    }
+    all
+}
+
+fn copy_of(folder: &Path) -> Folder {
     let copy = Folder::with(&[]);
-    for entry in root().join("tests/released").join(folder).read_dir().unwrap().map(Result::unwrap) {
+    for entry in folder.read_dir().unwrap().map(Result::unwrap) {
         if entry.path().is_file() {
             std::fs::copy(entry.path(), copy.path(entry.file_name().to_str().unwrap())).unwrap();
         }
@@ -118,14 +138,14 @@ fn run(folder: &Folder, command: &str) -> (String, String) {
 }
 
 #[test]
-fn the_rust_program_runs() {
+fn the_rust_programs_run() {
     program::main().unwrap();
+    program_0_1_1::main().unwrap();
 }
 
 #[test]
 fn case_files_give_their_json() {
-    let folder = copy_of("cases");
-    for (name, command) in stored("cases") {
+    for Stored { folder, name, command, .. } in stored("cases") {
         let [new, old] = [run(&folder, &command).0, folder.read(&name)].map(|text| text.parse::<Value>().unwrap());
         assert_holds(&new, &old, 0.0, &name);
     }
@@ -133,8 +153,7 @@ fn case_files_give_their_json() {
 
 #[test]
 fn finished_studies_are_known_as_finished_and_run_again_to_the_same_rows() {
-    let folder = copy_of("studies");
-    for (name, command) in stored("studies") {
+    for Stored { folder, name, command, .. } in stored("studies") {
         let before = std::fs::read(folder.path(&name)).unwrap();
         let (record, old) = read_study(&folder.path(&name));
         let messages = run(&folder, &format!("{command} -o {name} --resume")).1;
@@ -152,8 +171,7 @@ fn finished_studies_are_known_as_finished_and_run_again_to_the_same_rows() {
 
 #[test]
 fn unfinished_studies_keep_their_rows_and_say_which_build_wrote_which() {
-    let folder = copy_of("studies");
-    for (name, command) in stored("studies") {
+    for Stored { version, folder, name, command } in stored("studies") {
         let (old_record, old) = read_study(&folder.path(&name));
         run(&folder, &format!("{command} -o unfinished-{name} --resume"));
         let (record, new) = read_study(&folder.path(&format!("unfinished-{name}")));
@@ -162,7 +180,7 @@ fn unfinished_studies_keep_their_rows_and_say_which_build_wrote_which() {
 
         let [first, second] = &record["builds"].as_array().unwrap()[..] else { panic!("{record}") };
         let kept = first["rows"][1].as_u64().unwrap() as usize;
-        assert!(first["version"] == "0.1.0" && first["rows"][0] == 0 && kept > 0, "{record}");
+        assert!(first["version"] == version && first["rows"][0] == 0 && kept > 0, "{record}");
         assert!(second["version"] == env!("CARGO_PKG_VERSION") && second["rows"] == json!([kept, record["rows"]]));
         for (column, values) in old.as_object().unwrap() {
             assert_eq!(new[column].as_array().unwrap()[..kept], values.as_array().unwrap()[..kept]);
