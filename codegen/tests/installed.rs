@@ -1,4 +1,4 @@
-//! The generator as users meet it. Symbolica runs only in child processes, which take their turns by a lock.
+//! Installs gradbeam with a user's own models compiled in, and runs them. That is a second build, so .ci/run starts it.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -13,40 +13,6 @@ fn succeed(command: &mut Command) -> String {
     let stdout = String::from_utf8(stdout).unwrap();
     assert!(status.success(), "{stdout}\n{}", String::from_utf8_lossy(&stderr));
     stdout
-}
-
-fn generator() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_gradbeam-codegen"))
-}
-
-#[test]
-fn regenerating_changes_nothing() {
-    succeed(generator().arg("--check"));
-}
-
-#[test]
-fn a_term_too_large_is_refused_at_its_line() {
-    let nested = (0..14).fold("e".to_string(), |inner, _| format!("sin({inner})*exp(chi)"));
-    for (work, cause) in [
-        ("chi^11*delta(chi)", "the limit is 63"),
-        ("e^1000000*delta(e)", "exponent"),
-        (&format!("delta(({nested})')"), "too large to generate"),
-    ] {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("large.vw"), format!("extends gradient\ninternal large: {work}\n")).unwrap();
-        let output = generator()
-            .arg("--models")
-            .arg(folder.path())
-            .arg("--out")
-            .arg(folder.path().join("out"))
-            .output()
-            .unwrap();
-        let message = String::from_utf8(output.stderr).unwrap();
-        assert!(
-            output.status.code() == Some(2) && message.contains("large.vw:2:") && message.contains(cause),
-            "{message}"
-        );
-    }
 }
 
 /// A seeded expression that is smooth wherever the checks go. It has few brackets, so that precedence counts, and its
