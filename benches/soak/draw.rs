@@ -2,6 +2,7 @@
 
 use crate::dice::Dice;
 use crate::parts::Parts;
+use crate::units::Units;
 use fastrand::Rng;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
@@ -20,6 +21,9 @@ const SUPPORTS: [(&str, &str, f64); 6] = [
 const PERFECT: f64 = 0.45;
 const TURNING: f64 = 0.2;
 
+/// The share of each of the three kinds that are drawn to be hard.
+const OF_EACH_HARD_KIND: f64 = 0.1;
+
 /// This share of the beams has the default tolerance. The rest have a loose one, whose meshes are quicker and cruder.
 const USUAL_MESH: f64 = 0.25;
 const USUAL_TOLERANCE: f64 = 1e-6;
@@ -33,7 +37,7 @@ const STRENGTH: f64 = 200.0;
 const SAFE_THRUST: f64 = PI * PI / 4.0;
 
 /// What acts across the straight beam.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Across {
     /// A force and a couple at `place`.
     force: f64,
@@ -63,6 +67,7 @@ impl Across {
     }
 }
 
+#[derive(Clone)]
 pub struct Beam {
     start: &'static str,
     end: &'static str,
@@ -77,7 +82,7 @@ pub struct Beam {
     magnetic: f64,
     phi: f64,
     /// The field is on from the start, and its angle rises with `s`.
-    pub is_turning: bool,
+    is_turning: bool,
     foundation: f64,
     beta: f64,
     axial: f64,
@@ -86,6 +91,12 @@ pub struct Beam {
     on_instability: &'static str,
     pub tolerance: f64,
     parts: Parts,
+    /// See `nudged`.
+    nudge: f64,
+    /// The other units that it is solved in.
+    pub units: Units,
+    /// If it is to end near its first fold: the ratio of its loads to those there.
+    pub beside_fold: Option<f64>,
 }
 
 impl Beam {
@@ -120,10 +131,73 @@ impl Beam {
             on_instability: if dice.chance(0.5) { "snap" } else { "stay" },
             tolerance: if dice.chance(USUAL_MESH) { USUAL_TOLERANCE } else { LOOSE_TOLERANCE },
             parts: Parts::default(),
+            nudge: 0.0,
+            units: Units::None,
+            beside_fold: None,
         };
         beam.axial = beam.axial.max(STRENGTH * (euler + beam.thrust + beam.drag.abs() + magnetic.abs()));
         beam.parts = Parts::draw(dice, euler, beam.axial);
-        beam
+        beam.units = Units::draw(dice);
+        match (dice.between(0.0, 1.0) / OF_EACH_HARD_KIND) as usize {
+            0 => beam.plain().with_competing_imperfections(dice, euler),
+            1 => beam.plain().with_magnet_near_fold(dice),
+            2 => beam.plain().with_own_part(dice, euler),
+            _ => beam,
+        }
+    }
+
+    /// With nothing on it but its thrust or its shortening.
+    fn plain(self) -> Self {
+        let (across, parts) = (Some(Across::default()), Parts::default());
+        Self { across, parts, drag: 0.0, magnetic: 0.0, is_turning: false, has_prop: false, foundation: 0.0, ..self }
+    }
+
+    /// A weight, which rises as s, against an electrode, which rises as s². They are equal near the buckling load.
+    fn with_competing_imperfections(mut self, dice: &mut Dice, euler: f64) -> Self {
+        let overload = dice.between(1.2, 8.0);
+        self.axial = self.axial.clamp(3.0 * STRENGTH * euler, 1e8);
+        (self.thrust, self.shortening) = (euler * overload.min(2.0), overload * euler / self.axial);
+        let is_held = ["pin", "clamp"].contains(&self.end);
+        let (buckles_at, height) =
+            if is_held { (1.0 / overload, self.shortening.sqrt()) } else { (euler / self.thrust, 0.8) };
+        let weight = euler * height * 10_f64.powf(dice.between(-5.0, -1.0));
+        let (gap, side) = (height * dice.between(1.0, 3.0), dice.between(-1.0, 1.0).signum());
+        let equal_at = buckles_at * 10_f64.powf(dice.between(-0.5, 0.5));
+        self.parts.add_electrode(side * gap, 0.0, gap * (2.0 * weight / equal_at).sqrt());
+        Self { across: Some(Across { weight: -side * weight, ..Across::default() }), ..self }
+    }
+
+    /// A cantilever that a magnet draws or turns until it snaps, or nearly does.
+    fn with_magnet_near_fold(mut self, dice: &mut Dice) -> Self {
+        let (place, distance) = (dice.between(0.3, 2.5), dice.between(1.1, 1.8));
+        let position = [distance * place.cos(), distance * place.sin()];
+        self.parts.add_magnet(position, dice.between(-PI, PI), 10_f64.powf(dice.between(0.0, 1.7)));
+        let miss = 10_f64.powf(dice.between(-3.5, -0.5)).copysign(dice.between(-1.0, 1.0));
+        Self { start: "clamp", end: "free", thrust: 0.0, beside_fold: Some(1.0 + miss), ..self }
+    }
+
+    /// A part of a user's own, on a beam that does not buckle.
+    fn with_own_part(mut self, dice: &mut Dice, euler: f64) -> Self {
+        let (place, stiffness) = if self.end == "free" { (1.0, 3.0) } else { (self.place, 5.0 * euler) };
+        let amplitude = 10_f64.powf(dice.between(-10.0, -0.5));
+        let force = self.parts.add_own(dice, place, stiffness, amplitude);
+        let thrust = dice.sometimes(0.3, 0.0, 0.4 * euler);
+        let (across, segment) = (Some(Across { force, ..Across::default() }), self.segment.filter(|_| place < 1.0));
+        Self { across, place, segment, thrust, shortening: thrust / self.axial, ..self }
+    }
+
+    pub fn snaps_when_unstable(&self) -> bool {
+        self.on_instability == "snap"
+    }
+
+    /// Whether `s` is more than a load factor, so that `solve` needs a stage for it.
+    pub fn needs_stage(&self) -> bool {
+        self.is_turning || self.parts.move_with_s
+    }
+
+    /// The same beam with a force across it at a place of no symmetry.
+    pub fn nudged(&self, force: f64) -> Self {
+        Self { nudge: force, ..self.clone() }
     }
 
     pub fn has_parts(&self) -> bool {
@@ -148,49 +222,56 @@ impl Beam {
         let theta = format!("theta = '{} + s*{twist}'", self.parts.end_angle);
         let mut supports = vec![format!("{{ x = 0, type = '{start}' }}")];
         if self.has_prop {
-            supports.push(format!("{{ x = {place}, type = 'roller' }}"));
+            supports.push(format!("{{ x = '{place}*@L', type = 'roller' }}"));
         }
         let moved = match *end {
             "free" => return supports.join(", "),
             "roller" => String::new(),
             "slider" => format!(", {theta}"),
-            "pin" => format!(", u = '-s*{shortening}'"),
-            _ => format!(", {theta}, u = '-s*{shortening}'"),
+            "pin" => format!(", u = '-s*{shortening}*@L'"),
+            _ => format!(", {theta}, u = '-s*{shortening}*@L'"),
         };
-        supports.push(format!("{{ x = 1, type = '{end}', w = 's*{lift}'{moved} }}"));
+        supports.push(format!("{{ x = '@L', type = '{end}', w = 's*{lift}*@L'{moved} }}"));
         supports.join(", ")
     }
 
     /// Its case file, at this value of `s`, with an automatic mesh unless `elements` are given.
-    pub fn text(&self, s: f64, elements: Option<usize>) -> String {
+    pub fn text(&self, s: f64, elements: Option<usize>, units: Units) -> String {
         let Self { place, thrust, drag, magnetic, phi, foundation, beta, axial, on_instability, .. } = self;
         let none = Across::default();
         let across @ Across { force, couple, follower, weight, pressure, .. } = self.across.as_ref().unwrap_or(&none);
         let Parts { sections, parameters, .. } = &self.parts;
         let supports = self.supports(across);
-        let segments = self.segment.map_or(String::new(), |ei| format!("{{ from = {place}, to = 1, EI = {ei} }}"));
+        let segments = self
+            .segment
+            .map_or(String::new(), |ei| format!("{{ from = '{place}*@L', to = '@L', EI = '{ei}*@F*@L^2' }}"));
         let inner_load = match (force, couple) {
             (0.0, 0.0) => String::new(),
-            _ => format!(", {{ x = {place}, fz = 's*{force}', couple = 's*{couple}' }}"),
+            _ => format!(", {{ x = '{place}*@L', fz = 's*{force}*@F', couple = 's*{couple}*@F*@L' }}"),
+        };
+        let nudge = match self.nudge {
+            0.0 => String::new(),
+            force => format!(", {{ x = '0.1*@L', fz = '{force}*@F' }}"),
         };
         let mesh = elements.map_or(format!("tolerance = {}", self.tolerance), |count| format!("elements = {count}"));
         let field = match self.is_turning {
-            true => format!("m_hat = {magnetic}, phi = 's*{phi}'"),
-            false => format!("m_hat = 's*{magnetic}', phi = {phi}"),
+            true => format!("m_hat = '{magnetic}*@F', phi = 's*{phi}'"),
+            false => format!("m_hat = 's*{magnetic}*@F', phi = {phi}"),
         };
-        format!(
+        units.apply(&format!(
             "on_instability = '{on_instability}'\n\
              supports = [{supports}]\n\
              segments = [{segments}]\n\
-             loads = [{{ x = 1, fx = '-s*{thrust}' }}, {{ x = 1, fz = 's*{follower}', follower = true }}{inner_load}]\n\
-             beam = {{ length = 1, {mesh} }}\n\
-             parameters = {{ EA = {axial}, EI = 1, beta = {beta}, foundation = {foundation}, qx = 's*{drag}', \
-             qz = 's*{weight}', pressure = 's*{pressure}', {field}, s = {s}{parameters} }}\n\
+             loads = [{{ x = '@L', fx = '-s*{thrust}*@F' }}, {{ x = '@L', fz = 's*{follower}*@F', follower = true }}\
+             {inner_load}{nudge}]\n\
+             beam = {{ length = '@L', {mesh} }}\n\
+             parameters = {{ EA = '{axial}*@F', EI = '@F*@L^2', beta = {beta}, foundation = '{foundation}*@F/@L^2', \
+             qx = 's*{drag}*@F/@L', qz = 's*{weight}*@F/@L', pressure = 's*{pressure}*@F/@L', {field}, s = {s}{parameters} }}\n\
              {sections}"
-        )
+        ))
     }
 
-    /// The same in the terms of `spectral.py`, unless it has what that cannot express.
+    /// The beam in the terms of `spectral.py`, unless it has what that cannot express.
     pub fn for_spectral(&self) -> Option<Value> {
         let none = Across::default();
         let Across { force, couple, follower, weight, pressure, lift, twist } = *self.across.as_ref().unwrap_or(&none);

@@ -1,4 +1,4 @@
-//! Solves seeded random beams in four ways, and lists those on which the ways disagree or fail, as case files.
+//! Solves seeded random beams in six ways, and lists those on which the ways disagree or fail, as case files.
 //!
 //!     cargo bench --bench soak -- [COUNT [FIRST SEED]] [FILE.jsonl]
 //!
@@ -7,6 +7,7 @@
 mod dice;
 mod draw;
 mod parts;
+mod units;
 mod ways;
 
 use draw::Beam;
@@ -18,7 +19,8 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Mutex;
 use std::time::Instant;
-use ways::{Answer, Outcome, STATE, single, solved, studied};
+use units::Units;
+use ways::{Answer, Outcome, STATE, all_ways, first_fold, single, solved};
 
 const BENCH_CASES: u64 = 1000;
 const TEST_CASES: u64 = 24;
@@ -30,6 +32,8 @@ const NEAR_CRITICAL: f64 = 1e-5;
 const JUMP: f64 = 0.05;
 /// A deflection below this, over L, is lost in round-off as the beam buckles.
 const NO_SIDE: f64 = 1e-12;
+/// So is the side of a beam that a force of this many EI/L² takes either way.
+const NUDGE: f64 = 1e-8;
 /// Fewer than this share of the cases may fail.
 const FAILURE_LIMIT: f64 = 1e-3;
 
@@ -38,7 +42,7 @@ enum Verdict {
     Agree,
     /// In every way the beam reaches an electrode or a magnet.
     Touch,
-    /// They agree but for the side that the beam buckles to, and its imperfection is too slight to decide that.
+    /// They agree in their flags, but the beam buckles to either side, since its imperfection is too slight to decide that.
     Mirrored,
     /// The ways disagree, and so does `solve` with itself a little below and above the loads.
     OnCriticalPoint,
@@ -57,18 +61,28 @@ struct Trial {
     record: Option<Value>,
 }
 
-fn lies_on_critical_point(beam: &Beam) -> Result<bool, Error> {
-    let (below, _) = solved(&single(beam, 1.0 - NEAR_CRITICAL, None))?;
-    let (above, _) = solved(&single(beam, 1.0 + NEAR_CRITICAL, None))?;
-    Ok(below.is_ok_and(|below| above.is_ok_and(|above| !above.is_within(JUMP, &below))))
+fn lies_on_critical_point(beam: &Beam, end: f64) -> Result<bool, Error> {
+    let (below, _) = solved(beam, end * (1.0 - NEAR_CRITICAL), Units::None)?;
+    let (above, _) = solved(beam, end * (1.0 + NEAR_CRITICAL), Units::None)?;
+    Ok(differ(below, above))
 }
 
-fn has_no_side(beam: &Beam) -> Result<bool, Error> {
-    let Some(s) = beam.before_buckling() else { return Ok(false) };
-    Ok(solved(&single(beam, s, None))?.0.is_ok_and(|before| before.w_max.abs() < NO_SIDE))
+fn differ(one: Outcome, other: Outcome) -> bool {
+    one.is_ok_and(|one| other.is_ok_and(|other| !one.is_within(JUMP, &other)))
 }
 
-fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
+/// Whether nothing but round-off decides which way the beam buckles.
+fn has_no_side(beam: &Beam, end: f64) -> Result<bool, Error> {
+    if let Some(s) = beam.before_buckling()
+        && solved(beam, s, Units::None)?.0.is_ok_and(|before| before.w_max.abs() < NO_SIDE)
+    {
+        return Ok(true);
+    }
+    let [up, down] = [NUDGE, -NUDGE].map(|force| solved(&beam.nudged(force), end, Units::None));
+    Ok(differ(up?.0, down?.0))
+}
+
+fn judge(beam: &Beam, end: f64, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
     let found: Vec<&Answer> = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).collect();
     let is_same = |a: &Answer, b: &Answer| a.is_within(SAME_STATE * beam.tolerance, b);
     let touching = outcomes.iter().filter(|(_, outcome)| matches!(outcome, Err(Failure::Touched))).count();
@@ -76,13 +90,10 @@ fn judge(beam: &Beam, outcomes: &[(&str, Outcome)]) -> Result<Verdict, Error> {
         None if touching == outcomes.len() => Verdict::Touch,
         Some(_) if touching > 0 => Verdict::Disagree,
         Some(first) if !found.iter().all(|other| is_same(first, other)) => {
-            // A part need not act alike on both sides.
-            let is_image = |other: &&Answer| {
-                is_same(first, &other.on_side_of(first)) || beam.has_parts() && other.side_from(first) < 0.0
-            };
-            if found.iter().all(is_image) && has_no_side(beam)? {
+            let has_same_flags = |other: &&Answer| (other.stable, other.snapped) == (first.stable, first.snapped);
+            if found.iter().all(has_same_flags) && has_no_side(beam, end)? {
                 Verdict::Mirrored
-            } else if lies_on_critical_point(beam)? {
+            } else if lies_on_critical_point(beam, end)? {
                 Verdict::OnCriticalPoint
             } else {
                 Verdict::Disagree
@@ -104,16 +115,17 @@ fn record(seed: u64, beam: &Beam, outcome: &Outcome) -> Option<Value> {
 fn try_case(seed: u64) -> Result<Trial, Error> {
     let clock = Instant::now();
     let beam = Beam::draw(seed);
-    let text = single(&beam, 1.0, None);
-    let (solution, warnings) = solved(&text)?;
-    let mut outcomes = studied(&beam)?;
-    outcomes.push(("solve", solution.clone()));
+    let fold = if beam.beside_fold.is_some() { first_fold(&beam, 1.0)? } else { None };
+    let end = fold.zip(beam.beside_fold).map_or(1.0, |(fold, ratio)| fold * ratio);
+    let (solution, warnings) = solved(&beam, end, Units::None)?;
+    let outcomes = all_ways(&beam, end, &solution)?;
     let seconds = clock.elapsed().as_secs_f64();
 
-    let verdict = judge(&beam, &outcomes)?;
+    let verdict = judge(&beam, end, &outcomes)?;
     if verdict > Verdict::Touch {
         let outcomes = outcomes.iter().map(|(way, outcome)| format!("{way}: {outcome:?}"));
         let lines: String = outcomes.chain(warnings).map(|line| format!("# {line}\n")).collect();
+        let text = single(&beam, end, None, Units::None);
         println!("# seed {seed}: {verdict:?} in {seconds:.1} s\n{lines}{text}");
     }
     let has_buckled = |answer: &Answer| beam.is_perfect() && answer.w_max != 0.0;

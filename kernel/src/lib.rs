@@ -4,6 +4,7 @@
 
 mod code;
 mod facts;
+mod lanes;
 mod model;
 mod outfit;
 mod part;
@@ -33,12 +34,13 @@ mod prelude {
 pub use code::{Code, Formula, Routine, TermCode};
 pub use facts::{Integration, Kernel, StrongForm, Term};
 pub use generated::{element, joint};
+pub use lanes::Lanes;
 pub use model::{Compiled, GENERATOR, Model};
 pub use outfit::Outfit;
 pub use part::Part;
 pub use point::{POINT_JETS, PointModel, PointTerm, PointWork, point_jets};
 pub use rates::{RateTerm, Rates};
-pub use real::{Lanes, Real};
+pub use real::Real;
 pub use sources::{POINT_LOADS, joint_source};
 pub use wide::{InstructionSet, WithLanes};
 pub use work::{Input, Work};

@@ -243,7 +243,7 @@ macro_rules! compiled {
     ($($number:ty: $tangent:literal),*) => {$(
         impl Compiled for $number {
             #[inline(never)]
-            fn code(model: &crate::Model) -> crate::Code<'_, Self> {
+            fn code(model: &Model) -> Code<'_, Self> {
                 model.code::<Self, $tangent>()
             }
         }

@@ -1,6 +1,5 @@
 //! The number types that generated code and the solver run on.
 
-use crate::Compiled;
 use gradbeam_language::{Dual, Function};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -62,24 +61,6 @@ pub trait Real:
     }
 }
 
-/// A number type with one case in each lane. `f64` has one lane.
-pub trait Lanes: Real {
-    /// Dual numbers with the same lanes.
-    type Dual: Compiled;
-
-    fn lanes(&self) -> &[f64];
-    fn lanes_mut(&mut self) -> &mut [f64];
-    fn moving_at(self, slope: Self) -> Self::Dual;
-    fn value(dual: Self::Dual) -> Self;
-    fn slope(dual: Self::Dual) -> Self;
-
-    /// Whether any lane is not zero.
-    #[inline(always)]
-    fn is_any(&self) -> bool {
-        self.lanes().iter().fold(false, |any, lane| any | (*lane != 0.0))
-    }
-}
-
 /// A small whole power by multiplication, to the same bits for one lane and for many.
 #[inline(always)]
 pub fn small_power<V: Real>(base: V, exponent: f64) -> Option<V> {
@@ -122,32 +103,6 @@ impl Real for f64 {
     #[inline(always)]
     fn is_same(self, other: Self) -> bool {
         self.to_bits() == other.to_bits()
-    }
-}
-
-impl Lanes for f64 {
-    type Dual = Dual;
-
-    #[inline(always)]
-    fn lanes(&self) -> &[f64] {
-        std::slice::from_ref(self)
-    }
-
-    #[inline(always)]
-    fn lanes_mut(&mut self) -> &mut [f64] {
-        std::slice::from_mut(self)
-    }
-
-    fn moving_at(self, slope: Self) -> Dual {
-        Dual::new(self, slope)
-    }
-
-    fn value(dual: Dual) -> Self {
-        dual.value
-    }
-
-    fn slope(dual: Dual) -> Self {
-        dual.slope
     }
 }
 

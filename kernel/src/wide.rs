@@ -1,5 +1,6 @@
 //! SIMD lanes through pulp, and the choice of an instruction set at run time.
 
+use crate::model::compiled;
 use crate::real::small_power;
 use crate::trigonometry::{LARGEST_ANGLE, shifted_sine};
 use crate::wide_dual::WideDual;
@@ -256,7 +257,7 @@ macro_rules! instruction_sets {
             }
         }
         #[cfg(target_arch = $arch)]
-        crate::model::compiled!(Wide<$simd>: true);
+        compiled!(Wide<$simd>: true);
     )*};
 }
 

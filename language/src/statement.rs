@@ -176,8 +176,8 @@ fn check_place(statement: &Statement, part: Option<&Body>) -> Result<(), Fault> 
             "this belongs in a `part NAME: once`"
         }
         (Body::Obstacle(_), None) => "an obstacle belongs in a part",
-        (Body::Obstacle(_) | Body::Limit { .. } | Body::Iterate, Some(Placement::Point)) => {
-            "a part at a point has only parameters, definitions and terms"
+        (Body::Limit { .. } | Body::Iterate, Some(Placement::Point)) => {
+            "a part at a point has only parameters, definitions, terms and obstacles"
         }
         _ => return Ok(()),
     };

@@ -21,31 +21,38 @@ pub fn unsolved(compiled: &Compiled, failure: solver::Failure) -> Error {
                 warnings.push(ended("beyond it the loads turn the beam round and round, and it never comes to rest"));
             }
             Ending::Crushed => warnings.push(ended("beyond it the axis gives way under the strain")),
-            Ending::Touched(layer) => message = Some(contact(compiled, layer, at)),
+            Ending::Touched(owner) => message = Some(contact(compiled, owner, at)),
         }
     }
     Unsolved { failure: compiled.failure(failure), message, warnings }.into()
 }
 
 /// Which part the beam touches, and the loads of that part from which on it does.
-fn contact(compiled: &Compiled, layer: usize, at: Waypoint) -> String {
+fn contact(compiled: &Compiled, owner: usize, at: Waypoint) -> String {
     let problem = &compiled.problem;
     let inputs = inputs_at(compiled, at);
-    let Layer { model, from, to, parameters, .. } = &problem.layers[layer];
-    let ends = problem.program.evaluate(&inputs, 0.0);
-    let middle = (ends(*from) + ends(*to)) / 2.0;
-    let value_of = problem.program.evaluate(&inputs, middle);
-    let parameters = &parameters[problem.region_at(&inputs, middle)];
+    let place_of = problem.program.evaluate(&inputs, 0.0);
+    let (source, parameters, x) = match problem.layers.get(owner) {
+        Some(Layer { model, from, to, parameters, .. }) => {
+            let middle = (place_of(*from) + place_of(*to)) / 2.0;
+            (model.source(), &parameters[problem.region_at(&inputs, middle)], middle)
+        }
+        None => {
+            let load = &problem.loads[owner - problem.layers.len()];
+            (&load.model.source, &load.parameters, place_of(load.x))
+        }
+    };
+    let value_of = problem.program.evaluate(&inputs, x);
     let shown = |key: &Parameter| {
         let value = parameters.0.get(&key.name).map(|value| value_of(*value)).filter(|value| *value != 0.0)?;
         let unit = key.unit.filter(|unit| compiled.has_units && unit.dimension != Dimension::NONE);
         let unit = unit.map_or(String::new(), |unit| format!(" {}", unit.dimension));
         Some(format!("{} = {}{unit}", key.key(), readable(rounded(value, CONTACT_DIGITS))))
     };
-    let loads: Vec<String> = model.source().keys().filter(|key| key.load).filter_map(shown).collect();
+    let loads: Vec<String> = source.keys().filter(|key| key.load).filter_map(shown).collect();
     let loads = if loads.is_empty() { String::new() } else { format!(", where {}", loads.join(", ")) };
     let at = Waypoint { value: rounded(at.value, CONTACT_DIGITS), ..at };
-    format!("the beam reaches {} at {}{loads}", compiled.layers[layer - 1].title, place(compiled, at))
+    format!("the beam reaches {} at {}{loads}", compiled.owner(owner).title, place(compiled, at))
 }
 
 /// Those at a point of a single case's history.

@@ -142,15 +142,19 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
     pub fn add_region(&mut self, layer: &mut Layer, part: Option<usize>) -> Result<(), Error> {
         let region = layer.parameters.len();
         layer.parameters.push(self.parameters(layer.model.source(), names_read_by(&layer.model), part, region)?);
-        let mut obstacles = Vec::new();
-        if let Some(keys) = part.map(|part| &mut self.keys[part]) {
-            for language::Obstacle { outline, arguments } in &keys.source().obstacles {
-                let [a, b, c] = arguments.each_ref().map(|argument| keys.expression(self.values, argument, region));
-                obstacles.push(obstacle(&mut self.values.scope.program, *outline, [a?.value, b?.value, c?.value]));
-            }
-        }
-        layer.obstacles.push(obstacles);
+        layer.obstacles.push(part.map_or(Ok(Vec::new()), |part| self.obstacles(part, region))?);
         Ok(())
+    }
+
+    /// The obstacles of the part with this index.
+    fn obstacles(&mut self, part: usize, region: usize) -> Result<Vec<Obstacle>, Error> {
+        let keys = &mut self.keys[part];
+        let mut obstacles = Vec::new();
+        for language::Obstacle { outline, arguments } in &keys.source().obstacles {
+            let [a, b, c] = arguments.each_ref().map(|argument| keys.expression(self.values, argument, region));
+            obstacles.push(obstacle(&mut self.values.scope.program, *outline, [a?.value, b?.value, c?.value]));
+        }
+        Ok(obstacles)
     }
 
     /// Those of the case's parts that are not zero everywhere, each with its origin.
@@ -243,8 +247,14 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             }
             let x = self.values.position("x", x)?;
             parameters.0.insert("x".into(), x);
-            let program = &self.values.scope.program;
-            found.0.push(Load::new(x, model.clone(), parameters, &|value| program.as_constant(value) == Some(0.0)));
+            let mut obstacles = self.obstacles(index, 0)?;
+            let program = &mut self.values.scope.program;
+            for own in &mut obstacles {
+                *own = own.map(|value| program.at(value, x));
+            }
+            let mut load = Load::new(x, model.clone(), parameters, &|value| program.as_constant(value) == Some(0.0));
+            load.obstacles = obstacles;
+            found.0.push(load);
             found.1.push(self.attached(index, entry));
         }
         Ok(found)

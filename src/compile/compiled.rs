@@ -112,6 +112,11 @@ impl Compiled {
         }
     }
 
+    /// The part that owns an obstacle; see `Problem::owner_of_load`.
+    pub fn owner(&self, owner: usize) -> &Attached {
+        self.layers.get(owner - 1).unwrap_or_else(|| &self.loads[owner - self.problem.layers.len()])
+    }
+
     /// Refuses inputs that describe no beam, at the line that is to blame. `when` says which row of a study it is.
     pub fn validate(&self, sections: &Sections, inputs: &[f64], when: &str) -> Result<(), Error> {
         match solver::validate(&self.problem, inputs) {
@@ -121,8 +126,8 @@ impl Compiled {
                 let (origin, advice) = self.advice(sections, invalid, inputs);
                 Err(origin.error(format!("{}; {advice}{when}", self.invalid(invalid))))
             }
-            Err(solver::Failure::Ended(_, Ending::Touched(layer))) => {
-                let Attached { title, place, placing } = &self.layers[layer - 1];
+            Err(solver::Failure::Ended(_, Ending::Touched(owner))) => {
+                let Attached { title, place, placing } = self.owner(owner);
                 let keys: Vec<&str> = placing.iter().map(|(key, _)| key.as_str()).collect();
                 let advice = format!("change `{}` so that the two are apart", keys.join("` or `"));
                 let origin = placing.first().map_or(place, |(_, origin)| origin);

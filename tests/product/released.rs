@@ -17,6 +17,10 @@ use std::path::Path;
 const ACCURACY: f64 = 1e-6;
 /// Fields and reactions converge more slowly.
 const FIELD_ACCURACY: f64 = 1e-3;
+/// The input is stationary at a fold, and the releases stopped within 1e-9 of it. So their state there is off by about the
+/// root of that: in magnet.json, u_end differs by 1.4e-5 between two folds that are mirror images.
+const FOLD_ACCURACY: f64 = 1e-4;
+const AT_FOLD: &str = " at the fold";
 /// These say how a result was found, and not what it is.
 const MAY_DIFFER: [&str; 3] = ["iterations", "elements", "error"];
 /// These are sampled where the mesh or the steps fall. Their ends are compared.
@@ -81,6 +85,7 @@ fn assert_holds(new: &Value, old: &Value, allowed: f64, place: &str) {
                 .for_each(|(i, item)| assert_holds(&new[i], item, allowed, &format!("{place}[{i}]")));
         }
         Value::Object(items) => {
+            let is_of_fold = old["kind"] == "fold" || place.contains(AT_FOLD);
             for (key, item) in items {
                 let place = format!("{place}.{key}");
                 let now = new.get(key).unwrap_or_else(|| panic!("{place} is gone"));
@@ -88,6 +93,9 @@ fn assert_holds(new: &Value, old: &Value, allowed: f64, place: &str) {
                     key if MAY_DIFFER.contains(&key) => {}
                     key if SAMPLED.contains(&key) => assert_same_ends(now, item, &place),
                     "reactions" => assert_holds(now, item, FIELD_ACCURACY * size_of(item), &place),
+                    key if key != "value" && is_of_fold => {
+                        assert_holds(now, item, FOLD_ACCURACY * size_of(item) + 1e-12, &format!("{place}{AT_FOLD}"))
+                    }
                     _ => assert_holds(now, item, ACCURACY * size_of(item) + 1e-12, &place),
                 }
             }

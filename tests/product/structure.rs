@@ -36,9 +36,9 @@ fn resolve(folder: &Path, names: &[&str]) -> Vec<PathBuf> {
     let index = index.unwrap();
     let code = code_of(&index);
     let exports: Vec<Vec<&str>> =
-        code.split("pub use ").skip(1).map(|rest| words(rest.split(';').next().unwrap()).collect()).collect();
+        code.split("\npub use ").skip(1).map(|rest| words(rest.split(';').next().unwrap()).collect()).collect();
     let of_name = |name: &&str| match exports.iter().find(|export| export[1..].contains(name)) {
-        Some(export) if export[0].starts_with("gradbeam_") => Vec::new(),
+        Some(export) if export[0].starts_with("gradbeam_") || export[0] == "generated" => Vec::new(),
         Some(export) => resolve(folder, &[export[0], name]),
         None if words(&code).any(|word| word == *name) => vec![index.clone()],
         // A path within code that the generator emits.
@@ -84,7 +84,7 @@ fn a_circle_would_be_seen() {
 
 #[test]
 fn no_files_use_each_other_in_a_circle() {
-    for source in ["language/src", "codegen/src", "solver/src", "src"] {
+    for source in ["language/src", "codegen/src", "kernel/src", "solver/src", "src"] {
         assert_eq!(tangled(rust_graph(&root().join(source))), [] as [PathBuf; 0]);
     }
     let package = root().join("python/gradbeam");

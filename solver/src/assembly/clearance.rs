@@ -3,7 +3,7 @@
 use super::extent::motion;
 use super::system::System;
 use super::update::{CartesianSteps, step_size};
-use crate::mesh::{DISPLACEMENT, MEAN, Nearby};
+use crate::mesh::Nearby;
 use crate::problem::Obstacle;
 use gradbeam_kernel::{Lanes, Real, element};
 use gradbeam_language::Function;
@@ -12,8 +12,6 @@ use gradbeam_language::Function;
 const TOUCH: f64 = 1e-3;
 /// A step may use up this share of the distance.
 const APPROACH: f64 = 0.8;
-/// An angle counts as large if over the length of the beam it would cover this many times the distance.
-const LARGE_ANGLE: f64 = 2.0;
 /// An obstacle is looked for from these ξ of each element, and from the nearest point between them.
 const LOOKOUTS: [f64; 3] = [-1.0, 0.0, 1.0];
 
@@ -31,11 +29,13 @@ struct Sight<V> {
     remoteness: V,
 }
 
-/// One obstacle along one span.
+/// One obstacle along one span, or at one joint.
 struct Look<V> {
     obstacle: Obstacle,
-    /// Of a line, at the start of the span in the initial shape. Its sign tells the side that the beam is on.
+    /// Of a line, at the start of the span in the initial shape.
     first_distance: V,
+    /// +1 or −1: the side of a line that the beam is on.
+    side: V,
     /// The obstacle's values at each of the `LOOKOUTS`.
     values: [[V; 3]; 3],
 }
@@ -49,14 +49,18 @@ fn position<V: Real>(system: &System<V>, modal: &[V; 12], index: usize, xi: V) -
 
 impl<V: Real> Look<V> {
     #[inline(always)]
-    fn new(system: &mut System<V>, nearby: &Nearby, first: usize) -> Self {
-        let zero = system.zero;
-        let mut look = Self { obstacle: nearby.obstacle, first_distance: zero, values: [[zero; 3]; 3] };
+    fn new(system: &mut System<V>, nearby: &Nearby, number: usize) -> Self {
+        let (zero, first) = (system.zero, nearby.elements.start);
+        let mut look = Self { obstacle: nearby.obstacle, first_distance: zero, side: zero, values: [[zero; 3]; 3] };
         look.read(system, nearby, first);
         let modal = system.loading.rest.as_ref().map_or([zero; 12], |rest| rest.modal[first]);
-        let [x, z] = position(system, &modal, first, zero.splat(-1.0));
+        let [x, z] = position(system, &modal, first, zero.splat(nearby.end.unwrap_or(-1.0)));
         let [along, across, offset] = look.values[0];
         look.first_distance = (along * x).plus(across, z) - offset;
+        // The beam stays on the side that its case started on, wherever the line moves.
+        let side = &mut system.sides[number];
+        *side = side.magnitude().if_positive(*side, look.first_distance.sign());
+        look.side = *side;
         look
     }
 
@@ -77,7 +81,7 @@ impl<V: Real> Look<V> {
         let [x, z] = position(system, &system.modal[index], index, xi);
         let share = xi.splat(TOUCH);
         if let Obstacle::Line(_) = self.obstacle {
-            let side = self.first_distance.sign();
+            let side = self.side;
             let distance = side * ((a * x).plus(b, z) - c);
             let touch = share * self.first_distance.magnitude();
             return Sight { xi, distance, away: [side * a, side * b], touch, remoteness: distance };
@@ -109,19 +113,21 @@ impl<V: Real> Look<V> {
     }
 }
 
-/// Calls `see` with each element and layer that has an obstacle, and the sights of that.
+/// Calls `see` with each element that has an obstacle, with its owner, and with the sights of it.
 #[inline(always)]
 fn look_around<V: Real>(system: &mut System<V>, mut see: impl FnMut(&System<V>, usize, usize, [Sight<V>; 3])) {
     let mesh = system.mesh.clone();
-    for span in &mesh.spans {
-        for nearby in &span.obstacles {
-            let mut look = Look::new(system, nearby, span.elements.start);
-            for index in span.elements.clone() {
-                if nearby.varies {
-                    look.read(system, nearby, index);
-                }
-                see(system, index, nearby.layer, look.along(system, index));
+    for (number, nearby) in mesh.obstacles.iter().enumerate() {
+        let mut look = Look::new(system, nearby, number);
+        for index in nearby.elements.clone() {
+            if nearby.varies {
+                look.read(system, nearby, index);
             }
+            let sights = match nearby.end {
+                Some(xi) => [look.from(system, index, system.zero.splat(xi), look.values[0]); 3],
+                None => look.along(system, index),
+            };
+            see(system, index, nearby.owner, sights);
         }
     }
 }
@@ -130,20 +136,17 @@ fn look_around<V: Real>(system: &mut System<V>, mut see: impl FnMut(&System<V>, 
 pub struct Clearance<V> {
     /// The least. It is not positive if the axis has passed an obstacle.
     pub distance: V,
-    /// The layer whose obstacle is at that distance.
+    /// The owner of the obstacle at that distance.
     pub nearest: V,
-    /// One more than the layer whose obstacle the axis touches, or else zero.
+    /// One more than the owner of the obstacle that the axis touches, or else zero.
     pub touched: V,
-    /// The angle that counts as much as a radian does on a beam with no obstacle. One that has a micrometre to go, over
-    /// a millimetre of length, has its whole path within a thousandth of a radian.
-    pub large_angle: V,
 }
 
 impl Clearance<f64> {
     /// That of a beam with no obstacle.
-    pub const FREE: Self = Self { distance: f64::INFINITY, nearest: 0.0, touched: 0.0, large_angle: 1.0 };
+    pub const FREE: Self = Self { distance: f64::INFINITY, nearest: 0.0, touched: 0.0 };
 
-    pub fn touched_layer(&self) -> Option<usize> {
+    pub fn touched_owner(&self) -> Option<usize> {
         (self.touched as usize).checked_sub(1)
     }
 }
@@ -156,9 +159,9 @@ impl Default for Clearance<f64> {
 
 impl<V: Lanes> Clearance<V> {
     pub fn of_lane(&self, lane: usize) -> Clearance<f64> {
-        let all = [self.distance, self.nearest, self.touched, self.large_angle];
-        let [distance, nearest, touched, large_angle] = all.map(|value| value.lanes()[lane]);
-        Clearance { distance, nearest, touched, large_angle }
+        let all = [self.distance, self.nearest, self.touched];
+        let [distance, nearest, touched] = all.map(|value| value.lanes()[lane]);
+        Clearance { distance, nearest, touched }
     }
 }
 
@@ -171,27 +174,17 @@ pub fn clearance<V: Real>(system: &mut System<V>) -> Clearance<V> {
         look_around(
             system,
             #[inline(always)]
-            |_, _, layer, sights| {
+            |_, _, owner, sights| {
                 for sight in &sights {
-                    nearest = (distance - sight.distance).if_positive(zero.splat(layer as f64), nearest);
+                    nearest = (distance - sight.distance).if_positive(zero.splat(owner as f64), nearest);
                     distance = -(-distance).greater(-sight.distance);
-                    touched = (sight.distance - sight.touch).if_positive(touched, zero.splat((layer + 1) as f64));
+                    touched = (sight.distance - sight.touch).if_positive(touched, zero.splat((owner + 1) as f64));
                 }
             },
         );
-        let per_length = zero.splat(1.0) / system.loading.length;
-        let mut angle = distance * per_length * zero.splat(LARGE_ANGLE);
-        for index in 0..system.mesh.elements.len() {
-            for field in 0..2 {
-                let shift = system.moved(index, DISPLACEMENT + field) * per_length;
-                angle = angle.greater(system.moved(index, MEAN + field).magnitude().greater(shift.magnitude()));
-            }
-        }
         // A state that is NaN touches nothing.
         let is_number = zero.splat(1.0).plus(system.modal[0][0], zero);
-        let large_angle =
-            (zero.splat(1.0) - angle).if_positive(angle.if_positive(angle, zero.splat(1.0)), zero.splat(1.0));
-        Clearance { distance, nearest, touched: is_number.if_positive(touched, zero), large_angle }
+        Clearance { distance, nearest, touched: is_number.if_positive(touched, zero) }
     })
 }
 

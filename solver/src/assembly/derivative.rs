@@ -15,6 +15,8 @@ pub struct DualSystem<'a, V: Lanes> {
     twin: System<'a, V::Dual>,
     modal: Box<Work<V::Dual>>,
     local: Box<Work<V::Dual>>,
+    /// The rate of each element's `Chord::residual`, from `rate_of_load`.
+    chord_rates: Vec<[V; 2]>,
 }
 
 impl<'a, V: Lanes> DualSystem<'a, V> {
@@ -22,7 +24,8 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
     pub fn on_mesh(system: &System<'a, V>, mesh: Arc<Mesh>) -> Self {
         let zero = system.zero.moving_at(system.zero);
         let twin = System::new(system.problem, mesh, zero, system.loading.inputs.len());
-        Self { modal: Work::new(zero).into(), local: Work::new(zero).into(), twin }
+        let chord_rates = vec![[system.zero; 2]; system.chords.len()];
+        Self { modal: Work::new(zero).into(), local: Work::new(zero).into(), twin, chord_rates }
     }
 
     fn load(&mut self, system: &System<V>, rate_of: impl Fn(usize) -> V) {
@@ -50,10 +53,9 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
 
     /// The rate of the residual and of what supports prescribe, with the state at rest and each input moving at its
     /// rate. The step that this right-hand side gives is the rate of the equilibrium.
-    pub fn rate_of_load(&mut self, system: &System<V>, rate_of: impl Fn(usize) -> V) -> Vec<ElementLoad<V>> {
+    pub fn rate_of_load(&mut self, system: &System<V>, rate_of: impl Fn(usize) -> V, loads: &mut [ElementLoad<V>]) {
         self.load(system, rate_of);
         self.moving(system, &[]).refresh();
-        let mut loads = ElementLoad::none(system);
         vectorized!(system.zero, {
             for (index, load) in loads.iter_mut().enumerate() {
                 self.write_rates(index, &mut load.residual);
@@ -61,14 +63,24 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
                     load.lift = lift(&self.twin, index).map(V::slope);
                 }
             }
-        });
-        loads
+        })
     }
 
-    /// Those of an element's residual.
+    /// After `rate_of_load`, brings the system's chords up to inputs that have moved by this multiple of their rates.
+    #[inline(always)]
+    pub fn add_to_chords(&self, system: &mut System<V>, change: V) {
+        for (chord, rates) in system.chords.iter_mut().zip(&self.chord_rates) {
+            for (residual, rate) in chord.residual.iter_mut().zip(rates) {
+                // A lane whose inputs stay may have rates that are NaN.
+                *residual = (change * *rate).magnitude().if_positive(residual.plus(change, *rate), *residual);
+            }
+        }
+    }
+
+    /// Writes the rates of an element's residual.
     #[inline(always)]
     fn write_rates(&mut self, index: usize, rates: &mut [V; 12]) {
-        let Self { twin, modal, local } = self;
+        let Self { twin, modal, local, chord_rates } = self;
         let half = twin.loading.extents[index].half;
         modal.residual = [twin.zero; 12];
         for acting in &twin.mesh.span_of(index).acting {
@@ -77,6 +89,7 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
             }
         }
         element::to_local(&modal.residual, half, &mut local.residual);
+        chord_rates[index] = [V::slope(local.residual[MEAN]), V::slope(local.residual[MEAN + 1])];
         if twin.mesh.elements[index].has_joint() {
             to_joints(twin, index, false, local);
         }

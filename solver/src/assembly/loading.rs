@@ -42,6 +42,8 @@ pub struct Loading<V> {
     pub bending_force: V,
     /// A change of the section force that counts as large: about Euler's load, and above that force's round-off.
     pub force_scale: V,
+    /// The greatest EA.
+    pub axial_stiffness: V,
     /// The part of the tangent's condition number that grows as elements get shorter.
     pub fineness: V,
     pub faults: Faults<V>,
@@ -62,6 +64,7 @@ impl<V: Real> Loading<V> {
             length: zero,
             bending_force: zero,
             force_scale: zero,
+            axial_stiffness: zero,
             fineness: zero,
             faults: Faults::none(zero),
             derived_from: Vec::new(),
@@ -259,6 +262,7 @@ impl<V: Real> Loading<V> {
         // A law with no stiffness at the start has nothing to compare with.
         let room = least_bending * zero.splat(CONDITION_LIMIT) - (axial + bending) * self.length;
         self.faults.require(least_bending.if_positive(room, zero.splat(1.0)), Fault::RoundOff);
+        self.axial_stiffness = greatest_axial;
         self.fineness = bending * self.length / least_bending;
         self.bending_force = least_bending / (self.length * self.length);
         self.force_scale =

@@ -44,18 +44,58 @@ pub fn inertial_residual<V: Real>(system: &System<V>, index: usize, mode: &[V]) 
 
 /// aᵀ M b
 pub fn dot<V: Real>(system: &System<V>, a: &[V], b: &[V]) -> V {
-    vectorized!(system.zero, {
-        let mut total = system.zero;
-        for (index, element) in system.mesh.elements.iter().enumerate() {
-            for (local, weight) in weights(system, index) {
-                let slot = element.slot(local);
-                total = total.plus(weight * a[slot], b[slot]);
+    vectorized!(system.zero, dots(system, [[a, b]])[0])
+}
+
+/// aᵀ M b for each pair, in one pass.
+#[inline(always)]
+pub fn dots<V: Real, const N: usize>(system: &System<V>, pairs: [[&[V]; 2]; N]) -> [V; N] {
+    let mut totals = [system.zero; N];
+    for (index, element) in system.mesh.elements.iter().enumerate() {
+        for (local, weight) in weights(system, index) {
+            let slot = element.slot(local);
+            for (total, [a, b]) in totals.iter_mut().zip(&pairs) {
+                *total = total.plus(weight * a[slot], b[slot]);
             }
         }
-        for field in free_fields(&system.mesh) {
-            total = total.plus(weight_of_shift(system) * a[field], b[field]);
+    }
+    for field in free_fields(&system.mesh) {
+        for (total, [a, b]) in totals.iter_mut().zip(&pairs) {
+            *total = total.plus(weight_of_shift(system) * a[field], b[field]);
         }
-        total
+    }
+    totals
+}
+
+/// Along a path a stretch counts for this share of a turn. It is all but linear in the load, and must not hide a far smaller
+/// deflection that is not.
+const STRETCH_WEIGHT: f64 = 1e-5;
+
+/// The components that a change of slope is given in.
+#[derive(Clone, Copy)]
+pub enum Axes {
+    /// Along x and z, as in a step.
+    Fixed,
+    /// Along the deformed axis and across it: a stretch, times `STRETCH_WEIGHT`, and a turn.
+    OfBeam,
+}
+
+/// Writes the parts of a step that M weighs in other axes, for the state of the last `refresh`.
+pub fn turn_axes<V: Real>(system: &System<V>, to: Axes, step: &[V], turned: &mut [V]) {
+    vectorized!(system.zero, {
+        [turned[0], turned[1]] = [step[0], step[1]];
+        let one = system.zero.splat(1.0);
+        let [sense, weight] = if let Axes::Fixed = to { [one, one] } else { [-one, one.splat(STRETCH_WEIGHT)] };
+        for (element, local) in system.mesh.elements.iter().zip(&system.cartesian) {
+            for (first, joint) in [(LEFT, element.left.joint), (MEAN, None), (RIGHT, element.right.joint)] {
+                let slot = element.slot(first);
+                // A joint's unknowns are a stretch and a turn already.
+                let [a, b] =
+                    if joint.is_some() { [one, system.zero] } else { [one + local[first], sense * local[first + 1]] };
+                turned[slot] = weight * (a * step[slot]).minus(b, step[slot + 1]);
+                turned[slot + 1] = (a * step[slot + 1]).plus(b, step[slot]);
+            }
+        }
     })
 }
 

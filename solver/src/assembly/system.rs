@@ -10,6 +10,9 @@ use crate::problem::Problem;
 use gradbeam_kernel::{Code, Compiled, Lanes, Real, element};
 use std::sync::Arc;
 
+/// An axis shorter than this share of its length is being crushed.
+const CRUSHED: f64 = 0.2;
+
 /// An element's residual and tangent rows for its mean slopes. After a step they give h times the force in it.
 #[derive(Clone)]
 pub struct Chord<V> {
@@ -38,6 +41,8 @@ pub struct System<'a, V> {
     pub charts: Vec<Chart<V>>,
     /// From the last assembly, for each element.
     pub chords: Vec<Chord<V>>,
+    /// For each obstacle, the side of it that the case started on. Zero until it is first looked at.
+    pub(super) sides: Vec<V>,
 }
 
 impl<'a, V: Compiled> System<'a, V> {
@@ -55,6 +60,7 @@ impl<'a, V: Compiled> System<'a, V> {
             modal: vec![[zero; 12]; elements],
             charts: vec![Chart::new(zero); mesh.joints.len()],
             chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2], per_half: zero }; elements],
+            sides: vec![zero; mesh.obstacles.len()],
             mesh,
         }
     }
@@ -235,6 +241,9 @@ impl<V: Lanes> System<'_, V> {
         for input in &self.problem.history {
             self.set_input(lane, *input, 0.0);
         }
+        for side in &mut self.sides {
+            side.lanes_mut()[lane] = 0.0;
+        }
         self.set_negative_pivots(lane, 0);
     }
 
@@ -256,15 +265,13 @@ impl<V: Lanes> System<'_, V> {
         self.cartesian.iter().flat_map(move |local| [LEFT, MEAN, RIGHT].map(|first| at(local, first)))
     }
 
-    /// The greatest change of u′ or w′ from the initial shape.
-    pub fn greatest_slope(&self, lane: usize) -> f64 {
-        let slots = [LEFT, MEAN, RIGHT].map(|first| [first, first + 1]);
-        let of_element = |index: usize| slots.as_flattened().iter().map(move |local| self.moved(index, *local));
-        (0..self.cartesian.len()).flat_map(of_element).map(|slope| slope.lanes()[lane].abs()).fold(0.0, f64::max)
-    }
-
     pub fn least_stretch(&self, lane: usize) -> f64 {
         self.slopes(lane).map(|[du, dw]| (1.0 + du).powi(2) + dw * dw).fold(f64::MAX, f64::min).sqrt()
+    }
+
+    /// Whether some part of the axis has lost most of its length.
+    pub fn is_crushed(&self, lane: usize) -> bool {
+        self.least_stretch(lane) < CRUSHED
     }
 
     pub fn fractions(&self, lane: usize) -> Vec<f64> {

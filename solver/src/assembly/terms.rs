@@ -84,6 +84,9 @@ pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
         return whole_to_local(&mut modal.tangent, half, mesh.symmetric, &mut local.tangent);
     }
     element::slopes_to_local(&mut modal.tangent, half, &mut local.tangent);
+    if mesh.span_of(index).has_skew_terms {
+        modal.tangent = [[system.zero; 12]; 12];
+    }
     if mesh.coupled {
         for i in DISPLACEMENT..12 {
             for j in 0..12 {

@@ -99,8 +99,15 @@ fn shorten<V: Real>(chord: &mut [V], left: V, mean: V, right: V) {
 
 /// The size of a step, as an angle. It is NaN if any part is not finite.
 pub fn step_size<V: Real>(system: &System<V>, step: &[V]) -> V {
+    let [size, _] = step_sizes(system, step);
+    size
+}
+
+/// The size of a step, and that of its part in w and θ alone.
+pub fn step_sizes<V: Real>(system: &System<V>, step: &[V]) -> [V; 2] {
     vectorized!(system.zero, {
-        let mut size = system.zero;
+        let per_length = system.zero.splat(1.0) / system.loading.length;
+        let mut sizes = [step[0].magnitude() * per_length, step[1].magnitude() * per_length];
         let mut total = system.zero;
         for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
             let mean = &step[element.mean..][..2];
@@ -111,13 +118,12 @@ pub fn step_size<V: Real>(system: &System<V>, step: &[V]) -> V {
             for field in 0..2 {
                 let slopes = mean[field].magnitude().greater(left[field].magnitude()).greater(right[field].magnitude());
                 let rates = left[RATE + field].magnitude().greater(right[RATE + field].magnitude());
-                size = size.greater(slopes.greater(reach * rates));
+                sizes[field] = sizes[field].greater(slopes.greater(reach * rates));
                 total = total + (mean[field] + right[field]);
             }
         }
-        let translation = step[0].magnitude().greater(step[1].magnitude()) / system.loading.length;
         // The zero product is NaN unless the sum is finite.
-        size.greater(translation).plus(total + step[2] + step[3], system.zero)
+        [sizes[0].greater(sizes[1]).plus(total + step[2] + step[3], system.zero), sizes[1]]
     })
 }
 
@@ -157,9 +163,9 @@ impl<'s, V: Real> CartesianSteps<'s, V> {
     }
 }
 
-/// Takes a share of a step, from the state of the last assembly. Gives the relative change of the section forces.
-pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
-    let change = advance_iterates(system, step, share);
+/// Takes a share of a step, from the state of the last assembly.
+pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) {
+    advance_iterates(system, step, share);
     vectorized!(system.zero, {
         let rest = system.loading.rest.as_ref();
         let state = &mut system.state[..];
@@ -179,8 +185,7 @@ pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
             add_initial(chord, rest, element.mean, -1.0);
             left = right;
         }
-    });
-    change
+    })
 }
 
 /// Gives the iterated stresses their true values as of the last `refresh`, in the lanes where `share` is one.
@@ -226,12 +231,28 @@ fn force_after<V: Real>(chord: &Chord<V>, field: usize, step: &[V; 12], coupled:
     (sums[0] + sums[1]) * chord.per_half
 }
 
+/// The greatest change that a step would make to a section force, and the greatest of those forces after it, along
+/// x and along z.
+pub fn force_change<V: Real>(system: &System<V>, step: &[V]) -> (V, [V; 2]) {
+    vectorized!(system.zero, {
+        let (mut change, mut level) = (system.zero, [system.zero; 2]);
+        let mut steps = CartesianSteps::new(step);
+        for (index, chord) in system.chords.iter().enumerate() {
+            let local = steps.next(system, index);
+            for field in 0..2 {
+                let force = force_after(chord, field, local, system.mesh.coupled);
+                change = change.greater((force - system.state[system.mesh.force_slot(index) + field]).magnitude());
+                level[field] = level[field].greater(force.magnitude());
+            }
+        }
+        (change, level)
+    })
+}
+
 /// The iterates go the same share of the way to their values after the whole step. Their values after a share of
 /// the step would keep a share of the residual, and with it EA times any stray strain.
-fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
+fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) {
     vectorized!(system.zero, {
-        let mut change = system.zero;
-        let mut level = system.zero;
         let mut steps = CartesianSteps::new(step);
         let mut modal = [system.zero; 12];
         for index in 0..system.mesh.elements.len() {
@@ -243,11 +264,8 @@ fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V 
                 let force = &mut system.state[mesh.force_slot(index) + field];
                 let difference = force_after(&system.chords[index], field, local, mesh.coupled) - *force;
                 *force = force.plus(share, difference);
-                change = change.greater(difference.magnitude());
-                level = level.greater(force.magnitude());
             }
         }
-        change / (level + system.loading.force_scale)
     })
 }
 

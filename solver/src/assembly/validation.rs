@@ -19,12 +19,12 @@ pub fn validate(problem: &Problem, inputs: &[f64]) -> Result<(), Failure> {
             return Err(invalid);
         }
     }
-    if !system.mesh.has_obstacles {
+    if system.mesh.obstacles.is_empty() {
         return Ok(());
     }
     system.set_case(0, inputs, &layout.fractions);
     system.load();
     system.refresh();
     let unloaded = Waypoint { input: problem.load_factor(), value: 0.0 };
-    clearance(&mut system).touched_layer().map_or(Ok(()), |layer| Err(Failure::Ended(unloaded, Ending::Touched(layer))))
+    clearance(&mut system).touched_owner().map_or(Ok(()), |owner| Err(Failure::Ended(unloaded, Ending::Touched(owner))))
 }

@@ -6,9 +6,6 @@ use crate::path::converge;
 use crate::problem::Failure;
 use crate::results::Equilibrium;
 
-/// Releasing what a zero term held turns the axis by less than this, in radians.
-const RELEASE_REACH: f64 = 1.0;
-
 /// The equilibrium near the lane's state on a mesh with the same unknowns and fewer terms.
 pub fn release(lane: &Lane, mesh: Mesh) -> Result<Equilibrium, Failure> {
     let from = lane.checkpoint();
@@ -17,11 +14,11 @@ pub fn release(lane: &Lane, mesh: Mesh) -> Result<Equilibrium, Failure> {
         own.start(&from.inputs, &lane.fractions());
         own.restore(&from);
         // The iterated stresses are other ones there.
-        own.adopt(&lane.seed().state);
+        own.adopt(&lane.coarse_state().state);
         own.iterations = lane.iterations;
         own.way = lane.way;
         own.way.left_lanes = true;
-        if !converge(own, RELEASE_REACH).await {
+        if !converge(own).await {
             return Err(Failure::Diverged);
         }
         let mut equilibrium = Equilibrium::default();

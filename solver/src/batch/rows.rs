@@ -4,7 +4,7 @@ use super::groups::Job;
 use super::release::release;
 use super::series::{Followed, Series};
 use crate::lanes::Lane;
-use crate::path::{Follower, Growth, Start, finish_history, grow, load_history, take_root};
+use crate::path::{Corrected, Follower, Start, correct_prolonged, finish_history, load_history, resume_prolonged};
 use crate::problem::{Failure, Value};
 use crate::results::{Equilibrium, switched_off};
 
@@ -48,18 +48,21 @@ impl Rows<'_> {
     /// Offers the job's one row, unless it must start from the unloaded beam after all.
     async fn solve_from(&self, lane: &mut Lane<'_>, job: &Job, start: Start, equilibrium: &mut Equilibrium) -> bool {
         lane.start(self.series.first_row(job.series), &job.layout.fractions);
-        let growth = match start.rest {
-            None => grow(lane, &start.seed, self.is_first).await,
-            Some(rest) => {
-                lane.move_input(rest.control.input, rest.control.kept);
-                let has_arrived = take_root(lane, &start.seed).await && finish_history(lane, *rest).await.is_ok();
-                if has_arrived { Growth::Converged } else { Growth::Lost }
+        let corrected = match start.rest {
+            None => correct_prolonged(lane, &start.coarse, self.is_first).await,
+            Some(mut rest) => {
+                let is_near = resume_prolonged(lane, &start.coarse, &mut rest).await;
+                if is_near && finish_history(lane, *rest).await.is_ok() {
+                    Corrected::Converged
+                } else {
+                    Corrected::Lost
+                }
             }
         };
-        match growth {
-            Growth::Converged => self.report(lane, job.series, equilibrium).await,
-            Growth::Rough => (self.offer)(job.series, Ok(&mut Equilibrium::rough(lane.seed(), lane.mesh()))),
-            Growth::Lost => return false,
+        match corrected {
+            Corrected::Converged => self.report(lane, job.series, equilibrium).await,
+            Corrected::Rough => (self.offer)(job.series, Ok(&mut Equilibrium::rough(lane.coarse_state(), lane.mesh()))),
+            Corrected::Lost => return false,
         }
         true
     }
@@ -75,7 +78,7 @@ impl Rows<'_> {
     ) {
         let Followed { input, values } = followed;
         let [least, greatest] = followed.extremes();
-        let mut follower = Follower::new(input, greatest - least);
+        let mut follower = Follower::new(lane, input, greatest - least);
         let mut rows = (first + 1..job.rows.end).peekable();
         while let Some(row) = rows.next() {
             let way = lane.way;
@@ -114,7 +117,7 @@ impl Rows<'_> {
         };
         let may_be_refined = |limit| lane.problem().modes.is_some() || equilibrium.may_be_refined(limit);
         let has_seed = can_seed && lane.problem().tolerance().is_some_and(may_be_refined);
-        equilibrium.seed = has_seed.then(|| lane.seed());
+        equilibrium.seed = has_seed.then(|| lane.coarse_state());
         (self.offer)(index, result.map(|()| equilibrium));
     }
 }

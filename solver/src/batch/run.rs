@@ -7,7 +7,7 @@ use super::scouts::{merged_for_loading, send_scouts};
 use super::series::Series;
 use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
-use crate::path::{Start, scout};
+use crate::path::{Start, load_coarsely};
 use crate::problem::{Failure, Invalid, Problem};
 use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted, tying_switches};
 use std::cell::RefCell;
@@ -70,11 +70,11 @@ impl Batch<'_> {
         } else if is_first {
             setting.merged = merged_for_loading(self.problem, &setting.mesh);
             let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
-            send_scouts(&setting, cases, self.cancel, async |lane, _| scout(lane).await)
+            send_scouts(&setting, cases, self.cancel, async |lane, _| load_coarsely(lane).await)
         } else {
             let first_row = |job: &Job| self.series.index(job.series, 0);
             let seeds = jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed());
-            seeds.map(|seed| seed.map(|seed| Start { seed, rest: None })).collect()
+            seeds.map(|seed| seed.map(|coarse| Start { coarse, rest: None })).collect()
         };
         let mut finish = |index: usize, result: Result<&mut Equilibrium, Failure>| sink(index, result.map(|own| &*own));
         let mut detailed = Outlet::new(&setting, (!self.details.is_empty()).then_some(Task::Details(self.details)));

@@ -4,7 +4,7 @@ use super::scouts::{MERGED_ON_PATHS, send_scouts};
 use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::mesh::{Layout, Onward, Topology};
-use crate::path::{Path, Trace, Traced, scout_path, trace_in_lane};
+use crate::path::{Path, Trace, Traced, trace_coarsely, trace_in_lane};
 use crate::problem::{Failure, Problem};
 use crate::results::{Assessment, Refinement, Wanted};
 use std::cell::RefCell;
@@ -62,7 +62,8 @@ fn trace_on_one_mesh(
     let setting = Setting::new(problem, &jobs[0].1.topology, cases[0].0.len(), engine, Wanted::default());
     let setting = Setting { merged: MERGED_ON_PATHS, ..setting };
     let started = jobs.iter().map(|(case, layout)| (&cases[*case].0[..], layout));
-    let leads = send_scouts(&setting, started, cancel, async |lane, job| scout_path(lane, &cases[jobs[job].0].1).await);
+    let leads =
+        send_scouts(&setting, started, cancel, async |lane, job| trace_coarsely(lane, &cases[jobs[job].0].1).await);
     side_by_side(&setting, jobs.iter().zip(leads), cancel, async |lane, ((case, layout), lead)| {
         let (inputs, trace) = &cases[*case];
         lane.start(inputs, &layout.fractions);

@@ -1,27 +1,29 @@
 //! Serves the lanes' requests, each kind for all of them at once.
 
-use super::request::{Bank, Change, Desk, Memory, Request, Start, Vector};
-use crate::assembly::{DualSystem, System, clearance, lane_of, prolong, restress, set_lane, step_size};
-use crate::linear::random_mode;
+use super::border::{Border, Planes};
+use super::measures::Measures;
+use super::request::{Bank, Bearing, Change, Desk, Plane, Query, Request, Vector};
+use crate::assembly::{System, clearance, lane_of, prolong, restress, set_lane};
 use crate::mesh::Nesting;
-use crate::newton::{Newton, Predictor};
+use crate::newton::{Extrapolation, Newton};
 use crate::problem::Failure;
 use crate::results::{Equilibrium, ResultBuilder, Wanted, has_straight_span};
 use gradbeam_kernel::Lanes;
+
+/// The passes of inverse iteration for an eigenvalue that steers steps. It needs no more than a digit.
+const STEERING_PASSES: usize = 2;
 
 pub struct BankOf<'a, V: Lanes> {
     newton: Newton<'a, V>,
     nesting: Nesting,
     /// The last state that each lane kept.
     kept: Vec<V>,
-    /// The state of the lanes that sit out an update, or the mode of those that sit out a pass.
+    /// The state of the lanes that sit out an update.
     spared: Vec<V>,
-    slope: Vec<V>,
     mode: Vec<V>,
-    fresh_mode: Vec<f64>,
     /// These are made when they are first needed.
-    dual: Option<DualSystem<'a, V>>,
-    predictor: Option<Predictor<V>>,
+    border: Option<Border<'a, V>>,
+    extrapolation: Option<Extrapolation<V>>,
     results: ResultBuilder<V>,
 }
 
@@ -31,6 +33,12 @@ fn across<V: Lanes>(mut values: V, desks: &[Desk], of: impl Fn(&Desk) -> f64) ->
         *value = of(desk);
     }
     values
+}
+
+/// That of a lane which waits for a tangent.
+#[inline(always)]
+fn query(desk: &Desk) -> Query {
+    if desk.asks(Request::Linearise) { desk.query.get() } else { Query::default() }
 }
 
 /// Puts the old values back in the lanes that took no part in a change.
@@ -49,11 +57,9 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             nesting: Nesting::new(&system.mesh, merged),
             kept: system.state.clone(),
             spared: Vec::new(),
-            slope: Vec::new(),
             mode: vec![system.zero; system.mesh.unknowns],
-            fresh_mode: random_mode(system.mesh.unknowns, 0),
-            dual: None,
-            predictor: None,
+            border: None,
+            extrapolation: None,
             results: ResultBuilder::new(system, wanted),
             newton,
         }
@@ -63,75 +69,78 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         self.newton.system().zero
     }
 
-    fn find_slopes(&mut self, desks: &[Desk]) {
-        let system = self.newton.system();
-        let dual = self.dual.get_or_insert_with(|| DualSystem::on_mesh(system, system.mesh.clone()));
-        let is_asked =
-            |input| across(system.zero, desks, |desk| f64::from(desk.request.get() == Some(Request::Slope(input))));
-        let loads = dual.rate_of_load(system, is_asked);
-        self.slope = self.newton.solve(loads);
-    }
-
     fn update(&mut self, desks: &[Desk]) -> V {
-        let share =
-            |desk: &Desk| if let Some(Request::Update(share)) = desk.request.get() { Some(share) } else { None };
-        let mut shares = across(self.zero(), desks, |desk| share(desk).unwrap_or(0.0));
-        let sits_out = across(shares, desks, |desk| f64::from(desk.request.get().is_some() && share(desk).is_none()));
+        self.settle(desks);
+        let zero = self.zero();
+        let update = |desk: &Desk| desk.asks(Request::Update).then(|| desk.update.get());
+        let predictor = |desk: &Desk| update(desk)?.predictor;
+        let predicts = across(zero, desks, |desk| f64::from(predictor(desk).is_some()));
+        if let Some(border) = self.border.as_mut().filter(|_| predicts.is_any()) {
+            let advance = across(zero, desks, |desk| predictor(desk).map_or(0.0, |own| own.advance));
+            let change = across(zero, desks, |desk| predictor(desk).map_or(0.0, |own| own.change));
+            border.predict(&mut self.newton, predicts, advance, change);
+        }
+        let mut shares = across(zero, desks, |desk| update(desk).map_or(0.0, |own| own.share));
         self.newton.system_mut().load();
-        if self.newton.system().mesh.has_obstacles {
+        if !self.newton.system().mesh.obstacles.is_empty() {
             shares = self.newton.safe_share(shares);
         }
-        if !sits_out.is_any() {
-            return self.newton.take(shares);
+        if desks.iter().all(|desk| desk.request.get().is_none_or(|request| request == Request::Update)) {
+            self.newton.take(shares);
+            return shares;
         }
-        let takes_part = across(shares, desks, |desk| f64::from(share(desk).is_some()));
-        // A share of zero would not spare them a step that is NaN.
+        // A share of zero would not spare the other lanes a step that is NaN.
+        let takes_part = across(zero, desks, |desk| f64::from(desk.asks(Request::Update)));
         self.spared.clone_from(&self.newton.system().state);
-        let force_change = self.newton.take(shares);
+        self.newton.take(shares);
         restore_unless(takes_part, &mut self.newton.system_mut().state, &self.spared);
-        force_change
+        shares
     }
 
-    fn pass(&mut self, desks: &[Desk]) -> V {
-        let zero = self.zero();
-        let start = |desk: &Desk| if let Some(Request::Pass(start)) = desk.request.get() { Some(start) } else { None };
-        let starts_from = |starts: &[Start]| {
-            across(zero, desks, |desk| f64::from(start(desk).is_some_and(|start| starts.contains(&start))))
-        };
-        let with_last = starts_from(&[Start::Last, Start::Both]);
-        let with_fresh = starts_from(&[Start::Fresh, Start::Both]);
-        vectorized!(zero, {
-            self.spared.resize(self.mode.len(), zero);
-            for ((value, spared), fresh) in self.mode.iter_mut().zip(&mut self.spared).zip(&self.fresh_mode) {
-                *spared = *value;
-                *value = with_last.if_positive(*value, zero).plus(with_fresh, zero.splat(*fresh));
-            }
-            let sizes = self.newton.inverse_pass(&mut self.mode);
-            restore_unless(with_last + with_fresh, &mut self.mode, &self.spared);
-            sizes
-        })
-    }
-
-    fn linearise(&mut self, desks: &[Desk]) -> V {
+    fn linearise(&mut self, desks: &[Desk]) {
         self.settle(desks);
-        self.predict(desks);
-        let zero = self.zero();
+        self.extrapolate(desks);
         self.prepare(desks);
-        let shift = |desk: &Desk| if let Some(Request::Linearise(shift)) = desk.request.get() { shift } else { 0.0 };
-        let shifts = across(zero, desks, shift);
-        if self.newton.system().mesh.has_obstacles {
-            let found = clearance(self.newton.system_mut());
-            for (lane, desk) in desks.iter().enumerate().filter(|(_, desk)| desk.request.get().is_some()) {
-                desk.clearance.set(found.of_lane(lane));
-            }
-        }
+        let zero = self.zero();
+        let has_obstacles = !self.newton.system().mesh.obstacles.is_empty();
+        let clearances = has_obstacles.then(|| clearance(self.newton.system_mut()));
+        let shifts = across(zero, desks, |desk| query(desk).shift);
         self.newton.factorise(shifts.is_any().then_some(shifts));
-        let system = self.newton.system();
-        for (lane, desk) in desks.iter().enumerate() {
-            desk.negative_pivots.set(system.negative_pivots(lane));
-            desk.fault.set(system.loading.faults.check(lane).err());
+        if desks.iter().any(|desk| query(desk).plane.is_some()) {
+            self.border(desks);
         }
-        step_size(system, &self.newton.step)
+        let wants_eigenvalue = desks.iter().any(|desk| query(desk).eigenvalue);
+        let eigenvalues = if wants_eigenvalue { self.newton.eigenvalue(STEERING_PASSES) } else { zero };
+
+        let measures = Measures::of(&self.newton, eigenvalues, clearances);
+        for (lane, desk) in desks.iter().enumerate().filter(|(_, desk)| desk.asks(Request::Linearise)) {
+            desk.linearised.set(measures.of_lane(self.newton.system(), lane));
+        }
+    }
+
+    /// Lets the corrections of the lanes that have a plane move their inputs too.
+    fn border(&mut self, desks: &[Desk]) {
+        let zero = self.zero();
+        let of_planes = |read: &dyn Fn(Plane) -> f64| across(zero, desks, |desk| query(desk).plane.map_or(0.0, read));
+        let planes = Planes {
+            mask: of_planes(&|_| 1.0),
+            weight: of_planes(&|own| own.weight.unwrap_or(f64::NAN)),
+            room: of_planes(&|own| own.room),
+        };
+        let border = self.border.get_or_insert_with(|| Border::new(self.newton.system()));
+        let all = border.correct(&mut self.newton, planes, |input| of_planes(&|own| f64::from(own.input == input)));
+        for (lane, desk) in desks.iter().enumerate() {
+            let of = |values: &V| values.lanes()[lane];
+            desk.bearing.set(Bearing {
+                change: of(&all.change),
+                correction_square: of(&all.correction_square),
+                secant_square: of(&all.secant_square),
+                slope_square: of(&all.slope_square),
+                peak_slope: of(&all.peak_slope),
+                predictor_on_slope: of(&all.predictor_on_slope),
+                secant_on_slope: of(&all.secant_on_slope),
+            });
+        }
     }
 
     /// Brings the loading and the elements up to date, and finishes the states that came from other meshes.
@@ -150,14 +159,14 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         }
     }
 
-    fn predict(&mut self, desks: &[Desk]) {
+    fn extrapolate(&mut self, desks: &[Desk]) {
         let system = self.newton.system_mut();
-        if let Some(predictor) = &mut self.predictor
-            && predictor.apply(&mut system.state)
+        if let Some(extrapolation) = &mut self.extrapolation
+            && extrapolation.apply(&mut system.state)
         {
-            let distances = predictor.distance(&system.mesh, &system.state);
+            let distances = extrapolation.distance(&system.mesh, &system.state);
             for (desk, distance) in desks.iter().zip(distances.lanes()) {
-                desk.predicted.set(*distance);
+                desk.extrapolated.set(*distance);
             }
         }
     }
@@ -169,23 +178,20 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
     }
 
     fn serve(&mut self, desks: &[Desk]) -> bool {
-        let Some(first) = desks.iter().filter_map(|desk| desk.request.get()).min_by_key(|request| request.rank())
-        else {
-            return false;
-        };
+        let Some(first) = desks.iter().filter_map(|desk| desk.request.get()).min() else { return false };
         let mut answers = self.zero();
         match first {
-            Request::Slope(_) => self.find_slopes(desks),
-            Request::Update(_) => answers = self.update(desks),
-            Request::Pass(_) => answers = self.pass(desks),
-            Request::Measure => self.results.measure_with_margins(&mut self.newton),
-            Request::Linearise(_) => answers = self.linearise(desks),
-        }
-        for (desk, answer) in desks.iter().zip(answers.lanes()) {
-            if desk.request.get().is_some_and(|request| request.rank() == first.rank()) {
-                desk.request.set(None);
-                desk.answer.set(*answer);
+            Request::Update => answers = self.update(desks),
+            Request::Pass => answers = self.newton.inverse_pass(&mut self.mode),
+            Request::Measure => {
+                let round_off = across(answers, desks, |desk| desk.linearised.get().correction.round_off);
+                self.results.measure_with_margins(&mut self.newton, round_off)
             }
+            Request::Linearise => self.linearise(desks),
+        }
+        for (desk, answer) in desks.iter().zip(answers.lanes()).filter(|(desk, _)| desk.asks(first)) {
+            desk.request.set(None);
+            desk.answer.set(*answer);
         }
         true
     }
@@ -215,9 +221,9 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         let System { state, mesh, .. } = self.newton.system();
         let values = match vector {
             Vector::State => &state[..],
-            Vector::Seed => &state[..mesh.force_slot(mesh.elements.len())],
+            Vector::Unstressed => &state[..mesh.force_slot(mesh.elements.len())],
             Vector::Step => &self.newton.step,
-            Vector::Slope => &self.slope,
+            Vector::Slope => self.border.as_ref().map_or(&[][..], |border| &border.slope),
             Vector::Mode => &self.mode,
         };
         lane_of(values, lane)
@@ -225,9 +231,9 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
 
     fn write(&mut self, lane: usize, vector: Vector, values: &[f64]) {
         let to = match vector {
-            Vector::State | Vector::Seed => &mut self.newton.system_mut().state,
+            Vector::State | Vector::Unstressed => &mut self.newton.system_mut().state,
             Vector::Step => &mut self.newton.step,
-            Vector::Slope => &mut self.slope,
+            Vector::Slope => &mut self.border.get_or_insert_with(|| Border::new(self.newton.system())).slope,
             Vector::Mode => &mut self.mode,
         };
         set_lane(to, lane, values);
@@ -249,22 +255,20 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         self.newton.system_mut().set_input(lane, input, value);
     }
 
-    fn plan_row(&mut self, lane: usize, now: f64, next: f64) -> bool {
+    fn note_row(&mut self, lane: usize, now: f64, next: Option<f64>) -> bool {
         let system = self.newton.system();
-        self.predictor.get_or_insert_with(|| Predictor::new(system.state.len(), system.zero)).plan(lane, now, next)
+        let new = || Extrapolation::new(system.state.len(), system.zero);
+        self.extrapolation.get_or_insert_with(new).plan(lane, now, next)
     }
 
-    fn change_memory(&mut self, lane: usize, memory: Memory) {
-        let Some(predictor) = &mut self.predictor else { return };
-        match memory {
-            Memory::Clear => predictor.clear(lane),
-            Memory::Restart => predictor.restart(lane),
-            Memory::Forget => predictor.forget(lane),
+    fn forget_rows(&mut self, lane: usize) {
+        if let Some(extrapolation) = &mut self.extrapolation {
+            extrapolation.clear(lane);
         }
     }
 
     fn last_row(&self, lane: usize) -> Vec<f64> {
-        self.predictor.as_ref().map_or_else(Vec::new, |predictor| predictor.newest(lane))
+        self.extrapolation.as_ref().map_or_else(Vec::new, |extrapolation| extrapolation.newest(lane))
     }
 
     fn turn_in_element(&self, lane: usize) -> f64 {
@@ -279,7 +283,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         has_straight_span(self.newton.system(), lane)
     }
 
-    fn equilibrium(&self, lane: usize, is_seeded: bool, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
-        self.results.read(self.newton.system(), lane, is_seeded, equilibrium)
+    fn equilibrium(&self, lane: usize, is_prolonged: bool, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
+        self.results.read(self.newton.system(), lane, is_prolonged, equilibrium)
     }
 }

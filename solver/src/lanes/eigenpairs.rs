@@ -1,16 +1,14 @@
 //! A lane's eigenpairs K v = μ M v nearest to zero, by inverse iteration with the factors of its last tangent.
 
 use super::lane::Lane;
-use super::request::{Request, Start, Vector};
+use super::request::{Request, Vector};
 use crate::linear::random_mode;
 
 /// Modes are asked for at a critical point, where each pass gains many digits. They are done once the eigenvalue changes
 /// by the second share.
 const MODE_PASSES: usize = 8;
 const SETTLED: f64 = 1e-7;
-/// An eigenvalue only steers steps, and needs a digit or two.
-const EIGENVALUE_PASSES: usize = 4;
-/// After two passes its estimate is rougher still, but vanishes in the same places and in the same way.
+/// After two passes an estimate has a digit, if the next eigenvalue is far.
 const ROUGH_PASSES: usize = 2;
 
 pub struct Eigenpair {
@@ -20,40 +18,13 @@ pub struct Eigenpair {
 }
 
 impl Lane<'_> {
-    async fn eigenvalue_after(&mut self, passes: usize, start: Start) -> f64 {
-        let mut size = self.ask(Request::Pass(start)).await;
-        for _ in 1..passes {
-            size = self.ask(Request::Pass(Start::Last)).await;
-        }
-        size
-    }
-
-    /// The size of the eigenvalue nearest to zero, roughly.
-    pub async fn nearest_eigenvalue(&mut self) -> f64 {
-        self.eigenvalue_after(EIGENVALUE_PASSES, Start::Fresh).await
-    }
-
-    /// The same, as cheaply as will do to see a critical point coming. The last mode helps, if there is one.
-    pub async fn watched_eigenvalue(&mut self) -> f64 {
-        let start = if std::mem::replace(&mut self.has_mode, true) { Start::Both } else { Start::Fresh };
-        self.eigenvalue_after(ROUGH_PASSES, start).await
-    }
-
-    /// The same with its mode, from one of a state nearby. It keeps its sign if the tangent is positive definite.
+    /// The pair nearest to zero, from the mode of a state nearby. That keeps its sign if the tangent is positive definite.
     pub async fn follow_pair(&mut self, mode: &[f64]) -> Eigenpair {
-        self.write_mode(mode);
-        let size = self.eigenvalue_after(EIGENVALUE_PASSES, Start::Last).await;
-        Eigenpair { size, mode: self.read_mode() }
-    }
-
-    /// The bank's modes have unit size in true radians, and a lane's in its own.
-    fn write_mode(&mut self, mode: &[f64]) {
-        let mode: Vec<f64> = mode.iter().map(|value| value / self.radian()).collect();
-        self.write(Vector::Mode, &mode);
-    }
-
-    fn read_mode(&self) -> Vec<f64> {
-        self.read(Vector::Mode).into_iter().map(|value| value * self.radian()).collect()
+        let mut pair = self.pass_across(mode, &[]).await;
+        for _ in 0..=ROUGH_PASSES {
+            pair = self.pass_across(&pair.mode, &[]).await;
+        }
+        pair
     }
 
     /// The `count` pairs whose eigenvalues are nearest to zero. The modes are orthonormal in M.
@@ -61,7 +32,7 @@ impl Lane<'_> {
         self.pairs_after(MODE_PASSES, count).await
     }
 
-    /// The same, with eigenvalues that may be too large unless they are far below the next.
+    /// `nearest_pairs` with eigenvalues that may be too large unless they are far below the next.
     pub async fn rough_pairs(&mut self, count: usize) -> Vec<Eigenpair> {
         self.pairs_after(ROUGH_PASSES, count).await
     }
@@ -88,9 +59,9 @@ impl Lane<'_> {
 
     /// One pass, which leaves out the modes that are `known`.
     async fn pass_across(&mut self, mode: &[f64], known: &[Eigenpair]) -> Eigenpair {
-        self.write_mode(mode);
-        let size = self.ask(Request::Pass(Start::Last)).await;
-        let mut mode = self.read_mode();
+        self.write(Vector::Mode, mode);
+        let size = self.ask(Request::Pass).await;
+        let mut mode = self.read(Vector::Mode);
         for Eigenpair { mode: other, .. } in known {
             let overlap = self.dot(&mode, other);
             for (value, other) in mode.iter_mut().zip(other) {
@@ -111,7 +82,7 @@ mod tests {
     fn a_pinned_beam_has_eulers_eigenvalue_and_a_cosine_for_its_slope() {
         Beam::column().elements(64).in_lane(async |lane| {
             lane.linearise().await;
-            assert_near(lane.nearest_eigenvalue().await, PI * PI, 1e-2);
+            assert_near(lane.nearest_pairs(1).await[0].size, PI * PI, 1e-2);
             let modes = lane.nearest_modes(2).await;
             let sign = modes[0][lane.mesh().elements[0].mean + 1].signum();
             for (index, element) in lane.mesh().elements.iter().enumerate() {

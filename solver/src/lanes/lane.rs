@@ -1,25 +1,17 @@
 //! One case in its lane: its inputs, its state, and the two halves of a Newton iteration.
-//!
-//! Sizes and distances are given in the lane's `radian`, so that one set of step rules serves a beam beside an obstacle too.
 
 use super::engine::Setting;
-use super::request::{Bank, Change, Desk, Memory, Request, Vector};
-use crate::assembly::{Checkpoint, Clearance, System, dot, free_fields, step_size};
+use super::request::{Bank, Bearing, Change, Desk, Linearised, Predictor, Query, Request, Update, Vector};
+use crate::assembly::{Checkpoint, System, dot, free_fields, step_size};
 use crate::mesh::Mesh;
 use crate::problem::{Failure, Problem};
-use crate::results::{Equilibrium, Seed, Way};
+use crate::results::{CoarseState, Equilibrium, Way};
 use std::cell::{RefCell, RefMut};
 use std::future::poll_fn;
 use std::task::Poll;
 
-/// What the first half of an iteration finds.
-#[derive(Debug, Clone, Copy)]
-pub struct Linearised {
-    /// That of Newton's step, as an angle. NaN if the axis has passed an obstacle.
-    pub size: f64,
-    /// What is wrong with the inputs.
-    pub fault: Option<Failure>,
-}
+/// An eigenvalue is known to this share of the beam's own stiffness, or of the greatest that it has had if that is less.
+const LEAST_EIGENVALUE: f64 = 1e-8;
 
 /// The last tangent serves until the inputs change. A step is taken once, from the state where it was found.
 pub struct Lane<'l> {
@@ -28,15 +20,13 @@ pub struct Lane<'l> {
     pub iterations: usize,
     /// What the case has met since it started.
     pub way: Way,
-    /// Whether its result is measured against the seed that was sown.
-    pub is_seeded: bool,
+    /// Whether its result is measured against the coarser state that it started from.
+    pub is_prolonged: bool,
     bank: &'l RefCell<&'l mut dyn Bank>,
     desks: &'l [Desk],
     index: usize,
-    /// Whether the bank's mode in this lane is one of this case.
-    pub(super) has_mode: bool,
-    /// The angle that counts as one, once the case has been linearised.
-    radian: Option<f64>,
+    /// How many times the last eigenvalue that was found is below the greatest on the way. It amplifies round-off as much.
+    pub amplification: f64,
     /// The case without SIMD, to look at. It has the lane's inputs and inertia, and takes up the rest when it is asked.
     twin: RefCell<System<'l, f64>>,
 }
@@ -56,9 +46,8 @@ impl<'l> Lane<'l> {
             bank,
             desks,
             index,
-            is_seeded: false,
-            has_mode: false,
-            radian: None,
+            is_prolonged: false,
+            amplification: 1.0,
             twin,
         }
     }
@@ -93,12 +82,10 @@ impl<'l> Lane<'l> {
     pub fn start(&mut self, inputs: &[f64], fractions: &[f64]) {
         self.twin.get_mut().set_case(0, inputs, fractions);
         self.bank.borrow_mut().set_case(self.index, inputs, fractions);
-        self.clear();
-        self.clear_predictor();
-        self.is_seeded = false;
-        self.has_mode = false;
-        self.radian = None;
-        self.desk().clearance.take();
+        self.desk().change.set(Change::Clear);
+        self.forget_rows();
+        self.is_prolonged = false;
+        self.amplification = 1.0;
         self.iterations = 0;
         self.way = Way::default();
     }
@@ -121,74 +108,71 @@ impl<'l> Lane<'l> {
         self.bank.borrow_mut().set_input(self.index, input, value);
     }
 
-    /// The same, and tells at once.
+    /// Moves an input, and tells at once whether the value is valid.
     pub fn set_input(&mut self, input: usize, value: f64) -> Result<(), Failure> {
         self.move_input(input, value);
         self.loaded().loading.faults.check(0)
     }
 
-    /// The first half of an iteration: factorises the tangent plus `shift` times the metric, which sets the inertia, and
-    /// finds Newton's step.
-    pub async fn linearise_shifted(&mut self, shift: f64) -> Linearised {
-        let size = self.ask(Request::Linearise(shift)).await;
-        self.iterations += 1;
-        self.set_negative_pivots(self.desk().negative_pivots.get());
-        let Clearance { distance, large_angle, .. } = self.clearance();
-        let size = if distance > 0.0 { size / *self.radian.get_or_insert(large_angle) } else { f64::NAN };
-        Linearised { size, fault: self.desk().fault.get() }
-    }
-
-    /// As of the last `linearise`.
-    pub fn clearance(&self) -> Clearance<f64> {
-        self.desk().clearance.get()
-    }
-
-    /// The angle that counts as one. It is a radian unless an obstacle is near.
-    pub fn radian(&self) -> f64 {
-        self.radian.unwrap_or(1.0)
-    }
-
-    /// Takes that from the state of the last `linearise`. Sizes from before are then in another unit.
-    pub fn rescale(&mut self) {
-        self.rescale_to(self.clearance());
-    }
-
-    /// Brings the clearance and the `radian` up to the present state, if there are obstacles.
-    pub async fn look_around(&mut self) {
-        if self.mesh().has_obstacles {
-            self.linearise().await;
-            self.rescale();
-        }
-    }
-
-    /// `rescale` with the clearance of an earlier state.
-    pub fn rescale_to(&mut self, clearance: Clearance<f64>) {
-        self.radian = Some(clearance.large_angle);
-    }
-
+    /// The first half of an iteration: factorises the tangent, and finds Newton's correction.
     pub fn linearise(&mut self) -> impl Future<Output = Linearised> {
-        self.linearise_shifted(0.0)
+        self.linearise_for(Query::default())
     }
 
-    /// The second half: takes a share of Newton's step. Gives the relative change of the section forces.
+    pub async fn linearise_for(&mut self, query: Query) -> Linearised {
+        self.desk().query.set(query);
+        self.ask(Request::Linearise).await;
+        self.iterations += 1;
+        let mut found = self.desk().linearised.get();
+        if query.eigenvalue {
+            self.amplification = (self.way.greatest_eigenvalue / found.eigenvalue).max(1.0);
+            found.eigenvalue_noise += LEAST_EIGENVALUE * self.way.greatest_eigenvalue.min(found.energy_scale);
+        }
+        found.correction.round_off *= self.amplification;
+        self.desk().linearised.set(found);
+        self.set_negative_pivots(found.negative_pivots);
+        found
+    }
+
+    /// What the last query that had a plane found.
+    pub fn bearing(&self) -> Bearing {
+        self.desk().bearing.get()
+    }
+
+    fn update(&mut self, update: Update) -> impl Future<Output = f64> {
+        self.desk().update.set(update);
+        self.ask(Request::Update)
+    }
+
+    /// The second half of an iteration: takes a share of the correction. Gives the share that obstacles allowed.
     pub fn take(&mut self, share: f64) -> impl Future<Output = f64> {
-        self.ask(Request::Update(share))
+        self.update(Update { share, predictor: None })
     }
 
-    /// The same with any other step.
-    pub async fn displace(&mut self, step: &[f64], share: f64) -> f64 {
+    /// Takes the whole correction, and starts a step along the path with it. Gives the share that obstacles allowed.
+    pub fn predict(&mut self, predictor: Predictor) -> impl Future<Output = f64> {
+        self.update(Update { share: 1.0, predictor: Some(predictor) })
+    }
+
+    /// Has the next predictor move along this alone, in place of the correction and of du/dλ.
+    pub fn set_direction(&mut self, direction: &[f64]) {
+        self.write(Vector::Step, &vec![0.0; direction.len()]);
+        self.write(Vector::Slope, direction);
+    }
+
+    /// Takes a share of any step in place of the correction.
+    pub async fn displace(&mut self, step: &[f64], share: f64) {
         self.write(Vector::Step, step);
-        self.take(share).await
+        self.take(share).await;
     }
 
-    /// Newton's, as of the last `linearise`.
+    /// The last correction.
     pub fn step(&self) -> Vec<f64> {
         self.read(Vector::Step)
     }
 
-    /// The derivative of the equilibrium by an input, after `linearise`.
-    pub async fn slope(&mut self, input: usize) -> Vec<f64> {
-        self.ask(Request::Slope(input)).await;
+    /// du/dλ, from the last query if that had a plane.
+    pub fn slope(&self) -> Vec<f64> {
         self.read(Vector::Slope)
     }
 
@@ -216,11 +200,6 @@ impl<'l> Lane<'l> {
         self.desk().change.set(Change::Revert);
     }
 
-    /// Makes the beam straight.
-    pub fn clear(&mut self) {
-        self.desk().change.set(Change::Clear);
-    }
-
     fn state(&self) -> Vec<f64> {
         if matches!(self.desk().change.get(), Change::Revert | Change::Clear) {
             self.bank.borrow_mut().settle(self.desks);
@@ -228,18 +207,13 @@ impl<'l> Lane<'l> {
         self.read(Vector::State)
     }
 
-    /// The present inputs and inertia with any state.
-    pub fn checkpoint_of(&self, state: Vec<f64>) -> Checkpoint {
+    pub fn checkpoint(&self) -> Checkpoint {
         Checkpoint {
-            state,
+            state: self.state(),
             inputs: self.inputs(),
             negatives: self.negatives(),
             negative_pivots: self.negative_pivots(),
         }
-    }
-
-    pub fn checkpoint(&self) -> Checkpoint {
-        self.checkpoint_of(self.state())
     }
 
     pub fn restore(&mut self, checkpoint: &Checkpoint) {
@@ -253,43 +227,36 @@ impl<'l> Lane<'l> {
 
     /// Takes up the unknowns and the section forces of a state. Its iterated stresses start at their true values.
     pub fn adopt(&mut self, state: &[f64]) {
-        self.write(Vector::Seed, state);
+        self.write(Vector::Unstressed, state);
         self.desk().change.set(Change::Restress);
     }
 
-    /// Has the next `linearise` start from a prediction of the row where `input` is `next`. Tells whether there is one.
-    pub fn predict(&mut self, input: usize, next: f64) -> bool {
-        self.bank.borrow_mut().plan_row(self.index, self.input(input), next)
+    /// Notes the state as a row of a followed series. With the input of the `next` row, the next `linearise` starts from
+    /// an extrapolation to that. Tells whether it does.
+    pub fn note_row(&mut self, input: usize, next: Option<f64>) -> bool {
+        self.bank.borrow_mut().note_row(self.index, self.input(input), next)
     }
 
-    /// How far that moved the slopes.
-    pub fn predicted(&self) -> f64 {
-        self.desk().predicted.get() / self.radian()
+    /// How far the last extrapolation moved the slopes.
+    pub fn extrapolated(&self) -> f64 {
+        self.desk().extrapolated.get()
     }
 
-    /// The state at the last `predict`.
-    pub fn last_row(&self) -> Vec<f64> {
-        self.bank.borrow().last_row(self.index)
+    /// Takes up the state of the last row that was noted.
+    pub fn return_to_last_row(&mut self) {
+        let row = self.bank.borrow().last_row(self.index);
+        self.write(Vector::State, &row);
+        self.desk().change.set(Change::None);
     }
 
-    /// Goes back to that, and keeps it.
-    pub fn keep_last_row(&mut self) {
-        self.write(Vector::State, &self.last_row());
-        self.keep();
+    pub fn forget_rows(&mut self) {
+        self.bank.borrow_mut().forget_rows(self.index);
     }
 
-    pub fn clear_predictor(&mut self) {
-        self.bank.borrow_mut().change_memory(self.index, Memory::Clear);
-    }
-
-    /// Leaves the next row without a prediction.
-    pub fn restart_predictor(&mut self) {
-        self.bank.borrow_mut().change_memory(self.index, Memory::Restart);
-    }
-
-    /// Has the predictor keep the newest row alone.
-    pub fn shorten_predictor(&mut self) {
-        self.bank.borrow_mut().change_memory(self.index, Memory::Forget);
+    /// Notes the state of the last tangent, which has this eigenvalue, as a point of the way.
+    pub fn note_point(&mut self, eigenvalue: f64) {
+        self.way.include_eigenvalue(eigenvalue);
+        self.note_turn();
     }
 
     /// Notes the state of the last `linearise` as one on the way, which an automatic mesh must be able to hold.
@@ -302,8 +269,9 @@ impl<'l> Lane<'l> {
     /// The results at the state that the last iteration converged to.
     pub async fn measure(&mut self, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
         self.ask(Request::Measure).await;
-        self.bank.borrow().equilibrium(self.index, self.is_seeded, equilibrium)?;
+        self.bank.borrow().equilibrium(self.index, self.is_prolonged, equilibrium)?;
         self.way.include_turn(equilibrium.turn);
+        equilibrium.shape.round_off = self.desk().linearised.get().correction.round_off;
         equilibrium.way = self.way;
         equilibrium.summary.passage = self.way.passage;
         equilibrium.summary.iterations = self.iterations;
@@ -311,14 +279,16 @@ impl<'l> Lane<'l> {
     }
 
     /// The present state, for a finer mesh to start from.
-    pub fn seed(&self) -> Seed {
-        Seed { state: self.read(Vector::Seed), negatives: self.negatives(), way: self.way }
+    pub fn coarse_state(&self) -> CoarseState {
+        CoarseState { state: self.read(Vector::Unstressed), negatives: self.negatives(), way: self.way }
     }
 
     /// Takes up the state of a coarser mesh. Tells whether it is from the mesh that the setting expects.
-    pub fn sow(&mut self, seed: &Seed) -> bool {
+    pub fn prolong(&mut self, coarse: &CoarseState) -> bool {
+        self.way = coarse.way;
+        self.way.sharpest_turn = 0.0;
         self.desk().change.set(Change::Prolong);
-        self.bank.borrow_mut().write_coarse(self.index, &seed.state)
+        self.bank.borrow_mut().write_coarse(self.index, &coarse.state)
     }
 
     /// As of the last `linearise`.
@@ -350,20 +320,31 @@ impl<'l> Lane<'l> {
 
     /// aᵀ M b
     pub fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
-        dot(&self.loaded(), a, b) / self.radian().powi(2)
+        dot(&self.loaded(), a, b)
     }
 
     /// The size of any step, as an angle.
     pub fn size_of(&self, step: &[f64]) -> f64 {
-        step_size(&self.loaded(), step) / self.radian()
+        step_size(&self.loaded(), step)
     }
 
     pub fn energy_scale(&self) -> f64 {
         self.loaded().energy_scale()
     }
 
+    /// The step from the second state to the first.
+    pub fn difference(&self, a: &Checkpoint, b: &Checkpoint) -> Vec<f64> {
+        a.state.iter().zip(&b.state).take(self.mesh().unknowns).map(|(a, b)| a - b).collect()
+    }
+
+    /// The size of the step from another state to the present one.
+    pub fn distance_from(&self, other: &Checkpoint) -> f64 {
+        self.size_of(&self.difference(&self.checkpoint(), other))
+    }
+
+    /// How far the shapes of two states are apart. Whole turns of a pinned beam do not count.
     pub fn distance(&self, a: &Checkpoint, b: &Checkpoint) -> f64 {
         let shift = |field: usize| (a.state[field] - b.state[field]).abs() / self.loaded().loading.length;
-        free_fields(self.mesh()).map(shift).fold(a.distance(b, self.mesh()), f64::max) / self.radian()
+        free_fields(self.mesh()).map(shift).fold(a.distance(b, self.mesh()), f64::max)
     }
 }

@@ -5,13 +5,16 @@
 //! a lane that is loading, one that locates a fold and one that snaps are assembled together.
 
 mod bank;
+mod border;
 mod eigenpairs;
 mod engine;
 mod executor;
 mod lane;
+mod measures;
 mod request;
 
 pub use eigenpairs::Eigenpair;
 pub use engine::{Engine, FromNewton, Setting};
 pub use executor::{Cancel, alone, side_by_side};
-pub use lane::{Lane, Linearised};
+pub use lane::Lane;
+pub use request::{Linearised, Plane, Predictor, Query};

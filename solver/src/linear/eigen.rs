@@ -1,12 +1,11 @@
 //! Inverse iteration for K v = μ M v, with the factors of the last tangent.
 
 use super::solver::LinearSolver;
-use crate::assembly::{System, dot};
+use crate::assembly::{Axes, System, dot, turn_axes};
+use crate::mesh::Mesh;
 use gradbeam_kernel::Real;
 use gradbeam_language::Function;
 
-/// These give the eigenvalues of two meshes to a digit or two.
-const COMPARABLE_PASSES: usize = 4;
 /// A starting vector has this mean, so that it holds a good share of the smooth modes.
 const START_BIAS: f64 = 0.3;
 
@@ -23,17 +22,34 @@ pub fn inverse_pass<V: Real>(solver: &mut dyn LinearSolver<V>, system: &System<V
     })
 }
 
-/// The size of the eigenvalue nearest to zero from a smooth start, so that the estimates of two meshes can be compared.
-pub fn comparable_eigenvalue<V: Real>(solver: &mut dyn LinearSolver<V>, system: &System<V>) -> V {
-    let mut mode = vec![system.zero; system.mesh.unknowns];
-    vectorized!(system.zero, {
-        for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
-            // A cubic with no symmetry about any point that matters.
-            let x = (extent.start + extent.half) / system.loading.length;
-            mode[element.mean + 1] = x.splat(START_BIAS).plus(x, x * x);
+/// Estimates the eigenvalue nearest to zero, always from the same turns and stretches of the axis.
+///
+/// So the estimate is a smooth function of the state, which vanishes with the eigenvalue, and two meshes agree on it.
+pub struct Probe<V> {
+    /// In the axes of the beam.
+    start: Vec<V>,
+    mode: Vec<V>,
+}
+
+impl<V: Real> Probe<V> {
+    pub fn new(mesh: &Mesh, zero: V) -> Self {
+        let ripples = random_mode(mesh.unknowns, 0);
+        let value = |(slot, ripple): (usize, &f64)| {
+            // A cubic with no symmetry about any point that matters, and a little of every wavelength.
+            let place = slot as f64 / mesh.unknowns as f64;
+            zero.splat(START_BIAS + place.powi(3) + START_BIAS * ripple)
+        };
+        Self { start: ripples.iter().enumerate().map(value).collect(), mode: vec![zero; mesh.unknowns] }
+    }
+
+    /// The size of the eigenvalue after some passes of inverse iteration. The first only brings the mode to unit size.
+    pub fn eigenvalue(&mut self, solver: &mut dyn LinearSolver<V>, system: &System<V>, passes: usize) -> V {
+        turn_axes(system, Axes::Fixed, &self.start, &mut self.mode);
+        for shift in &mut self.mode[..2] {
+            *shift = *shift * system.loading.length;
         }
-    });
-    (0..COMPARABLE_PASSES).fold(system.zero, |_, _| inverse_pass(solver, system, &mut mode))
+        (0..passes).fold(system.zero, |_, _| inverse_pass(solver, system, &mut self.mode))
+    }
 }
 
 /// A vector to start from.

@@ -81,9 +81,8 @@ impl<V: Lanes> LinearSolver<V> for Frontal<V> {
         })
     }
 
-    fn solve(&mut self, system: &System<V>, mut loads: Vec<ElementLoad<V>>) -> Vec<V> {
+    fn solve(&mut self, system: &System<V>, loads: &mut [ElementLoad<V>], step: &mut [V]) {
         let mesh = &*system.mesh;
-        let mut step = vec![system.zero; mesh.unknowns];
         vectorized!(system.zero, {
             for (index, load) in loads.iter_mut().enumerate().rev() {
                 if let Some(tangent) = &self.joint_tangents[index] {
@@ -91,14 +90,13 @@ impl<V: Lanes> LinearSolver<V> for Frontal<V> {
                 }
                 self.elimination.forward(mesh, index, &system.loading.extents[index], &load.residual);
             }
-            self.elimination.backward(mesh, &system.loading.extents, &mut step);
-            for (element, load) in mesh.elements.iter().zip(&loads) {
+            self.elimination.backward(mesh, &system.loading.extents, step);
+            for (element, load) in mesh.elements.iter().zip(&*loads) {
                 if element.has_joint() {
-                    add_lift(element, &load.lift, &mut step);
+                    add_lift(element, &load.lift, step);
                 }
             }
-        });
-        step
+        })
     }
 
     fn solve_for_metric(&mut self, system: &System<V>, mode: &mut [V]) {

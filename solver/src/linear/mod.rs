@@ -9,7 +9,7 @@ mod pivoted;
 mod solver;
 mod sparse_lu;
 
-pub use eigen::{comparable_eigenvalue, inverse_pass, random_mode};
+pub use eigen::{Probe, inverse_pass, random_mode};
 pub use elimination::Elimination;
 pub use frontal::Frontal;
 pub use method::Method;

@@ -52,29 +52,30 @@ impl LinearSolver<f64> for Pivoted {
         }
         let load =
             |(index, local): (usize, &Work<f64>)| ElementLoad { residual: local.residual, lift: lift(system, index) };
-        let loads = self.locals.iter().enumerate().map(load).collect();
-        step.copy_from_slice(&self.solve(system, loads));
+        let mut loads: Vec<_> = self.locals.iter().enumerate().map(load).collect();
+        self.solve(system, &mut loads, step);
         self.elimination.negatives()
     }
 
-    fn solve(&mut self, system: &System<f64>, mut loads: Vec<ElementLoad<f64>>) -> Vec<f64> {
+    fn solve(&mut self, system: &System<f64>, loads: &mut [ElementLoad<f64>], step: &mut [f64]) {
         let mesh = &*system.mesh;
         let lifted = || (0..mesh.elements.len()).filter(|index| mesh.elements[*index].has_joint());
         for index in lifted() {
             let load = &mut loads[index];
             add_product(mesh.width(), &self.locals[index].tangent, &load.lift, &mut load.residual);
         }
-        let step = self.lu.as_ref().and_then(|lu| lu.solve(mesh, loads.iter().map(|load| load.residual)));
-        let mut step = step.unwrap_or_else(|| vec![f64::NAN; mesh.unknowns]);
-        for index in lifted() {
-            add_lift(&mesh.elements[index], &loads[index].lift, &mut step);
+        match self.lu.as_ref().and_then(|lu| lu.solve(mesh, loads.iter().map(|load| load.residual))) {
+            Some(solution) => step.copy_from_slice(&solution),
+            None => step.fill(f64::NAN),
         }
-        step
+        for index in lifted() {
+            add_lift(&mesh.elements[index], &loads[index].lift, step);
+        }
     }
 
     fn solve_for_metric(&mut self, system: &System<f64>, mode: &mut [f64]) {
         let load = |index: usize| ElementLoad { residual: inertial_residual(system, index, mode), lift: [0.0; 12] };
-        let loads = (0..system.mesh.elements.len()).map(load).collect();
-        mode.copy_from_slice(&self.solve(system, loads));
+        let mut loads: Vec<_> = (0..system.mesh.elements.len()).map(load).collect();
+        self.solve(system, &mut loads, mode);
     }
 }

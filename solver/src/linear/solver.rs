@@ -10,8 +10,8 @@ pub trait LinearSolver<V> {
     /// negative pivots.
     fn correct(&mut self, system: &mut System<V>, shift: Option<V>, step: &mut [V]) -> V;
 
-    /// The step for another right-hand side, with the factors of the last `correct`.
-    fn solve(&mut self, system: &System<V>, loads: Vec<ElementLoad<V>>) -> Vec<V>;
+    /// Writes the step for another right-hand side, with the factors of the last `correct`. It spoils the loads.
+    fn solve(&mut self, system: &System<V>, loads: &mut [ElementLoad<V>], step: &mut [V]);
 
     /// Makes a mode K⁻¹ M times itself, with the same factors.
     fn solve_for_metric(&mut self, system: &System<V>, mode: &mut [V]);

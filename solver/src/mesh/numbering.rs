@@ -3,10 +3,11 @@
 //! A state is one flat vector: u and w at x = 0, the unknowns along the beam, then the iterated forces and stresses.
 
 use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
+use super::nearby::Nearby;
 use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
 use super::topology::{Footing, Span, Topology};
-use crate::problem::{Load, Obstacle, Problem, Support, Value};
+use crate::problem::{Load, Problem, Support, Value};
 use gradbeam_kernel::{Code, Real};
 use gradbeam_language::gauss_legendre;
 
@@ -95,17 +96,18 @@ pub struct Mesh {
     pub conservative: bool,
     /// Displacements enter the tangent, through a term or a support beyond x = 0. Without that, slopes alone do.
     pub coupled: bool,
+    /// Some term is a user's own.
+    pub has_own_terms: bool,
     pub follower_loads: bool,
     pub footing: Footing,
     pub energy_rule: Vec<(f64, f64)>,
-    pub has_obstacles: bool,
-    /// The inputs that move an obstacle which is a disc.
-    pub moving_discs: Vec<usize>,
+    pub obstacles: Vec<Nearby>,
 }
 
 impl Mesh {
     pub fn new<V: Real>(problem: &Problem, topology: &Topology, code: &[Code<V>]) -> Self {
-        let acting = || topology.spans.iter().flat_map(|span| &span.terms).map(|term| term.facts(problem));
+        let terms = || topology.spans.iter().flat_map(|span| &span.terms);
+        let acting = || terms().map(|term| term.facts(problem));
         let has_springs = problem.loads.iter().flat_map(Load::terms).any(|term| term.couples_displacements);
         let symmetric = !topology.follower_loads && acting().all(|term| term.properties.conservative);
         let mut mesh = Self {
@@ -119,11 +121,12 @@ impl Mesh {
             symmetric,
             conservative: symmetric,
             coupled: !symmetric || has_springs || acting().any(|term| term.integration.couples_displacements),
+            has_own_terms: !(terms().all(|term| term.is_shipped(problem))
+                && problem.loads.iter().all(Load::is_shipped)),
             follower_loads: topology.follower_loads,
             footing: topology.footing,
             energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1)),
-            has_obstacles: problem.obstacles().next().is_some(),
-            moving_discs: problem.program.inputs_of(problem.obstacles().filter_map(Obstacle::as_disc).flatten()),
+            obstacles: Vec::new(),
         };
         for (index, span) in topology.spans.iter().enumerate() {
             mesh.spans.push(SpanTerms::new(problem, span, code, mesh.spans.last()));
@@ -137,6 +140,7 @@ impl Mesh {
         }
         mesh.conservative =
             symmetric || !topology.follower_loads && skew_terms_cancel(problem, &mesh.places, &mesh.spans);
+        mesh.obstacles = Nearby::all(problem, &mesh.places, &mesh.spans);
         mesh.coupled |= mesh.anchors.iter().any(Option::is_none);
         mesh.state_size = mesh.force_slot(mesh.elements.len());
         for element in &mut mesh.elements {

@@ -2,7 +2,7 @@
 
 use super::places::Place;
 use super::topology::{Span, TermOf};
-use crate::problem::{InputSet, Obstacle, Problem, Value};
+use crate::problem::{InputSet, Problem, Value};
 use gradbeam_kernel::{Code, Integration, RateTerm, Real, Routine, TermCode};
 use gradbeam_language::gauss_legendre;
 use std::ops::Range;
@@ -96,24 +96,6 @@ impl Covering {
     }
 }
 
-/// An obstacle that a span must keep clear of.
-#[derive(Debug, Clone)]
-pub struct Nearby {
-    pub layer: usize,
-    pub obstacle: Obstacle,
-    /// Whether it depends on x.
-    pub varies: bool,
-}
-
-impl Nearby {
-    fn all(problem: &Problem, layer: usize, region: usize) -> impl Iterator<Item = Self> {
-        problem.layers[layer].obstacles[region].iter().map(move |&obstacle| {
-            let varies = obstacle.values().into_iter().any(|value| problem.program.varies(value));
-            Self { layer, obstacle, varies }
-        })
-    }
-}
-
 #[derive(Debug, Clone)]
 pub struct SpanTerms {
     pub region: usize,
@@ -128,11 +110,12 @@ pub struct SpanTerms {
     pub stiffness: Vec<Value>,
     /// The beam's own first.
     pub layers: Vec<Covering>,
-    pub obstacles: Vec<Nearby>,
     /// Whether any parameter depends on x.
     pub varies: bool,
     /// Whether a term's tangent has entries for u or w themselves.
     pub couples_displacements: bool,
+    /// Whether a term adds to the tangent's upper triangle. If others cancel that, its round-off is still left there.
+    pub has_skew_terms: bool,
     /// Whether a term works on the derivative of the stretch, of its rate and of the curvature.
     pub ties: [bool; 3],
 }
@@ -193,8 +176,8 @@ impl SpanTerms {
                 .iter()
                 .map(|layer| Covering::new(problem, *layer, span.region, &code[*layer]))
                 .collect(),
-            obstacles: span.layers.iter().flat_map(|layer| Nearby::all(problem, *layer, span.region)).collect(),
             couples_displacements: terms().any(|term| term.integration.couples_displacements),
+            has_skew_terms: terms().any(|term| !term.properties.symmetric),
             ties: [0, 1, 2].map(|which| terms().any(|term| term.properties.ties[which])),
         }
     }

@@ -28,6 +28,10 @@ impl TermOf {
         &problem.layers[self.layer].model.kernel.terms[self.index]
     }
 
+    pub fn is_shipped(self, problem: &Problem) -> bool {
+        problem.layers[self.layer].model.is_generated(self.index)
+    }
+
     fn is_internal(self, problem: &Problem) -> bool {
         problem.layers[self.layer].model.source().all_terms().nth(self.index).is_some_and(|term| term.internal)
     }

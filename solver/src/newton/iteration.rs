@@ -1,7 +1,7 @@
 //! The two halves of Newton's iteration, for one case in each lane: find a step, and take a share of it.
 
 use crate::assembly::{ElementLoad, System, safe_share, update};
-use crate::linear::{Frontal, LinearSolver, Method, comparable_eigenvalue, inverse_pass};
+use crate::linear::{Frontal, LinearSolver, Method, Probe, inverse_pass};
 use crate::mesh::Mesh;
 use crate::problem::Problem;
 use gradbeam_kernel::{Compiled, Lanes};
@@ -10,7 +10,8 @@ use std::sync::Arc;
 pub struct Newton<'a, V> {
     system: System<'a, V>,
     solver: Box<dyn LinearSolver<V>>,
-    /// The one that `take` takes.
+    probe: Probe<V>,
+    /// Newton's correction, which `take` takes.
     pub step: Vec<V>,
 }
 
@@ -23,7 +24,7 @@ impl<'a, V: Lanes + Compiled> Newton<'a, V> {
 }
 
 impl<'a> Newton<'a, f64> {
-    /// The same for one case, with any solver.
+    /// For one case, with any solver.
     pub fn on_mesh(problem: &'a Problem, mesh: Arc<Mesh>, inputs: usize, method: Method) -> Self {
         let system = System::new(problem, mesh, 0.0, inputs);
         let solver = method.solver(&system);
@@ -33,25 +34,29 @@ impl<'a> Newton<'a, f64> {
 
 impl<'a, V: Lanes> Newton<'a, V> {
     fn with_solver(system: System<'a, V>, solver: Box<dyn LinearSolver<V>>) -> Self {
-        Self { step: vec![system.zero; system.mesh.unknowns], system, solver }
+        Self {
+            step: vec![system.zero; system.mesh.unknowns],
+            probe: Probe::new(&system.mesh, system.zero),
+            system,
+            solver,
+        }
     }
 
-    /// Factorises the tangent plus `shift` times the metric as of the last `refresh`. That sets the inertia and the step.
+    /// Factorises the tangent plus `shift` times the metric as of the last `refresh`. That sets the negative pivots and the step.
     pub fn factorise(&mut self, shift: Option<V>) {
         let negatives = self.solver.correct(&mut self.system, shift, &mut self.step);
         self.system.set_all_negative_pivots(negatives);
     }
 
-    /// The same at the present inputs and state.
+    /// Factorises the tangent at the present inputs and state.
     pub fn linearise(&mut self) {
         self.system.load();
         self.system.refresh();
         self.factorise(None);
     }
 
-    /// Moves the state by a share of the step, from where it was last linearised. Gives the relative change of the
-    /// section forces.
-    pub fn take(&mut self, share: V) -> V {
+    /// Moves the state by a share of the step, from where it was last linearised.
+    pub fn take(&mut self, share: V) {
         update(&mut self.system, &self.step, share)
     }
 
@@ -60,9 +65,9 @@ impl<'a, V: Lanes> Newton<'a, V> {
         safe_share(&mut self.system, &self.step, share)
     }
 
-    /// The step for another right-hand side, with the last tangent.
-    pub fn solve(&mut self, loads: Vec<ElementLoad<V>>) -> Vec<V> {
-        self.solver.solve(&self.system, loads)
+    /// Writes the step for another right-hand side, with the last tangent.
+    pub fn solve(&mut self, loads: &mut [ElementLoad<V>], step: &mut [V]) {
+        self.solver.solve(&self.system, loads, step)
     }
 
     /// One pass of inverse iteration with the last tangent.
@@ -70,9 +75,9 @@ impl<'a, V: Lanes> Newton<'a, V> {
         inverse_pass(&mut *self.solver, &self.system, mode)
     }
 
-    /// The size of the last tangent's eigenvalue nearest to zero, for a beam that is all but straight.
-    pub fn comparable_eigenvalue(&mut self) -> V {
-        comparable_eigenvalue(&mut *self.solver, &self.system)
+    /// The size of the last tangent's eigenvalue nearest to zero, after this many passes of inverse iteration.
+    pub fn eigenvalue(&mut self, passes: usize) -> V {
+        self.probe.eigenvalue(&mut *self.solver, &self.system, passes)
     }
 
     pub fn system(&self) -> &System<'a, V> {

@@ -1,16 +1,13 @@
-//! Newton's method: its two halves across lanes, when it has converged, and how far a step may go.
+//! Newton's method: its two halves across lanes, the test of convergence, and the control of the step length.
 
 mod convergence;
-mod growth;
+mod extrapolation;
 mod iteration;
-mod predictor;
+mod step;
 mod step_control;
-mod verdict;
-mod watch;
 
-pub use convergence::Convergence;
+pub use convergence::{Convergence, Correction, LEAST_DEFORMATION, Progress, ROUND_OFF};
+pub use extrapolation::Extrapolation;
 pub use iteration::Newton;
-pub use predictor::Predictor;
-pub use step_control::{Pace, StepControl, is_short};
-pub use verdict::Verdict;
-pub use watch::Watch;
+pub use step::{Point, Scales, Step};
+pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl};

@@ -1,262 +1,277 @@
-//! Step control for one input on its way to a target: which trials to keep, and how far the next may go.
+//! The one control of the step length, for loading, stages, followed series and traces.
 //!
-//! A step stays on its branch because every iterate must have the inertia of the last equilibrium, each
-//! correction is cut to a limited turn, and corrections must shrink. `verdict.rs` and `growth.rs` hold those rules.
+//! A step is accepted if it is verified from both ends:
+//!
+//! 1. The tangents at its ends explain its secant.
+//! 2. The number of negative eigenvalues stays, unless the path turns back at a fold that was foreseen.
+//! 3. The eigenvalue nearest to zero is no nearer than its slope foretold.
+//!
+//! The next step is sized to pass the same tests. So steps shrink towards any other critical point, until they reach the
+//! `RESOLUTION` and the caller must cross it.
 
-use super::convergence::{Convergence, MAX_TURN};
-use super::watch::Watch;
+use super::step::{Point, Scales, Step};
 
-/// A step goes all the way if the target is within this many times its length.
-const STRETCH_TO_TARGET: f64 = 1.2;
-/// A hasty step moves on after one iteration if its correction is below this.
-const HASTY_TURN: f64 = 5.0 * MAX_TURN;
-
-/// A careful step is at most this many times the one before.
-pub const MAX_GROWTH: f64 = 3.0;
-/// The first step on a branch is this many times its distance from the branch point.
-const GROWTH_FROM_BRANCH_POINT: f64 = 8.0;
-
-/// The scale of the input is the way gone so far, but at least these shares of the whole way and of the input.
-const SHARE_OF_LEG: f64 = 1e-4;
-const SHARE_OF_INPUT: f64 = 1e-2;
-/// A close leg pins down a critical point that lies as early as this share of the whole way.
-const EARLIEST_CRITICAL: f64 = 1e-10;
-
-/// The shortest steps, as shares of the scale.
-const SHORTEST_STEP: f64 = 2e-3;
-const SHORTEST_CLOSE_STEP: f64 = 1e-9;
-
-/// Loads may depend on an input in any way, and be the same at both ends of a step. So its first step, and its longest,
-/// are these shares of its range.
-const FIRST_SHARE_OF_RANGE: f64 = 1.0 / 32.0;
-const LONGEST_SHARE_OF_RANGE: f64 = 1.0 / 6.0;
-
-/// Under follower loads, two critical points are told apart if the input differs by this share between them.
+/// The most that any part of the beam turns in one step, in radians.
+pub const MAX_TURN: f64 = 0.8;
+/// The length of the shortest step.
+pub const RESOLUTION: f64 = 1e-8;
+/// Under follower loads, two critical points are told apart if they are this far from each other.
 const SEPARATION: f64 = 1e-2;
 
-/// Whether a step between these inputs is too short to hold two critical points that could be told apart.
-pub fn is_short(from: f64, to: f64) -> bool {
-    (to - from).abs() <= SEPARATION * from.abs()
+/// A step is sized for this share of the misfit that is allowed, within these ratios to the step before.
+const SAFETY: f64 = 0.8;
+const MAX_GROWTH: f64 = 4.0;
+const DEEPEST_CUT: f64 = 0.1;
+/// A step that fails is at least halved.
+const CUT: f64 = 0.5;
+/// A step goes all the way if the target is within this many times its length.
+const STRETCH_TO_TARGET: f64 = 1.2;
+
+/// The eigenvalue may be this share of what its slope foretold.
+const EIGENVALUE_SHORTFALL: f64 = 0.5;
+/// A step stops short of the eigenvalue's zero by a share of the way between these, the less the better it was foretold.
+const MARGINS: [f64; 2] = [1e-3, 0.3];
+/// A fold lies ahead if the eigenvalue and dλ/du vanish at distances that are within this ratio.
+const COINCIDENCE: f64 = 1.4;
+
+/// What differs between those who follow a path.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// The range of the input.
+    pub range: f64,
+    /// The changes of the input in the first step, and in the longest.
+    pub first: f64,
+    pub longest: f64,
+    /// The greatest angle between a step's secant and a tangent.
+    pub angle: f64,
+    /// A point on the way needs no more iterations once its correction is this share of its step.
+    pub accuracy: f64,
+    /// The least share of the way to a zero of the eigenvalue that a step leaves, within the `MARGINS`.
+    pub margin: f64,
 }
 
-/// How closely a leg follows its path.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Pace {
-    /// Long steps, for raising conservative loads from zero: there the inertia of the iterates is the guide.
-    Bold,
-    /// Steps are short, and the path may not speed up abruptly, so that a small snap is noticed.
-    /// Like `Bold`, it only approaches the points on its way, and gives up well before a critical point.
-    Steady,
-    /// The same steps, but its points are converged or nearly so, and the leg stalls right at a critical point.
-    Close,
+/// A step to try.
+#[derive(Debug, Clone, Copy)]
+pub struct Plan {
+    /// The predictor adds this times du/dλ to the state.
+    pub advance: f64,
+    /// And takes the input to this value.
+    pub value: f64,
+    pub scales: Scales,
 }
 
-impl Pace {
-    /// The leg stalls after this many iterations.
-    fn iteration_limit(self) -> usize {
-        match self {
-            Self::Bold | Self::Steady => 600,
-            Self::Close => 4000,
-        }
-    }
+/// What the last two points foretell. Distances are along the tangent, as multiples of (du/dλ, 1).
+#[derive(Debug, Clone, Copy)]
+struct Forecast {
+    /// The slope of the eigenvalue.
+    slope: f64,
+    /// The share of the way to its zero to leave.
+    margin: f64,
+    /// The relative fall of dλ/ds over a unit of distance.
+    bend: f64,
+    is_fold: bool,
 }
 
-/// How the present trial is going.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Trial {
-    Converging,
-    /// The prediction was poor. The same step is tried from the last state.
-    Mispredicted,
-    /// The step was too long. This share of it is tried next.
-    TooLong(f64),
+impl Forecast {
+    const NONE: Self = Self { slope: 0.0, margin: MARGINS[1], bend: 0.0, is_fold: false };
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct StepControl {
-    pub input: usize,
-    pub origin: f64,
-    pub target: f64,
-    /// The input at the last state kept.
-    pub kept: f64,
-    /// The input at the state being tried.
-    pub tried: f64,
-    /// Whether the leg stalled because it foresaw a fold.
-    pub is_at_fold: bool,
-    pub(super) pace: Pace,
-    pub(super) longest: f64,
-    /// A scout arrives with a correction of this size.
-    pub(super) scouted: Option<f64>,
-    /// The branch point that the path has left, or the fold that it foresees. The state moves as the root of the input's
-    /// distance from there.
-    pub(super) root: Option<f64>,
-    /// Steps may turn this many times as far as usual.
-    pub(super) boldness: f64,
-    pub(super) trial: Trial,
-    pub(super) convergence: Convergence,
-    /// How far a predictor moved the state for this trial.
-    pub(super) predicted: Option<f64>,
-    pub(super) was_cut: bool,
-    /// Whether any step was cut that did not start at the origin.
-    pub(super) was_cut_on_the_way: bool,
-    /// How far the state moved for a unit of the input in the last step.
-    pub(super) speed: f64,
-    /// How far it moved from `behind`.
-    pub(super) last_turn: f64,
-    /// How many steady steps may follow at one iteration each. Their states are not kept.
-    pub(super) hasty_steps: usize,
-    /// The input at the state that was kept before the last, or before such steps.
-    pub(super) behind: f64,
-    pub(super) is_in_haste: bool,
-    pub(super) iterations: usize,
+    pub limits: Limits,
+    /// Where the next step starts.
+    pub point: Point,
+    /// How far the state and the input have come.
+    travel: Scales,
+    /// The distance of the next step, as far as the tangents decide it.
+    stride: f64,
+    forecast: Forecast,
+    was_cut: bool,
+}
+
+/// How far beyond `new` the secant from `old` meets zero, in units of the distance between them.
+fn to_zero(old: f64, new: f64) -> f64 {
+    if new < old { new / (old - new) } else { f64::INFINITY }
 }
 
 impl StepControl {
-    /// The first trial goes all the way.
-    pub fn new(input: usize, origin: f64, target: f64, pace: Pace) -> Self {
-        Self {
-            input,
-            origin,
-            target,
-            kept: origin,
-            tried: target,
-            is_at_fold: false,
-            pace,
-            longest: f64::INFINITY,
-            scouted: None,
-            root: None,
-            boldness: 1.0,
-            trial: Trial::Converging,
-            convergence: Convergence::default(),
-            predicted: None,
-            was_cut: false,
-            was_cut_on_the_way: false,
-            speed: f64::MAX,
-            last_turn: 0.0,
-            hasty_steps: 0,
-            behind: origin,
-            is_in_haste: false,
-            iterations: 0,
+    pub fn new(limits: Limits) -> Self {
+        let (point, travel) = Default::default();
+        Self { limits, point, travel, stride: limits.first, forecast: Forecast::NONE, was_cut: false }
+    }
+
+    /// U and Λ. Neither is less than what round-off lets a step resolve.
+    pub fn scales(&self) -> Scales {
+        // A film may buckle within a billionth of the range.
+        let of_input = RESOLUTION * self.limits.range + RESOLUTION.sqrt() * self.point.value.abs();
+        self.travel.at_least(self.point.least_motion, of_input)
+    }
+
+    /// How far the state has come.
+    pub fn motion(&self) -> f64 {
+        self.travel.state
+    }
+
+    /// Forgets the forecast, for a point that the last does not lead to smoothly. The next step moves λ by `stride`.
+    pub fn restart(&mut self, stride: f64) {
+        *self = Self { stride, forecast: Forecast::NONE, was_cut: false, ..*self };
+    }
+
+    /// Makes U the amplitude of a new branch, which is all that it has of its own.
+    pub fn set_state_scale(&mut self, amplitude: f64) {
+        self.travel.state = amplitude;
+    }
+
+    /// The distance at which the eigenvalue is foreseen to vanish.
+    pub fn distance_to_zero(&self) -> f64 {
+        self.point.eigenvalue / (-self.forecast.slope).max(0.0).abs()
+    }
+
+    /// The distance at which λ is foreseen to turn back.
+    pub fn distance_to_turn(&self) -> f64 {
+        1.0 / self.forecast.bend.max(0.0)
+    }
+
+    /// The error that the present point may have for the next step.
+    pub fn allowed_error(&self) -> f64 {
+        let scales = self.scales();
+        let motion = scales.state * self.stride.min(self.distance_to_zero()) / self.point.rate(scales);
+        self.limits.accuracy.max(SEPARATION) * motion + self.point.round_off
+    }
+
+    /// Whether the last trial failed, or the one before the last step.
+    pub fn is_cut_short(&self) -> bool {
+        self.stride < self.distance_to_zero()
+    }
+
+    /// `None` if no step is left to try: the point is all but singular, or the path has a corner or an end there.
+    pub fn plan(&self, target: f64) -> Option<Plan> {
+        let Point { value, heading, speed, peak_speed, .. } = self.point;
+        let Forecast { margin, bend, is_fold, .. } = self.forecast;
+        let foreseen = match is_fold {
+            true => STRETCH_TO_TARGET * self.distance_to_turn().min(COINCIDENCE * self.distance_to_zero()),
+            false => ((1.0 - margin) * self.distance_to_zero()).min((1.0 - MARGINS[1]) * self.distance_to_turn()),
+        };
+        let wanted = self.stride.min(self.limits.longest).min(MAX_TURN / peak_speed);
+
+        // λ is predicted by the parabola Δλ = d·(1 − bend·d/2).
+        let left = heading * (target - value);
+        let to_target = 2.0 * left / (1.0 + (1.0 - 2.0 * bend * left).sqrt());
+        if left > 0.0 && to_target <= foreseen.min(STRETCH_TO_TARGET * wanted) {
+            let scales = self.scales().at_least(speed * to_target, to_target);
+            return Some(Plan { advance: heading * to_target, value: target, scales });
+        }
+        let distance = wanted.min(foreseen);
+        let is_resolved = distance >= RESOLUTION * self.point.rate(self.scales()) && value + distance != value;
+        let is_in_noise = self.point.is_singular() && foreseen < MAX_GROWTH * wanted;
+        (is_resolved && !is_in_noise).then(|| Plan {
+            advance: heading * distance,
+            value: value + heading * distance * (1.0 - bend * distance / 2.0),
+            scales: self.scales().at_least(speed * distance, distance),
+        })
+    }
+
+    /// How far a step is from passing the test of its tangents. It does so up to 1.
+    fn misfit(&self, plan: &Plan, step: &Step) -> f64 {
+        let scales = plan.scales.at_least(step.moved, step.change);
+        // A path may start from rest, as under a voltage, whose force is its square. The first correction then predicts.
+        let starts_from_rest = step.predicted < CUT * step.moved && self.travel.state <= self.point.least_motion;
+        let at_start = if starts_from_rest { 0.0 } else { step.angle_at_start(scales) };
+        let at_end = if step.is_done { step.angle_at_end(scales) } else { 0.0 };
+        let goes_on = step.is_done && step.end.heading == self.point.heading;
+        let shortfall = if goes_on { step.shortfall(&self.point, scales) } else { 0.0 };
+        let blur = step.end.round_off / (scales.state * step.length(scales));
+        ((at_start.max(at_end) - blur) / self.limits.angle).max(shortfall - blur).max(0.0)
+    }
+
+    /// How many eigenvalues have changed their sign. Under follower loads, pivots may change in pairs where none does; so
+    /// only a pair that stays within the shortest steps is taken for that.
+    fn crossings(&self, plan: &Plan, step: &Step, is_conservative: bool) -> usize {
+        let changed = step.end.negative_pivots.abs_diff(self.point.negative_pivots);
+        let is_short = step.length(plan.scales) <= SEPARATION;
+        if is_short && !is_conservative { changed % 2 } else { changed }
+    }
+
+    fn foretold_eigenvalue(&self, plan: &Plan) -> f64 {
+        self.point.eigenvalue + plan.advance.abs() * self.forecast.slope
+    }
+
+    /// Whether a step passes the three tests. Every iterate of the corrector must, as far as it can be judged.
+    pub fn admits(&self, plan: &Plan, step: &Step, is_conservative: bool) -> bool {
+        let crossings = self.crossings(plan, step, is_conservative);
+        let turns_back = step.end.heading != self.point.heading;
+        let keeps_its_branch = crossings == usize::from(turns_back) && (!turns_back || self.forecast.is_fold);
+        let has_fallen = step.end.eigenvalue < EIGENVALUE_SHORTFALL * self.foretold_eigenvalue(plan);
+        // One that was falling and is now far up has passed a least value, which may have been below zero.
+        let has_rebounded =
+            self.forecast.slope < 0.0 && EIGENVALUE_SHORTFALL * step.end.eigenvalue > self.point.eigenvalue;
+        let is_surprise = step.is_done && !turns_back && (has_fallen || has_rebounded);
+        (keeps_its_branch || !step.has_eigenvalues) && !is_surprise && self.misfit(plan, step) <= 1.0
+    }
+
+    /// The margin to keep after a step that found this eigenvalue: twice the error of its forecast.
+    fn margin_after(&self, plan: &Plan, eigenvalue: f64) -> f64 {
+        let error = (eigenvalue - self.foretold_eigenvalue(plan)) / (self.point.eigenvalue - eigenvalue);
+        (2.0 * error.abs()).max(self.limits.margin).max(MARGINS[0]).min(MARGINS[1])
+    }
+
+    /// Moves on to the end of a step, and sizes the next.
+    pub fn accept(&mut self, plan: &Plan, step: &Step) {
+        let (start, end) = (self.point, step.end);
+        // The eigenvalue's shortfall grows as the square of the step.
+        let shortfall = (self.foretold_eigenvalue(plan) - end.eigenvalue) / end.eigenvalue.max(start.eigenvalue);
+        let misfit = self.misfit(plan, step).max((shortfall.max(0.0) / EIGENVALUE_SHORTFALL.powi(2)).sqrt().min(1.0));
+        let growth = (SAFETY / misfit).min(if self.was_cut { 1.0 } else { MAX_GROWTH });
+        let margin = self.margin_after(plan, end.eigenvalue);
+        self.pass_to(end, step.moved);
+
+        let scales = self.scales();
+        let distance = step.length(scales) * end.rate(scales);
+        let coincidence = to_zero(start.eigenvalue, end.eigenvalue) / to_zero(1.0 / start.speed, 1.0 / end.speed);
+        let bend = (start.rate(scales) / end.rate(scales) - 1.0) / distance;
+        let is_fold =
+            self.limits.margin == 0.0 && bend > 0.0 && (1.0 / COINCIDENCE..COINCIDENCE).contains(&coincidence);
+        self.restart(growth * distance);
+        if end.heading == start.heading {
+            self.forecast = Forecast { slope: (end.eigenvalue - start.eigenvalue) / distance, margin, bend, is_fold };
         }
     }
 
-    /// For an input that the loads need not be linear in, and that goes through this range in all.
-    pub fn within_range(mut self, range: f64, watch: &Watch) -> Self {
-        self.longest = LONGEST_SHARE_OF_RANGE * range;
-        let first = FIRST_SHARE_OF_RANGE * range;
-        self.try_step(watch.last_step().map_or(first, |last| first.max(MAX_GROWTH * last).min(watch.clear_ahead())));
-        self
+    /// Moves on to a point that was reached in another way, by this change of the state.
+    pub fn pass_to(&mut self, point: Point, moved: f64) {
+        self.travel.state += moved;
+        self.travel.input += (point.value - self.point.value).abs();
+        self.point = point;
     }
 
-    /// The rest of the leg at a steady pace, from an equilibrium past a stall.
-    pub fn rest_from(&self, value: f64) -> Self {
-        let mut rest = Self { longest: self.longest, ..Self::new(self.input, value, self.target, Pace::Steady) };
-        rest.try_step((value - self.kept).abs());
-        rest
-    }
-
-    /// The same on a branch that left at the stall.
-    pub fn rest_on_branch(&self, value: f64) -> Self {
-        let mut rest = Self { root: Some(self.kept), ..self.rest_from(value) };
-        rest.try_step(GROWTH_FROM_BRANCH_POINT * rest.length());
-        rest
-    }
-
-    /// The same after a snap, which leaves the critical point far behind.
-    pub fn rest_after_snap(&self, value: f64) -> Self {
-        let mut rest = self.rest_from(value);
-        rest.try_step(rest.length().max(FIRST_SHARE_OF_RANGE * self.own_scale()));
-        rest
-    }
-
-    /// Goes on from a stall at a close pace, as part of a leg from `origin`.
-    pub fn closely(&self, origin: f64, watch: &Watch) -> Self {
-        let fresh = Self::new(self.input, origin, self.target, Pace::Close);
-        let mut close = Self { kept: self.kept, longest: self.longest, speed: self.speed, ..fresh };
-        close.try_step(watch.foresee().map_or(self.length(), |ahead| ahead.next_step()));
-        close
-    }
-
-    /// The same leg for a scout, whose last correction may have this size.
-    pub fn scouting(self, size: f64) -> Self {
-        Self { scouted: Some(size), ..self }
-    }
-
-    /// The rest of a scout's leg, for a finer mesh.
-    pub fn after_scout(mut self) -> Self {
-        self.scouted = None;
-        self.is_at_fold = false;
-        self.try_step(self.length());
-        self
-    }
-
-    pub fn is_bold(&self) -> bool {
-        self.pace == Pace::Bold
-    }
-
-    /// A change of the input that counts as large here.
-    pub fn scale(&self) -> f64 {
-        self.own_scale().max(SHARE_OF_LEG * self.whole_way())
-    }
-
-    /// The same, however far the leg has yet to go.
-    pub fn own_scale(&self) -> f64 {
-        (self.kept - self.origin).abs().max(SHARE_OF_INPUT * self.kept.abs())
-    }
-
-    fn whole_way(&self) -> f64 {
-        (self.target - self.origin).abs()
-    }
-
-    /// The leg stalls when a step would be shorter than this.
-    pub(super) fn shortest_step(&self) -> f64 {
-        match self.pace {
-            Pace::Bold | Pace::Steady => SHORTEST_STEP * self.scale(),
-            Pace::Close => SHORTEST_CLOSE_STEP * self.own_scale().max(EARLIEST_CRITICAL * self.whole_way()),
+    /// Shortens the step after a trial that was not admitted. The trial tells where the eigenvalue vanishes.
+    pub fn reject(&mut self, plan: &Plan, step: &Step) {
+        let changed = step.end.negative_pivots.abs_diff(self.point.negative_pivots);
+        let eigenvalue = if changed == 1 { -step.end.eigenvalue } else { step.end.eigenvalue };
+        let misfit = self.misfit(plan, step);
+        let has_fallen = eigenvalue < EIGENVALUE_SHORTFALL * self.foretold_eigenvalue(plan).max(0.0);
+        let has_fallen = has_fallen && step.has_eigenvalues;
+        if changed <= 1 && has_fallen {
+            let slope = (eigenvalue - self.point.eigenvalue) / plan.advance.abs();
+            self.forecast = Forecast { slope, margin: MARGINS[1], is_fold: false, ..self.forecast };
         }
+        let share = match changed {
+            _ if misfit > 1.0 => SAFETY / misfit,
+            0 | 1 if has_fallen => SAFETY,
+            _ => 1.0 / (1 + changed.max(1).pow(2)) as f64,
+        };
+        self.cut(plan, share);
     }
 
-    /// The same leg, which stalls at once.
-    pub fn exhausted(self) -> Self {
-        Self { iterations: self.pace.iteration_limit(), ..self }
+    /// Tries this share of a step next.
+    pub fn cut(&mut self, plan: &Plan, share: f64) {
+        let most = if self.was_cut { CUT } else { SAFETY };
+        self.stride = plan.advance.abs() * share.max(DEEPEST_CUT).min(most);
+        self.was_cut = true;
     }
 
-    /// Whether the leg has used up its iterations.
-    pub fn is_exhausted(&self) -> bool {
-        self.iterations > self.pace.iteration_limit()
-    }
-
-    /// Notes that a predictor moved the slopes this far for the present trial.
-    pub fn set_predicted(&mut self, distance: f64) {
-        self.predicted = Some(distance);
-    }
-
-    /// Goes on after a stall, from an equilibrium past it. The next step is as long as the one that got there.
-    pub fn resume_at(&mut self, value: f64) {
-        let length = (value - self.kept).abs();
-        self.kept = value;
-        self.is_at_fold = false;
-        self.root = None;
-        self.try_step(length);
-    }
-
-    pub(super) fn try_step(&mut self, length: f64) {
-        let left = self.target - self.kept;
-        let length = length.min(self.longest);
-        self.tried =
-            if STRETCH_TO_TARGET * length >= left.abs() { self.target } else { self.kept + length.copysign(left) };
-        self.trial = Trial::Converging;
-        self.convergence = Convergence::default();
-        self.predicted = None;
-    }
-
-    pub(super) fn length(&self) -> f64 {
-        (self.tried - self.kept).abs()
-    }
-
-    /// The next iteration checks the inertia here, at a higher load; if that fails, a closer leg starts afresh.
-    pub(super) fn is_hasty(&self) -> bool {
-        (self.pace == Pace::Bold || self.hasty_steps > 0)
-            && self.convergence.count == 1
-            && self.convergence.first <= HASTY_TURN
+    /// Shortens the step after a trial whose corrector did not converge.
+    pub fn halve(&mut self, plan: &Plan) {
+        self.cut(plan, if self.was_cut { CUT * CUT } else { CUT });
     }
 }

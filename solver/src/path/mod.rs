@@ -1,33 +1,21 @@
-//! Paths of one case through its critical points: under rising loads, by continuation, and in search of equilibria.
+//! The paths of one case. Each folder uses only those above it.
+//!
+//! | folder | job |
+//! |---|---|
+//! | `step` | one predictor and corrector; how it passes folds and branch points |
+//! | `loading` | the state that loads, stages and followed series lead to, with buckling and snapping |
+//! | `continuation` | a whole path with its events, for `trace` |
+//! | `search` | all equilibria at given loads |
 
-mod alignment;
-mod branches;
 mod continuation;
-mod critical;
-mod deflation;
-mod flutter;
-mod fold;
-mod glide;
-mod history;
-mod isolation;
-mod leg;
-mod modes;
-mod obstacles;
-mod plain;
-mod record;
+mod loading;
 mod search;
-mod seeded;
-mod seeds;
-mod shortcut;
-mod snap;
-mod step_length;
-mod trace;
-mod tracer;
+mod step;
 
-pub use history::{Follower, finish_history, load_history};
-pub use plain::converge;
-pub use record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
+pub use continuation::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, Traced};
+pub use continuation::{trace_coarsely, trace_in_lane};
+pub use loading::{
+    Corrected, Follower, Start, correct_prolonged, finish_history, load_coarsely, load_history, resume_prolonged,
+};
 pub use search::equilibria;
-pub use seeded::{Growth, Start, grow, scout, take_root};
-pub use shortcut::scout_path;
-pub use trace::{Traced, trace_in_lane};
+pub use step::converge;

@@ -125,9 +125,15 @@ impl Problem {
         values
     }
 
-    /// Those of all layers in all regions.
+    /// Those of all layers in all regions, and of all parts at points.
     pub fn obstacles(&self) -> impl Iterator<Item = Obstacle> {
-        self.layers.iter().flat_map(|layer| layer.obstacles.iter().flatten().copied())
+        let along = self.layers.iter().flat_map(|layer| layer.obstacles.iter().flatten());
+        along.chain(self.loads.iter().flat_map(|load| &load.obstacles)).copied()
+    }
+
+    /// An obstacle is known by its *owner*: the index of its layer, or this for one of the `loads`.
+    pub fn owner_of_load(&self, load: usize) -> usize {
+        self.layers.len() + load
     }
 
     /// The input that raises all loads and prescribed movements together.

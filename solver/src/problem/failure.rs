@@ -39,7 +39,7 @@ pub enum Ending {
     Spinning,
     /// The axis gives way.
     Crushed,
-    /// The beam falls onto an obstacle of this layer, or is pushed onto it.
+    /// The beam falls onto an obstacle of this owner, or is pushed onto it.
     Touched(usize),
 }
 

@@ -2,7 +2,7 @@
 
 use super::program::Value;
 use foldhash::HashMap;
-use gradbeam_kernel::{Model, PointModel, PointTerm, PointWork, Rates, Real};
+use gradbeam_kernel::{Model, Part, PointModel, PointTerm, PointWork, Rates, Real};
 use gradbeam_language::direct::Order;
 use std::sync::Arc;
 
@@ -44,6 +44,14 @@ impl Obstacle {
         values
     }
 
+    /// An obstacle of the same kind, with other values.
+    pub fn map(self, change: impl FnMut(Value) -> Value) -> Self {
+        match self {
+            Self::Line(values) => Self::Line(values.map(change)),
+            Self::Disc(values) => Self::Disc(values.map(change)),
+        }
+    }
+
     pub fn as_disc(self) -> Option<[Value; 3]> {
         if let Self::Disc(values) = self { Some(values) } else { None }
     }
@@ -67,6 +75,7 @@ pub struct Load {
     pub x: Value,
     pub model: Arc<PointModel>,
     pub parameters: Parameters,
+    pub obstacles: Vec<Obstacle>,
     /// Of each `Order`, the terms that are not zero in every case, each with its arguments.
     acting: [Vec<(usize, Vec<Value>)>; 3],
 }
@@ -79,12 +88,16 @@ impl Load {
                 acting[term.order as usize].push((index, parameters.arguments(term.parameters())));
             }
         }
-        Self { x, model, parameters, acting }
+        Self { x, model, parameters, obstacles: Vec::new(), acting }
     }
 
     /// Those that act at rest, and are not zero in every case.
     pub fn terms(&self) -> impl Iterator<Item = &PointTerm> {
         self.acting[Order::Stiffness as usize].iter().map(|(index, _)| &self.model.terms[*index])
+    }
+
+    pub fn is_shipped(&self) -> bool {
+        matches!(Part::shipped(&self.model.source.name), Some(Part::Point(shipped)) if Arc::ptr_eq(shipped, &self.model))
     }
 
     pub fn has(&self, order: Order) -> bool {

@@ -6,7 +6,7 @@ use super::health::Health;
 use super::margin::{Margin, Margins};
 use super::shape::Shape;
 use super::summary::Summary;
-use super::way::{Seed, Way};
+use super::way::{CoarseState, Way};
 use crate::assembly::{Checkpoint, System};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
@@ -57,7 +57,7 @@ pub struct Equilibrium {
     pub details: Vec<f64>,
     pub(crate) state: Option<State>,
     /// What a finer mesh may start from.
-    pub(crate) seed: Option<Seed>,
+    pub(crate) seed: Option<CoarseState>,
     /// Its difference from the seed that it grew from. Infinite if it was left rough, and has no results.
     pub(crate) change: Option<f64>,
     pub(super) margin: Option<Margin>,
@@ -68,7 +68,7 @@ pub struct Equilibrium {
 
 impl Equilibrium {
     /// One that is only the seed of a finer mesh.
-    pub(crate) fn rough(seed: Seed, mesh: &Mesh) -> Self {
+    pub(crate) fn rough(seed: CoarseState, mesh: &Mesh) -> Self {
         let unstable_modes = mesh.conservative.then_some(seed.negatives);
         let summary = Summary { unstable_modes, passage: seed.way.passage, ..Summary::default() };
         Self { summary, way: seed.way, seed: Some(seed), change: Some(f64::INFINITY), ..Self::default() }
@@ -152,10 +152,10 @@ impl<V: Lanes> ResultBuilder<V> {
     }
 
     /// The same, and from the factors of the last tangent what an automatic mesh compares besides the shapes.
-    pub fn measure_with_margins(&mut self, newton: &mut Newton<V>) {
+    pub fn measure_with_margins(&mut self, newton: &mut Newton<V>, round_off: V) {
         self.measure(newton.system_mut());
         if !self.seeds.is_empty() {
-            self.change = difference_from(newton.system(), &self.seeds);
+            self.change = difference_from(newton.system(), &self.seeds, round_off);
         }
         self.margins = newton.system().problem.tolerance().and_then(|_| Margins::new(newton));
     }
@@ -165,7 +165,7 @@ impl<V: Lanes> ResultBuilder<V> {
         &self,
         system: &System<V>,
         lane: usize,
-        is_seeded: bool,
+        is_prolonged: bool,
         equilibrium: &mut Equilibrium,
     ) -> Result<(), Failure> {
         let of = |value: V| value.lanes()[lane];
@@ -181,13 +181,13 @@ impl<V: Lanes> ResultBuilder<V> {
             exceeded: self.health.verdict(lane)?,
             ..Summary::default()
         };
-        *change = is_seeded.then(|| of(self.change));
+        *change = is_prolonged.then(|| of(self.change));
         // A finer mesh is sure to follow, and starts from the seed. It compares frequencies too, which need the state.
         let is_outdone = change.zip(system.problem.tolerance()).is_some_and(|(change, tolerance)| change > tolerance);
         if is_outdone && system.problem.modes.is_none() {
             return Ok(());
         }
-        if self.wanted.shape || self.needs_shape && !is_seeded {
+        if self.wanted.shape || self.needs_shape && !is_prolonged {
             shape.read(system, lane);
         }
         if self.wanted.shape {

@@ -5,8 +5,6 @@ use gradbeam_kernel::Real;
 
 /// Two shapes are compared at these ξ of each element: not at nodes, where the error is least, and not symmetric.
 const COMPARED_AT: [f64; 2] = [-0.5, 0.3];
-/// What Newton's method may leave of an angle, or of a displacement over L. A state as small as that is zero.
-const ITERATION_ERROR: f64 = 3e-11;
 
 /// The ξ at which an element is compared. They include the ends of the beam.
 #[inline(always)]
@@ -30,8 +28,8 @@ impl<V: Real> Change<V> {
     }
 
     #[inline(always)]
-    fn relative(&self) -> V {
-        let excess = self.greatest - self.size.splat(ITERATION_ERROR);
+    fn relative(&self, round_off: V) -> V {
+        let excess = self.greatest - round_off;
         excess.if_positive(excess / self.size.greater(self.greatest), excess.splat(0.0))
     }
 }
@@ -69,16 +67,17 @@ impl<V: Real> Difference<V> {
         self.angle.include(along.if_positive(across / along, one), turn);
     }
 
+    /// A relative change counts only as far as it exceeds the `round_off` of an angle, or of a displacement over L.
     #[inline(always)]
-    pub fn total(&self) -> V {
+    pub fn total(&self, round_off: V) -> V {
         // As a field, the angle is within the root of the tolerance. That shows a layer under a tiny deflection.
-        let of_angle = self.angle.greatest.greater(self.angle.relative() * self.angle.relative());
-        self.displacement.greatest.greater(self.displacement.relative()).greater(of_angle)
+        let of_angle = self.angle.greatest.greater(self.angle.relative(round_off) * self.angle.relative(round_off));
+        self.displacement.greatest.greater(self.displacement.relative(round_off)).greater(of_angle)
     }
 }
 
 /// How far each lane's shape, as of the last `refresh`, is from one with these modal unknowns.
-pub fn difference_from<V: Real>(system: &System<V>, others: &[[V; 12]]) -> V {
+pub fn difference_from<V: Real>(system: &System<V>, others: &[[V; 12]], round_off: V) -> V {
     vectorized!(system.zero, {
         let mut difference = Difference::new(system.loading.length);
         for (index, (own, other)) in system.modal.iter().zip(others).enumerate() {
@@ -97,6 +96,6 @@ pub fn difference_from<V: Real>(system: &System<V>, others: &[[V; 12]]) -> V {
                 difference.include(motions[0], motions[1], slope);
             }
         }
-        difference.total()
+        difference.total(round_off)
     })
 }

@@ -11,6 +11,8 @@ use gradbeam_kernel::Lanes;
 const STRAIGHT: f64 = 0.01;
 /// The verdict is safe if halving the mesh changes the eigenvalue by less than this share of it.
 const SAFE: f64 = 0.5;
+/// These give the eigenvalues of two meshes to a digit or two.
+const PASSES: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Margin(f64);
@@ -46,7 +48,7 @@ impl<V: Lanes> Margins<V> {
         }
         let scale = system.loading.force_scale * system.loading.length;
         let is_needed = is_straight.lanes().iter().any(|flag| *flag > 0.0);
-        is_needed.then(|| Self { is_straight, eigenvalue: newton.comparable_eigenvalue() / scale })
+        is_needed.then(|| Self { is_straight, eigenvalue: newton.eigenvalue(PASSES) / scale })
     }
 
     pub fn of_lane(&self, lane: usize) -> Option<Margin> {

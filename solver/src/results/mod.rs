@@ -31,4 +31,4 @@ pub use shape::Shape;
 pub use solution::{Rates, Solution};
 pub use summary::Summary;
 pub use switching::{switched_off, tying_switches};
-pub use way::{Passage, Seed, Way};
+pub use way::{CoarseState, Passage, Way};

@@ -7,7 +7,7 @@
 use super::builder::Equilibrium;
 use super::shape::Shape;
 use super::summary::Summary;
-use super::way::Seed;
+use super::way::CoarseState;
 use crate::problem::{Ending, Failure, Problem};
 use crate::vibration::Spectrum;
 
@@ -52,9 +52,9 @@ impl Approximation for Option<Spectrum> {
 
 impl Equilibrium {
     /// Its seed, if a finer mesh may start from that.
-    pub(crate) fn take_seed(&mut self) -> Option<Seed> {
+    pub(crate) fn take_seed(&mut self) -> Option<CoarseState> {
         let seed = self.seed.take().filter(|_| self.way.is_settled && self.holds_its_way())?;
-        Some(Seed { way: self.way, ..seed })
+        Some(CoarseState { way: self.way, ..seed })
     }
 
     fn holds_its_way(&self) -> bool {

@@ -4,7 +4,7 @@ use super::energy::stored_energy;
 use super::fields::Site;
 use super::shape::Shape;
 use super::switching::{adds_boundary_layer, constrains_more, switched_on_by};
-use crate::assembly::{DualSystem, System, motion};
+use crate::assembly::{DualSystem, ElementLoad, System, motion};
 use crate::mesh::Mesh;
 use crate::newton::Newton;
 use crate::vibration::{Eigenpairs, RootRates};
@@ -142,8 +142,10 @@ impl<'a, V: Lanes> Twin<'a, V> {
         results: &[Sensitive],
     ) -> Vec<V> {
         let zero = newton.system().zero;
-        let loads = self.dual.rate_of_load(newton.system(), |other| zero.splat(f64::from(other == input)));
-        let slope = newton.solve(loads);
+        let mut loads = ElementLoad::none(newton.system());
+        let mut slope = vec![zero; newton.step.len()];
+        self.dual.rate_of_load(newton.system(), |other| zero.splat(f64::from(other == input)), &mut loads);
+        newton.solve(&mut loads, &mut slope);
         let moving = self.dual.moving(newton.system(), &slope);
         if results.iter().any(|result| !matches!(result, Sensitive::UEnd | Sensitive::WEnd)) {
             moving.refresh();

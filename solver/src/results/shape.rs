@@ -3,6 +3,7 @@
 use super::difference::{Difference, compared_at};
 use crate::assembly::{System, motion};
 use crate::mesh::{LEFT, MEAN, RIGHT, Side, THETA};
+use crate::newton::ROUND_OFF;
 use gradbeam_kernel::{Lanes, element};
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -87,6 +88,8 @@ pub struct Shape {
     initial: Vec<[f64; 12]>,
     /// θ at each end that is a joint, where it is an unknown of its own.
     ends: [Option<f64>; 2],
+    /// What round-off may have made of its slopes, if that is known.
+    pub(crate) round_off: f64,
 }
 
 /// A value of w, and where it is.
@@ -307,6 +310,7 @@ impl Shape {
     /// How far this shape is from another, in the terms of the tolerance. Infinite if the other was not read.
     pub(crate) fn difference(&self, other: &Self) -> f64 {
         let mut difference = Difference::new(self.length());
+        let round_off = ROUND_OFF + self.round_off + other.round_off;
         let mut others = other.pieces.iter().peekable();
         let Some(mut other) = others.next() else { return f64::INFINITY };
         for (index, piece) in self.pieces.iter().enumerate() {
@@ -329,7 +333,7 @@ impl Shape {
                 );
             }
         }
-        difference.total()
+        difference.total(round_off)
     }
 }
 

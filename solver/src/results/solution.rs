@@ -10,7 +10,7 @@ use super::shape::Shape;
 use crate::linear::Method;
 use crate::newton::Newton;
 use crate::problem::Problem;
-use crate::vibration::{Analyser, Eigenpairs};
+use crate::vibration::eigenpairs_of;
 
 /// Derivatives by one input.
 pub struct Rates {
@@ -59,15 +59,9 @@ impl<'a> Solution<'a> {
         self.sampler.read(self.newton.system_mut(), &self.forces, field)
     }
 
-    /// One, unless the problem has no frequencies.
-    fn eigenpairs(&mut self) -> Vec<Option<Eigenpairs>> {
-        let system = self.newton.system_mut();
-        Analyser::new(system).map_or(Vec::new(), |mut analyser| analyser.eigenpairs(system, 1))
-    }
-
     /// Those of the vibrations that the problem asks for.
     pub fn mode_shapes(&mut self) -> Vec<Shape> {
-        let modes = self.eigenpairs().into_iter().flatten().flat_map(|pairs| pairs.modes);
+        let modes = eigenpairs_of(self.newton.system_mut()).into_iter().flat_map(|pairs| pairs.modes);
         let system = self.newton.system();
         modes.take(system.problem.modes.unwrap_or(0)).map(|mode| swing(system, &mode)).collect()
     }
@@ -78,14 +72,17 @@ impl<'a> Solution<'a> {
             return Vec::new();
         }
         linearise_for_rates(&mut self.newton);
-        let modes = self.eigenpairs();
+        let modes = [eigenpairs_of(self.newton.system_mut())];
         let sites = &self.sampler.sites;
         let along = (0..3).flat_map(|field| sites.iter().map(move |site| Sensitive::Motion(*site, field)));
         let of_roots = |count: usize| [Sensitive::Growth].into_iter().chain((0..count).map(Sensitive::Omega));
         let of_roots = self.newton.system().problem.modes.into_iter().flat_map(of_roots);
         let results: Vec<Sensitive> = Sensitive::ALL.into_iter().chain(along).chain(of_roots).collect();
         let by_input = |input: &usize| {
-            let subjects = Subjects { shapes: &[&self.shape], modes: &modes };
+            let subjects = Subjects {
+                shapes: &[&self.shape],
+                modes: &modes[..usize::from(self.newton.system().problem.modes.is_some())],
+            };
             let mut rates = Differentiator::new(*input).rates(&mut self.newton, subjects, &results).into_iter();
             Rates {
                 summary: std::array::from_fn(|_| rates.next().unwrap_or(f64::NAN)),

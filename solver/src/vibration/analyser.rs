@@ -109,6 +109,11 @@ pub fn spectrum_of(system: &mut System<f64>) -> Result<Option<Spectrum>, Failure
     Analyser::new(system).map(|mut analyser| analyser.spectra(system, 1).remove(0)).transpose()
 }
 
+/// The modes of one case with their shapes, if its problem has frequencies and they can be found.
+pub fn eigenpairs_of(system: &mut System<f64>) -> Option<Eigenpairs> {
+    Analyser::new(system)?.eigenpairs(system, 1).remove(0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

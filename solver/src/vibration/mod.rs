@@ -11,6 +11,6 @@ mod spectrum;
 mod subspace;
 mod tridiagonal;
 
-pub use analyser::{Analyser, Eigenpairs, spectrum_of};
+pub use analyser::{Analyser, Eigenpairs, eigenpairs_of, spectrum_of};
 pub use derivative::RootRates;
 pub use spectrum::{MODE_LIMIT, Mode, Root, Spectrum};

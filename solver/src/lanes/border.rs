@@ -1,0 +1,105 @@
+//! Makes an input one more unknown of Newton's correction, by block elimination of the bordered system.
+//!
+//! With K δ₀ = −r and K t = −∂r/∂λ, the correction is δu = δ₀ + δλ·t, and δλ follows from the lane's `Plane`.
+
+use super::request::Bearing;
+use crate::assembly::{Axes, DualSystem, ElementLoad, System, dots, step_size, turn_axes};
+use crate::newton::Newton;
+use gradbeam_kernel::Lanes;
+
+/// The `Plane` of each lane.
+pub struct Planes<V> {
+    /// Positive in the lanes that have one.
+    pub mask: V,
+    /// NaN for none.
+    pub weight: V,
+    pub room: V,
+}
+
+pub struct Border<'a, V: Lanes> {
+    dual: DualSystem<'a, V>,
+    loads: Vec<ElementLoad<V>>,
+    /// t
+    pub slope: Vec<V>,
+    /// p and Δu. These and the next two are in axes that turn with the beam, so that states can be compared.
+    predictor: Vec<V>,
+    secant: Vec<V>,
+    turned_slope: Vec<V>,
+    turned_step: Vec<V>,
+}
+
+/// `values += factor·other`, in the lanes where the factor is not zero. In the others `other` may be NaN.
+#[inline(always)]
+fn add_multiple<V: Lanes>(values: &mut [V], factor: V, other: &[V]) {
+    let mask = factor.magnitude();
+    for (value, other) in values.iter_mut().zip(other) {
+        *value = mask.if_positive(value.plus(factor, *other), *value);
+    }
+}
+
+impl<'a, V: Lanes> Border<'a, V> {
+    pub fn new(system: &System<'a, V>) -> Self {
+        let zeros = vec![system.zero; system.mesh.unknowns];
+        Self {
+            dual: DualSystem::on_mesh(system, system.mesh.clone()),
+            loads: ElementLoad::none(system),
+            slope: zeros.clone(),
+            predictor: zeros.clone(),
+            secant: zeros.clone(),
+            turned_slope: zeros.clone(),
+            turned_step: zeros,
+        }
+    }
+
+    /// Turns Newton's δ₀ into δu. `rate_of` is one in the lanes that move an input, and else zero.
+    pub fn correct(&mut self, newton: &mut Newton<V>, planes: Planes<V>, rate_of: impl Fn(usize) -> V) -> Bearing<V> {
+        self.dual.rate_of_load(newton.system(), rate_of, &mut self.loads);
+        newton.solve(&mut self.loads, &mut self.slope);
+        let Planes { mask, weight, room } = planes;
+        let zero = mask.splat(0.0);
+        vectorized!(zero, {
+            turn_axes(newton.system(), Axes::OfBeam, &self.slope, &mut self.turned_slope);
+            turn_axes(newton.system(), Axes::OfBeam, &newton.step, &mut self.turned_step);
+            let (p, t) = (&self.predictor[..], &self.turned_slope[..]);
+            let [on_step, predictor_on_slope] = dots(newton.system(), [[p, &self.turned_step], [p, t]]);
+            let in_plane = -on_step / (predictor_on_slope + weight);
+            let change = mask.if_positive(((room - in_plane) * room).if_positive(in_plane, room), zero);
+
+            add_multiple(&mut newton.step, change, &self.slope);
+            add_multiple(&mut self.turned_step, change, &self.turned_slope);
+            add_multiple(&mut self.secant, mask, &self.turned_step);
+            self.dual.add_to_chords(newton.system_mut(), change);
+
+            let (step, secant) = (&self.turned_step[..], &self.secant[..]);
+            let [correction_square, secant_square, slope_square, secant_on_slope] =
+                dots(newton.system(), [[step, step], [secant, secant], [t, t], [secant, t]]);
+            let peak_slope = step_size(newton.system(), &self.slope);
+            Bearing {
+                change,
+                correction_square,
+                secant_square,
+                slope_square,
+                peak_slope,
+                predictor_on_slope,
+                secant_on_slope,
+            }
+        })
+    }
+
+    /// Starts a step along the path in the lanes of `mask`: adds `advance`·t to Newton's correction, for an input that has
+    /// moved by `change`.
+    pub fn predict(&mut self, newton: &mut Newton<V>, mask: V, advance: V, change: V) {
+        let zero = mask.splat(0.0);
+        vectorized!(zero, {
+            turn_axes(newton.system(), Axes::OfBeam, &self.slope, &mut self.turned_slope);
+            for ((predictor, secant), slope) in self.predictor.iter_mut().zip(&mut self.secant).zip(&self.turned_slope)
+            {
+                let new = advance.magnitude().if_positive(advance * *slope, zero);
+                *predictor = mask.if_positive(new, *predictor);
+                *secant = mask.if_positive(new, *secant);
+            }
+            add_multiple(&mut newton.step, advance, &self.slope);
+            self.dual.add_to_chords(newton.system_mut(), change);
+        })
+    }
+}

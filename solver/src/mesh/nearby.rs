@@ -1,0 +1,43 @@
+//! The obstacles that the elements of a mesh must keep clear of.
+
+use super::places::Place;
+use super::terms::SpanTerms;
+use crate::problem::{Obstacle, Problem};
+use std::ops::Range;
+
+#[derive(Debug, Clone)]
+pub struct Nearby {
+    /// The part that it belongs to; see `Problem::owner_of_load`.
+    pub owner: usize,
+    pub obstacle: Obstacle,
+    pub elements: Range<usize>,
+    /// If the part is at a point: the ξ of that, in its one element.
+    pub end: Option<f64>,
+    /// Whether the obstacle depends on x.
+    pub varies: bool,
+}
+
+impl Nearby {
+    /// Those of the layers on each span, and of the parts at each place.
+    pub fn all(problem: &Problem, places: &[Place], spans: &[SpanTerms]) -> Vec<Self> {
+        let mut all = Vec::new();
+        let mut add = |owner: usize, obstacles: &[Obstacle], elements: Range<usize>, end: Option<f64>| {
+            for &obstacle in obstacles {
+                let varies = obstacle.values().into_iter().any(|value| problem.program.varies(value));
+                all.push(Self { owner, obstacle, elements: elements.clone(), end, varies });
+            }
+        };
+        for span in spans {
+            for layer in span.layers.iter().map(|covering| covering.layer) {
+                add(layer, &problem.layers[layer].obstacles[span.region], span.elements.clone(), None);
+            }
+        }
+        for (index, place) in places.iter().enumerate() {
+            let (element, xi) = index.checked_sub(1).map_or((0, -1.0), |before| (spans[before].elements.end - 1, 1.0));
+            for &load in place.loads.iter().chain(&place.loads_beside) {
+                add(problem.owner_of_load(load), &problem.loads[load].obstacles, element..element + 1, Some(xi));
+            }
+        }
+        all
+    }
+}

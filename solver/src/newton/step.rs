@@ -1,0 +1,106 @@
+//! The numbers that describe a point of a path, and a step between two points.
+//!
+//! A path is the state u and one input λ. Lengths along it are √((Δu/U)² + (Δλ/Λ)²), where U and Λ are how far each has
+//! come so far. So a path has the same shape in any units, and whatever its amplitude.
+
+use crate::assembly::Clearance;
+
+/// U and Λ.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Scales {
+    pub state: f64,
+    pub input: f64,
+}
+
+impl Scales {
+    pub fn length(self, state: f64, input: f64) -> f64 {
+        ((state / self.state).powi(2) + (input / self.input).powi(2)).sqrt()
+    }
+
+    /// These, or the size of a step where that is greater.
+    pub fn at_least(self, state: f64, input: f64) -> Self {
+        Self { state: self.state.max(state.abs()), input: self.input.max(input.abs()) }
+    }
+
+    /// (U/Λ)², which makes the square of an input comparable with that of a state.
+    pub fn weight(self) -> f64 {
+        (self.state / self.input).powi(2)
+    }
+}
+
+/// A state that is on the path, or within one correction of it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Point {
+    /// λ, once that correction is taken.
+    pub value: f64,
+    /// The size of that correction, and what round-off may make of it.
+    pub error: f64,
+    pub round_off: f64,
+    /// +1 if λ rises along the path, and −1 if it falls.
+    pub heading: f64,
+    /// The size of du/dλ: its root mean square along the beam, and its greatest value.
+    pub speed: f64,
+    pub peak_speed: f64,
+    /// The size of the tangent's eigenvalue nearest to zero, and the round-off of that.
+    pub eigenvalue: f64,
+    pub eigenvalue_noise: f64,
+    pub negative_pivots: usize,
+    /// A path that moves the state less than this is lost in the round-off of du/dλ.
+    pub least_motion: f64,
+    pub clearance: Clearance<f64>,
+}
+
+impl Point {
+    /// |dλ/ds|
+    pub fn rate(&self, scales: Scales) -> f64 {
+        1.0 / scales.length(self.speed, 1.0)
+    }
+
+    /// Whether round-off hides the sign of the eigenvalue.
+    pub fn is_singular(&self) -> bool {
+        self.eigenvalue <= self.eigenvalue_noise
+    }
+}
+
+/// A step from one point, as far as the corrector has brought it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Step {
+    pub end: Point,
+    /// The secant: the size of Δu, and Δλ.
+    pub moved: f64,
+    pub change: f64,
+    /// The size of the predictor's part of Δu.
+    pub predicted: f64,
+    /// The sums of the corrections' sizes, for u and for λ.
+    pub corrected: [f64; 2],
+    /// Whether the signs of the eigenvalues at the end can be trusted, and whether all else there can.
+    pub has_eigenvalues: bool,
+    pub is_done: bool,
+    /// Δu · du/dλ at the end.
+    pub alignment: f64,
+}
+
+impl Step {
+    pub fn length(&self, scales: Scales) -> f64 {
+        scales.length(self.moved, self.change)
+    }
+
+    /// About the angle between the secant and the predictor.
+    pub fn angle_at_start(&self, scales: Scales) -> f64 {
+        scales.length(self.corrected[0], self.corrected[1]) / self.length(scales)
+    }
+
+    /// About the angle between the secant and the tangent at the end.
+    pub fn angle_at_end(&self, scales: Scales) -> f64 {
+        let product = self.alignment / scales.state.powi(2) + self.change / scales.input.powi(2);
+        let cosine = self.end.heading * product * self.end.rate(scales) / self.length(scales);
+        (2.0 * (1.0 - cosine)).abs().sqrt()
+    }
+
+    /// How far λ falls short of what the two tangents promise. Up to 1, the cubic through both ends is monotonic (Fritsch
+    /// and Carlson), and so hides no pair of folds.
+    pub fn shortfall(&self, start: &Point, scales: Scales) -> f64 {
+        let promised = self.length(scales) * (start.rate(scales) + self.end.rate(scales)) / 2.0;
+        3.0 * (1.0 - start.heading * self.change / promised)
+    }
+}

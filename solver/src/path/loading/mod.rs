@@ -1,0 +1,16 @@
+//! The state that a beam comes to as its inputs move slowly: it follows its path, buckles, and snaps.
+
+mod alignment;
+mod critical;
+mod glide;
+mod history;
+mod leg;
+mod nested;
+mod neutral;
+mod series;
+mod snap;
+
+pub use history::{finish_history, load_history};
+pub use leg::limits;
+pub use nested::{Corrected, Start, correct_prolonged, load_coarsely, resume_prolonged, step_coarsely};
+pub use series::Follower;

@@ -1,0 +1,120 @@
+//! Nested iteration: a coarse mesh goes the way, and a finer one prolongs its state and corrects that.
+//!
+//! The two have their critical points in other places, so the coarse mesh goes only as far as none is near.
+
+use super::history::start_loading;
+use crate::lanes::{Lane, Linearised};
+use crate::newton::{Convergence, Limits, Progress, ROUND_OFF};
+use crate::path::step::{Advance, Stepper};
+use crate::results::CoarseState;
+
+/// A state that needs a correction of more than this share of itself, or of a radian, may have gone another way.
+const REACH: f64 = 0.15;
+/// The `accuracy` of the points of a coarse mesh, which most often allows one iteration a step.
+const ROUGH: f64 = 0.6;
+/// A mesh whose first correction is this many times the tolerance will not be the last.
+const FAR_ABOVE_TOLERANCE: f64 = 5.0;
+
+/// Where Newton's method gets from a prolonged state.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Corrected {
+    Converged,
+    /// Near enough to be prolonged to a finer mesh, which is sure to be needed.
+    Rough,
+    /// The state is not near an equilibrium of this mesh that has its stability.
+    Lost,
+}
+
+/// What a lane starts from, other than the unloaded beam.
+#[derive(Clone)]
+pub struct Start {
+    pub coarse: CoarseState,
+    /// What takes it the rest of the way, if it stopped before a critical point.
+    pub rest: Option<Box<Stepper>>,
+}
+
+/// Raises the loads of a case that has just started on a coarse mesh.
+pub async fn load_coarsely(lane: &mut Lane<'_>) -> Option<Start> {
+    let stepper = start_loading(lane).await.ok()?;
+    step_coarsely(lane, stepper).await
+}
+
+/// Takes a stepper that has started towards its target, with one iteration a step where that will do.
+pub async fn step_coarsely(lane: &mut Lane<'_>, mut stepper: Stepper) -> Option<Start> {
+    let exact = stepper.control.limits;
+    // Only Newton's contraction shows a term that acts on a scale of its own, within a far greater deformation.
+    let accuracy = if lane.mesh().has_own_terms { exact.accuracy } else { ROUGH };
+    stepper.control.limits = Limits { accuracy, margin: 1.0, ..exact };
+    stepper.converges = false;
+    while lane.way.is_clear() && stepper.point().value != stepper.target {
+        let (Advance::Stepped(_) | Advance::Arrived(_)) = stepper.advance(lane).await else { return None };
+    }
+    stepper.settle(lane).await;
+    stepper.control.limits = exact;
+    stepper.converges = true;
+    lane.way.is_settled = lane.way.is_clear();
+    Some(Start { coarse: lane.coarse_state(), rest: (!lane.way.is_settled).then(|| stepper.into()) })
+}
+
+fn is_near(lane: &Lane, found: &Linearised, coarse: &CoarseState) -> bool {
+    let correction = found.correction;
+    correction.size <= REACH * correction.deformation.min(1.0) + ROUND_OFF
+        && found.fault.is_none()
+        && lane.negatives() == coarse.negatives
+}
+
+/// Takes a case that has just started to where a coarse mesh left its stepper. Tells whether this mesh has a point near.
+pub async fn resume_prolonged(lane: &mut Lane<'_>, coarse: &CoarseState, stepper: &mut Stepper) -> bool {
+    if !lane.prolong(coarse) {
+        return false;
+    }
+    lane.move_input(stepper.input, stepper.point().value);
+    let mut convergence = None;
+    loop {
+        let found = lane.linearise().await;
+        let progress =
+            convergence.get_or_insert(Convergence::after(found.correction.deformation)).judge(found.correction);
+        if progress == Progress::Diverged || !is_near(lane, &found, coarse) {
+            return false;
+        }
+        lane.take(1.0).await;
+        let is_on_the_way = stepper.point().value != stepper.target;
+        if progress == Progress::Converged || is_on_the_way && found.correction.size <= stepper.control.allowed_error()
+        {
+            let found = stepper.start(lane, stepper.point().heading).await;
+            return is_near(lane, &found, coarse);
+        }
+    }
+}
+
+/// Brings a case that has just started to the end of its history, from the end of a coarser mesh's. `has_finer` if a finer
+/// mesh follows in any case.
+pub async fn correct_prolonged(lane: &mut Lane<'_>, coarse: &CoarseState, mut has_finer: bool) -> Corrected {
+    if !lane.prolong(coarse) {
+        return Corrected::Lost;
+    }
+    lane.is_prolonged = true;
+    for input in &lane.problem().history {
+        lane.move_input(*input, 1.0);
+    }
+    let mut convergence = None;
+    loop {
+        let found = lane.linearise().await;
+        let (size, deformation) = (found.correction.size, found.correction.deformation);
+        let progress = convergence.get_or_insert(Convergence::after(deformation)).judge(found.correction);
+        if progress == Progress::Diverged || !is_near(lane, &found, coarse) {
+            return Corrected::Lost;
+        }
+        lane.take(1.0).await;
+        if progress == Progress::Converged {
+            return Corrected::Converged;
+        }
+        // The finer mesh compares its frequencies with this one's, and the eigenvalue of a straight span.
+        let Some(tolerance) = lane.problem().tolerance().filter(|_| lane.problem().modes.is_none()) else { continue };
+        has_finer |= size > FAR_ABOVE_TOLERANCE * tolerance;
+        let share = size / deformation.min(1.0);
+        if has_finer && FAR_ABOVE_TOLERANCE * share * share <= tolerance && !lane.has_straight_span() {
+            return Corrected::Rough;
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Goes from row to row of a followed series.
+//!
+//! A row is a leg like any other. But where the last rows foretell it, they take the place of the tangents at the ends of
+//! the step. That shortcut makes the study `followed` three times as fast.
+
+use super::leg::{limits, travel};
+use crate::lanes::{Lane, Linearised, Query};
+use crate::newton::{Convergence, Point, ROUND_OFF};
+use crate::path::step::{Stepper, converge_from, may_pass_a_disc};
+use crate::problem::Failure;
+
+/// An extrapolation has foretold a row if its correction is below this share of it,
+const EXTRAPOLATION_ERROR: f64 = 0.1;
+/// and if the eigenvalue has kept this share of its size, as it did in the row before.
+const STEADY: f64 = 0.7;
+
+pub struct Follower {
+    stepper: Stepper,
+    /// Whether the eigenvalue was steady over the last row.
+    is_steady: bool,
+}
+
+impl Follower {
+    /// For a lane at the first row, of followed values that have this range.
+    pub fn new(lane: &Lane, input: usize, range: f64) -> Self {
+        Self { stepper: Stepper::new(input, lane.input(input), limits(lane, input, range)), is_steady: false }
+    }
+
+    /// If it fails, the lane goes back to the row that it was at.
+    pub async fn go_to(&mut self, lane: &mut Lane<'_>, target: f64) -> Result<(), Failure> {
+        let input = self.stepper.input;
+        let (origin, negative_pivots) = (lane.input(input), lane.negative_pivots());
+        let go_back = |lane: &mut Lane| {
+            lane.return_to_last_row();
+            lane.move_input(input, origin);
+            lane.set_negative_pivots(negative_pivots);
+        };
+        self.stepper.target = target;
+        let may_extrapolate = self.is_steady && (target - origin).abs() <= self.stepper.control.limits.longest;
+        if lane.note_row(input, may_extrapolate.then_some(target)) {
+            if self.extrapolate(lane).await {
+                return Ok(());
+            }
+            go_back(lane);
+        }
+        let outcome = self.step(lane).await;
+        if outcome.is_err() {
+            go_back(lane);
+            *self = Self::new(lane, input, self.stepper.control.limits.range);
+        }
+        if !self.is_steady {
+            lane.forget_rows();
+        }
+        outcome
+    }
+
+    /// Corrects the extrapolation of the last rows, and tells whether they had foretold this one.
+    async fn extrapolate(&mut self, lane: &mut Lane<'_>) -> bool {
+        let Stepper { input, target, .. } = self.stepper;
+        let last = *self.stepper.point();
+        lane.move_input(input, target);
+        let found = lane.linearise_for(Query { eigenvalue: true, ..Query::default() }).await;
+        let moved = lane.extrapolated();
+        let is_foretold = found.correction.size <= EXTRAPOLATION_ERROR * moved + ROUND_OFF
+            && found.correction.is_within(EXTRAPOLATION_ERROR)
+            && found.eigenvalue >= STEADY * last.eigenvalue
+            && !may_pass_a_disc(lane, input, last.value, moved, last.clearance.distance);
+        let keeps_pivots = |found: &Linearised| found.negative_pivots == last.negative_pivots;
+        if !(is_foretold && converge_from(lane, found, Convergence::after(moved), keeps_pivots).await) {
+            return false;
+        }
+        lane.note_point(found.eigenvalue);
+        let Linearised { eigenvalue, clearance, .. } = found;
+        self.stepper.control.pass_to(Point { value: target, eigenvalue, clearance, ..last }, moved);
+        self.stepper.control.restart((target - last.value).abs());
+        true
+    }
+
+    async fn step(&mut self, lane: &mut Lane<'_>) -> Result<(), Failure> {
+        let stepper = &mut self.stepper;
+        let (heading, last_critical) = (stepper.point().heading, lane.way.last_critical);
+        let first = stepper.start_for_target(lane).await;
+        if stepper.point().heading != heading {
+            stepper.control.restart(stepper.control.limits.first);
+        }
+        travel(lane, stepper).await?;
+        self.is_steady =
+            lane.way.last_critical == last_critical && stepper.point().eigenvalue >= STEADY * first.eigenvalue;
+        Ok(())
+    }
+}

@@ -1,0 +1,198 @@
+//! Snapping: from a state with no equilibrium nearby, down the energy to a stable one.
+//!
+//! Each step is one of a viscous motion, (K + σM)·δ = −r, whose time step is 1/σ. σ is kept at twice the size of a negative
+//! eigenvalue. Then every step goes downhill, and none goes further than the force takes to change by half. So the beam
+//! stays in the first valley, however narrow that is.
+
+use super::glide::glide;
+use crate::assembly::{Clearance, System, has_finite_residual};
+use crate::lanes::{Lane, Linearised, Query};
+use crate::mesh::THETA;
+use crate::newton::{Convergence, ROUND_OFF};
+use crate::path::step::{converge_from, upward_sign};
+use crate::problem::{Ending, Failure, Waypoint};
+use std::f64::consts::TAU;
+
+const STEP_LIMIT: usize = 3000;
+/// A motion that has not come to rest in this many steps may be creeping along a flat valley, or spinning.
+const CREEPING: usize = 100;
+/// The most that any part of the beam turns in one step, in radians.
+const MAX_TURN: f64 = 0.15;
+/// A step, and σ, may change by this factor from one step to the next.
+const GROWTH: f64 = 3.0;
+/// The motion is at rest once a step is this share of the deformation. A saddle is left by a push of its root.
+const AT_REST: f64 = 1e-8;
+
+/// The axial law ends at a stretch of 0.58. A descent that goes below the first has passed that, and one that fails
+/// from or at a stretch below the second has met it.
+const GIVEN_WAY: f64 = 0.5;
+const SQUEEZED: f64 = 0.7;
+/// An obstacle's pull grows without bound, and may defeat the last steps towards it, or crush a soft axis. A descent that
+/// fails within this share of its first distance has been caught.
+const CAUGHT: f64 = 0.5;
+
+/// Lets the beam fall to a stable equilibrium, at fixed inputs. If it finds none, its way has ended `here`.
+pub async fn descend(lane: &mut Lane<'_>, here: Waypoint) -> Result<(), Failure> {
+    for _ in 0..CREEPING {
+        come_to_rest(lane, here).await?;
+        if !glide(lane).await {
+            return Ok(());
+        }
+    }
+    Err(Failure::Ended(here, Ending::Exhausted))
+}
+
+/// `descend`, but the beam stays in a ripple of a flat valley.
+pub async fn come_to_rest(lane: &mut Lane<'_>, here: Waypoint) -> Result<(), Failure> {
+    let system = lane.system();
+    if !has_finite_residual(system) {
+        return Err(Failure::NotFinite);
+    }
+    let first_stretch = system.least_stretch(0);
+    let mut motion = ViscousMotion::new(system);
+    let Err(ending) = motion.fall(lane).await else { return Ok(()) };
+    let is_squeezed = first_stretch.min(lane.system().least_stretch(0)) < SQUEEZED;
+    let Clearance { distance, nearest, .. } = motion.clearance;
+    let is_caught = motion.first_distance.is_some_and(|first| distance < CAUGHT * first);
+    let ending = match ending {
+        Ending::Exhausted | Ending::Crushed if is_caught => Ending::Touched(nearest as usize),
+        Ending::Exhausted | Ending::Spinning if is_squeezed => Ending::Crushed,
+        _ => ending,
+    };
+    Err(Failure::Ended(here, ending))
+}
+
+fn joint_angles(system: &System<f64>) -> impl Iterator<Item = f64> {
+    system.mesh.joints.iter().map(|joint| system.state[joint.at + THETA])
+}
+
+struct ViscousMotion {
+    /// σ
+    shift: f64,
+    /// The limit on the next step.
+    reach: f64,
+    last_step: Vec<f64>,
+    steps: usize,
+    /// θ at each joint, and the distance from any obstacle, when the motion began.
+    first_angles: Vec<f64>,
+    first_distance: Option<f64>,
+    /// That of the last state that was finite.
+    clearance: Clearance<f64>,
+}
+
+impl ViscousMotion {
+    fn new(system: &System<f64>) -> Self {
+        Self {
+            shift: system.energy_scale(),
+            reach: MAX_TURN,
+            last_step: vec![0.0; system.mesh.unknowns],
+            steps: 0,
+            first_angles: joint_angles(system).collect(),
+            first_distance: None,
+            clearance: Clearance::FREE,
+        }
+    }
+
+    async fn fall(&mut self, lane: &mut Lane<'_>) -> Result<(), Ending> {
+        lane.keep();
+        while self.steps < STEP_LIMIT {
+            self.steps += 1;
+            if self.steps.is_multiple_of(CREEPING) {
+                self.check_spin(lane)?;
+                lane.linearise().await;
+                glide(lane).await;
+            }
+            let found = lane.linearise_for(Query { shift: self.shift, eigenvalue: true, plane: None }).await;
+            let size = found.correction.size;
+            if !size.is_finite() {
+                lane.revert();
+                self.reach /= GROWTH;
+            }
+            if !size.is_finite() || lane.negatives() > 0 {
+                self.shift = GROWTH * self.shift.max(found.eigenvalue_noise);
+                continue;
+            }
+            self.check(lane, &found)?;
+            lane.keep();
+            if size > AT_REST * found.correction.deformation + ROUND_OFF {
+                self.step(lane, &found).await;
+            } else if self.rest(lane, found.correction.deformation).await {
+                return Ok(());
+            }
+        }
+        Err(Ending::Exhausted)
+    }
+
+    /// Takes as much of the correction as is safe, and adapts σ to the eigenvalue.
+    async fn step(&mut self, lane: &mut Lane<'_>, found: &Linearised) {
+        let step = lane.step();
+        let turns_back = lane.dot(&step, &self.last_step) < 0.0;
+        self.last_step = step;
+        let reach = if turns_back { self.reach / GROWTH.powi(2) } else { self.reach };
+        // Along an unstable mode that is an explicit step, since the implicit one has no bound.
+        let wanted = found.correction.size * (found.eigenvalue / self.shift).min(1.0);
+        let eigenvalue = found.eigenvalue - self.shift;
+        let least = if wanted <= reach { self.shift / GROWTH } else { self.shift };
+        self.shift = least.max(-2.0 * eigenvalue);
+        self.reach = (GROWTH * wanted.min(reach)).min(MAX_TURN);
+        lane.take(wanted.min(reach) / found.correction.size).await;
+    }
+
+    /// Tells whether a state that hardly moves is a stable equilibrium. If not, it is pushed along its softest mode: the
+    /// way that it was drifting, or else upwards.
+    async fn rest(&mut self, lane: &mut Lane<'_>, deformation: f64) -> bool {
+        let drift = lane.step();
+        lane.take(1.0).await;
+        let found = lane.linearise().await;
+        let push = AT_REST.sqrt() * deformation + ROUND_OFF / AT_REST.sqrt();
+        let is_stable = |found: &Linearised| found.correction.size <= push;
+        let convergence = Convergence::after(deformation);
+        if converge_from(lane, found, convergence, is_stable).await && lane.negatives() == 0 {
+            return true;
+        }
+        lane.revert();
+        lane.linearise_for(Query { shift: self.shift, ..Query::default() }).await;
+        let mode = lane.nearest_modes(1).await.remove(0);
+        let along = lane.dot(&mode, &drift);
+        let sign = if along.abs() > ROUND_OFF { along.signum() } else { upward_sign(lane.system(), &mode) };
+        lane.displace(&mode, sign * push).await;
+        self.reach = push;
+        self.last_step.fill(0.0);
+        false
+    }
+
+    /// Whether the motion can go on from the state of the last tangent.
+    fn check(&mut self, lane: &mut Lane, found: &Linearised) -> Result<(), Ending> {
+        self.clearance = found.clearance;
+        self.first_distance.get_or_insert(found.clearance.distance);
+        lane.note_turn();
+        match found.clearance.touched_owner() {
+            Some(owner) => Err(Ending::Touched(owner)),
+            None if lane.least_stretch() < GIVEN_WAY => Err(Ending::Crushed),
+            None => Ok(()),
+        }
+    }
+
+    /// A beam that has turned twice round at every joint has been through all its attitudes, and found no rest.
+    fn check_spin(&self, lane: &mut Lane) -> Result<(), Ending> {
+        let has_spun = |(angle, first): (f64, &f64)| (angle - first).abs() > 2.0 * TAU;
+        if joint_angles(lane.system()).zip(&self.first_angles).all(has_spun) { Err(Ending::Spinning) } else { Ok(()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::{Wanted, equilibrium_of};
+    use crate::testing::{Beam, assert_near};
+
+    #[test]
+    fn a_straight_column_past_eulers_load_falls_upwards_to_the_elastica() {
+        Beam::column().elements(16).force(1.0, [-15.0, 0.0]).in_lane(async |lane| {
+            lane.move_input(0, 1.0);
+            descend(lane, Waypoint { input: 0, value: 1.0 }).await.unwrap();
+            let summary = equilibrium_of(lane.system(), Wanted::SUMMARY).unwrap().summary;
+            assert_near(summary.w_max, 0.396115, 1e-6);
+        });
+    }
+}

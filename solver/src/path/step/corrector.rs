@@ -1,0 +1,134 @@
+//! One step of pseudo-arclength continuation: a predictor along the tangent, then Newton's method in a plane across it.
+
+use super::obstacles::may_pass_a_disc;
+use crate::lanes::{Lane, Linearised, Plane, Predictor, Query};
+use crate::newton::{Convergence, Correction, Plan, Point, Progress, Step};
+use crate::problem::Failure;
+
+/// Why a step has no end.
+#[derive(Debug, Clone, Copy)]
+pub enum Rejection {
+    /// The inputs are out of their range there.
+    Fault(Failure),
+    /// It runs into an obstacle. At most this share of it is clear.
+    Obstacle(f64),
+    Diverged,
+    /// It came this far, and was not admitted.
+    Misfit(Step),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Corrector {
+    pub input: usize,
+    /// The input stops here, and the step then ends at this value.
+    pub target: f64,
+    /// That of the input in the plane's normal; see `Plane`.
+    pub weight: Option<f64>,
+    /// A step that ends short of the target is done once its correction is this share of it.
+    pub accuracy: f64,
+}
+
+impl Corrector {
+    /// For a plane at right angles to a step.
+    pub fn across(plan: &Plan, input: usize, target: f64, accuracy: f64) -> Self {
+        Self { input, target, weight: Some(plan.advance * plan.scales.weight()), accuracy }
+    }
+
+    /// One that takes the input to a value, and holds it there.
+    pub fn at(input: usize, value: f64) -> Self {
+        Self { input, target: value, weight: None, accuracy: 0.0 }
+    }
+
+    /// Whether a step may end after one iteration, with no sign that Newton's method contracts.
+    fn is_rough(&self) -> bool {
+        self.accuracy >= 0.5
+    }
+
+    /// Linearises the lane's state, and describes it as a point whose path heads the way of the last predictor.
+    pub async fn sight(&self, lane: &mut Lane<'_>) -> (Point, Linearised) {
+        let value = lane.input(self.input);
+        let room = self.target - value;
+        let plane = Plane { input: self.input, weight: self.weight, room };
+        let found = lane.linearise_for(Query { shift: 0.0, eigenvalue: true, plane: Some(plane) }).await;
+        let bearing = lane.bearing();
+        // A load such as √λ has no slope at its start. The first correction then takes the place of the predictor.
+        let finite = |size: f64| if size.is_finite() { size } else { 0.0 };
+        let point = Point {
+            value: if bearing.change == room { self.target } else { value + bearing.change },
+            error: found.correction.size,
+            round_off: found.correction.round_off,
+            heading: (bearing.predictor_on_slope + self.weight.unwrap_or(0.0)).signum(),
+            speed: finite(bearing.slope_square.sqrt()),
+            peak_speed: finite(bearing.peak_slope),
+            eigenvalue: found.eigenvalue,
+            eigenvalue_noise: found.eigenvalue_noise,
+            negative_pivots: found.negative_pivots,
+            // du/dλ has the round-off of a correction, amplified once more.
+            least_motion: found.correction.round_off * lane.amplification,
+            clearance: found.clearance,
+        };
+        (point, found)
+    }
+
+    /// Takes a step from the point of the lane's last tangent, for as long as it `admits` each iterate.
+    ///
+    /// The last correction is left for the caller to take, perhaps together with the next predictor. With the step comes
+    /// the run of Newton's method, unless that has converged.
+    pub async fn step(
+        &self,
+        lane: &mut Lane<'_>,
+        start: &Point,
+        plan: &Plan,
+        admits: impl Fn(&Step) -> bool,
+    ) -> Result<(Step, Option<Convergence>), Rejection> {
+        let advance = if start.speed > 0.0 { plan.advance } else { 0.0 };
+        lane.move_input(self.input, plan.value);
+        if may_pass_a_disc(lane, self.input, start.value, 0.0, start.clearance.distance) {
+            return Err(Rejection::Obstacle(0.0));
+        }
+        let mut share = lane.predict(Predictor { advance, change: plan.value - start.value }).await;
+
+        let mut step = Step { predicted: advance.abs() * start.speed, ..Step::default() };
+        let length = plan.scales.state * plan.scales.length(step.predicted, plan.advance);
+        let mut convergence = Convergence::after(length);
+        while share == 1.0 {
+            let (end, found) = self.sight(lane).await;
+            found.fault.map_or(Ok(()), |failure| Err(Rejection::Fault(failure)))?;
+            if found.clearance.distance <= 0.0 {
+                return Err(Rejection::Obstacle(0.0));
+            }
+            let bearing = lane.bearing();
+            step.end = end;
+            step.moved = bearing.secant_square.sqrt();
+            step.change = end.value - start.value;
+            step.corrected[0] += bearing.correction_square.sqrt();
+            step.corrected[1] += bearing.change.abs();
+            step.alignment = bearing.secant_on_slope;
+
+            let size = end.error + bearing.change.abs() * plan.scales.weight().sqrt();
+            let progress = convergence.judge(Correction { size, ..found.correction });
+            if progress == Progress::Diverged {
+                return Err(Rejection::Diverged);
+            }
+            // A section force adds itself times L to the eigenvalues, so they mean little until the forces have settled.
+            let force_error = found.correction.force_change / end.eigenvalue;
+            step.has_eigenvalues = force_error <= 1.0 || progress == Progress::Converged;
+            // The tangent at the end is the more sensitive, the nearer it is to singular.
+            let allowed = self.accuracy * length * (end.eigenvalue / start.eigenvalue).min(1.0).powi(3);
+            let is_near = size <= allowed + end.round_off
+                && found.correction.is_within(self.accuracy)
+                && force_error <= self.accuracy
+                && (self.is_rough() || convergence.has_contracted());
+            step.is_done = is_near || progress == Progress::Converged;
+            if !admits(&step) {
+                return Err(Rejection::Misfit(step));
+            }
+            if step.is_done {
+                return Ok((step, (progress == Progress::Converging).then_some(convergence)));
+            }
+            lane.move_input(self.input, end.value);
+            share = lane.take(1.0).await;
+        }
+        Err(if share < 1.0 { Rejection::Obstacle(share) } else { Rejection::Diverged })
+    }
+}
