@@ -1,11 +1,11 @@
 //! Many cases of one problem, one in each SIMD lane. A single case is a batch of one.
 
+mod coarse;
 mod groups;
 mod outlet;
 mod release;
 mod rows;
 mod run;
-mod scouts;
 mod series;
 mod traces;
 

@@ -1,9 +1,9 @@
 //! Solves a batch: on each mesh in turn, group by group, until every row is final.
 
+use super::coarse::{merged_for_loading, solve_coarsely};
 use super::groups::{Groups, Job};
 use super::outlet::{Outlet, Task};
 use super::rows::Rows;
-use super::scouts::{merged_for_loading, send_scouts};
 use super::series::Series;
 use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
@@ -70,7 +70,7 @@ impl Batch<'_> {
         } else if is_first {
             setting.merged = merged_for_loading(self.problem, &setting.mesh);
             let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
-            send_scouts(&setting, cases, self.cancel, async |lane, _| load_coarsely(lane).await)
+            solve_coarsely(&setting, cases, self.cancel, async |lane, _| load_coarsely(lane).await)
         } else {
             let first_row = |job: &Job| self.series.index(job.series, 0);
             let seeds = jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed());

@@ -1,6 +1,6 @@
 //! Traces many cases of one problem, one in each lane, on meshes that are fine enough.
 
-use super::scouts::{MERGED_ON_PATHS, send_scouts};
+use super::coarse::{MERGED_ON_PATHS, solve_coarsely};
 use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::mesh::{Layout, Onward, Topology};
@@ -63,7 +63,7 @@ fn trace_on_one_mesh(
     let setting = Setting { merged: MERGED_ON_PATHS, ..setting };
     let started = jobs.iter().map(|(case, layout)| (&cases[*case].0[..], layout));
     let leads =
-        send_scouts(&setting, started, cancel, async |lane, job| trace_coarsely(lane, &cases[jobs[job].0].1).await);
+        solve_coarsely(&setting, started, cancel, async |lane, job| trace_coarsely(lane, &cases[jobs[job].0].1).await);
     side_by_side(&setting, jobs.iter().zip(leads), cancel, async |lane, ((case, layout), lead)| {
         let (inputs, trace) = &cases[*case];
         lane.start(inputs, &layout.fractions);

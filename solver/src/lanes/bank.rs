@@ -121,14 +121,22 @@ impl<'a, V: Lanes> BankOf<'a, V> {
     /// Lets the corrections of the lanes that have a plane move their inputs too.
     fn border(&mut self, desks: &[Desk]) {
         let zero = self.zero();
-        let of_planes = |read: &dyn Fn(Plane) -> f64| across(zero, desks, |desk| query(desk).plane.map_or(0.0, read));
-        let planes = Planes {
-            mask: of_planes(&|_| 1.0),
-            weight: of_planes(&|own| own.weight.unwrap_or(f64::NAN)),
-            room: of_planes(&|own| own.room),
+        let mut planes = Planes { mask: zero, weight: zero, room: zero };
+        let mut inputs = self.zero().splat(f64::NAN);
+        for (lane, desk) in desks.iter().enumerate() {
+            let Some(Plane { input, weight, room }) = query(desk).plane else { continue };
+            planes.mask.lanes_mut()[lane] = 1.0;
+            planes.weight.lanes_mut()[lane] = weight.unwrap_or(f64::NAN);
+            planes.room.lanes_mut()[lane] = room;
+            inputs.lanes_mut()[lane] = input as f64;
+        }
+        let rate_of = |input: usize| {
+            let mut rates = inputs;
+            rates.lanes_mut().iter_mut().for_each(|own| *own = f64::from(*own == input as f64));
+            rates
         };
         let border = self.border.get_or_insert_with(|| Border::new(self.newton.system()));
-        let all = border.correct(&mut self.newton, planes, |input| of_planes(&|own| f64::from(own.input == input)));
+        let all = border.correct(&mut self.newton, planes, rate_of);
         for (lane, desk) in desks.iter().enumerate() {
             let of = |values: &V| values.lanes()[lane];
             desk.bearing.set(Bearing {
@@ -139,6 +147,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
                 peak_slope: of(&all.peak_slope),
                 predictor_on_slope: of(&all.predictor_on_slope),
                 secant_on_slope: of(&all.secant_on_slope),
+                secant_on_predictor: of(&all.secant_on_predictor),
             });
         }
     }
@@ -184,7 +193,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
             Request::Update => answers = self.update(desks),
             Request::Pass => answers = self.newton.inverse_pass(&mut self.mode),
             Request::Measure => {
-                let round_off = across(answers, desks, |desk| desk.linearised.get().correction.round_off);
+                let round_off = across(answers, desks, |desk| desk.round_off.get());
                 self.results.measure_with_margins(&mut self.newton, round_off)
             }
             Request::Linearise => self.linearise(desks),

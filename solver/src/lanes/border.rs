@@ -71,8 +71,8 @@ impl<'a, V: Lanes> Border<'a, V> {
             self.dual.add_to_chords(newton.system_mut(), change);
 
             let (step, secant) = (&self.turned_step[..], &self.secant[..]);
-            let [correction_square, secant_square, slope_square, secant_on_slope] =
-                dots(newton.system(), [[step, step], [secant, secant], [t, t], [secant, t]]);
+            let [correction_square, secant_square, slope_square, secant_on_slope, secant_on_predictor] =
+                dots(newton.system(), [[step, step], [secant, secant], [t, t], [secant, t], [secant, p]]);
             let peak_slope = step_size(newton.system(), &self.slope);
             Bearing {
                 change,
@@ -82,6 +82,7 @@ impl<'a, V: Lanes> Border<'a, V> {
                 peak_slope,
                 predictor_on_slope,
                 secant_on_slope,
+                secant_on_predictor,
             }
         })
     }

@@ -111,6 +111,11 @@ impl<'l> Lane<'l> {
     /// Moves an input, and tells at once whether the value is valid.
     pub fn set_input(&mut self, input: usize, value: f64) -> Result<(), Failure> {
         self.move_input(input, value);
+        self.check_inputs()
+    }
+
+    /// Tells what is wrong with the present inputs, if anything.
+    pub fn check_inputs(&self) -> Result<(), Failure> {
         self.loaded().loading.faults.check(0)
     }
 
@@ -129,7 +134,7 @@ impl<'l> Lane<'l> {
             found.eigenvalue_noise += LEAST_EIGENVALUE * self.way.greatest_eigenvalue.min(found.energy_scale);
         }
         found.correction.round_off *= self.amplification;
-        self.desk().linearised.set(found);
+        self.desk().round_off.set(found.correction.round_off);
         self.set_negative_pivots(found.negative_pivots);
         found
     }
@@ -271,7 +276,7 @@ impl<'l> Lane<'l> {
         self.ask(Request::Measure).await;
         self.bank.borrow().equilibrium(self.index, self.is_prolonged, equilibrium)?;
         self.way.include_turn(equilibrium.turn);
-        equilibrium.shape.round_off = self.desk().linearised.get().correction.round_off;
+        equilibrium.shape.round_off = self.desk().round_off.get();
         equilibrium.way = self.way;
         equilibrium.summary.passage = self.way.passage;
         equilibrium.summary.iterations = self.iterations;

@@ -74,7 +74,7 @@ impl<V: Lanes> Measures<V> {
             eigenvalue: of(&self.eigenvalue),
             eigenvalue_noise: of(&self.eigenvalue_noise),
             energy_scale: of(&self.energy_scale),
-            fault: system.loading.faults.check(lane).err(),
+            is_invalid: system.loading.faults.check(lane).is_err(),
             clearance,
         }
     }

@@ -50,8 +50,8 @@ pub struct Linearised {
     pub eigenvalue_noise: f64,
     /// EI/L, about the least eigenvalue of the unloaded beam.
     pub energy_scale: f64,
-    /// What is wrong with the inputs.
-    pub fault: Option<Failure>,
+    /// Whether the inputs are out of their range; `Lane::check_inputs` tells how.
+    pub is_invalid: bool,
     pub clearance: Clearance<f64>,
 }
 
@@ -67,9 +67,10 @@ pub struct Bearing<V = f64> {
     pub slope_square: V,
     /// The greatest value of t.
     pub peak_slope: V,
-    /// p·t and Δu·t.
+    /// p·t, Δu·t and Δu·p.
     pub predictor_on_slope: V,
     pub secant_on_slope: V,
+    pub secant_on_predictor: V,
 }
 
 /// A share of Newton's correction, with a predictor if it starts a step along a path.
@@ -97,6 +98,8 @@ pub struct Desk {
     pub answer: Cell<f64>,
     pub linearised: Cell<Linearised>,
     pub bearing: Cell<Bearing>,
+    /// The round-off of the last correction, as the lane has amplified it.
+    pub round_off: Cell<f64>,
     /// How far an extrapolation moved the slopes.
     pub extrapolated: Cell<f64>,
 }

@@ -76,8 +76,10 @@ pub struct Step {
     /// Whether the signs of the eigenvalues at the end can be trusted, and whether all else there can.
     pub has_eigenvalues: bool,
     pub is_done: bool,
-    /// Δu · du/dλ at the end.
-    pub alignment: f64,
+    /// Δu times du/dλ at the start, and at the end.
+    pub alignments: [f64; 2],
+    /// The product of those two du/dλ.
+    pub persistence: f64,
 }
 
 impl Step {
@@ -85,22 +87,37 @@ impl Step {
         scales.length(self.moved, self.change)
     }
 
-    /// About the angle between the secant and the predictor.
-    pub fn angle_at_start(&self, scales: Scales) -> f64 {
-        scales.length(self.corrected[0], self.corrected[1]) / self.length(scales)
+    /// How the secant lies to the tangents at its ends.
+    pub fn angles(&self, start: &Point, scales: Scales) -> Angles {
+        let [of_state, of_input] = [scales.state, scales.input].map(|scale| 1.0 / (scale * scale));
+        let norm = |state: f64, input: f64| (state * state * of_state + input * input * of_input).sqrt();
+        let per_length = 1.0 / norm(self.moved, self.change);
+        let [first, last] = [start, &self.end].map(|point| point.heading / norm(point.speed, 1.0));
+        let along = |alignment: f64| (alignment * of_state + self.change * of_input) * per_length;
+        let cosines = [along(self.alignments[0]) * first, along(self.alignments[1]) * last];
+        let between = (self.persistence * of_state + of_input) * first * last;
+        Angles {
+            at_start: norm(self.corrected[0], self.corrected[1]) * per_length,
+            at_end: (2.0 * (1.0 - cosines[1])).abs().sqrt(),
+            // |s − (t₀ + t₁)/2|, for unit vectors.
+            defect: (1.0 + between.midpoint(1.0) - cosines[0] - cosines[1]).abs().sqrt(),
+            shortfall: 3.0 * (1.0 - 2.0 * self.change * per_length / (first + last)),
+            per_length,
+        }
     }
+}
 
-    /// About the angle between the secant and the tangent at the end.
-    pub fn angle_at_end(&self, scales: Scales) -> f64 {
-        let product = self.alignment / scales.state.powi(2) + self.change / scales.input.powi(2);
-        let cosine = self.end.heading * product * self.end.rate(scales) / self.length(scales);
-        (2.0 * (1.0 - cosine)).abs().sqrt()
-    }
-
+/// Angles between unit vectors, each as its chord.
+#[derive(Debug, Clone, Copy)]
+pub struct Angles {
+    /// From the secant to the tangent at its start, which the corrections bound, and to that at its end.
+    pub at_start: f64,
+    pub at_end: f64,
+    /// From the secant to the mean of the tangents. An arc has little of that, and a jump from branch to branch adds to it.
+    pub defect: f64,
     /// How far λ falls short of what the two tangents promise. Up to 1, the cubic through both ends is monotonic (Fritsch
     /// and Carlson), and so hides no pair of folds.
-    pub fn shortfall(&self, start: &Point, scales: Scales) -> f64 {
-        let promised = self.length(scales) * (start.rate(scales) + self.end.rate(scales)) / 2.0;
-        3.0 * (1.0 - start.heading * self.change / promised)
-    }
+    pub shortfall: f64,
+    /// One over the length of the secant.
+    pub per_length: f64,
 }

@@ -42,8 +42,11 @@ pub struct Limits {
     /// The changes of the input in the first step, and in the longest.
     pub first: f64,
     pub longest: f64,
-    /// The greatest angle between a step's secant and a tangent.
+    /// The greatest angles between a step's secant and either tangent, and between the secant and their mean.
     pub angle: f64,
+    pub defect: f64,
+    /// The most that any part of the beam turns in one step.
+    pub turn: f64,
     /// A point on the way needs no more iterations once its correction is this share of its step.
     pub accuracy: f64,
     /// The least share of the way to a zero of the eigenvalue that a step leaves, within the `MARGINS`.
@@ -139,7 +142,7 @@ impl StepControl {
         self.limits.accuracy.max(SEPARATION) * motion + self.point.round_off
     }
 
-    /// Whether the last trial failed, or the one before the last step.
+    /// Whether something other than a vanishing eigenvalue keeps the steps short.
     pub fn is_cut_short(&self) -> bool {
         self.stride < self.distance_to_zero()
     }
@@ -152,7 +155,7 @@ impl StepControl {
             true => STRETCH_TO_TARGET * self.distance_to_turn().min(COINCIDENCE * self.distance_to_zero()),
             false => ((1.0 - margin) * self.distance_to_zero()).min((1.0 - MARGINS[1]) * self.distance_to_turn()),
         };
-        let wanted = self.stride.min(self.limits.longest).min(MAX_TURN / peak_speed);
+        let wanted = self.stride.min(self.limits.longest).min(self.limits.turn / peak_speed);
 
         // λ is predicted by the parabola Δλ = d·(1 − bend·d/2).
         let left = heading * (target - value);
@@ -172,16 +175,21 @@ impl StepControl {
     }
 
     /// How far a step is from passing the test of its tangents. It does so up to 1.
-    fn misfit(&self, plan: &Plan, step: &Step) -> f64 {
+    pub fn misfit(&self, plan: &Plan, step: &Step) -> f64 {
         let scales = plan.scales.at_least(step.moved, step.change);
+        let mut angles = step.angles(&self.point, scales);
         // A path may start from rest, as under a voltage, whose force is its square. The first correction then predicts.
-        let starts_from_rest = step.predicted < CUT * step.moved && self.travel.state <= self.point.least_motion;
-        let at_start = if starts_from_rest { 0.0 } else { step.angle_at_start(scales) };
-        let at_end = if step.is_done { step.angle_at_end(scales) } else { 0.0 };
+        if step.predicted < CUT * step.moved && self.travel.state <= self.point.least_motion {
+            (angles.at_start, angles.defect) = (0.0, 0.0);
+        }
+        if !step.is_done {
+            (angles.at_end, angles.defect) = (0.0, 0.0);
+        }
         let goes_on = step.is_done && step.end.heading == self.point.heading;
-        let shortfall = if goes_on { step.shortfall(&self.point, scales) } else { 0.0 };
-        let blur = step.end.round_off / (scales.state * step.length(scales));
-        ((at_start.max(at_end) - blur) / self.limits.angle).max(shortfall - blur).max(0.0)
+        let shortfall = if goes_on { angles.shortfall } else { 0.0 };
+        let blur = step.end.round_off * angles.per_length / scales.state;
+        let of_tangents = (angles.at_start.max(angles.at_end) - blur) / self.limits.angle;
+        of_tangents.max((angles.defect - blur) / self.limits.defect).max(shortfall - blur).max(0.0)
     }
 
     /// How many eigenvalues have changed their sign. Under follower loads, pivots may change in pairs where none does; so
@@ -196,8 +204,8 @@ impl StepControl {
         self.point.eigenvalue + plan.advance.abs() * self.forecast.slope
     }
 
-    /// Whether a step passes the three tests. Every iterate of the corrector must, as far as it can be judged.
-    pub fn admits(&self, plan: &Plan, step: &Step, is_conservative: bool) -> bool {
+    /// Whether a step passes the tests of its eigenvalues. Every iterate of the corrector must, as far as it can be judged.
+    pub fn keeps_stability(&self, plan: &Plan, step: &Step, is_conservative: bool) -> bool {
         let crossings = self.crossings(plan, step, is_conservative);
         let turns_back = step.end.heading != self.point.heading;
         let keeps_its_branch = crossings == usize::from(turns_back) && (!turns_back || self.forecast.is_fold);
@@ -206,7 +214,7 @@ impl StepControl {
         let has_rebounded =
             self.forecast.slope < 0.0 && EIGENVALUE_SHORTFALL * step.end.eigenvalue > self.point.eigenvalue;
         let is_surprise = step.is_done && !turns_back && (has_fallen || has_rebounded);
-        (keeps_its_branch || !step.has_eigenvalues) && !is_surprise && self.misfit(plan, step) <= 1.0
+        (keeps_its_branch || !step.has_eigenvalues) && !is_surprise
     }
 
     /// The margin to keep after a step that found this eigenvalue: twice the error of its forecast.
@@ -216,11 +224,11 @@ impl StepControl {
     }
 
     /// Moves on to the end of a step, and sizes the next.
-    pub fn accept(&mut self, plan: &Plan, step: &Step) {
+    pub fn accept(&mut self, plan: &Plan, step: &Step, misfit: f64) {
         let (start, end) = (self.point, step.end);
         // The eigenvalue's shortfall grows as the square of the step.
         let shortfall = (self.foretold_eigenvalue(plan) - end.eigenvalue) / end.eigenvalue.max(start.eigenvalue);
-        let misfit = self.misfit(plan, step).max((shortfall.max(0.0) / EIGENVALUE_SHORTFALL.powi(2)).sqrt().min(1.0));
+        let misfit = misfit.max((shortfall.max(0.0) / EIGENVALUE_SHORTFALL.powi(2)).sqrt().min(1.0));
         let growth = (SAFETY / misfit).min(if self.was_cut { 1.0 } else { MAX_GROWTH });
         let margin = self.margin_after(plan, end.eigenvalue);
         self.pass_to(end, step.moved);

@@ -27,7 +27,7 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
     let is_in_balance = unloaded.correction.size <= ROUND_OFF;
     match lane.mesh().footing {
         Footing::Supports if is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),
-        _ if let Some(failure) = unloaded.fault => return Err(failure),
+        _ if let Err(failure) = lane.check_inputs() => return Err(failure),
         // With no load the tangent has no negative eigenvalue. If it shows one, its pivots are noise.
         Footing::Supports if is_in_balance => return Err(Failure::RoundOff),
         // Some force does not rise with the loads, such as a user's own adhesion.

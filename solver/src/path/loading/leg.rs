@@ -2,7 +2,7 @@
 
 use super::critical::{pass, snap_at_fold};
 use crate::lanes::Lane;
-use crate::newton::Limits;
+use crate::newton::{Limits, MAX_TURN};
 use crate::path::step::{Advance, Stepper};
 use crate::problem::{Ending, Failure};
 
@@ -21,7 +21,7 @@ pub fn limits(lane: &Lane, input: usize, range: f64) -> Limits {
     let is_load_factor = input == lane.problem().load_factor();
     let [first, longest] =
         if is_load_factor { [1.0; 2] } else { [FIRST_SHARE, LONGEST_SHARE] }.map(|share| share * range);
-    Limits { range, first, longest, angle: ANGLE, accuracy: ACCURACY, margin: 0.0 }
+    Limits { range, first, longest, angle: ANGLE, defect: ANGLE, turn: MAX_TURN, accuracy: ACCURACY, margin: 0.0 }
 }
 
 /// Takes a stepper that has started to the equilibrium at its target.

@@ -5,13 +5,15 @@
 use super::history::start_loading;
 use crate::lanes::{Lane, Linearised};
 use crate::newton::{Convergence, Limits, Progress, ROUND_OFF};
-use crate::path::step::{Advance, Stepper};
+use crate::path::step::{Advance, ROUGH, Stepper};
 use crate::results::CoarseState;
+use std::f64::consts::SQRT_2;
 
 /// A state that needs a correction of more than this share of itself, or of a radian, may have gone another way.
 const REACH: f64 = 0.15;
-/// The `accuracy` of the points of a coarse mesh, which most often allows one iteration a step.
-const ROUGH: f64 = 0.6;
+/// Far from critical points a step may turn the beam by this angle, and go round any arc that its two tangents explain
+/// together. That saves a third of the iterations.
+const LONG_TURN: f64 = 1.2;
 /// A mesh whose first correction is this many times the tolerance will not be the last.
 const FAR_ABOVE_TOLERANCE: f64 = 5.0;
 
@@ -43,8 +45,8 @@ pub async fn load_coarsely(lane: &mut Lane<'_>) -> Option<Start> {
 pub async fn step_coarsely(lane: &mut Lane<'_>, mut stepper: Stepper) -> Option<Start> {
     let exact = stepper.control.limits;
     // Only Newton's contraction shows a term that acts on a scale of its own, within a far greater deformation.
-    let accuracy = if lane.mesh().has_own_terms { exact.accuracy } else { ROUGH };
-    stepper.control.limits = Limits { accuracy, margin: 1.0, ..exact };
+    let rough = Limits { accuracy: ROUGH, angle: SQRT_2, turn: LONG_TURN, ..exact };
+    stepper.control.limits = Limits { margin: 1.0, ..if lane.mesh().has_own_terms { exact } else { rough } };
     stepper.converges = false;
     while lane.way.is_clear() && stepper.point().value != stepper.target {
         let (Advance::Stepped(_) | Advance::Arrived(_)) = stepper.advance(lane).await else { return None };
@@ -59,7 +61,7 @@ pub async fn step_coarsely(lane: &mut Lane<'_>, mut stepper: Stepper) -> Option<
 fn is_near(lane: &Lane, found: &Linearised, coarse: &CoarseState) -> bool {
     let correction = found.correction;
     correction.size <= REACH * correction.deformation.min(1.0) + ROUND_OFF
-        && found.fault.is_none()
+        && !found.is_invalid
         && lane.negatives() == coarse.negatives
 }
 

@@ -5,8 +5,11 @@ use crate::lanes::{Lane, Linearised, Plane, Predictor, Query};
 use crate::newton::{Convergence, Correction, Plan, Point, Progress, Step};
 use crate::problem::Failure;
 
+/// With this `accuracy` a step most often takes one iteration.
+pub const ROUGH: f64 = 0.6;
+
 /// Why a step has no end.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub enum Rejection {
     /// The inputs are out of their range there.
     Fault(Failure),
@@ -14,7 +17,7 @@ pub enum Rejection {
     Obstacle(f64),
     Diverged,
     /// It came this far, and was not admitted.
-    Misfit(Step),
+    Misfit(Box<Step>),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -41,7 +44,7 @@ impl Corrector {
 
     /// Whether a step may end after one iteration, with no sign that Newton's method contracts.
     fn is_rough(&self) -> bool {
-        self.accuracy >= 0.5
+        self.accuracy >= ROUGH
     }
 
     /// Linearises the lane's state, and describes it as a point whose path heads the way of the last predictor.
@@ -79,7 +82,7 @@ impl Corrector {
         lane: &mut Lane<'_>,
         start: &Point,
         plan: &Plan,
-        admits: impl Fn(&Step) -> bool,
+        mut admits: impl FnMut(&Step) -> bool,
     ) -> Result<(Step, Option<Convergence>), Rejection> {
         let advance = if start.speed > 0.0 { plan.advance } else { 0.0 };
         lane.move_input(self.input, plan.value);
@@ -90,10 +93,13 @@ impl Corrector {
 
         let mut step = Step { predicted: advance.abs() * start.speed, ..Step::default() };
         let length = plan.scales.state * plan.scales.length(step.predicted, plan.advance);
+        let per_advance = if advance == 0.0 { 0.0 } else { 1.0 / advance };
         let mut convergence = Convergence::after(length);
         while share == 1.0 {
             let (end, found) = self.sight(lane).await;
-            found.fault.map_or(Ok(()), |failure| Err(Rejection::Fault(failure)))?;
+            if found.is_invalid {
+                lane.check_inputs().map_err(Rejection::Fault)?;
+            }
             if found.clearance.distance <= 0.0 {
                 return Err(Rejection::Obstacle(0.0));
             }
@@ -103,7 +109,8 @@ impl Corrector {
             step.change = end.value - start.value;
             step.corrected[0] += bearing.correction_square.sqrt();
             step.corrected[1] += bearing.change.abs();
-            step.alignment = bearing.secant_on_slope;
+            step.alignments = [bearing.secant_on_predictor * per_advance, bearing.secant_on_slope];
+            step.persistence = bearing.predictor_on_slope * per_advance;
 
             let size = end.error + bearing.change.abs() * plan.scales.weight().sqrt();
             let progress = convergence.judge(Correction { size, ..found.correction });
@@ -121,7 +128,7 @@ impl Corrector {
                 && (self.is_rough() || convergence.has_contracted());
             step.is_done = is_near || progress == Progress::Converged;
             if !admits(&step) {
-                return Err(Rejection::Misfit(step));
+                return Err(Rejection::Misfit(step.into()));
             }
             if step.is_done {
                 return Ok((step, (progress == Progress::Converging).then_some(convergence)));

@@ -10,7 +10,7 @@ mod plain;
 mod stepper;
 
 pub use branches::{MODE_LIMIT, preferred, side_branches, stable_branch};
-pub use corrector::Corrector;
+pub use corrector::{Corrector, ROUGH};
 pub use crossing::Crossing;
 pub use modes::{scaled, upward_sign};
 pub use obstacles::may_pass_a_disc;

@@ -18,7 +18,7 @@ pub async fn converge_from(
 ) -> bool {
     loop {
         let progress = convergence.judge(found.correction);
-        if progress == Progress::Diverged || found.fault.is_some() || !admits(&found) {
+        if progress == Progress::Diverged || found.is_invalid || !admits(&found) {
             return false;
         }
         lane.take(1.0).await;

@@ -148,9 +148,9 @@ impl Stepper {
                 Ok(advance) => return advance,
                 Err(rejection) => rejection,
             };
-            match rejection {
-                Rejection::Misfit(step) => self.control.reject(&plan, &step),
-                Rejection::Obstacle(share) if share > 0.0 => self.control.cut(&plan, share),
+            match &rejection {
+                Rejection::Misfit(step) => self.control.reject(&plan, step),
+                Rejection::Obstacle(share) if *share > 0.0 => self.control.cut(&plan, *share),
                 _ => self.control.halve(&plan),
             }
             self.rejection = Some(rejection);
@@ -168,7 +168,11 @@ impl Stepper {
     async fn try_step(&mut self, lane: &mut Lane<'_>, corrector: Corrector, plan: &Plan) -> Result<Advance, Rejection> {
         let start = *self.point();
         let is_conservative = lane.mesh().conservative;
-        let admits = |step: &Step| self.control.admits(plan, step, is_conservative);
+        let mut misfit = 0.0;
+        let admits = |step: &Step| {
+            misfit = self.control.misfit(plan, step);
+            misfit <= 1.0 && self.control.keeps_stability(plan, step, is_conservative)
+        };
         let (step, convergence) = corrector.step(lane, &start, plan, admits).await?;
         lane.note_point(step.end.eigenvalue);
         let advance = if step.end.heading != start.heading {
@@ -180,7 +184,7 @@ impl Stepper {
             Advance::Stepped(*plan)
         };
         self.has_tangent = matches!(advance, Advance::Stepped(_));
-        self.control.accept(plan, &step);
+        self.control.accept(plan, &step, misfit);
         Ok(advance)
     }
 

@@ -1,4 +1,4 @@
-//! Scouts: cases first go their way on a few elements, where an iteration is cheap, to give their own mesh a start.
+//! The coarse solves of nested iteration: cases first go their way on a few elements, where an iteration is cheap.
 
 use crate::lanes::{Cancel, Lane, Setting, side_by_side};
 use crate::mesh::{Footing, Layout, Mesh};
@@ -6,37 +6,37 @@ use crate::problem::Problem;
 use crate::results::Wanted;
 use std::rc::Rc;
 
-/// The most elements that one of a scout's stands for. A path most often bends the beam further than the loading does.
+/// The most elements that a coarse one stands for. A path most often bends the beam further than the loading does.
 const MOST_MERGED: usize = 4;
 pub const MERGED_ON_PATHS: usize = 3;
-/// A mesh with fewer elements than this for each of the scout's is as quick without it.
+/// A mesh with fewer elements than this for each coarse one is as quick without a coarse solve.
 const LEAST_GAIN: usize = 2;
 /// A single element of a slender beam locks, and takes many iterations.
 const FEWEST_ELEMENTS: usize = 2;
 
-/// A scout that raises the loads has one element for this many.
+/// The coarse mesh that raises the loads has one element for this many.
 pub fn merged_for_loading(problem: &Problem, mesh: &Mesh) -> usize {
-    let root = (mesh.elements.len() as f64).sqrt();
+    let elements = mesh.elements.len();
     // An initial shape takes up some of what the few elements can follow.
-    let merged = if problem.initial.is_some() { root.floor() } else { root.ceil() };
-    (merged as usize).min(MOST_MERGED)
+    let merged = if problem.initial.is_some() { elements.isqrt() } else { elements / FEWEST_ELEMENTS };
+    merged.clamp(1, MOST_MERGED)
 }
 
-/// What `scout` finds for each case, given the case's place in the list and a lane in which it has just started. The
-/// cases are inputs and layouts of the setting's mesh. If scouts do not pay, they find nothing.
-pub fn send_scouts<'c, T: Clone>(
+/// What `solve` finds for each case, given the case's place in the list and a lane in which it has just started. The
+/// cases are inputs and layouts of the setting's mesh. Where coarse solves do not pay, nothing is found.
+pub fn solve_coarsely<'c, T: Clone>(
     setting: &Setting,
     cases: impl ExactSizeIterator<Item = (&'c [f64], &'c Layout)>,
     cancel: Cancel,
-    scout: impl AsyncFn(&mut Lane, usize) -> Option<T>,
+    solve: impl AsyncFn(&mut Lane, usize) -> Option<T>,
 ) -> Vec<Option<T>> {
     let Setting { problem, mesh, inputs, engine, merged, .. } = setting;
     let mut found = vec![None; cases.len()];
     let mut cases = cases.peekable();
     let Some(&(_, layout)) = cases.peek() else { return found };
     let first = Rc::new(layout.coarsened(*merged));
-    let is_bold = mesh.symmetric && mesh.footing == Footing::Supports && problem.history.len() == 1;
-    if !is_bold || !(FEWEST_ELEMENTS..=mesh.elements.len() / LEAST_GAIN).contains(&first.fractions.len()) {
+    let is_simple = mesh.symmetric && mesh.footing == Footing::Supports && problem.history.len() == 1;
+    if !is_simple || !(FEWEST_ELEMENTS..=mesh.elements.len() / LEAST_GAIN).contains(&first.fractions.len()) {
         return found;
     }
     let coarse = Setting::new(problem, &first.topology, *inputs, *engine, Wanted::default());
@@ -50,7 +50,7 @@ pub fn send_scouts<'c, T: Clone>(
     side_by_side(&coarse, coarsened.zip(&mut found).enumerate(), cancel, async |lane, (place, (case, found))| {
         let (inputs, layout) = case;
         lane.start(inputs, &layout.fractions);
-        *found = scout(lane, place).await;
+        *found = solve(lane, place).await;
     });
     found
 }
