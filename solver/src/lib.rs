@@ -9,10 +9,11 @@
 //! | `assembly` | the state, its residual and tangent, the turning update |
 //! | `linear` | block elimination, faer's LU, eigenpairs |
 //! | `vibration` | frequencies and modes about an equilibrium, and their derivatives |
-//! | `newton` | the two halves of an iteration; convergence; step control; the predictor |
-//! | `results` | shapes, fields, reactions, sensitivities, the error estimate |
+//! | `newton` | the two halves of an iteration; the test of convergence; the step control |
+//! | `results` | shapes, fields, reactions, sensitivities |
+//! | `refinement` | automatic meshes: what two meshes are compared on, and what a finer one starts from |
 //! | `lanes` | lets each lane go its own way, while all share their arithmetic |
-//! | `path` | the loading history, critical points, snapping, continuation, the search for equilibria |
+//! | `path` | steps; the loading history, with buckling and snapping; continuation; the search for equilibria |
 //! | `batch` | sorts cases by mesh, and takes them from coarse meshes to fine ones; a single case is a batch of one |
 //!
 //! Code that is generic over `V` solves one case in each SIMD lane, and `f64` is its one-lane case.
@@ -38,6 +39,7 @@ mod mesh;
 mod newton;
 mod path;
 mod problem;
+mod refinement;
 mod results;
 #[cfg(test)]
 mod testing;

@@ -147,7 +147,7 @@ fn fill_row(setup: &Setup, found: &Equilibrium, critical: &Critical, row: &mut [
         passed_unstable: found.summary.passage.unstable_from.is_some().into(),
         not_differentiable,
         modes_not_differentiable,
-        left_lanes: found.left_lanes().into(),
+        left_lanes: found.left_lanes.into(),
     }
 }
 

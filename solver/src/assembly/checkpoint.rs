@@ -6,7 +6,7 @@ use crate::mesh::Mesh;
 pub struct Checkpoint {
     pub state: Vec<f64>,
     pub inputs: Vec<f64>,
-    /// The inertia of the tangent there; see `System::negatives`.
+    /// The negative eigenvalues of the tangent there; see `System::negatives`.
     pub negatives: usize,
     pub negative_pivots: usize,
 }

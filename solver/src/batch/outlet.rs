@@ -4,13 +4,14 @@ use crate::lanes::{Engine, FromNewton, Setting};
 use crate::linear::Method;
 use crate::newton::Newton;
 use crate::problem::Failure;
+use crate::refinement::Candidate;
 use crate::results::{Detail, Detailer, Equilibrium};
 use crate::vibration::Analyser;
 use gradbeam_kernel::Lanes;
 use std::sync::Arc;
 
 /// Receives each row once, by its index, in any order.
-pub type Receiver<'s> = &'s mut dyn FnMut(usize, Result<&mut Equilibrium, Failure>);
+pub type Receiver<'s> = &'s mut dyn FnMut(usize, Result<&mut Candidate, Failure>);
 
 #[derive(Clone, Copy)]
 pub enum Task<'a> {
@@ -21,7 +22,7 @@ pub enum Task<'a> {
 }
 
 /// Tells for each row whether it failed.
-type Fill<'a> = Box<dyn FnMut(&mut [Equilibrium]) -> Vec<Result<(), Failure>> + 'a>;
+type Fill<'a> = Box<dyn FnMut(&mut [&mut Equilibrium]) -> Vec<Result<(), Failure>> + 'a>;
 
 /// A task in lanes of any width.
 pub struct Worker<'a> {
@@ -68,7 +69,7 @@ pub struct Outlet<'o, 'a> {
     /// Made for the first row that needs it.
     worker: Option<Worker<'a>>,
     indices: Vec<usize>,
-    waiting: Vec<Equilibrium>,
+    waiting: Vec<Candidate>,
 }
 
 impl<'o, 'a> Outlet<'o, 'a> {
@@ -76,19 +77,19 @@ impl<'o, 'a> Outlet<'o, 'a> {
         Self { setting, task, worker: None, indices: Vec::new(), waiting: Vec::new() }
     }
 
-    pub fn pass_on(&mut self, index: usize, equilibrium: &mut Equilibrium, receiver: Receiver) {
-        let Some((task, state)) = self.task.zip(equilibrium.state.as_ref()) else {
-            return receiver(index, Ok(equilibrium));
+    pub fn pass_on(&mut self, index: usize, candidate: &mut Candidate, receiver: Receiver) {
+        let Some((task, state)) = self.task.zip(candidate.equilibrium.state.as_ref()) else {
+            return receiver(index, Ok(candidate));
         };
         // A row that was released from a zero term has a mesh of its own.
         if !Arc::ptr_eq(&state.mesh, &self.setting.mesh) {
             let engine = Engine::OneLane(Method::Frontal);
             let own = Setting { mesh: state.mesh.clone(), engine, ..self.setting.clone() };
-            let outcome = (own.build(task).fill)(std::slice::from_mut(equilibrium)).remove(0);
-            return receiver(index, outcome.map(|()| equilibrium));
+            let outcome = (own.build(task).fill)(&mut [&mut candidate.equilibrium]).remove(0);
+            return receiver(index, outcome.map(|()| candidate));
         }
         self.indices.push(index);
-        self.waiting.push(std::mem::take(equilibrium));
+        self.waiting.push(std::mem::take(candidate));
         if self.waiting.len() == self.worker.get_or_insert_with(|| self.setting.build(task)).lane_count {
             self.flush(receiver);
         }
@@ -96,9 +97,10 @@ impl<'o, 'a> Outlet<'o, 'a> {
 
     pub fn flush(&mut self, receiver: Receiver) {
         let Some(worker) = self.worker.as_mut().filter(|_| !self.waiting.is_empty()) else { return };
-        let outcomes = (worker.fill)(&mut self.waiting);
-        for ((index, mut equilibrium), outcome) in self.indices.drain(..).zip(self.waiting.drain(..)).zip(outcomes) {
-            receiver(index, outcome.map(|()| &mut equilibrium));
+        let mut equilibria: Vec<_> = self.waiting.iter_mut().map(|candidate| &mut candidate.equilibrium).collect();
+        let outcomes = (worker.fill)(&mut equilibria);
+        for ((index, mut candidate), outcome) in self.indices.drain(..).zip(self.waiting.drain(..)).zip(outcomes) {
+            receiver(index, outcome.map(|()| &mut candidate));
         }
     }
 }

@@ -4,10 +4,10 @@ use crate::lanes::{Lane, Setting, alone};
 use crate::mesh::Mesh;
 use crate::path::converge;
 use crate::problem::Failure;
-use crate::results::Equilibrium;
+use crate::refinement::Candidate;
 
 /// The equilibrium near the lane's state on a mesh with the same unknowns and fewer terms.
-pub fn release(lane: &Lane, mesh: Mesh) -> Result<Equilibrium, Failure> {
+pub fn release(lane: &Lane, mesh: Mesh) -> Result<Candidate, Failure> {
     let from = lane.checkpoint();
     let setting = Setting { mesh: mesh.into(), ..lane.setting.clone() };
     alone(&setting, setting.engine.method(), async |own| {
@@ -21,8 +21,8 @@ pub fn release(lane: &Lane, mesh: Mesh) -> Result<Equilibrium, Failure> {
         if !converge(own).await {
             return Err(Failure::Diverged);
         }
-        let mut equilibrium = Equilibrium::default();
-        own.measure(&mut equilibrium).await?;
-        Ok(equilibrium)
+        let mut candidate = Candidate::default();
+        own.measure(&mut candidate).await?;
+        Ok(candidate)
     })
 }

@@ -6,14 +6,15 @@ use super::series::{Followed, Series};
 use crate::lanes::Lane;
 use crate::path::{Corrected, Follower, Start, correct_prolonged, finish_history, load_history, resume_prolonged};
 use crate::problem::{Failure, Value};
-use crate::results::{Equilibrium, switched_off};
+use crate::refinement::Candidate;
+use crate::results::switched_off;
 
 /// Receives each row by its index in the batch.
-pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Equilibrium, Failure>);
+pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Candidate, Failure>);
 
 pub struct Rows<'r> {
     pub series: Series<'r>,
-    /// They are on their first mesh, so any seeds are scouts'.
+    /// They are on their first mesh, so any start is from a coarse solve.
     pub is_first: bool,
     /// The mesh's `tying_switches`.
     pub switches: Vec<Value>,
@@ -23,9 +24,9 @@ pub struct Rows<'r> {
 impl Rows<'_> {
     /// Offers every row of the job once.
     pub async fn solve(&self, lane: &mut Lane<'_>, job: &Job, start: Option<Start>) {
-        let mut equilibrium = Equilibrium::default();
+        let mut candidate = Candidate::default();
         if let Some(start) = start
-            && self.solve_from(lane, job, start, &mut equilibrium).await
+            && self.solve_from(lane, job, start, &mut candidate).await
         {
             return;
         }
@@ -37,16 +38,16 @@ impl Rows<'_> {
                 (self.offer)(index, Err(failure));
                 continue;
             }
-            self.report(lane, index, &mut equilibrium).await;
+            self.report(lane, index, &mut candidate).await;
             if let Some(followed) = self.series.followed {
-                self.follow(lane, job, followed, row, &mut equilibrium).await;
+                self.follow(lane, job, followed, row, &mut candidate).await;
             }
             return;
         }
     }
 
     /// Offers the job's one row, unless it must start from the unloaded beam after all.
-    async fn solve_from(&self, lane: &mut Lane<'_>, job: &Job, start: Start, equilibrium: &mut Equilibrium) -> bool {
+    async fn solve_from(&self, lane: &mut Lane<'_>, job: &Job, start: Start, candidate: &mut Candidate) -> bool {
         lane.start(self.series.first_row(job.series), &job.layout.fractions);
         let corrected = match start.rest {
             None => correct_prolonged(lane, &start.coarse, self.is_first).await,
@@ -60,8 +61,8 @@ impl Rows<'_> {
             }
         };
         match corrected {
-            Corrected::Converged => self.report(lane, job.series, equilibrium).await,
-            Corrected::Rough => (self.offer)(job.series, Ok(&mut Equilibrium::rough(lane.coarse_state(), lane.mesh()))),
+            Corrected::Converged => self.report(lane, job.series, candidate).await,
+            Corrected::Rough => (self.offer)(job.series, Ok(&mut Candidate::rough(lane.coarse_state(), lane.mesh()))),
             Corrected::Lost => return false,
         }
         true
@@ -74,7 +75,7 @@ impl Rows<'_> {
         job: &Job,
         followed: Followed<'_>,
         first: usize,
-        equilibrium: &mut Equilibrium,
+        candidate: &mut Candidate,
     ) {
         let Followed { input, values } = followed;
         let [least, greatest] = followed.extremes();
@@ -87,7 +88,7 @@ impl Rows<'_> {
             lane.way.left_lanes = false;
             lane.iterations = 0;
             let Err(failure) = follower.go_to(lane, values[row]).await else {
-                self.report(lane, self.series.index(job.series, row), equilibrium).await;
+                self.report(lane, self.series.index(job.series, row), candidate).await;
                 continue;
             };
             lane.way = way;
@@ -103,21 +104,21 @@ impl Rows<'_> {
     }
 
     /// Offers the row that the lane has converged to.
-    async fn report(&self, lane: &mut Lane<'_>, index: usize, equilibrium: &mut Equilibrium) {
+    async fn report(&self, lane: &mut Lane<'_>, index: usize, candidate: &mut Candidate) {
         let may_switch_off = !self.switches.is_empty() && {
             let value = lane.problem().program.evaluate(&lane.inputs(), 0.0);
             self.switches.iter().any(|switch| value(*switch) == 0.0)
         };
         let own_mesh = may_switch_off.then(|| switched_off(&lane.loaded())).flatten();
-        // A series costs about an iteration a row on any mesh, and has no use for seeds.
-        let can_seed = self.series.followed.is_none() && own_mesh.is_none();
+        // A series costs about an iteration a row on any mesh, and has no use for a coarser state.
+        let can_prolong = self.series.followed.is_none() && own_mesh.is_none();
         let result = match own_mesh {
-            Some(mesh) => release(lane, mesh).map(|released| *equilibrium = released),
-            None => lane.measure(equilibrium).await,
+            Some(mesh) => release(lane, mesh).map(|released| *candidate = released),
+            None => lane.measure(candidate).await,
         };
-        let may_be_refined = |limit| lane.problem().modes.is_some() || equilibrium.may_be_refined(limit);
-        let has_seed = can_seed && lane.problem().tolerance().is_some_and(may_be_refined);
-        equilibrium.seed = has_seed.then(|| lane.coarse_state());
-        (self.offer)(index, result.map(|()| equilibrium));
+        let may_be_refined = |limit| lane.problem().modes.is_some() || candidate.may_be_refined(limit);
+        let is_kept = can_prolong && lane.problem().tolerance().is_some_and(may_be_refined);
+        candidate.coarse_state = is_kept.then(|| lane.coarse_state());
+        (self.offer)(index, result.map(|()| candidate));
     }
 }

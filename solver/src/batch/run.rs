@@ -9,7 +9,8 @@ use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::linear::Method;
 use crate::path::{Start, load_coarsely};
 use crate::problem::{Failure, Invalid, Problem};
-use crate::results::{Assessment, Detail, Equilibrium, Refinement, Wanted, tying_switches};
+use crate::refinement::{Assessment, Candidate, Refinement};
+use crate::results::{Detail, Equilibrium, Wanted, tying_switches};
 use std::cell::RefCell;
 
 /// Receives each row once, by its index, in any order.
@@ -35,7 +36,7 @@ impl Batch<'_> {
     }
 
     /// On the present mesh. A series is followed as far as its last open row.
-    fn solve_open_rows(&self, refinement: &mut Refinement<Equilibrium>, sink: Sink) {
+    fn solve_open_rows(&self, refinement: &mut Refinement<Candidate>, sink: Sink) {
         let mut groups = Groups::new(self.problem, self.series, refinement.level());
         for series in 0..self.series.count() {
             let index = |row: usize| self.series.index(series, row);
@@ -57,7 +58,7 @@ impl Batch<'_> {
     }
 
     /// The jobs on one mesh.
-    fn solve_group(&self, jobs: &[Job], refinement: &mut Refinement<Equilibrium>, sink: Sink) {
+    fn solve_group(&self, jobs: &[Job], refinement: &mut Refinement<Candidate>, sink: Sink) {
         let is_first = refinement.level() == 0;
         let vibrates = self.problem.modes.is_some();
         let wanted = match self.problem.tolerance() {
@@ -73,27 +74,28 @@ impl Batch<'_> {
             solve_coarsely(&setting, cases, self.cancel, async |lane, _| load_coarsely(lane).await)
         } else {
             let first_row = |job: &Job| self.series.index(job.series, 0);
-            let seeds = jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_seed());
-            seeds.map(|seed| seed.map(|coarse| Start { coarse, rest: None })).collect()
+            let states = jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_coarse_state());
+            states.map(|state| state.map(|coarse| Start { coarse, rest: None })).collect()
         };
-        let mut finish = |index: usize, result: Result<&mut Equilibrium, Failure>| sink(index, result.map(|own| &*own));
+        let mut finish =
+            |index: usize, result: Result<&mut Candidate, Failure>| sink(index, result.map(|own| &own.equilibrium));
         let mut detailed = Outlet::new(&setting, (!self.details.is_empty()).then_some(Task::Details(self.details)));
-        let mut assess = |index: usize, mut result: Result<&mut Equilibrium, Failure>| match (
+        let mut assess = |index: usize, mut result: Result<&mut Candidate, Failure>| match (
             refinement.assess(index, result.as_deref_mut().map_err(|failure| *failure)),
             result,
         ) {
-            (Assessment::Accepted { error }, Ok(equilibrium)) => {
-                equilibrium.summary.error = error;
-                detailed.pass_on(index, equilibrium, &mut finish);
+            (Assessment::Accepted { error }, Ok(candidate)) => {
+                candidate.equilibrium.summary.error = error;
+                detailed.pass_on(index, candidate, &mut finish);
             }
             (Assessment::Failed(failure), _) => finish(index, Err(failure)),
             _ => {}
         };
         let shared = RefCell::new((Outlet::new(&setting, vibrates.then_some(Task::Spectra)), &mut assess));
-        let offer = |index: usize, result: Result<&mut Equilibrium, Failure>| {
+        let offer = |index: usize, result: Result<&mut Candidate, Failure>| {
             let (sounded, assess) = &mut *shared.borrow_mut();
             match result {
-                Ok(equilibrium) => sounded.pass_on(index, equilibrium, assess),
+                Ok(candidate) => sounded.pass_on(index, candidate, assess),
                 Err(failure) => assess(index, Err(failure)),
             }
         };
@@ -112,7 +114,7 @@ impl Batch<'_> {
     }
 }
 
-fn fail_if_final(refinement: &mut Refinement<Equilibrium>, index: usize, failure: Failure, sink: Sink) {
+fn fail_if_final(refinement: &mut Refinement<Candidate>, index: usize, failure: Failure, sink: Sink) {
     if let Assessment::Failed(failure) = refinement.assess(index, Err(failure)) {
         sink(index, Err(failure));
     }

@@ -6,7 +6,8 @@ use crate::linear::Method;
 use crate::mesh::{Layout, Onward, Topology};
 use crate::path::{Path, Trace, Traced, trace_coarsely, trace_in_lane};
 use crate::problem::{Failure, Problem};
-use crate::results::{Assessment, Refinement, Wanted};
+use crate::refinement::{Assessment, Refinement};
+use crate::results::Wanted;
 use std::cell::RefCell;
 use std::collections::HashMap;
 

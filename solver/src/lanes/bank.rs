@@ -7,7 +7,8 @@ use crate::assembly::{System, clearance, lane_of, prolong, restress, set_lane};
 use crate::mesh::Nesting;
 use crate::newton::{Extrapolation, Newton};
 use crate::problem::Failure;
-use crate::results::{Equilibrium, ResultBuilder, Wanted, has_straight_span};
+use crate::refinement::{Candidate, CandidateBuilder, has_straight_span};
+use crate::results::Wanted;
 use gradbeam_kernel::Lanes;
 
 /// The passes of inverse iteration for an eigenvalue that steers steps. It needs no more than a digit.
@@ -24,7 +25,7 @@ pub struct BankOf<'a, V: Lanes> {
     /// These are made when they are first needed.
     border: Option<Border<'a, V>>,
     extrapolation: Option<Extrapolation<V>>,
-    results: ResultBuilder<V>,
+    results: CandidateBuilder<V>,
 }
 
 /// A number in each lane, from its desk.
@@ -60,7 +61,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             mode: vec![system.zero; system.mesh.unknowns],
             border: None,
             extrapolation: None,
-            results: ResultBuilder::new(system, wanted),
+            results: CandidateBuilder::new(system, wanted),
             newton,
         }
     }
@@ -164,7 +165,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         system.refresh();
         if restressed.is_any() {
             restress(system, restressed);
-            self.results.note_seeds(system, prolonged);
+            self.results.note_prolonged(system, prolonged);
         }
     }
 
@@ -194,7 +195,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
             Request::Pass => answers = self.newton.inverse_pass(&mut self.mode),
             Request::Measure => {
                 let round_off = across(answers, desks, |desk| desk.round_off.get());
-                self.results.measure_with_margins(&mut self.newton, round_off)
+                self.results.measure(&mut self.newton, round_off)
             }
             Request::Linearise => self.linearise(desks),
         }
@@ -292,7 +293,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         has_straight_span(self.newton.system(), lane)
     }
 
-    fn equilibrium(&self, lane: usize, is_prolonged: bool, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
-        self.results.read(self.newton.system(), lane, is_prolonged, equilibrium)
+    fn candidate(&self, lane: usize, is_prolonged: bool, candidate: &mut Candidate) -> Result<(), Failure> {
+        self.results.read(self.newton.system(), lane, is_prolonged, candidate)
     }
 }

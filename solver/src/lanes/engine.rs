@@ -36,7 +36,7 @@ pub struct Setting<'a> {
     pub inputs: usize,
     pub engine: Engine,
     pub wanted: Wanted,
-    /// Seeds come from a mesh with one element for this many.
+    /// Prolonged states come from a mesh with one element for this many.
     pub merged: usize,
 }
 

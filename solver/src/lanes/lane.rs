@@ -5,7 +5,7 @@ use super::request::{Bank, Bearing, Change, Desk, Linearised, Predictor, Query, 
 use crate::assembly::{Checkpoint, System, dot, free_fields, step_size};
 use crate::mesh::Mesh;
 use crate::problem::{Failure, Problem};
-use crate::results::{CoarseState, Equilibrium, Way};
+use crate::refinement::{Candidate, CoarseState, Way};
 use std::cell::{RefCell, RefMut};
 use std::future::poll_fn;
 use std::task::Poll;
@@ -27,7 +27,7 @@ pub struct Lane<'l> {
     index: usize,
     /// How many times the last eigenvalue that was found is below the greatest on the way. It amplifies round-off as much.
     pub amplification: f64,
-    /// The case without SIMD, to look at. It has the lane's inputs and inertia, and takes up the rest when it is asked.
+    /// The case without SIMD, to look at. It has the lane's inputs and negative pivots, and takes up the rest when it is asked.
     twin: RefCell<System<'l, f64>>,
 }
 
@@ -272,12 +272,14 @@ impl<'l> Lane<'l> {
     }
 
     /// The results at the state that the last iteration converged to.
-    pub async fn measure(&mut self, equilibrium: &mut Equilibrium) -> Result<(), Failure> {
+    pub async fn measure(&mut self, candidate: &mut Candidate) -> Result<(), Failure> {
         self.ask(Request::Measure).await;
-        self.bank.borrow().equilibrium(self.index, self.is_prolonged, equilibrium)?;
-        self.way.include_turn(equilibrium.turn);
+        self.bank.borrow().candidate(self.index, self.is_prolonged, candidate)?;
+        self.way.include_turn(candidate.turn);
+        candidate.way = self.way;
+        let equilibrium = &mut candidate.equilibrium;
         equilibrium.shape.round_off = self.desk().round_off.get();
-        equilibrium.way = self.way;
+        equilibrium.left_lanes = self.way.left_lanes;
         equilibrium.summary.passage = self.way.passage;
         equilibrium.summary.iterations = self.iterations;
         Ok(())

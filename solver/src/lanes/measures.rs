@@ -5,8 +5,8 @@ use crate::assembly::{Clearance, System, force_change, step_sizes};
 use crate::newton::{Correction, LEAST_DEFORMATION, Newton, ROUND_OFF};
 use gradbeam_kernel::Lanes;
 
-/// Loads that are in balance on the straight beam leave about this much in its slopes.
-const LEAST_ROUND_OFF: f64 = 4.0 * f64::EPSILON;
+/// Loads that are in balance on the straight beam leave about this much in its slopes, for each element.
+const LEAST_ROUND_OFF: f64 = f64::EPSILON;
 
 /// Each is a field of `Linearised`, or of its `Correction`.
 pub struct Measures<V> {
@@ -46,7 +46,7 @@ impl<V: Lanes> Measures<V> {
                 transverse: [transverse_size, deflection],
                 // A force leaves its round-off even where it is in balance with another.
                 round_off: ((slope + across / loading.force_scale) * size.splat(ROUND_OFF))
-                    + size.splat(LEAST_ROUND_OFF),
+                    + size.splat(LEAST_ROUND_OFF * system.mesh.elements.len() as f64),
                 force_change: force_change * loading.length,
                 force: along.greater(across).plus(loading.force_scale, scale) * loading.length,
                 eigenvalue,

@@ -3,7 +3,7 @@
 use crate::assembly::Clearance;
 use crate::newton::Correction;
 use crate::problem::Failure;
-use crate::results::Equilibrium;
+use crate::refinement::Candidate;
 use std::cell::Cell;
 
 /// What a lane waits for. The bank serves the kinds in this order, so that no new tangent replaces one that is in use.
@@ -167,5 +167,5 @@ pub trait Bank {
     fn least_stretch(&self, lane: usize) -> f64;
     fn has_straight_span(&self, lane: usize) -> bool;
     /// The results that `Measure` prepared.
-    fn equilibrium(&self, lane: usize, is_prolonged: bool, equilibrium: &mut Equilibrium) -> Result<(), Failure>;
+    fn candidate(&self, lane: usize, is_prolonged: bool, candidate: &mut Candidate) -> Result<(), Failure>;
 }

@@ -135,6 +135,11 @@ impl StepControl {
         1.0 / self.forecast.bend.max(0.0)
     }
 
+    /// Whether a step that was to pass a fold has ended right on it.
+    pub fn is_on_fold(&self) -> bool {
+        self.forecast.is_fold && self.point.is_singular()
+    }
+
     /// The error that the present point may have for the next step.
     pub fn allowed_error(&self) -> f64 {
         let scales = self.scales();
@@ -231,14 +236,16 @@ impl StepControl {
         let misfit = misfit.max((shortfall.max(0.0) / EIGENVALUE_SHORTFALL.powi(2)).sqrt().min(1.0));
         let growth = (SAFETY / misfit).min(if self.was_cut { 1.0 } else { MAX_GROWTH });
         let margin = self.margin_after(plan, end.eigenvalue);
+        let was_to_turn = self.forecast.is_fold && self.distance_to_turn() <= COINCIDENCE * self.distance_to_zero();
         self.pass_to(end, step.moved);
 
         let scales = self.scales();
         let distance = step.length(scales) * end.rate(scales);
         let coincidence = to_zero(start.eigenvalue, end.eigenvalue) / to_zero(1.0 / start.speed, 1.0 / end.speed);
         let bend = (start.rate(scales) / end.rate(scales) - 1.0) / distance;
-        let is_fold =
-            self.limits.margin == 0.0 && bend > 0.0 && (1.0 / COINCIDENCE..COINCIDENCE).contains(&coincidence);
+        let coincides = bend > 0.0 && (1.0 / COINCIDENCE..COINCIDENCE).contains(&coincidence);
+        // The tangent of a singular point is round-off, and foretells nothing.
+        let is_fold = if end.is_singular() { was_to_turn } else { coincides && self.limits.margin == 0.0 };
         self.restart(growth * distance);
         if end.heading == start.heading {
             self.forecast = Forecast { slope: (end.eigenvalue - start.eigenvalue) / distance, margin, bend, is_fold };

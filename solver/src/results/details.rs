@@ -94,7 +94,7 @@ impl<'a, V: Lanes> Detailer<'a, V> {
     }
 
     /// Sets the `details` of no more equilibria than there are lanes. Their states must have been wanted.
-    pub fn fill(&mut self, equilibria: &mut [Equilibrium]) {
+    pub fn fill(&mut self, equilibria: &mut [&mut Equilibrium]) {
         for (lane, equilibrium) in equilibria.iter_mut().enumerate() {
             equilibrium.details = vec![f64::NAN; self.details.len()];
             equilibrium.put(self.newton.system_mut(), lane);
@@ -107,7 +107,7 @@ impl<'a, V: Lanes> Detailer<'a, V> {
         }
     }
 
-    fn fill_forces(&mut self, equilibria: &mut [Equilibrium]) {
+    fn fill_forces(&mut self, equilibria: &mut [&mut Equilibrium]) {
         let forces = end_forces(&mut self.newton);
         let reactions = reactions(self.newton.system(), &forces);
         self.sampler.clear();
@@ -125,7 +125,7 @@ impl<'a, V: Lanes> Detailer<'a, V> {
         }
     }
 
-    fn fill_sensitivities(&mut self, equilibria: &mut [Equilibrium]) {
+    fn fill_sensitivities(&mut self, equilibria: &mut [&mut Equilibrium]) {
         linearise_for_rates(&mut self.newton);
         let analyse = |analyser: &mut Analyser<V>| analyser.eigenpairs(self.newton.system_mut(), equilibria.len());
         let modes = self.analyser.as_mut().map_or(Vec::new(), analyse);

@@ -1,8 +1,16 @@
 //! The numbers that sum up an equilibrium.
 
 use super::health::Exceeded;
-use super::way::Passage;
+use crate::problem::Waypoint;
 use crate::vibration::Spectrum;
+
+/// What a case met on the way to its equilibrium.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Passage {
+    pub snapped: bool,
+    /// Where it first went on along an unstable branch.
+    pub unstable_from: Option<Waypoint>,
+}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Summary {
@@ -27,7 +35,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Counts the modes that grow, where the inertia of the tangent does not tell them all.
+    /// Counts the modes that grow, where the signs of the pivots do not tell them all.
     pub(crate) fn heed(&mut self, spectrum: Option<&Spectrum>) {
         if let Some(spectrum) = spectrum.filter(|spectrum| !spectrum.is_plain) {
             self.unstable_modes = self.unstable_modes.max(Some(spectrum.unstable()));

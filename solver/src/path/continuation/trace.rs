@@ -7,7 +7,7 @@ use crate::lanes::Lane;
 use crate::path::loading::{Start, load_history, resume_prolonged, step_coarsely};
 use crate::path::step::Stepper;
 use crate::problem::Failure;
-use crate::results::Approximation;
+use crate::refinement::Approximation;
 
 /// A path has run away this many times its range, or its start, from the start.
 const RUN_AWAY: f64 = 10.0;

@@ -2,7 +2,6 @@
 
 use super::neutral::follow_neutral_branch;
 use super::snap::descend;
-use crate::assembly::Checkpoint;
 use crate::lanes::Lane;
 use crate::path::step::{Crossing, MODE_LIMIT, Stepper, preferred, stable_branch};
 use crate::problem::{Failure, OnInstability, Waypoint};
@@ -10,9 +9,9 @@ use crate::problem::{Failure, OnInstability, Waypoint};
 /// A beam falls with its input this share of its scale beyond the critical point, where no equilibrium is left near.
 const BEYOND: f64 = 1e-4;
 
-/// Lets the beam fall from the point beyond a fold that the stepper has come to, which lies on its way down.
-pub async fn snap_at_fold(lane: &mut Lane<'_>, stepper: &mut Stepper, fold: &Checkpoint) -> Result<(), Failure> {
-    fall(lane, stepper, fold.inputs[stepper.input]).await?;
+/// Lets the beam fall from a fold at this input, or from the point just past it, which lies on its way down.
+pub async fn snap_at_fold(lane: &mut Lane<'_>, stepper: &mut Stepper, fold: f64) -> Result<(), Failure> {
+    fall(lane, stepper, fold).await?;
     lane.way.passage.snapped = true;
     Ok(())
 }
@@ -23,6 +22,10 @@ pub async fn pass(lane: &mut Lane<'_>, stepper: &mut Stepper) -> Result<(), Fail
         return Err(failure);
     }
     let here = stepper.waypoint();
+    if stepper.control.is_on_fold() {
+        stepper.settle(lane).await;
+        return snap_at_fold(lane, stepper, here.value).await;
+    }
     let Some(crossing) = stepper.jump(lane).await else {
         let has_jumped = fall(lane, stepper, here.value).await?;
         lane.way.passage.snapped |= has_jumped;

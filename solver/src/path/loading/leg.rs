@@ -34,7 +34,7 @@ pub async fn travel(lane: &mut Lane<'_>, stepper: &mut Stepper) -> Result<(), Fa
         // Few cases meet a critical point, and the state of its passage is large.
         match stepper.advance(lane).await {
             Advance::Stepped(_) | Advance::Arrived(_) => {}
-            Advance::Folded(_, fold) => Box::pin(snap_at_fold(lane, stepper, &fold)).await?,
+            Advance::Folded(_, fold) => Box::pin(snap_at_fold(lane, stepper, fold.inputs[stepper.input])).await?,
             Advance::Stalled => Box::pin(pass(lane, stepper)).await?,
         }
     }

@@ -6,7 +6,7 @@ use super::history::start_loading;
 use crate::lanes::{Lane, Linearised};
 use crate::newton::{Convergence, Limits, Progress, ROUND_OFF};
 use crate::path::step::{Advance, ROUGH, Stepper};
-use crate::results::CoarseState;
+use crate::refinement::CoarseState;
 use std::f64::consts::SQRT_2;
 
 /// A state that needs a correction of more than this share of itself, or of a radian, may have gone another way.

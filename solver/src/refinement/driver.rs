@@ -4,26 +4,14 @@
 //! halving at least halves the error; on a smooth solution it divides it by 32 or more. A coarse mesh may have its folds
 //! elsewhere, so each mesh follows the whole path again until that way is *settled*. Finer ones then start from its end.
 
-use super::builder::Equilibrium;
-use super::shape::Shape;
-use super::summary::Summary;
-use super::way::CoarseState;
 use crate::problem::{Ending, Failure, Problem};
+use crate::results::Shape;
 use crate::vibration::Spectrum;
 
 /// How many meshes in a row may find no equilibrium before that is the answer.
 const PATIENCE: usize = 3;
-/// Two meshes can agree on a simple end state, and both be too stiff for the way there. So no element may have turned by
-/// more than this on the way, in radians, unless it does about as much at the end, where the shapes are compared.
-const SAFE_TURN: f64 = 0.3;
-const ABOUT_AS_MUCH: f64 = 1.25;
-/// Two meshes went the same way if their shapes are this near, and their last critical points within this share.
-const SAME_STATE: f64 = 2e-2;
-const SAME_CRITICAL: f64 = 2e-3;
-/// And they touch an obstacle alike if that begins within this share.
+/// Two meshes touch an obstacle alike if that begins within this share.
 const SAME_TOUCH: f64 = 1e-4;
-/// A leg finds a critical point to this share of its length.
-const CLEARANCE: f64 = 1e-4;
 
 /// A result that depends on the mesh.
 pub trait Approximation: Clone + Default {
@@ -47,49 +35,6 @@ impl Approximation for Option<Spectrum> {
             (None, None) => 0.0,
             _ => f64::INFINITY,
         }
-    }
-}
-
-impl Equilibrium {
-    /// Its seed, if a finer mesh may start from that.
-    pub(crate) fn take_seed(&mut self) -> Option<CoarseState> {
-        let seed = self.seed.take().filter(|_| self.way.is_settled && self.holds_its_way())?;
-        Some(CoarseState { way: self.way, ..seed })
-    }
-
-    fn holds_its_way(&self) -> bool {
-        self.way.sharpest_turn <= SAFE_TURN.max(ABOUT_AS_MUCH * self.turn)
-    }
-
-    /// Whether it passed its last critical point where `coarse` did, and so far from the end of its leg that a finer mesh
-    /// would too.
-    fn passes_as(&self, coarse: &Self) -> bool {
-        match (self.way.last_critical, coarse.way.last_critical) {
-            (Some(own), Some(other)) => {
-                let change = (own.value - other.value).abs();
-                own.input == other.input && change <= SAME_CRITICAL * own.value && change + CLEARANCE < 1.0 - own.value
-            }
-            (own, other) => own.is_none() && other.is_none(),
-        }
-    }
-}
-
-impl Approximation for Equilibrium {
-    fn change_from(&self, coarse: &Self) -> f64 {
-        let flags = |Summary { unstable_modes, passage, .. }: Summary| {
-            (unstable_modes, passage.snapped, passage.unstable_from.is_some())
-        };
-        if !self.holds_its_way() || flags(self.summary) != flags(coarse.summary) {
-            return f64::INFINITY;
-        }
-        let of_verdict = self.margin.zip(coarse.margin).map_or(0.0, |(fine, coarse)| fine.doubt(coarse));
-        // One that grew from a seed has a shape only if the columns need it, and they must not decide the mesh.
-        let of_shapes = || if coarse.change.is_some() { f64::INFINITY } else { self.shape.difference(&coarse.shape) };
-        self.change.unwrap_or_else(of_shapes).max(of_verdict).max(self.spectrum.change_from(&coarse.spectrum))
-    }
-
-    fn compare_ways(&mut self, coarse: &Self, change: f64) {
-        self.way.is_settled |= change <= SAME_STATE && self.passes_as(coarse);
     }
 }
 

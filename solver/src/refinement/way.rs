@@ -1,17 +1,10 @@
 //! What a case meets on the way to its equilibrium.
 
 use crate::problem::Waypoint;
+use crate::results::Passage;
 
 /// A way is clear of critical points while the eigenvalue nearest to zero keeps this share of its greatest size.
 const CLEAR_OF_ZERO: f64 = 0.15;
-
-/// What is reported of it.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Passage {
-    pub snapped: bool,
-    /// Where it first went on along an unstable branch.
-    pub unstable_from: Option<Waypoint>,
-}
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Way {

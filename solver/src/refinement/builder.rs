@@ -1,0 +1,67 @@
+//! Measures all lanes at once for an automatic mesh, and then gives the candidate of any.
+
+use super::candidate::Candidate;
+use super::margin::Margins;
+use crate::assembly::System;
+use crate::newton::Newton;
+use crate::problem::Failure;
+use crate::results::{ResultBuilder, Wanted, difference_from};
+use gradbeam_kernel::Lanes;
+
+pub struct CandidateBuilder<V> {
+    results: ResultBuilder<V>,
+    margins: Option<Margins<V>>,
+    /// With an automatic mesh: the modal unknowns that each lane was prolonged to, and how far it is from them.
+    prolonged: Vec<[V; 12]>,
+    change: V,
+}
+
+impl<V: Lanes> CandidateBuilder<V> {
+    pub fn new(system: &System<V>, wanted: Wanted) -> Self {
+        Self { results: ResultBuilder::new(system, wanted), margins: None, prolonged: Vec::new(), change: system.zero }
+    }
+
+    /// Notes the shapes of the lanes where `mask` is positive, which have just been prolonged and refreshed.
+    pub fn note_prolonged(&mut self, system: &System<V>, mask: V) {
+        if system.problem.tolerance().is_none() {
+            return;
+        }
+        self.prolonged.resize(system.modal.len(), [system.zero; 12]);
+        vectorized!(mask, {
+            for (noted, value) in self.prolonged.as_flattened_mut().iter_mut().zip(system.modal.as_flattened()) {
+                *noted = mask.if_positive(*value, *noted);
+            }
+        })
+    }
+
+    /// Measures the state that the last iteration converged to, with the factors of its tangent.
+    pub fn measure(&mut self, newton: &mut Newton<V>, round_off: V) {
+        self.results.measure(newton.system_mut());
+        if !self.prolonged.is_empty() {
+            self.change = difference_from(newton.system(), &self.prolonged, round_off);
+        }
+        self.margins = newton.system().problem.tolerance().and_then(|_| Margins::new(newton));
+    }
+
+    /// Writes a lane's candidate over another, so that a row allocates nothing. Its way is for the caller to add.
+    pub fn read(
+        &self,
+        system: &System<V>,
+        lane: usize,
+        is_prolonged: bool,
+        candidate: &mut Candidate,
+    ) -> Result<(), Failure> {
+        let tolerance = system.problem.tolerance();
+        candidate.turn = tolerance.map_or(0.0, |_| system.turn_in_element(lane));
+        candidate.margin = self.margins.as_ref().and_then(|margins| margins.of_lane(lane));
+        candidate.change = is_prolonged.then(|| self.change.lanes()[lane]);
+        candidate.equilibrium.summary = self.results.summary(system, lane)?;
+        // Where a finer mesh is sure to follow, the rest is of no use, unless it compares frequencies.
+        let is_outdone = candidate.change.zip(tolerance).is_some_and(|(change, tolerance)| change > tolerance);
+        if !is_outdone || system.problem.modes.is_some() {
+            let compares_shapes = tolerance.is_some() && !is_prolonged;
+            self.results.complete(system, lane, compares_shapes, &mut candidate.equilibrium);
+        }
+        Ok(())
+    }
+}
