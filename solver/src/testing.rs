@@ -34,7 +34,6 @@ impl Beam {
             initial: None,
             program,
             history: vec![0],
-            probed: Vec::new(),
             meshing: Meshing::Elements(8),
             on_instability: OnInstability::Stay,
             supports: Vec::new(),
@@ -98,10 +97,6 @@ impl Beam {
     /// A force in proportion to input 1.
     pub fn swept_force(self, x: f64, [fx, fz]: [f64; 2]) -> Self {
         self.load(x, [fx, fz, 0.0], &[0, 1])
-    }
-
-    pub fn couple(self, x: f64, couple: f64) -> Self {
-        self.load(x, [0.0, 0.0, couple], &[0])
     }
 
     fn load(mut self, x: f64, parts: [f64; 3], inputs: &[usize]) -> Self {

@@ -52,7 +52,7 @@ fn in_full(
     let reactions = solution.reactions().into_iter().map(reaction).collect();
     let fields = Fields::new(problem.model(), &mut solution, &found.shape);
     let modes = solution.mode_shapes().iter().enumerate().map(Mode::new).collect();
-    let slopes = solution.sensitivities(&problem.probed);
+    let slopes = solution.sensitivities(&compiled.probed);
     let sensitivities: Vec<Sensitivity> =
         probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect();
 

@@ -2,7 +2,7 @@
 
 use super::mistakes::{Part, likely_mistakes};
 use super::nodal::{
-    Matrix, TermOnElement, UNKNOWNS, Vector, combined, entries, entry_name, exact_work, force_name, sizes,
+    Matrix, Stretch, TermOnElement, UNKNOWNS, Vector, combined, entries, entry_name, exact_work, force_name, sizes,
 };
 use crate::builder::{CaseBuilder, Support};
 use crate::compile::{Compiled, Purpose, compile_single};
@@ -157,8 +157,8 @@ impl ElementState {
         let mut total = Evaluated { residual: [0.0; 12], tangent: [[0.0; 12]; 12], parts: Vec::new(), warnings };
         for (term, facts) in model.kernel.terms.iter().enumerate().filter(|(_, facts)| facts.joins.is_empty()) {
             let varying = facts.parameters.iter().any(|name| problem.program.varies(values.get(name)));
-            let element =
-                TermOnElement { model, term, start: 0.0, length: self.length, varying }.element(&code, 0.0, &parameter);
+            let stretch = Stretch { start: 0.0, length: self.length, varying };
+            let element = TermOnElement { model, term, stretch }.element(&code, 0.0, &parameter);
             let work = exact_work(&element, &self.state);
             total.residual = from_fn(|i| total.residual[i] + work.residual[i]);
             total.tangent = combined(&total.tangent, 1.0, &work.tangent);

@@ -85,10 +85,7 @@ impl Stretch {
 pub struct TermOnElement<'a> {
     pub model: &'a Model,
     pub term: usize,
-    pub start: f64,
-    pub length: f64,
-    /// Whether the parameters vary along the element.
-    pub varying: bool,
+    pub stretch: Stretch,
 }
 
 impl TermOnElement<'_> {
@@ -99,9 +96,8 @@ impl TermOnElement<'_> {
         zero: V,
         parameter: &dyn Fn(&str, f64) -> f64,
     ) -> Element<'c, V> {
-        let Self { model, term, start, length, varying } = *self;
+        let Self { model, term, stretch } = *self;
         let facts = &model.kernel.terms[term];
-        let stretch = Stretch { start, length, varying };
         let whole = !facts.properties.symmetric || facts.integration.couples_displacements;
         Element { whole, ..stretch.element(code.terms[term], &facts.parameters, facts.integration, zero, parameter) }
     }

@@ -37,8 +37,8 @@ pub struct Spot<'a> {
 
 impl<'a> Spot<'a> {
     pub fn for_term(self, model: &'a Model, term: usize) -> Site<'a> {
-        let Self { name, stretch: Stretch { start, length, varying }, state, parameter } = self;
-        Site { name, on: TermOnElement { model, term, start, length, varying }, state, parameter }
+        let Self { name, stretch, state, parameter } = self;
+        Site { name, on: TermOnElement { model, term, stretch }, state, parameter }
     }
 }
 

@@ -1,6 +1,6 @@
 //! One term at one site: the work of its code, and the independent ways to the same numbers.
 
-use super::nodal::{Matrix, TermOnElement, Vector, exact_work, residual, sizes};
+use super::nodal::{Matrix, Stretch, TermOnElement, Vector, exact_work, residual, sizes};
 use super::sites::Site;
 use gradbeam_kernel::{self as kernel, Code, Compiled, Model, Real, Work};
 use gradbeam_language::direct::{JETS, Leaf, ORDERS, Tape, Translator};
@@ -61,7 +61,7 @@ impl<'a> Trial<'a> {
     }
 
     pub fn sizes(&self) -> Vector {
-        sizes(self.0.on.length)
+        sizes(self.0.on.stretch.length)
     }
 
     fn element<'c, V: Real>(&self, code: &Code<'c, V>, zero: V) -> Element<'c, V> {
@@ -84,7 +84,7 @@ impl<'a> Trial<'a> {
     pub fn work_by(&self, model: &Model) -> Option<Work<f64>> {
         let Site { on, state, parameter, .. } = &self.0;
         let [own, theirs] = [on.model, model].map(|model| model.kernel.terms[on.term].integration);
-        let is_same = own.points == theirs.points || own.polynomial && theirs.polynomial && !on.varying;
+        let is_same = own.points == theirs.points || own.polynomial && theirs.polynomial && !on.stretch.varying;
         is_same.then(|| exact_work(&TermOnElement { model, ..*on }.element(&f64::code(model), 0.0, parameter), state))
     }
 
@@ -95,7 +95,7 @@ impl<'a> Trial<'a> {
 
     /// The source's Σ S δε for each nodal variation, with δε by dual numbers and Eq. 50 as the paper has it.
     pub fn direct_work(&self) -> Vector {
-        let TermOnElement { model, term, start, length: h, varying } = self.0.on;
+        let TermOnElement { model, term, stretch: Stretch { start, length: h, varying } } = self.0.on;
         let source = model.source();
         let term = source.all_terms().nth(term).expect("the kernel has the terms of its source");
         let mut tape = Tape::default();
@@ -154,7 +154,7 @@ impl<'a> Trial<'a> {
 
     /// The residual at the state moved rigidly, turned back.
     pub fn residual_after_rigid_motion(&self) -> Vector {
-        let h = self.0.on.length;
+        let h = self.0.on.stretch.length;
         let undeformed = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, h, 1.0, 0.0, 0.0, 0.0, 0.0];
         let from_left = |i: usize| self.0.state[i] - if i.is_multiple_of(3) { self.0.state[i % 6] } else { 0.0 };
         let position = turned(from_fn(|i| from_left(i) + undeformed[i]), RIGID_TURN);

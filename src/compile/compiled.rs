@@ -43,6 +43,8 @@ pub struct Compiled {
     /// Those of the first row.
     pub inputs: Vec<f64>,
     pub first_swept: usize,
+    /// The inputs that results are differentiated by. They change nothing else.
+    pub probed: Vec<usize>,
     pub traced: Option<Traced>,
     /// The names that each stage moves.
     pub stages: Vec<Vec<(String, Value)>>,

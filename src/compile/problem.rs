@@ -17,8 +17,7 @@ pub struct Built {
     pub loads: Vec<Attached>,
 }
 
-/// `probed` are the inputs that results are differentiated by.
-pub fn build_problem(scope: &mut Scope, probed: Vec<usize>) -> Result<Built, Error> {
+pub fn build_problem(scope: &mut Scope) -> Result<Built, Error> {
     let sections = scope.names.sections;
     let mut values = Guarding { scope, guards: Vec::new(), guarded: Vec::new() };
     let from = values.scope.program.constant(0.0);
@@ -43,7 +42,6 @@ pub fn build_problem(scope: &mut Scope, probed: Vec<usize>) -> Result<Built, Err
     let problem = Problem {
         program: values.scope.program.clone(),
         history: (LOAD_FACTOR..values.scope.first_swept()).collect(),
-        probed,
         meshing,
         on_instability: sections.on_instability,
         supports,

@@ -43,7 +43,7 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
     }
 
     let Built { mut problem, guarded, layers, loads } =
-        build_problem(&mut scope, probed).map_err(|error| misspelling(scope.names).unwrap_or(error))?;
+        build_problem(&mut scope).map_err(|error| misspelling(scope.names).unwrap_or(error))?;
     if let Some(trace) = trace {
         check_movable(&scope, &trace.parameter, &trace.origin)?;
     }
@@ -64,7 +64,7 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
         problem.program.keep_along(problem.values().into_iter().chain(guarded));
     }
     let has_units = scope.names.have_units();
-    Ok(Compiled { problem, inputs, first_swept, traced, stages, guarded, layers, loads, has_units, warnings })
+    Ok(Compiled { problem, inputs, first_swept, probed, traced, stages, guarded, layers, loads, has_units, warnings })
 }
 
 /// The names that a stage moves, with their values along the path. Those that vary along the beam are left out.

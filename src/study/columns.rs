@@ -97,7 +97,7 @@ impl Columns {
         list.push(Column { name: "status".into(), kind: ColumnKind::Text(statuses.texts()), content: Content::Status });
 
         let results = chosen_results(sections, plan, &compiled.problem, &options.columns)?;
-        let slopes = sensitivity_columns(&results, &options.sensitivities, &compiled.problem.probed)?;
+        let slopes = sensitivity_columns(&results, &options.sensitivities, &compiled.probed)?;
         list.extend([results, slopes, shape_columns(options.shape, sections.initial.is_some())?].concat());
 
         if options.columns.is_empty() {
@@ -108,7 +108,7 @@ impl Columns {
             list.extend(later);
             let is_free = |later: &Column| list.iter().all(|column| column.name != later.name);
             let roots: Vec<Column> = vibration_columns(sections, plan).into_iter().filter(is_free).collect();
-            let slopes = slopes_of(&roots, &options.sensitivities, &compiled.problem.probed);
+            let slopes = slopes_of(&roots, &options.sensitivities, &compiled.probed);
             list.extend([roots, slopes].concat());
         }
 

@@ -23,11 +23,12 @@ impl Statuses {
         let invalid = misplaced.into_iter().chain(loose).chain((0..compiled.guarded.len()).map(Guard));
         let all = unsolved.into_iter().chain(invalid.map(solver::Failure::Invalid));
         let mut failures: Vec<Failure> = all.map(|failure| compiled.failure(failure)).collect();
-        if compiled.problem.layers.len() > 1 || compiled.problem.initial.is_some() {
+        let problem = &compiled.problem;
+        if problem.layers.len() > 1 || problem.initial.is_some() || problem.obstacles().next().is_some() {
             failures.extend([Layer(0), InitialShape].map(|invalid| compiled.failure(invalid.into())));
             failures.push(Failure::Touched);
         }
-        failures.extend(compiled.problem.modes.map(|_| Failure::ModesNotFound));
+        failures.extend(problem.modes.map(|_| Failure::ModesNotFound));
         Self { failures }
     }
 

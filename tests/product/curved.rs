@@ -140,7 +140,6 @@ fn mistakes_are_refused_at_their_line() {
         ("initial.angle = 'sqrt(0.5 - x)'\nbeam.length = 1".into(), "the initial shape is not finite"),
         (format!("initial.angle = 'x'\nbeam.length = 1\n{own}"), "would feel a rigid motion"),
     ] {
-        let (_, message) = Folder::with(&[("case.toml", &format!("{rest}{text}"))]).run("solve case.toml", 2);
-        assert!(message.contains("case.toml:3:") && message.contains(says), "{message}");
+        assert_refused(&format!("{rest}{text}"), 3, says);
     }
 }

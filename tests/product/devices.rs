@@ -213,8 +213,7 @@ fn mistakes_are_refused_at_their_line_with_what_to_do() {
         (format!("{WIRE}springs = [{{ x = 0, kw = '-1 N/m' }}]"), "`kw` must be >= 0"),
         (format!("{WIRE}springs = [{{ x = 0 }}]"), "needs `ku`, `kw` or `ktheta`"),
     ] {
-        let (_, message) = Folder::with(&[("case.toml", &text)]).run("solve case.toml", 2);
-        assert!(message.contains("case.toml:4:") && message.contains(says), "{message}");
+        assert_refused(&text, 4, says);
     }
 }
 

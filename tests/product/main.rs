@@ -18,6 +18,7 @@ mod paths;
 mod reference;
 mod released;
 mod resume;
+mod steps;
 mod structure;
 mod studies;
 mod support;

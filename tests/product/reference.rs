@@ -9,6 +9,7 @@ fn read(json: &Value, quantity: &str) -> f64 {
     match quantity.split_once('_').unwrap_or((quantity, "")) {
         ("count", _) => list("equilibria").len() as f64,
         ("events", _) => list("events").len() as f64,
+        ("touched", _) => f64::from(json["status"] == "touched"),
         ("abs", rest) => read(json, rest).abs(),
         ("reaction1", part) => number(&list("reactions")[0][part]),
         ("reaction2", part) => number(&list("reactions")[1][part]),
@@ -69,6 +70,11 @@ fn real() {
 #[test]
 fn hard() {
     check_group("hard");
+}
+
+#[test]
+fn steps() {
+    check_group("steps");
 }
 
 #[test]

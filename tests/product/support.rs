@@ -140,3 +140,10 @@ impl Folder {
         (stdout, stderr)
     }
 }
+
+/// Asserts that `solve` refuses a case at this line, with a message that `says` this.
+#[track_caller]
+pub fn assert_refused(text: &str, line: usize, says: &str) {
+    let (_, message) = Folder::with(&[("case.toml", text)]).run("solve case.toml", 2);
+    assert!(message.contains(&format!("case.toml:{line}:")) && message.contains(says), "{message}");
+}

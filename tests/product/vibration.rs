@@ -346,8 +346,7 @@ fn mistakes_are_refused_at_their_line_with_what_to_do() {
         ("masses = [{ x = 1, mass = -2 }]".into(), "`mass` must be >= 0"),
         (format!("vibration = {{ mass = 1, retardation = 1 }}\n{raw}"), "would have no damping from this"),
     ] {
-        let (_, message) = Folder::with(&[("case.toml", &format!("{plain}{text}"))]).run("solve case.toml", 2);
-        assert!(message.contains("case.toml:4:") && message.contains(says), "{message}");
+        assert_refused(&format!("{plain}{text}"), 4, says);
     }
     for (term, says) in [
         ("delta(dot(w)^2)", "a rate has no variation"),

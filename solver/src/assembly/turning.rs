@@ -1,7 +1,7 @@
 //! Makes the tangent that of a step which turns the slopes, as `update` does.
 //!
 //! A turn by τ moves a slope z by −z·τ²/2 more than a straight step does, and the forces out of balance work on that.
-//! These terms vanish at an equilibrium, so the solution and its inertia are unchanged. Away from one they keep the
+//! These terms vanish at an equilibrium, so the solution and its stability are unchanged. Away from one they keep the
 //! tangent from looking unstable, and save about a third of the iterations.
 
 use super::element::Matrix;

@@ -11,7 +11,7 @@ use std::rc::Rc;
 /// A series to be solved on one mesh.
 pub struct Job {
     pub series: usize,
-    /// Those that are needed. The first starts from the unloaded beam.
+    /// The rows that are needed. The first starts from the unloaded beam.
     pub rows: Range<usize>,
     pub layout: Rc<Layout>,
 }

@@ -36,7 +36,7 @@ fn across<V: Lanes>(mut values: V, desks: &[Desk], of: impl Fn(&Desk) -> f64) ->
     values
 }
 
-/// That of a lane which waits for a tangent.
+/// The query of a lane that waits for a tangent.
 #[inline(always)]
 fn query(desk: &Desk) -> Query {
     if desk.asks(Request::Linearise) { desk.query.get() } else { Query::default() }

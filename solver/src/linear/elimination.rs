@@ -1,8 +1,8 @@
 //! Block elimination along the beam, from its right end to its left, for all lanes at once.
 //!
 //! What is right of a node condenses to a 6 × 6 *front* on that node's four unknowns and its u and w. There is no
-//! pivoting. At a stable state the elimination is Cholesky's, which needs none; and the signs of the pivots are the
-//! inertia of the constrained tangent.
+//! pivoting. At a stable state the elimination is Cholesky's, which needs none; and as many pivots are negative as
+//! eigenvalues of the constrained tangent.
 
 use super::factor::{Factor, Front, unrolled};
 use crate::assembly::{Extent, Matrix};

@@ -12,7 +12,7 @@ use gradbeam_kernel::Work;
 pub struct Pivoted {
     tangent: Tangent,
     locals: Vec<Work<f64>>,
-    /// The pivots of an LU do not give the inertia, so the tangent is eliminated too.
+    /// The pivots of an LU do not count negative eigenvalues, so the tangent is eliminated too.
     elimination: Elimination<f64>,
     /// `None` if there was no memory for it. Steps are then NaN.
     lu: Option<SparseLu>,

@@ -1,7 +1,7 @@
 //! What Newton's method asks of a linear solver.
 //!
 //! There are two, because neither can do the other's job. `Frontal` runs across lanes, and for that it cannot pivot:
-//! lanes would choose different pivots. `Pivoted` takes one case, and is safe where the tangent is indefinite.
+//! lanes would choose different pivots. `Pivoted` takes one case, and any tangent, such as a differenced one.
 
 use crate::assembly::{ElementLoad, System};
 

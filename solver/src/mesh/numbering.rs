@@ -92,7 +92,7 @@ pub struct Mesh {
     pub state_size: usize,
     /// Each element's tangent is symmetric.
     pub symmetric: bool,
-    /// The assembled and constrained tangent is, so its inertia decides stability.
+    /// The assembled and constrained tangent is symmetric, so the signs of its pivots decide stability.
     pub conservative: bool,
     /// Displacements enter the tangent, through a term or a support beyond x = 0. Without that, slopes alone do.
     pub coupled: bool,
@@ -110,26 +110,31 @@ impl Mesh {
         let acting = || terms().map(|term| term.facts(problem));
         let has_springs = problem.loads.iter().flat_map(Load::terms).any(|term| term.couples_displacements);
         let symmetric = !topology.follower_loads && acting().all(|term| term.properties.conservative);
+        let mut spans: Vec<SpanTerms> = Vec::new();
+        for span in &topology.spans {
+            spans.push(SpanTerms::new(problem, span, code, spans.last()));
+        }
+        let conservative =
+            symmetric || !topology.follower_loads && skew_terms_cancel(problem, &topology.places, &spans);
         let mut mesh = Self {
             places: topology.places.clone(),
-            spans: Vec::new(),
             elements: Vec::new(),
             joints: Vec::new(),
             anchors: [None; 2],
             unknowns: 2,
             state_size: 0,
             symmetric,
-            conservative: symmetric,
+            conservative,
             coupled: !symmetric || has_springs || acting().any(|term| term.integration.couples_displacements),
             has_own_terms: !(terms().all(|term| term.is_shipped(problem))
                 && problem.loads.iter().all(Load::is_shipped)),
             follower_loads: topology.follower_loads,
             footing: topology.footing,
             energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1)),
-            obstacles: Vec::new(),
+            obstacles: Nearby::all(problem, &topology.places, &spans),
+            spans,
         };
-        for (index, span) in topology.spans.iter().enumerate() {
-            mesh.spans.push(SpanTerms::new(problem, span, code, mesh.spans.last()));
+        for index in 0..topology.spans.len() {
             mesh.add_elements(index);
         }
         for (index, place) in topology.places.iter().enumerate() {
@@ -138,9 +143,6 @@ impl Mesh {
                 mesh.hold(mesh.node(index), &problem.supports[support]);
             }
         }
-        mesh.conservative =
-            symmetric || !topology.follower_loads && skew_terms_cancel(problem, &mesh.places, &mesh.spans);
-        mesh.obstacles = Nearby::all(problem, &mesh.places, &mesh.spans);
         mesh.coupled |= mesh.anchors.iter().any(Option::is_none);
         mesh.state_size = mesh.force_slot(mesh.elements.len());
         for element in &mut mesh.elements {

@@ -28,7 +28,7 @@ pub struct Correction {
     pub size: f64,
     /// The size of the state itself, from the initial shape.
     pub deformation: f64,
-    /// Those two sizes in w and θ alone, which a far greater strain of the axis would hide.
+    /// The sizes of the correction and of the state in w and θ alone, which a far greater strain of the axis would hide.
     pub transverse: [f64; 2],
     /// What round-off may make of the correction.
     pub round_off: f64,

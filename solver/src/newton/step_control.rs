@@ -2,7 +2,7 @@
 //!
 //! A step is accepted if it is verified from both ends:
 //!
-//! 1. The tangents at its ends explain its secant.
+//! 1. The tangents at its ends explain its secant, each alone and both together.
 //! 2. The number of negative eigenvalues stays, unless the path turns back at a fold that was foreseen.
 //! 3. The eigenvalue nearest to zero is no nearer than its slope foretold.
 //!
@@ -17,6 +17,10 @@ pub const MAX_TURN: f64 = 0.8;
 pub const RESOLUTION: f64 = 1e-8;
 /// Under follower loads, two critical points are told apart if they are this far from each other.
 const SEPARATION: f64 = 1e-2;
+/// No step needs a start whose error is a smaller share of it than this.
+const FINEST_ACCURACY: f64 = 1e-2;
+/// A path starts from rest if its first tangent explains less than this share of its first step.
+const FROM_REST: f64 = 0.5;
 
 /// A step is sized for this share of the misfit that is allowed, within these ratios to the step before.
 const SAFETY: f64 = 0.8;
@@ -144,7 +148,7 @@ impl StepControl {
     pub fn allowed_error(&self) -> f64 {
         let scales = self.scales();
         let motion = scales.state * self.stride.min(self.distance_to_zero()) / self.point.rate(scales);
-        self.limits.accuracy.max(SEPARATION) * motion + self.point.round_off
+        self.limits.accuracy.max(FINEST_ACCURACY) * motion + self.point.round_off
     }
 
     /// Whether something other than a vanishing eigenvalue keeps the steps short.
@@ -184,7 +188,7 @@ impl StepControl {
         let scales = plan.scales.at_least(step.moved, step.change);
         let mut angles = step.angles(&self.point, scales);
         // A path may start from rest, as under a voltage, whose force is its square. The first correction then predicts.
-        if step.predicted < CUT * step.moved && self.travel.state <= self.point.least_motion {
+        if step.predicted < FROM_REST * step.moved && self.travel.state <= self.point.least_motion {
             (angles.at_start, angles.defect) = (0.0, 0.0);
         }
         if !step.is_done {
@@ -225,7 +229,7 @@ impl StepControl {
     /// The margin to keep after a step that found this eigenvalue: twice the error of its forecast.
     fn margin_after(&self, plan: &Plan, eigenvalue: f64) -> f64 {
         let error = (eigenvalue - self.foretold_eigenvalue(plan)) / (self.point.eigenvalue - eigenvalue);
-        (2.0 * error.abs()).max(self.limits.margin).max(MARGINS[0]).min(MARGINS[1])
+        (2.0 * error.abs()).max(self.limits.margin).clamp(MARGINS[0], MARGINS[1])
     }
 
     /// Moves on to the end of a step, and sizes the next.
@@ -288,5 +292,65 @@ impl StepControl {
     /// Shortens the step after a trial whose corrector did not converge.
     pub fn halve(&mut self, plan: &Plan) {
         self.cut(plan, if self.was_cut { CUT * CUT } else { CUT });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LIMITS: Limits = Limits {
+        range: 1.0,
+        first: 0.1,
+        longest: 1.0,
+        angle: 0.35,
+        defect: 0.35,
+        turn: MAX_TURN,
+        accuracy: 0.0,
+        margin: 0.0,
+    };
+
+    /// A control at the start of the path u = `speed`·λ, its first plan, and a step that lands `miss` times too far.
+    fn straight_step(speed: f64, miss: f64) -> (StepControl, Plan, Step) {
+        let mut control = StepControl::new(LIMITS);
+        control.point = Point { heading: 1.0, speed, peak_speed: speed, eigenvalue: 1.0, ..Point::default() };
+        control.set_state_scale(speed * LIMITS.first);
+        let plan = control.plan(1.0).unwrap();
+        let (predicted, moved) = (speed * plan.advance, miss * speed * plan.advance);
+        let step = Step {
+            end: Point { value: plan.value, ..control.point },
+            moved,
+            change: plan.value,
+            predicted,
+            corrected: [moved - predicted, 0.0],
+            has_eigenvalues: true,
+            is_done: true,
+            alignments: [moved * speed; 2],
+            persistence: speed * speed,
+        };
+        (control, plan, step)
+    }
+
+    #[test]
+    fn a_jump_to_a_parallel_branch_is_refused_at_any_scale() {
+        for speed in [1.0, 1e-5, 1e-10] {
+            let [on_branch, jumped] = [1.0, 3.0].map(|miss| {
+                let (control, plan, step) = straight_step(speed, miss);
+                control.misfit(&plan, &step)
+            });
+            assert!(on_branch < 1e-6 && jumped > 1.0, "{speed}: {on_branch}, {jumped}");
+        }
+    }
+
+    #[test]
+    fn a_step_that_changes_the_stability_is_cut_to_end_before_the_critical_point() {
+        let (mut control, plan, mut step) = straight_step(1.0, 1.0);
+        assert!(control.keeps_stability(&plan, &step, true));
+        // The eigenvalue goes from 1 to −1, and so vanishes half way.
+        step.end.negative_pivots = 1;
+        assert!(!control.keeps_stability(&plan, &step, true));
+        control.reject(&plan, &step);
+        let share = control.plan(1.0).unwrap().value / plan.value;
+        assert!((0.25..0.5).contains(&share), "{share}");
     }
 }

@@ -56,8 +56,6 @@ pub struct Problem {
     /// The inputs that rise from 0 to 1 in turn: the load factor, then the progress of each stage.
     /// The rise of one is a *leg*.
     pub history: Vec<usize>,
-    /// The inputs that results are differentiated by. They change nothing else.
-    pub probed: Vec<usize>,
     pub meshing: Meshing,
     pub on_instability: OnInstability,
     pub supports: Vec<Support>,

@@ -1,6 +1,6 @@
 //! The lowest modes of a symmetric, undamped problem in every lane at once, by Lanczos's method on (K + σM)⁻¹ M.
 //!
-//! One chain of vectors sees a double root once. The inertia of K − ω²M shows that, and such a lane gets no answer.
+//! One chain of vectors sees a double root once. The negative pivots of K − ω²M show that, and such a lane gets no answer.
 
 use super::motion::{Motion, add, dot, product, scale, scatter};
 use super::pencil::{CONFIRMED_ABOVE, Pencil};

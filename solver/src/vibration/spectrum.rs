@@ -65,7 +65,7 @@ pub struct Spectrum {
     pub(super) scale: f64,
     /// How many were asked for.
     pub(super) asked: usize,
-    /// Whether the problem is symmetric and undamped, so that the inertia of the tangent decides its stability.
+    /// Whether the problem is symmetric and undamped, so that the signs of the tangent's pivots decide its stability.
     pub(crate) is_plain: bool,
     pub(crate) is_damped: bool,
 }

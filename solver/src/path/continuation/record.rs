@@ -76,7 +76,7 @@ pub struct Event {
     pub value: f64,
     pub summary: Summary,
     pub spectrum: Option<Spectrum>,
-    /// That of the critical mode, which is zero unless it flutters.
+    /// The frequency of the critical mode, which is zero unless it flutters.
     pub omega: f64,
     /// The critical modes; several if they coincide.
     pub modes: Vec<Shape>,

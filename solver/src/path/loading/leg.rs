@@ -16,7 +16,7 @@ const LONGEST_SHARE: f64 = 1.0 / 6.0;
 const ANGLE: f64 = 0.35;
 const ACCURACY: f64 = 0.02;
 
-/// Those of an input that has this range. Loads are in proportion to the load factor, which may go all the way at once.
+/// The limits for an input with this range. Loads are in proportion to the load factor, which may go all the way at once.
 pub fn limits(lane: &Lane, input: usize, range: f64) -> Limits {
     let is_load_factor = input == lane.problem().load_factor();
     let [first, longest] =

@@ -1,6 +1,7 @@
 //! Nested iteration: a coarse mesh goes the way, and a finer one prolongs its state and corrects that.
 //!
-//! The two have their critical points in other places, so the coarse mesh goes only as far as none is near.
+//! The two have their critical points in other places, so the coarse mesh goes only as far as none is near. Under a large
+//! tip load, this shortcut leaves the finer mesh two or three iterations in place of seven.
 
 use super::history::start_loading;
 use crate::lanes::{Lane, Linearised};

@@ -1,7 +1,7 @@
 //! Goes from row to row of a followed series.
 //!
 //! A row is a leg like any other. But where the last rows foretell it, they take the place of the tangents at the ends of
-//! the step. That shortcut makes the study `followed` three times as fast.
+//! the step. With that shortcut a row takes one iteration, where a leg takes three or more.
 
 use super::leg::{limits, travel};
 use crate::lanes::{Lane, Linearised, Query};

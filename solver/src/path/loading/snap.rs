@@ -13,7 +13,9 @@ use crate::path::step::{converge_from, upward_sign};
 use crate::problem::{Ending, Failure, Waypoint};
 use std::f64::consts::TAU;
 
+/// The most steps of one motion, and the most flat valleys that a descent goes through.
 const STEP_LIMIT: usize = 3000;
+const GLIDE_LIMIT: usize = 100;
 /// A motion that has not come to rest in this many steps may be creeping along a flat valley, or spinning.
 const CREEPING: usize = 100;
 /// The most that any part of the beam turns in one step, in radians.
@@ -33,7 +35,7 @@ const CAUGHT: f64 = 0.5;
 
 /// Lets the beam fall to a stable equilibrium, at fixed inputs. If it finds none, its way has ended `here`.
 pub async fn descend(lane: &mut Lane<'_>, here: Waypoint) -> Result<(), Failure> {
-    for _ in 0..CREEPING {
+    for _ in 0..GLIDE_LIMIT {
         come_to_rest(lane, here).await?;
         if !glide(lane).await {
             return Ok(());
@@ -76,7 +78,7 @@ struct ViscousMotion {
     /// θ at each joint, and the distance from any obstacle, when the motion began.
     first_angles: Vec<f64>,
     first_distance: Option<f64>,
-    /// That of the last state that was finite.
+    /// The clearance of the last state that was finite.
     clearance: Clearance<f64>,
 }
 

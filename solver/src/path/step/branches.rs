@@ -17,8 +17,12 @@ const FIRST_AMPLITUDE: f64 = 0.03;
 const SHORTENING: f64 = 4.0;
 /// Two states are on one branch if their ways from the branch point have this cosine.
 const SAME_DIRECTION: f64 = 0.99;
+/// A first step takes the input between these shares of the way that the tangent at its end would,
+const SHARES_OF_TANGENT: [f64; 2] = [0.15, 1.35];
+/// from a critical value that is known to this share of the input's scale.
+const CRITICAL_ERROR: f64 = 10.0 * RESOLUTION;
 
-/// Those that leave along `modes` where a stepper has just made a crossing. The search ends early with one that `suffices`.
+/// The branches that leave along `modes` where a stepper has just made a crossing. The search ends early with one that `suffices`.
 pub async fn side_branches(
     lane: &mut Lane<'_>,
     stepper: &Stepper,
@@ -97,7 +101,8 @@ async fn leave(
 fn is_explained(step: &Step, critical: f64, input_scale: f64) -> bool {
     let by_tangent = step.end.heading * step.moved / step.end.speed;
     let by_secant = step.end.value - critical;
-    (by_secant - 0.75 * by_tangent).abs() <= 0.6 * by_tangent.abs() + 10.0 * RESOLUTION * input_scale
+    let [least, most] = SHARES_OF_TANGENT.map(|share| share * by_tangent);
+    (by_secant - least.midpoint(most)).abs() <= (most - least).abs() / 2.0 + CRITICAL_ERROR * input_scale
 }
 
 /// A mode, with the sign that the beam takes it in: that of any imperfection, or else that of a positive `w_max`. The lane

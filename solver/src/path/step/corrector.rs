@@ -25,7 +25,7 @@ pub struct Corrector {
     pub input: usize,
     /// The input stops here, and the step then ends at this value.
     pub target: f64,
-    /// That of the input in the plane's normal; see `Plane`.
+    /// The weight of the input in the plane's normal; see `Plane`.
     pub weight: Option<f64>,
     /// A step that ends short of the target is done once its correction is this share of it.
     pub accuracy: f64,
@@ -120,7 +120,7 @@ impl Corrector {
             // A section force adds itself times L to the eigenvalues, so they mean little until the forces have settled.
             let force_error = found.correction.force_change / end.eigenvalue;
             step.has_eigenvalues = force_error <= 1.0 || progress == Progress::Converged;
-            // The tangent at the end is the more sensitive, the nearer it is to singular.
+            // The tangent at the end is the more sensitive, the nearer it is to singular: as 1/μ³ before a fold.
             let allowed = self.accuracy * length * (end.eigenvalue / start.eigenvalue).min(1.0).powi(3);
             let is_near = size <= allowed + end.round_off
                 && found.correction.is_within(self.accuracy)

@@ -11,6 +11,8 @@ use crate::newton::{Plan, Point, RESOLUTION};
 const REACH: f64 = 10.0;
 /// A jump counts as short up to this share of the scales. So does the first step after it.
 const SHORT: f64 = 1e-2;
+/// The shift of the tangent in the first iteration of a jump, as a share of the beam's own stiffness.
+const STIFFENING: f64 = 1e-2;
 
 /// The two sides of such a point. The stepper and its lane go on from the far one.
 pub struct Crossing {
@@ -49,7 +51,7 @@ impl Stepper {
             let value = self.just_beyond(start.value, heading, distance);
             lane.move_input(self.input, value);
             // The tangent is all but singular. A stiffened step first brings the stresses up to date.
-            stiffened_step(lane, SHORT * lane.energy_scale()).await;
+            stiffened_step(lane, STIFFENING * lane.energy_scale()).await;
             if !converge(lane).await {
                 break;
             }

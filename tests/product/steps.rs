@@ -1,0 +1,98 @@
+//! Steps that see what lies on their way, at any scale.
+
+use crate::support::*;
+use gradbeam::{Case, Tangent};
+
+/// A spring with two wells, 2a apart, across the tip or along it.
+const LATCHES: &str = "model = '''extends gradient
+part across: point
+    parameter k
+    parameter a > 0
+    internal spring: k*w*(1 - w/a)*(2 - w/a)*delta(w)
+end
+part along: point
+    parameter k
+    parameter a > 0
+    internal spring: k*u*(1 - u/a)*(2 - u/a)*delta(u)
+end'''";
+
+/// The tip may not pass a floor, or enter a pebble.
+const STOPS: &str = "model = '''extends gradient
+part floors: point
+    parameter depth
+    load push = 0
+    external lift: push*delta(w)
+    obstacle line(0, -depth, 0)
+end
+part pebbles: point
+    parameter depth
+    load push = 0
+    external lift: push*delta(w)
+    obstacle disc(x, -depth, 0.01)
+end'''";
+
+/// A cantilever whose tip has the stiffness `own` and a latch of ten times that, under a force of `P`·`own`·a.
+fn latched(part: &str, force: &str, own: f64, a: f64, rest: &str) -> Case {
+    let latch = format!("{part} = [{{ x = 1, k = {:e}, a = {a:e} }}]", 10.0 * own);
+    let load = format!("loads = [{{ x = 1, {force} = 'P*{:e}' }}]", own * a);
+    beam(&format!("{LATCHES}\n{CLAMP}\n{latch}\n{load}\n{rest}"), "")
+}
+
+#[test]
+fn a_latch_snaps_at_the_same_load_whatever_its_size() {
+    // With ξ = w/a, P = ξ + 10 ξ (1 − ξ)(2 − ξ), which turns back at ξ = 1 − √0.3.
+    let load = |xi: f64| xi + 10.0 * xi * (1.0 - xi) * (2.0 - xi);
+    let fold = load(1.0 - 0.3_f64.sqrt());
+    let kinds = [("across", "fz", "w_end", 3.0), ("along", "fx", "u_end", 1e5)];
+    for ((part, force, moved, own), a) in kinds.into_iter().flat_map(|kind| [1e-10, 1e-8, 1e-6].map(|a| (kind, a))) {
+        let traced = with(latched(part, force, own, a, "trace = { parameter = 'P', to = 9 }"), "P=0");
+        let events = traced.trace(Tangent::Exact).unwrap().json()["events"].clone();
+        assert_eq!(events.as_array().unwrap().len(), 2, "{part} {a}");
+        assert_near(number(&events[0]["value"]), fold, 1e-4);
+
+        for (share, snaps) in [(0.999, false), (1.001, true), (3.0, true)] {
+            let found = solve(&with(latched(part, force, own, a, ""), &format!("P={}", share * fold)));
+            let xi = number(&found[moved]) / a;
+            assert!(found["snapped"] == snaps && (xi > 1.0) == snaps, "{part} {a} {share}: {xi}");
+            assert_near(load(xi), share * fold, 1e-4);
+        }
+    }
+}
+
+#[test]
+fn a_part_at_a_point_stops_that_point_alone() {
+    // The tip would sink by P/3, and the middle by 5P/48.
+    let pushed = |part: &str, x: f64| {
+        let stop = format!("{part} = [{{ x = {x}, depth = 0.05 }}]");
+        beam(&format!("{STOPS}\n{TIP}\n{stop}\nsweep.P = [-0.1, -0.2, -0.6, 0.6]"), "")
+    };
+    for part in ["floors", "pebbles"] {
+        assert_eq!(sweep(&pushed(part, 1.0)).status, ["converged", "touched", "touched", "converged"], "{part}");
+        assert_eq!(sweep(&pushed(part, 0.5)).status, ["converged", "converged", "touched", "converged"], "{part}");
+    }
+}
+
+#[test]
+fn the_obstacle_of_a_point_is_named_and_drawn() {
+    let stopped = |part: &str, settings: &str| {
+        let case = beam(&format!("{STOPS}\n{TIP}\n{part} = [{{ x = 1, depth = 0.05 }}]"), settings);
+        case.solve(Tangent::Exact, &[]).unwrap()
+    };
+    let strokes = |report: gradbeam::Report| report.svg(None).unwrap().unwrap().matches("<polyline").count();
+    let bare = strokes(beam(TIP, "P=-0.1").solve(Tangent::Exact, &[]).unwrap());
+    for part in ["floors", "pebbles"] {
+        assert!(stopped(part, "P=-0.2").text().contains(&format!("reaches [[{part}]] 1")));
+        assert!(strokes(stopped(part, "P=-0.1")) > bare, "{part}");
+    }
+}
+
+#[test]
+fn an_obstacle_that_moves_meets_the_beam_in_a_stage_in_a_series_and_on_a_path() {
+    let rising = |rest: &str| beam(&format!("{STOPS}\n{TIP}\nfloors = [{{ x = 1, depth = 'd' }}]\n{rest}"), "P=0");
+    let staged = with(rising("stages = [{ d = -1 }]"), "d=1").solve(Tangent::Exact, &[]).unwrap();
+    assert_eq!(staged.json()["status"], "touched");
+    let followed = sweep(&rising("sweep.d = { values = [1, 0.1, -1, 0.5], follow = true }"));
+    assert_eq!(followed.status, ["converged", "converged", "touched", "converged"]);
+    let traced = with(rising("trace = { parameter = 'd', to = -1 }"), "d=1").trace(Tangent::Exact).unwrap();
+    assert!(traced.text().contains("touched"), "{}", traced.text());
+}
