@@ -96,3 +96,13 @@ fn an_obstacle_that_moves_meets_the_beam_in_a_stage_in_a_series_and_on_a_path() 
     let traced = with(rising("trace = { parameter = 'd', to = -1 }"), "d=1").trace(Tangent::Exact).unwrap();
     assert!(traced.text().contains("touched"), "{}", traced.text());
 }
+
+#[test]
+fn the_states_at_two_folds_that_are_mirror_images_agree() {
+    let turning = beam(&format!("{CLAMP}\ntrace = {{ parameter = 'phi', to = 5.2 }}"), "m_hat=10, phi=2.6");
+    let events = turning.trace(Tangent::Exact).unwrap().json()["events"].clone();
+    let [first, second] = [&events[0], &events[1]];
+    assert_near(number(&first["value"]) + number(&second["value"]), std::f64::consts::TAU, 1e-10);
+    assert_near(number(&first["u_end"]), number(&second["u_end"]), 1e-6);
+    assert_near(number(&first["theta_end"]), -number(&second["theta_end"]), 1e-6);
+}
