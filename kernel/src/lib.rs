@@ -42,5 +42,6 @@ pub use point::{POINT_JETS, PointModel, PointTerm, PointWork, point_jets};
 pub use rates::{RateTerm, Rates};
 pub use real::Real;
 pub use sources::{POINT_LOADS, joint_source};
+pub use taped::{Sequence, value_from};
 pub use wide::{InstructionSet, WithLanes};
 pub use work::{Input, Work};

@@ -38,7 +38,7 @@ impl<V: Real, Read: Fn(usize) -> V, Write: FnMut(usize, V)> Ports<V> for AtPoint
 }
 
 impl PointFormula {
-    /// `parameters` must have all that the results read, and the tape's roots must be plain.
+    /// `parameters` must have all that the results read.
     pub(super) fn reading(tape: &Tape, results: &[Slot], parameters: Vec<String>) -> Self {
         let port = |slot: Slot| match tape[slot] {
             Operation::Leaf(Leaf::Parameter(name)) => {

@@ -2,7 +2,7 @@
 
 use super::program::{Instruction, Program, Step};
 use crate::Real;
-use gradbeam_language::Function;
+use gradbeam_language::{Function, Operator};
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 
@@ -42,6 +42,21 @@ macro_rules! each {
     };
 }
 
+#[inline(always)]
+fn operate<V: Real>(operator: Operator, a: V, b: V) -> V {
+    match operator {
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => a * b,
+        Operator::Divide => a / b,
+        Operator::Power => a.pow(b),
+        Operator::Atan2 => a.atan2(b),
+        // The zero product passes a NaN on.
+        Operator::Min => (a - b).if_positive(b, a).plus(b, a.splat(0.0)),
+        Operator::Max => (b - a).if_positive(b, a).plus(b, a.splat(0.0)),
+    }
+}
+
 /// The functions of the library are long, and so have one copy for all programs.
 #[inline(never)]
 fn call<V: Real, P>(step: &Step<P>, to: &Register<V>, a: &Register<V>, b: &Register<V>) {
@@ -49,22 +64,23 @@ fn call<V: Real, P>(step: &Step<P>, to: &Register<V>, a: &Register<V>, b: &Regis
         #[inline(always)]
         || match *step {
             Step::Call(function, _) => each!(to, |a| a.apply(function)),
-            Step::Power(..) => each!(to, |a, b| a.pow(b)),
-            _ => each!(to, |a, b| a.atan2(b)),
+            Step::Root(_, power) => each!(to, |a| a.apply(Function::Sqrt).pow(a.splat(power.into()))),
+            Step::Binary(operator, ..) => each!(to, |a, b| operate(operator, a, b)),
+            _ => unreachable!("plain arithmetic needs no call"),
         },
     );
 }
 
 #[inline(always)]
-fn execute<V: Real, P: Ports<V>>(
-    program: &Program<P::Port>,
+pub fn execute<V: Real, P: Ports<V>>(
+    instructions: &[Instruction<P::Port>],
     any: V,
     points: usize,
     memory: &Register<V>,
     ports: &mut P,
 ) {
     let one = any.splat(1.0);
-    for instruction in &program.instructions {
+    for instruction in instructions {
         macro_rules! registers {
             ($($index:ident),*) => { $(let $index = &memory[$index * points..][..points];)* };
         }
@@ -98,8 +114,8 @@ fn execute<V: Real, P: Ports<V>>(
                 Step::Minus(a, b, c) => compute!(to, |a, b, c| a.minus(b, c)),
                 Step::Reciprocal(a) => compute!(to, |a| one / a),
                 Step::Sign(a) => compute!(to, |a| a.sign()),
-                Step::SquareRoot(a) => compute!(to, |a| a.apply(Function::Sqrt)),
-                Step::Call(_, a @ b) | Step::Power(a, b) | Step::Atan2(a, b) => {
+                Step::Root(a, 1) => compute!(to, |a| a.apply(Function::Sqrt)),
+                Step::Call(_, a @ b) | Step::Root(a @ b, _) | Step::Binary(_, a, b) => {
                     registers!(to, a, b);
                     call(step, to, a, b);
                 }
@@ -117,7 +133,7 @@ pub fn run<V: Real, P: Ports<V>, const FIXED: usize>(program: &Program<P::Port>,
         let memory = Cell::from_mut(memory).as_slice_of_cells();
         any.vectorized(
             #[inline(always)]
-            || execute(program, any, if FIXED == ANY_NUMBER { points } else { FIXED }, memory, ports),
+            || execute(&program.instructions, any, if FIXED == ANY_NUMBER { points } else { FIXED }, memory, ports),
         );
     });
 }

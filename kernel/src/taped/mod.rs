@@ -4,7 +4,9 @@ mod entries;
 mod formula;
 mod machine;
 mod program;
+mod sequence;
 mod term;
 
 pub use formula::{PointFormula, energy_formula, formulas, parameters_read};
+pub use sequence::{Sequence, value_from};
 pub use term::TapedTerm;

@@ -1,7 +1,7 @@
 //! From a tape to instructions on a few registers, so that all of them stay in the first cache.
 
-use gradbeam_language::Function;
 use gradbeam_language::direct::{Operation, Slot, Tape};
+use gradbeam_language::{Function, Operator};
 use std::collections::{HashMap, HashSet};
 
 /// What an instruction computes. Its operands are slots at first, and then registers.
@@ -20,14 +20,14 @@ pub enum Step<P, R = usize> {
     Minus(R, R, R),
     Reciprocal(R),
     Sign(R),
-    SquareRoot(R),
+    /// The square root to a power.
+    Root(R, i32),
     Call(Function, R),
-    Power(R, R),
-    Atan2(R, R),
+    Binary(Operator, R, R),
 }
 
 impl<P: Copy, R: Copy> Step<P, R> {
-    fn map<S>(self, mut of: impl FnMut(R) -> S) -> Step<P, S> {
+    pub fn map<S>(self, mut of: impl FnMut(R) -> S) -> Step<P, S> {
         match self {
             Self::Load(port) => Step::Load(port),
             Self::Number(value) => Step::Number(value),
@@ -39,10 +39,9 @@ impl<P: Copy, R: Copy> Step<P, R> {
             Self::Minus(a, b, c) => Step::Minus(of(a), of(b), of(c)),
             Self::Reciprocal(a) => Step::Reciprocal(of(a)),
             Self::Sign(a) => Step::Sign(of(a)),
-            Self::SquareRoot(a) => Step::SquareRoot(of(a)),
+            Self::Root(a, power) => Step::Root(of(a), power),
             Self::Call(function, a) => Step::Call(function, of(a)),
-            Self::Power(a, b) => Step::Power(of(a), of(b)),
-            Self::Atan2(y, x) => Step::Atan2(of(y), of(x)),
+            Self::Binary(operator, a, b) => Step::Binary(operator, of(a), of(b)),
         }
     }
 
@@ -69,7 +68,7 @@ pub struct Program<P> {
 }
 
 /// A product that only one sum uses is fused into it.
-fn step_of<P>(tape: &Tape, slot: Slot, port: Option<P>, is_fused: impl Fn(Slot) -> bool) -> Step<P, Slot> {
+pub fn step_of<P>(tape: &Tape, slot: Slot, port: Option<P>, is_fused: impl Fn(Slot) -> bool) -> Step<P, Slot> {
     let product = |slot: Slot| match tape[slot] {
         Operation::Multiply(a, b) if is_fused(slot) => Some((a, b)),
         _ => None,
@@ -87,11 +86,9 @@ fn step_of<P>(tape: &Tape, slot: Slot, port: Option<P>, is_fused: impl Fn(Slot) 
         (_, Operation::Multiply(a, b)) => Step::Multiply(a, b),
         (_, Operation::Reciprocal(a)) => Step::Reciprocal(a),
         (_, Operation::Sign(a)) => Step::Sign(a),
-        (_, Operation::Root(a, 1)) => Step::SquareRoot(a),
-        (_, Operation::Root(..)) => unreachable!("the roots were made plain"),
+        (_, Operation::Root(a, power)) => Step::Root(a, power),
         (_, Operation::Call(function, a)) => Step::Call(function, a),
-        (_, Operation::Power(a, b)) => Step::Power(a, b),
-        (_, Operation::Atan2(y, x)) => Step::Atan2(y, x),
+        (_, Operation::Binary(operator, a, b)) => Step::Binary(operator, a, b),
     }
 }
 
@@ -128,7 +125,7 @@ fn plan<P: Copy>(tape: &Tape, results: &[Slot], port: impl Fn(Slot) -> Option<P>
 }
 
 impl<P: Copy> Program<P> {
-    /// `port` tells which slots come from outside, as every leaf must. The tape's roots must be plain.
+    /// `port` tells which slots come from outside, as every leaf must.
     pub fn new(tape: &Tape, results: &[Slot], port: impl Fn(Slot) -> Option<P>) -> Self {
         let planned = plan(tape, results, port);
         let reads = |planned: &Planned<P>| match planned {

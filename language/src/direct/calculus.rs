@@ -2,7 +2,7 @@
 
 use super::tape::{JETS, Leaf, ORDERS, Operation, Slot, Tape};
 use crate::Function::{self, *};
-use crate::{HIGHEST_RATE, INITIAL_JETS};
+use crate::{HIGHEST_RATE, INITIAL_JETS, Operator};
 use foldhash::HashMap;
 
 impl Tape {
@@ -48,18 +48,38 @@ impl Tape {
                 let slope = self.slope_of(function, a, slot);
                 self.multiply(slope, da)
             }
-            Operation::Power(base, exponent) => {
-                let one_less = self.subtract(exponent, Slot::ONE);
-                let lower = self.power(base, one_less);
-                let logarithm = self.call(Log, base);
-                let slopes = [self.multiply(exponent, lower), self.multiply(slot, logarithm)];
+            Operation::Binary(operator, a, b) => self.rate_of(operator, slot, [a, b], [da, db]),
+        }
+    }
+
+    /// The derivative of an operator that has this `value`, from those of its operands.
+    fn rate_of(&mut self, operator: Operator, value: Slot, [a, b]: [Slot; 2], [da, db]: [Slot; 2]) -> Slot {
+        match operator {
+            Operator::Divide => {
+                let change = self.multiply(value, db);
+                let above = self.subtract(da, change);
+                self.as_written(operator, above, b)
+            }
+            Operator::Power => {
+                let one_less = self.subtract(b, Slot::ONE);
+                let lower = self.as_written(operator, a, one_less);
+                let logarithm = self.call(Log, a);
+                let slopes = [self.multiply(b, lower), self.multiply(value, logarithm)];
                 self.dot(slopes.into_iter().zip([da, db]))
             }
-            Operation::Atan2(y, x) => {
-                let minus_y = self.negate(y);
-                let turn = self.dot([(x, da), (minus_y, db)]);
-                let square = self.dot([(x, x), (y, y)]);
+            Operator::Atan2 => {
+                let minus_a = self.negate(a);
+                let turn = self.dot([(b, da), (minus_a, db)]);
+                let square = self.dot([(b, b), (a, a)]);
                 self.divide(turn, square)
+            }
+            Operator::Min | Operator::Max => {
+                let [is_a_greater, is_b_greater] = self.which_is_greater(a, b);
+                let [if_a, if_b] = if operator == Operator::Max { [da, db] } else { [db, da] };
+                self.dot([(is_a_greater, if_a), (is_b_greater, if_b)])
+            }
+            Operator::Add | Operator::Subtract | Operator::Multiply => {
+                unreachable!("these have operations of their own")
             }
         }
     }
@@ -151,20 +171,7 @@ impl Tape {
         use Operation::*;
         let mut new: HashMap<Slot, Slot> = HashMap::default();
         for slot in self.inside(roots) {
-            let of = |operand: Slot| new[&operand];
-            let operation = match self[slot] {
-                same @ (Number(_) | Leaf(_)) => same,
-                Negate(a) => Negate(of(a)),
-                Add(a, b) => Add(of(a), of(b)),
-                Subtract(a, b) => Subtract(of(a), of(b)),
-                Multiply(a, b) => Multiply(of(a), of(b)),
-                Reciprocal(a) => Reciprocal(of(a)),
-                Sign(a) => Sign(of(a)),
-                Root(a, power) => Root(of(a), power),
-                Call(function, a) => Call(function, of(a)),
-                Power(a, b) => Power(of(a), of(b)),
-                Atan2(y, x) => Atan2(of(y), of(x)),
-            };
+            let operation = self[slot].map(|operand| new[&operand]);
             let replaced = replace(self, operation).unwrap_or_else(|| match operation {
                 Negate(a) => self.negate(a),
                 Add(a, b) => self.add(a, b),
@@ -173,7 +180,8 @@ impl Tape {
                 Reciprocal(a) => self.reciprocal(a),
                 Sign(a) => self.sign(a),
                 Call(function, a) => self.call(function, a),
-                Number(_) | Leaf(_) | Root(..) | Power(..) | Atan2(..) => self.push(operation),
+                Binary(operator, a, b) => self.as_written(operator, a, b),
+                Number(_) | Leaf(_) | Root(..) => self.push(operation),
             });
             new.insert(slot, replaced);
         }

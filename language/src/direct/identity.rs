@@ -9,6 +9,7 @@
 use super::residue::Residue;
 use super::tape::{Leaf, Operation, Slot, Tape};
 use crate::Function;
+use crate::Operator::{Atan2, Power};
 use foldhash::HashMap;
 
 /// This many radicands get true roots, with both signs in turn. Half of all points suit each.
@@ -86,7 +87,8 @@ impl World {
                 Operation::Leaf(leaf) => of_leaf(self, leaf),
                 _ => self.operate(tape, slot, &values)?,
             };
-            let may_take_root = matches!(tape[slot], Operation::Root(..) | Operation::Atan2(..)) && tape.deforms(slot);
+            let may_take_root =
+                matches!(tape[slot], Operation::Root(..) | Operation::Binary(Atan2, ..)) && tape.deforms(slot);
             values.insert(slot, Value { residue, has_root: has_root || may_take_root });
         }
         Some(roots.iter().map(|root| values[root].residue).collect())
@@ -116,9 +118,12 @@ impl World {
             Operation::Call(Function::Cos, a) => self.turn(tape, a, values)?[0],
             Operation::Call(Function::Sin, a) => self.turn(tape, a, values)?[1],
             Operation::Call(function, a) => self.random(Purpose::Call, [function as u64, of(a).key()]),
-            Operation::Power(a, b) if is_zero(a) && tape.as_number(b).is_some_and(|power| power > 0.0) => Residue::ZERO,
-            Operation::Power(a, b) => self.random(Purpose::Power, [of(a).key(), of(b).key()]),
-            Operation::Atan2(y, x) => self.random(Purpose::Atan2, [of(y).key(), of(x).key()]),
+            Operation::Binary(Power, a, b) if is_zero(a) && tape.as_number(b).is_some_and(|power| power > 0.0) => {
+                Residue::ZERO
+            }
+            Operation::Binary(Power, a, b) => self.random(Purpose::Power, [of(a).key(), of(b).key()]),
+            Operation::Binary(Atan2, y, x) => self.random(Purpose::Atan2, [of(y).key(), of(x).key()]),
+            Operation::Binary(..) => unreachable!("a model keeps no other operator as written"),
         })
     }
 
@@ -152,7 +157,7 @@ impl World {
             Operation::Subtract(a, b) => composed(turn_of(a, 1.0)?, turn_of(b, -1.0)?),
             Operation::Multiply(a, b) if let Some(times) = times(a) => turn_of(b, times)?,
             Operation::Multiply(a, b) if let Some(times) = times(b) => turn_of(a, times)?,
-            Operation::Atan2(y, x) => {
+            Operation::Binary(Atan2, y, x) => {
                 let may_be_true = tape.deforms(angle) && !values[&y].has_root && !values[&x].has_root;
                 let per_radius = self.root(of(x) * of(x) + of(y) * of(y), may_be_true)?.reciprocal()?;
                 [of(x) * per_radius, of(y) * per_radius]

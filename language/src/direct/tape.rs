@@ -1,6 +1,6 @@
 //! A list of operations, in which equal ones are one and trivial ones are left out.
 
-use crate::{Function, HIGHEST_DERIVATIVE};
+use crate::{Function, HIGHEST_DERIVATIVE, Operator};
 use foldhash::{HashMap, HashSet};
 
 /// Derivatives of one field at a point, from its value up.
@@ -34,6 +34,12 @@ pub struct Slot(u32);
 impl Slot {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1);
+
+    /// Its place on the tape.
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,8 +78,8 @@ pub enum Operation {
     /// The square root to an odd power.
     Root(Slot, i32),
     Call(Function, Slot),
-    Power(Slot, Slot),
-    Atan2(Slot, Slot),
+    /// An operator that is kept as it was written. A model has only powers and `atan2` so.
+    Binary(Operator, Slot, Slot),
 }
 
 impl Operation {
@@ -82,9 +88,26 @@ impl Operation {
         let pair = match self {
             Number(_) | Leaf(_) => [None, None],
             Negate(a) | Reciprocal(a) | Sign(a) | Root(a, _) | Call(_, a) => [Some(a), None],
-            Add(a, b) | Subtract(a, b) | Multiply(a, b) | Power(a, b) | Atan2(a, b) => [Some(a), Some(b)],
+            Add(a, b) | Subtract(a, b) | Multiply(a, b) | Binary(_, a, b) => [Some(a), Some(b)],
         };
         pair.into_iter().flatten()
+    }
+
+    /// With other operands.
+    pub fn map(self, of: impl Fn(Slot) -> Slot) -> Self {
+        use Operation::*;
+        match self {
+            Number(_) | Leaf(_) => self,
+            Negate(a) => Negate(of(a)),
+            Add(a, b) => Add(of(a), of(b)),
+            Subtract(a, b) => Subtract(of(a), of(b)),
+            Multiply(a, b) => Multiply(of(a), of(b)),
+            Reciprocal(a) => Reciprocal(of(a)),
+            Sign(a) => Sign(of(a)),
+            Root(a, power) => Root(of(a), power),
+            Call(function, a) => Call(function, of(a)),
+            Binary(operator, a, b) => Binary(operator, of(a), of(b)),
+        }
     }
 }
 
@@ -97,15 +120,16 @@ pub struct Tape {
     names: Vec<String>,
     /// Whether it has any of the `rate_leaves`.
     pub(super) has_rates: bool,
+    size_limit: usize,
     /// Once this is set, the slots mean nothing.
     refusal: Option<Refusal>,
 }
 
 impl Default for Tape {
     fn default() -> Self {
-        let (index, derivatives) = Default::default();
+        let (operations, index, derivatives, names) = Default::default();
         let mut tape =
-            Self { operations: Vec::new(), index, derivatives, names: Vec::new(), has_rates: false, refusal: None };
+            Self { operations, index, derivatives, names, has_rates: false, size_limit: SIZE_LIMIT, refusal: None };
         assert_eq!([0.0, 1.0].map(|value| tape.number(value)), [Slot::ZERO, Slot::ONE]);
         tape
     }
@@ -114,7 +138,7 @@ impl Default for Tape {
 impl std::ops::Index<Slot> for Tape {
     type Output = Operation;
     fn index(&self, slot: Slot) -> &Operation {
-        &self.operations[slot.0 as usize].0
+        &self.operations[slot.index()].0
     }
 }
 
@@ -123,8 +147,18 @@ fn is_exact(value: f64) -> bool {
 }
 
 impl Tape {
+    /// A tape that may grow to any size.
+    pub fn unlimited() -> Self {
+        Self { size_limit: usize::MAX, ..Self::default() }
+    }
+
+    /// Its slots from this index on.
+    pub fn slots_from(&self, first: usize) -> impl Iterator<Item = Slot> + use<> {
+        (first as u32..self.operations.len() as u32).map(Slot)
+    }
+
     pub(super) fn push(&mut self, operation: Operation) -> Slot {
-        if self.operations.len() >= SIZE_LIMIT {
+        if self.operations.len() >= self.size_limit {
             self.refusal.get_or_insert(Refusal::Size);
             return Slot::ZERO;
         }
@@ -142,7 +176,7 @@ impl Tape {
     }
 
     fn leaves(&self, slot: Slot) -> u64 {
-        self.operations[slot.0 as usize].1
+        self.operations[slot.index()].1
     }
 
     /// It may be wrong in saying yes, but not for a jet.
@@ -327,7 +361,7 @@ impl Tape {
                 self.root(radicand, power * whole as i32)
             }
             (_, Some(halves)) if (2.0 * halves).fract() == 0.0 => self.root(base, (2.0 * halves) as i32),
-            _ => self.push(Operation::Power(base, exponent)),
+            _ => self.as_written(Operator::Power, base, exponent),
         }
     }
 
@@ -355,16 +389,33 @@ impl Tape {
     }
 
     pub fn atan2(&mut self, y: Slot, x: Slot) -> Slot {
-        self.push(Operation::Atan2(y, x))
+        self.as_written(Operator::Atan2, y, x)
     }
 
-    /// The lesser and the greater. Where they are equal, each has the mean of the two derivatives.
-    pub fn in_order(&mut self, a: Slot, b: Slot) -> [Slot; 2] {
+    /// An operator with the value that a user expects of it: 0.3/3 is rounded once, and min(5, ∞) is 5.
+    pub fn as_written(&mut self, operator: Operator, a: Slot, b: Slot) -> Slot {
+        match (operator, a, b) {
+            (Operator::Add, ..) => self.add(a, b),
+            (Operator::Subtract, ..) => self.subtract(a, b),
+            (Operator::Multiply, ..) => self.multiply(a, b),
+            (Operator::Divide, _, Slot::ONE) => a,
+            (Operator::Divide, Slot::ZERO, _) if b != Slot::ZERO => a,
+            _ => self.push(Operation::Binary(operator, a, b)),
+        }
+    }
+
+    /// One for the greater, and zero for the other. Where they are equal, each has a half.
+    pub(super) fn which_is_greater(&mut self, a: Slot, b: Slot) -> [Slot; 2] {
         let difference = self.subtract(a, b);
         let sign = self.sign(difference);
         let half = self.number(0.5);
         let is_a_greater = self.dot([(half, sign), (half, Slot::ONE)]);
-        let is_b_greater = self.subtract(Slot::ONE, is_a_greater);
+        [is_a_greater, self.subtract(Slot::ONE, is_a_greater)]
+    }
+
+    /// The lesser and the greater. Where they are equal, each has the mean of the two derivatives.
+    pub fn in_order(&mut self, a: Slot, b: Slot) -> [Slot; 2] {
+        let [is_a_greater, is_b_greater] = self.which_is_greater(a, b);
         [[b, a], [a, b]].map(|[first, second]| self.dot([(is_a_greater, first), (is_b_greater, second)]))
     }
 }

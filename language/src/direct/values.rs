@@ -1,7 +1,7 @@
 //! A tape's values for one case, with their derivatives in one direction by dual numbers.
 
 use super::tape::{Leaf, Operation, Slot, Tape};
-use crate::{Dual, Function};
+use crate::{Dual, Function, Operator};
 
 impl Tape {
     /// A function from the leaves' values to those of the roots.
@@ -25,8 +25,9 @@ impl Tape {
                     Operation::Root(a, 1) => of(a).apply(Function::Sqrt),
                     Operation::Root(a, power) => of(a).pow((f64::from(power) / 2.0).into()),
                     Operation::Call(function, a) => of(a).apply(function),
-                    Operation::Power(a, b) => of(a).pow(of(b)),
-                    Operation::Atan2(y, x) => of(y).atan2(of(x)),
+                    Operation::Binary(Operator::Power, a, b) => of(a).pow(of(b)),
+                    Operation::Binary(Operator::Atan2, y, x) => of(y).atan2(of(x)),
+                    Operation::Binary(..) => unreachable!("a model keeps no other operator as written"),
                 });
             }
             roots.iter().map(|root| values[place(*root)]).collect()

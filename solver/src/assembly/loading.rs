@@ -75,7 +75,7 @@ impl<V: Real> Loading<V> {
 
     #[inline(always)]
     pub fn value(&self, value: Value) -> V {
-        self.values[value.0]
+        self.values[value.index()]
     }
 
     /// The current values of `arguments`, side by side.
@@ -83,7 +83,7 @@ impl<V: Real> Loading<V> {
     pub fn gather(&mut self, arguments: &[Value]) -> &[V] {
         self.arguments.clear();
         for argument in arguments {
-            self.arguments.push(self.values[argument.0]);
+            self.arguments.push(self.values[argument.index()]);
         }
         &self.arguments
     }
@@ -103,7 +103,7 @@ impl<V: Real> Loading<V> {
             let mut jets = [half; 8];
             element::jets(&rest.modal[element], half, per_half, half.splat(xi), &mut jets);
             for (value, jet) in initial.jets.iter().zip(&jets) {
-                self.values[value.0] = *jet;
+                self.values[value.index()] = *jet;
             }
         }
     }
@@ -189,7 +189,7 @@ impl<V: Real> Loading<V> {
     fn lay_out_initial_shape(&mut self, problem: &Problem, mesh: &Mesh, news: News) {
         let (Some(rest), Some(initial)) = (&mut self.rest, &problem.initial) else { return };
         if news.concern(initial.inputs) {
-            rest.lay_out(&problem.program, initial, &mut self.values, mesh, &self.extents);
+            rest.lay_out(initial, &mut self.values, mesh, &self.extents);
         }
         self.faults.require(self.length.splat(1.0) + rest.blemish(), Fault::InitialShape);
     }

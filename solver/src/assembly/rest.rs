@@ -5,7 +5,7 @@
 use super::chart::Chart;
 use super::extent::Extent;
 use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT, Side};
-use crate::problem::{Curve, Initial, Program};
+use crate::problem::{Curve, Initial};
 use gradbeam_kernel::{Real, element};
 use gradbeam_language::{Function, gauss_legendre};
 
@@ -27,7 +27,6 @@ pub struct Rest<V> {
 
 /// Reads a curve at any value of its own coordinate: the arc length for an angle, and X for a height.
 struct Reader<'r, V> {
-    program: &'r Program,
     initial: &'r Initial,
     values: &'r mut [V],
     rule: &'r [(f64, f64)],
@@ -37,10 +36,12 @@ impl<V: Real> Reader<'_, V> {
     /// The curve's value and its derivatives. An angle has only one.
     #[inline(always)]
     fn at(&mut self, coordinate: V) -> [V; 3] {
-        self.program.run_plan(&self.initial.plan, coordinate, self.values);
+        self.initial.sequence.run(&[], coordinate, self.values);
         match self.initial.curve {
-            Curve::Angle([angle, rate]) => [self.values[angle.0], self.values[rate.0], coordinate],
-            Curve::Height([height, slope, bend]) => [self.values[height.0], self.values[slope.0], self.values[bend.0]],
+            Curve::Angle([angle, rate]) => [self.values[angle.index()], self.values[rate.index()], coordinate],
+            Curve::Height([height, slope, bend]) => {
+                [self.values[height.index()], self.values[slope.index()], self.values[bend.index()]]
+            }
         }
     }
 
@@ -110,17 +111,10 @@ impl<V: Real> Rest<V> {
     }
 
     /// `values` are the program's, after it has run.
-    pub fn lay_out(
-        &mut self,
-        program: &Program,
-        initial: &Initial,
-        values: &mut [V],
-        mesh: &Mesh,
-        extents: &[Extent<V>],
-    ) {
+    pub fn lay_out(&mut self, initial: &Initial, values: &mut [V], mesh: &Mesh, extents: &[Extent<V>]) {
         let zero = extents[0].half.splat(0.0);
         vectorized!(zero, {
-            let mut reader = Reader { program, initial, values, rule: &self.rule };
+            let mut reader = Reader { initial, values, rule: &self.rule };
             let mut start = zero;
             let mut displacement = [zero; 2];
             let mut slopes = [zero; 4];

@@ -10,15 +10,15 @@ pub fn initial_angles(problem: &Problem, initial: &Initial, inputs: &[f64], [fro
     let program = &problem.program;
     let mut values = program.registers(0.0);
     program.run(inputs, &mut values);
-    let step = values[problem.length().0] / SAMPLES as f64;
+    let step = values[problem.length().index()] / SAMPLES as f64;
     // The arc length for an angle, and X for a height.
     let mut coordinate = step / 2.0;
     let mut angles = Vec::new();
     for x in (0..SAMPLES).map(|sample| (sample as f64 + 0.5) * step).take_while(|x| *x < to) {
-        program.run_plan(&initial.plan, coordinate, &mut values);
+        initial.sequence.run(&[], coordinate, &mut values);
         let (angle, advance) = match initial.curve {
-            Curve::Angle([angle, _]) => (values[angle.0], step),
-            Curve::Height([_, slope, _]) => (values[slope.0].atan(), step / values[slope.0].hypot(1.0)),
+            Curve::Angle([angle, _]) => (values[angle.index()], step),
+            Curve::Height([_, slope, _]) => (values[slope.index()].atan(), step / values[slope.index()].hypot(1.0)),
         };
         angles.extend((x >= from).then_some(angle));
         coordinate += advance;

@@ -179,7 +179,7 @@ impl Grading<'_> {
         for point in 0..count {
             program.run_at(self.range[0] + self.width() * (point as f64 + 0.5) / count as f64, &mut values);
             for (table, parameter) in tables.iter_mut().zip(parameters) {
-                table.push(values[parameter.0]);
+                table.push(values[parameter.index()]);
             }
         }
         tables

@@ -32,8 +32,7 @@ impl Layout {
 
         let moves =
             |input: usize| problem.history.contains(&input) || onward.is_some_and(|onward| onward.input == input);
-        let zeros = problem.program.zeros(|input| inputs[input] == 0.0 && !moves(input));
-        let is_zero = |value: Value| zeros[value.0];
+        let is_zero = problem.program.zeros(|input| inputs[input] == 0.0 && !moves(input));
 
         let places = places(problem, &value, &moves)?;
         let ranges: Vec<[f64; 2]> = places.windows(2).map(|ends| [value(ends[0].x()), value(ends[1].x())]).collect();

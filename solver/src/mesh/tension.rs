@@ -39,20 +39,20 @@ impl<'a> Tension<'a> {
         let Problem { program, regions, loads, .. } = self.problem;
         let mut values = program.registers(0.0);
         program.run(inputs, &mut values);
-        let length = values[self.problem.length().0];
+        let length = values[self.problem.length().index()];
         let stretch = self.prescribed_stretch(&values);
         let mut force = 0.0;
         for load in loads {
             let mut work = PointWork::new(0.0);
-            load.add_work(Order::Stiffness, [[0.0; 3]; 2], |value| values[value.0], &mut work);
+            load.add_work(Order::Stiffness, [[0.0; 3]; 2], |value| values[value.index()], &mut work);
             force += work.residual[0].abs() + work.residual[1].abs();
         }
         let mut least_bending = f64::INFINITY;
         for (region, arguments) in regions.iter().zip(&self.arguments) {
-            let [from, to] = [region.from, region.to].map(|end| values[end.0]);
+            let [from, to] = [region.from, region.to].map(|end| values[end.index()]);
             program.run_at((from + to) / 2.0, &mut values);
             let [for_load, for_stiffness]: [Vec<f64>; 2] =
-                arguments.each_ref().map(|names| names.iter().map(|name| values[name.0]).collect());
+                arguments.each_ref().map(|names| names.iter().map(|name| values[name.index()]).collect());
             let mut load = [0.0; 3];
             self.applied.evaluate(&[0.0; 8], &for_load, &mut load);
             let [along, across, _] = load;
@@ -67,7 +67,7 @@ impl<'a> Tension<'a> {
     /// The greatest mean strain that any two supports pull the beam to.
     fn prescribed_stretch(&self, values: &[f64]) -> f64 {
         let supports = self.problem.supports.iter();
-        let held = supports.filter_map(|support| Some((values[support.x.0], values[support.held[0]?.0])));
+        let held = supports.filter_map(|support| Some((values[support.x.index()], values[support.held[0]?.index()])));
         let strains = held.clone().flat_map(|(x, u)| {
             let further = held.clone().filter(move |(other_x, _)| *other_x > x);
             further.map(move |(other_x, other_u)| (other_u - u) / (other_x - x))

@@ -140,7 +140,7 @@ impl SpanTerms {
             let element_stride = point_stride * points;
             acting.push(Acting {
                 term: term_of,
-                inputs: problem.program.sources(&arguments).with(of_shape),
+                inputs: problem.program.sources(arguments.iter().copied()).with(of_shape),
                 arguments,
                 first_factor: factors,
                 point_stride,

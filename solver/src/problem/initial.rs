@@ -2,6 +2,7 @@
 
 use super::kinks::Kink;
 use super::program::{InputSet, Program, Value};
+use gradbeam_kernel::Sequence;
 use gradbeam_language::{Function, Operator, gauss_legendre};
 
 /// The Gauss points in each of the even panels that the length under a height is summed over.
@@ -71,8 +72,8 @@ pub struct Initial {
     pub jets: [Value; 8],
     /// Where the curve may have a kink or a corner. Those that it has get a node.
     pub(crate) kinks: Vec<Kink>,
-    /// The instructions that the curve needs at each x.
-    pub(crate) plan: Vec<usize>,
+    /// What computes the curve at an x.
+    pub(crate) sequence: Sequence,
     /// The inputs that it depends on.
     pub(crate) inputs: InputSet,
 }
@@ -83,8 +84,8 @@ impl Initial {
             curve,
             jets: std::array::from_fn(|jet| program.initial_jet(jet)),
             kinks: curve.kinks(program),
-            plan: program.needed_along(curve.values().iter().copied()),
-            inputs: program.sources(curve.values()),
+            sequence: program.sequence_along(curve.values().iter().copied()),
+            inputs: program.sources(curve.values().iter().copied()),
         }
     }
 }

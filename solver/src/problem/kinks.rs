@@ -1,9 +1,9 @@
 //! Where an expression in x changes its slope, as far as that follows from `min`, `max` and `abs` of straight lines.
 
-use super::program::{Instruction, Program, Value};
+use super::program::{Program, Value, X};
 use foldhash::HashMap;
-use gradbeam_language::Function::Abs;
 use gradbeam_language::Operator::{self, Add, Divide, Max, Min, Multiply, Subtract};
+use gradbeam_language::direct::Operation;
 
 /// An expression is taken apart into at most this many straight lines.
 const MOST_LINES: usize = 32;
@@ -18,30 +18,31 @@ pub struct Kink {
 
 impl Program {
     pub fn kinks(&mut self, root: Value) -> Vec<Kink> {
-        let zero = self.constant(0.0);
+        let [zero, one, minus_one] = [0.0, 1.0, -1.0].map(|value| self.constant(value));
         // For each value, the straight lines that it may follow.
         let mut lines: HashMap<Value, Vec<Value>> = HashMap::default();
         let mut kinks = Vec::new();
-        for place in self.needed_along([root]) {
+        for value in self.needed_along([root]) {
             let of = |operand: Value| lines.get(&operand).cloned().unwrap_or_else(|| vec![operand]);
-            let (mut own, switch) = match self.instruction(place) {
-                Instruction::X => (vec![Value(place)], None),
-                Instruction::Binary(Min | Max, a, b) => {
+            let (mut own, switch) = match self.operation(value) {
+                Operation::Leaf(X) => (vec![value], None),
+                Operation::Binary(Min | Max, a, b) => {
                     ([of(a), of(b)].concat(), Some((self.binary(Subtract, a, b), self.pairs(Subtract, &of(a), &of(b)))))
                 }
-                Instruction::Call(Abs, a) => {
-                    ([of(a), self.pairs(Subtract, &[zero], &of(a))].concat(), Some((a, of(a))))
-                }
-                Instruction::Binary(operator @ (Add | Subtract | Multiply | Divide), a, b) => {
-                    (self.pairs(operator, &of(a), &of(b)), None)
-                }
+                // |a| is a times its sign.
+                Operation::Sign(a) => (vec![one, minus_one], Some((a, of(a)))),
+                Operation::Negate(a) => (self.pairs(Subtract, &[zero], &of(a)), None),
+                Operation::Add(a, b) => (self.pairs(Add, &of(a), &of(b)), None),
+                Operation::Subtract(a, b) => (self.pairs(Subtract, &of(a), &of(b)), None),
+                Operation::Multiply(a, b) => (self.pairs(Multiply, &of(a), &of(b)), None),
+                Operation::Binary(Divide, a, b) => (self.pairs(Divide, &of(a), &of(b)), None),
                 _ => (Vec::new(), None),
             };
             if let Some((expression, lines)) = switch {
                 kinks.extend(lines.into_iter().filter_map(|line| self.kink_on(line, expression)));
             }
             own.truncate(MOST_LINES);
-            lines.insert(Value(place), own);
+            lines.insert(value, own);
         }
         kinks
     }

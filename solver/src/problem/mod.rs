@@ -1,7 +1,6 @@
 //! The beam, its inputs and its failures.
 
 mod beam;
-mod calculus;
 mod failure;
 mod initial;
 mod kinks;

@@ -14,8 +14,8 @@ const BROKEN: f64 = 1e-2;
 
 /// The mesh with the terms that act once `input` moves, if they are not the system's own.
 pub fn switched_on_by<V: Lanes>(system: &System<V>, lane: usize, input: usize) -> Option<Mesh> {
-    let zeros = system.problem.program.zeros(|other| other != input && system.input(lane, other) == 0.0);
-    with_terms(system, &|value| zeros[value.0])
+    let is_zero = system.problem.program.zeros(|other| other != input && system.input(lane, other) == 0.0);
+    with_terms(system, &is_zero)
 }
 
 /// The values that could switch off a term which holds or ties something on this mesh.
@@ -36,8 +36,8 @@ pub fn tying_switches(problem: &Problem, mesh: &Mesh) -> Vec<Value> {
 pub fn switched_off(system: &System<f64>) -> Option<Mesh> {
     let System { problem, mesh, loading, .. } = system;
     let vanishes = |value: &Value| loading.value(*value) == 0.0;
-    let zeros = problem.program.zeros(|input| system.input(0, input) == 0.0);
-    let own = with_terms(system, &|value| zeros[value.0] || !problem.program.varies(value) && vanishes(&value))?;
+    let is_zero = problem.program.zeros(|input| system.input(0, input) == 0.0);
+    let own = with_terms(system, &|value| is_zero(value) || !problem.program.varies(value) && vanishes(&value))?;
     own.spans.iter().zip(&mesh.spans).any(|(own, other)| own.ties != other.ties).then_some(own)
 }
 
