@@ -31,7 +31,7 @@ fn generator(kernel: &Path) -> Outcome<String> {
     Ok(generator_fingerprint(&checkout)?)
 }
 
-/// The shipped models, and those in the folder that GRADBEAM_MODELS names.
+/// The shipped models, and after them those in the folder that GRADBEAM_MODELS names.
 fn library(kernel: &Path) -> Outcome<Library> {
     println!("cargo::rerun-if-env-changed=GRADBEAM_MODELS");
     let own = std::env::var_os("GRADBEAM_MODELS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
@@ -43,6 +43,7 @@ fn library(kernel: &Path) -> Outcome<Library> {
     }
     watch(&kernel.join("models"));
     let mut library = Library::shipped(&kernel.join("models"))?;
+    println!("cargo::rustc-env=GRADBEAM_SHIPPED={}", library.sources.len());
     if let Some(folder) = own {
         watch(&folder);
         library.read(&folder)?;

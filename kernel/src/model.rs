@@ -3,7 +3,7 @@
 use crate::code::{Code, Formula, TermCode};
 use crate::facts::{Formulas, Kernel, Term};
 use crate::rates::Rates;
-use crate::sources::{LIBRARY, fingerprint, source_of};
+use crate::sources::{LIBRARY, fingerprint, is_shipped, source_of};
 use crate::taped::{self, PointFormula, TapedTerm};
 use crate::{Real, generated};
 use gradbeam_language::{self as language, Dual, Error, Lag, Recipe, Source, Survey, resolve};
@@ -192,6 +192,11 @@ impl Model {
 
     pub fn is_generated(&self, term: usize) -> bool {
         matches!(self.terms[term], TermWay::Generated { .. })
+    }
+
+    /// Whether a term runs on the code of a shipped model or part.
+    pub fn is_shipped(&self, term: usize) -> bool {
+        matches!(self.terms[term], TermWay::Generated { model, .. } if GENERATED[model].recipe.as_ref().is_some_and(is_shipped))
     }
 
     /// The code for the residual alone, which finite differences call.

@@ -23,6 +23,14 @@ pub trait Real:
     /// `then` where `self > 0`, and `otherwise` elsewhere, also where `self` is NaN.
     fn if_positive(self, then: Self, otherwise: Self) -> Self;
 
+    /// Becomes `value` where `mask > 0`.
+    #[inline(always)]
+    fn set_where(&mut self, mask: Self, value: Self) {
+        // Seeing that the old value goes back where it came from, the compiler would use a masked store. With AVX2 on a
+        // Zen 3, that takes ten times as long as a plain one.
+        *self = mask.if_positive(value, *std::hint::black_box(&*self));
+    }
+
     /// Whether the two have the same bits throughout: in every lane, and in their slopes.
     fn is_same(self, other: Self) -> bool;
 

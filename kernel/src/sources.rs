@@ -24,6 +24,12 @@ pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
     Library { sources: SOURCES.iter().map(source).collect(), built_in: SOURCES.len() }
 });
 
+/// Whether a recipe is for gradbeam's own source, and not for one that a user has built in.
+pub fn is_shipped(recipe: &Recipe) -> bool {
+    let shipped = &SOURCES[..env!("GRADBEAM_SHIPPED").parse().expect("the build counts them")];
+    !matches!(recipe, Recipe::Model(model) if shipped.iter().all(|(name, ..)| name != model))
+}
+
 pub fn source_of(recipe: &Recipe) -> language::Model {
     recipe.resolve(&LIBRARY).expect("the generator accepted this source")
 }

@@ -47,6 +47,14 @@ fn position<V: Real>(system: &System<V>, modal: &[V; 12], index: usize, xi: V) -
     [(extent.start + u).plus(extent.half, xi + xi.splat(1.0)), w]
 }
 
+/// The ξ of the part that an obstacle belongs to, if that is at a point.
+#[inline(always)]
+fn xi_of_point<V: Real>(system: &System<V>, nearby: &Nearby) -> Option<V> {
+    let extent = system.loading.extents[nearby.elements.start];
+    let x = system.loading.value(nearby.point?);
+    Some((x - extent.start) * extent.per_half - x.splat(1.0))
+}
+
 impl<V: Real> Look<V> {
     #[inline(always)]
     fn new(system: &mut System<V>, nearby: &Nearby, number: usize) -> Self {
@@ -54,7 +62,7 @@ impl<V: Real> Look<V> {
         let mut look = Self { obstacle: nearby.obstacle, first_distance: zero, side: zero, values: [[zero; 3]; 3] };
         look.read(system, nearby, first);
         let modal = system.loading.rest.as_ref().map_or([zero; 12], |rest| rest.modal[first]);
-        let [x, z] = position(system, &modal, first, zero.splat(nearby.end.unwrap_or(-1.0)));
+        let [x, z] = position(system, &modal, first, xi_of_point(system, nearby).unwrap_or(zero.splat(-1.0)));
         let [along, across, offset] = look.values[0];
         look.first_distance = (along * x).plus(across, z) - offset;
         // The beam stays on the side that its case started on, wherever the line moves.
@@ -123,8 +131,8 @@ fn look_around<V: Real>(system: &mut System<V>, mut see: impl FnMut(&System<V>, 
             if nearby.varies {
                 look.read(system, nearby, index);
             }
-            let sights = match nearby.end {
-                Some(xi) => [look.from(system, index, system.zero.splat(xi), look.values[0]); 3],
+            let sights = match xi_of_point(system, nearby) {
+                Some(xi) => [look.from(system, index, xi, look.values[0]); 3],
                 None => look.along(system, index),
             };
             see(system, index, nearby.owner, sights);

@@ -72,7 +72,7 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         for (chord, rates) in system.chords.iter_mut().zip(&self.chord_rates) {
             for (residual, rate) in chord.residual.iter_mut().zip(rates) {
                 // A lane whose inputs stay may have rates that are NaN.
-                *residual = (change * *rate).magnitude().if_positive(residual.plus(change, *rate), *residual);
+                residual.set_where((change * *rate).magnitude(), residual.plus(change, *rate));
             }
         }
     }

@@ -34,8 +34,8 @@ impl<V: Real> Faults<V> {
             Fault::RoundOff => ROUND_OFF,
             Fault::InitialShape => INITIAL_SHAPE,
         };
-        let new = margin.if_positive(self.0, margin.splat(code));
-        self.0 = self.0.magnitude().if_positive(self.0, new);
+        let is_first = margin.splat(1.0) - self.0.magnitude();
+        self.0.set_where(is_first, margin.if_positive(margin.splat(0.0), margin.splat(code)));
     }
 }
 

@@ -68,8 +68,24 @@ pub fn dots<V: Real, const N: usize>(system: &System<V>, pairs: [[&[V]; 2]; N]) 
 }
 
 /// Along a path a stretch counts for this share of a turn. It is all but linear in the load, and must not hide a far smaller
-/// deflection that is not.
-const STRETCH_WEIGHT: f64 = 1e-5;
+/// deflection that is not. So it counts only where the beam hardly turns at all.
+pub const STRETCH_WEIGHT: f64 = 1e-11;
+
+/// The part of aᵀ M a that is no stretch, for a vector in the axes of the beam.
+#[inline(always)]
+pub fn square_of_turns<V: Real>(system: &System<V>, a: &[V]) -> V {
+    let mut total = system.zero;
+    for (index, element) in system.mesh.elements.iter().enumerate() {
+        for (local, weight) in weights(system, index).into_iter().skip(1).step_by(2) {
+            let turn = a[element.slot(local)];
+            total = total.plus(weight * turn, turn);
+        }
+    }
+    for field in free_fields(&system.mesh) {
+        total = total.plus(weight_of_shift(system) * a[field], a[field]);
+    }
+    total
+}
 
 /// The components that a change of slope is given in.
 #[derive(Clone, Copy)]

@@ -33,7 +33,9 @@ pub use extent::{Extent, motion};
 pub use joint::has_finite_residual;
 pub use lift::{ElementLoad, add_lift, add_product, lift};
 pub use matrices::Matrices;
-pub use metric::{Axes, add_shift, dot, dots, free_fields, inertial_residual, turn_axes};
+pub use metric::{
+    Axes, STRETCH_WEIGHT, add_shift, dot, dots, free_fields, inertial_residual, square_of_turns, turn_axes,
+};
 pub use point_load::{Arm, residual_on_motion};
 pub use prolongation::prolong;
 pub use snapshot::Snapshot;

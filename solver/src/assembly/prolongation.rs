@@ -65,9 +65,7 @@ fn fill_in<V: Real>(system: &mut System<V>, cluster: Range<usize>, force_rate: [
         for field in 0..2 {
             let slope = &modal[5 * field..][..5];
             let force = system.state[last_force + field].plus(force_rate[field], (xi - one) * half);
-            let mut set = |slot: usize, value: V| {
-                system.state[slot + field] = mask.if_positive(value, system.state[slot + field])
-            };
+            let mut set = |slot: usize, value: V| system.state[slot + field].set_where(mask, value);
             set(element.mean, mean_over(slope, centre, spread));
             if index + 1 < cluster.end {
                 let [value, derivative] = value_at(slope, xi);

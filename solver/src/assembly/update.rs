@@ -193,7 +193,7 @@ pub fn restress<V: Real>(system: &mut System<V>, share: V) {
     vectorized!(system.zero, {
         // What another case left may be NaN.
         for stress in &mut system.state[system.mesh.force_slot(system.mesh.elements.len())..] {
-            *stress = share.if_positive(system.zero, *stress);
+            stress.set_where(share, system.zero);
         }
         for index in 0..system.mesh.elements.len() {
             advance_stresses(system, index, &[system.zero; 12], share);

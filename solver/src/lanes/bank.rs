@@ -42,11 +42,11 @@ fn query(desk: &Desk) -> Query {
     if desk.asks(Request::Linearise) { desk.query.get() } else { Query::default() }
 }
 
-/// Puts the old values back in the lanes that took no part in a change.
-fn restore_unless<V: Lanes>(took_part: V, values: &mut [V], old: &[V]) {
-    vectorized!(took_part, {
+/// Puts the old values back in the lanes where `mask` is positive.
+fn restore<V: Lanes>(mask: V, values: &mut [V], old: &[V]) {
+    vectorized!(mask, {
         for (value, old) in values.iter_mut().zip(old) {
-            *value = took_part.if_positive(*value, *old);
+            value.set_where(mask, *old);
         }
     })
 }
@@ -91,10 +91,10 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             return shares;
         }
         // A share of zero would not spare the other lanes a step that is NaN.
-        let takes_part = across(zero, desks, |desk| f64::from(desk.asks(Request::Update)));
+        let sits_out = across(zero, desks, |desk| f64::from(!desk.asks(Request::Update)));
         self.spared.clone_from(&self.newton.system().state);
         self.newton.take(shares);
-        restore_unless(takes_part, &mut self.newton.system_mut().state, &self.spared);
+        restore(sits_out, &mut self.newton.system_mut().state, &self.spared);
         shares
     }
 
@@ -145,6 +145,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
                 correction_square: of(&all.correction_square),
                 secant_square: of(&all.secant_square),
                 slope_square: of(&all.slope_square),
+                turn_square: of(&all.turn_square),
                 peak_slope: of(&all.peak_slope),
                 predictor_on_slope: of(&all.predictor_on_slope),
                 secant_on_slope: of(&all.secant_on_slope),
@@ -233,7 +234,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
             Vector::State => &state[..],
             Vector::Unstressed => &state[..mesh.force_slot(mesh.elements.len())],
             Vector::Step => &self.newton.step,
-            Vector::Slope => self.border.as_ref().map_or(&[][..], |border| &border.slope),
+            Vector::Slope => self.border.as_ref().map_or(&[][..], Border::slope),
             Vector::Mode => &self.mode,
         };
         lane_of(values, lane)
@@ -243,7 +244,10 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         let to = match vector {
             Vector::State | Vector::Unstressed => &mut self.newton.system_mut().state,
             Vector::Step => &mut self.newton.step,
-            Vector::Slope => &mut self.border.get_or_insert_with(|| Border::new(self.newton.system())).slope,
+            Vector::Slope => {
+                let system = self.newton.system();
+                return self.border.get_or_insert_with(|| Border::new(system)).set_slope(system, lane, values);
+            }
             Vector::Mode => &mut self.mode,
         };
         set_lane(to, lane, values);

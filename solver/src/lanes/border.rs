@@ -3,7 +3,7 @@
 //! With K δ₀ = −r and K t = −∂r/∂λ, the correction is δu = δ₀ + δλ·t, and δλ follows from the lane's `Plane`.
 
 use super::request::Bearing;
-use crate::assembly::{Axes, DualSystem, ElementLoad, System, dots, step_size, turn_axes};
+use crate::assembly::{Axes, DualSystem, ElementLoad, System, dots, set_lane, square_of_turns, step_size, turn_axes};
 use crate::newton::Newton;
 use gradbeam_kernel::Lanes;
 
@@ -20,7 +20,7 @@ pub struct Border<'a, V: Lanes> {
     dual: DualSystem<'a, V>,
     loads: Vec<ElementLoad<V>>,
     /// t
-    pub slope: Vec<V>,
+    slope: Vec<V>,
     /// p and Δu. These and the next two are in axes that turn with the beam, so that states can be compared.
     predictor: Vec<V>,
     secant: Vec<V>,
@@ -33,7 +33,7 @@ pub struct Border<'a, V: Lanes> {
 fn add_multiple<V: Lanes>(values: &mut [V], factor: V, other: &[V]) {
     let mask = factor.magnitude();
     for (value, other) in values.iter_mut().zip(other) {
-        *value = mask.if_positive(value.plus(factor, *other), *value);
+        value.set_where(mask, value.plus(factor, *other));
     }
 }
 
@@ -49,6 +49,16 @@ impl<'a, V: Lanes> Border<'a, V> {
             turned_slope: zeros.clone(),
             turned_step: zeros,
         }
+    }
+
+    pub fn slope(&self) -> &[V] {
+        &self.slope
+    }
+
+    /// Puts another direction in the place of a lane's t.
+    pub fn set_slope(&mut self, system: &System<V>, lane: usize, direction: &[f64]) {
+        set_lane(&mut self.slope, lane, direction);
+        turn_axes(system, Axes::OfBeam, &self.slope, &mut self.turned_slope);
     }
 
     /// Turns Newton's δ₀ into δu. `rate_of` is one in the lanes that move an input, and else zero.
@@ -79,6 +89,7 @@ impl<'a, V: Lanes> Border<'a, V> {
                 correction_square,
                 secant_square,
                 slope_square,
+                turn_square: square_of_turns(newton.system(), t),
                 peak_slope,
                 predictor_on_slope,
                 secant_on_slope,
@@ -92,12 +103,11 @@ impl<'a, V: Lanes> Border<'a, V> {
     pub fn predict(&mut self, newton: &mut Newton<V>, mask: V, advance: V, change: V) {
         let zero = mask.splat(0.0);
         vectorized!(zero, {
-            turn_axes(newton.system(), Axes::OfBeam, &self.slope, &mut self.turned_slope);
             for ((predictor, secant), slope) in self.predictor.iter_mut().zip(&mut self.secant).zip(&self.turned_slope)
             {
                 let new = advance.magnitude().if_positive(advance * *slope, zero);
-                *predictor = mask.if_positive(new, *predictor);
-                *secant = mask.if_positive(new, *secant);
+                predictor.set_where(mask, new);
+                secant.set_where(mask, new);
             }
             add_multiple(&mut newton.step, advance, &self.slope);
             self.dual.add_to_chords(newton.system_mut(), change);

@@ -154,6 +154,12 @@ impl<'l> Lane<'l> {
         self.update(Update { share, predictor: None })
     }
 
+    /// Takes the whole of a correction that moves an input to this value. Gives the share that obstacles allowed.
+    pub fn take_to(&mut self, input: usize, value: f64) -> impl Future<Output = f64> {
+        self.move_input(input, value);
+        self.take(1.0)
+    }
+
     /// Takes the whole correction, and starts a step along the path with it. Gives the share that obstacles allowed.
     pub fn predict(&mut self, predictor: Predictor) -> impl Future<Output = f64> {
         self.update(Update { share: 1.0, predictor: Some(predictor) })

@@ -65,6 +65,8 @@ pub struct Bearing<V = f64> {
     pub correction_square: V,
     pub secant_square: V,
     pub slope_square: V,
+    /// The part of t·t that is no stretch.
+    pub turn_square: V,
     /// The greatest value of t.
     pub peak_slope: V,
     /// p·t, Δu·t and Δu·p.

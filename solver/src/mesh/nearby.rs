@@ -2,7 +2,7 @@
 
 use super::places::Place;
 use super::terms::SpanTerms;
-use crate::problem::{Obstacle, Problem};
+use crate::problem::{Obstacle, Problem, Value};
 use std::ops::Range;
 
 #[derive(Debug, Clone)]
@@ -11,8 +11,8 @@ pub struct Nearby {
     pub owner: usize,
     pub obstacle: Obstacle,
     pub elements: Range<usize>,
-    /// If the part is at a point: the ξ of that, in its one element.
-    pub end: Option<f64>,
+    /// If the part is at a point: its x, in its one element or just beside that.
+    pub point: Option<Value>,
     /// Whether the obstacle depends on x.
     pub varies: bool,
 }
@@ -21,10 +21,10 @@ impl Nearby {
     /// Those of the layers on each span, and of the parts at each place.
     pub fn all(problem: &Problem, places: &[Place], spans: &[SpanTerms]) -> Vec<Self> {
         let mut all = Vec::new();
-        let mut add = |owner: usize, obstacles: &[Obstacle], elements: Range<usize>, end: Option<f64>| {
+        let mut add = |owner: usize, obstacles: &[Obstacle], elements: Range<usize>, point: Option<Value>| {
             for &obstacle in obstacles {
                 let varies = obstacle.values().into_iter().any(|value| problem.program.varies(value));
-                all.push(Self { owner, obstacle, elements: elements.clone(), end, varies });
+                all.push(Self { owner, obstacle, elements: elements.clone(), point, varies });
             }
         };
         for span in spans {
@@ -33,9 +33,10 @@ impl Nearby {
             }
         }
         for (index, place) in places.iter().enumerate() {
-            let (element, xi) = index.checked_sub(1).map_or((0, -1.0), |before| (spans[before].elements.end - 1, 1.0));
-            for &load in place.loads.iter().chain(&place.loads_beside) {
-                add(problem.owner_of_load(load), &problem.loads[load].obstacles, element..element + 1, Some(xi));
+            let element = index.checked_sub(1).map_or(0, |before| spans[before].elements.end - 1);
+            for &index in place.loads.iter().chain(&place.loads_beside) {
+                let load = &problem.loads[index];
+                add(problem.owner_of_load(index), &load.obstacles, element..element + 1, Some(load.x));
             }
         }
         all

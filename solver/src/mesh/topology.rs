@@ -29,7 +29,7 @@ impl TermOf {
     }
 
     pub fn is_shipped(self, problem: &Problem) -> bool {
-        problem.layers[self.layer].model.is_generated(self.index)
+        problem.layers[self.layer].model.is_shipped(self.index)
     }
 
     fn is_internal(self, problem: &Problem) -> bool {

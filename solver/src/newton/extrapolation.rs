@@ -2,7 +2,6 @@
 
 use crate::mesh::Mesh;
 use gradbeam_kernel::Lanes;
-use std::hint::black_box;
 use std::ops::Range;
 
 /// How many rows are kept. With a fine sweep the prediction is within the tolerance, and a row takes one iteration.
@@ -97,20 +96,18 @@ impl<V: Lanes> Extrapolation<V> {
             let Self { planned, per_span, weights, .. } = *self;
             let zero = planned.splat(0.0);
             for (value, differences) in state.iter_mut().zip(&mut self.table) {
-                // Seeing that these go back where they came from, the compiler would use masked stores. Those take
-                // a tenth of a followed study's time on a Zen 3.
-                let (row, before) = (*black_box(&*value), *black_box(&*differences));
+                let (row, before) = (*value, *differences);
                 let mut new = row;
                 let mut change = zero;
                 for order in 0..DEPTH {
                     let old = before[order];
-                    differences[order] = planned.if_positive(new, old);
+                    differences[order].set_where(planned, new);
                     if order + 1 < DEPTH {
                         new = (new - old) * per_span[order + 1];
                         change = change.plus(new, weights[order + 1]);
                     }
                 }
-                *value = planned.if_positive(row + change, row);
+                value.set_where(planned, row + change);
             }
             self.planned = zero;
         });

@@ -45,6 +45,8 @@ pub struct Point {
     pub eigenvalue: f64,
     pub eigenvalue_noise: f64,
     pub negative_pivots: usize,
+    /// The round-off of the state, as a length along the path.
+    pub blur: f64,
     /// A path that moves the state less than this is lost in the round-off of du/dλ.
     pub least_motion: f64,
     pub clearance: Clearance<f64>,

@@ -53,8 +53,8 @@ pub struct Limits {
     pub turn: f64,
     /// A point on the way needs no more iterations once its correction is this share of its step.
     pub accuracy: f64,
-    /// The least share of the way to a zero of the eigenvalue that a step leaves, within the `MARGINS`.
-    pub margin: f64,
+    /// The path is that of a coarse mesh, which leaves it to a finer one to near a critical point and to converge.
+    pub is_coarse: bool,
 }
 
 /// A step to try.
@@ -139,9 +139,9 @@ impl StepControl {
         1.0 / self.forecast.bend.max(0.0)
     }
 
-    /// Whether a step that was to pass a fold has ended right on it.
-    pub fn is_on_fold(&self) -> bool {
-        self.forecast.is_fold && self.point.is_singular()
+    /// Whether the next step was to pass a fold.
+    pub fn foresees_fold(&self) -> bool {
+        self.forecast.is_fold
     }
 
     /// The error that the present point may have for the next step.
@@ -196,7 +196,7 @@ impl StepControl {
         }
         let goes_on = step.is_done && step.end.heading == self.point.heading;
         let shortfall = if goes_on { angles.shortfall } else { 0.0 };
-        let blur = step.end.round_off * angles.per_length / scales.state;
+        let blur = step.end.blur * angles.per_length / scales.state;
         let of_tangents = (angles.at_start.max(angles.at_end) - blur) / self.limits.angle;
         of_tangents.max((angles.defect - blur) / self.limits.defect).max(shortfall - blur).max(0.0)
     }
@@ -229,7 +229,7 @@ impl StepControl {
     /// The margin to keep after a step that found this eigenvalue: twice the error of its forecast.
     fn margin_after(&self, plan: &Plan, eigenvalue: f64) -> f64 {
         let error = (eigenvalue - self.foretold_eigenvalue(plan)) / (self.point.eigenvalue - eigenvalue);
-        (2.0 * error.abs()).max(self.limits.margin).clamp(MARGINS[0], MARGINS[1])
+        if self.limits.is_coarse { MARGINS[1] } else { (2.0 * error.abs()).max(MARGINS[0]).min(MARGINS[1]) }
     }
 
     /// Moves on to the end of a step, and sizes the next.
@@ -249,7 +249,7 @@ impl StepControl {
         let bend = (start.rate(scales) / end.rate(scales) - 1.0) / distance;
         let coincides = bend > 0.0 && (1.0 / COINCIDENCE..COINCIDENCE).contains(&coincidence);
         // The tangent of a singular point is round-off, and foretells nothing.
-        let is_fold = if end.is_singular() { was_to_turn } else { coincides && self.limits.margin == 0.0 };
+        let is_fold = if end.is_singular() { was_to_turn } else { coincides && !self.limits.is_coarse };
         self.restart(growth * distance);
         if end.heading == start.heading {
             self.forecast = Forecast { slope: (end.eigenvalue - start.eigenvalue) / distance, margin, bend, is_fold };
@@ -307,7 +307,7 @@ mod tests {
         defect: 0.35,
         turn: MAX_TURN,
         accuracy: 0.0,
-        margin: 0.0,
+        is_coarse: false,
     };
 
     /// A control at the start of the path u = `speed`·λ, its first plan, and a step that lands `miss` times too far.

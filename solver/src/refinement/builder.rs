@@ -29,7 +29,7 @@ impl<V: Lanes> CandidateBuilder<V> {
         self.prolonged.resize(system.modal.len(), [system.zero; 12]);
         vectorized!(mask, {
             for (noted, value) in self.prolonged.as_flattened_mut().iter_mut().zip(system.modal.as_flattened()) {
-                *noted = mask.if_positive(*value, *noted);
+                noted.set_where(mask, *value);
             }
         })
     }

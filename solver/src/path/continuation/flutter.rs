@@ -104,8 +104,7 @@ impl Stride {
         let plan = Plan { advance: share * self.plan.advance, value, ..self.plan };
         let corrector = Corrector::across(&plan, input, stepper.target, 0.0);
         let (step, _) = corrector.step(lane, start, &plan, |_| true).await.map_err(|_| Failure::Diverged)?;
-        lane.move_input(input, step.end.value);
-        lane.take(1.0).await;
+        lane.take_to(input, step.end.value).await;
         Sounded::at(lane, step.end.heading)?.ok_or(Failure::Modes)
     }
 

@@ -22,7 +22,7 @@ pub async fn pass(lane: &mut Lane<'_>, stepper: &mut Stepper) -> Result<(), Fail
         return Err(failure);
     }
     let here = stepper.waypoint();
-    if stepper.control.is_on_fold() {
+    if stepper.control.foresees_fold() {
         stepper.settle(lane).await;
         return snap_at_fold(lane, stepper, here.value).await;
     }

@@ -21,7 +21,7 @@ pub fn limits(lane: &Lane, input: usize, range: f64) -> Limits {
     let is_load_factor = input == lane.problem().load_factor();
     let [first, longest] =
         if is_load_factor { [1.0; 2] } else { [FIRST_SHARE, LONGEST_SHARE] }.map(|share| share * range);
-    Limits { range, first, longest, angle: ANGLE, defect: ANGLE, turn: MAX_TURN, accuracy: ACCURACY, margin: 0.0 }
+    Limits { range, first, longest, angle: ANGLE, defect: ANGLE, turn: MAX_TURN, accuracy: ACCURACY, is_coarse: false }
 }
 
 /// Takes a stepper that has started to the equilibrium at its target.

@@ -5,7 +5,7 @@
 
 use super::history::start_loading;
 use crate::lanes::{Lane, Linearised};
-use crate::newton::{Convergence, Limits, Progress, ROUND_OFF};
+use crate::newton::{Convergence, Correction, Limits, Progress, ROUND_OFF};
 use crate::path::step::{Advance, ROUGH, Stepper};
 use crate::refinement::CoarseState;
 use std::f64::consts::SQRT_2;
@@ -45,16 +45,14 @@ pub async fn load_coarsely(lane: &mut Lane<'_>) -> Option<Start> {
 /// Takes a stepper that has started towards its target, with one iteration a step where that will do.
 pub async fn step_coarsely(lane: &mut Lane<'_>, mut stepper: Stepper) -> Option<Start> {
     let exact = stepper.control.limits;
-    // Only Newton's contraction shows a term that acts on a scale of its own, within a far greater deformation.
     let rough = Limits { accuracy: ROUGH, angle: SQRT_2, turn: LONG_TURN, ..exact };
-    stepper.control.limits = Limits { margin: 1.0, ..if lane.mesh().has_own_terms { exact } else { rough } };
-    stepper.converges = false;
+    // A user's term may act on a scale of its own within a far greater deformation. Only Newton's contraction shows that.
+    stepper.control.limits = Limits { is_coarse: true, ..if lane.mesh().has_own_terms { exact } else { rough } };
     while lane.way.is_clear() && stepper.point().value != stepper.target {
         let (Advance::Stepped(_) | Advance::Arrived(_)) = stepper.advance(lane).await else { return None };
     }
     stepper.settle(lane).await;
     stepper.control.limits = exact;
-    stepper.converges = true;
     lane.way.is_settled = lane.way.is_clear();
     Some(Start { coarse: lane.coarse_state(), rest: (!lane.way.is_settled).then(|| stepper.into()) })
 }
@@ -66,28 +64,44 @@ fn is_near(lane: &Lane, found: &Linearised, coarse: &CoarseState) -> bool {
         && lane.negatives() == coarse.negatives
 }
 
+/// Newton's method from a prolonged state, until it converges or a correction `suffices`.
+async fn correct(
+    lane: &mut Lane<'_>,
+    coarse: &CoarseState,
+    mut suffices: impl FnMut(&Lane, &Correction) -> bool,
+) -> Corrected {
+    let mut convergence = None;
+    loop {
+        let found = lane.linearise().await;
+        let correction = found.correction;
+        let progress = convergence.get_or_insert(Convergence::after(correction.deformation)).judge(correction);
+        if progress == Progress::Diverged || !is_near(lane, &found, coarse) {
+            return Corrected::Lost;
+        }
+        lane.take(1.0).await;
+        if progress == Progress::Converged {
+            return Corrected::Converged;
+        }
+        if suffices(lane, &correction) {
+            return Corrected::Rough;
+        }
+    }
+}
+
 /// Takes a case that has just started to where a coarse mesh left its stepper. Tells whether this mesh has a point near.
 pub async fn resume_prolonged(lane: &mut Lane<'_>, coarse: &CoarseState, stepper: &mut Stepper) -> bool {
     if !lane.prolong(coarse) {
         return false;
     }
     lane.move_input(stepper.input, stepper.point().value);
-    let mut convergence = None;
-    loop {
-        let found = lane.linearise().await;
-        let progress =
-            convergence.get_or_insert(Convergence::after(found.correction.deformation)).judge(found.correction);
-        if progress == Progress::Diverged || !is_near(lane, &found, coarse) {
-            return false;
-        }
-        lane.take(1.0).await;
-        let is_on_the_way = stepper.point().value != stepper.target;
-        if progress == Progress::Converged || is_on_the_way && found.correction.size <= stepper.control.allowed_error()
-        {
-            let found = stepper.start(lane, stepper.point().heading).await;
-            return is_near(lane, &found, coarse);
-        }
+    let is_on_the_way = stepper.point().value != stepper.target;
+    let suffices =
+        |_: &Lane, correction: &Correction| is_on_the_way && correction.size <= stepper.control.allowed_error();
+    if correct(lane, coarse, suffices).await == Corrected::Lost {
+        return false;
     }
+    let found = stepper.start(lane, stepper.point().heading).await;
+    is_near(lane, &found, coarse)
 }
 
 /// Brings a case that has just started to the end of its history, from the end of a coarser mesh's. `has_finer` if a finer
@@ -100,24 +114,13 @@ pub async fn correct_prolonged(lane: &mut Lane<'_>, coarse: &CoarseState, mut ha
     for input in &lane.problem().history {
         lane.move_input(*input, 1.0);
     }
-    let mut convergence = None;
-    loop {
-        let found = lane.linearise().await;
-        let (size, deformation) = (found.correction.size, found.correction.deformation);
-        let progress = convergence.get_or_insert(Convergence::after(deformation)).judge(found.correction);
-        if progress == Progress::Diverged || !is_near(lane, &found, coarse) {
-            return Corrected::Lost;
-        }
-        lane.take(1.0).await;
-        if progress == Progress::Converged {
-            return Corrected::Converged;
-        }
-        // The finer mesh compares its frequencies with this one's, and the eigenvalue of a straight span.
-        let Some(tolerance) = lane.problem().tolerance().filter(|_| lane.problem().modes.is_none()) else { continue };
+    // The finer mesh compares its frequencies with this one's, and the eigenvalue of a straight span.
+    let tolerance = lane.problem().tolerance().filter(|_| lane.problem().modes.is_none());
+    let suffices = |lane: &Lane, &Correction { size, deformation, .. }: &Correction| {
+        let Some(tolerance) = tolerance else { return false };
         has_finer |= size > FAR_ABOVE_TOLERANCE * tolerance;
         let share = size / deformation.min(1.0);
-        if has_finer && FAR_ABOVE_TOLERANCE * share * share <= tolerance && !lane.has_straight_span() {
-            return Corrected::Rough;
-        }
-    }
+        has_finer && FAR_ABOVE_TOLERANCE * share * share <= tolerance && !lane.has_straight_span()
+    };
+    correct(lane, coarse, suffices).await
 }

@@ -71,8 +71,12 @@ impl Follower {
         }
         lane.note_point(found.eigenvalue);
         let Linearised { eigenvalue, clearance, .. } = found;
-        self.stepper.control.pass_to(Point { value: target, eigenvalue, clearance, ..last }, moved);
-        self.stepper.control.restart((target - last.value).abs());
+        let change = (target - last.value).abs();
+        // `moved` counts a stretch in full, which a length along the path does not.
+        self.stepper
+            .control
+            .pass_to(Point { value: target, eigenvalue, clearance, ..last }, moved.min(last.speed * change));
+        self.stepper.control.restart(change);
         true
     }
 

@@ -86,8 +86,7 @@ async fn leave(
         let is_near = |step: &Step| step.change.abs() <= reach && step.end.value != stepper.target;
         match corrector.step(lane, &start, &plan, is_near).await {
             Ok((step, _)) if is_explained(&step, crossing.value, input_scale) => {
-                lane.move_input(stepper.input, step.end.value);
-                lane.take(1.0).await;
+                lane.take_to(stepper.input, step.end.value).await;
                 return Some(Departure { checkpoint: lane.checkpoint(), point: step.end, amplitude });
             }
             _ => amplitude /= SHORTENING,

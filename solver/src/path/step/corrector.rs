@@ -1,6 +1,7 @@
 //! One step of pseudo-arclength continuation: a predictor along the tangent, then Newton's method in a plane across it.
 
 use super::obstacles::may_pass_a_disc;
+use crate::assembly::STRETCH_WEIGHT;
 use crate::lanes::{Lane, Linearised, Plane, Predictor, Query};
 use crate::newton::{Convergence, Correction, Plan, Point, Progress, Step};
 use crate::problem::Failure;
@@ -56,6 +57,9 @@ impl Corrector {
         let bearing = lane.bearing();
         // A load such as √λ has no slope at its start. The first correction then takes the place of the predictor.
         let finite = |size: f64| if size.is_finite() { size } else { 0.0 };
+        // A beam that only stretches has no round-off in its turns.
+        let share_of_turns = (bearing.turn_square / bearing.slope_square).min(1.0).sqrt();
+        let blur = found.correction.round_off * share_of_turns.max(STRETCH_WEIGHT);
         let point = Point {
             value: if bearing.change == room { self.target } else { value + bearing.change },
             error: found.correction.size,
@@ -66,8 +70,9 @@ impl Corrector {
             eigenvalue: found.eigenvalue,
             eigenvalue_noise: found.eigenvalue_noise,
             negative_pivots: found.negative_pivots,
+            blur,
             // du/dλ has the round-off of a correction, amplified once more.
-            least_motion: found.correction.round_off * lane.amplification,
+            least_motion: blur * lane.amplification,
             clearance: found.clearance,
         };
         (point, found)
@@ -133,8 +138,7 @@ impl Corrector {
             if step.is_done {
                 return Ok((step, (progress == Progress::Converging).then_some(convergence)));
             }
-            lane.move_input(self.input, end.value);
-            share = lane.take(1.0).await;
+            share = lane.take_to(self.input, end.value).await;
         }
         Err(if share < 1.0 { Rejection::Obstacle(share) } else { Rejection::Diverged })
     }

@@ -45,8 +45,6 @@ pub struct Stepper {
     pub control: StepControl,
     /// Whether the lane's last tangent is that of `control.point`, whose correction is then still to be taken.
     has_tangent: bool,
-    /// Whether Newton's method converges at the target. A coarse mesh leaves that to a finer one.
-    pub converges: bool,
     /// Why the last trial that failed did so.
     rejection: Option<Rejection>,
 }
@@ -54,7 +52,7 @@ pub struct Stepper {
 impl Stepper {
     /// It must be told to `start`.
     pub fn new(input: usize, target: f64, limits: Limits) -> Self {
-        Self { input, target, control: StepControl::new(limits), has_tangent: false, converges: true, rejection: None }
+        Self { input, target, control: StepControl::new(limits), has_tangent: false, rejection: None }
     }
 
     pub fn point(&self) -> &Point {
@@ -107,8 +105,7 @@ impl Stepper {
     /// Takes the last correction of the present point, so that the lane can be read or moved.
     pub async fn settle(&mut self, lane: &mut Lane<'_>) {
         if std::mem::take(&mut self.has_tangent) {
-            lane.move_input(self.input, self.point().value);
-            lane.take(1.0).await;
+            lane.take_to(self.input, self.point().value).await;
         }
     }
 
@@ -195,9 +192,8 @@ impl Stepper {
         step: &Step,
         convergence: Option<Convergence>,
     ) -> Result<(), Rejection> {
-        lane.move_input(self.input, self.target);
-        lane.take(1.0).await;
-        let Some(convergence) = convergence.filter(|_| self.converges) else { return Ok(()) };
+        lane.take_to(self.input, self.target).await;
+        let Some(convergence) = convergence.filter(|_| !self.control.limits.is_coarse) else { return Ok(()) };
         let found = lane.linearise().await;
         let keeps_pivots = |found: &Linearised| found.negative_pivots == step.end.negative_pivots;
         if converge_from(lane, found, convergence, keeps_pivots).await { Ok(()) } else { Err(Rejection::Diverged) }
