@@ -60,6 +60,21 @@ fn a_latch_snaps_at_the_same_load_whatever_its_size() {
 }
 
 #[test]
+fn a_shallow_snap_is_seen_beside_a_far_greater_stretch() {
+    // The tip's own stiffness is below 3 + 1.2·|F|, so the path has two folds, with w = a between them.
+    for a in [1e-10, 1e-8] {
+        let latch = format!("across = [{{ x = 1, k = 'ratio*(3 + 1.2*abs(F))', a = {a:e} }}]");
+        let load = format!("loads = [{{ x = 1, fx = 'F', fz = 'P*{a:e}' }}]");
+        let study = "sample = { method = 'sobol', count = 4096 }
+            sweep = { F = { from = -0.5, to = 0.5 }, ratio = { from = 1.06, to = 1.3 }, P = { from = 2, to = 7 } }";
+        let rows = sweep(&beam(&format!("{LATCHES}\n{CLAMP}\n{latch}\n{load}\n{study}"), "EA=1e3"));
+        let mut ends = rows["w_end"].iter().zip(&rows["snapped"]);
+        assert_eq!(ends.position(|(w, snapped)| (*w > a) != (*snapped == 1.0)), None, "{a}");
+        assert!(rows["snapped"].contains(&0.0) && rows["snapped"].contains(&1.0));
+    }
+}
+
+#[test]
 fn a_part_at_a_point_stops_that_point_alone() {
     // The tip would sink by P/3, and the middle by 5P/48.
     let pushed = |part: &str, x: f64| {

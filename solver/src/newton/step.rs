@@ -71,8 +71,9 @@ pub struct Step {
     /// The secant: the size of Δu, and Δλ.
     pub moved: f64,
     pub change: f64,
-    /// The size of the predictor's part of Δu.
+    /// The sizes of the predictor's part of Δu, and of the first correction's.
     pub predicted: f64,
+    pub first_corrected: f64,
     /// The sums of the corrections' sizes, for u and for λ.
     pub corrected: [f64; 2],
     /// Whether the signs of the eigenvalues at the end can be trusted, and whether all else there can.
@@ -89,8 +90,8 @@ impl Step {
         scales.length(self.moved, self.change)
     }
 
-    /// How the secant lies to the tangents at its ends.
-    pub fn angles(&self, start: &Point, scales: Scales) -> Angles {
+    /// How the secant lies to the tangents at its ends. `is_first` if the path has not moved before.
+    pub fn angles(&self, start: &Point, scales: Scales, is_first: bool) -> Angles {
         let [of_state, of_input] = [scales.state, scales.input].map(|scale| 1.0 / (scale * scale));
         let norm = |state: f64, input: f64| (state * state * of_state + input * input * of_input).sqrt();
         let per_length = 1.0 / norm(self.moved, self.change);
@@ -98,11 +99,15 @@ impl Step {
         let along = |alignment: f64| (alignment * of_state + self.change * of_input) * per_length;
         let cosines = [along(self.alignments[0]) * first, along(self.alignments[1]) * last];
         let between = (self.persistence * of_state + of_input) * first * last;
+        // |s − (t₀ + t₁)/2|, for unit vectors.
+        let defect = (1.0 + between.midpoint(1.0) - cosines[0] - cosines[1]).abs().sqrt();
+        // A path may start from rest, as under a voltage, whose force is its square. The first correction then predicts.
+        let is_from_rest = is_first && self.predicted < self.first_corrected;
+        let corrected = if is_from_rest { self.corrected[0] - self.first_corrected } else { self.corrected[0] };
         Angles {
-            at_start: norm(self.corrected[0], self.corrected[1]) * per_length,
+            at_start: norm(corrected, self.corrected[1]) * per_length,
             at_end: (2.0 * (1.0 - cosines[1])).abs().sqrt(),
-            // |s − (t₀ + t₁)/2|, for unit vectors.
-            defect: (1.0 + between.midpoint(1.0) - cosines[0] - cosines[1]).abs().sqrt(),
+            defect: if is_from_rest { 0.0 } else { defect },
             shortfall: 3.0 * (1.0 - 2.0 * self.change * per_length / (first + last)),
             per_length,
         }

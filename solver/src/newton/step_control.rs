@@ -19,8 +19,6 @@ pub const RESOLUTION: f64 = 1e-8;
 const SEPARATION: f64 = 1e-2;
 /// No step needs a start whose error is a smaller share of it than this.
 const FINEST_ACCURACY: f64 = 1e-2;
-/// A path starts from rest if its first tangent explains less than this share of its first step.
-const FROM_REST: f64 = 0.5;
 
 /// A step is sized for this share of the misfit that is allowed, within these ratios to the step before.
 const SAFETY: f64 = 0.8;
@@ -93,6 +91,8 @@ pub struct StepControl {
     /// The distance of the next step, as far as the tangents decide it.
     stride: f64,
     forecast: Forecast,
+    /// Whether the last step was aimed at a fold.
+    is_at_fold: bool,
     was_cut: bool,
 }
 
@@ -104,14 +104,24 @@ fn to_zero(old: f64, new: f64) -> f64 {
 impl StepControl {
     pub fn new(limits: Limits) -> Self {
         let (point, travel) = Default::default();
-        Self { limits, point, travel, stride: limits.first, forecast: Forecast::NONE, was_cut: false }
+        Self {
+            limits,
+            point,
+            travel,
+            stride: limits.first,
+            forecast: Forecast::NONE,
+            is_at_fold: false,
+            was_cut: false,
+        }
     }
 
     /// U and Λ. Neither is less than what round-off lets a step resolve.
     pub fn scales(&self) -> Scales {
         // A film may buckle within a billionth of the range.
         let of_input = RESOLUTION * self.limits.range + RESOLUTION.sqrt() * self.point.value.abs();
-        self.travel.at_least(self.point.least_motion, of_input)
+        // At a fold du/dλ is great in truth, and not by its round-off.
+        let of_state = if self.is_at_fold { self.point.blur } else { self.point.least_motion };
+        self.travel.at_least(of_state, of_input)
     }
 
     /// How far the state has come.
@@ -186,11 +196,7 @@ impl StepControl {
     /// How far a step is from passing the test of its tangents. It does so up to 1.
     pub fn misfit(&self, plan: &Plan, step: &Step) -> f64 {
         let scales = plan.scales.at_least(step.moved, step.change);
-        let mut angles = step.angles(&self.point, scales);
-        // A path may start from rest, as under a voltage, whose force is its square. The first correction then predicts.
-        if step.predicted < FROM_REST * step.moved && self.travel.state <= self.point.least_motion {
-            (angles.at_start, angles.defect) = (0.0, 0.0);
-        }
+        let mut angles = step.angles(&self.point, scales, self.travel.state <= self.point.least_motion);
         if !step.is_done {
             (angles.at_end, angles.defect) = (0.0, 0.0);
         }
@@ -242,6 +248,7 @@ impl StepControl {
         let margin = self.margin_after(plan, end.eigenvalue);
         let was_to_turn = self.forecast.is_fold && self.distance_to_turn() <= COINCIDENCE * self.distance_to_zero();
         self.pass_to(end, step.moved);
+        self.is_at_fold = self.forecast.is_fold;
 
         let scales = self.scales();
         let distance = step.length(scales) * end.rate(scales);
@@ -261,6 +268,7 @@ impl StepControl {
         self.travel.state += moved;
         self.travel.input += (point.value - self.point.value).abs();
         self.point = point;
+        self.is_at_fold = false;
     }
 
     /// Shortens the step after a trial that was not admitted. The trial tells where the eigenvalue vanishes.
@@ -322,6 +330,7 @@ mod tests {
             moved,
             change: plan.value,
             predicted,
+            first_corrected: moved - predicted,
             corrected: [moved - predicted, 0.0],
             has_eigenvalues: true,
             is_done: true,

@@ -122,6 +122,9 @@ impl Corrector {
             if progress == Progress::Diverged {
                 return Err(Rejection::Diverged);
             }
+            if !convergence.has_contracted() {
+                step.first_corrected = step.corrected[0];
+            }
             // A section force adds itself times L to the eigenvalues, so they mean little until the forces have settled.
             let force_error = found.correction.force_change / end.eigenvalue;
             step.has_eigenvalues = force_error <= 1.0 || progress == Progress::Converged;
