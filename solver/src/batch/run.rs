@@ -13,6 +13,9 @@ use crate::refinement::{Assessment, Candidate, Refinement};
 use crate::results::{Detail, Equilibrium, Wanted, tying_switches};
 use std::cell::RefCell;
 
+/// Coarse solves are done for this many rows at a time, so that their states are still in the cache when they are used.
+const CHUNK: usize = 512;
+
 /// Receives each row once, by its index, in any order.
 pub type Sink<'s> = &'s mut dyn FnMut(usize, Result<&Equilibrium, Failure>);
 
@@ -66,17 +69,24 @@ impl Batch<'_> {
             _ => Wanted { state: self.wanted.state || vibrates || !self.details.is_empty(), ..self.wanted },
         };
         let mut setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
-        let starts: Vec<Option<Start>> = if self.series.followed.is_some() {
-            vec![None; jobs.len()]
-        } else if is_first {
+        let is_single = self.series.followed.is_none();
+        if is_single && is_first {
             setting.merged = merged_for_loading(self.problem, &setting.mesh);
-            let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
-            solve_coarsely(&setting, cases, self.cancel, async |lane, _| load_coarsely(lane).await)
-        } else {
-            let first_row = |job: &Job| self.series.index(job.series, 0);
-            let states = jobs.iter().map(|job| refinement.coarse(first_row(job))?.take_coarse_state());
-            states.map(|state| state.map(|coarse| Start { coarse, rest: None })).collect()
+        }
+        let from_last_mesh = |job: &Job| {
+            let coarse = refinement.coarse(self.series.index(job.series, 0))?.take_coarse_state()?;
+            Some(Start { coarse, rest: None })
         };
+        let refined: Vec<_> =
+            if is_single && !is_first { jobs.iter().map(from_last_mesh).collect() } else { Vec::new() };
+        let mut refined = refined.into_iter();
+        let queue = jobs.chunks(CHUNK).flat_map(|jobs| {
+            let starts = match is_single && is_first {
+                true => self.start_coarsely(&setting, jobs),
+                false => jobs.iter().map(|_| refined.next().flatten()).collect(),
+            };
+            long_ways_first(jobs, starts)
+        });
         let mut finish =
             |index: usize, result: Result<&mut Candidate, Failure>| sink(index, result.map(|own| &own.equilibrium));
         let mut detailed = Outlet::new(&setting, (!self.details.is_empty()).then_some(Task::Details(self.details)));
@@ -101,17 +111,25 @@ impl Batch<'_> {
         };
         let switches = tying_switches(self.problem, &setting.mesh);
         let rows = Rows { series: self.series, is_first, switches, offer: &offer };
-        // The long ways go first and together, so that they share their passes and leave no lanes idle at the end.
-        let (mut queue, short): (Vec<_>, Vec<_>) =
-            jobs.iter().zip(starts).partition(|(_, start)| start.as_ref().is_none_or(|start| start.rest.is_some()));
-        queue.extend(short);
-        side_by_side(&setting, queue.into_iter(), self.cancel, async |lane, (job, start)| {
+        side_by_side(&setting, queue.take(jobs.len()), self.cancel, async |lane, (job, start)| {
             rows.solve(lane, job, start).await
         });
         let (mut sounded, assess) = shared.into_inner();
         sounded.flush(assess);
         detailed.flush(&mut finish);
     }
+
+    fn start_coarsely(&self, setting: &Setting, jobs: &[Job]) -> Vec<Option<Start>> {
+        let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
+        solve_coarsely(setting, cases, self.cancel, async |lane, _| load_coarsely(lane).await)
+    }
+}
+
+/// The long ways go first and together, so that they share their passes and leave no lanes idle at the end.
+fn long_ways_first(jobs: &[Job], mut starts: Vec<Option<Start>>) -> impl Iterator<Item = (&Job, Option<Start>)> {
+    let mut order: Vec<usize> = (0..jobs.len()).collect();
+    order.sort_by_key(|job| starts[*job].as_ref().is_some_and(|start| start.rest.is_none()));
+    order.into_iter().map(move |job| (&jobs[job], starts[job].take()))
 }
 
 fn fail_if_final(refinement: &mut Refinement<Candidate>, index: usize, failure: Failure, sink: Sink) {

@@ -1,8 +1,10 @@
 //! Serves the lanes' requests, each kind for all of them at once.
 
-use super::border::{Border, Planes};
+use super::border::Border;
+use super::desks::{Desks, Planes, Waiting};
 use super::measures::Measures;
-use super::request::{Bank, Bearing, Change, Desk, Plane, Query, Request, Vector};
+use super::request::{Bearing, Change, Request, Vector};
+use super::service::Bank;
 use crate::assembly::{System, clearance, lane_of, prolong, restress, set_lane};
 use crate::mesh::Nesting;
 use crate::newton::{Extrapolation, Newton};
@@ -26,20 +28,6 @@ pub struct BankOf<'a, V: Lanes> {
     border: Option<Border<'a, V>>,
     extrapolation: Option<Extrapolation<V>>,
     results: CandidateBuilder<V>,
-}
-
-/// A number in each lane, from its desk.
-fn across<V: Lanes>(mut values: V, desks: &[Desk], of: impl Fn(&Desk) -> f64) -> V {
-    for (value, desk) in values.lanes_mut().iter_mut().zip(desks) {
-        *value = of(desk);
-    }
-    values
-}
-
-/// The query of a lane that waits for a tangent.
-#[inline(always)]
-fn query(desk: &Desk) -> Query {
-    if desk.asks(Request::Linearise) { desk.query.get() } else { Query::default() }
 }
 
 /// Puts the old values back in the lanes where `mask` is positive.
@@ -70,77 +58,57 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         self.newton.system().zero
     }
 
-    fn update(&mut self, desks: &[Desk]) -> V {
+    fn update(&mut self, desks: &Desks) -> V {
         self.settle(desks);
         let zero = self.zero();
-        let update = |desk: &Desk| desk.asks(Request::Update).then(|| desk.update.get());
-        let predictor = |desk: &Desk| update(desk)?.predictor;
-        let predicts = across(zero, desks, |desk| f64::from(predictor(desk).is_some()));
-        if let Some(border) = self.border.as_mut().filter(|_| predicts.is_any()) {
-            let advance = across(zero, desks, |desk| predictor(desk).map_or(0.0, |own| own.advance));
-            let change = across(zero, desks, |desk| predictor(desk).map_or(0.0, |own| own.change));
-            border.predict(&mut self.newton, predicts, advance, change);
+        if let (Some(predictors), Some(border)) = (desks.take_predictors(zero), &mut self.border) {
+            border.predict(&mut self.newton, predictors);
         }
-        let mut shares = across(zero, desks, |desk| update(desk).map_or(0.0, |own| own.share));
+        let mut shares = desks.share.take(zero);
         self.newton.system_mut().load();
         if !self.newton.system().mesh.obstacles.is_empty() {
             shares = self.newton.safe_share(shares);
         }
-        if desks.iter().all(|desk| desk.request.get().is_none_or(|request| request == Request::Update)) {
+        let sits_out = |waiting: Waiting| waiting.is_any() & !waiting.has(Request::Update);
+        if !desks.waiting.any(sits_out) {
             self.newton.take(shares);
             return shares;
         }
         // A share of zero would not spare the other lanes a step that is NaN.
-        let sits_out = across(zero, desks, |desk| f64::from(!desk.asks(Request::Update)));
         self.spared.clone_from(&self.newton.system().state);
         self.newton.take(shares);
-        restore(sits_out, &mut self.newton.system_mut().state, &self.spared);
+        restore(desks.waiting.mask(zero, sits_out), &mut self.newton.system_mut().state, &self.spared);
         shares
     }
 
-    fn linearise(&mut self, desks: &[Desk]) {
+    fn linearise(&mut self, desks: &Desks) {
         self.settle(desks);
         self.extrapolate(desks);
         self.prepare(desks);
         let zero = self.zero();
         let has_obstacles = !self.newton.system().mesh.obstacles.is_empty();
         let clearances = has_obstacles.then(|| clearance(self.newton.system_mut()));
-        let shifts = across(zero, desks, |desk| query(desk).shift);
+        let shifts = desks.shift.take(zero);
         self.newton.factorise(shifts.is_any().then_some(shifts));
-        if desks.iter().any(|desk| query(desk).plane.is_some()) {
-            self.border(desks);
+        if let Some(planes) = desks.take_planes(zero) {
+            self.border(desks, planes);
         }
-        let wants_eigenvalue = desks.iter().any(|desk| query(desk).eigenvalue);
+        let wants_eigenvalue = desks.wants_eigenvalue.take(zero).is_any();
         let eigenvalues = if wants_eigenvalue { self.newton.eigenvalue(STEERING_PASSES) } else { zero };
 
         let measures = Measures::of(&self.newton, eigenvalues, clearances);
-        for (lane, desk) in desks.iter().enumerate().filter(|(_, desk)| desk.asks(Request::Linearise)) {
-            desk.linearised.set(measures.of_lane(self.newton.system(), lane));
+        for lane in (0..self.lane_count()).filter(|lane| desks.waiting.get(*lane).is_any()) {
+            desks.linearised.set(lane, measures.of_lane(self.newton.system(), lane));
         }
     }
 
     /// Lets the corrections of the lanes that have a plane move their inputs too.
-    fn border(&mut self, desks: &[Desk]) {
-        let zero = self.zero();
-        let mut planes = Planes { mask: zero, weight: zero, room: zero };
-        let mut inputs = self.zero().splat(f64::NAN);
-        for (lane, desk) in desks.iter().enumerate() {
-            let Some(Plane { input, weight, room }) = query(desk).plane else { continue };
-            planes.mask.lanes_mut()[lane] = 1.0;
-            planes.weight.lanes_mut()[lane] = weight.unwrap_or(f64::NAN);
-            planes.room.lanes_mut()[lane] = room;
-            inputs.lanes_mut()[lane] = input as f64;
-        }
-        let rate_of = |input: usize| {
-            let mut rates = inputs;
-            rates.lanes_mut().iter_mut().for_each(|own| *own = f64::from(*own == input as f64));
-            rates
-        };
+    fn border(&mut self, desks: &Desks, planes: Planes<V>) {
         let border = self.border.get_or_insert_with(|| Border::new(self.newton.system()));
-        let all = border.correct(&mut self.newton, planes, rate_of);
-        for (lane, desk) in desks.iter().enumerate() {
+        let all = border.correct(&mut self.newton, planes);
+        for lane in 0..self.lane_count() {
             let of = |values: &V| values.lanes()[lane];
-            desk.bearing.set(Bearing {
+            let bearing = Bearing {
                 change: of(&all.change),
                 correction_square: of(&all.correction_square),
                 secant_square: of(&all.secant_square),
@@ -150,35 +118,34 @@ impl<'a, V: Lanes> BankOf<'a, V> {
                 predictor_on_slope: of(&all.predictor_on_slope),
                 secant_on_slope: of(&all.secant_on_slope),
                 secant_on_predictor: of(&all.secant_on_predictor),
-            });
+            };
+            desks.bearing.set(lane, bearing);
         }
     }
 
     /// Brings the loading and the elements up to date, and finishes the states that came from other meshes.
-    fn prepare(&mut self, desks: &[Desk]) {
+    fn prepare(&mut self, desks: &Desks) {
         let system = self.newton.system_mut();
         system.load();
-        let prolonged = across(system.zero, desks, |desk| f64::from(desk.change.get() == Change::Prolong));
-        let restressed = across(system.zero, desks, |desk| f64::from(desk.change.take() != Change::None));
+        if !desks.change.any(|change| change != Change::None) {
+            return system.refresh();
+        }
+        let prolonged = desks.change.mask(system.zero, |change| change == Change::Prolong);
         if prolonged.is_any() {
             prolong(system, &self.nesting, prolonged);
         }
         system.refresh();
-        if restressed.is_any() {
-            restress(system, restressed);
-            self.results.note_prolonged(system, prolonged);
-        }
+        restress(system, desks.change.mask(system.zero, |change| change != Change::None));
+        self.results.note_prolonged(system, prolonged);
+        desks.change.update(|_| Change::None);
     }
 
-    fn extrapolate(&mut self, desks: &[Desk]) {
+    fn extrapolate(&mut self, desks: &Desks) {
         let system = self.newton.system_mut();
         if let Some(extrapolation) = &mut self.extrapolation
             && extrapolation.apply(&mut system.state)
         {
-            let distances = extrapolation.distance(&system.mesh, &system.state);
-            for (desk, distance) in desks.iter().zip(distances.lanes()) {
-                desk.extrapolated.set(*distance);
-            }
+            desks.extrapolated.write(extrapolation.distance(&system.mesh, &system.state));
         }
     }
 }
@@ -188,33 +155,30 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         self.newton.system().lane_count()
     }
 
-    fn serve(&mut self, desks: &[Desk]) -> bool {
-        let Some(first) = desks.iter().filter_map(|desk| desk.request.get()).min() else { return false };
-        let mut answers = self.zero();
+    fn serve(&mut self, desks: &Desks) -> bool {
+        let is_asked = |request: &Request| desks.waiting.any(|waiting| waiting.has(*request));
+        let Some(first) = Request::IN_ORDER.into_iter().find(is_asked) else { return false };
         match first {
-            Request::Update => answers = self.update(desks),
-            Request::Pass => answers = self.newton.inverse_pass(&mut self.mode),
+            Request::Update => desks.answer.write(self.update(desks)),
+            Request::Pass => desks.answer.write(self.newton.inverse_pass(&mut self.mode)),
             Request::Measure => {
-                let round_off = across(answers, desks, |desk| desk.round_off.get());
+                let round_off = desks.round_off.read(self.zero());
                 self.results.measure(&mut self.newton, round_off)
             }
             Request::Linearise => self.linearise(desks),
         }
-        for (desk, answer) in desks.iter().zip(answers.lanes()).filter(|(desk, _)| desk.asks(first)) {
-            desk.request.set(None);
-            desk.answer.set(*answer);
-        }
+        desks.waiting.update(|waiting| waiting.without(first));
         true
     }
 
-    fn settle(&mut self, desks: &[Desk]) {
-        let is_due = |desk: &&Desk| matches!(desk.change.get(), Change::Keep | Change::Revert | Change::Clear);
-        if !desks.iter().any(|desk| is_due(&desk)) {
+    fn settle(&mut self, desks: &Desks) {
+        let is_due = |change: Change| matches!(change, Change::Keep | Change::Revert | Change::Clear);
+        if !desks.change.any(is_due) {
             return;
         }
         let zero = self.zero();
-        let [keep, revert, clear] = [Change::Keep, Change::Revert, Change::Clear]
-            .map(|change| across(zero, desks, |desk| f64::from(desk.change.get() == change)));
+        let mask = |wanted: Change| desks.change.mask(zero, |change| change == wanted);
+        let (keep, revert, clear) = (mask(Change::Keep), mask(Change::Revert), mask(Change::Clear));
         vectorized!(zero, {
             for (value, kept) in self.newton.system_mut().state.iter_mut().zip(&mut self.kept) {
                 let current = clear.if_positive(zero, *value);
@@ -223,9 +187,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
                 *kept = keep.if_positive(current, last);
             }
         });
-        for desk in desks.iter().filter(is_due) {
-            desk.change.set(Change::None);
-        }
+        desks.change.update(|change| if is_due(change) { Change::None } else { change });
     }
 
     fn read(&self, lane: usize, vector: Vector) -> Vec<f64> {

@@ -2,19 +2,11 @@
 //!
 //! With K δ₀ = −r and K t = −∂r/∂λ, the correction is δu = δ₀ + δλ·t, and δλ follows from the lane's `Plane`.
 
+use super::desks::{Planes, Predictors};
 use super::request::Bearing;
 use crate::assembly::{Axes, DualSystem, ElementLoad, System, dots, set_lane, square_of_turns, step_size, turn_axes};
 use crate::newton::Newton;
 use gradbeam_kernel::Lanes;
-
-/// The `Plane` of each lane.
-pub struct Planes<V> {
-    /// Positive in the lanes that have one.
-    pub mask: V,
-    /// NaN for none.
-    pub weight: V,
-    pub room: V,
-}
 
 pub struct Border<'a, V: Lanes> {
     dual: DualSystem<'a, V>,
@@ -61,11 +53,18 @@ impl<'a, V: Lanes> Border<'a, V> {
         turn_axes(system, Axes::OfBeam, &self.slope, &mut self.turned_slope);
     }
 
-    /// Turns Newton's δ₀ into δu. `rate_of` is one in the lanes that move an input, and else zero.
-    pub fn correct(&mut self, newton: &mut Newton<V>, planes: Planes<V>, rate_of: impl Fn(usize) -> V) -> Bearing<V> {
+    /// Turns Newton's δ₀ into δu.
+    pub fn correct(&mut self, newton: &mut Newton<V>, planes: Planes<V>) -> Bearing<V> {
+        let Planes { mask, input, weight, room } = planes;
+        let rate_of = |moving: usize| {
+            let mut rates = mask;
+            for (rate, own) in rates.lanes_mut().iter_mut().zip(input.lanes()) {
+                *rate *= f64::from(*own == moving as f64);
+            }
+            rates
+        };
         self.dual.rate_of_load(newton.system(), rate_of, &mut self.loads);
         newton.solve(&mut self.loads, &mut self.slope);
-        let Planes { mask, weight, room } = planes;
         let zero = mask.splat(0.0);
         vectorized!(zero, {
             turn_axes(newton.system(), Axes::OfBeam, &self.slope, &mut self.turned_slope);
@@ -98,9 +97,9 @@ impl<'a, V: Lanes> Border<'a, V> {
         })
     }
 
-    /// Starts a step along the path in the lanes of `mask`: adds `advance`·t to Newton's correction, for an input that has
-    /// moved by `change`.
-    pub fn predict(&mut self, newton: &mut Newton<V>, mask: V, advance: V, change: V) {
+    /// Starts a step along the path: adds `advance`·t to Newton's correction, for an input that has moved by `change`.
+    pub fn predict(&mut self, newton: &mut Newton<V>, predictors: Predictors<V>) {
+        let Predictors { mask, advance, change } = predictors;
         let zero = mask.splat(0.0);
         vectorized!(zero, {
             for ((predictor, secant), slope) in self.predictor.iter_mut().zip(&mut self.secant).zip(&self.turned_slope)

@@ -1,7 +1,7 @@
 //! The choice of the number type that cases run on.
 
 use super::bank::BankOf;
-use super::request::Bank;
+use super::service::Bank;
 use crate::linear::Method;
 use crate::mesh::{Mesh, Topology};
 use crate::newton::Newton;

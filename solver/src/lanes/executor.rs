@@ -1,8 +1,9 @@
 //! Runs each lane until it waits, has the bank serve it, and so on to the end.
 
+use super::desks::Desks;
 use super::engine::{Engine, Setting};
 use super::lane::Lane;
-use super::request::{Bank, Desk};
+use super::service::Bank;
 use crate::linear::Method;
 use std::cell::{Cell, RefCell};
 use std::pin::Pin;
@@ -14,14 +15,14 @@ pub type Cancel<'c> = &'c dyn Fn() -> bool;
 /// Does `work` on each job, and gives a lane the next as soon as it is free. Once it is cancelled, the rest is dropped.
 pub fn side_by_side<J>(
     setting: &Setting,
-    jobs: impl ExactSizeIterator<Item = J>,
+    jobs: impl Iterator<Item = J>,
     cancel: Cancel,
     work: impl AsyncFn(&mut Lane, J),
 ) {
     let mut bank = setting.bank();
-    let desks: Vec<Desk> = (0..bank.lane_count()).map(|_| Desk::default()).collect();
+    let desks = Desks::default();
+    let busy = jobs.size_hint().1.unwrap_or(usize::MAX).min(bank.lane_count());
     let bank: RefCell<&mut dyn Bank> = RefCell::new(&mut *bank);
-    let busy = desks.len().min(jobs.len());
     let waiting = RefCell::new(jobs);
     let next_job = || waiting.borrow_mut().next();
     let in_lane = async |index: usize| {
@@ -33,7 +34,7 @@ pub fn side_by_side<J>(
     let mut tasks: Vec<Option<Pin<Box<_>>>> = (0..busy).map(|index| Some(Box::pin(in_lane(index)))).collect();
     let mut context = Context::from_waker(Waker::noop());
     while !cancel() {
-        for (task, _) in tasks.iter_mut().zip(&desks).filter(|(_, desk)| desk.request.get().is_none()) {
+        for (_, task) in tasks.iter_mut().enumerate().filter(|(lane, _)| !desks.waiting.get(*lane).is_any()) {
             task.take_if(|task| task.as_mut().poll(&mut context).is_ready());
         }
         if !bank.borrow_mut().serve(&desks) {

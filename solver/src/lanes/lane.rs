@@ -1,7 +1,9 @@
 //! One case in its lane: its inputs, its state, and the two halves of a Newton iteration.
 
+use super::desks::Desks;
 use super::engine::Setting;
-use super::request::{Bank, Bearing, Change, Desk, Linearised, Predictor, Query, Request, Update, Vector};
+use super::request::{Bearing, Change, Linearised, Predictor, Query, Request, Vector};
+use super::service::Bank;
 use crate::assembly::{Checkpoint, System, dot, free_fields, step_size};
 use crate::mesh::Mesh;
 use crate::problem::{Failure, Problem};
@@ -23,7 +25,7 @@ pub struct Lane<'l> {
     /// Whether its result is measured against the coarser state that it started from.
     pub is_prolonged: bool,
     bank: &'l RefCell<&'l mut dyn Bank>,
-    desks: &'l [Desk],
+    desks: &'l Desks,
     index: usize,
     /// How many times the last eigenvalue that was found is below the greatest on the way. It amplifies round-off as much.
     pub amplification: f64,
@@ -35,7 +37,7 @@ impl<'l> Lane<'l> {
     pub(super) fn new(
         setting: &'l Setting<'l>,
         bank: &'l RefCell<&'l mut dyn Bank>,
-        desks: &'l [Desk],
+        desks: &'l Desks,
         index: usize,
     ) -> Self {
         let twin = System::new(setting.problem, setting.mesh.clone(), 0.0, setting.inputs).into();
@@ -60,14 +62,30 @@ impl<'l> Lane<'l> {
         &self.setting.mesh
     }
 
-    fn desk(&self) -> &'l Desk {
-        &self.desks[self.index]
+    /// Leaves a request, which the bank serves whether or not the lane waits for it.
+    fn request(&self, request: Request) {
+        self.desks.waiting.set(self.index, self.desks.waiting.get(self.index).with(request));
+    }
+
+    fn is_waiting(&self) -> bool {
+        self.desks.waiting.get(self.index).is_any()
+    }
+
+    fn answer(&self) -> Poll<f64> {
+        if self.is_waiting() { Poll::Pending } else { Poll::Ready(self.desks.answer.get(self.index)) }
     }
 
     pub(super) fn ask(&mut self, request: Request) -> impl Future<Output = f64> {
-        let desk = self.desk();
-        desk.request.set(Some(request));
-        poll_fn(|_| if desk.request.get().is_some() { Poll::Pending } else { Poll::Ready(desk.answer.get()) })
+        self.request(request);
+        poll_fn(|_| self.answer())
+    }
+
+    fn change(&self) -> Change {
+        self.desks.change.get(self.index)
+    }
+
+    fn set_change(&mut self, change: Change) {
+        self.desks.change.set(self.index, change);
     }
 
     pub(super) fn read(&self, vector: Vector) -> Vec<f64> {
@@ -82,7 +100,7 @@ impl<'l> Lane<'l> {
     pub fn start(&mut self, inputs: &[f64], fractions: &[f64]) {
         self.twin.get_mut().set_case(0, inputs, fractions);
         self.bank.borrow_mut().set_case(self.index, inputs, fractions);
-        self.desk().change.set(Change::Clear);
+        self.set_change(Change::Clear);
         self.forget_rows();
         self.is_prolonged = false;
         self.amplification = 1.0;
@@ -124,34 +142,35 @@ impl<'l> Lane<'l> {
         self.linearise_for(Query::default())
     }
 
-    pub async fn linearise_for(&mut self, query: Query) -> Linearised {
-        self.desk().query.set(query);
-        self.ask(Request::Linearise).await;
+    pub fn linearise_for(&mut self, query: Query) -> impl Future<Output = Linearised> {
+        self.desks.set_query(self.index, query);
+        self.request(Request::Linearise);
+        poll_fn(move |_| if self.is_waiting() { Poll::Pending } else { Poll::Ready(self.linearised(query.eigenvalue)) })
+    }
+
+    #[inline(always)]
+    fn linearised(&mut self, has_eigenvalue: bool) -> Linearised {
         self.iterations += 1;
-        let mut found = self.desk().linearised.get();
-        if query.eigenvalue {
+        let mut found = self.desks.linearised.get(self.index);
+        if has_eigenvalue {
             self.amplification = (self.way.greatest_eigenvalue / found.eigenvalue).max(1.0);
             found.eigenvalue_noise += LEAST_EIGENVALUE * self.way.greatest_eigenvalue.min(found.energy_scale);
         }
         found.correction.round_off *= self.amplification;
-        self.desk().round_off.set(found.correction.round_off);
+        self.desks.round_off.set(self.index, found.correction.round_off);
         self.set_negative_pivots(found.negative_pivots);
         found
     }
 
     /// What the last query that had a plane found.
     pub fn bearing(&self) -> Bearing {
-        self.desk().bearing.get()
-    }
-
-    fn update(&mut self, update: Update) -> impl Future<Output = f64> {
-        self.desk().update.set(update);
-        self.ask(Request::Update)
+        self.desks.bearing.get(self.index)
     }
 
     /// The second half of an iteration: takes a share of the correction. Gives the share that obstacles allowed.
     pub fn take(&mut self, share: f64) -> impl Future<Output = f64> {
-        self.update(Update { share, predictor: None })
+        self.desks.share.set(self.index, share);
+        self.ask(Request::Update)
     }
 
     /// Takes the whole of a correction that moves an input to this value. Gives the share that obstacles allowed.
@@ -162,7 +181,20 @@ impl<'l> Lane<'l> {
 
     /// Takes the whole correction, and starts a step along the path with it. Gives the share that obstacles allowed.
     pub fn predict(&mut self, predictor: Predictor) -> impl Future<Output = f64> {
-        self.update(Update { share: 1.0, predictor: Some(predictor) })
+        self.desks.set_predictor(self.index, predictor);
+        self.take(1.0)
+    }
+
+    /// Takes the whole correction and any predictor, for a `linearise` that follows at once. Gives the share that obstacles
+    /// allowed. Where there are none, the lane is spared waking in between.
+    pub fn iterate(&mut self, predictor: Option<Predictor>) -> impl Future<Output = f64> {
+        if let Some(predictor) = predictor {
+            self.desks.set_predictor(self.index, predictor);
+        }
+        self.desks.share.set(self.index, 1.0);
+        self.request(Request::Update);
+        let is_free = self.mesh().obstacles.is_empty();
+        poll_fn(move |_| if is_free { Poll::Ready(1.0) } else { self.answer() })
     }
 
     /// Has the next predictor move along this alone, in place of the correction and of du/dλ.
@@ -202,17 +234,17 @@ impl<'l> Lane<'l> {
 
     /// Keeps the state, to `revert` to. That costs less than a checkpoint.
     pub fn keep(&mut self) {
-        if self.desk().change.get() == Change::None {
-            self.desk().change.set(Change::Keep);
+        if self.change() == Change::None {
+            self.set_change(Change::Keep);
         }
     }
 
     pub fn revert(&mut self) {
-        self.desk().change.set(Change::Revert);
+        self.set_change(Change::Revert);
     }
 
     fn state(&self) -> Vec<f64> {
-        if matches!(self.desk().change.get(), Change::Revert | Change::Clear) {
+        if matches!(self.change(), Change::Revert | Change::Clear) {
             self.bank.borrow_mut().settle(self.desks);
         }
         self.read(Vector::State)
@@ -229,7 +261,7 @@ impl<'l> Lane<'l> {
 
     pub fn restore(&mut self, checkpoint: &Checkpoint) {
         self.write(Vector::State, &checkpoint.state);
-        self.desk().change.set(Change::None);
+        self.set_change(Change::None);
         for (input, value) in checkpoint.inputs.iter().enumerate() {
             self.move_input(input, *value);
         }
@@ -239,7 +271,7 @@ impl<'l> Lane<'l> {
     /// Takes up the unknowns and the section forces of a state. Its iterated stresses start at their true values.
     pub fn adopt(&mut self, state: &[f64]) {
         self.write(Vector::Unstressed, state);
-        self.desk().change.set(Change::Restress);
+        self.set_change(Change::Restress);
     }
 
     /// Notes the state as a row of a followed series. With the input of the `next` row, the next `linearise` starts from
@@ -250,14 +282,14 @@ impl<'l> Lane<'l> {
 
     /// How far the last extrapolation moved the slopes.
     pub fn extrapolated(&self) -> f64 {
-        self.desk().extrapolated.get()
+        self.desks.extrapolated.get(self.index)
     }
 
     /// Takes up the state of the last row that was noted.
     pub fn return_to_last_row(&mut self) {
         let row = self.bank.borrow().last_row(self.index);
         self.write(Vector::State, &row);
-        self.desk().change.set(Change::None);
+        self.set_change(Change::None);
     }
 
     pub fn forget_rows(&mut self) {
@@ -284,7 +316,7 @@ impl<'l> Lane<'l> {
         self.way.include_turn(candidate.turn);
         candidate.way = self.way;
         let equilibrium = &mut candidate.equilibrium;
-        equilibrium.shape.round_off = self.desk().round_off.get();
+        equilibrium.shape.round_off = self.desks.round_off.get(self.index);
         equilibrium.left_lanes = self.way.left_lanes;
         equilibrium.summary.passage = self.way.passage;
         equilibrium.summary.iterations = self.iterations;
@@ -300,7 +332,7 @@ impl<'l> Lane<'l> {
     pub fn prolong(&mut self, coarse: &CoarseState) -> bool {
         self.way = coarse.way;
         self.way.sharpest_turn = 0.0;
-        self.desk().change.set(Change::Prolong);
+        self.set_change(Change::Prolong);
         self.bank.borrow_mut().write_coarse(self.index, &coarse.state)
     }
 

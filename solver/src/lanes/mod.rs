@@ -6,12 +6,14 @@
 
 mod bank;
 mod border;
+mod desks;
 mod eigenpairs;
 mod engine;
 mod executor;
 mod lane;
 mod measures;
 mod request;
+mod service;
 
 pub use eigenpairs::Eigenpair;
 pub use engine::{Engine, FromNewton, Setting};

@@ -2,21 +2,22 @@
 
 use crate::assembly::Clearance;
 use crate::newton::Correction;
-use crate::problem::Failure;
-use crate::refinement::Candidate;
-use std::cell::Cell;
 
-/// What a lane waits for. The bank serves the kinds in this order, so that no new tangent replaces one that is in use.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// What a lane waits for. The bank serves the kinds in their order, so that no new tangent replaces one that is in use.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Request {
-    /// Move the state as the desk's `Update` says. The answer is the share that obstacles allowed.
+    /// Take a share of the correction, and any `Predictor`. The answer is the share that obstacles allowed.
     Update,
     /// One pass of inverse iteration on the lane's mode. The answer is the size of the eigenvalue.
     Pass,
     /// Prepare the results.
     Measure,
-    /// Factorise the tangent, and find Newton's correction and what the desk's `Query` asks.
+    /// Factorise the tangent, and find Newton's correction and what the `Query` asks.
     Linearise,
+}
+
+impl Request {
+    pub const IN_ORDER: [Self; 4] = [Self::Update, Self::Pass, Self::Measure, Self::Linearise];
 }
 
 /// What is asked of a tangent besides Newton's correction.
@@ -75,41 +76,13 @@ pub struct Bearing<V = f64> {
     pub secant_on_predictor: V,
 }
 
-/// A share of Newton's correction, with a predictor if it starts a step along a path.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Update {
-    pub share: f64,
-    pub predictor: Option<Predictor>,
-}
-
+/// What starts a step along a path.
 #[derive(Debug, Clone, Copy)]
 pub struct Predictor {
     /// The multiple of du/dλ to add.
     pub advance: f64,
     /// How far the input has moved with it.
     pub change: f64,
-}
-
-/// Where a lane leaves its request and finds the answer.
-#[derive(Default)]
-pub struct Desk {
-    pub request: Cell<Option<Request>>,
-    pub query: Cell<Query>,
-    pub update: Cell<Update>,
-    pub change: Cell<Change>,
-    pub answer: Cell<f64>,
-    pub linearised: Cell<Linearised>,
-    pub bearing: Cell<Bearing>,
-    /// The round-off of the last correction, as the lane has amplified it.
-    pub round_off: Cell<f64>,
-    /// How far an extrapolation moved the slopes.
-    pub extrapolated: Cell<f64>,
-}
-
-impl Desk {
-    pub fn asks(&self, request: Request) -> bool {
-        self.request.get() == Some(request)
-    }
 }
 
 /// What a lane's state must undergo before it is next used. All lanes do so in one pass.
@@ -138,36 +111,4 @@ pub enum Vector {
     /// du/dλ
     Slope,
     Mode,
-}
-
-/// All lanes, whatever their number type. What a lane gets never depends on the others.
-pub trait Bank {
-    fn lane_count(&self) -> usize;
-
-    /// Serves the requests of the first kind that has any. Tells whether there were any.
-    fn serve(&mut self, desks: &[Desk]) -> bool;
-
-    /// Makes the changes that wait on the desks, but for those that need the loading.
-    fn settle(&mut self, desks: &[Desk]);
-
-    fn read(&self, lane: usize, vector: Vector) -> Vec<f64>;
-    fn write(&mut self, lane: usize, vector: Vector, values: &[f64]);
-    /// Writes the state of the coarser mesh to its slots, and tells whether it is one.
-    fn write_coarse(&mut self, lane: usize, values: &[f64]) -> bool;
-    fn set_case(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]);
-    fn set_input(&mut self, lane: usize, input: usize, value: f64);
-
-    /// Notes that the state is a row at `now`. Tells whether it will be extrapolated to `next`.
-    fn note_row(&mut self, lane: usize, now: f64, next: Option<f64>) -> bool;
-    /// Forgets the rows that were noted.
-    fn forget_rows(&mut self, lane: usize);
-    /// The state of the newest row.
-    fn last_row(&self, lane: usize) -> Vec<f64>;
-
-    /// These three describe the state of the last tangent.
-    fn turn_in_element(&self, lane: usize) -> f64;
-    fn least_stretch(&self, lane: usize) -> f64;
-    fn has_straight_span(&self, lane: usize) -> bool;
-    /// The results that `Measure` prepared.
-    fn candidate(&self, lane: usize, is_prolonged: bool, candidate: &mut Candidate) -> Result<(), Failure>;
 }

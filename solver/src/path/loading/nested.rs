@@ -78,13 +78,12 @@ async fn correct(
         if progress == Progress::Diverged || !is_near(lane, &found, coarse) {
             return Corrected::Lost;
         }
-        lane.take(1.0).await;
-        if progress == Progress::Converged {
-            return Corrected::Converged;
+        let has_converged = progress == Progress::Converged;
+        if has_converged || suffices(lane, &correction) {
+            lane.take(1.0).await;
+            return if has_converged { Corrected::Converged } else { Corrected::Rough };
         }
-        if suffices(lane, &correction) {
-            return Corrected::Rough;
-        }
+        lane.iterate(None).await;
     }
 }
 

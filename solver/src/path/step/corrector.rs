@@ -94,7 +94,7 @@ impl Corrector {
         if may_pass_a_disc(lane, self.input, start.value, 0.0, start.clearance.distance) {
             return Err(Rejection::Obstacle(0.0));
         }
-        let mut share = lane.predict(Predictor { advance, change: plan.value - start.value }).await;
+        let mut share = lane.iterate(Some(Predictor { advance, change: plan.value - start.value })).await;
 
         let mut step = Step { predicted: advance.abs() * start.speed, ..Step::default() };
         let length = plan.scales.state * plan.scales.length(step.predicted, plan.advance);
@@ -141,7 +141,8 @@ impl Corrector {
             if step.is_done {
                 return Ok((step, (progress == Progress::Converging).then_some(convergence)));
             }
-            share = lane.take_to(self.input, end.value).await;
+            lane.move_input(self.input, end.value);
+            share = lane.iterate(None).await;
         }
         Err(if share < 1.0 { Rejection::Obstacle(share) } else { Rejection::Diverged })
     }

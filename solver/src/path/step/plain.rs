@@ -21,10 +21,11 @@ pub async fn converge_from(
         if progress == Progress::Diverged || found.is_invalid || !admits(&found) {
             return false;
         }
-        lane.take(1.0).await;
         if progress == Progress::Converged {
+            lane.take(1.0).await;
             return true;
         }
+        lane.iterate(None).await;
         found = lane.linearise().await;
     }
 }
