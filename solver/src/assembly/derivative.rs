@@ -5,9 +5,9 @@
 use super::joint::to_joints;
 use super::lift::{ElementLoad, lift};
 use super::system::System;
-use super::terms::{add_term, term_input};
+use super::terms::TermInSpan;
 use crate::mesh::{Acting, DISPLACEMENT, LEFT, MEAN, Mesh};
-use gradbeam_kernel::{Lanes, Work, element};
+use gradbeam_kernel::{Input, Lanes, Work, element};
 use std::sync::Arc;
 
 /// The twin of a system on dual numbers.
@@ -83,9 +83,11 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         let Self { twin, modal, local, chord_rates } = self;
         let half = twin.loading.extents[index].half;
         modal.residual = [twin.zero; 12];
-        for acting in &twin.mesh.span_of(index).acting {
-            if moves::<V>(twin, index, acting) {
-                add_term(twin, &twin.code, index, acting, &twin.modal[index], modal);
+        let span = twin.mesh.span_of(index);
+        for acting in &span.acting {
+            let term = TermInSpan::new(&twin.mesh, &twin.loading, &twin.code, span, acting);
+            if moves::<V>(twin, acting, &term.input(index, &twin.modal[index])) {
+                term.add(index, &twin.modal[index], &twin.state, modal);
             }
         }
         element::to_local(&modal.residual, half, &mut local.residual);
@@ -106,8 +108,7 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
 
 /// Whether a term's work on an element at rest changes with the inputs, in any lane.
 #[inline(always)]
-fn moves<V: Lanes>(twin: &System<V::Dual>, index: usize, acting: &Acting) -> bool {
-    let input = term_input(&twin.mesh, &twin.loading, index, acting, &twin.modal[index]);
+fn moves<V: Lanes>(twin: &System<V::Dual>, acting: &Acting, input: &Input<V::Dual>) -> bool {
     let integration = acting.term.facts(twin.problem).integration;
     let factors = &input.factors[..integration.factors.max(acting.element_stride)];
     // The element itself moves with its initial shape, and as a whole with a support.

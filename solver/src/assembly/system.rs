@@ -37,6 +37,8 @@ pub struct System<'a, V> {
     pub cartesian: Vec<[V; 12]>,
     /// From `refresh`: each element's modal unknowns, which terms work in.
     pub modal: Vec<[V; 12]>,
+    /// Room for a step of those.
+    pub(super) modal_step: Vec<[V; 12]>,
     /// From `refresh`: the chart of each side of a joint.
     pub charts: Vec<Chart<V>>,
     /// From the last assembly, for each element.
@@ -58,6 +60,7 @@ impl<'a, V: Compiled> System<'a, V> {
             inputs_changed: true,
             cartesian: vec![[zero; 12]; elements],
             modal: vec![[zero; 12]; elements],
+            modal_step: vec![[zero; 12]; elements],
             charts: vec![Chart::new(zero); mesh.joints.len()],
             chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2], per_half: zero }; elements],
             sides: vec![zero; mesh.obstacles.len()],

@@ -4,36 +4,55 @@ use super::element::{Tangent, differences, mirror, whole_to_local};
 use super::extent::Extent;
 use super::loading::Loading;
 use super::system::System;
-use crate::mesh::{Acting, DISPLACEMENT, Mesh};
-use gradbeam_kernel::{Code, Input, Real, Work, element};
+use crate::mesh::{Acting, DISPLACEMENT, Mesh, SpanTerms};
+use gradbeam_kernel::{Code, Input, Real, Routine, Work, element};
 
-/// What a term reads on an element at the modal unknowns `q`, but for its iterates.
-#[inline(always)]
-pub fn term_input<'b, V: Real>(
-    mesh: &Mesh,
-    loading: &'b Loading<V>,
-    index: usize,
-    acting: &Acting,
-    q: &'b [V; 12],
-) -> Input<'b, V> {
-    let Extent { half, per_half, .. } = loading.extents[index];
-    let count = index - mesh.span_of(index).elements.start;
-    let factors = &loading.factors[acting.first_factor + count * acting.element_stride..];
-    Input { q, half, per_half, factors, stride: acting.point_stride, iterates: &[] }
+/// A term's code and factors in one span, looked up once for all its elements.
+pub struct TermInSpan<'b, V> {
+    pub routine: Routine<'b, V>,
+    first_element: usize,
+    extents: &'b [Extent<V>],
+    factors: &'b [V],
+    element_stride: usize,
+    point_stride: usize,
+    /// Where its iterates start in the state for the first element, and how far apart they lie.
+    first_iterate: usize,
+    iterate_stride: usize,
 }
 
-#[inline(always)]
-pub fn add_term<V: Real>(
-    system: &System<V>,
-    code: &[Code<V>],
-    index: usize,
-    acting: &Acting,
-    q: &[V; 12],
-    modal: &mut Work<V>,
-) {
-    let iterates = &system.state[system.mesh.elements[index].iterates + acting.iterates.start..];
-    let input = Input { iterates, ..term_input(&system.mesh, &system.loading, index, acting, q) };
-    acting.routine(code).add(&input, modal);
+impl<'b, V: Real> TermInSpan<'b, V> {
+    #[inline(always)]
+    pub fn new(mesh: &Mesh, loading: &'b Loading<V>, code: &[Code<'b, V>], span: &SpanTerms, acting: &Acting) -> Self {
+        Self {
+            routine: acting.routine(code),
+            first_element: span.elements.start,
+            extents: &loading.extents,
+            factors: &loading.factors[acting.first_factor..],
+            element_stride: acting.element_stride,
+            point_stride: acting.point_stride,
+            first_iterate: mesh.elements[span.elements.start].iterates + acting.iterates.start,
+            iterate_stride: span.iterates(),
+        }
+    }
+
+    /// What it reads on an element at the modal unknowns `q`, but for its iterates.
+    #[inline(always)]
+    pub fn input(&self, index: usize, q: &'b [V; 12]) -> Input<'b, V> {
+        let Extent { half, per_half, .. } = self.extents[index];
+        let factors = &self.factors[(index - self.first_element) * self.element_stride..];
+        Input { q, half, per_half, factors, stride: self.point_stride, iterates: &[] }
+    }
+
+    #[inline(always)]
+    pub fn first_iterate(&self, index: usize) -> usize {
+        self.first_iterate + (index - self.first_element) * self.iterate_stride
+    }
+
+    #[inline(always)]
+    pub fn add(&self, index: usize, q: &'b [V; 12], state: &[V], modal: &mut Work<V>) {
+        let iterates = &state[self.first_iterate(index)..];
+        self.routine.add(&Input { iterates, ..self.input(index, q) }, modal);
+    }
 }
 
 /// An element's local residual at the modal unknowns `q`, by code without a tangent. `scratch` is any `Work`.
@@ -46,8 +65,9 @@ fn residual<V: Real>(
 ) -> [V; 12] {
     let mut residual = [system.zero; 12];
     scratch.residual = residual;
-    for acting in &system.mesh.span_of(index).acting {
-        add_term(system, code, index, acting, q, scratch);
+    let span = system.mesh.span_of(index);
+    for acting in &span.acting {
+        TermInSpan::new(&system.mesh, &system.loading, code, span, acting).add(index, q, &system.state, scratch);
     }
     element::to_local(&scratch.residual, system.loading.extents[index].half, &mut residual);
     residual
@@ -59,9 +79,12 @@ fn residual<V: Real>(
 /// decoded instructions.
 #[inline(always)]
 pub fn add_terms<V: Real>(system: &System<V>, first: usize, modal: &mut [Work<V>]) {
-    for acting in &system.mesh.span_of(first).acting {
+    let span = system.mesh.span_of(first);
+    let (state, unknowns) = (&system.state[..], &system.modal[..]);
+    for acting in &span.acting {
+        let term = TermInSpan::new(&system.mesh, &system.loading, &system.code, span, acting);
         for (index, modal) in (first..).zip(&mut *modal) {
-            add_term(system, &system.code, index, acting, &system.modal[index], modal);
+            term.add(index, &unknowns[index], state, modal);
         }
     }
 }

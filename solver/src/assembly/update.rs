@@ -2,7 +2,7 @@
 
 use super::rest::Rest;
 use super::system::{Chord, System};
-use super::terms::term_input;
+use super::terms::TermInSpan;
 use crate::mesh::{DISPLACEMENT, MEAN, RATE, Side, THETA};
 use gradbeam_kernel::{Real, element};
 
@@ -188,28 +188,39 @@ pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) {
     })
 }
 
-/// Gives the iterated stresses their true values as of the last `refresh`, in the lanes where `share` is one.
-pub fn restress<V: Real>(system: &mut System<V>, share: V) {
-    vectorized!(system.zero, {
-        // What another case left may be NaN.
+/// Makes the iterated stresses zero, in the lanes where `mask` is positive.
+pub fn clear_stresses<V: Real>(system: &mut System<V>, mask: V) {
+    let zero = system.zero;
+    vectorized!(zero, {
         for stress in &mut system.state[system.mesh.force_slot(system.mesh.elements.len())..] {
-            stress.set_where(share, system.zero);
-        }
-        for index in 0..system.mesh.elements.len() {
-            advance_stresses(system, index, &[system.zero; 12], share);
+            stress.set_where(mask, zero);
         }
     })
 }
 
-/// Moves an element's iterated stresses a share of the way to their values after a modal step.
+/// Gives the iterated stresses their true values as of the last `refresh`, in the lanes where `share` is one.
+pub fn restress<V: Real>(system: &mut System<V>, share: V) {
+    // What another case left may be NaN.
+    clear_stresses(system, share);
+    vectorized!(system.zero, {
+        for step in system.modal_step.as_flattened_mut() {
+            *step = system.zero;
+        }
+        advance_stresses(system, share);
+    })
+}
+
+/// Moves the iterated stresses a share of the way to their values after the `modal_step`.
 #[inline(always)]
-fn advance_stresses<V: Real>(system: &mut System<V>, index: usize, step: &[V; 12], share: V) {
-    let mesh = &*system.mesh;
-    for acting in &mesh.span_of(index).acting {
-        if !acting.iterates.is_empty() {
-            let input = term_input(mesh, &system.loading, index, acting, &system.modal[index]);
-            let first = mesh.elements[index].iterates + acting.iterates.start;
-            acting.routine(&system.code).advance(&input, step, share, &mut system.state[first..]);
+fn advance_stresses<V: Real>(system: &mut System<V>, share: V) {
+    let System { mesh, code, loading, modal, modal_step, state, .. } = system;
+    for span in &mesh.spans {
+        for acting in span.acting.iter().filter(|acting| !acting.iterates.is_empty()) {
+            let term = TermInSpan::new(mesh, loading, code, span, acting);
+            for index in span.elements.clone() {
+                let iterates = &mut state[term.first_iterate(index)..];
+                term.routine.advance(&term.input(index, &modal[index]), &modal_step[index], share, iterates);
+            }
         }
     }
 }
@@ -254,11 +265,9 @@ pub fn force_change<V: Real>(system: &System<V>, step: &[V]) -> (V, [V; 2]) {
 fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) {
     vectorized!(system.zero, {
         let mut steps = CartesianSteps::new(step);
-        let mut modal = [system.zero; 12];
         for index in 0..system.mesh.elements.len() {
             let local = steps.next(system, index);
-            element::to_modal(local, system.loading.extents[index].half, &mut modal);
-            advance_stresses(system, index, &modal, share);
+            element::to_modal(local, system.loading.extents[index].half, &mut system.modal_step[index]);
             let mesh = &*system.mesh;
             for field in 0..2 {
                 let force = &mut system.state[mesh.force_slot(index) + field];
@@ -266,6 +275,7 @@ fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) {
                 *force = force.plus(share, difference);
             }
         }
+        advance_stresses(system, share);
     })
 }
 

@@ -5,7 +5,7 @@ use super::desks::{Desks, Planes, Waiting};
 use super::measures::Measures;
 use super::request::{Bearing, Change, Request, Vector};
 use super::service::Bank;
-use crate::assembly::{System, clearance, lane_of, prolong, restress, set_lane};
+use crate::assembly::{System, clear_stresses, clearance, lane_of, prolong, restress, set_lane};
 use crate::mesh::Nesting;
 use crate::newton::{Extrapolation, Newton};
 use crate::problem::Failure;
@@ -130,12 +130,20 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         if !desks.change.any(|change| change != Change::None) {
             return system.refresh();
         }
-        let prolonged = desks.change.mask(system.zero, |change| change == Change::Prolong);
+        let zero = system.zero;
+        let prolonged = desks.change.mask(zero, |change| matches!(change, Change::Prolong | Change::ProlongUnstressed));
+        let unstressed = desks.change.mask(zero, |change| change == Change::ProlongUnstressed);
+        let restressed = desks.change.mask(zero, |change| matches!(change, Change::Prolong | Change::Restress));
         if prolonged.is_any() {
             prolong(system, &self.nesting, prolonged);
         }
         system.refresh();
-        restress(system, desks.change.mask(system.zero, |change| change != Change::None));
+        if unstressed.is_any() {
+            clear_stresses(system, unstressed);
+        }
+        if restressed.is_any() {
+            restress(system, restressed);
+        }
         self.results.note_prolonged(system, prolonged);
         desks.change.update(|_| Change::None);
     }

@@ -325,14 +325,19 @@ impl<'l> Lane<'l> {
 
     /// The present state, for a finer mesh to start from.
     pub fn coarse_state(&self) -> CoarseState {
-        CoarseState { state: self.read(Vector::Unstressed), negatives: self.negatives(), way: self.way }
+        CoarseState {
+            state: self.read(Vector::Unstressed),
+            negatives: self.negatives(),
+            may_be_locked: false,
+            way: self.way,
+        }
     }
 
     /// Takes up the state of a coarser mesh. Tells whether it is from the mesh that the setting expects.
     pub fn prolong(&mut self, coarse: &CoarseState) -> bool {
         self.way = coarse.way;
         self.way.sharpest_turn = 0.0;
-        self.set_change(Change::Prolong);
+        self.set_change(if coarse.may_be_locked { Change::ProlongUnstressed } else { Change::Prolong });
         self.bank.borrow_mut().write_coarse(self.index, &coarse.state)
     }
 

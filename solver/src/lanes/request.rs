@@ -99,6 +99,8 @@ pub enum Change {
     Restress,
     /// Fill in the state from that of a coarser mesh, and `Restress`.
     Prolong,
+    /// The same, but with iterated stresses of zero.
+    ProlongUnstressed,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

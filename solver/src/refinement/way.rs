@@ -50,5 +50,7 @@ pub struct CoarseState {
     pub state: Vec<f64>,
     /// The negative eigenvalues of its tangent; see `System::negatives`.
     pub negatives: usize,
+    /// Whether its mesh may have locked, so that its stresses are far from those of a finer one.
+    pub may_be_locked: bool,
     pub way: Way,
 }

@@ -15,6 +15,9 @@ const REACH: f64 = 0.15;
 /// Far from critical points a step may turn the beam by this angle, and go round any arc that its two tangents explain
 /// together. That saves a third of the iterations.
 const LONG_TURN: f64 = 1.2;
+/// A few elements that turn by more than this angle stretch the axis by mistake. In a slender beam that gives stresses far
+/// from the true ones, so the finer mesh starts with none, and with the section forces alone.
+const LOCKING: f64 = 0.01;
 /// A mesh whose first correction is this many times the tolerance will not be the last.
 const FAR_ABOVE_TOLERANCE: f64 = 5.0;
 
@@ -54,7 +57,8 @@ pub async fn step_coarsely(lane: &mut Lane<'_>, mut stepper: Stepper) -> Option<
     stepper.settle(lane).await;
     stepper.control.limits = exact;
     lane.way.is_settled = lane.way.is_clear();
-    Some(Start { coarse: lane.coarse_state(), rest: (!lane.way.is_settled).then(|| stepper.into()) })
+    let coarse = CoarseState { may_be_locked: stepper.control.motion() > LOCKING, ..lane.coarse_state() };
+    Some(Start { coarse, rest: (!lane.way.is_settled).then(|| stepper.into()) })
 }
 
 fn is_near(lane: &Lane, found: &Linearised, coarse: &CoarseState) -> bool {
@@ -74,11 +78,13 @@ async fn correct(
     loop {
         let found = lane.linearise().await;
         let correction = found.correction;
-        let progress = convergence.get_or_insert(Convergence::after(correction.deformation)).judge(correction);
+        let convergence = convergence.get_or_insert(Convergence::after(correction.deformation));
+        let progress = convergence.judge(correction);
         if progress == Progress::Diverged || !is_near(lane, &found, coarse) {
             return Corrected::Lost;
         }
-        let has_converged = progress == Progress::Converged;
+        // A tangent with no stresses is not exact.
+        let has_converged = progress == Progress::Converged && (convergence.has_contracted() || !coarse.may_be_locked);
         if has_converged || suffices(lane, &correction) {
             lane.take(1.0).await;
             return if has_converged { Corrected::Converged } else { Corrected::Rough };
