@@ -1,6 +1,6 @@
 //! The change from a joint's polar unknowns to u′, w′, u″ and w″.
 
-use gradbeam_kernel::{Real, joint};
+use gradbeam_kernel::{Lanes, Real, joint};
 
 /// One side of a joint, at the current state.
 #[derive(Clone)]
@@ -46,5 +46,19 @@ impl<V: Real> Chart<V> {
     #[inline(always)]
     pub fn pull_back_in_place(&self, forces: &mut [V]) {
         [forces[0], forces[1], forces[2], forces[3]] = self.pull_back([forces[0], forces[1], forces[2], forces[3]]);
+    }
+}
+
+impl<V: Lanes> Chart<V> {
+    /// Writes it on dual numbers whose slopes are zero.
+    #[inline(always)]
+    pub fn copy_at_rest(&self, dual: &mut Chart<V::Dual>) {
+        let zero = self.slopes[0].splat(0.0);
+        for i in 0..4 {
+            dual.slopes[i] = self.slopes[i].moving_at(zero);
+            for j in 0..4 {
+                dual.jacobian[i][j] = self.jacobian[i][j].moving_at(zero);
+            }
+        }
     }
 }

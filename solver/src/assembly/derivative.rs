@@ -23,7 +23,8 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
     /// On a mesh with the same unknowns, where other terms may act.
     pub fn on_mesh(system: &System<'a, V>, mesh: Arc<Mesh>) -> Self {
         let zero = system.zero.moving_at(system.zero);
-        let twin = System::new(system.problem, mesh, zero, system.loading.inputs.len());
+        let mut twin = System::new(system.problem, mesh, zero, system.loading.inputs.len());
+        twin.loading.is_checked = false;
         let chord_rates = vec![[system.zero; 2]; system.chords.len()];
         Self { modal: Work::new(zero).into(), local: Work::new(zero).into(), twin, chord_rates }
     }
@@ -51,12 +52,21 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         &mut self.twin
     }
 
-    /// The rate of the residual and of what supports prescribe, with the state at rest and each input moving at its
-    /// rate. The step that this right-hand side gives is the rate of the equilibrium.
+    /// The rate of the residual and of what supports prescribe, with the state of the last `refresh` at rest and each input
+    /// moving at its rate. The step that this right-hand side gives is the rate of the equilibrium.
     pub fn rate_of_load(&mut self, system: &System<V>, rate_of: impl Fn(usize) -> V, loads: &mut [ElementLoad<V>]) {
         self.load(system, rate_of);
-        self.moving(system, &[]).refresh();
+        self.moving(system, &[]);
         vectorized!(system.zero, {
+            // Only an initial shape can move the charts of a state at rest.
+            if system.loading.rest.is_some() {
+                self.twin.refresh_charts();
+            } else {
+                for (twin, chart) in self.twin.charts.iter_mut().zip(&system.charts) {
+                    chart.copy_at_rest(twin);
+                }
+            }
+            self.twin.refresh_elements();
             for (index, load) in loads.iter_mut().enumerate() {
                 self.write_rates(index, &mut load.residual);
                 if self.twin.mesh.elements[index].has_joint() {

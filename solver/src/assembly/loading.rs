@@ -47,6 +47,8 @@ pub struct Loading<V> {
     /// The part of the tangent's condition number that grows as elements get shorter.
     pub fineness: V,
     pub faults: Faults<V>,
+    /// Without this, the scales above are left zero and the faults unknown.
+    pub is_checked: bool,
     /// The inputs that all this was last derived from.
     derived_from: Vec<V>,
     values: Vec<V>,
@@ -67,6 +69,7 @@ impl<V: Real> Loading<V> {
             axial_stiffness: zero,
             fineness: zero,
             faults: Faults::none(zero),
+            is_checked: true,
             derived_from: Vec::new(),
             values: problem.program.registers(zero),
             arguments: Vec::new(),
@@ -116,14 +119,18 @@ impl<V: Real> Loading<V> {
             problem.program.run_again(&self.inputs, inputs, &mut self.values);
             self.length = self.value(problem.length());
             self.faults = Faults::none(self.length.splat(0.0));
-            self.check_guards(problem, None);
+            if self.is_checked {
+                self.check_guards(problem, None);
+            }
             let news = News { inputs, nodes: self.place_nodes(mesh) || is_first };
             self.lay_out_initial_shape(problem, mesh, news);
             for span in &mesh.spans {
                 self.prepare_uniform(span, code, news);
                 self.prepare_varying(problem, span, code, news);
             }
-            self.find_scales(problem, mesh, code);
+            if self.is_checked {
+                self.find_scales(problem, mesh, code);
+            }
         })
     }
 
@@ -213,7 +220,7 @@ impl<V: Real> Loading<V> {
                     && acting.element_stride == acting.point_stride * rule.len()
                     && news.concern(acting.inputs)
             };
-            let is_guarded = problem.guards.iter().any(|guard| problem.program.varies(guard.value));
+            let is_guarded = self.is_checked && problem.guards.iter().any(|guard| problem.program.varies(guard.value));
             if !is_guarded && !span.acting.iter().any(is_due) {
                 continue;
             }

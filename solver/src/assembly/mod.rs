@@ -43,5 +43,7 @@ pub use split::{Split, times};
 pub use system::{System, lane_of, set_lane};
 pub use terms::{add_terms, assemble, assemble_by_differences, to_local};
 pub use turning::to_solved_unknowns;
-pub use update::{CartesianSteps, clear_stresses, force_change, restress, step_size, step_sizes, update};
+pub use update::{
+    CartesianSteps, clear_stresses, force_change, inputs_of_update, restress, step_size, step_sizes, update,
+};
 pub use validation::validate;

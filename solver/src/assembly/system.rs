@@ -6,7 +6,7 @@ use super::chart::Chart;
 use super::checkpoint::Checkpoint;
 use super::loading::Loading;
 use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement, RIGHT, Side, THETA};
-use crate::problem::Problem;
+use crate::problem::{InputSet, Problem};
 use gradbeam_kernel::{Code, Compiled, Lanes, Real, element};
 use std::sync::Arc;
 
@@ -32,7 +32,8 @@ pub struct System<'a, V> {
     pub state: Vec<V>,
     /// The negative pivots of the last tangent.
     negatives: V,
-    inputs_changed: bool,
+    /// The inputs that may have changed since the last `load`.
+    changed: InputSet,
     /// From `refresh`: each element's local unknowns as if no end were a joint.
     pub cartesian: Vec<[V; 12]>,
     /// From `refresh`: each element's modal unknowns, which terms work in.
@@ -57,7 +58,7 @@ impl<'a, V: Compiled> System<'a, V> {
             loading: Loading::new(problem, &mesh, zero, inputs),
             state: vec![zero; mesh.state_size],
             negatives: zero,
-            inputs_changed: true,
+            changed: InputSet::ALL,
             cartesian: vec![[zero; 12]; elements],
             modal: vec![[zero; 12]; elements],
             modal_step: vec![[zero; 12]; elements],
@@ -72,13 +73,19 @@ impl<'a, V: Compiled> System<'a, V> {
 impl<V: Real> System<'_, V> {
     /// The inputs and the elements' shares of their spans. They take effect at the next `load`.
     pub fn loading_mut(&mut self) -> &mut Loading<V> {
-        self.inputs_changed = true;
+        self.changed = InputSet::ALL;
         &mut self.loading
     }
 
     /// Brings the loading up to date with its inputs.
     pub fn load(&mut self) {
-        if std::mem::take(&mut self.inputs_changed) {
+        self.load_for(InputSet::ALL);
+    }
+
+    /// Does so only if one of these inputs has changed.
+    pub fn load_for(&mut self, inputs: InputSet) {
+        if self.changed.meets(inputs) {
+            self.changed = InputSet::default();
             self.loading.evaluate(self.problem, &self.mesh, &self.code);
         }
     }
@@ -87,27 +94,33 @@ impl<V: Real> System<'_, V> {
     pub fn refresh(&mut self) {
         vectorized!(self.zero, {
             self.refresh_charts();
-            let mut displacement = self.displacement(0);
-            for (index, element) in self.mesh.elements.iter().enumerate() {
-                let local = &mut self.cartesian[index];
-                let extent = self.loading.extents[index];
-                for (first, side) in element.sides() {
-                    let slopes = slopes_at(side, &self.charts, &self.state);
-                    // A copy of the slice would call the C library.
-                    [local[first], local[first + 1]] = [slopes[0], slopes[1]];
-                    [local[first + 2], local[first + 3]] = [slopes[2], slopes[3]];
-                }
-                for field in 0..2 {
-                    local[MEAN + field] = self.state[element.mean + field];
-                    local[DISPLACEMENT + field] = displacement[field];
-                    displacement[field] = displacement[field].plus(extent.length(), local[MEAN + field]);
-                }
-                if let Some(rest) = &self.loading.rest {
-                    add_initial(element, &rest.local[index], local);
-                }
-                element::to_modal(local, extent.half, &mut self.modal[index]);
-            }
+            self.refresh_elements();
         })
+    }
+
+    /// With the charts as they are.
+    #[inline(always)]
+    pub(super) fn refresh_elements(&mut self) {
+        let mut displacement = self.displacement(0);
+        for (index, element) in self.mesh.elements.iter().enumerate() {
+            let local = &mut self.cartesian[index];
+            let extent = self.loading.extents[index];
+            for (first, side) in element.sides() {
+                let slopes = slopes_at(side, &self.charts, &self.state);
+                // A copy of the slice would call the C library.
+                [local[first], local[first + 1]] = [slopes[0], slopes[1]];
+                [local[first + 2], local[first + 3]] = [slopes[2], slopes[3]];
+            }
+            for field in 0..2 {
+                local[MEAN + field] = self.state[element.mean + field];
+                local[DISPLACEMENT + field] = displacement[field];
+                displacement[field] = displacement[field].plus(extent.length(), local[MEAN + field]);
+            }
+            if let Some(rest) = &self.loading.rest {
+                add_initial(element, &rest.local[index], local);
+            }
+            element::to_modal(local, extent.half, &mut self.modal[index]);
+        }
     }
 
     #[inline(always)]
@@ -232,7 +245,9 @@ impl<V: Lanes> System<'_, V> {
     /// Takes effect at the next `load`.
     pub fn set_input(&mut self, lane: usize, input: usize, value: f64) {
         let slot = &mut self.loading.inputs[input].lanes_mut()[lane];
-        self.inputs_changed |= *slot != value;
+        if *slot != value {
+            self.changed = self.changed.with(InputSet::of(input));
+        }
         *slot = value;
     }
 

@@ -3,7 +3,8 @@
 use super::rest::Rest;
 use super::system::{Chord, System};
 use super::terms::TermInSpan;
-use crate::mesh::{DISPLACEMENT, MEAN, RATE, Side, THETA};
+use crate::mesh::{DISPLACEMENT, MEAN, Mesh, Place, RATE, Side, THETA};
+use crate::problem::{InputSet, Problem};
 use gradbeam_kernel::{Real, element};
 
 /// A turn of a slope.
@@ -161,6 +162,16 @@ impl<'s, V: Real> CartesianSteps<'s, V> {
         }
         &self.local
     }
+}
+
+/// The inputs that `update` and `safe_share` depend on.
+pub fn inputs_of_update(problem: &Problem, mesh: &Mesh) -> InputSet {
+    if !mesh.obstacles.is_empty() || problem.initial.is_some() {
+        return InputSet::ALL;
+    }
+    let of_nodes = problem.program.sources(mesh.places.iter().map(Place::x));
+    let iterated = mesh.spans.iter().flat_map(|span| &span.acting).filter(|acting| !acting.iterates.is_empty());
+    iterated.fold(of_nodes, |inputs, acting| inputs.with(acting.inputs))
 }
 
 /// Takes a share of a step, from the state of the last assembly.

@@ -5,10 +5,10 @@ use super::desks::{Desks, Planes, Waiting};
 use super::measures::Measures;
 use super::request::{Bearing, Change, Request, Vector};
 use super::service::Bank;
-use crate::assembly::{System, clear_stresses, clearance, lane_of, prolong, restress, set_lane};
+use crate::assembly::{System, clear_stresses, clearance, inputs_of_update, lane_of, prolong, restress, set_lane};
 use crate::mesh::Nesting;
 use crate::newton::{Extrapolation, Newton};
-use crate::problem::Failure;
+use crate::problem::{Failure, InputSet};
 use crate::refinement::{Candidate, CandidateBuilder, has_straight_span};
 use crate::results::Wanted;
 use gradbeam_kernel::Lanes;
@@ -19,6 +19,7 @@ const STEERING_PASSES: usize = 2;
 pub struct BankOf<'a, V: Lanes> {
     newton: Newton<'a, V>,
     nesting: Nesting,
+    inputs_of_update: InputSet,
     /// The last state that each lane kept.
     kept: Vec<V>,
     /// The state of the lanes that sit out an update.
@@ -30,11 +31,21 @@ pub struct BankOf<'a, V: Lanes> {
     results: CandidateBuilder<V>,
 }
 
-/// Puts the old values back in the lanes where `mask` is positive.
-fn restore<V: Lanes>(mask: V, values: &mut [V], old: &[V]) {
+/// Copies the lanes where `mask` is positive.
+fn copy_where<V: Lanes>(mask: V, to: &mut [V], from: &[V]) {
     vectorized!(mask, {
-        for (value, old) in values.iter_mut().zip(old) {
-            value.set_where(mask, *old);
+        let mask = mask;
+        for (value, new) in to.iter_mut().zip(from) {
+            value.set_where(mask, *new);
+        }
+    })
+}
+
+fn clear_where<V: Lanes>(mask: V, values: &mut [V]) {
+    vectorized!(mask, {
+        let (mask, zero) = (mask, mask.splat(0.0));
+        for value in values {
+            value.set_where(mask, zero);
         }
     })
 }
@@ -44,6 +55,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         let system = newton.system();
         Self {
             nesting: Nesting::new(&system.mesh, merged),
+            inputs_of_update: inputs_of_update(system.problem, &system.mesh),
             kept: system.state.clone(),
             spared: Vec::new(),
             mode: vec![system.zero; system.mesh.unknowns],
@@ -65,7 +77,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             border.predict(&mut self.newton, predictors);
         }
         let mut shares = desks.share.take(zero);
-        self.newton.system_mut().load();
+        self.newton.system_mut().load_for(self.inputs_of_update);
         if !self.newton.system().mesh.obstacles.is_empty() {
             shares = self.newton.safe_share(shares);
         }
@@ -77,7 +89,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         // A share of zero would not spare the other lanes a step that is NaN.
         self.spared.clone_from(&self.newton.system().state);
         self.newton.take(shares);
-        restore(desks.waiting.mask(zero, sits_out), &mut self.newton.system_mut().state, &self.spared);
+        copy_where(desks.waiting.mask(zero, sits_out), &mut self.newton.system_mut().state, &self.spared);
         shares
     }
 
@@ -170,6 +182,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
             Request::Update => desks.answer.write(self.update(desks)),
             Request::Pass => desks.answer.write(self.newton.inverse_pass(&mut self.mode)),
             Request::Measure => {
+                self.newton.system_mut().load();
                 let round_off = desks.round_off.read(self.zero());
                 self.results.measure(&mut self.newton, round_off)
             }
@@ -187,14 +200,16 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         let zero = self.zero();
         let mask = |wanted: Change| desks.change.mask(zero, |change| change == wanted);
         let (keep, revert, clear) = (mask(Change::Keep), mask(Change::Revert), mask(Change::Clear));
-        vectorized!(zero, {
-            for (value, kept) in self.newton.system_mut().state.iter_mut().zip(&mut self.kept) {
-                let current = clear.if_positive(zero, *value);
-                let last = clear.if_positive(zero, *kept);
-                *value = revert.if_positive(last, current);
-                *kept = keep.if_positive(current, last);
-            }
-        });
+        let state = &mut self.newton.system_mut().state;
+        if keep.is_any() {
+            copy_where(keep, &mut self.kept, state);
+        }
+        if revert.is_any() {
+            copy_where(revert, state, &self.kept);
+        }
+        if clear.is_any() {
+            clear_where(clear, state);
+        }
         desks.change.update(|change| if is_due(change) { Change::None } else { change });
     }
 

@@ -93,7 +93,7 @@ pub enum Change {
     Keep,
     /// Go back to the state that was kept.
     Revert,
-    /// Become the unloaded beam, and keep that.
+    /// Become the unloaded beam.
     Clear,
     /// Give the iterated stresses their true values.
     Restress,

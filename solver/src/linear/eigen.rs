@@ -45,9 +45,11 @@ impl<V: Real> Probe<V> {
     /// The size of the eigenvalue after some passes of inverse iteration. The first only brings the mode to unit size.
     pub fn eigenvalue(&mut self, solver: &mut dyn LinearSolver<V>, system: &System<V>, passes: usize) -> V {
         turn_axes(system, Axes::Fixed, &self.start, &mut self.mode);
-        for shift in &mut self.mode[..2] {
-            *shift = *shift * system.loading.length;
-        }
+        vectorized!(system.zero, {
+            for shift in &mut self.mode[..2] {
+                *shift = *shift * system.loading.length;
+            }
+        });
         (0..passes).fold(system.zero, |_, _| inverse_pass(solver, system, &mut self.mode))
     }
 }

@@ -84,7 +84,7 @@ impl<V: Real> Health<V> {
     fn examine_layer(&mut self, system: &mut System<V>, span: &SpanTerms, covering: &Covering) {
         let limits = &system.problem.layers[covering.layer].model.source().limits;
         let formula = system.code[covering.layer].limits;
-        let varies = span.varies || formula.parameters.iter().any(|name| name == "x");
+        let varies = span.varies || covering.limits_vary;
         system.loading.gather(&covering.limits);
         for index in span.elements.clone() {
             let in_left_half = 2 * index < span.elements.start + span.elements.end;

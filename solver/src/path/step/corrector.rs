@@ -51,17 +51,26 @@ impl Corrector {
     /// Linearises the lane's state, and describes it as a point whose path heads the way of the last predictor.
     pub async fn sight(&self, lane: &mut Lane<'_>) -> (Point, Linearised) {
         let value = lane.input(self.input);
-        let room = self.target - value;
-        let plane = Plane { input: self.input, weight: self.weight, room };
-        let found = lane.linearise_for(Query { shift: 0.0, eigenvalue: true, plane: Some(plane) }).await;
+        let found = lane.linearise_for(self.query(value)).await;
+        (self.point(lane, value, &found), found)
+    }
+
+    fn query(&self, value: f64) -> Query {
+        let plane = Plane { input: self.input, weight: self.weight, room: self.target - value };
+        Query { shift: 0.0, eigenvalue: true, plane: Some(plane) }
+    }
+
+    /// What a `query` at this value of the input has found.
+    #[inline(always)]
+    fn point(&self, lane: &Lane, value: f64, found: &Linearised) -> Point {
         let bearing = lane.bearing();
         // A load such as √λ has no slope at its start. The first correction then takes the place of the predictor.
         let finite = |size: f64| if size.is_finite() { size } else { 0.0 };
         // A beam that only stretches has no round-off in its turns.
         let share_of_turns = (bearing.turn_square / bearing.slope_square).min(1.0).sqrt();
         let blur = found.correction.round_off * share_of_turns.max(STRETCH_WEIGHT);
-        let point = Point {
-            value: if bearing.change == room { self.target } else { value + bearing.change },
+        Point {
+            value: if bearing.change == self.target - value { self.target } else { value + bearing.change },
             error: found.correction.size,
             round_off: found.correction.round_off,
             heading: (bearing.predictor_on_slope + self.weight.unwrap_or(0.0)).signum(),
@@ -74,8 +83,7 @@ impl Corrector {
             // du/dλ has the round-off of a correction, amplified once more.
             least_motion: blur * lane.amplification,
             clearance: found.clearance,
-        };
-        (point, found)
+        }
     }
 
     /// Takes a step from the point of the lane's last tangent, for as long as it `admits` each iterate.
@@ -90,7 +98,8 @@ impl Corrector {
         mut admits: impl FnMut(&Step) -> bool,
     ) -> Result<(Step, Option<Convergence>), Rejection> {
         let advance = if start.speed > 0.0 { plan.advance } else { 0.0 };
-        lane.move_input(self.input, plan.value);
+        let mut value = plan.value;
+        lane.move_input(self.input, value);
         if may_pass_a_disc(lane, self.input, start.value, 0.0, start.clearance.distance) {
             return Err(Rejection::Obstacle(0.0));
         }
@@ -101,7 +110,7 @@ impl Corrector {
         let per_advance = if advance == 0.0 { 0.0 } else { 1.0 / advance };
         let mut convergence = Convergence::after(length);
         while share == 1.0 {
-            let (end, found) = self.sight(lane).await;
+            let found = lane.linearise_for(self.query(value)).await;
             if found.is_invalid {
                 lane.check_inputs().map_err(Rejection::Fault)?;
             }
@@ -109,7 +118,8 @@ impl Corrector {
                 return Err(Rejection::Obstacle(0.0));
             }
             let bearing = lane.bearing();
-            step.end = end;
+            step.end = self.point(lane, value, &found);
+            let end = &step.end;
             step.moved = bearing.secant_square.sqrt();
             step.change = end.value - start.value;
             step.corrected[0] += bearing.correction_square.sqrt();
@@ -141,7 +151,8 @@ impl Corrector {
             if step.is_done {
                 return Ok((step, (progress == Progress::Converging).then_some(convergence)));
             }
-            lane.move_input(self.input, end.value);
+            value = step.end.value;
+            lane.move_input(self.input, value);
             share = lane.iterate(None).await;
         }
         Err(if share < 1.0 { Rejection::Obstacle(share) } else { Rejection::Diverged })
