@@ -95,7 +95,9 @@ pub fn add_terms<V: Real>(system: &System<V>, first: usize, modal: &mut [Work<V>
 /// only their lower triangle.
 #[inline(always)]
 pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, local: &mut Work<V>) {
-    let mesh = &*system.mesh;
+    let Mesh { symmetric, coupled, .. } = *system.mesh;
+    let SpanTerms { couples_displacements, has_skew_terms, .. } = *system.mesh.span_of(index);
+    let has_joint = system.mesh.elements[index].has_joint();
     let half = system.loading.extents[index].half;
     element::to_local(&modal.residual, half, &mut local.residual);
     element::to_local(&modal.defect, half, &mut local.defect);
@@ -103,14 +105,14 @@ pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
         modal.residual[k] = system.zero;
         modal.defect[k] = system.zero;
     }
-    if mesh.span_of(index).couples_displacements || !mesh.symmetric {
-        return whole_to_local(&mut modal.tangent, half, mesh.symmetric, &mut local.tangent);
+    if couples_displacements || !symmetric {
+        return whole_to_local(&mut modal.tangent, half, symmetric, &mut local.tangent);
     }
     element::slopes_to_local(&mut modal.tangent, half, &mut local.tangent);
-    if mesh.span_of(index).has_skew_terms {
+    if has_skew_terms {
         modal.tangent = [[system.zero; 12]; 12];
     }
-    if mesh.coupled {
+    if coupled {
         for i in DISPLACEMENT..12 {
             for j in 0..12 {
                 local.tangent[i][j] = system.zero;
@@ -118,7 +120,7 @@ pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
             }
         }
     }
-    if mesh.coupled || mesh.elements[index].has_joint() {
+    if coupled || has_joint {
         mirror(&mut local.tangent);
     }
 }

@@ -14,7 +14,7 @@ use crate::results::{Detail, Equilibrium, Wanted, tying_switches};
 use std::cell::RefCell;
 
 /// Coarse solves are done for this many rows at a time, so that their states are still in the cache when they are used.
-const CHUNK: usize = 512;
+const CHUNK: usize = 768;
 
 /// Receives each row once, by its index, in any order.
 pub type Sink<'s> = &'s mut dyn FnMut(usize, Result<&Equilibrium, Failure>);

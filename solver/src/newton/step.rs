@@ -14,7 +14,12 @@ pub struct Scales {
 
 impl Scales {
     pub fn length(self, state: f64, input: f64) -> f64 {
-        ((state / self.state).powi(2) + (input / self.input).powi(2)).sqrt()
+        self.area_times_length(state, input) / (self.state * self.input)
+    }
+
+    /// U·Λ times a length, which takes no division.
+    fn area_times_length(self, state: f64, input: f64) -> f64 {
+        ((state * self.input).powi(2) + (input * self.state).powi(2)).sqrt()
     }
 
     /// These, or the size of a step where that is greater.
@@ -55,7 +60,7 @@ pub struct Point {
 impl Point {
     /// |dλ/ds|
     pub fn rate(&self, scales: Scales) -> f64 {
-        1.0 / scales.length(self.speed, 1.0)
+        scales.state * scales.input / scales.area_times_length(self.speed, 1.0)
     }
 
     /// Whether round-off hides the sign of the eigenvalue.
