@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to gradbeam: its interface may change in any release.
 
+mod arguments;
 mod code;
 mod facts;
 mod lanes;
@@ -31,6 +32,7 @@ mod prelude {
     pub use gradbeam_language::{Function, Properties};
 }
 
+pub use arguments::{Argument, Arguments, Feature, arguments_in};
 pub use code::{Code, Formula, Routine, TermCode};
 pub use facts::{Integration, Kernel, StrongForm, Term};
 pub use generated::{element, joint};

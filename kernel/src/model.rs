@@ -1,11 +1,13 @@
 //! A model: its source, the facts about its terms, and where their code comes from.
 
+use crate::arguments::Arguments;
 use crate::code::{Code, Formula, TermCode};
 use crate::facts::{Formulas, Kernel, Term};
 use crate::rates::Rates;
 use crate::sources::{LIBRARY, fingerprint, is_shipped, source_of};
 use crate::taped::{self, PointFormula, TapedTerm};
 use crate::{Real, generated};
+use gradbeam_language::direct::{Tape, Translator, Varied};
 use gradbeam_language::{self as language, Dual, Error, Lag, Recipe, Source, Survey, resolve};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
@@ -18,8 +20,8 @@ static GENERATED: LazyLock<Vec<Arc<Model>>> = LazyLock::new(|| {
         let terms = (0..kernel.terms.len()).map(|term| TermWay::Generated { model: index, term }).collect();
         let formulas = FormulaWay::Generated { model: index, energy_with_kinks: OnceLock::new() };
         let recipe = Recipe::all(&LIBRARY).find(|recipe| recipe.module() == module);
-        let (source, rates, twin_on_tape) = Default::default();
-        Arc::new(Model { kernel, recipe, source, terms, formulas, rates, twin_on_tape })
+        let (source, rates, twin_on_tape, arguments) = Default::default();
+        Arc::new(Model { kernel, recipe, source, terms, formulas, rates, twin_on_tape, arguments })
     };
     generated::kernels().into_iter().enumerate().map(model).collect()
 });
@@ -52,6 +54,7 @@ pub struct Model {
     /// These are made when they are first needed.
     rates: Mutex<Vec<(Vec<Lag>, Arc<Rates>)>>,
     twin_on_tape: OnceLock<Option<Arc<Model>>>,
+    arguments: OnceLock<Vec<Option<Arc<Arguments>>>>,
 }
 
 impl std::fmt::Debug for Model {
@@ -177,6 +180,7 @@ impl Model {
             formulas: FormulaWay::Taped(formulas.into()),
             rates: Mutex::default(),
             twin_on_tape: OnceLock::new(),
+            arguments: OnceLock::new(),
         })
     }
 
@@ -197,6 +201,17 @@ impl Model {
     /// Whether a term runs on the code of a shipped model or part.
     pub fn is_shipped(&self, term: usize) -> bool {
         matches!(self.terms[term], TermWay::Generated { model, .. } if GENERATED[model].recipe.as_ref().is_some_and(is_shipped))
+    }
+
+    /// The arguments of the functions in a term, unless it is shipped or has none.
+    pub fn arguments(&self, term: usize) -> Option<&Arc<Arguments>> {
+        let of_term = |(index, term): (usize, &language::Term)| {
+            let source = Some(self.source()).filter(|_| !self.is_shipped(index))?;
+            let mut tape = Tape::unlimited();
+            let varied = Varied::new(&mut tape, &mut Translator::new(&source.graph, []), source, term).ok()?;
+            Arguments::new(&mut tape, source, &varied.coefficients).map(Arc::new)
+        };
+        self.arguments.get_or_init(|| self.source().all_terms().enumerate().map(of_term).collect())[term].as_ref()
     }
 
     /// The code for the residual alone, which finite differences call.

@@ -1,6 +1,7 @@
 //! A part at a point. Its terms work on u, w and θ there, and are so small that they always run from tapes.
 
 use crate::Real;
+use crate::arguments::Arguments;
 use crate::code::Formula;
 use crate::rates::linearised;
 use crate::taped::{self, PointFormula};
@@ -41,6 +42,8 @@ pub struct PointTerm {
     pub couples_displacements: bool,
     /// Which of u, w and θ it is stiff against on the unloaded beam.
     pub holds: [bool; 3],
+    /// The arguments of its functions, if it is a stiffness and has any.
+    pub arguments: Option<Arguments>,
     /// The row of each result, and its column unless it is of the residual. The other entries are zero.
     places: Vec<(usize, Option<usize>)>,
     formula: PointFormula,
@@ -67,6 +70,7 @@ impl PointTerm {
         let at_rest = [0, 1, 2].map(|row| tape.when_straight(entry((row, Some(row))), &source.offsets));
         let stiffness = tape.pruned(&at_rest);
         let formula = PointFormula::new(tape, source, &results);
+        let arguments = is_static.then(|| Arguments::new(tape, source, &varied.coefficients)).flatten();
         tape.verdict().map_err(|cause| term.error(cause.to_string()))?;
         Ok(Self {
             index,
@@ -77,6 +81,7 @@ impl PointTerm {
             has_force: places.iter().any(|(row, _)| *row < 2),
             couples_displacements: places.iter().any(|(_, column)| matches!(column, Some(0 | 1))),
             holds: [0, 1, 2].map(|row| term.internal && stiffness[row] != Slot::ZERO),
+            arguments,
             places,
             formula,
         })

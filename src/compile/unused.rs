@@ -75,8 +75,11 @@ pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
         }
     }
     scope.warnings.extend(sections.parameters.iter().filter_map(|entry| applied_twice(names, entry)));
+    // A segment may differ only once a traced parameter has left zero. `trace` sees that, and `solve` does not.
+    let is_at_start_of_path =
+        sections.trace.as_ref().is_some_and(|trace| scope.offsets.iter().all(|offset| offset.name != trace.parameter));
     for (segment, region) in sections.segments.iter().zip(1..) {
-        if let Some(entry) = segment.entries.first()
+        if let Some(entry) = segment.entries.first().filter(|_| !is_at_start_of_path)
             && problem.layers.iter().all(|layer| layer.parameters[region] == layer.parameters[0])
         {
             scope.warnings.push(entry.key.says("this segment is no different from the rest of the beam"));

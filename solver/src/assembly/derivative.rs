@@ -2,6 +2,7 @@
 //!
 //! Only the terms that depend on a moving input are evaluated.
 
+use super::approach::Approach;
 use super::joint::to_joints;
 use super::lift::{ElementLoad, lift};
 use super::system::System;
@@ -29,7 +30,8 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         Self { modal: Work::new(zero).into(), local: Work::new(zero).into(), twin, chord_rates }
     }
 
-    fn load(&mut self, system: &System<V>, rate_of: impl Fn(usize) -> V) {
+    /// Has each input move at its rate.
+    pub fn load(&mut self, system: &System<V>, rate_of: impl Fn(usize) -> V) {
         let loading = self.twin.loading_mut();
         for (twin, fraction) in loading.fractions.iter_mut().zip(&system.loading.fractions) {
             *twin = fraction.moving_at(system.zero);
@@ -50,6 +52,14 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
             }
         });
         &mut self.twin
+    }
+
+    /// After `load`, how fast the watched arguments move while the unknowns do so at the rates in `step`.
+    pub fn approach(&mut self, system: &System<V>, step: &[V]) -> Approach<V> {
+        if system.mesh.watched.deforms() {
+            self.moving(system, step).refresh();
+        }
+        Approach::of(&mut self.twin)
     }
 
     /// The rate of the residual and of what supports prescribe, with the state of the last `refresh` at rest and each input

@@ -1,5 +1,6 @@
 //! The state of the beam in each lane, its residual and tangent, and the update that turns it.
 
+mod approach;
 mod assembler;
 mod chart;
 mod checkpoint;
@@ -24,6 +25,7 @@ mod turning;
 mod update;
 mod validation;
 
+pub use approach::Approach;
 pub use assembler::{Assembler, has_damping};
 pub use checkpoint::Checkpoint;
 pub use clearance::{Clearance, clearance, safe_share};

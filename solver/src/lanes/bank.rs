@@ -102,11 +102,17 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         let clearances = has_obstacles.then(|| clearance(self.newton.system_mut()));
         let shifts = desks.shift.take(zero);
         self.newton.factorise(shifts.is_any().then_some(shifts));
-        if let Some(planes) = desks.take_planes(zero) {
+        let planes = desks.take_planes(zero);
+        let in_planes = planes.as_ref().map(|planes| planes.mask);
+        if let Some(planes) = planes {
             self.border(desks, planes);
         }
         let wants_eigenvalue = desks.wants_eigenvalue.take(zero).is_any();
         let eigenvalues = if wants_eigenvalue { self.newton.eigenvalue(STEERING_PASSES) } else { zero };
+
+        if wants_eigenvalue {
+            self.watch_arguments(desks, in_planes);
+        }
 
         let measures = Measures::of(&self.newton, eigenvalues, clearances);
         for lane in (0..self.lane_count()).filter(|lane| desks.waiting.get(*lane).is_any()) {
@@ -132,6 +138,15 @@ impl<'a, V: Lanes> BankOf<'a, V> {
                 secant_on_predictor: of(&all.secant_on_predictor),
             };
             desks.bearing.set(lane, bearing);
+        }
+    }
+
+    fn watch_arguments(&mut self, desks: &Desks, in_planes: Option<V>) {
+        let system = self.newton.system();
+        let watched = &system.mesh.watched;
+        if watched.deforms() || in_planes.is_some() && !watched.of_case.is_empty() {
+            let all = self.border.get_or_insert_with(|| Border::new(system)).approach(&self.newton, in_planes);
+            (0..self.lane_count()).for_each(|lane| desks.approach.set(lane, all.of_lane(lane)));
         }
     }
 

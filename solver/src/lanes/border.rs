@@ -4,7 +4,9 @@
 
 use super::desks::{Planes, Predictors};
 use super::request::Bearing;
-use crate::assembly::{Axes, DualSystem, ElementLoad, System, dots, set_lane, square_of_turns, step_size, turn_axes};
+use crate::assembly::{
+    Approach, Axes, DualSystem, ElementLoad, System, dots, set_lane, square_of_turns, step_size, turn_axes,
+};
 use crate::newton::Newton;
 use gradbeam_kernel::Lanes;
 
@@ -18,6 +20,8 @@ pub struct Border<'a, V: Lanes> {
     secant: Vec<V>,
     turned_slope: Vec<V>,
     turned_step: Vec<V>,
+    /// Room for `approach`.
+    direction: Vec<V>,
 }
 
 /// `values += factor·other`, in the lanes where the factor is not zero. In the others `other` may be NaN.
@@ -39,7 +43,8 @@ impl<'a, V: Lanes> Border<'a, V> {
             predictor: zeros.clone(),
             secant: zeros.clone(),
             turned_slope: zeros.clone(),
-            turned_step: zeros,
+            turned_step: zeros.clone(),
+            direction: zeros,
         }
     }
 
@@ -95,6 +100,22 @@ impl<'a, V: Lanes> Border<'a, V> {
                 secant_on_predictor,
             }
         })
+    }
+
+    /// How fast the watched arguments move: along t in the lanes of `planes`, which `correct` has just served, and along
+    /// Newton's correction in the others.
+    pub fn approach(&mut self, newton: &Newton<V>, planes: Option<V>) -> Approach<V> {
+        let system = newton.system();
+        let Some(mask) = planes else {
+            self.dual.load(system, |_| system.zero);
+            return self.dual.approach(system, &newton.step);
+        };
+        vectorized!(mask, {
+            for ((direction, slope), step) in self.direction.iter_mut().zip(&self.slope).zip(&newton.step) {
+                *direction = mask.if_positive(*slope, *step);
+            }
+        });
+        self.dual.approach(system, &self.direction)
     }
 
     /// Starts a step along the path: adds `advance`·t to Newton's correction, for an input that has moved by `change`.

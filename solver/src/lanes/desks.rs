@@ -1,6 +1,7 @@
 //! Where the lanes leave their requests and find the answers.
 
 use super::request::{Bearing, Change, Linearised, Plane, Predictor, Query, Request};
+use crate::assembly::Approach;
 use gradbeam_kernel::Lanes;
 use std::cell::Cell;
 
@@ -124,6 +125,7 @@ pub struct Desks {
     pub answer: Column,
     pub linearised: Column<Linearised>,
     pub bearing: Column<Bearing>,
+    pub approach: Column<Approach>,
     /// How far an extrapolation moved the slopes.
     pub extrapolated: Column,
 }

@@ -4,7 +4,7 @@ use super::desks::Desks;
 use super::engine::Setting;
 use super::request::{Bearing, Change, Linearised, Predictor, Query, Request, Vector};
 use super::service::Bank;
-use crate::assembly::{Checkpoint, System, dot, free_fields, step_size};
+use crate::assembly::{Approach, Checkpoint, System, dot, free_fields, step_size};
 use crate::mesh::Mesh;
 use crate::problem::{Failure, Problem};
 use crate::refinement::{Candidate, CoarseState, Way};
@@ -165,6 +165,12 @@ impl<'l> Lane<'l> {
     /// What the last query that had a plane found.
     pub fn bearing(&self) -> Bearing {
         self.desks.bearing.get(self.index)
+    }
+
+    /// How fast the watched arguments move, if the last query was for an eigenvalue: along du/dλ if it had a plane, and
+    /// else along the correction.
+    pub fn approach(&self) -> Approach {
+        self.desks.approach.get(self.index)
     }
 
     /// The second half of an iteration: takes a share of the correction. Gives the share that obstacles allowed.

@@ -12,6 +12,7 @@ mod places;
 mod tension;
 mod terms;
 mod topology;
+mod watched;
 
 pub use layout::{Layout, Onward, check_guards, deciding_inputs, leg_ends};
 pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA};
@@ -23,3 +24,4 @@ pub use places::{Place, SAME_PLACE};
 pub use tension::Tension;
 pub use terms::{Acting, Covering, Inertial, SpanTerms};
 pub use topology::{Footing, Span, Topology};
+pub use watched::WatchedTerm;

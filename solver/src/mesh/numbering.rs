@@ -7,6 +7,7 @@ use super::nearby::Nearby;
 use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
 use super::topology::{Footing, Span, Topology};
+use super::watched::Watched;
 use crate::problem::{Load, Problem, Support, Value};
 use gradbeam_kernel::{Code, Real};
 use gradbeam_language::gauss_legendre;
@@ -102,6 +103,7 @@ pub struct Mesh {
     pub footing: Footing,
     pub energy_rule: Vec<(f64, f64)>,
     pub obstacles: Vec<Nearby>,
+    pub watched: Watched,
 }
 
 impl Mesh {
@@ -132,6 +134,7 @@ impl Mesh {
             footing: topology.footing,
             energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1)),
             obstacles: Nearby::all(problem, &topology.places, &spans),
+            watched: Watched::new(problem, &spans),
             spans,
         };
         for index in 0..topology.spans.len() {

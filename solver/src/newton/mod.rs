@@ -10,4 +10,4 @@ pub use convergence::{Convergence, Correction, LEAST_DEFORMATION, Progress, ROUN
 pub use extrapolation::Extrapolation;
 pub use iteration::Newton;
 pub use step::{Point, Scales, Step};
-pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl};
+pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl, free_distance, overreach};

@@ -3,7 +3,7 @@
 //! A path is the state u and one input λ. Lengths along it are √((Δu/U)² + (Δλ/Λ)²), where U and Λ are how far each has
 //! come so far. So a path has the same shape in any units, and whatever its amplitude.
 
-use crate::assembly::Clearance;
+use crate::assembly::{Approach, Clearance};
 
 /// U and Λ.
 #[derive(Debug, Clone, Copy, Default)]
@@ -55,6 +55,8 @@ pub struct Point {
     /// A path that moves the state less than this is lost in the round-off of du/dλ.
     pub least_motion: f64,
     pub clearance: Clearance<f64>,
+    /// How fast the arguments of functions move as λ rises.
+    pub approach: Approach,
 }
 
 impl Point {

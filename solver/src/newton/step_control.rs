@@ -6,10 +6,13 @@
 //! 2. The number of negative eigenvalues stays, unless the path turns back at a fold that was foreseen.
 //! 3. The eigenvalue nearest to zero is no nearer than its slope foretold.
 //!
+//! Nothing narrow may lie between the ends either, so no argument of a function may move far towards its feature.
+//!
 //! The next step is sized to pass the same tests. So steps shrink towards any other critical point, until they reach the
 //! `RESOLUTION` and the caller must cross it.
 
 use super::step::{Point, Scales, Step};
+use crate::assembly::Approach;
 
 /// The most that any part of the beam turns in one step, in radians.
 pub const MAX_TURN: f64 = 0.8;
@@ -19,6 +22,9 @@ pub const RESOLUTION: f64 = 1e-8;
 const SEPARATION: f64 = 1e-2;
 /// No step needs a start whose error is a smaller share of it than this.
 const FINEST_ACCURACY: f64 = 1e-2;
+
+/// A step may take the argument of a function this share of the way to a smooth feature, and twice as far to a kink.
+const APPROACH: f64 = 0.4;
 
 /// A step is sized for this share of the misfit that is allowed, within these ratios to the step before.
 const SAFETY: f64 = 0.8;
@@ -101,6 +107,18 @@ fn to_zero(old: f64, new: f64) -> f64 {
     if new < old { new / (old - new) } else { f64::INFINITY }
 }
 
+/// How far a step may go along a direction, or against it, before the argument of a function has moved too far. Steps close
+/// in on a kink until they are as short as `least`, and then pass it.
+pub fn free_distance(approach: Approach, heading: f64, least: f64) -> f64 {
+    let to_kink = 2.0 * APPROACH / approach.kinks[usize::from(heading < 0.0)];
+    (APPROACH / approach.smooth).min(to_kink.max(least))
+}
+
+/// How far a step of this `distance` is from having passed no smooth feature, as seen from its end. It has not up to 1.
+pub fn overreach(end: &Point, distance: f64) -> f64 {
+    distance * end.approach.smooth / (2.0 * APPROACH)
+}
+
 impl StepControl {
     pub fn new(limits: Limits) -> Self {
         let (point, travel) = Default::default();
@@ -149,9 +167,9 @@ impl StepControl {
         1.0 / self.forecast.bend.max(0.0)
     }
 
-    /// Whether the next step was to pass a fold.
+    /// Whether the next step was to pass a fold, and no kink lies before that.
     pub fn foresees_fold(&self) -> bool {
-        self.forecast.is_fold
+        self.forecast.is_fold && !self.is_at_kink()
     }
 
     /// The error that the present point may have for the next step.
@@ -159,6 +177,25 @@ impl StepControl {
         let scales = self.scales();
         let motion = scales.state * self.stride.min(self.distance_to_zero()) / self.point.rate(scales);
         self.limits.accuracy.max(FINEST_ACCURACY) * motion + self.point.round_off
+    }
+
+    /// The distance that the arguments of functions leave to the next step.
+    pub fn free_distance(&self) -> f64 {
+        let Point { approach, heading, .. } = self.point;
+        if approach.is_at_rest() {
+            return f64::INFINITY;
+        }
+        free_distance(approach, heading, self.across_kink())
+    }
+
+    /// The distance of a step that may pass a kink.
+    fn across_kink(&self) -> f64 {
+        MAX_GROWTH * RESOLUTION * self.point.rate(self.scales())
+    }
+
+    /// Whether a kink lies within such a step.
+    pub fn is_at_kink(&self) -> bool {
+        self.point.approach.kinks.iter().any(|rate| rate * self.across_kink() >= APPROACH)
     }
 
     /// Whether something other than a vanishing eigenvalue keeps the steps short.
@@ -174,7 +211,7 @@ impl StepControl {
             true => STRETCH_TO_TARGET * self.distance_to_turn().min(COINCIDENCE * self.distance_to_zero()),
             false => ((1.0 - margin) * self.distance_to_zero()).min((1.0 - MARGINS[1]) * self.distance_to_turn()),
         };
-        let wanted = self.stride.min(self.limits.longest).min(self.limits.turn / peak_speed);
+        let wanted = self.stride.min(self.limits.longest).min(self.limits.turn / peak_speed).min(self.free_distance());
 
         // λ is predicted by the parabola Δλ = d·(1 − bend·d/2).
         let left = heading * (target - value);
@@ -204,7 +241,10 @@ impl StepControl {
         let shortfall = if goes_on { angles.shortfall } else { 0.0 };
         let blur = step.end.blur * angles.per_length / scales.state;
         let of_tangents = (angles.at_start.max(angles.at_end) - blur) / self.limits.angle;
-        of_tangents.max((angles.defect - blur) / self.limits.defect).max(shortfall - blur).max(0.0)
+        let is_watched = step.is_done && step.end.approach.smooth > 0.0;
+        let of_arguments =
+            if is_watched { overreach(&step.end, step.end.rate(scales) / angles.per_length) } else { 0.0 };
+        of_tangents.max((angles.defect - blur) / self.limits.defect).max(shortfall - blur).max(of_arguments)
     }
 
     /// How many eigenvalues have changed their sign. Under follower loads, pivots may change in pairs where none does; so

@@ -2,7 +2,7 @@
 
 use super::program::Value;
 use foldhash::HashMap;
-use gradbeam_kernel::{Model, Part, PointModel, PointTerm, PointWork, Rates, Real};
+use gradbeam_kernel::{Arguments, Model, Part, PointModel, PointTerm, PointWork, Rates, Real};
 use gradbeam_language::direct::Order;
 use std::sync::Arc;
 
@@ -78,6 +78,8 @@ pub struct Load {
     pub obstacles: Vec<Obstacle>,
     /// Of each `Order`, the terms that are not zero in every case, each with its arguments.
     acting: [Vec<(usize, Vec<Value>)>; 3],
+    /// The terms of a user's own that have functions, each with the parameters that their arguments read.
+    watched: Vec<(usize, Vec<Value>)>,
 }
 
 impl Load {
@@ -88,7 +90,23 @@ impl Load {
                 acting[term.order as usize].push((index, parameters.arguments(term.parameters())));
             }
         }
-        Self { x, model, parameters, obstacles: Vec::new(), acting }
+        let mut load = Self { x, model, parameters, obstacles: Vec::new(), acting, watched: Vec::new() };
+        if !load.is_shipped() {
+            let read = |index: usize| {
+                Some(load.parameters.arguments(load.model.terms[index].arguments.as_ref()?.parameters()))
+            };
+            let terms = load.acting[Order::Stiffness as usize].iter();
+            load.watched = terms.filter_map(|(index, _)| Some((*index, read(*index)?))).collect();
+        }
+        load
+    }
+
+    /// The terms of a user's own that have functions, with their arguments and the parameters that those read.
+    pub(crate) fn watched(&self) -> impl Iterator<Item = (&PointTerm, &Arguments, &[Value])> {
+        self.watched.iter().filter_map(|(index, parameters)| {
+            let term = &self.model.terms[*index];
+            Some((term, term.arguments.as_ref()?, &parameters[..]))
+        })
     }
 
     /// Those that act at rest, and are not zero in every case.

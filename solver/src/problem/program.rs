@@ -2,7 +2,7 @@
 //!
 //! The tape's parameters are the inputs, its one local is x, and its jets are those of the initial shape.
 
-use gradbeam_kernel::{Real, Sequence, value_from};
+use gradbeam_kernel::{Argument, Real, Sequence, arguments_in, value_from};
 use gradbeam_language::direct::{Leaf, Operation, Slot, Tape};
 use gradbeam_language::{Function, Operator};
 
@@ -151,6 +151,13 @@ impl Program {
         };
         let is_moved = |slot: Slot| self.sources[slot.index()] != InputSet::default();
         self.tape.inside_where(&Vec::from_iter(roots), is_moved).into_iter().filter_map(input).collect()
+    }
+
+    /// The arguments of the functions in `roots` that move with an input, and not with x.
+    pub(crate) fn arguments_in(&self, roots: &[Value]) -> Vec<Argument> {
+        let mut found = arguments_in(&self.tape, roots, |slot| self.sources[slot.index()] != InputSet::default());
+        found.retain(|argument| !argument.slots.iter().any(|slot| self.varies(*slot)));
+        found
     }
 
     /// The slots that `roots` need at each x, in their order.

@@ -36,7 +36,9 @@ impl Follower {
             lane.set_negative_pivots(negative_pivots);
         };
         self.stepper.target = target;
-        let may_extrapolate = self.is_steady && (target - origin).abs() <= self.stepper.control.limits.longest;
+        let control = &self.stepper.control;
+        let may_extrapolate =
+            self.is_steady && (target - origin).abs() <= control.limits.longest.min(control.free_distance());
         if lane.note_row(input, may_extrapolate.then_some(target)) {
             if self.extrapolate(lane).await {
                 return Ok(());
@@ -59,7 +61,12 @@ impl Follower {
         let Stepper { input, target, .. } = self.stepper;
         let last = *self.stepper.point();
         lane.move_input(input, target);
-        let found = lane.linearise_for(Query { eigenvalue: true, ..Query::default() }).await;
+        let (point, found) = if lane.mesh().watched.moves_with(input) {
+            self.stepper.sight(lane, last.heading).await
+        } else {
+            let found = lane.linearise_for(Query { eigenvalue: true, ..Query::default() }).await;
+            (Point { value: target, eigenvalue: found.eigenvalue, clearance: found.clearance, ..last }, found)
+        };
         let moved = lane.extrapolated();
         let is_foretold = found.correction.size <= EXTRAPOLATION_ERROR * moved + ROUND_OFF
             && found.correction.is_within(EXTRAPOLATION_ERROR)
@@ -70,12 +77,9 @@ impl Follower {
             return false;
         }
         lane.note_point(found.eigenvalue);
-        let Linearised { eigenvalue, clearance, .. } = found;
         let change = (target - last.value).abs();
         // `moved` counts a stretch in full, which a length along the path does not.
-        self.stepper
-            .control
-            .pass_to(Point { value: target, eigenvalue, clearance, ..last }, moved.min(last.speed * change));
+        self.stepper.control.pass_to(point, moved.min(last.speed * change));
         self.stepper.control.restart(change);
         true
     }

@@ -8,7 +8,7 @@ use super::glide::glide;
 use crate::assembly::{Clearance, System, has_finite_residual};
 use crate::lanes::{Lane, Linearised, Query};
 use crate::mesh::THETA;
-use crate::newton::{Convergence, ROUND_OFF};
+use crate::newton::{Convergence, Correction, ROUND_OFF, free_distance};
 use crate::path::step::{converge_from, upward_sign};
 use crate::problem::{Ending, Failure, Waypoint};
 use std::f64::consts::TAU;
@@ -131,13 +131,21 @@ impl ViscousMotion {
         let turns_back = lane.dot(&step, &self.last_step) < 0.0;
         self.last_step = step;
         let reach = if turns_back { self.reach / GROWTH.powi(2) } else { self.reach };
+        let Correction { size, deformation, .. } = found.correction;
+        let is_watched = lane.mesh().watched.deforms();
+        let free_share = if is_watched {
+            free_distance(lane.approach(), 1.0, (AT_REST * deformation + ROUND_OFF) / size)
+        } else {
+            f64::INFINITY
+        };
+        let reach = reach.min(free_share * size);
         // Along an unstable mode that is an explicit step, since the implicit one has no bound.
-        let wanted = found.correction.size * (found.eigenvalue / self.shift).min(1.0);
+        let wanted = size * (found.eigenvalue / self.shift).min(1.0);
         let eigenvalue = found.eigenvalue - self.shift;
         let least = if wanted <= reach { self.shift / GROWTH } else { self.shift };
         self.shift = least.max(-2.0 * eigenvalue);
         self.reach = (GROWTH * wanted.min(reach)).min(MAX_TURN);
-        lane.take(wanted.min(reach) / found.correction.size).await;
+        lane.take(wanted.min(reach) / size).await;
     }
 
     /// Tells whether a state that hardly moves is a stable equilibrium. If not, it is pushed along its softest mode: the

@@ -5,7 +5,7 @@ use super::crossing::Crossing;
 use super::modes::{scaled, upward_sign};
 use super::stepper::{Departure, Stepper};
 use crate::lanes::Lane;
-use crate::newton::{Plan, Point, RESOLUTION, ROUND_OFF, Scales, Step};
+use crate::newton::{Plan, Point, RESOLUTION, ROUND_OFF, Scales, Step, overreach};
 
 /// The most coincident modes that are looked at.
 pub const MODE_LIMIT: usize = 4;
@@ -101,7 +101,9 @@ fn is_explained(step: &Step, critical: f64, input_scale: f64) -> bool {
     let by_tangent = step.end.heading * step.moved / step.end.speed;
     let by_secant = step.end.value - critical;
     let [least, most] = SHARES_OF_TANGENT.map(|share| share * by_tangent);
-    (by_secant - least.midpoint(most)).abs() <= (most - least).abs() / 2.0 + CRITICAL_ERROR * input_scale
+    let is_between =
+        (by_secant - least.midpoint(most)).abs() <= (most - least).abs() / 2.0 + CRITICAL_ERROR * input_scale;
+    is_between && overreach(&step.end, by_tangent.abs()) <= 1.0
 }
 
 /// A mode, with the sign that the beam takes it in: that of any imperfection, or else that of a positive `w_max`. The lane

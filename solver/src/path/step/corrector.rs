@@ -83,6 +83,7 @@ impl Corrector {
             // du/dλ has the round-off of a correction, amplified once more.
             least_motion: blur * lane.amplification,
             clearance: found.clearance,
+            approach: lane.approach(),
         }
     }
 

@@ -39,8 +39,8 @@ impl Stepper {
     /// Jumps on in the input. `None` unless the path goes on there; the lane is then left where it was.
     pub async fn jump(&mut self, lane: &mut Lane<'_>) -> Option<Crossing> {
         let foreseen = REACH * self.control.distance_to_zero();
-        let distance = if foreseen < SHORT * self.control.scales().input { foreseen } else { 0.0 };
-        self.jump_by(lane, self.point().heading, distance).await
+        let is_near = foreseen < SHORT * self.control.scales().input && !self.control.is_at_kink();
+        self.jump_by(lane, self.point().heading, if is_near { foreseen } else { 0.0 }).await
     }
 
     async fn jump_by(&mut self, lane: &mut Lane<'_>, heading: f64, mut distance: f64) -> Option<Crossing> {
@@ -72,11 +72,14 @@ impl Stepper {
 
     /// How far the state may move in a jump that stays on its path.
     fn explained(&self, lane: &Lane, start: &Point, end: &Point) -> f64 {
-        let by_tangent = 2.0 * end.peak_speed * (end.value - start.value).abs();
+        let by_tangent = |point: &Point| 2.0 * point.peak_speed * (end.value - start.value).abs();
+        if self.control.is_at_kink() {
+            return by_tangent(start).max(by_tangent(end)) + end.round_off;
+        }
         // An imperfection too slight for the steps to follow grows until the eigenvalue is lost in round-off.
         let is_branch_point = end.negative_pivots != start.negative_pivots;
         let imperfection = if is_branch_point { (start.eigenvalue_noise / lane.energy_scale()).sqrt() } else { 0.0 };
-        by_tangent + SHORT * self.control.motion() + end.round_off + REACH * imperfection
+        by_tangent(end) + SHORT * self.control.motion() + end.round_off + REACH * imperfection
     }
 
     /// Whether the input is foreseen to turn back as the eigenvalue vanishes, as where a branch rejoins its trunk.

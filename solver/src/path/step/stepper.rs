@@ -64,7 +64,7 @@ impl Stepper {
     }
 
     /// The lane's state as a point of a path that heads this way.
-    pub(super) async fn sight(&self, lane: &mut Lane<'_>, heading: f64) -> (Point, Linearised) {
+    pub async fn sight(&self, lane: &mut Lane<'_>, heading: f64) -> (Point, Linearised) {
         let (point, found) = Corrector::at(self.input, lane.input(self.input)).sight(lane).await;
         (Point { heading, ..point }, found)
     }

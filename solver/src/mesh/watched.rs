@@ -1,0 +1,65 @@
+//! The arguments of functions that steps must watch: those in a user's own terms, and in the expressions of the case.
+//!
+//! The shipped terms need none. Their functions are of angles, and their poles lie in obstacles.
+
+use super::terms::SpanTerms;
+use crate::problem::{InputSet, Problem, Value};
+use gradbeam_kernel::{Argument, Arguments};
+use gradbeam_language::gauss_legendre;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The arguments in a term along one span.
+#[derive(Debug, Clone)]
+pub struct WatchedTerm {
+    pub arguments: Arc<Arguments>,
+    pub parameters: Vec<Value>,
+    /// Whether any of the parameters depends on x.
+    pub varies: bool,
+    pub elements: Range<usize>,
+    /// The ξ of its Gauss points.
+    pub points: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Watched {
+    pub along: Vec<WatchedTerm>,
+    /// Whether a part at a point has any.
+    pub at_points: bool,
+    /// Those of the case's expressions, and the inputs that move them.
+    pub of_case: Vec<Argument>,
+    inputs: InputSet,
+}
+
+impl Watched {
+    pub fn new(problem: &Problem, spans: &[SpanTerms]) -> Self {
+        let mut along = Vec::new();
+        for (span, acting) in spans.iter().flat_map(|span| span.acting.iter().map(move |acting| (span, acting))) {
+            let layer = &problem.layers[acting.term.layer];
+            let Some(arguments) = layer.model.arguments(acting.term.index) else { continue };
+            let parameters = layer.parameters[span.region].arguments(arguments.parameters());
+            let rule = gauss_legendre(acting.term.facts(problem).integration.points);
+            along.push(WatchedTerm {
+                arguments: arguments.clone(),
+                varies: parameters.iter().any(|value| problem.program.varies(*value)),
+                parameters,
+                elements: span.elements.clone(),
+                points: rule.into_iter().map(|(xi, _)| xi).collect(),
+            });
+        }
+        let at_points = problem.loads.iter().any(|load| load.watched().next().is_some());
+        let of_case = problem.program.arguments_in(&problem.values());
+        let inputs = problem.program.sources(of_case.iter().flat_map(|argument| argument.slots));
+        Self { along, at_points, of_case, inputs }
+    }
+
+    /// Whether any argument moves with the beam.
+    pub fn deforms(&self) -> bool {
+        self.at_points || !self.along.is_empty()
+    }
+
+    /// Whether any argument moves along a path in this input.
+    pub fn moves_with(&self, input: usize) -> bool {
+        self.deforms() || self.inputs.meets(InputSet::of(input))
+    }
+}
