@@ -3,7 +3,7 @@
 //! The shipped terms need none. Their functions are of angles, and their poles lie in obstacles.
 
 use super::terms::SpanTerms;
-use crate::problem::{InputSet, Problem, Value};
+use crate::problem::{Problem, Value};
 use gradbeam_kernel::{Argument, Arguments};
 use gradbeam_language::gauss_legendre;
 use std::ops::Range;
@@ -26,9 +26,8 @@ pub struct Watched {
     pub along: Vec<WatchedTerm>,
     /// Whether a part at a point has any.
     pub at_points: bool,
-    /// Those of the case's expressions, and the inputs that move them.
+    /// Those of the case's expressions that move with an input.
     pub of_case: Vec<Argument>,
-    inputs: InputSet,
 }
 
 impl Watched {
@@ -49,17 +48,11 @@ impl Watched {
         }
         let at_points = problem.loads.iter().any(|load| load.watched().next().is_some());
         let of_case = problem.program.arguments_in(&problem.values());
-        let inputs = problem.program.sources(of_case.iter().flat_map(|argument| argument.slots));
-        Self { along, at_points, of_case, inputs }
+        Self { along, at_points, of_case }
     }
 
     /// Whether any argument moves with the beam.
     pub fn deforms(&self) -> bool {
         self.at_points || !self.along.is_empty()
-    }
-
-    /// Whether any argument moves along a path in this input.
-    pub fn moves_with(&self, input: usize) -> bool {
-        self.deforms() || self.inputs.meets(InputSet::of(input))
     }
 }

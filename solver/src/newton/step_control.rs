@@ -189,11 +189,11 @@ impl StepControl {
     }
 
     /// The distance of a step that may pass a kink.
-    fn across_kink(&self) -> f64 {
+    pub fn across_kink(&self) -> f64 {
         MAX_GROWTH * RESOLUTION * self.point.rate(self.scales())
     }
 
-    /// Whether a kink lies within such a step.
+    /// Whether a kink lies within a few steps of that distance.
     pub fn is_at_kink(&self) -> bool {
         self.point.approach.kinks.iter().any(|rate| rate * self.across_kink() >= APPROACH)
     }
@@ -268,7 +268,9 @@ impl StepControl {
         // One that was falling and is now far up has passed a least value, which may have been below zero.
         let has_rebounded =
             self.forecast.slope < 0.0 && EIGENVALUE_SHORTFALL * step.end.eigenvalue > self.point.eigenvalue;
-        let is_surprise = step.is_done && !turns_back && (has_fallen || has_rebounded);
+        // A step that was to pass a fold and has not turned back may have passed two.
+        let has_missed_fold = self.foretold_eigenvalue(plan) < 0.0 && !step.end.is_singular();
+        let is_surprise = step.is_done && !turns_back && (has_fallen || has_rebounded || has_missed_fold);
         (keeps_its_branch || !step.has_eigenvalues) && !is_surprise
     }
 
@@ -295,8 +297,9 @@ impl StepControl {
         let coincidence = to_zero(start.eigenvalue, end.eigenvalue) / to_zero(1.0 / start.speed, 1.0 / end.speed);
         let bend = (start.rate(scales) / end.rate(scales) - 1.0) / distance;
         let coincides = bend > 0.0 && (1.0 / COINCIDENCE..COINCIDENCE).contains(&coincidence);
-        // The tangent of a singular point is round-off, and foretells nothing.
-        let is_fold = if end.is_singular() { was_to_turn } else { coincides && !self.limits.is_coarse };
+        // Near a singular point the tangent may be round-off, and then foretells nothing.
+        let is_round_off = end.is_singular() || end.speed * scales.input <= end.least_motion;
+        let is_fold = if is_round_off { was_to_turn } else { coincides && !self.limits.is_coarse };
         self.restart(growth * distance);
         if end.heading == start.heading {
             self.forecast = Forecast { slope: (end.eigenvalue - start.eigenvalue) / distance, margin, bend, is_fold };

@@ -205,7 +205,10 @@ impl<'n, 'l> Tracer<'n, 'l> {
         }
         let (stepper, lane) = (&mut self.stepper, &mut *self.lane);
         let at_stall = stepper.clone();
-        let mut crossing = if stepper.foresees_turn() { stepper.turn(lane).await } else { None };
+        let mut crossing = stepper.turn_at_kink(lane).await;
+        if crossing.is_none() && stepper.foresees_turn() {
+            crossing = stepper.turn(lane).await;
+        }
         if crossing.is_none() {
             crossing = stepper.jump(lane).await;
         }

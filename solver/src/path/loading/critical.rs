@@ -22,7 +22,7 @@ pub async fn pass(lane: &mut Lane<'_>, stepper: &mut Stepper) -> Result<(), Fail
         return Err(failure);
     }
     let here = stepper.waypoint();
-    if stepper.control.foresees_fold() {
+    if stepper.control.foresees_fold() || stepper.turn_at_kink(lane).await.is_some() {
         stepper.settle(lane).await;
         return snap_at_fold(lane, stepper, here.value).await;
     }

@@ -18,12 +18,15 @@ pub struct Follower {
     stepper: Stepper,
     /// Whether the eigenvalue was steady over the last row.
     is_steady: bool,
+    /// How much further the input may move before the arguments of functions must be looked at again.
+    free_distance: f64,
 }
 
 impl Follower {
     /// For a lane at the first row, of followed values that have this range.
     pub fn new(lane: &Lane, input: usize, range: f64) -> Self {
-        Self { stepper: Stepper::new(input, lane.input(input), limits(lane, input, range)), is_steady: false }
+        let stepper = Stepper::new(input, lane.input(input), limits(lane, input, range));
+        Self { stepper, is_steady: false, free_distance: 0.0 }
     }
 
     /// If it fails, the lane goes back to the row that it was at.
@@ -36,9 +39,8 @@ impl Follower {
             lane.set_negative_pivots(negative_pivots);
         };
         self.stepper.target = target;
-        let control = &self.stepper.control;
-        let may_extrapolate =
-            self.is_steady && (target - origin).abs() <= control.limits.longest.min(control.free_distance());
+        let longest = self.stepper.control.limits.longest.min(self.free_distance);
+        let may_extrapolate = self.is_steady && (target - origin).abs() <= longest;
         if lane.note_row(input, may_extrapolate.then_some(target)) {
             if self.extrapolate(lane).await {
                 return Ok(());
@@ -61,7 +63,10 @@ impl Follower {
         let Stepper { input, target, .. } = self.stepper;
         let last = *self.stepper.point();
         lane.move_input(input, target);
-        let (point, found) = if lane.mesh().watched.moves_with(input) {
+        let change = (target - last.value).abs();
+        self.free_distance -= change;
+        let needs_tangent = lane.mesh().watched.deforms() || self.free_distance < 2.0 * change;
+        let (point, found) = if needs_tangent {
             self.stepper.sight(lane, last.heading).await
         } else {
             let found = lane.linearise_for(Query { eigenvalue: true, ..Query::default() }).await;
@@ -77,10 +82,12 @@ impl Follower {
             return false;
         }
         lane.note_point(found.eigenvalue);
-        let change = (target - last.value).abs();
         // `moved` counts a stretch in full, which a length along the path does not.
         self.stepper.control.pass_to(point, moved.min(last.speed * change));
         self.stepper.control.restart(change);
+        if needs_tangent {
+            self.free_distance = self.stepper.control.free_distance();
+        }
         true
     }
 
@@ -92,6 +99,7 @@ impl Follower {
             stepper.control.restart(stepper.control.limits.first);
         }
         travel(lane, stepper).await?;
+        self.free_distance = stepper.control.free_distance();
         self.is_steady =
             lane.way.last_critical == last_critical && stepper.point().eigenvalue >= STEADY * first.eigenvalue;
         Ok(())

@@ -4,7 +4,7 @@ use super::corrector::Corrector;
 use super::plain::{converge, stiffened_step};
 use super::stepper::{Departure, Stepper};
 use crate::assembly::Checkpoint;
-use crate::lanes::Lane;
+use crate::lanes::{Lane, Predictor};
 use crate::newton::{Plan, Point, RESOLUTION};
 
 /// A jump goes this many times as far as the point may lie. It is lengthened as often, until it ends clear of round-off.
@@ -104,6 +104,39 @@ impl Stepper {
             return None;
         };
         Some(self.cross(lane, before, step.end, step.moved))
+    }
+
+    /// Looks beyond a kink. If one eigenvalue has changed its sign there, the path turns back, and the jump follows it.
+    /// Otherwise this gives `None`, and the lane is left where it was.
+    pub async fn turn_at_kink(&mut self, lane: &mut Lane<'_>) -> Option<Crossing> {
+        if !self.control.is_at_kink() {
+            return None;
+        }
+        self.settle(lane).await;
+        let before = lane.checkpoint();
+        self.sight_again(lane).await;
+        let start = *self.point();
+        let reach = start.heading * REACH * self.control.across_kink();
+        self.move_along_tangent(lane, &start, reach).await;
+        let (beyond, _) = self.sight(lane, start.heading).await;
+        if beyond.negative_pivots.abs_diff(start.negative_pivots) == 1 {
+            self.move_along_tangent(lane, &beyond, -2.0 * reach).await;
+            let has_converged = converge(lane).await;
+            let (end, _) = self.sight(lane, -start.heading).await;
+            if has_converged && end.negative_pivots == beyond.negative_pivots {
+                let moved = lane.distance_from(&before);
+                return Some(self.cross(lane, before, end, moved));
+            }
+        }
+        lane.restore(&before);
+        self.forget_tangent();
+        None
+    }
+
+    /// Takes the correction of the point whose tangent the lane has, and a predictor that changes the input so much.
+    async fn move_along_tangent(&self, lane: &mut Lane<'_>, point: &Point, change: f64) {
+        lane.move_input(self.input, point.value + change);
+        lane.predict(Predictor { advance: if point.speed > 0.0 { change } else { 0.0 }, change }).await;
     }
 
     /// Goes on from the lane's state, where the beam has come to rest from `top`. Tells whether it has left its path.
