@@ -23,6 +23,11 @@ impl Approach {
     pub fn is_at_rest(&self) -> bool {
         self.smooth + self.kinks[0] + self.kinks[1] == 0.0
     }
+
+    /// The rate towards a kink, for a path that heads this way.
+    pub fn to_kink(&self, heading: f64) -> f64 {
+        self.kinks[usize::from(heading < 0.0)]
+    }
 }
 
 /// Raises a greatest value. A NaN leaves it, as that of an argument which rests at zero.

@@ -110,7 +110,7 @@ fn to_zero(old: f64, new: f64) -> f64 {
 /// How far a step may go along a direction, or against it, before the argument of a function has moved too far. Steps close
 /// in on a kink until they are as short as `least`, and then pass it.
 pub fn free_distance(approach: Approach, heading: f64, least: f64) -> f64 {
-    let to_kink = 2.0 * APPROACH / approach.kinks[usize::from(heading < 0.0)];
+    let to_kink = 2.0 * APPROACH / approach.to_kink(heading);
     (APPROACH / approach.smooth).min(to_kink.max(least))
 }
 
@@ -198,6 +198,16 @@ impl StepControl {
         self.point.approach.kinks.iter().any(|rate| rate * self.across_kink() >= APPROACH)
     }
 
+    /// How far a step to `end` is from having passed no feature. It has passed none up to 1. Its `distances` are along
+    /// the tangents at its start and at its end.
+    pub fn misfit_of_arguments(&self, end: &Point, distances: [f64; 2]) -> f64 {
+        let of_smooth = overreach(end, distances[1]);
+        // A kink that lay ahead, and now lies less than the step behind.
+        let ahead = distances[0] * self.point.approach.to_kink(self.point.heading) / APPROACH;
+        let behind = distances[1] * end.approach.to_kink(-end.heading);
+        if ahead > 1.0 && !self.is_at_kink() { of_smooth.max(ahead.min(behind)) } else { of_smooth }
+    }
+
     /// Whether something other than a vanishing eigenvalue keeps the steps short.
     pub fn is_cut_short(&self) -> bool {
         self.stride < self.distance_to_zero()
@@ -241,9 +251,9 @@ impl StepControl {
         let shortfall = if goes_on { angles.shortfall } else { 0.0 };
         let blur = step.end.blur * angles.per_length / scales.state;
         let of_tangents = (angles.at_start.max(angles.at_end) - blur) / self.limits.angle;
-        let is_watched = step.is_done && step.end.approach.smooth > 0.0;
-        let of_arguments =
-            if is_watched { overreach(&step.end, step.end.rate(scales) / angles.per_length) } else { 0.0 };
+        let is_watched = step.is_done && !step.end.approach.is_at_rest();
+        let distances = || [plan.advance.abs(), step.end.rate(scales) / angles.per_length];
+        let of_arguments = if is_watched { self.misfit_of_arguments(&step.end, distances()) } else { 0.0 };
         of_tangents.max((angles.defect - blur) / self.limits.defect).max(shortfall - blur).max(of_arguments)
     }
 

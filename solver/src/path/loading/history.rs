@@ -5,9 +5,9 @@ use super::leg::{limits, travel};
 use super::snap::descend;
 use crate::lanes::Lane;
 use crate::mesh::Footing;
-use crate::newton::ROUND_OFF;
+use crate::newton::{RESOLUTION, ROUND_OFF};
 use crate::path::step::Stepper;
-use crate::problem::{Ending, Failure};
+use crate::problem::{Ending, Failure, Waypoint};
 
 /// Raises the loads of a case that has just started, and goes through the stages.
 pub async fn load_history(lane: &mut Lane<'_>) -> Result<(), Failure> {
@@ -28,7 +28,8 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
     match lane.mesh().footing {
         Footing::Supports if is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),
         _ if let Err(failure) = lane.check_inputs() => return Err(failure),
-        // With no load the tangent has no negative eigenvalue. If it shows one, its pivots are noise.
+        Footing::Supports if is_in_balance && lane.mesh().has_own_terms => Box::pin(topple(lane)).await?,
+        // With no load the shipped terms have no negative eigenvalue. If the tangent shows one, its pivots are noise.
         Footing::Supports if is_in_balance => return Err(Failure::RoundOff),
         // Some force does not rise with the loads, such as a user's own adhesion.
         Footing::Supports => Box::pin(descend(lane, stepper.waypoint())).await?,
@@ -36,6 +37,16 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
     }
     stepper.start(lane, 1.0).await;
     Ok(stepper)
+}
+
+/// Lets a beam fall that a user's term leaves unstable with no load. The least load decides the side.
+async fn topple(lane: &mut Lane<'_>) -> Result<(), Failure> {
+    let here = Waypoint { input: lane.problem().load_factor(), value: RESOLUTION.sqrt() };
+    lane.set_input(here.input, here.value)?;
+    descend(lane, here).await?;
+    lane.way.note_critical(here);
+    lane.way.passage.snapped = true;
+    Ok(())
 }
 
 /// Goes on from where a stepper has raised the loads to.

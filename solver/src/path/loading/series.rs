@@ -76,6 +76,7 @@ impl Follower {
         let is_foretold = found.correction.size <= EXTRAPOLATION_ERROR * moved + ROUND_OFF
             && found.correction.is_within(EXTRAPOLATION_ERROR)
             && found.eigenvalue >= STEADY * last.eigenvalue
+            && (!needs_tangent || self.stepper.control.misfit_of_arguments(&point, [change; 2]) <= 1.0)
             && !may_pass_a_disc(lane, input, last.value, moved, last.clearance.distance);
         let keeps_pivots = |found: &Linearised| found.negative_pivots == last.negative_pivots;
         if !(is_foretold && converge_from(lane, found, Convergence::after(moved), keeps_pivots).await) {
