@@ -57,6 +57,7 @@ impl<V: Lanes> Measures<V> {
         })
     }
 
+    #[inline(always)]
     pub fn of_lane(&self, system: &System<V>, lane: usize) -> Linearised {
         let of = |values: &V| values.lanes()[lane];
         let clearance = self.clearance.as_ref().map_or(Clearance::FREE, |all| all.of_lane(lane));

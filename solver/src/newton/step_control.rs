@@ -41,6 +41,8 @@ const EIGENVALUE_SHORTFALL: f64 = 0.5;
 const MARGINS: [f64; 2] = [1e-3, 0.3];
 /// A fold lies ahead if the eigenvalue and dλ/du vanish at distances that are within this ratio.
 const COINCIDENCE: f64 = 1.4;
+/// A step that is to pass a fold goes this many times as far as that is foreseen.
+const PAST_FOLD: f64 = 1.6;
 
 /// What differs between those who follow a path.
 #[derive(Debug, Clone, Copy)]
@@ -218,7 +220,7 @@ impl StepControl {
         let Point { value, heading, speed, peak_speed, .. } = self.point;
         let Forecast { margin, bend, is_fold, .. } = self.forecast;
         let foreseen = match is_fold {
-            true => STRETCH_TO_TARGET * self.distance_to_turn().min(COINCIDENCE * self.distance_to_zero()),
+            true => PAST_FOLD * self.distance_to_turn().min(COINCIDENCE * self.distance_to_zero()),
             false => ((1.0 - margin) * self.distance_to_zero()).min((1.0 - MARGINS[1]) * self.distance_to_turn()),
         };
         let wanted = self.stride.min(self.limits.longest).min(self.limits.turn / peak_speed).min(self.free_distance());
