@@ -46,7 +46,7 @@ fn a_tip_load_takes_seven_iterations_however_slender_the_beam_and_fewer_after_a_
 
 #[test]
 fn iterations_of_the_standard_studies() {
-    for (study, expected) in [("followed", 1.06), ("scattered", 2.74)] {
+    for (study, expected) in [("followed", 1.06), ("scattered", 2.78)] {
         let text = std::fs::read_to_string(root().join(format!("benches/peers/{study}.toml")))
             .unwrap()
             .replace("count = 20,", "count = 4,");

@@ -13,6 +13,7 @@ mod library;
 mod loaded;
 mod manual;
 mod models;
+mod narrow;
 mod outputs;
 mod paths;
 mod reference;

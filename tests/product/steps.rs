@@ -121,3 +121,13 @@ fn the_states_at_two_folds_that_are_mirror_images_agree() {
     assert_near(number(&first["u_end"]), number(&second["u_end"]), 1e-6);
     assert_near(number(&first["theta_end"]), -number(&second["theta_end"]), 1e-6);
 }
+
+#[test]
+fn an_elastica_whose_ends_pass_each_other_never_snaps_however_slender() {
+    // Its ends meet at a branch point, P = 21.549, where round-off makes the tangent look like that before a fold.
+    let study = "sweep = { EA = { from = 1e4, to = 1e9, count = 11, spacing = 'log' }, P = [21.6, 23, 30] }";
+    for elements in [12, 32] {
+        let rows = sweep(&beam(&format!("{COLUMN}\n{study}"), &format!("elements={elements}")));
+        assert_eq!((&rows["snapped"], &rows["passed_unstable"]), (&vec![0.0; 33], &vec![1.0; 33]), "{elements}");
+    }
+}

@@ -22,7 +22,7 @@ const CREEPING: usize = 100;
 const MAX_TURN: f64 = 0.15;
 /// A step, and σ, may change by this factor from one step to the next.
 const GROWTH: f64 = 3.0;
-/// The motion is at rest once a step is this share of the deformation. A saddle is left by a push of its root.
+/// The motion is at rest once a step is this share of the deformation. A saddle is left by pushes of up to its root.
 const AT_REST: f64 = 1e-8;
 
 /// The axial law ends at a stretch of 0.58. A descent that goes below the first has passed that, and one that fails
@@ -68,11 +68,26 @@ fn joint_angles(system: &System<f64>) -> impl Iterator<Item = f64> {
     system.mesh.joints.iter().map(|joint| system.state[joint.at + THETA])
 }
 
+/// Below this size of a correction, the motion is at rest.
+fn least_step(correction: Correction) -> f64 {
+    AT_REST * correction.deformation + ROUND_OFF
+}
+
+/// How far the arguments of functions let the beam move along the last correction.
+fn free_length(lane: &Lane, correction: Correction) -> f64 {
+    if !lane.mesh().watched.deforms() || correction.size == 0.0 {
+        return f64::INFINITY;
+    }
+    correction.size * free_distance(lane.approach(), 1.0, least_step(correction) / correction.size)
+}
+
 struct ViscousMotion {
     /// σ
     shift: f64,
     /// The limit on the next step.
     reach: f64,
+    /// The last push from a state that hardly moved.
+    push: f64,
     last_step: Vec<f64>,
     steps: usize,
     /// θ at each joint, and the distance from any obstacle, when the motion began.
@@ -87,6 +102,7 @@ impl ViscousMotion {
         Self {
             shift: system.energy_scale(),
             reach: MAX_TURN,
+            push: ROUND_OFF,
             last_step: vec![0.0; system.mesh.unknowns],
             steps: 0,
             first_angles: joint_angles(system).collect(),
@@ -116,9 +132,9 @@ impl ViscousMotion {
             }
             self.check(lane, &found)?;
             lane.keep();
-            if size > AT_REST * found.correction.deformation + ROUND_OFF {
+            if size > least_step(found.correction) {
                 self.step(lane, &found).await;
-            } else if self.rest(lane, found.correction.deformation).await {
+            } else if self.rest(lane, found.correction).await {
                 return Ok(());
             }
         }
@@ -131,14 +147,8 @@ impl ViscousMotion {
         let turns_back = lane.dot(&step, &self.last_step) < 0.0;
         self.last_step = step;
         let reach = if turns_back { self.reach / GROWTH.powi(2) } else { self.reach };
-        let Correction { size, deformation, .. } = found.correction;
-        let is_watched = lane.mesh().watched.deforms();
-        let free_share = if is_watched {
-            free_distance(lane.approach(), 1.0, (AT_REST * deformation + ROUND_OFF) / size)
-        } else {
-            f64::INFINITY
-        };
-        let reach = reach.min(free_share * size);
+        let reach = reach.min(free_length(lane, found.correction));
+        let size = found.correction.size;
         // Along an unstable mode that is an explicit step, since the implicit one has no bound.
         let wanted = size * (found.eigenvalue / self.shift).min(1.0);
         let eigenvalue = found.eigenvalue - self.shift;
@@ -150,11 +160,14 @@ impl ViscousMotion {
 
     /// Tells whether a state that hardly moves is a stable equilibrium. If not, it is pushed along its softest mode: the
     /// way that it was drifting, or else upwards.
-    async fn rest(&mut self, lane: &mut Lane<'_>, deformation: f64) -> bool {
+    async fn rest(&mut self, lane: &mut Lane<'_>, correction: Correction) -> bool {
+        let deformation = correction.deformation;
         let drift = lane.step();
+        let greatest_push = least_step(correction) / AT_REST.sqrt();
+        self.push = (GROWTH * self.push).max(AT_REST.sqrt() * deformation).min(greatest_push);
+        let push = self.push.min(free_length(lane, correction));
         lane.take(1.0).await;
         let found = lane.linearise().await;
-        let push = AT_REST.sqrt() * deformation + ROUND_OFF / AT_REST.sqrt();
         let is_stable = |found: &Linearised| found.correction.size <= push;
         let convergence = Convergence::after(deformation);
         if converge_from(lane, found, convergence, is_stable).await && lane.negatives() == 0 {

@@ -3,11 +3,15 @@
 use super::obstacles::may_pass_a_disc;
 use crate::assembly::STRETCH_WEIGHT;
 use crate::lanes::{Lane, Linearised, Plane, Predictor, Query};
-use crate::newton::{Convergence, Correction, Plan, Point, Progress, Step};
+use crate::newton::{Convergence, Correction, Plan, Point, Progress, RESOLUTION, Step};
 use crate::problem::Failure;
 
 /// With this `accuracy` a step most often takes one iteration.
 pub const ROUGH: f64 = 0.6;
+/// The input has settled once its correction is this share of the step.
+const SETTLED: f64 = 1e-3;
+/// A motion must be this many times its round-off before steps can be judged against it.
+const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 
 /// Why a step has no end.
 #[derive(Debug, Clone)]
@@ -81,7 +85,7 @@ impl Corrector {
             negative_pivots: found.negative_pivots,
             blur,
             // du/dλ has the round-off of a correction, amplified once more.
-            least_motion: blur * lane.amplification,
+            least_motion: blur * lane.amplification.max(CLEAR_OF_ROUND_OFF),
             clearance: found.clearance,
             approach: lane.approach(),
         }
@@ -129,7 +133,11 @@ impl Corrector {
             step.persistence = bearing.predictor_on_slope * per_advance;
 
             let size = end.error + bearing.change.abs() * plan.scales.weight().sqrt();
-            let progress = convergence.judge(Correction { size, ..found.correction });
+            // Where the state grows far faster than the input, a correction of the input may be slight only in its own scale.
+            let is_input_settled = bearing.change.abs() * end.speed <= self.accuracy * length + end.round_off
+                || bearing.change.abs() <= SETTLED * plan.advance.abs() + RESOLUTION * plan.scales.input;
+            let standard = if is_input_settled { found.correction } else { Correction::default() };
+            let progress = convergence.judge(Correction { size, ..standard });
             if progress == Progress::Diverged {
                 return Err(Rejection::Diverged);
             }
@@ -142,6 +150,7 @@ impl Corrector {
             // The tangent at the end is the more sensitive, the nearer it is to singular: as 1/μ³ before a fold.
             let allowed = self.accuracy * length * (end.eigenvalue / start.eigenvalue).min(1.0).powi(3);
             let is_near = size <= allowed + end.round_off
+                && is_input_settled
                 && found.correction.is_within(self.accuracy)
                 && force_error <= self.accuracy
                 && (self.is_rough() || convergence.has_contracted());

@@ -27,7 +27,7 @@ pub async fn locate_fold(
         // On a parabola, the input goes half as far as its tangent.
         let advance = to_fold * rates[1];
         let value = point.value + advance / 2.0;
-        let unsettled = (point.error / scales.state).powi(2);
+        let unsettled = ((point.error - point.round_off).max(0.0) / scales.state).powi(2);
         if (advance / scales.input).abs() + unsettled <= last_move {
             lane.move_input(corrector.input, value);
             lane.predict(Predictor { advance, change: advance / 2.0 }).await;
