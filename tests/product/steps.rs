@@ -131,3 +131,15 @@ fn an_elastica_whose_ends_pass_each_other_never_snaps_however_slender() {
         assert_eq!((&rows["snapped"], &rows["passed_unstable"]), (&vec![0.0; 33], &vec![1.0; 33]), "{elements}");
     }
 }
+
+#[test]
+fn a_slight_imperfection_beside_a_far_greater_stretch_is_no_snap() {
+    let two_spans = "supports = [{ x = 0, type = 'pin' }, { x = 0.4897422193506389, type = 'roller' }, \
+        { x = 1, type = 'pin', u = '-s*0.2529083311716518' }]
+        stages = [{ s = 1 }]";
+    let settings =
+        "s=0, EA=9482.74142144104, qz=-5.067155759622118e-5*s, m_hat=30.02467900519565, phi=2.1955220688111297*s";
+    for elements in [32, 128] {
+        assert_eq!(solve(&beam(two_spans, &format!("{settings}, elements={elements}")))["snapped"], false);
+    }
+}

@@ -118,19 +118,22 @@ impl Stepper {
         lane.set_negative_pivots(negative_pivots);
     }
 
-    /// Takes one more iteration at the present point, in the plane of a step from it. Tells whether that contracts, with
-    /// the same negative pivots.
+    /// Takes one more iteration at the present point, in the plane of a step from it. Tells whether the point keeps its
+    /// negative pivots.
     async fn refine(&mut self, lane: &mut Lane<'_>, corrector: Corrector) -> bool {
         let rough = *self.point();
         self.settle(lane).await;
         let (point, _) = Corrector { target: self.target.midpoint(rough.value), ..corrector }.sight(lane).await;
-        let contracts = point.error < rough.error && point.negative_pivots == rough.negative_pivots;
-        if contracts {
+        let keeps_pivots = point.negative_pivots == rough.negative_pivots;
+        if keeps_pivots && point.error < rough.error {
             self.control.point = Point { heading: rough.heading, ..point };
             self.has_tangent = true;
+        } else if keeps_pivots {
+            // In that plane, round-off alone moves the input. The shorter step is left to tell whether the point will do.
+            self.sight_again(lane).await;
         }
         lane.set_negative_pivots(rough.negative_pivots);
-        contracts
+        keeps_pivots
     }
 
     pub async fn advance(&mut self, lane: &mut Lane<'_>) -> Advance {
