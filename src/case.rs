@@ -31,7 +31,7 @@ impl Case {
         Definition::parse(name, text).map(Self)
     }
 
-    /// The same with the files of its model, as [`Case::model_files`] gave them.
+    /// Reads the text of a case file with the files of its model, as [`Case::model_files`] gave them.
     #[doc(hidden)]
     pub fn parse_with(name: &str, text: &str, model_files: &[(String, String)]) -> Result<Self, Error> {
         Definition::parse_with(name, text, Some(model_files)).map(Self)
@@ -43,13 +43,13 @@ impl Case {
         &self.0.sections.model_files
     }
 
-    /// That of its model and its parts.
+    /// The fingerprint of its model and its parts.
     #[doc(hidden)]
     pub fn fingerprint(&self) -> String {
         self.0.sections.fingerprint()
     }
 
-    /// The same case with none of its model's generated code, for tests and benchmarks of the tape.
+    /// This case with none of its model's generated code, for tests and benchmarks of the tape.
     #[doc(hidden)]
     pub fn on_tape(mut self) -> Result<Self, Error> {
         self.0.sections.model = self.0.sections.model.taped().map_err(Error::input)?.into();
@@ -78,7 +78,7 @@ impl Case {
         self.equilibrium_with(Tangent::Exact, &[])
     }
 
-    /// The same by a tangent of choice, and with the exact derivatives of its results by `sensitivities`.
+    /// [`Case::equilibrium`] by a tangent of choice, and with the exact derivatives of its results by `sensitivities`.
     pub fn equilibrium_with(&self, tangent: Tangent, sensitivities: &[&str]) -> Result<Equilibrium, Error> {
         let names: Vec<String> = sensitivities.iter().map(ToString::to_string).collect();
         analysis::equilibrium(&self.0, tangent, &names, &|| false)
@@ -101,7 +101,7 @@ impl Case {
         self.solve_unless(tangent, sensitivities, &|| false)
     }
 
-    /// The same, but it ends in [`Error::Cancelled`] once `cancel` says so.
+    /// [`Case::solve`], but it ends in [`Error::Cancelled`] once `cancel` says so.
     #[doc(hidden)]
     pub fn solve_unless(&self, tangent: Tangent, sensitivities: &[String], cancel: Cancel) -> Result<Report, Error> {
         Report::of_solve(analysis::equilibrium(&self.0, tangent, sensitivities, cancel))

@@ -195,7 +195,7 @@ impl Beam {
         self.is_turning || self.parts.move_with_s
     }
 
-    /// The same beam with a force across it at a place of no symmetry.
+    /// This beam with a force across it at a place of no symmetry.
     pub fn nudged(&self, force: f64) -> Self {
         Self { nudge: force, ..self.clone() }
     }

@@ -92,12 +92,12 @@ impl Model {
         Self::of_source(resolve(&library, &own[0])?, None)
     }
 
-    /// The same model with no generated code.
+    /// This model with no generated code.
     pub fn taped(&self) -> Result<Self, Error> {
         Self::with_twins(self.source().clone(), Some(self.kernel.curvature_power), |_, _| None)
     }
 
-    /// The same, kept for further use. `None` if it is too large.
+    /// This model with no generated code, kept for further use. `None` if it is too large.
     pub fn twin_on_tape(&self) -> Option<Arc<Self>> {
         self.twin_on_tape.get_or_init(|| self.taped().ok().map(Arc::new)).clone()
     }

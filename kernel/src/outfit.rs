@@ -11,7 +11,7 @@ type Shifted = (Vec<String>, Arc<Model>);
 #[derive(Debug)]
 pub struct Outfit {
     pub model: Arc<Model>,
-    /// Those of the model's own sources. They come before shipped ones of the same name.
+    /// The parts of the model's own sources. They come before shipped ones of the same name.
     pub own: Vec<Part>,
     shifted: Mutex<Vec<Shifted>>,
 }
@@ -21,7 +21,7 @@ impl Outfit {
         Ok(Self { own: Part::of(&model)?, model, shifted: Mutex::default() })
     }
 
-    /// Those of all its parts.
+    /// The names of all its parts.
     pub fn names(&self) -> Vec<&str> {
         let mut names: Vec<&str> = Part::shipped_names().collect();
         names.retain(|name| self.own_part(name).is_none());

@@ -31,7 +31,7 @@ impl Part {
         Some(part.get_or_init(|| generated().unwrap_or_else(loaded)))
     }
 
-    /// Those that a model's own sources define.
+    /// The parts that a model's own sources define.
     pub fn of(model: &Model) -> Result<Vec<Self>, Error> {
         let load = |source: &language::Model| Self::load(source.clone(), Some(model.kernel.curvature_power));
         model.source().parts.iter().map(load).collect()

@@ -39,7 +39,7 @@ pub fn joint_source() -> language::Model {
     source_of(&Recipe::Joint)
 }
 
-/// That of a model whose sources have this digest.
+/// The fingerprint of a model whose sources have this digest.
 pub fn fingerprint(of_sources: &str) -> String {
     let common = digest([LIBRARY.source(JOINT), LIBRARY.part(POINT_LOADS)].iter().flatten().map(|source| &source.text));
     let (text, stands_for) = AS_ONE_SOURCE;

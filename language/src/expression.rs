@@ -113,7 +113,7 @@ pub fn parse_expression(text: &str) -> Result<Expression, Fault> {
     parse_whole(text, true)
 }
 
-/// The same as a model source reads it: in `2 N/G`, a name that is no SI unit is a variable.
+/// Parses an expression as a model source reads it: in `2 N/G`, a name that is no SI unit is a variable.
 pub fn parse_with_variables_first(text: &str) -> Result<Expression, Fault> {
     parse_whole(text, false)
 }

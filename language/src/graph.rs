@@ -27,7 +27,7 @@ impl Node {
         Self::Number(value.to_bits())
     }
 
-    /// The same operation on other operands.
+    /// This operation on other operands.
     pub(crate) fn with_children(&self, of: impl Fn(Id) -> Id) -> Self {
         match *self {
             Self::Negate(a) => Self::Negate(of(a)),

@@ -8,14 +8,14 @@ pub struct Term {
     pub internal: bool,
     /// The virtual work per undeformed length, as written.
     pub work: Id,
-    /// The same, as a sum of products.
+    /// The virtual work, as a sum of products.
     pub products: Vec<Product>,
     pub text: String,
     pub(crate) place: Error,
 }
 
 impl Term {
-    /// That of the rate term which a lag makes of it.
+    /// The name of the rate term which a lag makes of it.
     pub fn lagged_name(&self) -> String {
         format!("{} with a lag", self.name)
     }
@@ -67,7 +67,7 @@ pub struct Model {
     pub definitions: Vec<(String, Id)>,
     /// As they are at rest.
     pub terms: Vec<Term>,
-    /// Those that have rates, whole.
+    /// The terms that have rates, whole.
     pub rate_terms: Vec<Term>,
     /// Pairs of linear terms on a strain and on its derivative, each as one term. They share most of their work.
     pub joined: Vec<([usize; 2], Term)>,

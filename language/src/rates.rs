@@ -53,7 +53,7 @@ impl Model {
         }
     }
 
-    /// The same model, whose `rate_terms` are followed by each internal term with ε + τ·dot(ε) for its lagging strains.
+    /// This model, whose `rate_terms` are followed by each internal term with ε + τ·dot(ε) for its lagging strains.
     pub fn lagged(&self, lags: &[Lag]) -> Self {
         let mut model = self.clone();
         let mut lagging: HashMap<Id, Id> = HashMap::new();

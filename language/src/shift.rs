@@ -17,7 +17,7 @@ pub fn undeclared(name: &str) -> Parameter {
 }
 
 impl Model {
-    /// The same model with the shifts of these parts in its internal terms, its limits and its outputs. An output that
+    /// This model with the shifts of these parts in its internal terms, its limits and its outputs. An output that
     /// is itself a shifted strain stays as it was.
     pub fn shifted(&self, parts: &[&Self]) -> Self {
         let mut model = self.clone();

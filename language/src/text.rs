@@ -26,7 +26,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     }
 }
 
-/// The same from Windows-1252, which Excel's plain CSV is in the west. `None` for what is plainly something else.
+/// Decodes text from Windows-1252, which Excel's plain CSV is in the west. `None` for what is plainly something else.
 pub fn decode_windows(bytes: &[u8]) -> Option<String> {
     let is_other = bytes.contains(&0) || Encoding::for_bom(bytes).is_some();
     (!is_other).then(|| with_plain_line_ends(&WINDOWS_1252.decode_without_bom_handling(bytes).0))

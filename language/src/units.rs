@@ -14,7 +14,7 @@ impl Dimension {
     pub const WORK: Self = Self([2.0, 1.0, -2.0, 0.0, 0.0]);
     pub const CURVATURE: Self = Self([-1.0, 0.0, 0.0, 0.0, 0.0]);
     pub const FREQUENCY: Self = Self([0.0, 0.0, -1.0, 0.0, 0.0]);
-    /// That of μ₀, in T·m/A.
+    /// The dimension of μ₀, in T·m/A.
     pub const PERMEABILITY: Self = Self([1.0, 1.0, -2.0, -2.0, 0.0]);
 
     /// The dimension of `self × other^power`.
@@ -189,7 +189,7 @@ impl Unit {
         Self::named_to(name, 1)
     }
 
-    /// The same to a power. In `Nmm^2` that belongs to the length.
+    /// One unit by its symbol, to a power. In `Nmm^2` that belongs to the length.
     pub fn named_to(name: &str, power: i32) -> Option<Self> {
         let (name, digit) = split_power(name);
         let power = power * digit.parse().unwrap_or(1);

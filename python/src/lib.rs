@@ -88,7 +88,7 @@ fn interruptible<T: Send + 'static>(
     }
 }
 
-/// The same on this thread, for work that asks often whether to give up. A new thread costs as much as most solves.
+/// Runs `work` on this thread, for work that asks often whether to give up. A new thread costs as much as most solves.
 fn in_place<T: Send>(py: Python<'_>, work: impl FnOnce(&dyn Fn() -> bool) -> Result<T, Error> + Send) -> PyResult<T> {
     let (outcome, interruption) = py.detach(|| {
         let interruption = OnceCell::new();

@@ -55,7 +55,7 @@ fn contact(compiled: &Compiled, owner: usize, at: Waypoint) -> String {
     format!("the beam reaches {} at {}{loads}", compiled.owner(owner).title, place(compiled, at))
 }
 
-/// Those at a point of a single case's history.
+/// The inputs at a point of a single case's history.
 fn inputs_at(compiled: &Compiled, Waypoint { input, value }: Waypoint) -> Vec<f64> {
     let problem = &compiled.problem;
     let legs = problem.history.iter().position(|leg| *leg == input).unwrap_or(problem.history.len());
@@ -96,7 +96,7 @@ pub fn instability_warning(compiled: &Compiled, from: Waypoint) -> String {
     format!("the path became unstable at {}, and stayed on its branch; {SNAP_ADVICE}", place(compiled, from))
 }
 
-/// Those of the input, of the worst of these states, and of a mesh whose estimated error is too large.
+/// The warnings of the input, of the worst of these states, and of a mesh whose estimated error is too large.
 pub fn warnings<'s>(
     compiled: &Compiled,
     states: impl IntoIterator<Item = &'s solver::Summary>,

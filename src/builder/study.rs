@@ -40,7 +40,7 @@ impl Axis {
         Self(self.0.with("follow", true))
     }
 
-    /// The same, and then back through the values.
+    /// Starts each row from the one before, through the values and then back.
     pub fn followed_and_back(self) -> Self {
         Self(self.followed().0.with("back", true))
     }

@@ -27,7 +27,7 @@ const SMALL_ENTRY: f64 = 1e-6;
 pub struct ElementState {
     /// The name of a built-in model, the path of a `.vw` file, or a source.
     pub model: String,
-    /// That of the element.
+    /// The length of the element.
     pub length: f64,
     /// u, u′, u″, w, w′, w″ at the left node, then at the right one.
     pub state: [f64; 12],
@@ -39,7 +39,7 @@ pub struct ElementState {
 struct Evaluated {
     residual: Vector,
     tangent: Matrix,
-    /// Those of the tangent that are not zero.
+    /// The parts of the tangent that are not zero.
     parts: Vec<Part>,
     warnings: Vec<String>,
 }

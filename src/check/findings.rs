@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 /// The limits for comparisons that are exact but for round-off, and for central differences at their best step.
 pub const EXACT: f64 = 1e-12;
 const DIFFERENCED: f64 = 1e-6;
-/// Those steps are 10^(−k/2) for these k.
+/// The steps of the differences are 10^(−k/2) for these k.
 const HALF_DECADES: RangeInclusive<i32> = 2..=20;
 /// Lagrange interpolation is exact at any step. This one, over the Gauss points, keeps its round-off small.
 const LAGRANGE_STEP: f64 = 0.02;

@@ -89,7 +89,7 @@ pub fn examine<'s>(
     spots.filter_map(at).collect()
 }
 
-/// The same for a part at a point.
+/// What is found for a part at a point.
 pub fn examine_at_point(model: &PointModel, term: &PointTerm, site: &PointSite) -> Vec<Finding> {
     let Some(residual) = Residual::new(&model.source, term.index, term.order) else { return Vec::new() };
     let mut found = PointWork::new(0.0);

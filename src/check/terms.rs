@@ -40,7 +40,7 @@ impl Worst {
 /// Tries the terms of a model.
 struct Examiner<'a> {
     model: &'a Model,
-    /// The same model with no generated code.
+    /// The model with no generated code.
     taped: Option<Model>,
     /// It changes what is examined, so that tests can show the check to fail.
     tamper: &'a dyn Fn(&mut Work<f64>),
@@ -270,7 +270,7 @@ pub fn check(model: Option<&str>) -> Result<Report, Error> {
     Ok(summary.report())
 }
 
-/// The same for a case's model, with the case's own parameters and on the elements of its equilibrium.
+/// Checks the terms of a case's model, with the case's own parameters and on the elements of its equilibrium.
 pub fn check_case(case: &Case) -> Result<Report, Error> {
     let compiled = compile_single(&case.0.sections, Purpose::default())?;
     let mut summary = Summary { warnings: compiled.warnings.clone(), ..Summary::default() };

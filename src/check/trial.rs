@@ -73,14 +73,14 @@ impl<'a> Trial<'a> {
         exact_work(&self.element(&f64::code(self.0.on.model), 0.0), &self.0.state)
     }
 
-    /// The same at the state, and at one that differs from it by round-off.
+    /// The residual and the tangent at the state, and at one that differs from it by round-off.
     pub fn work_within_round_off(&self) -> [Work<f64>; 2] {
         let element = self.element(&f64::code(self.0.on.model), 0.0);
         let nudged = self.0.state.map(|value| value * (1.0 + LAST_PLACES * f64::EPSILON));
         [self.0.state, nudged].map(|state| exact_work(&element, &state))
     }
 
-    /// The same from another model of the same source. `None` if its Gauss rule gives other values.
+    /// The residual and the tangent from another model of the same source. `None` if its Gauss rule gives other values.
     pub fn work_by(&self, model: &Model) -> Option<Work<f64>> {
         let Site { on, state, parameter, .. } = &self.0;
         let [own, theirs] = [on.model, model].map(|model| model.kernel.terms[on.term].integration);

@@ -36,7 +36,7 @@ pub struct Attacher<'g, 's, 'a> {
     pub values: &'g mut Guarding<'s, 'a>,
     sections: &'a Sections,
     whole: Region,
-    /// Those of each of the case's parts.
+    /// The keys of each of the case's parts.
     keys: Vec<Keys<'a>>,
 }
 
@@ -126,7 +126,7 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         }
     }
 
-    /// That of the beam's own model, outside all segments.
+    /// The layer of the beam's own model, outside all segments.
     pub fn own_layer(&mut self) -> Result<Layer, Error> {
         let mut layer = self.empty_layer(&self.sections.model)?;
         self.add_region(&mut layer, None)?;
@@ -157,7 +157,7 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         Ok(obstacles)
     }
 
-    /// Those of the case's parts that are not zero everywhere, each with its origin.
+    /// The lags of the case's parts that are not zero everywhere, each with its origin.
     fn lags(&mut self) -> Result<Vec<(Lag, &'a Origin)>, Error> {
         let mut acting = Vec::new();
         for (index, entry) in self.sections.parts.iter().enumerate() {
@@ -201,7 +201,7 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         Ok(())
     }
 
-    /// Those of the parts along the beam.
+    /// The layers of the parts along the beam.
     pub fn layers(&mut self) -> Result<(Vec<Layer>, Vec<Attached>), Error> {
         let mut found = (Vec::new(), Vec::new());
         for (index, entry) in self.sections.parts.iter().enumerate() {

@@ -21,7 +21,7 @@ pub struct Guarded {
 pub struct Attached {
     /// Its section, and its number there.
     pub title: String,
-    /// That of its place along the beam.
+    /// The origin of its place along the beam.
     pub place: Origin,
     /// The keys that say where its obstacles are.
     pub placing: Vec<(String, Origin)>,
@@ -40,7 +40,7 @@ pub struct Traced {
 #[derive(Debug, Clone)]
 pub struct Compiled {
     pub problem: Problem,
-    /// Those of the first row.
+    /// The inputs of the first row.
     pub inputs: Vec<f64>,
     pub first_swept: usize,
     /// The inputs that results are differentiated by. They change nothing else.

@@ -286,7 +286,7 @@ impl<'a> Scope<'a> {
         self.expression(expression, Reading { context, earlier: None, bound, origin, is_own: false, is_angle: false })
     }
 
-    /// Those of an initial shape. In the height, the program's x stands for X.
+    /// The height and the span of an initial shape. In the height, the program's x stands for X.
     pub fn height_and_span(
         &mut self,
         height: &Written,
@@ -387,7 +387,7 @@ impl<'a> Scope<'a> {
         Ok(Quantity { value, measure: measure.settled() })
     }
 
-    /// Those at the end of the history, with a value for each swept name.
+    /// The inputs at the end of the history, with a value for each swept name.
     fn trial_inputs(&self, value_of: fn(&Swept) -> f64) -> Vec<f64> {
         let mut inputs = vec![1.0; self.first_swept()];
         inputs.extend(self.names.swept.iter().map(value_of));

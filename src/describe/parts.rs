@@ -13,7 +13,7 @@ fn heading(part: &Model) -> String {
     }
 }
 
-/// Those with rates stand whole, and last.
+/// A part's terms. Those with rates stand whole, and last.
 fn terms(part: &Model) -> impl Iterator<Item = &Term> {
     let is_at_rest = |term: &&Term| part.rate_terms.iter().all(|other| other.name != term.name);
     part.terms.iter().filter(is_at_rest).chain(&part.rate_terms)

@@ -11,7 +11,7 @@ pub fn is_label(name: &str) -> bool {
 pub struct CopiedColumn {
     pub name: String,
     pub cells: Vec<String>,
-    /// The same, with NaN for an empty one, if it was asked for and all are numbers.
+    /// The cells as numbers, with NaN for an empty one, if it was asked for and all are numbers.
     pub numbers: Option<Vec<f64>>,
     pub(super) place: usize,
 }

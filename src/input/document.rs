@@ -88,7 +88,7 @@ impl<'a> Item<'a> {
         Ok(keys.map(|key| entries.iter().find(|item| item.key == key).copied()))
     }
 
-    /// The same for any number of keys, in the order of the file.
+    /// The items of a table that may have these keys and no others, in the order of the file.
     pub fn only(&self, keys: &[&str]) -> Result<Vec<Self>, Error> {
         let entries = self.entries()?;
         if let Some(stray) = entries.iter().find(|item| !keys.contains(&item.key)) {

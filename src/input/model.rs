@@ -104,7 +104,7 @@ impl Shelf<'_> {
     }
 }
 
-/// That of a built-in model.
+/// The parts of a built-in model.
 fn outfit_of(model: &Arc<Model>) -> Result<Arc<Outfit>, Error> {
     let is_its = |outfit: &Outfit| Arc::ptr_eq(&outfit.model, model);
     remembered(Vec::new(), is_its, |_| Ok(model.clone()))
@@ -136,7 +136,7 @@ pub fn open_model(reference: &str) -> Result<Arc<Model>, Error> {
     Ok(open_outfit(reference)?.model.clone())
 }
 
-/// The same with its parts.
+/// A model with its parts, by its name, by its path from the working folder, or by its source.
 pub fn open_outfit(reference: &str) -> Result<Arc<Outfit>, Error> {
     Ok(Shelf::here().open(reference, Error::Input)?.outfit)
 }

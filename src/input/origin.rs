@@ -52,7 +52,7 @@ pub struct Spelt {
 }
 
 impl Spelt {
-    /// That of a value such as `-5 mm` or `(360/8) deg`, which was read from `text`.
+    /// The unit of a value such as `-5 mm` or `(360/8) deg`, which was read from `text`.
     fn of_number(value: &Expression, text: &str) -> Option<Self> {
         match &value.kind {
             Kind::Number(_, unit) => {

@@ -22,7 +22,7 @@ const ENTRY_LIMIT: usize = 1000;
 const AXIS_LIMIT: usize = 100;
 /// A seed is read as an `f64`, which holds whole numbers up to this.
 const SEED_LIMIT: u64 = 1 << 53;
-/// Those that every case may have. The others are the names of parts.
+/// The sections that every case may have. The others are the names of parts.
 const SECTIONS: [&str; 11] = [
     "model",
     "on_instability",

@@ -7,7 +7,7 @@ use gradbeam_language::normalise;
 #[derive(Clone)]
 pub struct Record {
     pub line: u64,
-    /// The same, but for a heading that has its units on a second line.
+    /// Its line, or the first of two for a heading that has its units on a second line.
     pub first_line: u64,
     pub cells: Vec<String>,
     /// Its first cell was in quotes.

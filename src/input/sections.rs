@@ -170,7 +170,7 @@ impl Sections {
         values
     }
 
-    /// Those that are built in or of the model, and those that the case gives or mentions.
+    /// The names that are built in or of the model, and those that the case gives or mentions.
     pub fn names(&self) -> BTreeSet<&str> {
         let of_model = self.model.source().parameters.iter().map(|parameter| parameter.name.as_str());
         let given = self.parameters.iter().chain(self.stages.iter().flatten()).map(|entry| entry.name.as_str());
@@ -185,7 +185,7 @@ impl Sections {
             .collect()
     }
 
-    /// That of its model, and of the shipped parts that it attaches. The model's own covers the point loads.
+    /// The fingerprint of its model, and of the shipped parts that it attaches. The model's own covers the point loads.
     pub fn fingerprint(&self) -> String {
         let initial = self.initial.as_ref().and_then(|_| self.outfit.part(INITIAL));
         let sources = self.parts.iter().map(|entry| &entry.part).chain(initial).map(Part::source);
@@ -195,7 +195,7 @@ impl Sections {
         if digests.is_empty() { of_model } else { digest([&*of_model].into_iter().chain(digests)) }
     }
 
-    /// That which a name's value must be in, if the model says.
+    /// The unit which a name's value must be in, if the model says.
     pub fn unit_of(&self, name: &str) -> Option<Unit> {
         let is_span = name == SPAN && self.initial.as_ref().and_then(InitialEntry::span).is_some();
         if name == LENGTH || is_span { Unit::named("m") } else { self.model.source().parameter(name)?.unit }

@@ -16,7 +16,7 @@ pub struct Swept {
     pub origin: Origin,
     /// What its values have in common.
     pub measure: Measure,
-    /// That of a table's column.
+    /// The unit of a table's column.
     pub unit: Option<Spelt>,
     pub first: f64,
     /// Of the values with no unit, the one of greatest size. Only those can be mistaken for another unit.

@@ -118,7 +118,7 @@ impl Table {
         Self::open_carrying(path, &[])
     }
 
-    /// The same, but the `carried` columns set nothing, and are copied to the results.
+    /// Reads a table as [`Table::open`] does, but the `carried` columns set nothing, and are copied to the results.
     pub fn open_carrying(path: &Path, carried: &[&str]) -> Result<Self, Error> {
         let Sheet { text, delimiter, heading, warnings } = Sheet::open(path)?;
         let name = path.display().to_string();

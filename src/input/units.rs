@@ -65,9 +65,9 @@ impl Shown {
 #[derive(Debug, Clone)]
 pub struct Units {
     model: Arc<Model>,
-    /// Those of the names that are given in one, the swept names first.
+    /// The units of the names that are given in one, the swept names first.
     named: Vec<(String, Spelt)>,
-    /// Those of all values.
+    /// The units of all values.
     written: Vec<Spelt>,
     /// Of the swept names, whose values may be any expressions.
     swept: Vec<(String, Measure)>,

@@ -99,7 +99,7 @@ impl Canvas<'_> {
         Ok(self.0.draw(&Text::new(printable(text), at(left), style))?)
     }
 
-    /// The same upwards, about its centre.
+    /// Draws text that reads upwards, about its centre.
     pub fn upright_text(&self, text: &str, centre: Point, size: u32) -> Drawn {
         let style = font(size).into_font().transform(FontTransform::Rotate270).color(&BLACK);
         Ok(self.0.draw(&Text::new(printable(text), at(centre), style.pos(Pos::new(HPos::Center, VPos::Center))))?)

@@ -119,7 +119,7 @@ pub struct Chart {
     pub title: String,
     pub x: Scale,
     pub y: Scale,
-    /// That of the maps' colours.
+    /// The scale of the maps' colours.
     pub colours: Option<Scale>,
     /// For shapes: how many times as long as a unit of x a unit of y is drawn.
     pub magnification: Option<f64>,

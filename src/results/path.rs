@@ -14,7 +14,7 @@ pub struct EquilibriumPath {
     pub title: String,
     /// The name that was traced.
     pub parameter: String,
-    /// That parameter's SI unit, if the model declares one and the case has units; `rad` for an angle.
+    /// The traced parameter's SI unit, if the model declares one and the case has units; `rad` for an angle.
     pub unit: Option<String>,
     /// In the order of the path, one branch after another.
     pub points: Vec<PathPoint>,
@@ -88,7 +88,7 @@ pub struct Event {
     pub summary: Summary,
     /// The critical modes; several if they coincide.
     pub modes: Vec<Mode>,
-    /// That of the mode that flutters, in rad/s. At other events it is zero.
+    /// The frequency of the mode that flutters, in rad/s. At other events it is zero.
     pub omega: f64,
     /// If the case has `[vibration]`.
     pub vibration: Option<Vibration>,

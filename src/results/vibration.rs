@@ -19,7 +19,7 @@ pub struct Vibration {
 }
 
 impl Vibration {
-    /// The same as `omega`, in Hz.
+    /// The frequencies of `omega`, in Hz.
     pub fn frequency(&self) -> Vec<f64> {
         self.omega.iter().map(|omega| omega / TAU).collect()
     }

@@ -46,7 +46,7 @@ pub enum Content {
         field: usize,
         share: f64,
     },
-    /// The same for X or Z.
+    /// X or Z at a share of the length.
     Position {
         field: usize,
         share: f64,
@@ -191,7 +191,7 @@ fn has_critical_values(sections: &Sections, plan: &Plan) -> bool {
     sections.trace.is_some() && plan.followed.is_none()
 }
 
-/// Those of a case with `[vibration]`. They go after all others.
+/// The columns of a case with `[vibration]`. They go after all others.
 fn vibration_columns(sections: &Sections, plan: &Plan) -> Vec<Column> {
     let Some(modes) = sections.modes else { return Vec::new() };
     let roots = Vibration::results(modes).map(|(name, result)| Column::number(name, Content::Root(result)));
@@ -206,7 +206,7 @@ fn mesh_columns() -> Vec<Column> {
     ]
 }
 
-/// Those of the model's outputs, the section forces and the reactions.
+/// The columns of the model's outputs, the section forces and the reactions.
 fn force_columns(problem: &Problem) -> Vec<Column> {
     let mut columns = Vec::new();
     for (name, field) in Fields::stresses(problem.model()) {
@@ -267,7 +267,7 @@ fn sensitivity_columns(results: &[Column], probed: &[String], inputs: &[usize]) 
     Ok(columns)
 }
 
-/// The same for whichever of the results have any.
+/// The columns of derivatives, for whichever of the results have any.
 fn slopes_of(results: &[Column], probed: &[String], inputs: &[usize]) -> Vec<Column> {
     let sensitive = |column: &Column| match column.content {
         Content::Root(result) => Some(result),

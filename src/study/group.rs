@@ -23,7 +23,7 @@ pub struct Counts {
     pub passed_unstable: u64,
     /// The rows in which a derivative does not exist.
     pub not_differentiable: u64,
-    /// Those in which only one of a frequency or of the growth does not.
+    /// The rows in which only a derivative of a frequency or of the growth does not exist.
     pub modes_not_differentiable: u64,
     /// The rows that were solved in part on their own, which is slow.
     pub left_lanes: u64,

@@ -82,7 +82,7 @@ impl Study {
         Ok(Rows::new(self.0.columns.clone(), values, tally))
     }
 
-    /// The same as bare columns. See [`ColumnKind`] for their values; NaN is empty.
+    /// Runs the study in memory, and gives it as bare columns. See [`ColumnKind`] for their values; NaN is empty.
     pub fn collect(&self, control: &Control) -> Result<(Vec<Vec<f64>>, Tally), Error> {
         collect(&self.0, control)
     }
@@ -102,7 +102,7 @@ impl Study {
         self.picture_with(&PictureRequest { result, measured, ..PictureRequest::default() })
     }
 
-    /// The same with every choice.
+    /// [`Study::picture`] with every choice.
     pub fn picture_with(&self, request: &PictureRequest) -> Result<Picture, Error> {
         Picture::new(&self.0, request)
     }
@@ -123,7 +123,7 @@ impl Study {
         Run { setup: &self.0, control, observe: &mut observer(&self.0, picture) }.write(path, resume)
     }
 
-    /// The same as CSV to any writer, which messages call `name`.
+    /// Runs the study, and writes it as CSV to any writer, which messages call `name`.
     pub fn write_csv(
         &self,
         out: &mut (dyn std::io::Write + Send),

@@ -50,7 +50,7 @@ impl Format {
         }
     }
 
-    /// That of the partial file.
+    /// The encoding of the partial file.
     fn encoding(self) -> Encoding {
         match self {
             Self::Csv => Encoding::Csv,

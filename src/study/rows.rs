@@ -104,7 +104,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// The same for a flag.
+    /// A flag. `None` if the cell is empty or of another kind, or if there is no such column.
     pub fn flag(&self, column: &str) -> Option<bool> {
         if let Cell::Flag(flag) = self.get(column)? { Some(flag) } else { None }
     }

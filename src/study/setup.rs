@@ -18,7 +18,7 @@ pub struct Setup {
     pub options: StudyOptions,
     pub plan: Plan,
     pub compiled: Compiled,
-    /// The same with the traced parameter free, if critical points are among the results.
+    /// The compiled case with the traced parameter free, if critical points are among the results.
     pub traced: Option<Compiled>,
     pub columns: Columns,
     pub instructions: InstructionSet,

@@ -6,7 +6,7 @@ const CASE: &str = "# µ-beam\n[beam]\nlength = \"400 um\"\nelements = 4\n[param
     magnetisation = \"100 kA/m\"\nfield = \"1 mT\"\nphi = \"-30 deg\"\n[[supports]]\nx = 0\ntype = \"clamp\"\n";
 const TABLE: &str = "field [mT],phi [deg]\n1.5,-30\n20,45.25\n";
 
-/// The same text in each encoding and with each line ending.
+/// A text in each encoding and with each line ending.
 fn saved(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");
     let utf16 =

@@ -38,7 +38,7 @@ struct Stored {
     command: String,
 }
 
-/// Those of all releases in their folders of this name.
+/// The samples of all releases in their folders of this name.
 fn stored(kind: &str) -> Vec<Stored> {
     let mut all = Vec::new();
     for (version, release) in RELEASES {

@@ -48,7 +48,7 @@ enum Way {
     Transposed,
 }
 
-/// The same map for both fields, from the row, column, coefficient and power of h/2 of each entry for u.
+/// A map that treats both fields alike, from the row, column, coefficient and power of h/2 of each entry for u.
 fn for_both_fields(entries: &[(usize, usize, i64, i32)]) -> Stage {
     let of_field = |field: usize| {
         entries.iter().map(move |&(row, column, coefficient, half)| Entry {

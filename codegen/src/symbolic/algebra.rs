@@ -6,7 +6,7 @@ use symbolica::prelude::{Atom, AtomCore, AtomView, Rational, Symbol, Transcenden
 
 /// Derivatives of one field at a point, from its value up.
 pub const ORDERS: usize = HIGHEST_DERIVATIVE + 1;
-/// Those of u and of w.
+/// The derivatives of u and of w.
 pub const JETS: usize = 2 * ORDERS;
 /// The first jet of each field.
 pub const U: usize = 0;

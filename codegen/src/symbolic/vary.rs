@@ -31,7 +31,7 @@ pub struct Varied {
     pub coefficients: Vec<Atom>,
     /// ∂coefficients/∂jet
     pub tangent: Vec<Vec<Atom>>,
-    /// The same, with iterated stresses in its geometric part.
+    /// The tangent, with iterated stresses in its geometric part.
     pub mixed_tangent: Vec<Vec<Atom>>,
 }
 

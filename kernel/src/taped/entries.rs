@@ -17,7 +17,7 @@ pub struct Mode {
     pub power: usize,
 }
 
-/// Those that are not zero, by rising power. A slope's unknown is that of the field (h/2)·ξⁿ/n.
+/// The modes of a jet that are not zero, by rising power. A slope's unknown is that of the field (h/2)·ξⁿ/n.
 pub fn modes(jet: usize) -> Vec<Mode> {
     let (field, order) = (jet / ORDERS, jet % ORDERS);
     let of_displacement =

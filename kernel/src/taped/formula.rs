@@ -61,14 +61,14 @@ impl PointFormula {
         self.evaluate_with(jets, |index| parameters[index], |result, value| results[result] = value);
     }
 
-    /// The same, with functions that read a parameter and write a result by its index.
+    /// Evaluates it, with functions that read a parameter and write a result by its index.
     #[inline(always)]
     pub fn evaluate_with<V: Real>(&self, jets: &[V], parameter: impl Fn(usize) -> V, write: impl FnMut(usize, V)) {
         run::<_, _, 1>(&self.program, jets[0], 1, &mut AtPoint { jets, parameter, write });
     }
 }
 
-/// Those that some results depend on, in the model's order.
+/// The parameters that some results depend on, in the model's order.
 pub fn parameters_read(tape: &Tape, model: &Model, results: &[Slot]) -> Vec<String> {
     let name_of =
         |slot: Slot| if let Operation::Leaf(Leaf::Parameter(name)) = tape[slot] { Some(tape.name(name)) } else { None };

@@ -204,7 +204,7 @@ impl Tape {
         is_identity(|world| world.evaluate(self, roots, |world, leaf| world.leaf(leaf, 0)))
     }
 
-    /// The same slots, but `Slot::ZERO` for those whose parts cancel.
+    /// These slots, but `Slot::ZERO` for those whose parts cancel.
     pub fn pruned(&self, roots: &[Slot]) -> Vec<Slot> {
         let Some(values) = World::plain().evaluate(self, roots, |world, leaf| world.leaf(leaf, 0)) else {
             return roots.into();

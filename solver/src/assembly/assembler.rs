@@ -75,7 +75,7 @@ impl<V: Real> Assembler<V> {
         })
     }
 
-    /// The same matrices, in the form that keeps their digits.
+    /// The matrices, in the form that keeps their digits.
     pub fn split(&mut self, system: &mut System<V>) -> Split<V> {
         let has_joint: Vec<bool> = system.mesh.elements.iter().map(|element| element.has_joint()).collect();
         let zeros = vec![[[system.zero; 12]; 12]; has_joint.len()];

@@ -42,7 +42,7 @@ impl<V: Real> Chart<V> {
         pulled
     }
 
-    /// The same on the first four of `forces`.
+    /// Applies Jᵀ to the first four of `forces`.
     #[inline(always)]
     pub fn pull_back_in_place(&self, forces: &mut [V]) {
         [forces[0], forces[1], forces[2], forces[3]] = self.pull_back([forces[0], forces[1], forces[2], forces[3]]);

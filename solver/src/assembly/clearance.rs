@@ -151,7 +151,7 @@ pub struct Clearance<V> {
 }
 
 impl Clearance<f64> {
-    /// That of a beam with no obstacle.
+    /// The clearance of a beam with no obstacle.
     pub const FREE: Self = Self { distance: f64::INFINITY, nearest: 0.0, touched: 0.0 };
 
     pub fn touched_owner(&self) -> Option<usize> {

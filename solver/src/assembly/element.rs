@@ -158,7 +158,7 @@ impl<V: Real> Element<'_, V> {
         self.with_iterates(local, 1.0)
     }
 
-    /// The same without the geometric stiffness of the iterated stresses.
+    /// The residual and the tangent, without the geometric stiffness of the iterated stresses.
     pub fn material(&self, local: &[V; 12]) -> Work<V> {
         self.with_iterates(local, 0.0)
     }

@@ -15,7 +15,7 @@ pub fn to_joints<V: Real>(system: &System<V>, index: usize, with_tangent: bool, 
     to_joints_of(Order::Stiffness, system, index, with_tangent, work);
 }
 
-/// The same for a stiffness, a damping or a mass.
+/// Takes an element's stiffness, damping or mass to the polar unknowns of its joints, and adds their point parts.
 pub fn to_joints_of<V: Real>(order: Order, system: &System<V>, index: usize, with_tangent: bool, work: &mut Work<V>) {
     vectorized!(system.zero, {
         let sides = system.mesh.elements[index].sides();

@@ -91,7 +91,7 @@ impl<V: Real> Loading<V> {
         &self.arguments
     }
 
-    /// The same if they have moved since they were last gathered.
+    /// The current values of `arguments`, which are gathered again only if they have moved.
     #[inline(always)]
     pub fn gather_if(&mut self, have_moved: bool, arguments: &[Value]) -> &[V] {
         if have_moved { self.gather(arguments) } else { &self.arguments }

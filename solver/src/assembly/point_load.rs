@@ -26,7 +26,7 @@ fn motions_at<V: Real>(system: &System<V>, joint: usize) -> [[V; 3]; 2] {
     [[u, w, system.angle(joint)], [moved_u, moved_w, system.state[side.at + THETA]]]
 }
 
-/// That of the parts at these indices, if they were all at the joint.
+/// The work of the parts at these indices, if they were all at the joint.
 #[inline(always)]
 pub fn point_work<V: Real>(order: Order, system: &System<V>, joint: usize, loads: &[usize]) -> PointWork<V> {
     let motions = motions_at(system, joint);
@@ -82,7 +82,7 @@ impl<V: Real> Arm<V> {
         [first * along, first * across, second * along, second * across]
     }
 
-    /// The same on the joint's unknowns, with a couple.
+    /// The forces on the joint's unknowns that do the work of a force and a couple at its end.
     fn pull_back(&self, system: &System<V>, joint: usize, forces: [V; 3]) -> [V; 6] {
         let [along, across, couple] = forces;
         let [stretch, theta, rate, curvature] = system.charts[joint].pull_back(self.on_slopes(forces));

@@ -25,7 +25,7 @@ pub struct Chord<V> {
 pub struct System<'a, V> {
     pub problem: &'a Problem,
     pub mesh: Arc<Mesh>,
-    /// That of each layer.
+    /// The code of each layer.
     pub code: Vec<Code<'a, V>>,
     pub zero: V,
     pub loading: Loading<V>,

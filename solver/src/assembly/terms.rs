@@ -135,7 +135,7 @@ pub fn assemble<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
     }
 }
 
-/// The same with a tangent by differences of the residual, for which `code` is.
+/// An element's local work, with a tangent by differences of the residual, for which `code` is.
 pub fn assemble_by_differences(system: &System<f64>, code: &[Code<f64>], index: usize, method: Tangent) -> Work<f64> {
     let half = system.loading.extents[index].half;
     let mut scratch = Work::new(0.0);

@@ -99,7 +99,7 @@ pub enum Change {
     Restress,
     /// Fill in the state from that of a coarser mesh, and `Restress`.
     Prolong,
-    /// The same, but with iterated stresses of zero.
+    /// `Prolong`, but with iterated stresses of zero.
     ProlongUnstressed,
 }
 

@@ -234,7 +234,7 @@ impl<V: Real> Elimination<V> {
         }
     }
 
-    /// The same at an ordinary node of a coupled mesh.
+    /// Adds the front to a matrix, at an ordinary node of a coupled mesh.
     #[inline(always)]
     fn add_free_front(&self, length: V, matrix: &mut Matrix<V>) {
         for i in 0..MEAN {

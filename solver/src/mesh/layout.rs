@@ -19,7 +19,7 @@ pub struct Layout {
 #[derive(Debug, Clone, Copy)]
 pub struct Onward<'a> {
     pub input: usize,
-    /// Those that an automatic mesh must suit.
+    /// The values that an automatic mesh must suit.
     pub values: &'a [f64],
 }
 

@@ -18,7 +18,7 @@ pub struct Nearby {
 }
 
 impl Nearby {
-    /// Those of the layers on each span, and of the parts at each place.
+    /// The obstacles of the layers on each span, and of the parts at each place.
     pub fn all(problem: &Problem, places: &[Place], spans: &[SpanTerms]) -> Vec<Self> {
         let mut all = Vec::new();
         let mut add = |owner: usize, obstacles: &[Obstacle], elements: Range<usize>, point: Option<Value>| {

@@ -12,7 +12,7 @@ pub fn clusters(elements: Range<usize>, merged: usize) -> impl ExactSizeIterator
 
 #[derive(Debug, Clone)]
 pub struct Nesting {
-    /// Those of each span.
+    /// The clusters of each span.
     pub clusters: Vec<Vec<Range<usize>>>,
     /// Where each unknown and section force of the coarser mesh goes in this one's state. Those of a cluster go to its
     /// last element.

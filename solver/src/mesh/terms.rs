@@ -54,7 +54,7 @@ pub struct Inertial {
 }
 
 impl Inertial {
-    /// Those of a layer that are not zero in every case.
+    /// The rate terms of a layer that are not zero in every case.
     pub fn all(problem: &Problem, layer: usize, region: usize) -> impl Iterator<Item = Self> {
         let parameters = &problem.layers[layer].parameters[region];
         let is_zero = |value: Value| problem.program.as_constant(value) == Some(0.0);

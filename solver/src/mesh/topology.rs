@@ -9,9 +9,9 @@ use gradbeam_kernel::Term;
 pub struct Span {
     pub region: usize,
     pub elements: usize,
-    /// Those that cover it, the beam's own first.
+    /// The layers that cover it, the beam's own first.
     pub layers: Vec<usize>,
-    /// Those that are not zero.
+    /// The terms that are not zero.
     pub terms: Vec<TermOf>,
 }
 

@@ -26,7 +26,7 @@ pub struct Watched {
     pub along: Vec<WatchedTerm>,
     /// Whether a part at a point has any.
     pub at_points: bool,
-    /// Those of the case's expressions that move with an input.
+    /// The arguments of the case's expressions that move with an input.
     pub of_case: Vec<Argument>,
 }
 

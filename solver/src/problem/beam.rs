@@ -82,17 +82,17 @@ impl Problem {
         &self.layers[0].model
     }
 
-    /// Those of the beam's own model in a region.
+    /// The parameters of the beam's own model in a region.
     pub fn parameters(&self, region: usize) -> &Parameters {
         &self.layers[0].parameters[region]
     }
 
-    /// That of each layer.
+    /// The code of each layer.
     pub(crate) fn code<V: Compiled>(&self) -> Vec<Code<'_, V>> {
         self.layers.iter().map(|layer| V::code(&layer.model)).collect()
     }
 
-    /// The same with no generated code. `None` if a model is too large for that.
+    /// This problem with no generated code. `None` if a model is too large for that.
     pub(crate) fn on_tape(&self) -> Option<&Self> {
         let twin = || {
             let on_tape = |layer: &Layer| Some(Layer { model: layer.model.twin_on_tape()?, ..layer.clone() });
@@ -123,7 +123,7 @@ impl Problem {
         values
     }
 
-    /// Those of all layers in all regions, and of all parts at points.
+    /// The obstacles of all layers in all regions, and of all parts at points.
     pub fn obstacles(&self) -> impl Iterator<Item = Obstacle> {
         let along = self.layers.iter().flat_map(|layer| layer.obstacles.iter().flatten());
         along.chain(self.loads.iter().flat_map(|load| &load.obstacles)).copied()

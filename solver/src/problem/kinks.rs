@@ -47,7 +47,7 @@ impl Program {
         kinks
     }
 
-    /// Those results of an operation on a line of each list that are straight too.
+    /// The results of an operation on a line of each list that are straight too.
     fn pairs(&mut self, operator: Operator, first: &[Value], second: &[Value]) -> Vec<Value> {
         let all = first.iter().flat_map(|a| second.iter().map(move |b| (*a, *b)));
         let is_straight = |(a, b): &(Value, Value)| match operator {

@@ -109,7 +109,7 @@ impl Load {
         })
     }
 
-    /// Those that act at rest, and are not zero in every case.
+    /// The terms that act at rest, and are not zero in every case.
     pub fn terms(&self) -> impl Iterator<Item = &PointTerm> {
         self.acting[Order::Stiffness as usize].iter().map(|(index, _)| &self.model.terms[*index])
     }
@@ -122,7 +122,7 @@ impl Load {
         !self.acting[order as usize].is_empty()
     }
 
-    /// Those that are not zero in one case.
+    /// The terms that are not zero in one case.
     pub(crate) fn terms_unless(&self, is_zero: &impl Fn(Value) -> bool) -> impl Iterator<Item = &PointTerm> {
         self.terms().filter(|term| !self.parameters.switch_off(&term.switches, is_zero))
     }

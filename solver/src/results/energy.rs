@@ -42,7 +42,7 @@ fn add_along<V: Real>(
     }
 }
 
-/// That of the parts at points.
+/// The energy of the parts at points.
 fn in_points<V: Real>(system: &System<V>) -> Option<V> {
     let mut total = system.zero;
     for (joint, side) in system.mesh.joints.iter().enumerate() {

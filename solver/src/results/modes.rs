@@ -16,7 +16,7 @@ pub fn mode_shape(system: &System<f64>, mode: &[f64]) -> Shape {
     Shape::of(system).with_modal((0..system.mesh.elements.len()).map(of_element))
 }
 
-/// That of a vibration, at the moment when it is largest, and with a positive `w_max`.
+/// The shape of a vibration, at the moment when it is largest, and with a positive `w_max`.
 pub fn swing(system: &System<f64>, mode: &Mode) -> Shape {
     let [real, imaginary] = mode.steps(&system.mesh);
     let excess = dot(system, &real, &real) - dot(system, &imaginary, &imaginary);

@@ -73,7 +73,7 @@ impl Sensitive {
     }
 }
 
-/// That of u or w, from the initial shape.
+/// The rate of u or w, from the initial shape.
 #[inline(always)]
 fn rate_of_displacement<V: Lanes>(moving: &System<V::Dual>, element: usize, xi: f64, field: usize) -> V {
     let half = moving.loading.extents[element].half;
@@ -84,7 +84,7 @@ fn rate_of_displacement<V: Lanes>(moving: &System<V::Dual>, element: usize, xi: 
     }
 }
 
-/// That of atan2(w′, 1 + u′).
+/// The rate of atan2(w′, 1 + u′).
 #[inline(always)]
 fn rate_of_angle<V: Lanes>([_, du, _, _, _, dw, ..]: [V::Dual; 8]) -> V {
     let a = V::value(du) + V::value(du).splat(1.0);
@@ -159,7 +159,7 @@ impl<'a, V: Lanes> Twin<'a, V> {
 /// Differentiates states of one mesh by one input.
 pub struct Differentiator<'a, V: Lanes> {
     input: usize,
-    /// Those that the last states needed. Most studies need one.
+    /// The twins that the last states needed. Most studies need one.
     twins: Vec<Twin<'a, V>>,
 }
 

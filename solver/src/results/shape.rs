@@ -180,14 +180,14 @@ impl Shape {
         }
     }
 
-    /// That of one case, as of the last `refresh`.
+    /// The shape of one case, as of the last `refresh`.
     pub(crate) fn of(system: &System<f64>) -> Self {
         let mut shape = Self::default();
         shape.read(system, 0);
         shape
     }
 
-    /// The same mesh with other modal unknowns.
+    /// This mesh with other modal unknowns.
     pub(crate) fn with_modal(mut self, modal: impl Iterator<Item = [f64; 12]>) -> Self {
         for (piece, modal) in self.pieces.iter_mut().zip(modal) {
             piece.modal = modal;
@@ -211,7 +211,7 @@ impl Shape {
         self.initial.get(index).map_or([0.0; 8], |modal| self.pieces[index].jets_of(modal, xi))
     }
 
-    /// Those that terms work on, which count from the straight beam.
+    /// The jets that terms work on, which count from the straight beam.
     fn whole_jets(&self, index: usize, xi: f64) -> [f64; 8] {
         let (own, initial) = (self.pieces[index].jets(xi), self.initial_jets(index, xi));
         std::array::from_fn(|jet| own[jet] + initial[jet])

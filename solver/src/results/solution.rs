@@ -59,7 +59,7 @@ impl<'a> Solution<'a> {
         self.sampler.read(self.newton.system_mut(), &self.forces, field)
     }
 
-    /// Those of the vibrations that the problem asks for.
+    /// The shapes of the vibrations that the problem asks for.
     pub fn mode_shapes(&mut self) -> Vec<Shape> {
         let modes = eigenpairs_of(self.newton.system_mut()).into_iter().flat_map(|pairs| pairs.modes);
         let system = self.newton.system();

@@ -41,7 +41,7 @@ pub fn switched_off(system: &System<f64>) -> Option<Mesh> {
     own.spans.iter().zip(&mesh.spans).any(|(own, other)| own.ties != other.ties).then_some(own)
 }
 
-/// The same mesh with the terms that are not zero, if they are others.
+/// The system's mesh with the terms that are not zero, if they are others.
 fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option<Mesh> {
     let System { problem, mesh, .. } = system;
     let mut topology = mesh.topology();

@@ -15,7 +15,7 @@ const WATCHED: usize = 6;
 /// The modes of one case with their shapes.
 pub struct Eigenpairs {
     pub modes: Vec<Mode>,
-    /// Those of the adjoint problem, unless it is the same.
+    /// The modes of the adjoint problem, unless it is the same.
     pub(super) adjoint: Option<Vec<Mode>>,
 }
 
@@ -75,7 +75,7 @@ impl<V: Lanes> Analyser<V> {
         WATCHED.max(self.asked + 1)
     }
 
-    /// Those of the first lanes.
+    /// The spectra of the first lanes.
     pub fn spectra(&mut self, system: &mut System<V>, lanes: usize) -> Vec<Result<Spectrum, Failure>> {
         let found = self.modes(system, lanes, self.asked, false);
         let spectrum = |(lane, modes): (usize, Option<Vec<Mode>>)| {
@@ -104,7 +104,7 @@ impl<V: Lanes> Analyser<V> {
     }
 }
 
-/// That of one case, if its problem has frequencies.
+/// The spectrum of one case, if its problem has frequencies.
 pub fn spectrum_of(system: &mut System<f64>) -> Result<Option<Spectrum>, Failure> {
     Analyser::new(system).map(|mut analyser| analyser.spectra(system, 1).remove(0)).transpose()
 }

@@ -59,7 +59,7 @@ pub fn scatter<V: Real>(extents: &[Extent<V>], seed: u64, motion: &mut [[V; 12]]
     }
 }
 
-/// The same motion as a step of the state.
+/// A motion as a step of the state.
 pub fn as_step(mesh: &Mesh, motion: &[[f64; 12]]) -> Vec<f64> {
     let mut step = vec![0.0; mesh.unknowns];
     step[..2].copy_from_slice(&motion[0][DISPLACEMENT..]);

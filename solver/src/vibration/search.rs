@@ -45,7 +45,7 @@ fn finish(space: &mut Subspace, least: usize, count: usize) -> Option<Vec<Mode>>
     (found.len() >= least).then(|| found.iter().map(mode).collect())
 }
 
-/// Those that the mesh has of the lowest `count`, with the partner of the last. So many are `reported`.
+/// The modes that the mesh has of the lowest `count`, with the partner of the last. So many are `reported`.
 fn converged(space: &mut Subspace, reported: usize, count: usize) -> Option<Vec<Ritz>> {
     for _ in 0..ROUND_LIMIT {
         let mut modes = space.modes()?;
@@ -85,7 +85,7 @@ fn leeway(mode: &Ritz, all: &[Ritz], is_reported: bool, is_damped: bool) -> f64 
     }
 }
 
-/// The same, once K − ω²M has as many negative pivots as there are modes below ω.
+/// The lowest modes, once K − ω²M has as many negative pivots as there are modes below ω.
 fn confirmed(space: &mut Subspace, count: usize) -> Option<Vec<Ritz>> {
     let mut wanted = count;
     for _ in 0..ROUND_LIMIT {

@@ -61,7 +61,7 @@ pub fn nearest(modes: &[Mode], root: Root) -> &Mode {
 pub struct Spectrum {
     /// The lowest first. Where a beam could flutter, there are more than were asked for.
     pub roots: Vec<Root>,
-    /// That of s².
+    /// The scale of s².
     pub(super) scale: f64,
     /// How many were asked for.
     pub(super) asked: usize,
@@ -71,7 +71,7 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// Those that were asked for, in rad/s.
+    /// The frequencies that were asked for, in rad/s.
     pub fn omegas(&self) -> impl Iterator<Item = f64> {
         self.roots[..self.asked].iter().map(|root| root.im)
     }
@@ -97,7 +97,7 @@ impl Spectrum {
         change / (2.0 * root.norm_sqr().max(least * least).max(LEAST_SQUARE * self.scale))
     }
 
-    /// That of the frequencies and of the growth, from those of a coarser mesh.
+    /// The change of the frequencies and of the growth, from those of a coarser mesh.
     pub(crate) fn change_from(&self, coarse: &Self) -> f64 {
         let growth = self.growth();
         let leader = self.roots.iter().position(|root| (root.re - growth).abs() <= NO_GROWTH * root.norm());
