@@ -143,3 +143,13 @@ fn a_slight_imperfection_beside_a_far_greater_stretch_is_no_snap() {
         assert_eq!(solve(&beam(two_spans, &format!("{settings}, elements={elements}")))["snapped"], false);
     }
 }
+
+#[test]
+fn a_first_step_that_its_correction_carries_past_two_folds_is_refused() {
+    let loads = "loads = [{ x = 1, fx = -3.0212834 }, { x = 0.3593487, couple = 1.9239044 }]";
+    let settings = "EA=7e10, foundation=10.4613147, qx=-2.3103619, qz=-3.4208515, pressure=1.9818153";
+    for elements in [5, 10, 20, 40] {
+        let found = solve(&beam(&format!("{CLAMP}\n{loads}"), &format!("{settings}, elements={elements}")));
+        assert_eq!(found["snapped"], true, "{elements}");
+    }
+}

@@ -81,6 +81,8 @@ pub struct Step {
     /// The sizes of the predictor's part of Δu, and of the first correction's.
     pub predicted: f64,
     pub first_corrected: f64,
+    /// The eigenvalue of the tangent that gave the first correction.
+    pub first_eigenvalue: f64,
     /// The sums of the corrections' sizes, for u and for λ.
     pub corrected: [f64; 2],
     /// Whether the signs of the eigenvalues at the end can be trusted, and whether all else there can.
@@ -97,8 +99,8 @@ impl Step {
         scales.length(self.moved, self.change)
     }
 
-    /// How the secant lies to the tangents at its ends. `is_first` if the path has not moved before.
-    pub fn angles(&self, start: &Point, scales: Scales, is_first: bool) -> Angles {
+    /// How the secant lies to the tangents at its ends. With `may_start_from_rest`, the first correction may predict.
+    pub fn angles(&self, start: &Point, scales: Scales, may_start_from_rest: bool) -> Angles {
         let [of_state, of_input] = [scales.state, scales.input].map(|scale| 1.0 / (scale * scale));
         let norm = |state: f64, input: f64| (state * state * of_state + input * input * of_input).sqrt();
         let per_length = 1.0 / norm(self.moved, self.change);
@@ -109,7 +111,7 @@ impl Step {
         // |s − (t₀ + t₁)/2|, for unit vectors.
         let defect = (1.0 + between.midpoint(1.0) - cosines[0] - cosines[1]).abs().sqrt();
         // A path may start from rest, as under a voltage, whose force is its square. The first correction then predicts.
-        let is_from_rest = is_first && self.predicted < self.first_corrected;
+        let is_from_rest = may_start_from_rest && self.predicted < self.first_corrected;
         let corrected = if is_from_rest { self.corrected[0] - self.first_corrected } else { self.corrected[0] };
         Angles {
             at_start: norm(corrected, self.corrected[1]) * per_length,

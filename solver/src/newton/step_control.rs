@@ -245,7 +245,11 @@ impl StepControl {
     /// How far a step is from passing the test of its tangents. It does so up to 1.
     pub fn misfit(&self, plan: &Plan, step: &Step) -> f64 {
         let scales = plan.scales.at_least(step.moved, step.change);
-        let mut angles = step.angles(&self.point, scales, self.travel.state <= self.point.least_motion);
+        // A first correction can stand for a predictor if its tangent has not softened, and it turns no more than one may.
+        let may_start_from_rest = self.travel.state <= self.point.least_motion
+            && step.first_eigenvalue >= EIGENVALUE_SHORTFALL * self.point.eigenvalue
+            && step.moved <= STRETCH_TO_TARGET * self.limits.turn;
+        let mut angles = step.angles(&self.point, scales, may_start_from_rest);
         if !step.is_done {
             (angles.at_end, angles.defect) = (0.0, 0.0);
         }
@@ -386,6 +390,7 @@ mod tests {
             change: plan.value,
             predicted,
             first_corrected: moved - predicted,
+            first_eigenvalue: 1.0,
             corrected: [moved - predicted, 0.0],
             has_eigenvalues: true,
             is_done: true,

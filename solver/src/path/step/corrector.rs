@@ -143,6 +143,7 @@ impl Corrector {
             }
             if !convergence.has_contracted() {
                 step.first_corrected = step.corrected[0];
+                step.first_eigenvalue = end.eigenvalue;
             }
             // A section force adds itself times L to the eigenvalues, so they mean little until the forces have settled.
             let force_error = found.correction.force_change / end.eigenvalue;
