@@ -153,3 +153,16 @@ fn a_first_step_that_its_correction_carries_past_two_folds_is_refused() {
         assert_eq!(found["snapped"], true, "{elements}");
     }
 }
+
+#[test]
+fn an_imperfection_too_slight_for_the_steps_still_decides_the_side_of_a_snap() {
+    let tilted = "on_instability = 'snap'
+        supports = [{ x = 0, type = 'clamp' }, { x = 1, type = 'slider', theta = 's*tilt' }]
+        loads = [{ x = 1, fx = '-s*53.5' }]
+        stages = [{ s = 1 }]
+        sweep.tilt = [2e-7, 1e-6, 1e-4]";
+    let case = beam(tilted, "s=0, EA=1e12, beta=0.003, m_hat=108, phi=4.18*s");
+    let heights = &sweep_with(&case, |options| options.shape = 5)["w_1"];
+    assert!(heights[2].abs() > 0.1, "{heights:?}");
+    heights.iter().for_each(|height| assert_near(*height, heights[2], 1e-3));
+}

@@ -106,11 +106,16 @@ fn is_explained(step: &Step, critical: f64, input_scale: f64) -> bool {
     is_between && overreach(&step.end, by_tangent.abs()) <= 1.0
 }
 
+/// How far along a mode the state before a crossing lies from the lane's, which is just beyond it. Before the point an
+/// imperfection is amplified by the inverse of the eigenvalue.
+pub fn drift(lane: &Lane, crossing: &Crossing, mode: &[f64]) -> f64 {
+    lane.dot(mode, &lane.difference(&crossing.before, &lane.checkpoint()))
+}
+
 /// A mode, with the sign that the beam takes it in: that of any imperfection, or else that of a positive `w_max`. The lane
 /// is just beyond the crossing.
 pub fn preferred(lane: &mut Lane, crossing: &Crossing, mode: &[f64]) -> Vec<f64> {
-    // Before the point an imperfection is amplified by the inverse of the eigenvalue.
-    let drift = lane.dot(mode, &lane.difference(&crossing.before, &lane.checkpoint()));
+    let drift = drift(lane, crossing, mode);
     scaled(mode, if drift.abs() > crossing.round_off { drift.signum() } else { upward_sign(lane.system(), mode) })
 }
 
