@@ -2,12 +2,14 @@
 
 mod convergence;
 mod extrapolation;
+mod features;
 mod iteration;
 mod step;
 mod step_control;
 
 pub use convergence::{Convergence, Correction, LEAST_DEFORMATION, Progress, ROUND_OFF};
 pub use extrapolation::Extrapolation;
+pub use features::{free_distance, overreach};
 pub use iteration::Newton;
 pub use step::{Point, Scales, Step};
-pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl, free_distance, overreach};
+pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl};

@@ -4,15 +4,15 @@
 //!
 //! 1. The tangents at its ends explain its secant, each alone and both together.
 //! 2. The number of negative eigenvalues stays, unless the path turns back at a fold that was foreseen.
-//! 3. The eigenvalue nearest to zero is no nearer than its slope foretold.
+//! 3. The eigenvalue nearest to zero is no nearer than its slope foretold, and has not rebounded.
 //!
 //! Nothing narrow may lie between the ends either, so no argument of a function may move far towards its feature.
 //!
 //! The next step is sized to pass the same tests. So steps shrink towards any other critical point, until they reach the
 //! `RESOLUTION` and the caller must cross it.
 
+use super::features::{free_distance, is_near_kink, overreach, overreach_of_kink};
 use super::step::{Point, Scales, Step};
-use crate::assembly::Approach;
 
 /// The most that any part of the beam turns in one step, in radians.
 pub const MAX_TURN: f64 = 0.8;
@@ -22,9 +22,6 @@ pub const RESOLUTION: f64 = 1e-8;
 const SEPARATION: f64 = 1e-2;
 /// No step needs a start whose error is a smaller share of it than this.
 const FINEST_ACCURACY: f64 = 1e-2;
-
-/// A step may take the argument of a function this share of the way to a smooth feature, and twice as far to a kink.
-const APPROACH: f64 = 0.4;
 
 /// A step is sized for this share of the misfit that is allowed, within these ratios to the step before.
 const SAFETY: f64 = 0.8;
@@ -109,18 +106,6 @@ fn to_zero(old: f64, new: f64) -> f64 {
     if new < old { new / (old - new) } else { f64::INFINITY }
 }
 
-/// How far a step may go along a direction, or against it, before the argument of a function has moved too far. Steps close
-/// in on a kink until they are as short as `least`, and then pass it.
-pub fn free_distance(approach: Approach, heading: f64, least: f64) -> f64 {
-    let to_kink = 2.0 * APPROACH / approach.to_kink(heading);
-    (APPROACH / approach.smooth).min(to_kink.max(least))
-}
-
-/// How far a step of this `distance` is from having passed no smooth feature, as seen from its end. It has not up to 1.
-pub fn overreach(end: &Point, distance: f64) -> f64 {
-    distance * end.approach.smooth / (2.0 * APPROACH)
-}
-
 impl StepControl {
     pub fn new(limits: Limits) -> Self {
         let (point, travel) = Default::default();
@@ -197,17 +182,14 @@ impl StepControl {
 
     /// Whether a kink lies within a few steps of that distance.
     pub fn is_at_kink(&self) -> bool {
-        self.point.approach.kinks.iter().any(|rate| rate * self.across_kink() >= APPROACH)
+        is_near_kink(self.point.approach, self.across_kink())
     }
 
-    /// How far a step to `end` is from having passed no feature. It has passed none up to 1. Its `distances` are along
-    /// the tangents at its start and at its end.
+    /// Above 1 if a step to `end` may have passed a feature unseen. Its `distances` are along the tangents at its start
+    /// and at its end.
     pub fn misfit_of_arguments(&self, end: &Point, distances: [f64; 2]) -> f64 {
-        let of_smooth = overreach(end, distances[1]);
-        // A kink that lay ahead, and now lies less than the step behind.
-        let ahead = distances[0] * self.point.approach.to_kink(self.point.heading) / APPROACH;
-        let behind = distances[1] * end.approach.to_kink(-end.heading);
-        if ahead > 1.0 && !self.is_at_kink() { of_smooth.max(ahead.min(behind)) } else { of_smooth }
+        let of_kink = if self.is_at_kink() { 0.0 } else { overreach_of_kink(&self.point, end, distances) };
+        overreach(end, distances[1]).max(of_kink)
     }
 
     /// Whether something other than a vanishing eigenvalue keeps the steps short.
