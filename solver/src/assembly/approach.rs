@@ -25,7 +25,7 @@ impl Approach {
     }
 
     /// The rate towards a kink, for a path that heads this way.
-    pub fn to_kink(&self, heading: f64) -> f64 {
+    pub fn to_kink(self, heading: f64) -> f64 {
         self.kinks[usize::from(heading < 0.0)]
     }
 }

@@ -34,6 +34,7 @@ pub struct BankOf<'a, V: Lanes> {
 /// Copies the lanes where `mask` is positive.
 fn copy_where<V: Lanes>(mask: V, to: &mut [V], from: &[V]) {
     vectorized!(mask, {
+        #[expect(clippy::redundant_locals, reason = "a copy within the closure stays in a register")]
         let mask = mask;
         for (value, new) in to.iter_mut().zip(from) {
             value.set_where(mask, *new);

@@ -273,6 +273,7 @@ impl StepControl {
     }
 
     /// The margin to keep after a step that found this eigenvalue: twice the error of its forecast.
+    #[expect(clippy::manual_clamp, reason = "the error is NaN if the eigenvalue stays, and `clamp` would keep that")]
     fn margin_after(&self, plan: &Plan, eigenvalue: f64) -> f64 {
         let error = (eigenvalue - self.foretold_eigenvalue(plan)) / (self.point.eigenvalue - eigenvalue);
         if self.limits.is_coarse { MARGINS[1] } else { (2.0 * error.abs()).max(MARGINS[0]).min(MARGINS[1]) }
