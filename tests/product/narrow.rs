@@ -101,6 +101,17 @@ fn a_brief_pulse_within_a_stage_turns_an_arch_over() {
 }
 
 #[test]
+fn a_series_sees_a_pulse_whose_argument_was_at_rest_at_an_earlier_row() {
+    // The argument of the pulse stands still until t = 0.25, and is zero between the rows at 0.6 and 0.625.
+    let text = "supports = [{ x = 0, type = 'pin' }, { x = 1, type = 'pin', u = -0.01 }]
+        loads = [{ x = 0.4, fz = '0.1*t - 30*exp(-((max(t - 0.25, 0)^2 - 0.13)/1e-3)^2)' }]
+        sweep.t = { from = 0, to = 1, count = 41, follow = true }";
+    let rows = sweep(&beam(text, "elements=8"));
+    assert!(rows["w_max"][24] > 0.0 && rows["w_max"][25] < 0.0);
+    assert_eq!(rows["snapped"].iter().position(|flag| *flag == 1.0), Some(25));
+}
+
+#[test]
 fn a_row_that_ends_just_past_a_kink_has_seen_the_small_snap_before_it() {
     let rows = sweep(&with(pushed_into(CONTACT, SERIES), "R=0.523, C=10.874, P=18.888, size=2e-8"));
     assert_eq!(rows["snapped"], [0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]);

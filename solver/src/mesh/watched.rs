@@ -3,7 +3,7 @@
 //! The shipped terms need none. Their functions are of angles, and their poles lie in obstacles.
 
 use super::terms::SpanTerms;
-use crate::problem::{Problem, Value};
+use crate::problem::{InputSet, Problem, Value};
 use gradbeam_kernel::{Argument, Arguments};
 use gradbeam_language::gauss_legendre;
 use std::ops::Range;
@@ -54,5 +54,11 @@ impl Watched {
     /// Whether any argument moves with the beam.
     pub fn deforms(&self) -> bool {
         self.at_points || !self.along.is_empty()
+    }
+
+    /// Whether any argument may move on a path in this input.
+    pub fn moves_with(&self, problem: &Problem, input: usize) -> bool {
+        let values = self.of_case.iter().flat_map(|argument| argument.slots);
+        self.deforms() || problem.program.sources(values).meets(InputSet::of(input))
     }
 }

@@ -13,12 +13,15 @@ use crate::problem::Failure;
 const EXTRAPOLATION_ERROR: f64 = 0.1;
 /// and if the eigenvalue has kept this share of its size, as it did in the row before.
 const STEADY: f64 = 0.7;
+/// The way between two looks at the arguments of functions grows by this factor at most. One at rest may start to move.
+const WIDENING: f64 = 2.0;
 
 pub struct Follower {
     stepper: Stepper,
     /// Whether the eigenvalue was steady over the last row.
     is_steady: bool,
-    /// How much further the input may move before the arguments of functions must be looked at again.
+    /// How far the input may move from one look at the arguments of functions to the next, and how much of that is left.
+    spacing: f64,
     free_distance: f64,
 }
 
@@ -26,7 +29,7 @@ impl Follower {
     /// For a lane at the first row, of followed values that have this range.
     pub fn new(lane: &Lane, input: usize, range: f64) -> Self {
         let stepper = Stepper::new(input, lane.input(input), limits(lane, input, range));
-        Self { stepper, is_steady: false, free_distance: 0.0 }
+        Self { stepper, is_steady: false, spacing: 0.0, free_distance: 0.0 }
     }
 
     /// If it fails, the lane goes back to the row that it was at.
@@ -87,22 +90,31 @@ impl Follower {
         self.stepper.control.pass_to(point, moved.min(last.speed * change));
         self.stepper.control.restart(change);
         if needs_tangent {
-            self.free_distance = self.stepper.control.free_distance();
+            self.plan_next_look(lane, self.spacing.max(change));
         }
         true
+    }
+
+    /// After a look at the arguments of functions, which came this far after the one before.
+    fn plan_next_look(&mut self, lane: &Lane, spacing: f64) {
+        let Stepper { input, control, .. } = &self.stepper;
+        let may_move = lane.mesh().watched.moves_with(lane.problem(), *input);
+        self.spacing = if may_move { control.free_distance().min(WIDENING * spacing) } else { f64::INFINITY };
+        self.free_distance = self.spacing;
     }
 
     async fn step(&mut self, lane: &mut Lane<'_>) -> Result<(), Failure> {
         let stepper = &mut self.stepper;
         let (heading, last_critical) = (stepper.point().heading, lane.way.last_critical);
+        let change = (stepper.target - lane.input(stepper.input)).abs();
         let first = stepper.start_for_target(lane).await;
         if stepper.point().heading != heading {
             stepper.control.restart(stepper.control.limits.first);
         }
         travel(lane, stepper).await?;
-        self.free_distance = stepper.control.free_distance();
         self.is_steady =
             lane.way.last_critical == last_critical && stepper.point().eigenvalue >= STEADY * first.eigenvalue;
+        self.plan_next_look(lane, change);
         Ok(())
     }
 }
