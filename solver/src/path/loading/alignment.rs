@@ -2,9 +2,9 @@
 //!
 //! Unloaded it may point anywhere. The least load turns it, all but rigidly, and the path starts from there.
 
-use super::snap::descend;
+use super::snap::descend_under;
 use crate::lanes::{Lane, Query};
-use crate::problem::{Failure, Invalid, Waypoint};
+use crate::problem::{Failure, Invalid};
 
 /// It turns under the share of the loads that bends it by about this, in radians.
 const NEARLY_RIGID: f64 = 0.02;
@@ -13,16 +13,14 @@ const NEUTRAL: f64 = 1e-7;
 
 /// From the unloaded beam to a stable state under a share of the loads.
 pub async fn align(lane: &mut Lane<'_>) -> Result<(), Failure> {
-    let load_factor = lane.problem().load_factor();
-    lane.set_input(load_factor, 1.0)?;
+    lane.set_input(lane.problem().load_factor(), 1.0)?;
     let shift = lane.energy_scale();
     let bending = lane.linearise_for(Query { shift, ..Query::default() }).await.correction.size;
     if bending == 0.0 && !is_held_or_tipped(lane).await {
         return Err(Invalid::FreeToTurn.into());
     }
-    let value = (NEARLY_RIGID / bending).min(1.0);
-    lane.set_input(load_factor, value)?;
-    descend(lane, Waypoint { input: load_factor, value }).await
+    descend_under(lane, (NEARLY_RIGID / bending).min(1.0)).await?;
+    Ok(())
 }
 
 /// Whether loads that leave the straight beam at rest have any stiffness against its turning, of either sign.

@@ -2,12 +2,12 @@
 
 use super::alignment::align;
 use super::leg::{limits, travel};
-use super::snap::descend;
+use super::snap::{descend, descend_under};
 use crate::lanes::Lane;
 use crate::mesh::Footing;
 use crate::newton::{RESOLUTION, ROUND_OFF};
 use crate::path::step::Stepper;
-use crate::problem::{Ending, Failure, Waypoint};
+use crate::problem::{Ending, Failure};
 
 /// Raises the loads of a case that has just started, and goes through the stages.
 pub async fn load_history(lane: &mut Lane<'_>) -> Result<(), Failure> {
@@ -28,9 +28,10 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
     match lane.mesh().footing {
         Footing::Supports if is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),
         _ if let Err(failure) = lane.check_inputs() => return Err(failure),
-        Footing::Supports if is_in_balance && lane.mesh().has_own_terms => Box::pin(topple(lane)).await?,
-        // With no load the shipped terms have no negative eigenvalue. If the tangent shows one, its pivots are noise.
-        Footing::Supports if is_in_balance => return Err(Failure::RoundOff),
+        Footing::Supports if unloaded.negative_pivots > 0 && stepper.point().is_singular() => {
+            return Err(Failure::RoundOff);
+        }
+        Footing::Supports if is_in_balance => Box::pin(topple(lane)).await?,
         // Some force does not rise with the loads, such as a user's own adhesion.
         Footing::Supports => Box::pin(descend(lane, stepper.waypoint())).await?,
         Footing::Loads => Box::pin(align(lane)).await?,
@@ -41,9 +42,7 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
 
 /// Lets a beam fall that a user's term leaves unstable with no load. The least load decides the side.
 async fn topple(lane: &mut Lane<'_>) -> Result<(), Failure> {
-    let here = Waypoint { input: lane.problem().load_factor(), value: RESOLUTION.sqrt() };
-    lane.set_input(here.input, here.value)?;
-    descend(lane, here).await?;
+    let here = descend_under(lane, RESOLUTION.sqrt()).await?;
     lane.way.note_critical(here);
     lane.way.passage.snapped = true;
     Ok(())

@@ -44,6 +44,14 @@ pub async fn descend(lane: &mut Lane<'_>, here: Waypoint) -> Result<(), Failure>
     Err(Failure::Ended(here, Ending::Exhausted))
 }
 
+/// Lets the beam fall under this share of its loads, and gives that point of its way.
+pub async fn descend_under(lane: &mut Lane<'_>, share: f64) -> Result<Waypoint, Failure> {
+    let here = Waypoint { input: lane.problem().load_factor(), value: share };
+    lane.set_input(here.input, here.value)?;
+    descend(lane, here).await?;
+    Ok(here)
+}
+
 /// `descend`, but the beam stays in a ripple of a flat valley.
 pub async fn come_to_rest(lane: &mut Lane<'_>, here: Waypoint) -> Result<(), Failure> {
     let system = lane.system();
