@@ -43,7 +43,6 @@ enum Verdict {
     /// In every way the beam reaches an electrode or a magnet.
     Touch,
     /// They agree in their flags, but the beam buckles to either side, since its imperfection is too slight to decide that.
-    /// On one side it may then touch.
     Mirrored,
     /// The ways disagree, and so does `solve` with itself a little below and above the loads.
     OnCriticalPoint,
@@ -69,11 +68,7 @@ fn lies_on_critical_point(beam: &Beam, end: f64) -> Result<bool, Error> {
 }
 
 fn differ(one: Outcome, other: Outcome) -> bool {
-    match (one, other) {
-        (Ok(one), Ok(other)) => !one.is_within(JUMP, &other),
-        (Ok(_), Err(Failure::Touched)) | (Err(Failure::Touched), Ok(_)) => true,
-        _ => false,
-    }
+    matches!((one, other), (Ok(one), Ok(other)) if !one.is_within(JUMP, &other))
 }
 
 /// Whether nothing but round-off decides which way the beam buckles.
@@ -93,7 +88,8 @@ fn judge(beam: &Beam, end: f64, outcomes: &[(&str, Outcome)]) -> Result<Verdict,
     let touching = outcomes.iter().filter(|(_, outcome)| matches!(outcome, Err(Failure::Touched))).count();
     Ok(match found.first() {
         None if touching == outcomes.len() => Verdict::Touch,
-        Some(first) if touching > 0 || !found.iter().all(|other| is_same(first, other)) => {
+        Some(_) if touching > 0 => Verdict::Disagree,
+        Some(first) if !found.iter().all(|other| is_same(first, other)) => {
             let has_same_flags = |other: &&Answer| (other.stable, other.snapped) == (first.stable, first.snapped);
             if found.iter().all(has_same_flags) && has_no_side(beam, end)? {
                 Verdict::Mirrored
