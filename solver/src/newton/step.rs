@@ -65,6 +65,11 @@ impl Point {
         scales.state * scales.input / scales.area_times_length(self.speed, 1.0)
     }
 
+    /// The multiple of du/dλ that a predictor can add. It is zero if the point has no finite tangent.
+    pub fn usable(&self, advance: f64) -> f64 {
+        if self.speed > 0.0 { advance } else { 0.0 }
+    }
+
     /// Whether round-off hides the sign of the eigenvalue.
     pub fn is_singular(&self) -> bool {
         self.eigenvalue <= self.eigenvalue_noise
@@ -99,8 +104,8 @@ impl Step {
         scales.length(self.moved, self.change)
     }
 
-    /// How the secant lies to the tangents at its ends. With `may_start_from_rest`, the first correction may predict.
-    pub fn angles(&self, start: &Point, scales: Scales, may_start_from_rest: bool) -> Angles {
+    /// How the secant lies to the tangents at its ends. If it `is_from_rest`, its first correction is its predictor.
+    pub fn angles(&self, start: &Point, scales: Scales, is_from_rest: bool) -> Angles {
         let [of_state, of_input] = [scales.state, scales.input].map(|scale| 1.0 / (scale * scale));
         let norm = |state: f64, input: f64| (state * state * of_state + input * input * of_input).sqrt();
         let per_length = 1.0 / norm(self.moved, self.change);
@@ -110,8 +115,6 @@ impl Step {
         let between = (self.persistence * of_state + of_input) * first * last;
         // |s − (t₀ + t₁)/2|, for unit vectors.
         let defect = (1.0 + between.midpoint(1.0) - cosines[0] - cosines[1]).abs().sqrt();
-        // A path may start from rest, as under a voltage, whose force is its square. The first correction then predicts.
-        let is_from_rest = may_start_from_rest && self.predicted < self.first_corrected;
         let corrected = if is_from_rest { self.corrected[0] - self.first_corrected } else { self.corrected[0] };
         Angles {
             at_start: norm(corrected, self.corrected[1]) * per_length,

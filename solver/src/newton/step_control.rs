@@ -224,14 +224,19 @@ impl StepControl {
         })
     }
 
+    /// Whether a step's first correction stands for its predictor. A path may start from rest, as under a voltage, whose
+    /// force is its square. Its tangent then foretells nothing, however short the step is.
+    fn is_from_rest(&self, step: &Step) -> bool {
+        let is_at_start = self.travel.state <= self.point.least_motion;
+        let has_kept_stiffness = step.first_eigenvalue >= EIGENVALUE_SHORTFALL * self.point.eigenvalue;
+        let turns_as_a_predictor_may = step.moved <= STRETCH_TO_TARGET * self.limits.turn;
+        is_at_start && step.predicted < step.first_corrected && has_kept_stiffness && turns_as_a_predictor_may
+    }
+
     /// How far a step is from passing the test of its tangents. It does so up to 1.
     pub fn misfit(&self, plan: &Plan, step: &Step) -> f64 {
         let scales = plan.scales.at_least(step.moved, step.change);
-        // A first correction can stand for a predictor if its tangent has not softened, and it turns no more than one may.
-        let may_start_from_rest = self.travel.state <= self.point.least_motion
-            && step.first_eigenvalue >= EIGENVALUE_SHORTFALL * self.point.eigenvalue
-            && step.moved <= STRETCH_TO_TARGET * self.limits.turn;
-        let mut angles = step.angles(&self.point, scales, may_start_from_rest);
+        let mut angles = step.angles(&self.point, scales, self.is_from_rest(step));
         if !step.is_done {
             (angles.at_end, angles.defect) = (0.0, 0.0);
         }

@@ -3,7 +3,7 @@
 use super::neutral::follow_neutral_branch;
 use super::snap::descend;
 use crate::lanes::Lane;
-use crate::path::step::{Crossing, MODE_LIMIT, Stepper, drift, preferred, stable_branch};
+use crate::path::step::{Crossing, MODE_LIMIT, Stepper, preferred, stable_branch};
 use crate::problem::{Failure, OnInstability, Waypoint};
 
 /// A beam falls with its input this share of its scale beyond the critical point, where no equilibrium is left near.
@@ -44,9 +44,8 @@ pub async fn pass(lane: &mut Lane<'_>, stepper: &mut Stepper) -> Result<(), Fail
             // or else one that stands out from round-off.
             lane.linearise().await;
             let mode = lane.nearest_modes(1).await.remove(0);
-            let mode = preferred(lane, &crossing, &mode);
-            let push = drift(lane, &crossing, &mode).max(stepper.point().round_off);
-            lane.displace(&mode, push).await;
+            let (mode, drift) = preferred(lane, &crossing, &mode);
+            lane.displace(&mode, drift.max(stepper.point().round_off)).await;
             fall(lane, stepper, stepper.point().value).await?;
             lane.way.passage.snapped = true;
         }

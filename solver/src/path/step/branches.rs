@@ -106,17 +106,13 @@ fn is_explained(step: &Step, critical: f64, input_scale: f64) -> bool {
     is_between && overreach(&step.end, by_tangent.abs()) <= 1.0
 }
 
-/// How far along a mode the state before a crossing lies from the lane's, which is just beyond it. Before the point an
-/// imperfection is amplified by the inverse of the eigenvalue.
-pub fn drift(lane: &Lane, crossing: &Crossing, mode: &[f64]) -> f64 {
-    lane.dot(mode, &lane.difference(&crossing.before, &lane.checkpoint()))
-}
-
 /// A mode, with the sign that the beam takes it in: that of any imperfection, or else that of a positive `w_max`. The lane
-/// is just beyond the crossing.
-pub fn preferred(lane: &mut Lane, crossing: &Crossing, mode: &[f64]) -> Vec<f64> {
-    let drift = drift(lane, crossing, mode);
-    scaled(mode, if drift.abs() > crossing.round_off { drift.signum() } else { upward_sign(lane.system(), mode) })
+/// is just beyond the crossing. With the mode comes how far along it the state before the crossing lies.
+pub fn preferred(lane: &mut Lane, crossing: &Crossing, mode: &[f64]) -> (Vec<f64>, f64) {
+    // Before the point an imperfection is amplified by the inverse of the eigenvalue.
+    let drift = lane.dot(mode, &lane.difference(&crossing.before, &lane.checkpoint()));
+    let sign = if drift.abs() > crossing.round_off { drift.signum() } else { upward_sign(lane.system(), mode) };
+    (scaled(mode, sign), sign * drift)
 }
 
 /// A stable branch on which the input heads this way. Of two, it is the `preferred` one.
@@ -127,7 +123,7 @@ pub async fn stable_branch(
     modes: &[Vec<f64>],
     heading: f64,
 ) -> Option<Departure> {
-    let modes: Vec<_> = modes.iter().map(|mode| preferred(lane, crossing, mode)).collect();
+    let modes: Vec<_> = modes.iter().map(|mode| preferred(lane, crossing, mode).0).collect();
     let leads_on = |departure: &Departure| departure.leads_on(heading);
     side_branches(lane, stepper, crossing, &modes, leads_on).await.into_iter().find(leads_on)
 }

@@ -102,7 +102,7 @@ impl Corrector {
         plan: &Plan,
         mut admits: impl FnMut(&Step) -> bool,
     ) -> Result<(Step, Option<Convergence>), Rejection> {
-        let advance = if start.speed > 0.0 { plan.advance } else { 0.0 };
+        let advance = start.usable(plan.advance);
         let mut value = plan.value;
         lane.move_input(self.input, value);
         if may_pass_a_disc(lane, self.input, start.value, 0.0, start.clearance.distance) {

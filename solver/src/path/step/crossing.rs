@@ -89,20 +89,14 @@ impl Stepper {
 
     /// Jumps on in the state. `None` unless the input then turns back; the lane is then left where it was.
     pub async fn turn(&mut self, lane: &mut Lane<'_>) -> Option<Crossing> {
-        self.settle(lane).await;
-        let before = lane.checkpoint();
-        self.sight_again(lane).await;
+        let before = self.set_out(lane).await;
         let (start, scales) = (*self.point(), self.control.scales());
         let foreseen = if self.foresees_turn() { 2.0 * self.control.distance_to_turn() } else { 0.0 };
         let advance = start.heading * foreseen.max(REACH * RESOLUTION * scales.state / start.speed);
         let corrector = Corrector { input: self.input, target: self.target, weight: Some(0.0), accuracy: 0.0 };
         let found = corrector.step(lane, &start, &Plan { advance, value: start.value, scales }, |_| true).await;
         let turned = found.ok().filter(|(step, _)| step.end.heading != start.heading && step.length(scales) < SHORT);
-        let Some((step, _)) = turned else {
-            lane.restore(&before);
-            self.forget_tangent();
-            return None;
-        };
+        let Some((step, _)) = turned else { return self.go_back(lane, &before) };
         Some(self.cross(lane, before, step.end, step.moved))
     }
 
@@ -112,9 +106,7 @@ impl Stepper {
         if !self.control.is_at_kink() {
             return None;
         }
-        self.settle(lane).await;
-        let before = lane.checkpoint();
-        self.sight_again(lane).await;
+        let before = self.set_out(lane).await;
         let start = *self.point();
         let reach = start.heading * REACH * self.control.across_kink();
         self.move_along_tangent(lane, &start, reach).await;
@@ -128,7 +120,20 @@ impl Stepper {
                 return Some(self.cross(lane, before, end, moved));
             }
         }
-        lane.restore(&before);
+        self.go_back(lane, &before)
+    }
+
+    /// Gives the lane the tangent of the present point, and gives the state to go back to.
+    async fn set_out(&mut self, lane: &mut Lane<'_>) -> Checkpoint {
+        self.settle(lane).await;
+        let before = lane.checkpoint();
+        self.sight_again(lane).await;
+        before
+    }
+
+    /// Ends a jump that has found no crossing.
+    fn go_back(&mut self, lane: &mut Lane, before: &Checkpoint) -> Option<Crossing> {
+        lane.restore(before);
         self.forget_tangent();
         None
     }
@@ -136,7 +141,7 @@ impl Stepper {
     /// Takes the correction of the point whose tangent the lane has, and a predictor that changes the input so much.
     async fn move_along_tangent(&self, lane: &mut Lane<'_>, point: &Point, change: f64) {
         lane.move_input(self.input, point.value + change);
-        lane.predict(Predictor { advance: if point.speed > 0.0 { change } else { 0.0 }, change }).await;
+        lane.predict(Predictor { advance: point.usable(change), change }).await;
     }
 
     /// Goes on from the lane's state, where the beam has come to rest from `top`. Tells whether it has left its path.

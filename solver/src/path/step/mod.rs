@@ -9,7 +9,7 @@ mod obstacles;
 mod plain;
 mod stepper;
 
-pub use branches::{MODE_LIMIT, drift, preferred, side_branches, stable_branch};
+pub use branches::{MODE_LIMIT, preferred, side_branches, stable_branch};
 pub use corrector::{Corrector, ROUGH};
 pub use crossing::Crossing;
 pub use modes::{scaled, upward_sign};
