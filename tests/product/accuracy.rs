@@ -93,6 +93,16 @@ fn fine_meshes_with_large_beta_agree_with_coarse_ones() {
 }
 
 #[test]
+fn pivots_that_are_noise_are_not_taken_for_a_snap_of_a_users_model() {
+    let hinged = "model = '''extends gradient
+        internal hardening: 1e-12*w^3*delta(w)'''
+        supports = [{ x = 0, type = 'pin' }]
+        springs = [{ x = 1, kw = 1e-9 }]";
+    let report = beam(hinged, "qz=1e-10, beta=0.1, elements=64").solve(Tangent::Exact, &[]).unwrap();
+    assert!(report.json()["status"].as_str().unwrap().starts_with("round-off"));
+}
+
+#[test]
 fn what_round_off_defeats_is_refused_with_that_cause() {
     for settings in ["beta=100, elements=2000", "EA=1e17"] {
         let report = beam(TIP, &format!("P=5, {settings}")).solve(Tangent::Exact, &[]).unwrap();
