@@ -56,6 +56,12 @@ impl Case {
         Ok(self)
     }
 
+    /// K, C and M about its equilibrium, for the benchmark that checks the spectra.
+    #[doc(hidden)]
+    pub fn dense_pencil(&self) -> Result<gradbeam_solver::Dense, Error> {
+        analysis::dense_pencil(&self.0)
+    }
+
     /// Sets a parameter, a variable, `length`, `elements` or `tolerance`. A name that was swept is no longer.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         self.0.set(name, value)

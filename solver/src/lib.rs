@@ -59,4 +59,4 @@ pub use results::{
     Detail, Equilibrium, Exceeded, Field, Passage, Rates, Reaction, Reading, Sensitive, Shape, Solution, Summary,
     Wanted,
 };
-pub use vibration::{MODE_LIMIT, Spectrum};
+pub use vibration::{Dense, MODE_LIMIT, Spectrum};

@@ -26,6 +26,15 @@ pub fn equilibrium(
     Ok(in_full(case, &compiled, found, method, probed))
 }
 
+pub fn dense_pencil(case: &Definition) -> Result<solver::Dense, Error> {
+    let compiled = compile_single(&case.sections, Purpose::default())?;
+    let (problem, method) = (&compiled.problem, Method::Frontal);
+    problem.modes.ok_or_else(|| Error::input("the case has no [vibration]"))?;
+    let found = solver::solve(problem, &compiled.inputs, method, &|| false);
+    let found = found.map_err(|failure| unsolved(&compiled, failure))?;
+    Ok(Solution::new(problem, &found, method, 1).expect("a single case keeps its state").dense_pencil())
+}
+
 pub fn all_equilibria(case: &Definition, tangent: Tangent) -> Result<Equilibria, Error> {
     let compiled = Arc::new(compile_single(&case.sections, Purpose::default())?);
     let method = Method::fastest(tangent);

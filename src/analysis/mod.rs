@@ -4,6 +4,6 @@ mod equilibrium;
 mod outcome;
 mod path;
 
-pub use equilibrium::{all_equilibria, equilibrium};
-pub use outcome::{NO_DERIVATIVE, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
+pub use equilibrium::{all_equilibria, dense_pencil, equilibrium};
+pub use outcome::{IN_DOUBT, NO_DERIVATIVE, NO_MASS, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
 pub use path::path;

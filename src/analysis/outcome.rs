@@ -96,6 +96,10 @@ pub fn instability_warning(compiled: &Compiled, from: Waypoint) -> String {
     format!("the path became unstable at {}, and stayed on its branch; {SNAP_ADVICE}", place(compiled, from))
 }
 
+pub const IN_DOUBT: &str = "no mode that was resolved grows, but a higher one may. Some `retardation` damps those; \
+                            or leave the mesh automatic, or raise `modes`";
+pub const NO_MASS: &str = "the beam has fewer modes with a mass than `modes` asks for";
+
 /// The warnings of the input, of the worst of these states, and of a mesh whose estimated error is too large.
 pub fn warnings<'s>(
     compiled: &Compiled,
@@ -103,8 +107,15 @@ pub fn warnings<'s>(
     error: Option<f64>,
 ) -> Vec<String> {
     let mut warnings = compiled.warnings.clone();
-    if let Some(worst) = Exceeded::worst(states.into_iter().filter_map(|state| state.exceeded)) {
+    let states: Vec<_> = states.into_iter().collect();
+    if let Some(worst) = Exceeded::worst(states.iter().filter_map(|state| state.exceeded)) {
         warnings.push(range_warning(compiled, worst));
+    }
+    if states.iter().any(|state| state.is_in_doubt) {
+        warnings.push(format!("`stable` is empty: {IN_DOUBT}"));
+    }
+    if states.iter().any(|state| state.lacks_modes) {
+        warnings.push(format!("some frequencies are empty: {NO_MASS}"));
     }
     if let Some((error, tolerance)) = error.zip(compiled.problem.tolerance())
         && error > tolerance

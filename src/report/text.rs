@@ -9,8 +9,9 @@ fn joined(lines: Vec<String>) -> String {
     lines.into_iter().map(|line| line + "\n").collect()
 }
 
-fn stability(summary: &Summary) -> String {
+fn stability(Equilibrium { summary, vibration, .. }: &Equilibrium) -> String {
     match summary.unstable_modes {
+        None if vibration.is_some() => "stability in doubt".into(),
         None => "stability unknown (the loads are not conservative; add [vibration] to judge it)".into(),
         Some(0) => "stable".into(),
         Some(1) => "unstable in 1 mode".into(),
@@ -29,8 +30,7 @@ fn shown_roots(vibration: &Option<Vibration>, units: &Units) -> Vec<(String, f64
 pub fn equilibrium(state: &Equilibrium) -> String {
     let Equilibrium { summary, units, .. } = state;
     let Summary { iterations, elements, .. } = summary;
-    let mut lines =
-        vec![format!("converged in {iterations} iterations on {elements} elements, {}", stability(summary))];
+    let mut lines = vec![format!("converged in {iterations} iterations on {elements} elements, {}", stability(state))];
     if summary.snapped {
         lines.push("it snapped on the way".into());
     }
@@ -61,7 +61,7 @@ pub fn equilibrium(state: &Equilibrium) -> String {
 
 /// The number and the stability of one of several equilibria.
 pub fn numbered(found: &Equilibria, index: usize) -> String {
-    format!("{}: {}", index + 1, stability(&found.states[index].summary))
+    format!("{}: {}", index + 1, stability(&found.states[index]))
 }
 
 pub fn equilibria(found: &Equilibria) -> String {

@@ -21,6 +21,9 @@ pub struct Counts {
     pub out_of_range: u64,
     pub worst: Option<Exceeded>,
     pub passed_unstable: u64,
+    /// The rows whose roots leave their stability open, and those with too few modes that have a mass.
+    pub in_doubt: u64,
+    pub lacking_modes: u64,
     /// The rows in which a derivative does not exist.
     pub not_differentiable: u64,
     /// The rows in which only a derivative of a frequency or of the growth does not exist.
@@ -35,6 +38,8 @@ impl Counts {
         self.touched += other.touched;
         self.out_of_range += other.out_of_range;
         self.passed_unstable += other.passed_unstable;
+        self.in_doubt += other.in_doubt;
+        self.lacking_modes += other.lacking_modes;
         self.not_differentiable += other.not_differentiable;
         self.modes_not_differentiable += other.modes_not_differentiable;
         self.left_lanes += other.left_lanes;
@@ -145,6 +150,8 @@ fn fill_row(setup: &Setup, found: &Equilibrium, critical: &Critical, row: &mut [
         out_of_range: found.summary.exceeded.is_some().into(),
         worst: found.summary.exceeded,
         passed_unstable: found.summary.passage.unstable_from.is_some().into(),
+        in_doubt: found.summary.is_in_doubt.into(),
+        lacking_modes: found.summary.lacks_modes.into(),
         not_differentiable,
         modes_not_differentiable,
         left_lanes: found.left_lanes.into(),

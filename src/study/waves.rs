@@ -8,7 +8,7 @@ use super::encode::{Encoded, Encoding};
 use super::group::{Counts, Group};
 use super::setup::Setup;
 use super::spill::Spill;
-use crate::analysis::{NO_DERIVATIVE, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
+use crate::analysis::{IN_DOUBT, NO_DERIVATIVE, NO_MASS, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
 use crate::error::Error;
 use rayon::prelude::*;
 use std::io::{self, BufWriter, Write};
@@ -243,6 +243,12 @@ fn warnings(setup: &Setup, counts: &Counts) -> Vec<String> {
     if let rows @ 1.. = counts.passed_unstable {
         let column = "see `passed_unstable`; `solve` names the load";
         warnings.push(format!("{rows} rows were unstable on their way ({column}): {SNAP_ADVICE}"));
+    }
+    if let rows @ 1.. = counts.in_doubt {
+        warnings.push(format!("in {rows} rows `stable` is empty: {IN_DOUBT}"));
+    }
+    if let rows @ 1.. = counts.lacking_modes {
+        warnings.push(format!("in {rows} rows some frequencies are empty: {NO_MASS}"));
     }
     for (rows, cause) in
         [(counts.not_differentiable, NO_DERIVATIVE), (counts.modes_not_differentiable, NO_RATE_OF_ROOT)]

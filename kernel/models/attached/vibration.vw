@@ -2,7 +2,7 @@ extends loads
 
 # The inertia and the damping of the beam. With it, each equilibrium has frequencies.
 part vibration: once
-    parameter mass           [kg/m]    > 0 = density*area    # per length
+    parameter mass           [kg/m]   >= 0 = density*area    # per length
     parameter rotary_inertia [kg*m]   >= 0 = 0               # of the sections, per length: density*inertia
     parameter micro_inertia  [m]      >= 0 = 0               # length scale of the velocity gradient
     parameter drag           [N*s/m^2] >= 0 = 0              # viscous force per length and velocity

@@ -243,6 +243,16 @@ impl<V: Real> Loading<V> {
         }
     }
 
+    /// The bending stiffness in the middle of an element, as a share of the one in `bending_force`.
+    pub fn relative_bending(&mut self, problem: &Problem, mesh: &Mesh, code: &[Code<V>], element: usize) -> V {
+        vectorized!(self.length, {
+            self.move_to(problem, element, 0.0);
+            let zero = self.length.splat(0.0);
+            let moduli = Moduli::new(&code[0].stiffness, self.gather(&mesh.span_of(element).stiffness), zero);
+            moduli.bending / (self.bending_force * self.length * self.length)
+        })
+    }
+
     /// Sets the scales of force, and checks the tangent's condition number.
     #[inline(always)]
     fn find_scales(&mut self, problem: &Problem, mesh: &Mesh, code: &[Code<V>]) {

@@ -2,7 +2,6 @@
 
 use super::element::Matrix;
 use gradbeam_language::direct::Order;
-use std::array::from_fn;
 
 /// They have both triangles. The damping is empty if no term has any.
 #[derive(Clone)]
@@ -22,10 +21,9 @@ impl<V: Copy> Matrices<V> {
         &mut self.0[order as usize]
     }
 
-    /// With other numbers, and perhaps transposed.
-    pub fn map<R>(&self, is_transposed: bool, change: impl Fn(V) -> R) -> Matrices<R> {
-        let of_matrix =
-            |own: &Matrix<V>| from_fn(|i| from_fn(|j| change(if is_transposed { own[j][i] } else { own[i][j] })));
+    /// With other numbers.
+    pub fn map<R>(&self, change: impl Fn(V) -> R) -> Matrices<R> {
+        let of_matrix = |own: &Matrix<V>| own.map(|row| row.map(&change));
         Matrices(self.0.each_ref().map(|all| all.iter().map(of_matrix).collect()))
     }
 }

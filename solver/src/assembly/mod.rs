@@ -41,7 +41,7 @@ pub use metric::{
 pub use point_load::{Arm, residual_on_motion};
 pub use prolongation::prolong;
 pub use snapshot::Snapshot;
-pub use split::{Split, times};
+pub use split::{Side, Split, times};
 pub use system::{System, lane_of, set_lane};
 pub use terms::{add_terms, assemble, assemble_by_differences, to_local};
 pub use turning::to_solved_unknowns;

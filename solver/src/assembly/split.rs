@@ -16,15 +16,27 @@ pub struct Split<V> {
     pub has_joint: Vec<bool>,
 }
 
+/// The side of a matrix that a vector multiplies it from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Side {
+    Right,
+    Left,
+}
+
 #[inline(always)]
-pub fn times<V: Real>(matrix: &Matrix<V>, vector: &[V; 12]) -> [V; 12] {
-    let mut sums = *vector;
-    for i in 0..12 {
-        sums[i] = matrix[i][0] * vector[0];
+pub fn times<V: Real>(matrix: &Matrix<V>, side: Side, vector: &[V; 12]) -> [V; 12] {
+    match side {
+        Side::Right => times_from::<V, false>(matrix, vector),
+        Side::Left => times_from::<V, true>(matrix, vector),
     }
-    for j in 1..12 {
+}
+
+#[inline(always)]
+fn times_from<V: Real, const LEFT: bool>(matrix: &Matrix<V>, vector: &[V; 12]) -> [V; 12] {
+    let mut sums = [vector[0].splat(0.0); 12];
+    for j in 0..12 {
         for i in 0..12 {
-            sums[i] = sums[i].plus(matrix[i][j], vector[j]);
+            sums[i] = sums[i].plus(if LEFT { matrix[j][i] } else { matrix[i][j] }, vector[j]);
         }
     }
     sums
@@ -32,15 +44,15 @@ pub fn times<V: Real>(matrix: &Matrix<V>, vector: &[V; 12]) -> [V; 12] {
 
 impl<V: Real> Split<V> {
     /// Adds `factor` times the forces that one of the matrices makes of a motion.
-    pub fn add_forces(&self, order: Order, factor: V, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
+    pub fn add_forces(&self, order: Order, side: Side, factor: V, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
         vectorized!(factor, {
             for (index, modal) in self.modal.of(order).iter().enumerate() {
                 let (basis, local) = (&self.bases[index], &motion[index]);
                 let mut own = match self.has_joint[index] {
-                    true => times(&self.at_joints.of(order)[index], local),
+                    true => times(&self.at_joints.of(order)[index], side, local),
                     false => [factor.splat(0.0); 12],
                 };
-                for (row, force) in basis.iter().zip(times(modal, &times(basis, local))) {
+                for (row, force) in basis.iter().zip(times(modal, side, &times(basis, Side::Right, local))) {
                     for k in 0..12 {
                         own[k] = own[k].plus(row[k], force);
                     }
@@ -52,12 +64,12 @@ impl<V: Real> Split<V> {
         })
     }
 
-    /// With other numbers, and perhaps transposed.
-    pub fn map<R>(&self, is_transposed: bool, change: impl Fn(V) -> R + Copy) -> Split<R> {
+    /// With other numbers.
+    pub fn map<R>(&self, change: impl Fn(V) -> R + Copy) -> Split<R> {
         Split {
             bases: self.bases.iter().map(|basis| basis.map(|row| row.map(change))).collect(),
-            modal: self.modal.map(is_transposed, change),
-            at_joints: self.at_joints.map(is_transposed, change),
+            modal: self.modal.map(change),
+            at_joints: self.at_joints.map(change),
             has_joint: self.has_joint.clone(),
         }
     }

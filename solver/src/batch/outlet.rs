@@ -6,7 +6,7 @@ use crate::newton::Newton;
 use crate::problem::Failure;
 use crate::refinement::Candidate;
 use crate::results::{Detail, Detailer, Equilibrium};
-use crate::vibration::Analyser;
+use crate::vibration::{Analyser, Scope};
 use gradbeam_kernel::Lanes;
 use std::sync::Arc;
 
@@ -56,7 +56,7 @@ fn with_spectra<'a, V: Lanes>(mut newton: Newton<'a, V>) -> Fill<'a> {
         for (lane, equilibrium) in equilibria.iter().enumerate() {
             equilibrium.put(newton.system_mut(), lane);
         }
-        let spectra = analyser.spectra(newton.system_mut(), equilibria.len());
+        let spectra = analyser.spectra(newton.system_mut(), &vec![Some(Scope::Whole); equilibria.len()]);
         let both = equilibria.iter_mut().zip(spectra);
         both.map(|(equilibrium, spectrum)| spectrum.map(|spectrum| equilibrium.set_spectrum(Some(spectrum)))).collect()
     })

@@ -11,6 +11,7 @@ use crate::newton::{Extrapolation, Newton};
 use crate::problem::{Failure, InputSet};
 use crate::refinement::{Candidate, CandidateBuilder, has_straight_span};
 use crate::results::Wanted;
+use crate::vibration::{Analyser, Spectrum};
 use gradbeam_kernel::Lanes;
 
 /// The passes of inverse iteration for an eigenvalue that steers steps. It needs no more than a digit.
@@ -28,7 +29,9 @@ pub struct BankOf<'a, V: Lanes> {
     /// These are made when they are first needed.
     border: Option<Border<'a, V>>,
     extrapolation: Option<Extrapolation<V>>,
+    analyser: Option<Analyser<V>>,
     results: CandidateBuilder<V>,
+    spectra: Vec<Result<Spectrum, Failure>>,
 }
 
 /// Copies the lanes where `mask` is positive.
@@ -62,6 +65,8 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             mode: vec![system.zero; system.mesh.unknowns],
             border: None,
             extrapolation: None,
+            analyser: None,
+            spectra: Vec::new(),
             results: CandidateBuilder::new(system, wanted),
             newton,
         }
@@ -109,7 +114,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             self.border(desks, planes);
         }
         let wants_eigenvalue = desks.wants_eigenvalue.take(zero).is_any();
-        let eigenvalues = if wants_eigenvalue { self.newton.eigenvalue(STEERING_PASSES) } else { zero };
+        let eigenvalues = if wants_eigenvalue { self.newton.eigenvalue(&[], STEERING_PASSES) } else { zero };
 
         if wants_eigenvalue {
             self.watch_arguments(desks, in_planes);
@@ -176,6 +181,16 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         desks.change.update(|_| Change::None);
     }
 
+    fn sound(&mut self, desks: &Desks) {
+        self.settle(desks);
+        self.prepare(desks);
+        let scopes: Vec<_> = (0..self.lane_count()).map(|lane| desks.scope.get(lane)).collect();
+        desks.scope.update(|_| None);
+        let system = self.newton.system_mut();
+        let new = || Analyser::new(system).expect("a lane asks for a spectrum only if there are frequencies");
+        self.spectra = self.analyser.get_or_insert_with(new).spectra(system, &scopes);
+    }
+
     fn extrapolate(&mut self, desks: &Desks) {
         let system = self.newton.system_mut();
         if let Some(extrapolation) = &mut self.extrapolation
@@ -203,6 +218,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
                 self.results.measure(&mut self.newton, round_off)
             }
             Request::Linearise => self.linearise(desks),
+            Request::Sound => self.sound(desks),
         }
         desks.waiting.update(|waiting| waiting.without(first));
         true
@@ -300,5 +316,9 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
 
     fn candidate(&self, lane: usize, is_prolonged: bool, candidate: &mut Candidate) -> Result<(), Failure> {
         self.results.read(self.newton.system(), lane, is_prolonged, candidate)
+    }
+
+    fn spectrum(&self, lane: usize) -> Result<Spectrum, Failure> {
+        self.spectra[lane].clone()
     }
 }

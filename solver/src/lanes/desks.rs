@@ -2,6 +2,7 @@
 
 use super::request::{Bearing, Change, Linearised, Plane, Predictor, Query, Request};
 use crate::assembly::Approach;
+use crate::vibration::Scope;
 use gradbeam_kernel::Lanes;
 use std::cell::Cell;
 
@@ -121,6 +122,8 @@ pub struct Desks {
     planes: Planes<Column>,
     /// For `Request::Measure`: the round-off of the last correction, as the lane has amplified it.
     pub round_off: Column,
+    /// For `Request::Sound`.
+    pub scope: Column<Option<Scope>>,
 
     pub answer: Column,
     pub linearised: Column<Linearised>,

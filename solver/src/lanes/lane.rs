@@ -8,6 +8,7 @@ use crate::assembly::{Approach, Checkpoint, System, dot, free_fields, step_size}
 use crate::mesh::Mesh;
 use crate::problem::{Failure, Problem};
 use crate::refinement::{Candidate, CoarseState, Way};
+use crate::vibration::{Scope, Spectrum};
 use std::cell::{RefCell, RefMut};
 use std::future::poll_fn;
 use std::task::Poll;
@@ -327,6 +328,13 @@ impl<'l> Lane<'l> {
         equilibrium.summary.passage = self.way.passage;
         equilibrium.summary.iterations = self.iterations;
         Ok(())
+    }
+
+    /// The small motions about the present state. The problem must have frequencies.
+    pub async fn spectrum(&mut self, scope: Scope) -> Result<Spectrum, Failure> {
+        self.desks.scope.set(self.index, Some(scope));
+        self.ask(Request::Sound).await;
+        self.bank.borrow().spectrum(self.index)
     }
 
     /// The present state, for a finer mesh to start from.

@@ -14,10 +14,12 @@ pub enum Request {
     Measure,
     /// Factorise the tangent, and find Newton's correction and what the `Query` asks.
     Linearise,
+    /// Find the spectrum. That takes long, so it waits until no lane has anything else to do.
+    Sound,
 }
 
 impl Request {
-    pub const IN_ORDER: [Self; 4] = [Self::Update, Self::Pass, Self::Measure, Self::Linearise];
+    pub const IN_ORDER: [Self; 5] = [Self::Update, Self::Pass, Self::Measure, Self::Linearise, Self::Sound];
 }
 
 /// What is asked of a tangent besides Newton's correction.

@@ -4,6 +4,7 @@ use super::desks::Desks;
 use super::request::Vector;
 use crate::problem::Failure;
 use crate::refinement::Candidate;
+use crate::vibration::Spectrum;
 
 /// All lanes, whatever their number type. What a lane gets never depends on the others.
 pub trait Bank {
@@ -35,4 +36,6 @@ pub trait Bank {
     fn has_straight_span(&self, lane: usize) -> bool;
     /// The results that `Measure` prepared.
     fn candidate(&self, lane: usize, is_prolonged: bool, candidate: &mut Candidate) -> Result<(), Failure>;
+    /// What `Sound` found.
+    fn spectrum(&self, lane: usize) -> Result<Spectrum, Failure>;
 }

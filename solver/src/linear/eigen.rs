@@ -43,14 +43,24 @@ impl<V: Real> Probe<V> {
     }
 
     /// The size of the eigenvalue after some passes of inverse iteration. The first only brings the mode to unit size.
-    pub fn eigenvalue(&mut self, solver: &mut dyn LinearSolver<V>, system: &System<V>, passes: usize) -> V {
+    /// Any `weights` multiply M, one for each unknown.
+    pub fn eigenvalue(
+        &mut self,
+        solver: &mut dyn LinearSolver<V>,
+        system: &System<V>,
+        weights: &[V],
+        passes: usize,
+    ) -> V {
         turn_axes(system, Axes::Fixed, &self.start, &mut self.mode);
         vectorized!(system.zero, {
             for shift in &mut self.mode[..2] {
                 *shift = *shift * system.loading.length;
             }
         });
-        (0..passes).fold(system.zero, |_, _| inverse_pass(solver, system, &mut self.mode))
+        (0..passes).fold(system.zero, |_, _| {
+            self.mode.iter_mut().zip(weights).for_each(|(value, weight)| *value = *value * *weight);
+            inverse_pass(solver, system, &mut self.mode)
+        })
     }
 }
 

@@ -73,6 +73,13 @@ struct Block<V> {
     by_displacement: [V; 2],
 }
 
+/// A pivot's element, and its place there. Those from `LEFT` on are the element's private ones.
+#[derive(Debug, Clone, Copy)]
+pub struct PivotPlace {
+    element: usize,
+    index: usize,
+}
+
 pub struct Elimination<V> {
     zero: V,
     blocks: Vec<Block<V>>,
@@ -320,6 +327,26 @@ impl<V: Real> Elimination<V> {
             } else {
                 residual[k] = residual[k].plus(extent.length(), front[k]);
                 residual[k + LEFT] = residual[k + LEFT] + front[k];
+            }
+        }
+    }
+
+    /// All that are not held.
+    pub fn pivots(&self, mesh: &Mesh) -> Vec<PivotPlace> {
+        let mut pivots = Vec::new();
+        for (element, block) in self.blocks.iter().enumerate() {
+            let free = (0..LEFT).filter(|index| mesh.elements[element].held[*index].is_none());
+            pivots.extend(free.chain(LEFT..LEFT + block.private.len()).map(|index| PivotPlace { element, index }));
+        }
+        pivots
+    }
+
+    /// Takes the place of a `forward` pass that leaves a unit step at one pivot, and nothing at the others.
+    pub fn load_pivot(&mut self, place: PivotPlace) {
+        for (element, Block { factor, private, .. }) in self.blocks.iter_mut().enumerate() {
+            let all = factor.reduced.iter_mut().chain(private.iter_mut().map(|pivot| &mut pivot.reduced));
+            for (index, reduced) in all.enumerate() {
+                *reduced = self.zero.splat(f64::from((element, index) == (place.element, place.index)));
             }
         }
     }

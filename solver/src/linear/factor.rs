@@ -26,7 +26,7 @@ pub struct Factor<V> {
     /// One over each pivot.
     pub inverses: [V; LEFT],
     /// The eliminated residual over the pivots.
-    reduced: [V; LEFT],
+    pub reduced: [V; LEFT],
 }
 
 impl<V: Real> Factor<V> {

@@ -10,7 +10,7 @@ mod solver;
 mod sparse_lu;
 
 pub use eigen::{Probe, inverse_pass, random_mode};
-pub use elimination::Elimination;
+pub use elimination::{Elimination, PivotPlace};
 pub use frontal::Frontal;
 pub use method::Method;
 pub use solver::LinearSolver;

@@ -14,6 +14,8 @@ const REMAINDER: f64 = 0.3;
 
 /// A span need not be halved while it is below this share of the elements around it. Halves would only add round-off.
 const SLIVER: f64 = 0.25;
+/// A span is a short piece beside its neighbour below this share of it.
+const SHORT_PIECE: f64 = 1e-2;
 
 /// On a foundation, an element is this many times (EI/k)^¼: about half a wave of the buckling mode.
 const HALF_WAVE: f64 = 3.0;
@@ -78,6 +80,8 @@ struct Sizes {
     ordinary: f64,
     /// At each end of the span; infinite if it has no boundary layer.
     first: [f64; 2],
+    /// The least bending stiffness at its ends.
+    bending: f64,
 }
 
 impl Grading<'_> {
@@ -85,10 +89,19 @@ impl Grading<'_> {
         self.resolve_bends(self.resolve_variation(self.graded()))
     }
 
-    /// How often the span could be doubled and still be one plain element, far shorter than any that is called for.
-    pub fn spare_levels(&self) -> u32 {
-        let Sizes { ordinary, first: [left, right] } = self.sizes();
-        let room = SLIVER * ordinary.min(left).min(right) / self.width();
+    /// How many halvings leave the span whole, because it is a short piece beside this neighbour. A piece that is softer
+    /// may be a hinge, and bend a lot. One that is stiffer bends the less, and its error falls at least as h⁴.
+    pub fn spare_levels(&self, neighbour: &Self) -> u32 {
+        if self.width() >= SHORT_PIECE * neighbour.width() {
+            return 0;
+        }
+        let Sizes { ordinary, first: [left, right], bending } = self.sizes();
+        let contrast =
+            if self.span.region == neighbour.span.region { 1.0 } else { bending / neighbour.sizes().bending };
+        if contrast < 1.0 {
+            return 0;
+        }
+        let room = SLIVER * ordinary.min(left).min(right) * contrast.powf(0.25) / self.width();
         if room >= 2.0 && self.varying_parameters().is_empty() { room.log2() as u32 } else { 0 }
     }
 
@@ -102,7 +115,7 @@ impl Grading<'_> {
         let elements = if self.tolerance < LOOSE_TOLERANCE { ELEMENTS } else { FEW_ELEMENTS };
         // An element follows about half a wave.
         let elements = elements.max(self.problem.modes.unwrap_or(0) as f64);
-        let mut sizes = Sizes { ordinary: self.length / elements, first: [f64::INFINITY; 2] };
+        let mut sizes = Sizes { ordinary: self.length / elements, first: [f64::INFINITY; 2], bending: f64::INFINITY };
         for inputs in self.leg_ends {
             for (first, x) in sizes.first.iter_mut().zip(self.range) {
                 let values: Vec<f64> =
@@ -113,6 +126,7 @@ impl Grading<'_> {
                     sizes.ordinary = sizes.ordinary.min(half_wave.max(self.length / FOUNDATION_ELEMENTS));
                 }
                 *first = first.min(self.first_in_layer(&moduli));
+                sizes.bending = sizes.bending.min(moduli.bending);
             }
         }
         sizes

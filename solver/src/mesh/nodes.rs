@@ -12,8 +12,6 @@ pub const ELEMENT_LIMIT: usize = 20_000;
 const AUTOMATIC_LIMIT: usize = 4096;
 /// A listed node this near to a support or a load, over L, gives way to it: so short an element would be round-off.
 const CROWDED: f64 = 1e-7;
-/// A span is a short piece of its neighbour below this share of it.
-const SHORT_PIECE: f64 = 1e-2;
 
 /// The nodes of each span. `ranges` are the ends of the spans, and `leg_ends` the inputs along the path.
 pub fn place_nodes(
@@ -36,13 +34,17 @@ pub fn place_nodes(
         }
         Meshing::Tolerance(tolerance) => {
             let tension_layer = Tension::new(problem).layer(leg_ends);
-            let coarsest = |(index, span): (usize, &Span)| {
-                let range = ranges[index];
-                let grading = Grading { problem, leg_ends, span, range, length, tolerance: *tolerance, tension_layer };
-                let spared = if is_sliver(spans, ranges, index) { grading.spare_levels() } else { 0 };
-                (grading.coarsest_nodes(), level.saturating_sub(spared))
+            let grading = |index: usize| {
+                let (span, range) = (spans.get(index)?, ranges[index]);
+                Some(Grading { problem, leg_ends, span, range, length, tolerance: *tolerance, tension_layer })
             };
-            halved(spans.iter().enumerate().map(coarsest).collect())
+            let coarsest = |index: usize| {
+                let own = grading(index)?;
+                let neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter_map(grading);
+                let spared = neighbours.map(|neighbour| own.spare_levels(&neighbour)).max().unwrap_or(0);
+                Some((own.coarsest_nodes(), level.saturating_sub(spared)))
+            };
+            halved((0..).map_while(coarsest).collect())
         }
     }
 }
@@ -58,13 +60,6 @@ fn listed(nodes: &[f64], ranges: &[[f64; 2]], length: f64) -> Result<Vec<Vec<f64
         [0.0].into_iter().chain(shares).chain([1.0]).collect()
     };
     Ok(ranges.iter().map(of_span).collect())
-}
-
-/// Whether a span is a short piece of its neighbour's region. A short segment may be a hinge, and bend a lot.
-fn is_sliver(spans: &[Span], ranges: &[[f64; 2]], index: usize) -> bool {
-    let width = |index: usize| ranges[index][1] - ranges[index][0];
-    let mut neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter(|other| *other < spans.len());
-    neighbours.any(|other| spans[other].region == spans[index].region && width(index) < SHORT_PIECE * width(other))
 }
 
 /// The nodes of each span, after it is halved its number of times.

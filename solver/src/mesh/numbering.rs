@@ -146,6 +146,7 @@ impl Mesh {
                 mesh.hold(mesh.node(index), &problem.supports[support]);
             }
         }
+        mesh.hold_rigid_motions(Some(Value::ZERO));
         mesh.coupled |= mesh.anchors.iter().any(Option::is_none);
         mesh.state_size = mesh.force_slot(mesh.elements.len());
         for element in &mut mesh.elements {
@@ -169,6 +170,22 @@ impl Mesh {
         };
         let Self { follower_loads, footing, .. } = *self;
         Topology { places: self.places.clone(), spans: self.spans.iter().map(span).collect(), follower_loads, footing }
+    }
+
+    /// The same for small motions, whose mass couples all displacements. A free beam is let go.
+    pub fn in_motion(&self) -> Self {
+        let mut mesh = Self { coupled: true, ..self.clone() };
+        mesh.hold_rigid_motions(None);
+        mesh
+    }
+
+    fn hold_rigid_motions(&mut self, value: Option<Value>) {
+        let Footing::Free { loose, .. } = self.footing else { return };
+        for (local, is_loose) in [DISPLACEMENT, DISPLACEMENT + 1, LEFT + THETA].into_iter().zip(loose) {
+            if is_loose {
+                self.elements[0].held[local] = value;
+            }
+        }
     }
 
     /// The node at a place.
@@ -205,7 +222,8 @@ impl Mesh {
 
     fn is_joint(&self, place: usize) -> bool {
         let is_inner = place > 0 && place + 1 < self.places.len();
-        is_inner || self.places[place].support.is_some() || self.places[place].has_loads()
+        let is_held_for_statics = place == 0 && self.footing.is_free();
+        is_inner || is_held_for_statics || self.places[place].support.is_some() || self.places[place].has_loads()
     }
 
     fn add_side(&mut self, node: usize, is_joint: bool) -> Side {

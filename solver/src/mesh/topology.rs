@@ -1,7 +1,7 @@
 //! The places along the beam, the terms that act between them, and what holds it.
 
 use super::places::Place;
-use crate::problem::{Invalid, Layer, Problem, Value};
+use crate::problem::{Invalid, Layer, Load, Problem, Value};
 use gradbeam_kernel::Term;
 
 /// The stretch between two places.
@@ -62,6 +62,19 @@ pub enum Footing {
     Supports,
     /// Its loads alone, so the unloaded tangent is singular.
     Loads,
+    /// Nothing, and no load acts on it.
+    Free {
+        /// For its equilibrium, these of u, w and θ are held at x = 0. That takes no force, and its vibration lets them go.
+        loose: [bool; 3],
+        /// A bed or a spring of a user's own may push where the beam is so held, once that has moved.
+        may_deform: bool,
+    },
+}
+
+impl Footing {
+    pub fn is_free(self) -> bool {
+        matches!(self, Self::Free { .. })
+    }
 }
 
 /// What cases must share to be solved side by side in SIMD lanes.
@@ -73,7 +86,8 @@ pub struct Topology {
     pub footing: Footing,
 }
 
-/// The beam must have no rigid motion left. A spring or a foundation may hold it, and a load may stop it from turning.
+/// The beam must have no rigid motion left, unless it only vibrates. A spring or a foundation may hold it, and a load may
+/// stop it from turning.
 pub fn footing(
     problem: &Problem,
     places: &[Place],
@@ -92,7 +106,17 @@ pub fn footing(
     let acting = spans.iter().flat_map(|span| &span.terms);
     let mut from_outside = acting.filter(|term| !term.facts(problem).properties.objective);
     let grounded = from_outside.clone().any(|term| term.is_internal(problem));
+    let mut at_points =
+        places.iter().flat_map(|place| place.loads.iter().chain(&place.loads_beside)).flat_map(terms_of);
+    let is_left_alone =
+        at_points.all(|term| term.internal) && from_outside.clone().all(|term| term.is_internal(problem));
+    let loose = [u == 0, w == 0 && !grounded, u <= 1 && w <= 1 && theta == 0 && !grounded];
     match (u, w, theta) {
+        _ if problem.modes.is_some() && is_left_alone && loose.contains(&true) => {
+            let has_shipped_loads = problem.loads.iter().all(Load::is_shipped);
+            let may_deform = has_shipped_loads && from_outside.all(|term| term.is_shipped(problem));
+            Ok(Footing::Free { loose, may_deform })
+        }
         (0, ..) => Err(Invalid::FreeAlong),
         (_, 0, _) if !grounded => Err(Invalid::FreeAcross),
         (1, 1, 0) if !grounded && (has_lever || from_outside.next().is_some()) => Ok(Footing::Loads),

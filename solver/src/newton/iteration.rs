@@ -75,9 +75,10 @@ impl<'a, V: Lanes> Newton<'a, V> {
         inverse_pass(&mut *self.solver, &self.system, mode)
     }
 
-    /// The size of the last tangent's eigenvalue nearest to zero, after this many passes of inverse iteration.
-    pub fn eigenvalue(&mut self, passes: usize) -> V {
-        self.probe.eigenvalue(&mut *self.solver, &self.system, passes)
+    /// The size of the last tangent's eigenvalue nearest to zero, after this many passes of inverse iteration. Any
+    /// `weights` multiply the metric, one for each unknown.
+    pub fn eigenvalue(&mut self, weights: &[V], passes: usize) -> V {
+        self.probe.eigenvalue(&mut *self.solver, &self.system, weights, passes)
     }
 
     pub fn system(&self) -> &System<'a, V> {

@@ -12,4 +12,4 @@ pub use extrapolation::Extrapolation;
 pub use features::{free_distance, overreach};
 pub use iteration::Newton;
 pub use step::{Point, Scales, Step};
-pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl};
+pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl, to_zero};

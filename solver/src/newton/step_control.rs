@@ -95,6 +95,8 @@ pub struct StepControl {
     travel: Scales,
     /// The distance of the next step, as far as the tangents decide it.
     stride: f64,
+    /// The distance of the last step, along the tangent at its end.
+    last_distance: f64,
     forecast: Forecast,
     /// Whether the last step was aimed at a fold.
     is_at_fold: bool,
@@ -102,7 +104,7 @@ pub struct StepControl {
 }
 
 /// How far beyond `new` the secant from `old` meets zero, in units of the distance between them.
-fn to_zero(old: f64, new: f64) -> f64 {
+pub fn to_zero(old: f64, new: f64) -> f64 {
     if new < old { new / (old - new) } else { f64::INFINITY }
 }
 
@@ -114,6 +116,7 @@ impl StepControl {
             point,
             travel,
             stride: limits.first,
+            last_distance: 0.0,
             forecast: Forecast::NONE,
             is_at_fold: false,
             was_cut: false,
@@ -305,6 +308,7 @@ impl StepControl {
         let is_round_off = end.is_singular() || end.speed * scales.input <= end.least_motion;
         let is_fold = if is_round_off { was_to_turn } else { coincides && !self.limits.is_coarse };
         self.restart(growth * distance);
+        self.last_distance = distance;
         if end.heading == start.heading {
             self.forecast = Forecast { slope: (end.eigenvalue - start.eigenvalue) / distance, margin, bend, is_fold };
         }
@@ -335,6 +339,24 @@ impl StepControl {
             _ => 1.0 / (1 + changed.max(1).pow(2)) as f64,
         };
         self.cut(plan, share);
+    }
+
+    /// Shortens a step that fails a test of the caller's own by this misfit, and tells whether it does. What jumps within the
+    /// shortest step is let pass.
+    pub fn refuse(&mut self, plan: &Plan, misfit: f64) -> bool {
+        let is_refused = misfit > 1.0 && CUT * plan.advance.abs() > self.across_kink();
+        if is_refused {
+            self.cut(plan, SAFETY / misfit);
+            self.stride = self.stride.max(self.across_kink());
+        }
+        is_refused
+    }
+
+    /// Sizes the next step for a test of the caller's own too, which the last has passed with this misfit. It is at most
+    /// `room` times as long.
+    pub fn heed(&mut self, misfit: f64, room: f64) {
+        let distance = room.min(SAFETY / misfit) * self.last_distance;
+        self.stride = self.stride.min(distance.max(self.across_kink()));
     }
 
     /// Tries this share of a step next.

@@ -3,7 +3,7 @@
 //! A straight shape is the same on every mesh, so comparing shapes cannot show that a mesh is too stiff to buckle.
 
 use crate::assembly::System;
-use crate::mesh::MEAN;
+use crate::mesh::{DISPLACEMENT, MEAN};
 use crate::newton::Newton;
 use gradbeam_kernel::Lanes;
 
@@ -31,6 +31,21 @@ pub fn has_straight_span<V: Lanes>(system: &System<V>, lane: usize) -> bool {
     system.mesh.spans.iter().any(|span| span.elements.clone().all(is_straight))
 }
 
+/// Where a beam tapers, its slopes count for as little as its bending stiffness. Otherwise the tip of a wedge would have an
+/// eigenvalue that vanishes with the size of its element. A uniform beam has no weights.
+fn weights_of_taper<V: Lanes>(system: &mut System<V>) -> Vec<V> {
+    let mesh = system.mesh.clone();
+    let one = system.zero.splat(1.0);
+    let mut weights = Vec::new();
+    for index in mesh.spans.iter().filter(|span| span.varies).flat_map(|span| span.elements.clone()) {
+        let share = system.loading.relative_bending(system.problem, &mesh, &system.code, index);
+        let weight = (one - share).if_positive(share, one);
+        weights.resize(mesh.unknowns, one);
+        (0..DISPLACEMENT).for_each(|local| weights[mesh.elements[index].slot(local)] = weight);
+    }
+    weights
+}
+
 pub struct Margins<V> {
     /// Positive where a span is straight.
     is_straight: V,
@@ -48,7 +63,10 @@ impl<V: Lanes> Margins<V> {
         }
         let scale = system.loading.force_scale * system.loading.length;
         let is_needed = is_straight.lanes().iter().any(|flag| *flag > 0.0);
-        is_needed.then(|| Self { is_straight, eigenvalue: newton.eigenvalue(PASSES) / scale })
+        is_needed.then(|| {
+            let weights = weights_of_taper(newton.system_mut());
+            Self { is_straight, eigenvalue: newton.eigenvalue(&weights, PASSES) / scale }
+        })
     }
 
     pub fn of_lane(&self, lane: usize) -> Option<Margin> {

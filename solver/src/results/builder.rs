@@ -4,8 +4,10 @@ use super::energy::stored_energy;
 use super::health::Health;
 use super::shape::Shape;
 use super::summary::Summary;
-use crate::assembly::{Snapshot, System};
-use crate::problem::Failure;
+use crate::assembly::{Snapshot, System, step_size};
+use crate::mesh::Footing;
+use crate::newton::ROUND_OFF;
+use crate::problem::{Failure, Invalid};
 use crate::vibration::Spectrum;
 use gradbeam_kernel::Lanes;
 
@@ -90,6 +92,11 @@ impl<V: Lanes> ResultBuilder<V> {
     /// The part of a lane's summary that needs no shape.
     pub fn summary(&self, system: &System<V>, lane: usize) -> Result<Summary, Failure> {
         let of = |value: V| value.lanes()[lane];
+        if let Footing::Free { may_deform: false, .. } = system.mesh.footing
+            && of(step_size(system, &system.state)) > ROUND_OFF
+        {
+            return Err(Invalid::FreeAlong.into());
+        }
         Ok(Summary {
             u_end: of(self.end[0]),
             w_end: of(self.end[1]),

@@ -10,7 +10,7 @@ use super::shape::Shape;
 use crate::linear::Method;
 use crate::newton::Newton;
 use crate::problem::Problem;
-use crate::vibration::eigenpairs_of;
+use crate::vibration::{Dense, dense_pencil, eigenpairs_of};
 
 /// Derivatives by one input.
 pub struct Rates {
@@ -57,6 +57,11 @@ impl<'a> Solution<'a> {
 
     pub fn field(&mut self, field: Field) -> Vec<f64> {
         self.sampler.read(self.newton.system_mut(), &self.forces, field)
+    }
+
+    /// K, C and M of its small motions. The problem must have frequencies.
+    pub fn dense_pencil(&mut self) -> Dense {
+        dense_pencil(self.newton.system_mut())
     }
 
     /// The shapes of the vibrations that the problem asks for.

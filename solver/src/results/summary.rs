@@ -2,7 +2,7 @@
 
 use super::health::Exceeded;
 use crate::problem::Waypoint;
-use crate::vibration::Spectrum;
+use crate::vibration::{Spectrum, Verdict};
 
 /// What a case met on the way to its equilibrium.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -24,8 +24,11 @@ pub struct Summary {
     pub energy: Option<f64>,
     /// Newton's, on the last mesh, those of rejected steps included.
     pub iterations: usize,
-    /// `None` if the loads are not conservative, and the problem has no frequencies.
+    /// `None` if the loads are not conservative, and the problem has no frequencies; or if the roots leave it in doubt.
     pub unstable_modes: Option<usize>,
+    pub is_in_doubt: bool,
+    /// Whether fewer modes have a mass than were asked for.
+    pub lacks_modes: bool,
     pub passage: Passage,
     pub elements: usize,
     /// With an automatic mesh: the change from the mesh before, in the terms of its tolerance.
@@ -37,8 +40,12 @@ pub struct Summary {
 impl Summary {
     /// Counts the modes that grow, where the signs of the pivots do not tell them all.
     pub(crate) fn heed(&mut self, spectrum: Option<&Spectrum>) {
-        if let Some(spectrum) = spectrum.filter(|spectrum| !spectrum.is_plain) {
-            self.unstable_modes = self.unstable_modes.max(Some(spectrum.unstable()));
+        let Some(spectrum) = spectrum else { return };
+        self.lacks_modes = spectrum.omegas().any(f64::is_nan);
+        match spectrum.verdict {
+            Verdict::ByPivots => {}
+            Verdict::ByRoots => self.unstable_modes = Some(spectrum.unstable()),
+            Verdict::InDoubt => (self.unstable_modes, self.is_in_doubt) = (None, true),
         }
     }
 }

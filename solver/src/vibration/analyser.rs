@@ -2,21 +2,24 @@
 
 use super::lanczos::Lanczos;
 use super::pencil::Pencil;
-use super::search;
-use super::spectrum::{Mode, Root, Spectrum, nearest};
+use super::spectrum::{Mode, Root, Scope, Spectrum, Verdict, nearest};
+use super::subspace::Subspace;
+use super::survey::{Survey, Surveyed};
 use crate::assembly::{Assembler, System};
-use crate::mesh::Mesh;
 use crate::problem::Failure;
 use gradbeam_kernel::Lanes;
 
-/// Where a beam could flutter, at least so many modes are looked at, and one more than are asked for.
+/// Where a beam could flutter, at least so many modes are watched, and one more than are asked for.
 const WATCHED: usize = 6;
+/// The relative error that the search may leave in a root: on a fixed mesh, and where the shapes are wanted too. On an
+/// automatic mesh it is a share of the tolerance.
+const FOR_ROOTS: f64 = 1e-11;
+const FOR_SHAPES: f64 = 1e-17;
+const SHARE_OF_TOLERANCE: f64 = 1e-2;
 
 /// The modes of one case with their shapes.
 pub struct Eigenpairs {
     pub modes: Vec<Mode>,
-    /// The modes of the adjoint problem, unless it is the same.
-    pub(super) adjoint: Option<Vec<Mode>>,
 }
 
 impl Eigenpairs {
@@ -31,6 +34,8 @@ pub struct Analyser<V> {
     pencil: Pencil<V>,
     assembler: Assembler<V>,
     lanczos: Lanczos<V>,
+    /// Made for the first lane that Lanczos's method does not serve.
+    space: Option<Subspace<V>>,
     /// How many modes the problem asks for.
     asked: usize,
 }
@@ -39,74 +44,88 @@ impl<V: Lanes> Analyser<V> {
     /// `None` unless the problem has frequencies.
     pub fn new(system: &System<V>) -> Option<Self> {
         let asked = system.problem.modes?;
-        let pencil = Pencil::new(Mesh { coupled: true, ..(*system.mesh).clone() }.into(), system.zero);
+        let pencil = Pencil::new(system.mesh.in_motion().into(), system.zero);
         Some(Self {
             assembler: Assembler::new(&system.mesh, system.zero),
             pencil,
             lanczos: Lanczos::new(system.problem.tolerance()),
+            space: None,
             asked,
         })
     }
 
-    /// At least those that are asked for. A plain problem gets `count` if its mesh has them.
+    /// For the lanes that have a scope. A plain problem gets `count` modes, and any other those that are watched.
     fn modes(
         &mut self,
         system: &mut System<V>,
-        lanes: usize,
+        scopes: &[Option<Scope>],
         count: usize,
         with_shapes: bool,
-    ) -> Vec<Option<Vec<Mode>>> {
+    ) -> Vec<Option<Surveyed>> {
         system.load();
         system.refresh();
-        self.pencil.assemble(&mut self.assembler, system, lanes);
-        let is_plain: Vec<bool> = (0..lanes).map(|lane| self.pencil.is_plain(lane)).collect();
-        let mut found = match is_plain.contains(&true) {
-            true => self.lanczos.lowest(&mut self.pencil, count, with_shapes, &is_plain),
-            false => vec![None; lanes],
-        };
-        for (lane, modes) in found.iter_mut().enumerate().filter(|(_, modes)| modes.is_none()) {
-            let count = if is_plain[lane] { count } else { self.watched() };
-            *modes = search::lowest(&mut self.pencil.of_lane(lane, false), self.asked, count);
+        let wanted: Vec<bool> = scopes.iter().map(Option::is_some).collect();
+        self.pencil.assemble(&mut self.assembler, system, &wanted);
+        let is_plain: Vec<bool> = (0..scopes.len()).map(|lane| wanted[lane] && self.pencil.is_plain(lane)).collect();
+        let plain = |modes: Vec<Mode>| Surveyed { watched: modes.len(), modes, verdict: Verdict::ByPivots };
+        let mut all: Vec<Option<Surveyed>> = scopes.iter().map(|_| None).collect();
+        // A free beam has a multiple root at zero.
+        if is_plain.contains(&true) && !system.mesh.footing.is_free() {
+            let found = self.lanczos.lowest(&mut self.pencil, count, with_shapes, &is_plain);
+            all = found.into_iter().map(|modes| modes.map(plain)).collect();
         }
-        found
+
+        let tolerance = system.problem.tolerance();
+        let for_roots = tolerance.map_or(FOR_ROOTS, |tolerance| SHARE_OF_TOLERANCE * tolerance);
+        for (are_plain, watched) in [(true, count), (false, WATCHED.max(self.asked + 1))] {
+            let is_left = |lane: usize| all[lane].is_none() && is_plain[lane] == are_plain;
+            let left: Vec<_> = (0..scopes.len()).map(|lane| scopes[lane].filter(|_| is_left(lane))).collect();
+            if left.iter().all(Option::is_none) {
+                continue;
+            }
+            let survey = Survey {
+                space: self.space.get_or_insert_with(|| Subspace::new(&self.pencil)),
+                pencil: &mut self.pencil,
+                watched,
+                reported: count,
+                accuracy: if with_shapes { FOR_SHAPES } else { for_roots },
+                with_shapes,
+                is_automatic: tolerance.is_some(),
+            };
+            all = all.into_iter().zip(survey.run(&left)).map(|(known, new)| known.or(new)).collect();
+        }
+        all
     }
 
-    fn watched(&self) -> usize {
-        WATCHED.max(self.asked + 1)
-    }
-
-    /// The spectra of the first lanes.
-    pub fn spectra(&mut self, system: &mut System<V>, lanes: usize) -> Vec<Result<Spectrum, Failure>> {
-        let found = self.modes(system, lanes, self.asked, false);
-        let spectrum = |(lane, modes): (usize, Option<Vec<Mode>>)| {
+    /// The spectra of the lanes that have a scope. The others are failures.
+    pub fn spectra(&mut self, system: &mut System<V>, scopes: &[Option<Scope>]) -> Vec<Result<Spectrum, Failure>> {
+        let found = self.modes(system, scopes, self.asked, false);
+        let spectrum = |(lane, found): (usize, Option<Surveyed>)| {
+            // If the mesh has enough unknowns, the modes that are missing have no mass.
+            let has_enough = |found: &Surveyed| found.watched >= self.asked || self.pencil.pivots().len() >= self.asked;
+            let Surveyed { modes, watched, verdict } = found.filter(has_enough).ok_or(Failure::Modes)?;
             Ok(Spectrum {
-                roots: modes.ok_or(Failure::Modes)?.iter().map(|mode| mode.root).collect(),
+                roots: modes.iter().map(|mode| mode.root).collect(),
+                watched,
                 scale: self.pencil.scale.lanes()[lane],
                 asked: self.asked,
-                is_plain: self.pencil.is_plain(lane),
+                verdict,
                 is_damped: self.pencil.is_damped(lane),
             })
         };
         found.into_iter().enumerate().map(spectrum).collect()
     }
 
-    /// They have one more mode than is asked for, which may share the root of the last.
+    /// For the first lanes. They have one more mode than is asked for, which may share the root of the last.
     pub fn eigenpairs(&mut self, system: &mut System<V>, lanes: usize) -> Vec<Option<Eigenpairs>> {
-        let found = self.modes(system, lanes, self.asked + 1, true);
-        let with_adjoint = |(lane, modes): (usize, Option<Vec<Mode>>)| {
-            let adjoint = match self.pencil.is_plain(lane) {
-                true => None,
-                false => Some(search::lowest(&mut self.pencil.of_lane(lane, true), self.asked, self.watched())?),
-            };
-            Some(Eigenpairs { modes: modes?, adjoint })
-        };
-        found.into_iter().enumerate().map(with_adjoint).collect()
+        let found = self.modes(system, &vec![Some(Scope::Whole); lanes], self.asked + 1, true);
+        found.into_iter().map(|found| found.map(|found| Eigenpairs { modes: found.modes })).collect()
     }
 }
 
 /// The spectrum of one case, if its problem has frequencies.
 pub fn spectrum_of(system: &mut System<f64>) -> Result<Option<Spectrum>, Failure> {
-    Analyser::new(system).map(|mut analyser| analyser.spectra(system, 1).remove(0)).transpose()
+    Analyser::new(system).map(|mut analyser| analyser.spectra(system, &[Some(Scope::Whole)]).remove(0)).transpose()
 }
 
 /// The modes of one case with their shapes, if its problem has frequencies and they can be found.
@@ -118,16 +137,23 @@ pub fn eigenpairs_of(system: &mut System<f64>) -> Option<Eigenpairs> {
 mod tests {
     use super::*;
     use crate::testing::{Beam, assert_near};
+    use crate::vibration::search::Search;
+    use crate::vibration::selection::Demand;
 
     #[test]
-    fn the_two_methods_agree_on_a_cantilever() {
+    fn the_three_methods_agree_on_a_cantilever() {
         let problem = Beam::cantilever().elements(16).vibrating(4).problem();
         let mut system = Beam::system(&problem, 0.0);
-        let mut analyser = Analyser::new(&system).unwrap();
-        analyser.pencil.assemble(&mut analyser.assembler, &mut system, 1);
-        let in_lanes = analyser.lanczos.lowest(&mut analyser.pencil, 4, false, &[true]).remove(0).unwrap();
-        let alone = search::lowest(&mut analyser.pencil, 4, 4).unwrap();
-        assert_near(in_lanes[0].root.im, 1.875_104_068_711_961_f64.powi(2), 1e-10);
-        (0..4).for_each(|k| assert_near(in_lanes[k].root.im / alone[k].root.im, 1.0, 1e-11));
+        let Analyser { mut pencil, mut assembler, mut lanczos, .. } = Analyser::new(&system).unwrap();
+        pencil.assemble(&mut assembler, &mut system, &[true]);
+        let by_lanczos = lanczos.lowest(&mut pencil, 4, false, &[true]).remove(0).unwrap();
+        assert_near(by_lanczos[0].root.im, 1.875_104_068_711_961_f64.powi(2), 1e-10);
+        let mut space = Subspace::new(&pencil);
+        for is_whole in [false, true] {
+            let demands = &[Some(Demand { watched: 4, examined: 0, radius: 0.0 })];
+            let search = Search { pencil: &mut pencil, space: &mut space, demands, reported: 4, accuracy: 1e-12 };
+            let found = if is_whole { search.in_whole_space() } else { search.in_subspace() }.remove(0).unwrap();
+            (0..4).for_each(|k| assert_near(by_lanczos[k].root.im / found.selection.modes[k].root.im, 1.0, 1e-11));
+        }
     }
 }

@@ -4,8 +4,8 @@
 
 use super::analyser::Eigenpairs;
 use super::motion::{Motion, dot};
-use super::spectrum::{Mode, Root, is_crowded, nearest};
-use crate::assembly::{Assembler, Split, System, restress};
+use super::spectrum::{Root, is_crowded};
+use crate::assembly::{Assembler, Side, Split, System, restress};
 use crate::mesh::{LEFT, MEAN, Mesh};
 use gradbeam_kernel::{Lanes, Real, TermCode};
 use gradbeam_language::Dual;
@@ -30,21 +30,19 @@ impl RootRates {
         let of_lane = |(lane, pairs): (usize, &Option<Eigenpairs>)| {
             let of = |value: V::Dual| Dual::new(V::value(value).lanes()[lane], V::slope(value).lanes()[lane]);
             let halves = moving.loading.extents.iter().map(|extent| of(extent.half)).collect();
-            pairs
-                .as_ref()
-                .map_or_else(Self::default, |pairs| Self::new(pairs, &Forms { split: split.map(false, of), halves }))
+            pairs.as_ref().map_or_else(Self::default, |pairs| Self::new(pairs, &Forms { split: split.map(of), halves }))
         };
         pairs.iter().enumerate().map(of_lane).collect()
     }
 
-    fn new(Eigenpairs { modes, adjoint }: &Eigenpairs, forms: &Forms) -> Self {
-        let left = |k: usize| adjoint.as_ref().map_or(&modes[k], |all| nearest(all, modes[k].root));
+    fn new(Eigenpairs { modes }: &Eigenpairs, forms: &Forms) -> Self {
+        let left = |k: usize| modes[k].adjoint.as_ref().unwrap_or(&modes[k].shape);
         // The change of mode j that mode i takes up, which for i = j is s′.
         let coupling = |i: usize, j: usize| {
             let s = modes[i].root;
-            let own @ [_, [own_damping, _], [own_mass, _]] = forms.between(left(i), &modes[i]);
+            let own @ [_, [own_damping, _], [own_mass, _]] = forms.between(left(i), &modes[i].shape);
             let [[_, stiffness], [_, damping], [_, mass]] =
-                if i == j { own } else { forms.between(left(i), &modes[j]) };
+                if i == j { own } else { forms.between(left(i), &modes[j].shape) };
             -(stiffness + s * (damping + s * mass)) / (own_damping + 2.0 * s * own_mass)
         };
         let own: Vec<Root> = (0..modes.len()).map(|k| coupling(k, k)).collect();
@@ -81,24 +79,24 @@ struct Forms {
 impl Forms {
     /// The parts of a shape that are not zero, each with its factor. A mode keeps h times its mean slopes as h moves, so
     /// that it goes on fitting the supports.
-    fn moving(&self, mode: &Mode) -> Vec<(Root, Motion<Dual>)> {
+    fn moving(&self, shape: &[Motion<f64>; 2]) -> Vec<(Root, Motion<Dual>)> {
         let of_element = |(local, half): (&[f64; 12], &Dual)| {
             let rate = |k: usize| if (MEAN..LEFT).contains(&k) { -half.slope / half.value } else { 0.0 };
             std::array::from_fn(|k| Dual::new(local[k], rate(k) * local[k]))
         };
-        let parts = [Root::ONE, Root::I].into_iter().zip(&mode.shape);
+        let parts = [Root::ONE, Root::I].into_iter().zip(shape);
         let parts = parts.filter(|(_, part)| part.as_flattened().iter().any(|value| *value != 0.0));
         parts.map(|(factor, part)| (factor, part.iter().zip(&self.halves).map(of_element).collect())).collect()
     }
 
     /// ψᵀXφ and its derivative, for K, C and M.
-    fn between(&self, left: &Mode, right: &Mode) -> [[Root; 2]; 3] {
-        let [left, right] = [left, right].map(|mode| self.moving(mode));
+    fn between(&self, left: &[Motion<f64>; 2], right: &[Motion<f64>; 2]) -> [[Root; 2]; 3] {
+        let [left, right] = [left, right].map(|shape| self.moving(shape));
         [Order::Stiffness, Order::Damping, Order::Mass].map(|order| {
             let mut form = [Root::ZERO; 2];
             for (factor, motion) in &right {
                 let mut forces = vec![[Dual::default(); 12]; motion.len()];
-                self.split.add_forces(order, 1.0.into(), motion, &mut forces);
+                self.split.add_forces(order, Side::Right, 1.0.into(), motion, &mut forces);
                 for (other, test) in &left {
                     let Dual { value, slope } = dot(test, &forces);
                     form = [form[0] + factor * other * value, form[1] + factor * other * slope];

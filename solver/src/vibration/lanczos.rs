@@ -6,6 +6,7 @@ use super::motion::{Motion, add, dot, product, scale, scatter};
 use super::pencil::{CONFIRMED_ABOVE, Pencil};
 use super::spectrum::{Mode, Root, root_of};
 use super::tridiagonal::{RitzPair, Tridiagonal};
+use crate::assembly::Side;
 use gradbeam_kernel::{Lanes, Real};
 use gradbeam_language::Function;
 use gradbeam_language::direct::Order;
@@ -48,7 +49,7 @@ impl<V: Lanes> Lanczos<V> {
         wanted: &[bool],
     ) -> Vec<Option<Vec<Mode>>> {
         let shift = vectorized!(pencil.scale, pencil.shift(count));
-        let negatives = pencil.factorise(None, shift);
+        let negatives = pencil.factorise(shift);
         let mut open: Vec<usize> = (0..wanted.len()).filter(|&at| wanted[at] && negatives.lanes()[at] == 0.0).collect();
         let mut found = vec![None; wanted.len()];
         let mut above = -shift;
@@ -69,7 +70,7 @@ impl<V: Lanes> Lanczos<V> {
                 false
             });
         }
-        let below = pencil.factorise(None, vectorized!(above, -above));
+        let below = pencil.factorise(vectorized!(above, -above));
         for (found, below) in found.iter_mut().zip(below.lanes()) {
             found.take_if(|_| *below != count as f64);
         }
@@ -82,7 +83,7 @@ impl<V: Lanes> Lanczos<V> {
         self.make_room(pencil, 1);
         let [vector, momentum] = &mut self.chain[0];
         vectorized!(pencil.scale, scatter(&pencil.extents, 0, vector));
-        product(pencil.matrices.of(Order::Mass), vector, momentum);
+        product(pencil.matrices.of(Order::Mass), Side::Right, vector, momentum);
         pencil.solve(momentum, vector);
         normalise(pencil, vector, momentum);
     }
@@ -128,7 +129,7 @@ impl<V: Lanes> Lanczos<V> {
 
 /// Makes a vector a unit in M, and gives the size that it had.
 fn normalise<V: Real>(pencil: &Pencil<V>, vector: &mut Motion<V>, momentum: &mut Motion<V>) -> V {
-    product(pencil.matrices.of(Order::Mass), vector, momentum);
+    product(pencil.matrices.of(Order::Mass), Side::Right, vector, momentum);
     vectorized!(pencil.scale, {
         let size = dot(vector, momentum).apply(Function::Sqrt);
         let per_size = size.splat(1.0) / size;
@@ -154,5 +155,5 @@ fn squares<V: Lanes>(pairs: &[RitzPair<V>], lane: usize, shift: f64, accuracy: f
 fn mode<V: Lanes>(square: f64, shape: Option<&Motion<V>>, lane: usize) -> Mode {
     let real: Motion<f64> = shape.into_iter().flatten().map(|local| local.map(|value| value.lanes()[lane])).collect();
     let imaginary = vec![[0.0; 12]; real.len()];
-    Mode { root: root_of(Root::from(-square)), shape: [real, imaginary] }
+    Mode { root: root_of(Root::from(-square)), shape: [real, imaginary], adjoint: None }
 }

@@ -1,10 +1,21 @@
 //! Vectors that have each element's twelve local unknowns, or the forces on those.
 
-use crate::assembly::{Extent, Matrix, times};
-use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT};
-use gradbeam_kernel::Real;
+use crate::assembly::{Extent, Matrix, Side, times};
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RATE, RIGHT};
+use gradbeam_kernel::{Lanes, Real};
+use std::f64::consts::PI;
+
+/// A mesh resolves a mode whose chords have this share of the square of its slopes. That leaves a wave 1.5 elements.
+const RESOLVED: f64 = 0.1;
 
 pub type Motion<V> = Vec<[V; 12]>;
+
+/// A number with a value for each lane.
+#[inline(always)]
+pub fn across<V: Lanes>(mut any: V, value: impl Fn(usize) -> f64) -> V {
+    any.lanes_mut().iter_mut().enumerate().for_each(|(lane, own)| *own = value(lane));
+    any
+}
 
 #[inline(always)]
 pub fn dot<V: Real>(a: &[[V; 12]], b: &[[V; 12]]) -> V {
@@ -35,11 +46,26 @@ pub fn scale<V: Real>(motion: &mut [[V; 12]], factor: V) {
     }
 }
 
+/// Scales a motion in the lanes where `mask` is positive, and makes it zero in the others.
+#[inline(always)]
+pub fn keep_where<V: Real>(motion: &mut [[V; 12]], mask: V, factor: V) {
+    for value in motion.as_flattened_mut() {
+        *value = mask.if_positive(*value * factor, mask.splat(0.0));
+    }
+}
+
+#[inline(always)]
+pub fn copy_where<V: Real>(to: &mut [[V; 12]], mask: V, from: &[[V; 12]]) {
+    for (to, from) in to.as_flattened_mut().iter_mut().zip(from.as_flattened()) {
+        to.set_where(mask, *from);
+    }
+}
+
 /// The forces that these matrices make of a motion.
-pub fn product<V: Real>(matrices: &[Matrix<V>], motion: &[[V; 12]], forces: &mut [[V; 12]]) {
+pub fn product<V: Real>(matrices: &[Matrix<V>], side: Side, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
     vectorized!(motion[0][0], {
         for ((matrix, motion), forces) in matrices.iter().zip(motion).zip(forces) {
-            *forces = times(matrix, motion);
+            *forces = times(matrix, side, motion);
         }
     })
 }
@@ -57,6 +83,21 @@ pub fn scatter<V: Real>(extents: &[Extent<V>], seed: u64, motion: &mut [[V; 12]]
             local[DISPLACEMENT + field] = *half * half.splat(4.0 * (random.f64() - 0.5));
         }
     }
+}
+
+/// Whether the elements of a lane are short enough for the waves of a shape, which has a real and an imaginary part.
+pub fn is_resolved<V: Lanes>(shape: &[Motion<f64>; 2], extents: &[Extent<V>], lane: usize) -> bool {
+    let (mut of_chords, mut of_ends) = (0.0, 0.0);
+    for (local, extent) in shape.iter().flat_map(|part| part.iter().zip(extents)) {
+        let half = extent.half.lanes()[lane];
+        let square = |first: usize| local[first].powi(2) + local[first + 1].powi(2);
+        of_chords += 2.0 * half * square(MEAN);
+        for end in [LEFT, RIGHT] {
+            // The second derivative counts as it would in a wave of one element.
+            of_ends += half * (square(end) + square(end + RATE) * (half / PI).powi(2));
+        }
+    }
+    of_chords > RESOLVED * of_ends
 }
 
 /// A motion as a step of the state.

@@ -1,8 +1,8 @@
 //! K + sC + s²M on the motions that the supports allow, and its factors.
 
-use super::motion::{Motion, add, product};
-use crate::assembly::{Assembler, Extent, Matrices, Matrix, Split, System};
-use crate::linear::Elimination;
+use super::motion::{Motion, across, add, copy_where, product};
+use crate::assembly::{Assembler, Extent, Matrices, Matrix, Side, Split, System};
+use crate::linear::{Elimination, PivotPlace};
 use crate::mesh::{DISPLACEMENT, MEAN, Mesh};
 use gradbeam_kernel::{Lanes, Real};
 use gradbeam_language::direct::Order;
@@ -17,6 +17,8 @@ const NOISE: f64 = 0.3 * f64::EPSILON;
 const ALLOWED_NOISE: f64 = 1e-9;
 const SHARE_OF_TOLERANCE: f64 = 1e-2;
 const MOST_REFINEMENTS: usize = 8;
+/// A mode of a free beam is a rigid motion if its ω² is below this share of the scale.
+const RIGID: f64 = 1e-8;
 
 pub struct Pencil<V> {
     /// It is `coupled`, as the mass is.
@@ -28,8 +30,10 @@ pub struct Pencil<V> {
     /// For each refinement of a solve, one in the lanes that need it and else zero; and the matrices for that.
     refinements: Vec<V>,
     split: Option<Split<V>>,
-    /// The factors of C and of M in what is factorised.
-    factors: (Option<V>, V),
+    /// One in the lanes that count and need no refinement.
+    is_coarse: V,
+    /// The factor of M in what `factorise` was given.
+    of_mass: V,
     elimination: Elimination<V>,
     step: Vec<V>,
 }
@@ -42,7 +46,8 @@ impl<V: Real> Pencil<V> {
             scale: zero,
             refinements: Vec::new(),
             split: None,
-            factors: (None, zero),
+            is_coarse: zero,
+            of_mass: zero,
             elimination: Elimination::new(&mesh, zero),
             step: vec![zero; mesh.unknowns],
             mesh,
@@ -59,21 +64,52 @@ impl<V: Real> Pencil<V> {
         self.scale * self.scale.splat((count * count) as f64)
     }
 
-    /// Factorises K + `of_damping`·C + `of_mass`·M, and gives its negative pivots.
-    pub fn factorise(&mut self, of_damping: Option<V>, of_mass: V) -> V {
-        self.factors = (of_damping, of_mass);
+    pub fn has(&self, order: Order) -> bool {
+        !self.matrices.of(order).is_empty()
+    }
+
+    pub fn orders(&self) -> impl Iterator<Item = Order> {
+        [Order::Stiffness, Order::Damping, Order::Mass].into_iter().filter(|order| self.has(*order))
+    }
+
+    /// Each matrix from the right, and then from the left those that may be unsymmetric.
+    pub fn products(&self) -> impl Iterator<Item = (Side, Order)> {
+        let may_differ =
+            |order: &Order| *order == Order::Damping || *order == Order::Stiffness && !self.mesh.conservative;
+        let from_left = self.orders().filter(may_differ).map(|order| (Side::Left, order));
+        self.orders().map(|order| (Side::Right, order)).chain(from_left)
+    }
+
+    /// Factorises K + `of_mass`·M for `solve`, and gives its negative pivots.
+    pub fn factorise(&mut self, of_mass: V) -> V {
+        self.of_mass = of_mass;
         vectorized!(of_mass, {
-            let [stiffness, damping, mass] =
-                [Order::Stiffness, Order::Damping, Order::Mass].map(|order| self.matrices.of(order));
+            let [stiffness, mass] = [Order::Stiffness, Order::Mass].map(|order| self.matrices.of(order));
             let mut sum: Matrix<V> = [[of_mass; 12]; 12];
             for (index, extent) in self.extents.iter().enumerate().rev() {
                 let entries = stiffness[index].as_flattened().iter().zip(mass[index].as_flattened());
                 for (sum, (stiffness, mass)) in sum.as_flattened_mut().iter_mut().zip(entries) {
                     *sum = stiffness.plus(of_mass, *mass);
                 }
-                if let Some(factor) = of_damping {
-                    for (sum, damping) in sum.as_flattened_mut().iter_mut().zip(damping[index].as_flattened()) {
-                        *sum = sum.plus(factor, *damping);
+                self.elimination.factorise(&self.mesh, index, extent, &mut sum);
+            }
+            self.elimination.negatives()
+        })
+    }
+
+    /// Factorises the symmetric part of a sum of K, C and M for `substitute`, and gives its negative pivots.
+    pub fn factorise_symmetric(&mut self, weights: [V; 3]) -> V {
+        let zero = self.scale.splat(0.0);
+        vectorized!(zero, {
+            for (index, extent) in self.extents.iter().enumerate().rev() {
+                let mut sum: Matrix<V> = [[zero; 12]; 12];
+                for order in self.orders().filter(|order| !weights[*order as usize].is_same(zero)) {
+                    let (matrix, half) = (&self.matrices.of(order)[index], weights[order as usize] * zero.splat(0.5));
+                    for i in 0..12 {
+                        for j in 0..=i {
+                            sum[i][j] = sum[i][j].plus(half, matrix[i][j] + matrix[j][i]);
+                            sum[j][i] = sum[i][j];
+                        }
                     }
                 }
                 self.elimination.factorise(&self.mesh, index, extent, &mut sum);
@@ -95,29 +131,39 @@ impl<V: Real> Pencil<V> {
 
     /// Of the forces of a motion over these.
     fn excess(&self, forces: &[[V; 12]], motion: &[[V; 12]]) -> Motion<V> {
-        let (of_damping, of_mass) = self.factors;
         let mut excess = self.zeros();
-        vectorized!(of_mass, {
-            add(&mut excess, of_mass.splat(-1.0), forces);
-            let factors = [
-                (Order::Stiffness, Some(of_mass.splat(1.0))),
-                (Order::Damping, of_damping),
-                (Order::Mass, Some(of_mass)),
-            ];
-            for (order, factor) in factors {
-                if let Some((split, factor)) = self.split.as_ref().zip(factor) {
-                    split.add_forces(order, factor, motion, &mut excess);
-                }
-            }
-        });
+        vectorized!(self.scale, add(&mut excess, self.scale.splat(-1.0), forces));
+        if let Some(split) = &self.split {
+            split.add_forces(Order::Stiffness, Side::Right, self.scale.splat(1.0), motion, &mut excess);
+            split.add_forces(Order::Mass, Side::Right, self.of_mass, motion, &mut excess);
+        }
         excess
     }
 
-    fn substitute(&mut self, forces: &[[V; 12]], motion: &mut [[V; 12]]) {
+    /// The motion under these forces, with the last factors and their round-off.
+    pub fn substitute(&mut self, forces: &[[V; 12]], motion: &mut [[V; 12]]) {
         vectorized!(self.scale, {
             for (index, extent) in self.extents.iter().enumerate().rev() {
                 self.elimination.forward(&self.mesh, index, extent, &forces[index]);
             }
+        });
+        self.substitute_back(motion);
+    }
+
+    /// The pivots of the elimination, one for each motion that the supports allow.
+    pub fn pivots(&self) -> Vec<PivotPlace> {
+        self.elimination.pivots(&self.mesh)
+    }
+
+    /// The motion of a pivot's unknown, with those eliminated before it at their ease. Such motions are orthogonal in the
+    /// matrix that was factorised.
+    pub fn motion_of_pivot(&mut self, pivot: PivotPlace, motion: &mut [[V; 12]]) {
+        self.elimination.load_pivot(pivot);
+        self.substitute_back(motion);
+    }
+
+    fn substitute_back(&mut self, motion: &mut [[V; 12]]) {
+        vectorized!(self.scale, {
             // That step cancels the forces.
             self.elimination.backward(&self.mesh, &self.extents, &mut self.step);
             let mut displacement = [-self.step[0], -self.step[1]];
@@ -134,21 +180,10 @@ impl<V: Real> Pencil<V> {
     }
 }
 
-impl Pencil<f64> {
-    pub fn damping_forces(&self, motion: &[[f64; 12]]) -> Motion<f64> {
-        let mut forces = self.zeros();
-        match &self.split {
-            Some(split) => split.add_forces(Order::Damping, 1.0, motion, &mut forces),
-            None => product(self.matrices.of(Order::Damping), motion, &mut forces),
-        }
-        forces
-    }
-}
-
 impl<V: Lanes> Pencil<V> {
-    /// Takes up the states of the last `refresh`, of which those in the first lanes count.
-    pub fn assemble(&mut self, assembler: &mut Assembler<V>, system: &mut System<V>, lanes: usize) {
-        self.plan_refinements(system, lanes);
+    /// Takes up the states of the last `refresh`, of which the `wanted` ones count.
+    pub fn assemble(&mut self, assembler: &mut Assembler<V>, system: &mut System<V>, wanted: &[bool]) {
+        self.plan_refinements(system, wanted);
         let own = std::mem::replace(&mut system.mesh, self.mesh.clone());
         assembler.assemble(system, &mut self.matrices);
         self.split = (!self.refinements.is_empty()).then(|| assembler.split(system));
@@ -163,15 +198,13 @@ impl<V: Lanes> Pencil<V> {
         })
     }
 
-    fn plan_refinements(&mut self, system: &System<V>, lanes: usize) {
+    fn plan_refinements(&mut self, system: &System<V>, wanted: &[bool]) {
         let allowed = system.problem.tolerance().map_or(ALLOWED_NOISE, |tolerance| SHARE_OF_TOLERANCE * tolerance);
-        let is_needed = |pass: usize| {
-            let mut flags = system.zero;
-            for (flag, fineness) in flags.lanes_mut().iter_mut().zip(system.loading.fineness.lanes()).take(lanes) {
-                *flag = f64::from((NOISE * fineness).powi(pass as i32 + 1) > allowed);
-            }
-            flags
-        };
+        let wanted = across(system.zero, |lane| f64::from(wanted.get(lane) == Some(&true)));
+        let noise = |lane: usize| NOISE * system.loading.fineness.lanes()[lane];
+        let is_needed =
+            |pass: usize| wanted * across(wanted, |lane| f64::from(noise(lane).powi(pass as i32 + 1) > allowed));
+        self.is_coarse = wanted - is_needed(0);
         self.refinements = (0..MOST_REFINEMENTS).map(is_needed).take_while(V::is_any).collect();
     }
 
@@ -184,18 +217,37 @@ impl<V: Lanes> Pencil<V> {
         self.mesh.conservative && !self.is_damped(lane)
     }
 
-    /// One lane's, or that of the adjoint problem.
-    pub fn of_lane(&self, lane: usize, is_transposed: bool) -> Pencil<f64> {
-        let of = |value: V| value.lanes()[lane];
-        let extent = |own: &Extent<V>| Extent { start: of(own.start), half: of(own.half), per_half: of(own.per_half) };
-        let refinements: Vec<f64> = self.refinements.iter().copied().map(of).filter(|flag| *flag > 0.0).collect();
-        Pencil {
-            extents: self.extents.iter().map(extent).collect(),
-            matrices: self.matrices.map(is_transposed, of),
-            scale: of(self.scale),
-            split: self.split.as_ref().filter(|_| !refinements.is_empty()).map(|split| split.map(is_transposed, of)),
-            refinements,
-            ..Pencil::new(self.mesh.clone(), 0.0)
+    /// The ω² below which a lane's mode is a rigid motion.
+    pub fn least_square(&self, lane: usize) -> f64 {
+        if self.mesh.footing.is_free() { RIGID * self.scale.lanes()[lane] } else { 0.0 }
+    }
+
+    /// The forces that one of the matrices makes of a motion, with no digits lost on a fine mesh.
+    pub fn forces(&self, order: Order, side: Side, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
+        let Some(split) = self.split.as_ref().filter(|_| order != Order::Mass) else {
+            return product(self.matrices.of(order), side, motion, forces);
+        };
+        let (zero, one) = (self.scale.splat(0.0), self.scale.splat(1.0));
+        forces.fill([zero; 12]);
+        split.add_forces(order, side, one, motion, forces);
+        if self.is_coarse.is_any() {
+            let mut plain = self.zeros();
+            product(self.matrices.of(order), side, motion, &mut plain);
+            vectorized!(zero, copy_where(forces, self.is_coarse, &plain));
+        }
+    }
+
+    /// The forces that the skew part of a sum of K and C makes of a motion.
+    pub fn skew_forces(&self, weights: [V; 2], motion: &[[V; 12]], forces: &mut [[V; 12]]) {
+        let mut own = self.zeros();
+        forces.fill([self.scale.splat(0.0); 12]);
+        for (_, order) in
+            self.products().filter(|(side, order)| *side == Side::Left && weights[*order as usize].is_any())
+        {
+            for (side, share) in [(Side::Right, 0.5), (Side::Left, -0.5)] {
+                self.forces(order, side, motion, &mut own);
+                vectorized!(self.scale, add(forces, weights[order as usize] * self.scale.splat(share), &own));
+            }
         }
     }
 }

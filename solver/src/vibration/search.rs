@@ -1,109 +1,202 @@
-//! The lowest modes of any one problem. A subspace takes up their residuals until none is left.
+//! The modes of any problem, in every lane at once. A subspace takes up their residuals until none is left.
 
+use super::motion::{Motion, across, add};
 use super::pencil::{CONFIRMED_ABOVE, Pencil};
-use super::ritz::Ritz;
-use super::spectrum::{CROWDED, Mode, is_crowded};
+use super::reduced::Reduced;
+use super::selection::{Demand, Ritz, Selection, select};
+use super::spectrum::{CROWDED, Root, is_crowded};
 use super::subspace::Subspace;
+use crate::assembly::Side;
+use gradbeam_kernel::Lanes;
 
-/// The relative residual of a mode, and what round-off adds to it, as a share of the lowest mode's weight.
-const ACCURACY: f64 = 1e-11;
-const NOISE: f64 = 1e-14;
-/// The space starts from two chains, so that it holds both modes of a double root. Each has so many vectors more than
-/// there are modes.
-const CHAINS: usize = 2;
-const SPARE: usize = 4;
-/// The residuals of one chain are all alike, so each is followed by this many further vectors.
-const FOLLOWERS: usize = 2;
-/// A search is given up after so many rounds.
+/// The first chain has a motion for each mode, two thirds as many again, and this many more.
+const SPARE: usize = 1;
+/// So many of its motions get static corrections.
+const CORRECTED: usize = 2;
+/// A search is given up after so many rounds,
 const ROUND_LIMIT: usize = 30;
-/// A mode that is only watched may have this share of its distance from flutter as its residual.
-const WATCHFUL: f64 = 1e-4;
-/// Two modes are a pair if their weights are this near.
-const PAIRED: f64 = 1e-9;
+/// and once its space holds this share of the mesh's motions. Round-off would then take it off the supports.
+const FULL: f64 = 0.6;
+/// The error of a mode that is only watched may be this share of its distance from mattering.
+const WATCHFUL: f64 = 1e-3;
+/// A root near zero, or near another that it meets, is held to its accuracy as if |s|·|zᵀP′y| were this.
+const LEAST_SLOPE: f64 = 1e-4;
+/// The whole space has a shift this many times as great, which keeps the digits of its highest modes.
+const WHOLE_SHIFT: f64 = 1e3;
 
-/// At least `least` modes, and up to `count` if the mesh has them.
-pub fn lowest(pencil: &mut Pencil<f64>, least: usize, count: usize) -> Option<Vec<Mode>> {
-    let is_damped = pencil.is_damped(0);
-    let mut space = Subspace::new(pencil, count, false)?;
-    (0..CHAINS).for_each(|_| space.add_chain(count + SPARE));
-    if !is_damped {
-        return finish(&mut space, least, count);
-    }
-    // The undamped modes are the best start, and under conservative loads they can be counted.
-    let undamped = finish(&mut space, least, count + 1)?;
-    let mut space = Subspace::new(pencil, count, true)?;
-    for part in undamped.into_iter().flat_map(|mode| mode.shape) {
-        space.add(part, ACCURACY);
-    }
-    finish(&mut space, least, count)
+/// What a lane has found.
+pub struct Found {
+    pub reduced: Reduced,
+    pub selection: Selection,
 }
 
-fn finish(space: &mut Subspace, least: usize, count: usize) -> Option<Vec<Mode>> {
-    let mut found = if space.is_symmetric() { confirmed(space, count)? } else { converged(space, least, count)? };
-    found.sort_by(|a, b| a.square.total_cmp(&b.square).then(b.root.re.total_cmp(&a.root.re)));
-    let mode = |ritz: &Ritz| Mode { root: ritz.root, shape: space.shape(ritz) };
-    (found.len() >= least).then(|| found.iter().map(mode).collect())
+pub struct Search<'s, V> {
+    pub pencil: &'s mut Pencil<V>,
+    pub space: &'s mut Subspace<V>,
+    /// For each lane. One with none takes no part.
+    pub demands: &'s [Option<Demand>],
+    /// So many of the lowest modes are reported, and their roots may have this relative error.
+    pub reported: usize,
+    pub accuracy: f64,
 }
 
-/// The modes that the mesh has of the lowest `count`, with the partner of the last. So many are `reported`.
-fn converged(space: &mut Subspace, reported: usize, count: usize) -> Option<Vec<Ritz>> {
-    for _ in 0..ROUND_LIMIT {
-        let mut modes = space.modes()?;
-        let noise = NOISE * modes.first()?.weight;
-        let last = modes[count.min(modes.len()) - 1].weight;
-        modes.retain(|mode| mode.weight >= (1.0 - PAIRED) * last && mode.weight > noise);
-        let residuals: Vec<_> = modes.iter().map(|mode| space.residual(mode)).collect();
-        let size = space.len();
-        for (rank, (mode, parts)) in modes.iter().zip(residuals).enumerate() {
-            let leeway = leeway(mode, &modes, rank <= reported, space.is_damped);
-            for part in parts {
-                if space.add(part, ACCURACY + leeway + noise / mode.weight) && !space.is_damped {
-                    space.extend(FOLLOWERS);
+fn chain_length(modes: usize) -> usize {
+    modes + 2 * modes / 3 + SPARE
+}
+
+impl<V: Lanes> Search<'_, V> {
+    fn mask(&self, is_set: impl Fn(usize) -> bool) -> V {
+        across(self.pencil.scale, |lane| f64::from(lane < self.demands.len() && is_set(lane)))
+    }
+
+    /// Gives the lanes that take part and have a shift.
+    fn restart(&mut self, factor: f64) -> V {
+        let shift = self.pencil.shift(self.count(|demand| demand.watched)) * self.pencil.scale.splat(factor);
+        let wanted = self.mask(|lane| self.demands[lane].is_some());
+        self.space.restart(self.pencil, shift, wanted)
+    }
+
+    /// All demands have the same counts.
+    fn count(&self, of: fn(&Demand) -> usize) -> usize {
+        self.demands.iter().flatten().map(of).max().unwrap_or(0)
+    }
+
+    fn select_in(&self, open: V) -> Vec<Option<Found>> {
+        let in_lane = |(lane, demand): (usize, &Option<Demand>)| {
+            let demand = demand.filter(|_| open.lanes()[lane] > 0.0)?;
+            let reduced = self.space.reduced(self.pencil, lane);
+            Some(Found { selection: select(&reduced, demand)?, reduced })
+        };
+        self.demands.iter().enumerate().map(in_lane).collect()
+    }
+
+    /// On all motions of the mesh, which leaves no residual.
+    pub fn in_whole_space(mut self) -> Vec<Option<Found>> {
+        let open = self.restart(WHOLE_SHIFT);
+        self.space.add_all(self.pencil, open);
+        self.select_in(open)
+    }
+
+    pub fn in_subspace(mut self) -> Vec<Option<Found>> {
+        let mut settled: Vec<Option<Found>> = self.demands.iter().map(|_| None).collect();
+        let watched = self.count(|demand| demand.watched);
+        let length = chain_length(self.count(|demand| demand.watched.max(demand.examined)));
+        let most = (FULL * self.pencil.pivots().len() as f64) as usize;
+        if length > most {
+            return settled;
+        }
+        let mut open = self.restart(1.0);
+        self.space.add_chain(self.pencil, Some(0), length, open);
+        self.space.add_static_corrections(self.pencil, CORRECTED, open);
+        for round in 1..=ROUND_LIMIT {
+            let mut found = self.select_in(open);
+            let has_grown = self.add_residuals(&found);
+            let is_still = self.mask(|lane| found[lane].is_some() && has_grown.lanes()[lane] == 0.0);
+            let lacks_modes = self.lacks_modes(&found, is_still, watched);
+            for (lane, found) in found.iter_mut().enumerate() {
+                if is_still.lanes()[lane] > lacks_modes.lanes()[lane] {
+                    settled[lane] = found.take();
+                }
+            }
+            open = self.mask(|lane| found[lane].is_some() && self.space.len(lane) <= most);
+            if !open.is_any() {
+                break;
+            }
+            if is_still.is_any() {
+                self.space.factorise(self.pencil);
+            }
+            // The residuals of one chain are all alike, and one chain sees a double root once.
+            self.space.add_chain(self.pencil, None, watched.div_ceil(3), open * has_grown);
+            self.space.add_chain(self.pencil, Some(round as u64), chain_length(watched), open * lacks_modes);
+        }
+        settled
+    }
+
+    /// The lanes of `mask` whose mesh has more modes below the last watched one than their space, by the negative pivots of
+    /// K − ω²M. That spoils the factors of Q.
+    fn lacks_modes(&mut self, found: &[Option<Found>], mask: V, watched: usize) -> V {
+        if !mask.is_any() {
+            return mask;
+        }
+        let above = across(mask, |lane| {
+            let Some(Some(Found { selection, reduced })) = found.get(lane) else { return 0.0 };
+            selection.top() + CONFIRMED_ABOVE * (selection.top() + reduced.shift)
+        });
+        let below = self.pencil.factorise_symmetric([mask.splat(1.0), mask.splat(0.0), -above]);
+        let lacks = |lane: usize, Found { selection, reduced }: &Found| {
+            selection.watched < watched || reduced.count_below(above.lanes()[lane]) < below.lanes()[lane] as usize
+        };
+        mask * self.mask(|lane| found[lane].as_ref().is_some_and(|found| lacks(lane, found)))
+    }
+
+    /// Adds the residuals that are too large, of the right vectors and of the left ones. Gives the lanes that had any.
+    fn add_residuals(&mut self, found: &[Option<Found>]) -> V {
+        let mut has_grown = self.pencil.scale.splat(0.0);
+        let ranks = found.iter().flatten().map(|found| found.selection.modes.len()).max().unwrap_or(0);
+        for (rank, side) in (0..ranks).flat_map(|rank| [(rank, Side::Right), (rank, Side::Left)]) {
+            let mode = |lane: usize| {
+                let found =
+                    found.get(lane)?.as_ref().filter(|own| side == Side::Right || !own.reduced.is_symmetric())?;
+                Some((found.selection.modes.get(rank)?, &found.selection))
+            };
+            let vector = |lane: usize| {
+                mode(lane)
+                    .map(|(mode, _)| &if side == Side::Right { &mode.triple.right } else { &mode.triple.left }[..])
+            };
+            let vectors: Vec<_> = (0..found.len()).map(vector).collect();
+            let root = |lane: usize| mode(lane).map_or(Root::ZERO, |(mode, _)| mode.triple.root);
+            let least = across(has_grown, |lane| {
+                mode(lane).map_or(f64::INFINITY, |(mode, all)| self.allowed_residual(mode, rank, all))
+            });
+            for part in self.residual(side, &vectors, root).into_iter().flatten() {
+                has_grown = has_grown.greater(self.space.add_response(self.pencil, &part, least));
+            }
+        }
+        has_grown
+    }
+
+    /// The real and the imaginary part of P(s) φ. One that is zero in all lanes is left out.
+    fn residual(
+        &self,
+        side: Side,
+        vectors: &[Option<&[Root]>],
+        root: impl Fn(usize) -> Root,
+    ) -> [Option<Motion<V>>; 2] {
+        let mut residual = [None, None];
+        let mut forces = self.pencil.zeros();
+        for (motion, unit) in self.space.motions(self.pencil, vectors).iter().zip([Root::ONE, Root::I]) {
+            let Some(motion) = motion else { continue };
+            for order in self.pencil.orders() {
+                self.pencil.forces(order, side, motion, &mut forces);
+                let factor = |lane: usize| unit * root(lane).powu(order as u32);
+                let factors = [
+                    across(self.pencil.scale, |lane| factor(lane).re),
+                    across(self.pencil.scale, |lane| factor(lane).im),
+                ];
+                for (part, factor) in residual.iter_mut().zip(factors).filter(|(_, factor)| factor.is_any()) {
+                    let part = part.get_or_insert_with(|| self.pencil.zeros());
+                    vectorized!(factor, add(part, factor, &forces));
                 }
             }
         }
-        if space.len() == size {
-            return Some(modes);
-        }
+        residual
     }
-    None
-}
 
-/// The residual that one of `all` modes may keep. One more than are reported counts as such, because the order of two may
-/// be another by their frequencies than by their weights.
-fn leeway(mode: &Ritz, all: &[Ritz], is_reported: bool, is_damped: bool) -> f64 {
-    let others = || all.iter().filter(|other| !std::ptr::eq(*other, mode)).map(|other| other.root);
-    let behind = others().map(|other| other.re - mode.root.re).fold(0.0, f64::max) / mode.root.norm();
-    let gap = others().map(|other| (other - mode.root).norm()).fold(f64::MAX, f64::min) / mode.root.norm();
-    match mode.creeps {
-        true if behind > 0.0 => f64::INFINITY,
-        true if is_crowded(mode.root, all.iter().map(|other| other.root)) => CROWDED,
-        _ if is_reported => 0.0,
-        _ if is_damped => WATCHFUL * behind,
-        _ if mode.root.re == 0.0 => WATCHFUL * gap.min(1.0).powi(2),
-        _ => 0.0,
+    /// The relative error of a root is the product of its two residuals, over |s|·|zᵀP′y|.
+    fn allowed_residual(&self, mode: &Ritz, rank: usize, all: &Selection) -> f64 {
+        let roots = || all.modes.iter().map(|other| other.root);
+        let gap = roots().enumerate().filter(|(other, _)| *other != rank).map(|(_, root)| (root - mode.root).norm());
+        let gap = gap.fold(f64::MAX, f64::min) / mode.root.norm();
+        let leads = roots().position(|root| root.re == all.growth()) == Some(rank);
+        let behind = (all.growth() - mode.root.re) / (all.growth().abs() + mode.root.re.abs());
+        let error = match mode.creeps {
+            true if is_crowded(mode.root, roots()) => CROWDED * CROWDED,
+            true if !leads => WATCHFUL * behind,
+            _ if rank < self.reported || leads || mode.root.re > 0.0 => 0.0,
+            // A mode with no damping can start to grow only by meeting another.
+            _ if behind.is_nan() => WATCHFUL * gap.min(1.0),
+            _ => WATCHFUL * gap.min(behind.max(WATCHFUL)),
+        };
+        (self.accuracy.max(error) * (mode.triple.root.norm() * mode.triple.slope).max(LEAST_SLOPE)).sqrt()
     }
-}
-
-/// The lowest modes, once K − ω²M has as many negative pivots as there are modes below ω.
-fn confirmed(space: &mut Subspace, count: usize) -> Option<Vec<Ritz>> {
-    let mut wanted = count;
-    for _ in 0..ROUND_LIMIT {
-        let mut modes = converged(space, wanted, wanted)?;
-        let last = modes.last()?.square;
-        let below = space.pencil.factorise(None, -last - CONFIRMED_ABOVE * (last + space.shift)) as usize;
-        if below == modes.len() {
-            modes.truncate(count);
-            return Some(modes);
-        }
-        let is_exhausted = modes.len() < wanted;
-        if below < modes.len() || is_exhausted {
-            return None;
-        }
-        // Either one is missing, or the next is too near the last to be told from it.
-        space.factorise();
-        space.add_chain(wanted + SPARE);
-        wanted = below.min(2 * wanted).max(wanted);
-    }
-    None
 }

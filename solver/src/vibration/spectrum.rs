@@ -5,8 +5,6 @@ use crate::mesh::Mesh;
 
 /// The most modes that a case may ask for.
 pub const MODE_LIMIT: usize = 64;
-/// A real part below this share of its root is round-off.
-const NO_GROWTH: f64 = 1e-9;
 /// A frequency that tends to zero is held to the tolerance relative to no less than the root of this times the scale.
 const LEAST_SQUARE: f64 = 1e-2;
 /// A real root is crowded if two others lie within this share of it. It is then known no better.
@@ -33,9 +31,23 @@ pub fn is_crowded(root: Root, all: impl Iterator<Item = Root>) -> bool {
     root.im == 0.0 && all.filter(|other| (other - root).norm() < -CROWDED * root.re).count() > 2
 }
 
-pub fn without_noise(root: Root) -> Root {
-    let kept = |part: f64| if part.abs() <= NO_GROWTH * root.norm() { 0.0 } else { part };
-    Root::new(kept(root.re), kept(root.im))
+/// Which modes a spectrum speaks of.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Scope {
+    Whole,
+    /// The same, but on one straight span the higher modes are trusted to stay apart if the watched ones show them to be
+    /// far enough. Without damping that spares finding them all.
+    Quick,
+}
+
+/// What tells how many modes are unstable.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Verdict {
+    /// The tangent is symmetric and the damping passive, so its negative pivots do.
+    ByPivots,
+    ByRoots,
+    /// No mode that the mesh resolves was found to grow, but a higher one may.
+    InDoubt,
 }
 
 #[derive(Debug, Clone)]
@@ -43,6 +55,8 @@ pub struct Mode {
     pub root: Root,
     /// The real part and the imaginary one. They are empty unless they were asked for.
     pub(super) shape: [Motion<f64>; 2],
+    /// The shape of the adjoint problem, unless that is the same.
+    pub(super) adjoint: Option<[Motion<f64>; 2]>,
 }
 
 impl Mode {
@@ -59,21 +73,30 @@ pub fn nearest(modes: &[Mode], root: Root) -> &Mode {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Spectrum {
-    /// The lowest first. Where a beam could flutter, there are more than were asked for.
+    /// Those of the watched modes, the lowest first, and then those of higher ones that grow or decay least.
     pub roots: Vec<Root>,
+    /// Where a beam could flutter, more modes are watched than were asked for.
+    pub(super) watched: usize,
     /// The scale of s².
     pub(super) scale: f64,
     /// How many were asked for.
     pub(super) asked: usize,
-    /// Whether the problem is symmetric and undamped, so that the signs of the tangent's pivots decide its stability.
-    pub(crate) is_plain: bool,
+    pub(crate) verdict: Verdict,
     pub(crate) is_damped: bool,
 }
 
 impl Spectrum {
-    /// The frequencies that were asked for, in rad/s.
+    pub(crate) fn watched_roots(&self) -> &[Root] {
+        &self.roots[..self.watched]
+    }
+
+    pub(crate) fn may_flutter(&self) -> bool {
+        self.verdict != Verdict::ByPivots
+    }
+
+    /// The frequencies that were asked for, in rad/s. They are NaN for modes that have no mass.
     pub fn omegas(&self) -> impl Iterator<Item = f64> {
-        self.roots[..self.asked].iter().map(|root| root.im)
+        (0..self.asked).map(|rank| self.watched_roots().get(rank).map_or(f64::NAN, |root| root.im))
     }
 
     /// The greatest real part.
@@ -83,12 +106,16 @@ impl Spectrum {
 
     /// How many modes grow.
     pub(crate) fn unstable(&self) -> usize {
-        self.roots.iter().filter(|root| root.re > 0.0).count()
+        self.growing().count()
     }
 
-    /// The roots of the modes that swing as they grow.
-    pub(crate) fn fluttering(&self) -> impl Iterator<Item = Root> {
-        self.roots.iter().copied().filter(|root| root.re > 0.0 && root.im > 0.0)
+    pub(crate) fn growing(&self) -> impl Iterator<Item = Root> {
+        self.roots.iter().copied().filter(|root| root.re > 0.0)
+    }
+
+    /// How many roots lie in the right half-plane, with both of each complex pair.
+    pub(crate) fn roots_in_right_half(&self) -> usize {
+        self.growing().map(|root| if root.im > 0.0 { 2 } else { 1 }).sum()
     }
 
     /// About the change of a root from the nearest of another spectrum, relative to a size of at least `least`.
@@ -100,7 +127,7 @@ impl Spectrum {
     /// The change of the frequencies and of the growth, from those of a coarser mesh.
     pub(crate) fn change_from(&self, coarse: &Self) -> f64 {
         let growth = self.growth();
-        let leader = self.roots.iter().position(|root| (root.re - growth).abs() <= NO_GROWTH * root.norm());
+        let leader = self.roots.iter().position(|root| root.re == growth);
         let change = |(rank, root): (usize, &Root)| {
             let swings = rank < self.asked && root.im > 0.0;
             let leads = root.re > 0.0 || Some(rank) == leader;

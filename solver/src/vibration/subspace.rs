@@ -1,164 +1,248 @@
-//! A growing space of motions for one case, and the problem projected on it.
+//! A growing space of motions in each lane, and the problem projected on it.
+//!
+//! Its motions are orthonormal in Q = K + σ²M, of which K counts with its symmetric part. A lane that has nothing to add
+//! gets a motion of zero, so what it finds does not depend on the others.
 
-use super::motion::{Motion, add, dot, product, scale, scatter};
+use super::motion::{Motion, across, add, copy_where, dot, keep_where, scale, scatter};
 use super::pencil::Pencil;
-use super::ritz::{self, Ritz};
+use super::reduced::Reduced;
 use super::spectrum::Root;
-use faer::Mat;
+use crate::assembly::Side;
+use gradbeam_kernel::Lanes;
+use gradbeam_language::Function;
 use gradbeam_language::direct::Order;
 
-/// A vector adds nothing if no more than this share of it is new.
-const NOTHING_NEW: f64 = 1e-13;
-/// The shift grows by this factor, at most so often, until the matrix has no negative pivot.
+/// A motion adds nothing if no more than this share of it is new.
+const NOTHING_NEW: f64 = 1e-10;
+/// The shift grows by this factor, at most so often, until Q is positive definite.
 const SHIFT_GROWTH: f64 = 4.0;
 const SHIFT_LIMIT: usize = 40;
 
-struct Member {
-    motion: Motion<f64>,
-    /// Its products with M, with A and with B. The last is empty without damping.
-    momentum: Motion<f64>,
-    inertial: Motion<f64>,
-    viscous: Motion<f64>,
+struct Member<V> {
+    motion: Motion<V>,
+    /// Q times the motion.
+    weighted: Motion<V>,
+    /// One in the lanes that have it.
+    is_present: V,
+    /// For each member u up to itself, v: uᵀXv and vᵀXu, for K, C and M.
+    products: Vec<[[V; 3]; 2]>,
 }
 
-pub struct Subspace<'p> {
-    pub pencil: &'p mut Pencil<f64>,
+pub struct Subspace<V> {
     /// σ²
-    pub shift: f64,
-    pub is_damped: bool,
-    /// Orthonormal in M.
-    members: Vec<Member>,
+    pub shift: V,
+    /// Those past the length are spare.
+    members: Vec<Member<V>>,
+    length: usize,
+    /// Xv and Xᵀv for K, C and M, of the last motion v that was offered. Those that symmetry gives are left out.
+    forces: [[Motion<V>; 3]; 2],
+    /// M times the last motion of the chain.
+    momentum: Motion<V>,
 }
 
-impl<'p> Subspace<'p> {
-    /// An empty one, for so many modes, with the pencil's damping or without. `None` if no shift is above all roots.
-    pub fn new(pencil: &'p mut Pencil<f64>, count: usize, is_damped: bool) -> Option<Self> {
-        let mut space = Self { shift: pencil.shift(count), pencil, is_damped, members: Vec::new() };
-        // The shift must be well clear of the lowest root too.
-        let first = space.shift;
-        let is_definite = |space: &mut Self, shift: f64| {
-            space.shift = shift;
-            space.factorise() == 0
-        };
-        let mut shifts = (0..SHIFT_LIMIT).map(|power| first * SHIFT_GROWTH.powi(power as i32));
-        let shift = shifts.find(|shift| is_definite(&mut space, shift / 2.0))?;
-        is_definite(&mut space, shift);
-        Some(space)
+impl<V: Lanes> Subspace<V> {
+    pub fn new(pencil: &Pencil<V>) -> Self {
+        let forces = [(); 2].map(|()| [(); 3].map(|()| pencil.zeros()));
+        Self { shift: pencil.scale, members: Vec::new(), length: 0, forces, momentum: pencil.zeros() }
     }
 
-    /// Gives the negative pivots of Q.
-    pub fn factorise(&mut self) -> usize {
-        self.pencil.factorise(self.is_damped.then(|| self.shift.sqrt()), self.shift) as usize
-    }
-
-    pub fn is_symmetric(&self) -> bool {
-        self.pencil.mesh.conservative && !self.is_damped
-    }
-
-    pub fn len(&self) -> usize {
-        self.members.len()
-    }
-
-    fn momentum(&self, motion: &Motion<f64>) -> Motion<f64> {
-        let mut momentum = self.pencil.zeros();
-        product(self.pencil.matrices.of(Order::Mass), motion, &mut momentum);
-        momentum
-    }
-
-    fn solve(&mut self, forces: &Motion<f64>) -> Motion<f64> {
-        let mut motion = self.pencil.zeros();
-        self.pencil.solve(forces, &mut motion);
-        motion
-    }
-
-    /// Adds what is new of a motion, if that is larger than `least`. Tells whether it is.
-    pub fn add(&mut self, mut motion: Motion<f64>, least: f64) -> bool {
-        let mut known = 0.0_f64;
-        for member in self.members.iter().chain(&self.members) {
-            let share = dot(&motion, &member.momentum);
-            add(&mut motion, -share, &member.motion);
-            known = known.max(share.abs());
+    /// Empties it, and factorises Q for a shift of at least this, well above every root. Gives the lanes of `wanted` that
+    /// have such a shift.
+    pub fn restart(&mut self, pencil: &mut Pencil<V>, shift: V, wanted: V) -> V {
+        let [zero, one] = [0.0, 1.0].map(|value| shift.splat(value));
+        (self.shift, self.length) = (shift, 0);
+        let mut is_indefinite = wanted;
+        for _ in 0..SHIFT_LIMIT {
+            is_indefinite = wanted * pencil.factorise_symmetric([one, zero, self.shift * shift.splat(0.5)]);
+            if !is_indefinite.is_any() {
+                break;
+            }
+            self.shift = is_indefinite.if_positive(self.shift * shift.splat(SHIFT_GROWTH), self.shift);
         }
-        let mut momentum = self.momentum(&motion);
-        let size = dot(&motion, &momentum).sqrt();
-        let is_new = size > least.max(NOTHING_NEW * known);
-        if is_new {
-            scale(&mut motion, 1.0 / size);
-            scale(&mut momentum, 1.0 / size);
-            let inertial = self.solve(&momentum);
-            let viscous = if self.is_damped { self.viscous(&motion, &momentum) } else { Vec::new() };
-            self.members.push(Member { motion, momentum, inertial, viscous });
+        self.factorise(pencil);
+        is_indefinite.if_positive(zero, wanted)
+    }
+
+    /// Gives the pencil the factors of Q again.
+    pub fn factorise(&self, pencil: &mut Pencil<V>) {
+        pencil.factorise_symmetric([self.shift.splat(1.0), self.shift.splat(0.0), self.shift]);
+    }
+
+    fn members_in(&self, lane: usize) -> impl Iterator<Item = (usize, &Member<V>)> {
+        self.members[..self.length].iter().enumerate().filter(move |(_, member)| member.is_present.lanes()[lane] > 0.0)
+    }
+
+    pub fn len(&self, lane: usize) -> usize {
+        self.members_in(lane).count()
+    }
+
+    /// Makes room for one more member, whose motion is then to be written.
+    fn make_room(&mut self, pencil: &Pencil<V>) {
+        if self.members.len() == self.length {
+            let [motion, weighted] = [pencil.zeros(), pencil.zeros()];
+            self.members.push(Member { motion, weighted, is_present: self.shift, products: Vec::new() });
         }
-        is_new
     }
 
-    fn viscous(&mut self, motion: &Motion<f64>, momentum: &Motion<f64>) -> Motion<f64> {
-        let mut forces = self.pencil.damping_forces(motion);
-        add(&mut forces, 2.0 * self.shift.sqrt(), momentum);
-        self.solve(&forces)
+    /// Adds what is new of Q⁻¹ `forces`, in the lanes where its size is above `least`. Gives those lanes.
+    pub fn add_response(&mut self, pencil: &mut Pencil<V>, forces: &[[V; 12]], least: V) -> V {
+        self.make_room(pencil);
+        let (known, spare) = self.members.split_at_mut(self.length);
+        let motion = &mut spare[0].motion;
+        pencil.substitute(forces, motion);
+        let (zero, one) = (least.splat(0.0), least.splat(1.0));
+        let least_square = vectorized!(least, {
+            let square = dot(motion, forces);
+            let least_square = (least * least).greater(square * least.splat(NOTHING_NEW * NOTHING_NEW));
+            let is_large = (square - least_square).if_positive(one, zero);
+            if !is_large.is_any() {
+                return None;
+            }
+            for _ in 0..2 {
+                for member in &*known {
+                    let share = dot(motion, &member.weighted);
+                    add(motion, -share, &member.motion);
+                }
+            }
+            Some(is_large.if_positive(least_square, least.splat(f64::INFINITY)))
+        });
+        least_square.map_or(zero, |least_square| self.admit(pencil, least_square))
     }
 
-    /// Adds A times the last member, so many times over.
-    pub fn extend(&mut self, count: usize) {
+    /// Makes the spare motion a member, in the lanes where the square of its size is above this. Gives those lanes.
+    fn admit(&mut self, pencil: &Pencil<V>, least_square: V) -> V {
+        let Self { shift, members, length, forces, .. } = self;
+        let (known, spare) = members.split_at_mut(*length);
+        let Member { motion, weighted, is_present, products } = &mut spare[0];
+        let (zero, one) = (shift.splat(0.0), shift.splat(1.0));
+        for (side, order) in pencil.products() {
+            pencil.forces(order, side, motion, &mut forces[side as usize][order as usize]);
+        }
+        vectorized!(zero, {
+            let [[stiffness, _, mass], [transposed, ..]] = &*forces;
+            weighted.clone_from(stiffness);
+            if !pencil.mesh.conservative {
+                add(weighted, one, transposed);
+                scale(weighted, zero.splat(0.5));
+            }
+            add(weighted, *shift, mass);
+            let square = dot(motion, weighted);
+            *is_present = (square - least_square).if_positive(one, zero);
+            if !is_present.is_any() {
+                return zero;
+            }
+            let per_size = one / square.apply(Function::Sqrt);
+            for vector in [&mut *motion, weighted] {
+                keep_where(vector, *is_present, per_size);
+            }
+            products.clear();
+            products.resize(known.len() + 1, [[zero; 3]; 2]);
+            for (side, order) in pencil.products() {
+                let forces = &mut forces[side as usize][order as usize];
+                keep_where(forces, *is_present, per_size);
+                let others = known.iter().map(|member| &member.motion).chain([&*motion]);
+                for (product, other) in products.iter_mut().zip(others) {
+                    let value = dot(other, forces);
+                    // The left side comes last, if it differs.
+                    for own in &mut product[side as usize..] {
+                        own[order as usize] = value;
+                    }
+                }
+            }
+            *length += 1;
+            *is_present
+        })
+    }
+
+    /// Adds so many motions of Lanczos's chain in the `wanted` lanes. With a seed, that starts from a random motion.
+    pub fn add_chain(&mut self, pencil: &mut Pencil<V>, seed: Option<u64>, count: usize, wanted: V) {
+        let mut momentum = std::mem::take(&mut self.momentum);
+        if let Some(seed) = seed {
+            let [mut motion, mut forces] = [pencil.zeros(), pencil.zeros()];
+            vectorized!(wanted, scatter(&pencil.extents, seed, &mut motion));
+            pencil.forces(Order::Mass, Side::Right, &motion, &mut forces);
+            vectorized!(wanted, copy_where(&mut momentum, wanted, &forces));
+        }
+        let mut open = wanted;
         for _ in 0..count {
-            let Some(last) = self.members.last() else { return };
-            if !self.add(last.inertial.clone(), 0.0) {
-                return;
+            open = self.add_response(pencil, &momentum, least_in(open));
+            vectorized!(open, copy_where(&mut momentum, open, &self.forces[0][Order::Mass as usize]));
+        }
+        self.momentum = momentum;
+    }
+
+    /// Adds the static responses to the damping forces, and to the skew forces, of the first members. Undamped modes would
+    /// need an endless sum for those, as for the kink under a dashpot.
+    pub fn add_static_corrections(&mut self, pencil: &mut Pencil<V>, count: usize, wanted: V) {
+        let mut forces = pencil.zeros();
+        for member in 0..count.min(self.length) {
+            if pencil.has(Order::Damping) {
+                pencil.forces(Order::Damping, Side::Right, &self.members[member].motion, &mut forces);
+                self.add_response(pencil, &forces, least_in(wanted));
+            }
+            if !pencil.mesh.conservative {
+                let weights = [wanted.splat(1.0), wanted.splat(0.0)];
+                pencil.skew_forces(weights, &self.members[member].motion, &mut forces);
+                self.add_response(pencil, &forces, least_in(wanted));
             }
         }
     }
 
-    /// Adds a chain of this length from a random motion.
-    pub fn add_chain(&mut self, length: usize) {
-        let mut motion = self.pencil.zeros();
-        scatter(&self.pencil.extents, self.members.len() as u64, &mut motion);
-        let smooth = self.solve(&self.momentum(&motion));
-        if self.add(smooth, 0.0) {
-            self.extend(length - 1);
+    /// Fills an empty one with every motion of the mesh, in the `wanted` lanes.
+    pub fn add_all(&mut self, pencil: &mut Pencil<V>, wanted: V) {
+        for pivot in pencil.pivots() {
+            self.make_room(pencil);
+            pencil.motion_of_pivot(pivot, &mut self.members[self.length].motion);
+            self.admit(pencil, least_in(wanted));
         }
     }
 
-    /// The modes of the projected problem, the lowest first.
-    pub fn modes(&self) -> Option<Vec<Ritz>> {
-        let projected = |of: fn(&Member) -> &Motion<f64>| {
-            Mat::from_fn(self.len(), self.len(), |i, j| dot(&self.members[i].momentum, of(&self.members[j])))
+    pub fn reduced(&self, pencil: &Pencil<V>, lane: usize) -> Reduced {
+        let present: Vec<_> = self.members_in(lane).collect();
+        let entry = |i: usize, j: usize| {
+            let ((earlier, _), (_, later)) = (present[i.min(j)], present[i.max(j)]);
+            later.products[earlier][usize::from(i > j)].map(|value| value.lanes()[lane])
         };
-        let inertial =
-            Some(projected(|member| &member.inertial)).filter(|all| self.len() > 0 && all.is_all_finite())?;
-        let mut modes = match self.is_damped {
-            true => ritz::damped(&inertial, &projected(|member| &member.viscous), self.shift),
-            false if self.is_symmetric() => ritz::symmetric(&inertial, self.shift),
-            false => ritz::undamped(&inertial, self.shift),
-        }?;
-        modes.retain(|mode| mode.weight > 0.0);
-        modes.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-        Some(modes)
+        let mut reduced = Reduced::new(present.len(), self.shift.lanes()[lane], pencil.mesh.conservative, entry);
+        reduced.least_square = reduced.least_square.max(pencil.least_square(lane));
+        reduced
     }
 
-    /// The real and the imaginary part of (A + b·B + c) times the motion of a mode, over its `of_identity`.
-    fn image(&self, mode: &Ritz, c: Root) -> [Motion<f64>; 2] {
-        let mut parts = [self.pencil.zeros(), self.pencil.zeros()];
-        for (member, share) in self.members.iter().zip(&mode.vector) {
-            let share = share / mode.of_identity;
-            let images =
-                [(share, &member.inertial), (share * mode.of_damping, &member.viscous), (share * c, &member.motion)];
-            for (factor, image) in images {
-                for (part, factor) in parts.iter_mut().zip([factor.re, factor.im]).filter(|(_, factor)| *factor != 0.0)
-                {
-                    add(part, factor, image);
+    /// The real and the imaginary part of the motion that each lane's vector of its reduced problem stands for. A part
+    /// that is zero in all lanes is left out.
+    pub fn motions(&self, pencil: &Pencil<V>, vectors: &[Option<&[Root]>]) -> [Option<Motion<V>>; 2] {
+        let mut shares = vec![[self.shift.splat(0.0); 2]; self.length];
+        for (lane, vector) in vectors.iter().enumerate() {
+            for ((index, _), entry) in self.members_in(lane).zip(vector.unwrap_or_default()) {
+                shares[index][0].lanes_mut()[lane] = entry.re;
+                shares[index][1].lanes_mut()[lane] = entry.im;
+            }
+        }
+        [0, 1].map(|part| {
+            let mut motion = shares.iter().any(|share| share[part].is_any()).then(|| pencil.zeros())?;
+            vectorized!(self.shift, {
+                for (member, share) in self.members.iter().zip(&shares) {
+                    add(&mut motion, share[part], &member.motion);
                 }
+            });
+            Some(motion)
+        })
+    }
+
+    /// The real and the imaginary part of the motion that a vector of one lane's reduced problem stands for.
+    pub fn shape(&self, lane: usize, vector: &[Root]) -> [Motion<f64>; 2] {
+        let mut parts = [(); 2].map(|()| vec![[0.0; 12]; self.momentum.len()]);
+        for ((_, member), entry) in self.members_in(lane).zip(vector) {
+            for (part, share) in parts.iter_mut().zip([entry.re, entry.im]) {
+                let values = member.motion.as_flattened().iter().map(|value| value.lanes()[lane]);
+                part.as_flattened_mut().iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
             }
         }
         parts
     }
+}
 
-    /// It is relative.
-    pub fn residual(&self, mode: &Ritz) -> [Motion<f64>; 2] {
-        self.image(mode, mode.of_identity)
-    }
-
-    /// Through A and B, which take out the stiff modes that round-off has left in the members.
-    pub fn shape(&self, mode: &Ritz) -> [Motion<f64>; 2] {
-        self.image(mode, Root::ZERO)
-    }
+/// The least size that admits any motion in the `wanted` lanes, and none in the others.
+fn least_in<V: Lanes>(wanted: V) -> V {
+    across(wanted, |lane| if wanted.lanes()[lane] > 0.0 { 0.0 } else { f64::INFINITY })
 }

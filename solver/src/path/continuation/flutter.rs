@@ -6,10 +6,8 @@ use crate::newton::Plan;
 use crate::path::step::{Corrector, Stepper};
 use crate::problem::Failure;
 use crate::results::{Shape, swing};
-use crate::vibration::{Root, Spectrum, eigenpairs_of, spectrum_of};
+use crate::vibration::{Root, Scope, Spectrum, eigenpairs_of};
 
-/// A step may move each frequency by about this share of itself, or of the second if that is greater.
-const MOST_CHANGE: f64 = 0.15;
 /// A crossing is pinned down to this share of its step, in at most so many trials.
 const SHARP: f64 = 1e-9;
 const TRIAL_LIMIT: usize = 60;
@@ -24,29 +22,22 @@ pub struct Sounded {
 }
 
 impl Sounded {
-    /// The lane's state. `None` unless the problem has frequencies.
-    pub fn at(lane: &mut Lane, heading: f64) -> Result<Option<Self>, Failure> {
-        Ok(spectrum_of(lane.system())?.map(|spectrum| Self { checkpoint: lane.checkpoint(), heading, spectrum }))
+    /// The lane's state.
+    pub async fn at(lane: &mut Lane<'_>, heading: f64, scope: Scope) -> Result<Self, Failure> {
+        let spectrum = lane.spectrum(scope).await?;
+        Ok(Self { checkpoint: lane.checkpoint(), heading, spectrum })
     }
 
-    /// Whether a step to here is so long that a mode could have fluttered and calmed down within it.
-    pub fn is_far_from(&self, before: &Self) -> bool {
-        let roots = &self.spectrum.roots;
-        let least = roots.get(1).map_or(0.0, |root| root.norm());
-        roots[..roots.len() - 1].iter().any(|root| before.spectrum.change_of(*root, least) > MOST_CHANGE)
-    }
-
-    /// Two real roots that meet above zero make a complex pair too, but none crosses there.
+    /// Whether more roots have crossed than the one that a fold takes across. They may be real by now.
     fn flutters_more_than(&self, before: &Self) -> bool {
-        let [now, then] = [self, before].map(|own| own.spectrum.fluttering().count());
-        now > then && self.spectrum.unstable() + now >= before.spectrum.unstable() + then + 2
+        let at_fold = self.checkpoint.negative_pivots.abs_diff(before.checkpoint.negative_pivots) % 2;
+        self.spectrum.roots_in_right_half() > before.spectrum.roots_in_right_half() + at_fold
     }
 
     /// The root that has crossed since `before`.
-    fn newest_root(&self, before: &Self) -> Option<Root> {
-        let novelty =
-            |root: &Root| before.spectrum.fluttering().map(|old| (old - root).norm()).fold(f64::MAX, f64::min);
-        self.spectrum.fluttering().max_by(|a, b| novelty(a).total_cmp(&novelty(b)))
+    pub fn newest_root(&self, before: &Self) -> Option<Root> {
+        let novelty = |root: &Root| before.spectrum.growing().map(|old| (old - root).norm()).fold(f64::MAX, f64::min);
+        self.spectrum.growing().max_by(|a, b| novelty(a).total_cmp(&novelty(b)))
     }
 
     /// It goes smoothly through zero as a root crosses at this frequency. Without damping two roots meet there, and the
@@ -62,13 +53,12 @@ impl Sounded {
     }
 }
 
-/// The frequency and the shape of the mode that flutters at a crossing.
-pub fn onset(lane: &mut Lane, [before, after]: &[Sounded; 2]) -> Result<(f64, Shape), Failure> {
-    let root = after.newest_root(before).ok_or(Failure::Modes)?;
-    lane.restore(&after.checkpoint);
+/// The shape of the mode that has this root at a point.
+pub fn fluttering_shape(lane: &mut Lane, point: &Sounded, root: Root) -> Result<Shape, Failure> {
+    lane.restore(&point.checkpoint);
     let system = lane.system();
     let pairs = eigenpairs_of(system).ok_or(Failure::Modes)?;
-    Ok((root.im, swing(system, pairs.nearest(root))))
+    Ok(swing(system, pairs.nearest(root)))
 }
 
 /// A step with the roots at its ends.
@@ -78,6 +68,7 @@ pub struct Stride {
     pub plan: Plan,
     pub start: Sounded,
     pub end: Sounded,
+    pub scope: Scope,
 }
 
 impl Stride {
@@ -105,7 +96,7 @@ impl Stride {
         let corrector = Corrector::across(&plan, input, stepper.target, 0.0);
         let (step, _) = corrector.step(lane, start, &plan, |_| true).await.map_err(|_| Failure::Diverged)?;
         lane.take_to(input, step.end.value).await;
-        Sounded::at(lane, step.end.heading)?.ok_or(Failure::Modes)
+        Sounded::at(lane, step.end.heading, self.scope).await
     }
 
     /// By false position in the manner of Illinois, or by bisection where the indicator does not suit. Each end comes

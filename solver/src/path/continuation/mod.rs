@@ -2,6 +2,7 @@
 
 mod flutter;
 mod record;
+mod roots;
 mod trace;
 mod tracer;
 

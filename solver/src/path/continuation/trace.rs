@@ -56,11 +56,12 @@ pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace, coarse: Option<St
     let reach = RUN_AWAY * range.max(start.abs());
     let stepper = take_over(lane, trace, coarse).await?;
     let at_start = lane.negatives();
-    let may_flutter = trace.has_stations() && (!lane.mesh().conservative || has_damping(&lane.loaded()));
+    let has_modes = lane.problem().modes.is_some();
+    let may_flutter = has_modes && trace.has_stations() && (!lane.mesh().conservative || has_damping(&lane.loaded()));
     let mut tracer = Tracer::new(lane, trace, stepper, start - reach..=start + reach);
     tracer.most_unstable = at_start + MOST_MODES_GAINED;
     tracer.watches_flutter = may_flutter;
-    tracer.has_spectra = tracer.watches_flutter || trace.stop_at.is_empty();
+    tracer.has_spectra = may_flutter || has_modes && trace.stop_at.is_empty();
     tracer.run().await?;
     Ok(Traced { path: tracer.path, start, range })
 }

@@ -1,7 +1,8 @@
 //! Follows a path of equilibria on one mesh, and decides what to do at its folds and branch points.
 
-use super::flutter::{Sounded, Stride, onset};
+use super::flutter::{Sounded, Stride, fluttering_shape};
 use super::record::{Branch, Branching, End, Event, EventKind, Path, Station, Trace};
+use super::roots::RootStep;
 use crate::assembly::Checkpoint;
 use crate::lanes::Lane;
 use crate::newton::{Limits, Plan};
@@ -11,7 +12,7 @@ use crate::path::step::{
 };
 use crate::problem::{Ending, Failure};
 use crate::results::{Shape, Summary, Wanted, equilibrium_of, mode_shape};
-use crate::vibration::Spectrum;
+use crate::vibration::{Scope, Spectrum};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
@@ -21,8 +22,6 @@ const BRANCH_LIMIT: usize = 64;
 const LONGEST_SHARE: f64 = 1.0 / 12.0;
 /// A path that is to be drawn turns this many times less in a step than a leg may.
 const FINER: f64 = 3.0;
-/// The frequencies do not make a step shorter than this.
-const SHORTEST_FOR_FREQUENCIES: f64 = 1e-3;
 /// An event was met before if its state is within this share of the way to an earlier one's, at the same input.
 const SAME_STATE: f64 = 1e-2;
 
@@ -53,7 +52,7 @@ pub struct Tracer<'n, 'l> {
     window: RangeInclusive<f64>,
     /// So has one that folds into more unstable modes than this.
     pub most_unstable: usize,
-    /// If the problem has frequencies: whether each station gets them, and whether flutter is looked for.
+    /// Whether each station gets the frequencies, and whether flutter is looked for in them.
     pub has_spectra: bool,
     pub watches_flutter: bool,
     pub path: Path,
@@ -184,16 +183,16 @@ impl<'n, 'l> Tracer<'n, 'l> {
     /// Finds the roots at the end of the step that was just taken. If they have moved too far, the step is taken back.
     async fn sound_step(&mut self, mut stepper: Stepper, plan: Plan) -> Result<Option<Stride>, Failure> {
         self.stepper.settle(self.lane).await;
-        let end = Sounded::at(self.lane, self.stepper.point().heading)?;
+        let end = self.sound(self.stepper.point().heading).await?;
         let (start, end) = self.last.clone().zip(end).ok_or(Failure::Modes)?;
-        if end.is_far_from(&start) && plan.advance.abs() > SHORTEST_FOR_FREQUENCIES * stepper.point().rate(plan.scales)
-        {
-            stepper.control.halve(&plan);
+        let roots = RootStep([&start.spectrum, &end.spectrum]);
+        if stepper.control.refuse(&plan, roots.misfit()) {
             self.lane.restore(&start.checkpoint);
             self.stepper = stepper;
             return Ok(None);
         }
-        Ok(Some(Stride { stepper, plan, start, end }))
+        self.stepper.control.heed(roots.misfit(), roots.room());
+        Ok(Some(Stride { stepper, plan, start, end, scope: self.scope() }))
     }
 
     /// Gets past a point where the steps have stalled.
@@ -243,8 +242,14 @@ impl<'n, 'l> Tracer<'n, 'l> {
         Ok(Station { branch, value, summary, spectrum, event })
     }
 
-    fn sound(&mut self, heading: f64) -> Result<Option<Sounded>, Failure> {
-        if self.has_spectra { Sounded::at(self.lane, heading) } else { Ok(None) }
+    /// The stations of a path that is only to find its first events are not reported.
+    fn scope(&self) -> Scope {
+        if self.trace.stop_at.is_empty() { Scope::Whole } else { Scope::Quick }
+    }
+
+    async fn sound(&mut self, heading: f64) -> Result<Option<Sounded>, Failure> {
+        let scope = self.scope();
+        Ok(if self.has_spectra { Some(Sounded::at(self.lane, heading, scope).await?) } else { None })
     }
 
     /// Adds the stepper's point to the path, if the trace has stations.
@@ -253,14 +258,13 @@ impl<'n, 'l> Tracer<'n, 'l> {
             return Ok(());
         }
         self.stepper.settle(self.lane).await;
-        let sounded = self.sound(self.stepper.point().heading)?;
+        let sounded = self.sound(self.stepper.point().heading).await?;
         self.add_sounded_station(sounded)
     }
 
     fn add_sounded_station(&mut self, sounded: Option<Sounded>) -> Result<(), Failure> {
         let station = self.station(sounded.as_ref().map(|sounded| sounded.spectrum.clone()), None)?;
         self.path.stations.push(station);
-        self.watches_flutter &= sounded.is_some();
         self.last = sounded;
         Ok(())
     }
@@ -275,12 +279,13 @@ impl<'n, 'l> Tracer<'n, 'l> {
     }
 
     fn meet_flutters(&mut self, flutters: &[[Sounded; 2]]) -> Result<Option<End>, Failure> {
-        for flutter @ [before, _] in flutters {
-            let (omega, mode) = onset(self.lane, flutter)?;
+        for [before, after] in flutters {
+            let root = after.newest_root(before).ok_or(Failure::Modes)?;
+            let mode = self.trace.stop_at.is_empty().then(|| fluttering_shape(self.lane, after, root)).transpose()?;
             self.lane.restore(&before.checkpoint);
             let station = self.station(Some(before.spectrum.clone()), Some(EventKind::Flutter))?;
             self.path.stations.push(station.clone());
-            if let Some(end) = self.add_event(station.value, &station, omega, vec![mode]) {
+            if let Some(end) = self.add_event(station.value, &station, root.im, Vec::from_iter(mode)) {
                 return Ok(Some(end));
             }
         }
@@ -296,7 +301,7 @@ impl<'n, 'l> Tracer<'n, 'l> {
     ) -> Result<Result<(Station, Vec<Vec<f64>>), End>, Failure> {
         let kind = kind_of(crossing);
         self.lane.restore(&crossing.before);
-        let spectrum = self.sound(crossing.heading)?.map(|sounded| sounded.spectrum);
+        let spectrum = self.sound(crossing.heading).await?.map(|sounded| sounded.spectrum);
         let station = self.station(spectrum, Some(kind))?;
         self.path.stations.push(station.clone());
         if let Some(end) = self.visit(crossing) {

@@ -26,15 +26,13 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
     lane.way.include_eigenvalue(unloaded.eigenvalue);
     let is_in_balance = unloaded.correction.size <= ROUND_OFF;
     match lane.mesh().footing {
-        Footing::Supports if is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),
+        footing if footing != Footing::Loads && is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),
         _ if let Err(failure) = lane.check_inputs() => return Err(failure),
-        Footing::Supports if unloaded.negative_pivots > 0 && stepper.point().is_singular() => {
-            return Err(Failure::RoundOff);
-        }
-        Footing::Supports if is_in_balance => Box::pin(topple(lane)).await?,
-        // Some force does not rise with the loads, such as a user's own adhesion.
-        Footing::Supports => Box::pin(descend(lane, stepper.waypoint())).await?,
         Footing::Loads => Box::pin(align(lane)).await?,
+        _ if unloaded.negative_pivots > 0 && stepper.point().is_singular() => return Err(Failure::RoundOff),
+        _ if is_in_balance => Box::pin(topple(lane)).await?,
+        // Some force does not rise with the loads, such as a user's own adhesion.
+        _ => Box::pin(descend(lane, stepper.waypoint())).await?,
     }
     stepper.start(lane, 1.0).await;
     Ok(stepper)

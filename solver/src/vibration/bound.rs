@@ -1,0 +1,140 @@
+//! Bounds where the roots beyond the watched modes can lie, by tests of definiteness in every lane at once.
+//!
+//! For a mode x with x*Mx = 1, let x*Kx = k + in and x*Cx = c + ig. Its root s = γ + iω then has
+//!
+//!     (2ω + g)·γ = −(ωc + n).
+//!
+//! So it does not grow unless the skew stiffness n outdoes the damping ωc.
+
+use super::motion::{across, dot, scatter};
+use super::pencil::Pencil;
+use super::search::Found;
+use super::spectrum::{CROWDED, is_crowded};
+use gradbeam_kernel::Lanes;
+
+/// The first bound that is tried has this share of the greatest watched ω². Each of so many more is so much wider.
+const FIRST_SQUARE: f64 = 0.5;
+const WIDER_BOUNDS: usize = 3;
+const WIDENING: f64 = 4.0;
+/// The norm of the skew stiffness comes from so many passes of the power method, and is taken this many times as great.
+const POWER_PASSES: usize = 3;
+const SAFETY: f64 = 2.0;
+/// A negative damping below this share of the greatest is round-off.
+const FAINTEST: f64 = 1e-11;
+/// A root is passed over if it is within this share of the growth.
+const SAME_GROWTH: f64 = 1e-6;
+
+/// The lanes with something `found` are tested.
+pub struct Bounds<'b, V> {
+    pub pencil: &'b mut Pencil<V>,
+    pub found: &'b [Option<&'b Found>],
+}
+
+/// The growth that no other root may pass: that of the watched modes, or zero if they grow.
+fn level(found: &Found) -> f64 {
+    found.selection.growth().min(0.0)
+}
+
+impl<V: Lanes> Bounds<'_, V> {
+    fn across(&self, value: impl Fn(&Found) -> f64) -> V {
+        across(self.pencil.scale, |lane| self.found.get(lane).copied().flatten().map_or(0.0, &value))
+    }
+
+    /// Tells for each lane whether the symmetric part of this sum of K, C and M is positive definite.
+    fn is_definite(&mut self, weights: impl Fn(&Found) -> [f64; 3]) -> Vec<bool> {
+        if self.found.iter().all(Option::is_none) {
+            return vec![false; self.found.len()];
+        }
+        let negatives = self.pencil.factorise_symmetric([0, 1, 2].map(|order| self.across(|own| weights(own)[order])));
+        self.found.iter().zip(negatives.lanes()).map(|(found, count)| found.is_some() && *count == 0.0).collect()
+    }
+
+    /// The norm of the skew part of K + γC, in the energy of the last factors.
+    fn skew_norm(&mut self, gamma: V) -> V {
+        let [mut motion, mut forces] = [self.pencil.zeros(), self.pencil.zeros()];
+        vectorized!(gamma, scatter(&self.pencil.extents, 0, &mut motion));
+        let mut squares = [gamma; 2];
+        for _ in 0..POWER_PASSES {
+            self.pencil.skew_forces([gamma.splat(1.0), gamma], &motion, &mut forces);
+            self.pencil.substitute(&forces, &mut motion);
+            squares = [squares[1], vectorized!(gamma, dot(&motion, &forces))];
+        }
+        across(gamma, |lane| match squares.map(|square| square.lanes()[lane]) {
+            [_, 0.0] => 0.0,
+            [before, last] => SAFETY * (last / before).sqrt(),
+        })
+    }
+
+    /// Whether the damping takes energy from every motion. With a symmetric K, the signs of its pivots then decide the
+    /// stability, after Kelvin, Tait and Chetaev.
+    pub fn is_passive(&mut self) -> Vec<bool> {
+        self.is_definite(|Found { reduced, .. }| {
+            let slack = if reduced.is_damped { FAINTEST * reduced.greatest_damping() } else { 1.0 };
+            [slack, 1.0, slack * reduced.shift]
+        })
+    }
+
+    /// Whether no mode of a symmetric problem swings with a growth above the level γ, since C + 2γM is positive definite.
+    pub fn has_no_slower_swing(&mut self) -> Vec<bool> {
+        self.is_definite(|found| [0.0, 1.0, 2.0 * level(found) * (1.0 - SAME_GROWTH)])
+    }
+
+    /// Whether no real root lies above the level, since K + γC + γ²M is positive definite there.
+    pub fn has_no_slower_creep(&mut self) -> Vec<bool> {
+        let is_conservative = self.pencil.mesh.conservative;
+        let is_definite = self.is_definite(|found| {
+            let is_crowded = is_crowded(level(found).into(), found.selection.modes.iter().map(|mode| mode.root));
+            let gamma = level(found) * (1.0 - if is_crowded { CROWDED } else { SAME_GROWTH });
+            // The symmetric part of an unsymmetric K may be indefinite in the watched modes.
+            [1.0, gamma, gamma * gamma + if is_conservative { 0.0 } else { found.reduced.shift }]
+        });
+        let holds =
+            |(found, is_definite): (&Option<&Found>, bool)| is_definite || found.is_some_and(|own| level(own) == 0.0);
+        self.found.iter().zip(is_definite).map(holds).collect()
+    }
+
+    /// For each lane, an R such that no mode with k > R² swings with a growth above the level γ. There is one if the
+    /// damping grows with the stiffness, as retardation does.
+    ///
+    /// With some t > 0, let H = C + 2γM − t·(K − R²M) be positive definite, and R·H outdo the skew part of K + γC. Then
+    /// ω·(c + 2γ) > |n + γg| for all those modes.
+    pub fn reach(&mut self) -> Vec<Option<f64>> {
+        let mut reach = vec![None; self.found.len()];
+        for widening in (0..=WIDER_BOUNDS).map(|power| WIDENING.powi(power as i32)) {
+            let is_open = |lane: usize, found: &Found| reach[lane].is_none() && found.reduced.least_lag() > 0.0;
+            let open: Vec<_> =
+                self.found.iter().enumerate().map(|(lane, found)| found.filter(|found| is_open(lane, found))).collect();
+            let mut bounds = Bounds { pencil: &mut *self.pencil, found: &open };
+            let radius = |found: &Found| widening * (FIRST_SQUARE * found.selection.top()).sqrt();
+            let is_definite = bounds.is_definite(|found| {
+                let t = found.reduced.least_lag() / (2.0 * widening);
+                [-t, 1.0, 2.0 * level(found) + t * radius(found).powi(2)]
+            });
+            let is_skew =
+                |lane: &usize| is_definite[*lane] && open[*lane].is_some_and(|own| !own.reduced.is_symmetric());
+            let skew: Vec<usize> = (0..open.len()).filter(is_skew).collect();
+            let norms = (!skew.is_empty()).then(|| bounds.skew_norm(bounds.across(level)));
+            for lane in (0..open.len()).filter(|lane| is_definite[*lane]) {
+                let norm = norms.filter(|_| skew.contains(&lane)).map_or(0.0, |norms| norms.lanes()[lane]);
+                reach[lane] = open[lane].map(radius).filter(|radius| norm < *radius);
+            }
+        }
+        reach
+    }
+
+    /// Whether the damping is passive, and the skew stiffness too weak to bring two neighbours together at the last mode that
+    /// was examined. By Bendixson's theorem it moves ω² by no more than its norm.
+    pub fn stays_apart(&mut self) -> Vec<bool> {
+        let is_passive = self.is_passive();
+        if !is_passive.contains(&true) {
+            return is_passive;
+        }
+        let is_definite = self.is_definite(|found| [1.0, 0.0, found.selection.edge]);
+        let norms = self.skew_norm(self.pencil.scale.splat(0.0));
+        let is_weak = |(lane, found): (usize, &Option<&Found>)| {
+            let is_weak = |own: &Found| norms.lanes()[lane] * own.selection.edge < own.selection.spacing;
+            is_passive[lane] && is_definite[lane] && found.is_some_and(is_weak)
+        };
+        self.found.iter().enumerate().map(is_weak).collect()
+    }
+}

@@ -1,0 +1,142 @@
+//! Chooses the modes of a reduced problem that matter: the lowest, those that grow, and the one that decays least.
+
+use super::reduced::{Eigentriple, Estimate, Reduced};
+use super::spectrum::Root;
+
+/// A mode creeps if its other root is this many times as fast,
+const FAR_OVERDAMPED: f64 = 2.0;
+/// and its frequency is below this share of its decay.
+const NEARLY_REAL: f64 = 0.05;
+/// Two modes are a pair if their ω² are this near.
+const PAIRED: f64 = 1e-6;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Demand {
+    /// So many of the lowest modes are wanted.
+    pub watched: usize,
+    /// Among so many, those that grow are wanted too; and the one that decays least, if its |s| is within the radius.
+    pub examined: usize,
+    pub radius: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Ritz {
+    pub triple: Eigentriple,
+    /// Without the parts that are round-off.
+    pub root: Root,
+    /// What modes are put in order by: about ω² without damping.
+    pub square: f64,
+    /// Whether it is far past critical damping, so that it has no frequency however its root may yet change.
+    pub creeps: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Selection {
+    /// The watched modes, the lowest first, and then any others.
+    pub modes: Vec<Ritz>,
+    pub watched: usize,
+    /// About ω² of the last mode that was examined, and the mean step of ω² from one mode to the next below it.
+    pub edge: f64,
+    pub spacing: f64,
+}
+
+impl Selection {
+    pub fn growth(&self) -> f64 {
+        greatest_growth(&self.modes)
+    }
+
+    /// The greatest finite ω² of the watched modes.
+    pub fn top(&self) -> f64 {
+        self.modes[..self.watched]
+            .iter()
+            .map(|mode| mode.square)
+            .filter(|square| square.is_finite())
+            .fold(0.0, f64::max)
+    }
+}
+
+fn greatest_growth(modes: &[Ritz]) -> f64 {
+    modes.iter().map(|mode| mode.root.re).fold(f64::MIN, f64::max)
+}
+
+fn swings(root: Root) -> bool {
+    root.im > root.re.abs()
+}
+
+/// The least `square` that a mode with this root can have.
+fn least_square(root: Root, is_damped: bool) -> f64 {
+    match is_damped {
+        false => -(root * root).re,
+        true if swings(root) => root.im * root.im,
+        true if root.re < 0.0 => root.norm_sqr(),
+        true => f64::MIN,
+    }
+}
+
+/// `None` for the faster of a mode's two real roots.
+fn ritz(triple: Eigentriple, is_damped: bool) -> Option<Ritz> {
+    let kept = |part: f64| if part.abs() <= triple.noise { 0.0 } else { part };
+    let root = Root::new(kept(triple.root.re), kept(triple.root.im).abs());
+    if !is_damped || swings(root) {
+        return Some(Ritz { triple, root, square: least_square(root, is_damped), creeps: false });
+    }
+    // A motion with no mass has one root alone.
+    let square = if triple.square.is_nan() { f64::INFINITY } else { triple.square };
+    let creeps = root.im < -NEARLY_REAL * root.re && square > FAR_OVERDAMPED * root.norm_sqr();
+    let is_faster = root.im == 0.0 && root.re < 0.0 && square < root.norm_sqr();
+    (!is_faster).then_some(Ritz { triple, root: if creeps { root.re.into() } else { root }, square, creeps })
+}
+
+/// The greatest `square` that a watched mode may have, as far as these modes in their order tell.
+fn ceiling(modes: &[Ritz], watched: usize) -> f64 {
+    modes.get(watched - 1).map_or(f64::INFINITY, |mode| mode.square + PAIRED * mode.square.abs())
+}
+
+/// There are fewer watched modes than are wanted if the problem has no more.
+pub fn select(reduced: &Reduced, demand: Demand) -> Option<Selection> {
+    let blocks = reduced.blocks();
+    let mut estimates = reduced.estimates(&blocks)?;
+    let key = |estimate: &Estimate| least_square(estimate.root, reduced.is_damped);
+    estimates.sort_by(|a, b| key(a).total_cmp(&key(b)));
+
+    let mut modes: Vec<Ritz> = Vec::new();
+    for (rank, estimate @ &Estimate { root, noise, block }) in estimates.iter().enumerate() {
+        let may_lead = root.re < -noise && root.re > greatest_growth(&modes) && root.norm() <= demand.radius;
+        let stands_out = rank < demand.examined && (root.re > noise || may_lead);
+        if !stands_out && key(estimate) > ceiling(&modes, demand.watched) {
+            continue;
+        }
+        // A complex pair that creeps stands for two modes.
+        for root in [root, root.conj()] {
+            let triple = reduced.triple(root, &blocks[block], modes.iter().map(|mode| &mode.triple));
+            let Some(mode) = ritz(triple, reduced.is_damped) else { break };
+            let has_partner = mode.creeps && root.im > 0.0;
+            modes.insert(modes.partition_point(|other| other.square <= mode.square), mode);
+            if !has_partner {
+                break;
+            }
+        }
+    }
+    if modes.iter().any(|mode| mode.root.is_nan()) {
+        return None;
+    }
+
+    let top = ceiling(&modes, demand.watched);
+    let mut others = modes.split_off(modes.partition_point(|mode| mode.square <= top));
+    // Of a pair that flutters without damping, the one that grows comes first.
+    for k in 1..modes.len() {
+        if modes[k].square <= ceiling(&modes, k) && modes[k].root.re > 0.0 && modes[k - 1].root.re < 0.0 {
+            modes.swap(k - 1, k);
+        }
+    }
+    // A mode beyond the watched ones that no damping reaches says nothing of how fast the beam comes to rest.
+    others.retain(|mode| mode.root.re != 0.0);
+    let [of_watched, of_others] = [&modes, &others].map(|modes| greatest_growth(modes));
+    others.retain(|mode| mode.root.re > 0.0 || mode.root.re == of_others && of_others > of_watched);
+
+    let last = demand.examined.max(demand.watched).min(estimates.len()).saturating_sub(1);
+    let [middle, edge] = [last / 2, last].map(|rank| estimates.get(rank).map_or(0.0, key));
+    let watched = modes.len();
+    modes.append(&mut others);
+    (watched > 0).then_some(Selection { modes, watched, edge, spacing: (edge - middle) / (last - last / 2) as f64 })
+}
