@@ -22,6 +22,8 @@ const TEST_CASES: u64 = 40;
 /// Two growths are the same within this share, or within the second where real roots crowd.
 const SAME_GROWTH: f64 = 1e-5;
 const CROWDED: f64 = 1e-2;
+/// A higher mode whose decay is below this share of its frequency counts as undamped.
+const UNDAMPED: f64 = 1e-11;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
@@ -46,7 +48,8 @@ fn is_growth_of(growth: f64, roots: &[Root]) -> bool {
 }
 
 fn judge(stable: Option<bool>, growth: f64, roots: &[Root]) -> Verdict {
-    let damped: Vec<Root> = roots.iter().copied().filter(|root| root.value.re.abs() > root.error).collect();
+    let is_left_out = |root: &Root| root.value.re - root.error > growth && root.value.re.abs() < root.error + UNDAMPED * root.value.im.abs();
+    let damped: Vec<Root> = roots.iter().copied().filter(|root| !is_left_out(root)).collect();
     match (stable, growth > 0.0) {
         (Some(true), false) if is_growth_of(growth, roots) => Verdict::Stable,
         (Some(true), false) if is_growth_of(growth, &damped) => Verdict::StableButForUndampedModes,

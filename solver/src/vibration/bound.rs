@@ -40,13 +40,17 @@ impl<V: Lanes> Bounds<'_, V> {
         across(self.pencil.scale, |lane| self.found.get(lane).copied().flatten().map_or(0.0, &value))
     }
 
-    /// Tells for each lane whether the symmetric part of this sum of K, C and M is positive definite.
-    fn is_definite(&mut self, weights: impl Fn(&Found) -> [f64; 3]) -> Vec<bool> {
+    /// For each lane that is tested, the negative eigenvalues of the symmetric part of this sum of K, C and M.
+    fn negatives(&mut self, weights: impl Fn(&Found) -> [f64; 3]) -> Vec<Option<usize>> {
         if self.found.iter().all(Option::is_none) {
-            return vec![false; self.found.len()];
+            return vec![None; self.found.len()];
         }
         let negatives = self.pencil.factorise_symmetric([0, 1, 2].map(|order| self.across(|own| weights(own)[order])));
-        self.found.iter().zip(negatives.lanes()).map(|(found, count)| found.is_some() && *count == 0.0).collect()
+        self.found.iter().zip(negatives.lanes()).map(|(found, count)| found.and(Some(*count as usize))).collect()
+    }
+
+    fn is_definite(&mut self, weights: impl Fn(&Found) -> [f64; 3]) -> Vec<bool> {
+        self.negatives(weights).into_iter().map(|count| count == Some(0)).collect()
     }
 
     /// The norm of the skew part of K + γC, in the energy of the last factors.
@@ -79,18 +83,18 @@ impl<V: Lanes> Bounds<'_, V> {
         self.is_definite(|found| [0.0, 1.0, 2.0 * level(found) * (1.0 - SAME_GROWTH)])
     }
 
-    /// Whether no real root lies above the level, since K + γC + γ²M is positive definite there.
+    /// Whether no real root that the space lacks lies above the level γ. Each makes K + γC + γ²M negative in one more motion.
     pub fn has_no_slower_creep(&mut self) -> Vec<bool> {
-        let is_conservative = self.pencil.mesh.conservative;
-        let is_definite = self.is_definite(|found| {
+        let at_level = |found: &Found| {
             let is_crowded = is_crowded(level(found).into(), found.selection.modes.iter().map(|mode| mode.root));
             let gamma = level(found) * (1.0 - if is_crowded { CROWDED } else { SAME_GROWTH });
-            // The symmetric part of an unsymmetric K may be indefinite in the watched modes.
-            [1.0, gamma, gamma * gamma + if is_conservative { 0.0 } else { found.reduced.shift }]
-        });
-        let holds =
-            |(found, is_definite): (&Option<&Found>, bool)| is_definite || found.is_some_and(|own| level(own) == 0.0);
-        self.found.iter().zip(is_definite).map(holds).collect()
+            [1.0, gamma, gamma * gamma]
+        };
+        let holds = |(found, count): (&Option<&Found>, Option<usize>)| {
+            let is_in_space = |own: &Found| count == Some(0) || count <= Some(own.reduced.negatives(at_level(own)));
+            found.is_some_and(|own| level(own) == 0.0 || is_in_space(own))
+        };
+        self.found.iter().zip(self.negatives(at_level)).map(holds).collect()
     }
 
     /// For each lane, an R such that no mode with k > R² swings with a growth above the level γ. There is one if the

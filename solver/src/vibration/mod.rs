@@ -5,6 +5,7 @@ mod bound;
 mod complex_lu;
 mod dense;
 mod derivative;
+mod estimates;
 mod lanczos;
 mod motion;
 mod pencil;

@@ -212,6 +212,14 @@ impl<V: Lanes> Pencil<V> {
         self.matrices.of(Order::Damping).as_flattened().as_flattened().iter().any(|entry| entry.lanes()[lane] != 0.0)
     }
 
+    /// Whether u and w have no tie with each other. Their local unknowns take turns.
+    pub fn is_straight(&self, lane: usize) -> bool {
+        let is_apart = |matrix: &Matrix<V>| {
+            (0..12).all(|i| (1 - i % 2..12).step_by(2).all(|j| matrix[i][j].lanes()[lane] == 0.0))
+        };
+        self.orders().all(|order| self.matrices.of(order).iter().all(is_apart))
+    }
+
     /// Whether its roots come from a symmetric problem in s², and so can be counted.
     pub fn is_plain(&self, lane: usize) -> bool {
         self.mesh.conservative && !self.is_damped(lane)

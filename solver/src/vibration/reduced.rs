@@ -1,15 +1,14 @@
 //! The small, dense problem P(s) y = (K + sC + s²M) y = 0 that a subspace leaves.
 //!
-//! faer estimates all roots. Each that matters is then found again from its vectors, on the real matrices themselves. Their
-//! round-off cannot pass for damping, so a real part keeps its digits however faint it is.
+//! Each root that matters is found from an estimate by way of its vectors, on the real matrices themselves. Their round-off
+//! cannot pass for damping, so a real part keeps its digits however faint it is.
 
 use super::complex_lu::{ComplexLu, inner};
 use super::spectrum::{Root, root_of};
 use faer::Mat;
-use faer::linalg::solvers::Solve;
 
 /// The round-off of a sum, as a share of the sizes of its terms.
-const NOISE: f64 = 32.0 * f64::EPSILON;
+pub const NOISE: f64 = 32.0 * f64::EPSILON;
 /// The passes of inverse iteration for a vector.
 const PASSES: usize = 2;
 /// Roots within this share of each other are one multiple root.
@@ -29,16 +28,6 @@ pub struct Reduced {
     pub is_damped: bool,
     is_conservative: bool,
     pub is_gyroscopic: bool,
-}
-
-/// A root as faer has it, in the upper half-plane.
-#[derive(Debug, Clone, Copy)]
-pub struct Estimate {
-    pub root: Root,
-    /// The round-off of its real part.
-    pub noise: f64,
-    /// Its place among the `blocks`.
-    pub block: usize,
 }
 
 /// A root with its vectors, which are units.
@@ -91,7 +80,7 @@ impl Reduced {
         Self { matrices, size, shift, least_square, is_damped: greatest > 0.0, is_conservative, is_gyroscopic }
     }
 
-    fn entry(&self, i: usize, j: usize) -> [f64; 3] {
+    pub fn entry(&self, i: usize, j: usize) -> [f64; 3] {
         self.matrices.each_ref().map(|matrix| matrix[i * self.size + j])
     }
 
@@ -111,10 +100,15 @@ impl Reduced {
         stiff.map(|[k, c, _]| c / k).reduce(f64::min).unwrap_or(0.0)
     }
 
-    /// How many modes the symmetric part of K has below this ω², by the signs of the pivots of K − ω²M.
-    pub fn count_below(&self, square: f64) -> usize {
-        let symmetric = |i: usize, j: usize| self.entry(i, j)[0].midpoint(self.entry(j, i)[0]);
-        let mut matrix = Mat::from_fn(self.size, self.size, |i, j| symmetric(i, j) - square * self.entry(i, j)[2]);
+    /// An entry of a sum of K, C and M.
+    pub fn sum(&self, [of_k, of_c, of_m]: [f64; 3], i: usize, j: usize) -> f64 {
+        let [k, c, m] = self.entry(i, j);
+        of_k * k + of_c * c + of_m * m
+    }
+
+    /// The negative eigenvalues of the symmetric part of a sum of K, C and M.
+    pub fn negatives(&self, weights: [f64; 3]) -> usize {
+        let mut matrix = Mat::from_fn(self.size, self.size, |i, j| self.sum(weights, i, j) + self.sum(weights, j, i));
         for p in 0..self.size {
             for j in p + 1..self.size {
                 let factor = matrix[(j, p)] / matrix[(p, p)];
@@ -139,42 +133,6 @@ impl Reduced {
             blocks.push(block);
         }
         blocks
-    }
-
-    /// The finite roots of all blocks, from the eigenvalues μ = σ/(s − σ) of the first-order form, or without damping from
-    /// a = σ²/(σ² − s²). In those the lowest modes keep their digits.
-    pub fn estimates(&self, blocks: &[Vec<usize>]) -> Option<Vec<Estimate>> {
-        let sigma = self.shift.sqrt();
-        let mut estimates = Vec::new();
-        for (block, unknowns) in blocks.iter().enumerate() {
-            let size = unknowns.len();
-            let sum = |[of_k, of_c, of_m]: [f64; 3]| {
-                Mat::from_fn(size, size, |i, j| {
-                    let [k, c, m] = self.entry(unknowns[i], unknowns[j]);
-                    of_k * k + of_c * sigma * c + of_m * self.shift * m
-                })
-            };
-            let factors = sum([1.0; 3]).partial_piv_lu();
-            let inertial = factors.solve(sum([0.0, 0.0, 1.0]));
-            let estimate = |root: Root| {
-                let noise = NOISE * root.norm() * (root.norm_sqr() / self.shift).max(1.0);
-                Estimate { root, noise, block }
-            };
-            if self.is_damped {
-                let viscous = factors.solve(sum([0.0, 1.0, 2.0]));
-                let first_order = Mat::from_fn(2 * size, 2 * size, |i, j| match (i < size, j < size) {
-                    (true, true) => -viscous[(i, j)],
-                    (true, false) => -inertial[(i, j - size)],
-                    (false, _) => f64::from(i == j + size),
-                });
-                let finite = eigenvalues(first_order)?.into_iter().filter(|mu| mu.norm_sqr() > NOISE);
-                estimates.extend(finite.map(|mu| sigma / mu + sigma).filter(|root| root.im >= 0.0).map(estimate));
-            } else {
-                let finite = eigenvalues(inertial)?.into_iter().filter(|a| a.norm() > NOISE);
-                estimates.extend(finite.map(|a| estimate(root_of(self.shift - self.shift / a))));
-            }
-        }
-        Some(estimates)
     }
 
     /// Xy, or Xᵀy, for X = `of_damping`·C + `of_mass`·M.
@@ -265,8 +223,4 @@ impl Reduced {
         }
         vector
     }
-}
-
-fn eigenvalues(matrix: Mat<f64>) -> Option<Vec<Root>> {
-    matrix.is_all_finite().then(|| matrix.eigenvalues().ok())?
 }

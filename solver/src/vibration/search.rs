@@ -65,6 +65,7 @@ impl<V: Lanes> Search<'_, V> {
         let in_lane = |(lane, demand): (usize, &Option<Demand>)| {
             let demand = demand.filter(|_| open.lanes()[lane] > 0.0)?;
             let reduced = self.space.reduced(self.pencil, lane);
+            if std::env::var_os("DBG").is_some() { eprintln!("R {} {} {} {}", self.pencil.extents.len(), self.space.len(lane), reduced.is_damped, demand.examined.min(99)); }
             Some(Found { selection: select(&reduced, demand)?, reduced })
         };
         self.demands.iter().enumerate().map(in_lane).collect()
@@ -124,7 +125,7 @@ impl<V: Lanes> Search<'_, V> {
         });
         let below = self.pencil.factorise_symmetric([mask.splat(1.0), mask.splat(0.0), -above]);
         let lacks = |lane: usize, Found { selection, reduced }: &Found| {
-            selection.watched < watched || reduced.count_below(above.lanes()[lane]) < below.lanes()[lane] as usize
+            selection.watched < watched || reduced.negatives([1.0, 0.0, -above.lanes()[lane]]) < below.lanes()[lane] as usize
         };
         mask * self.mask(|lane| found[lane].as_ref().is_some_and(|found| lacks(lane, found)))
     }

@@ -1,6 +1,7 @@
 //! Chooses the modes of a reduced problem that matter: the lowest, those that grow, and the one that decays least.
 
-use super::reduced::{Eigentriple, Estimate, Reduced};
+use super::estimates::{Estimate, estimates};
+use super::reduced::{Eigentriple, Reduced};
 use super::spectrum::Root;
 
 /// A mode creeps if its other root is this many times as fast,
@@ -73,18 +74,23 @@ fn least_square(root: Root, is_damped: bool) -> f64 {
     }
 }
 
-/// `None` for the faster of a mode's two real roots.
-fn ritz(triple: Eigentriple, is_damped: bool) -> Option<Ritz> {
+impl Ritz {
+    /// Whether it is the faster of a mode's two real roots. In an unsymmetric problem that may only seem so.
+    fn is_faster(&self, is_damped: bool) -> bool {
+        is_damped && self.root.im == 0.0 && self.root.re < 0.0 && self.square < self.root.norm_sqr()
+    }
+}
+
+fn ritz(triple: Eigentriple, is_damped: bool) -> Ritz {
     let kept = |part: f64| if part.abs() <= triple.noise { 0.0 } else { part };
     let root = Root::new(kept(triple.root.re), kept(triple.root.im).abs());
     if !is_damped || swings(root) {
-        return Some(Ritz { triple, root, square: least_square(root, is_damped), creeps: false });
+        return Ritz { triple, root, square: least_square(root, is_damped), creeps: false };
     }
     // A motion with no mass has one root alone.
     let square = if triple.square.is_nan() { f64::INFINITY } else { triple.square };
     let creeps = root.im < -NEARLY_REAL * root.re && square > FAR_OVERDAMPED * root.norm_sqr();
-    let is_faster = root.im == 0.0 && root.re < 0.0 && square < root.norm_sqr();
-    (!is_faster).then_some(Ritz { triple, root: if creeps { root.re.into() } else { root }, square, creeps })
+    Ritz { triple, root: if creeps { root.re.into() } else { root }, square, creeps }
 }
 
 /// The greatest `square` that a watched mode may have, as far as these modes in their order tell.
@@ -95,11 +101,11 @@ fn ceiling(modes: &[Ritz], watched: usize) -> f64 {
 /// There are fewer watched modes than are wanted if the problem has no more.
 pub fn select(reduced: &Reduced, demand: Demand) -> Option<Selection> {
     let blocks = reduced.blocks();
-    let mut estimates = reduced.estimates(&blocks)?;
+    let mut estimates = estimates(reduced, &blocks, demand.examined > 0)?;
     let key = |estimate: &Estimate| least_square(estimate.root, reduced.is_damped);
     estimates.sort_by(|a, b| key(a).total_cmp(&key(b)));
 
-    let mut modes: Vec<Ritz> = Vec::new();
+    let (mut modes, mut faster) = (Vec::<Ritz>::new(), Vec::new());
     for (rank, estimate @ &Estimate { root, noise, block }) in estimates.iter().enumerate() {
         let may_lead = root.re < -noise && root.re > greatest_growth(&modes) && root.norm() <= demand.radius;
         let stands_out = rank < demand.examined && (root.re > noise || may_lead);
@@ -109,7 +115,11 @@ pub fn select(reduced: &Reduced, demand: Demand) -> Option<Selection> {
         // A complex pair that creeps stands for two modes.
         for root in [root, root.conj()] {
             let triple = reduced.triple(root, &blocks[block], modes.iter().map(|mode| &mode.triple));
-            let Some(mode) = ritz(triple, reduced.is_damped) else { break };
+            let mode = ritz(triple, reduced.is_damped);
+            if mode.is_faster(reduced.is_damped) {
+                faster.push(mode);
+                break;
+            }
             let has_partner = mode.creeps && root.im > 0.0;
             modes.insert(modes.partition_point(|other| other.square <= mode.square), mode);
             if !has_partner {
@@ -123,6 +133,7 @@ pub fn select(reduced: &Reduced, demand: Demand) -> Option<Selection> {
 
     let top = ceiling(&modes, demand.watched);
     let mut others = modes.split_off(modes.partition_point(|mode| mode.square <= top));
+    others.append(&mut faster);
     // Of a pair that flutters without damping, the one that grows comes first.
     for k in 1..modes.len() {
         if modes[k].square <= ceiling(&modes, k) && modes[k].root.re > 0.0 && modes[k - 1].root.re < 0.0 {

@@ -117,15 +117,15 @@ impl<V: Lanes> Survey<'_, V> {
 
         // Gyroscopic forces may hold a beam whose tangent has negative pivots, which shows as ω² < 0 in the space.
         let obeys_pivots =
-            |found: &&Found| is_conservative && (!found.reduced.is_gyroscopic || found.reduced.count_below(0.0) == 0);
+            |found: &&Found| is_conservative && (!found.reduced.is_gyroscopic || found.reduced.negatives([1.0, 0.0, 0.0]) == 0);
         let unbounded: Vec<_> =
             (0..found.len()).map(|lane| open[lane].filter(obeys_pivots).filter(|_| reach[lane].is_none())).collect();
         let is_passive = Bounds { pencil: self.pencil, found: &unbounded }.is_passive();
 
-        let is_simple = |found: &&Found| self.pencil.mesh.spans.len() == 1 && found.reduced.blocks().len() > 1;
+        let is_simple = |lane: usize| self.pencil.mesh.spans.len() == 1 && self.pencil.is_straight(lane);
         let is_quick = |lane: usize| scopes[lane] == Some(Scope::Quick) && reach[lane].is_none() && !is_passive[lane];
         let quick: Vec<_> =
-            (0..found.len()).map(|lane| open[lane].filter(|_| is_quick(lane)).filter(is_simple)).collect();
+            (0..found.len()).map(|lane| open[lane].filter(|_| is_quick(lane) && is_simple(lane))).collect();
         let stays_apart = Bounds { pencil: self.pencil, found: &quick }.stays_apart();
 
         // With nothing to bound them, higher modes may decay ever less. Only a fixed mesh then has one that decays least.
@@ -162,7 +162,7 @@ impl<V: Lanes> Survey<'_, V> {
     fn surveyed(&self, lane: usize, Found { selection, reduced }: &Found, verdict: Verdict) -> Surveyed {
         let (watched, others) = selection.modes.split_at(selection.watched);
         let fits_mesh = |mode: &&Ritz| {
-            mode.creeps || is_resolved(&self.space.shape(lane, &mode.triple.right), &self.pencil.extents, lane)
+            mode.root.im == 0.0 && mode.root.re < 0.0 || is_resolved(&self.space.shape(lane, &mode.triple.right), &self.pencil.extents, lane)
         };
         let (resolved, unresolved): (Vec<_>, Vec<_>) = others.iter().partition(fits_mesh);
         let unresolved = if self.is_automatic { Vec::new() } else { unresolved };

@@ -8,9 +8,9 @@ use crate::problem::Failure;
 use crate::results::{Shape, swing};
 use crate::vibration::{Root, Scope, Spectrum, eigenpairs_of};
 
-/// A crossing is pinned down to this share of its step, in at most so many trials.
+/// A crossing is pinned down to this share of its step, or on an automatic mesh to the second share of its tolerance.
 const SHARP: f64 = 1e-9;
-const TRIAL_LIMIT: usize = 60;
+const SHARE_OF_TOLERANCE: f64 = 0.1;
 
 /// A point of a path with its roots.
 #[derive(Clone)]
@@ -40,14 +40,15 @@ impl Sounded {
         self.spectrum.growing().max_by(|a, b| novelty(a).total_cmp(&novelty(b)))
     }
 
-    /// It goes smoothly through zero as a root crosses at this frequency. Without damping two roots meet there, and the
-    /// square of their difference does.
+    /// It goes smoothly through zero as a root crosses at this frequency, even where that has just met another. With damping
+    /// it is Hurwitz's determinant of the two, and without it the square of their difference.
     fn indicator(&self, frequency: f64) -> f64 {
         let mut roots = self.spectrum.roots.clone();
-        let distance = |root: &Root| (root - Root::new(0.0, frequency)).norm();
+        let distance = |root: &Root| (root - Root::new(0.0, frequency)).norm_sqr();
         roots.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
         match roots[..] {
-            [first, second, ..] if !self.spectrum.is_damped => ((first - second) * (first - second)).re,
+            [a, b, ..] if !self.spectrum.is_damped => ((a - b) * (a - b)).re,
+            [a, b, ..] if a.re.min(b.re) < 0.0 && a.re * b.re != 0.0 => -a.re * b.re * (a + b.conj()).norm_sqr(),
             _ => roots[0].re,
         }
     }
@@ -99,29 +100,36 @@ impl Stride {
         Sounded::at(lane, step.end.heading, self.scope).await
     }
 
-    /// By false position in the manner of Illinois, or by bisection where the indicator does not suit. Each end comes
-    /// with its share of the step.
+    /// By interpolation of the indicator, or by bisection where that gains too little. Each end comes with its share of the
+    /// step.
     async fn narrow(&self, lane: &mut Lane<'_>, mut ends: [(f64, Sounded); 2]) -> Result<[(f64, Sounded); 2], Failure> {
+        let sharp = lane.problem().tolerance().map_or(SHARP, |tolerance| SHARE_OF_TOLERANCE * tolerance).max(SHARP);
         let calm = ends[0].1.clone();
-        let mut weights = [1.0; 2];
-        let mut last_moved = None;
-        for _ in 0..TRIAL_LIMIT {
-            let [(from, before), (to, after)] = &ends;
-            if to - from <= SHARP {
-                break;
-            }
+        let mut replaced: Option<(f64, Sounded)> = None;
+        // The last trial, and the moves to it and to the one before.
+        let (mut last, mut moves) = (f64::INFINITY, [f64::INFINITY; 2]);
+        while let [(from, _), (to, after)] = &ends
+            && to - from > sharp
+        {
             let frequency = after.newest_root(&calm).map_or(0.0, |root| root.im);
-            let [below, above] = [weights[0] * before.indicator(frequency), weights[1] * after.indicator(frequency)];
-            let share = if below < 0.0 && above > 0.0 { below / (below - above) } else { 0.5 };
-            let place = (from + share * (to - from)).clamp(from + SHARP / 4.0, to - SHARP / 4.0);
+            let known = ends.iter().chain(&replaced).map(|(share, point)| [*share, point.indicator(frequency)]);
+            let known: Vec<_> = known.collect();
+            let suits = |place: &f64| (*from..=*to).contains(place) && (place - last).abs().max(sharp) <= moves[1] / 2.0;
+            let interpolated = [zero_of(&known), zero_of(&known[..2])].into_iter().find(suits);
+            let place = interpolated.unwrap_or(from.midpoint(*to)).clamp(from + sharp / 2.0, to - sharp / 2.0);
+            moves = [(place - last).abs(), moves[0]];
+            last = place;
             let middle = self.at(lane, place).await?;
-            let moved = usize::from(middle.flutters_more_than(&calm));
-            ends[moved] = (place, middle);
-            weights[moved] = 1.0;
-            if last_moved.replace(moved) == Some(moved) {
-                weights[1 - moved] /= 2.0;
-            }
+            let side = usize::from(middle.flutters_more_than(&calm));
+            replaced = Some(std::mem::replace(&mut ends[side], (place, middle)));
         }
         Ok(ends)
     }
+}
+
+/// Where y is zero, if x is a polynomial in y through these points.
+fn zero_of(points: &[[f64; 2]]) -> f64 {
+    let others = |own: usize| points.iter().enumerate().filter(move |(other, _)| *other != own);
+    let term = |(own, [x, y]): (usize, &[f64; 2])| others(own).fold(*x, |term, (_, [_, at])| term * at / (at - y));
+    points.iter().enumerate().map(term).sum()
 }
