@@ -48,7 +48,9 @@ fn is_growth_of(growth: f64, roots: &[Root]) -> bool {
 }
 
 fn judge(stable: Option<bool>, growth: f64, roots: &[Root]) -> Verdict {
-    let is_left_out = |root: &Root| root.value.re - root.error > growth && root.value.re.abs() < root.error + UNDAMPED * root.value.im.abs();
+    let is_left_out = |root: &Root| {
+        root.value.re - root.error > growth && root.value.re.abs() < root.error + UNDAMPED * root.value.im.abs()
+    };
     let damped: Vec<Root> = roots.iter().copied().filter(|root| !is_left_out(root)).collect();
     match (stable, growth > 0.0) {
         (Some(true), false) if is_growth_of(growth, roots) => Verdict::Stable,

@@ -1,6 +1,7 @@
 //! Chooses the method for each lane.
 
 use super::lanczos::Lanczos;
+use super::outlook::Attempt;
 use super::pencil::Pencil;
 use super::spectrum::{Mode, Root, Scope, Spectrum, Verdict, nearest};
 use super::subspace::Subspace;
@@ -11,6 +12,8 @@ use gradbeam_kernel::Lanes;
 
 /// Where a beam could flutter, at least so many modes are watched, and one more than are asked for.
 const WATCHED: usize = 6;
+/// Where bounds allow it, so many are enough.
+const FEWEST: usize = 3;
 /// The relative error that the search may leave in a root: on a fixed mesh, and where the shapes are wanted too. On an
 /// automatic mesh it is a share of the tolerance.
 const FOR_ROOTS: f64 = 1e-11;
@@ -54,6 +57,20 @@ impl<V: Lanes> Analyser<V> {
         })
     }
 
+    /// Bounds can often spare the watch on further modes.
+    fn first_attempt(&self, scope: Scope, is_plain: bool, count: usize) -> Attempt {
+        let least = self.asked + 1;
+        let (watched, is_tentative) = match scope {
+            _ if is_plain => (count, false),
+            Scope::Lowest(count) => (count.max(least), false),
+            _ if least < WATCHED && (self.pencil.mesh.conservative || scope == Scope::Quick) => {
+                (least.max(FEWEST), true)
+            }
+            _ => (least.max(WATCHED), false),
+        };
+        Attempt { scope, watched, is_tentative }
+    }
+
     /// For the lanes that have a scope. A plain problem gets `count` modes, and any other those that are watched.
     fn modes(
         &mut self,
@@ -77,22 +94,27 @@ impl<V: Lanes> Analyser<V> {
 
         let tolerance = system.problem.tolerance();
         let for_roots = tolerance.map_or(FOR_ROOTS, |tolerance| SHARE_OF_TOLERANCE * tolerance);
-        for (are_plain, watched) in [(true, count), (false, WATCHED.max(self.asked + 1))] {
-            let is_left = |lane: usize| all[lane].is_none() && is_plain[lane] == are_plain;
-            let left: Vec<_> = (0..scopes.len()).map(|lane| scopes[lane].filter(|_| is_left(lane))).collect();
-            if left.iter().all(Option::is_none) {
-                continue;
-            }
+        let first = |lane: usize| {
+            Some(self.first_attempt(scopes[lane]?, is_plain[lane], count)).filter(|_| all[lane].is_none())
+        };
+        let mut attempts: Vec<Option<Attempt>> = (0..scopes.len()).map(first).collect();
+        while let Some(watched) = attempts.iter().flatten().map(|attempt| attempt.watched).min() {
+            let due: Vec<_> = attempts.iter_mut().map(|own| own.take_if(|own| own.watched == watched)).collect();
             let survey = Survey {
                 space: self.space.get_or_insert_with(|| Subspace::new(&self.pencil)),
                 pencil: &mut self.pencil,
-                watched,
+                attempts: &due,
                 reported: count,
                 accuracy: if with_shapes { FOR_SHAPES } else { for_roots },
                 with_shapes,
                 is_automatic: tolerance.is_some(),
             };
-            all = all.into_iter().zip(survey.run(&left)).map(|(known, new)| known.or(new)).collect();
+            for (lane, found) in survey.run().into_iter().enumerate() {
+                if let (None, Some(failed @ Attempt { is_tentative: true, .. })) = (&found, due[lane]) {
+                    attempts[lane] = Some(Attempt { watched: WATCHED, is_tentative: false, ..failed });
+                }
+                all[lane] = all[lane].take().or(found);
+            }
         }
         all
     }

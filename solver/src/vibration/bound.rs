@@ -21,6 +21,8 @@ const POWER_PASSES: usize = 3;
 const SAFETY: f64 = 2.0;
 /// A negative damping below this share of the greatest is round-off.
 const FAINTEST: f64 = 1e-11;
+/// An even damping gives every motion this share of the least that one in the space has.
+const EVEN: f64 = 0.5;
 /// A root is passed over if it is within this share of the growth.
 const SAME_GROWTH: f64 = 1e-6;
 
@@ -28,6 +30,11 @@ const SAME_GROWTH: f64 = 1e-6;
 pub struct Bounds<'b, V> {
     pub pencil: &'b mut Pencil<V>,
     pub found: &'b [Option<&'b Found>],
+}
+
+/// Leaves out the lanes that are not chosen.
+pub fn only<'f>(found: &[Option<&'f Found>], is_chosen: impl Fn(usize, &Found) -> bool) -> Vec<Option<&'f Found>> {
+    found.iter().enumerate().map(|(lane, found)| found.filter(|found| is_chosen(lane, found))).collect()
 }
 
 /// The growth that no other root may pass: that of the watched modes, or zero if they grow.
@@ -105,9 +112,7 @@ impl<V: Lanes> Bounds<'_, V> {
     pub fn reach(&mut self) -> Vec<Option<f64>> {
         let mut reach = vec![None; self.found.len()];
         for widening in (0..=WIDER_BOUNDS).map(|power| WIDENING.powi(power as i32)) {
-            let is_open = |lane: usize, found: &Found| reach[lane].is_none() && found.reduced.least_lag() > 0.0;
-            let open: Vec<_> =
-                self.found.iter().enumerate().map(|(lane, found)| found.filter(|found| is_open(lane, found))).collect();
+            let open = only(self.found, |lane, own| reach[lane].is_none() && own.reduced.least_lag() > 0.0);
             let mut bounds = Bounds { pencil: &mut *self.pencil, found: &open };
             let radius = |found: &Found| widening * (FIRST_SQUARE * found.selection.top()).sqrt();
             let is_definite = bounds.is_definite(|found| {
@@ -126,18 +131,36 @@ impl<V: Lanes> Bounds<'_, V> {
         reach
     }
 
-    /// Whether the damping is passive, and the skew stiffness too weak to bring two neighbours together at the last mode that
-    /// was examined. By Bendixson's theorem it moves ω² by no more than its norm.
-    pub fn stays_apart(&mut self) -> Vec<bool> {
-        let is_passive = self.is_passive();
-        if !is_passive.contains(&true) {
-            return is_passive;
+    /// Whether there is no damping, or it reaches every higher motion about as it does those of the space: in proportion to
+    /// its stiffness, or to its mass. A dashpot does not, and may feed a mode that has a node near it.
+    pub fn is_evenly_damped(&mut self) -> Vec<bool> {
+        let mut is_even: Vec<bool> =
+            self.found.iter().map(|own| own.is_some_and(|own| !own.reduced.is_damped)).collect();
+        let like_stiffness = |Found { reduced, selection }: &Found| {
+            let lag = EVEN * reduced.least_lag();
+            [-lag, 1.0, lag * selection.edge]
+        };
+        let like_mass = |Found { reduced, .. }: &Found| [0.0, 1.0, -EVEN * reduced.least_drag()];
+        for weights in [like_stiffness, like_mass] {
+            let open = only(self.found, |lane, own| !is_even[lane] && !own.reduced.is_gyroscopic);
+            let open = only(&open, |_, own| own.reduced.least_lag() > 0.0);
+            let is_definite = Bounds { pencil: self.pencil, found: &open }.is_definite(weights);
+            is_even.iter_mut().zip(is_definite).for_each(|(is_even, is_definite)| *is_even |= is_definite);
         }
+        is_even
+    }
+
+    /// Whether the skew stiffness is too weak to bring two neighbours together at the last mode that was examined. By
+    /// Bendixson's theorem it moves ω² by no more than its norm.
+    pub fn stays_apart(&mut self) -> Vec<bool> {
         let is_definite = self.is_definite(|found| [1.0, 0.0, found.selection.edge]);
+        if !is_definite.contains(&true) {
+            return is_definite;
+        }
         let norms = self.skew_norm(self.pencil.scale.splat(0.0));
         let is_weak = |(lane, found): (usize, &Option<&Found>)| {
             let is_weak = |own: &Found| norms.lanes()[lane] * own.selection.edge < own.selection.spacing;
-            is_passive[lane] && is_definite[lane] && found.is_some_and(is_weak)
+            is_definite[lane] && found.is_some_and(is_weak)
         };
         self.found.iter().enumerate().map(is_weak).collect()
     }

@@ -1,11 +1,16 @@
-//! Estimates of all finite roots of a reduced problem, from faer's eigenvalues.
+//! Estimates of all finite roots of a reduced problem, from the eigenvalues of a dense matrix.
+//!
+//! With damping those are μ = σ/(s − σ), of the first-order form. Without it they are a = σ²/(σ² − s²), of
+//! (K + σ²M)⁻¹σ²M. In both, the roots within the shift σ keep their digits.
 
+use super::francis;
 use super::reduced::{NOISE, Reduced};
 use super::spectrum::{Root, root_of};
 use faer::Mat;
 use faer::linalg::solvers::Solve;
+use gradbeam_kernel::Lanes;
 
-/// A shift keeps the digits of the roots within this factor of it.
+/// A shift serves the roots within this factor of it, if there are others for the rest.
 const BAND: f64 = 30.0;
 const MOST_BANDS: usize = 4;
 
@@ -15,81 +20,109 @@ pub struct Estimate {
     pub root: Root,
     /// The round-off of its real part.
     pub noise: f64,
-    /// The place of its block.
+    /// Its place among the `blocks`.
     pub block: usize,
 }
 
-/// Some unknowns of a reduced problem that have no tie with the others.
-struct Block<'b> {
-    reduced: &'b Reduced,
-    unknowns: &'b [usize],
-    index: usize,
+pub struct Estimates {
+    /// Sets of unknowns that have no tie with each other.
+    pub blocks: Vec<Vec<usize>>,
+    pub roots: Vec<Estimate>,
 }
 
-/// With `is_sharp`, the highest roots have the signs of their real parts too.
-pub fn estimates(reduced: &Reduced, blocks: &[Vec<usize>], is_sharp: bool) -> Option<Vec<Estimate>> {
-    let mut all = Vec::new();
-    for (index, unknowns) in blocks.iter().enumerate() {
-        let block = Block { reduced, unknowns, index };
+/// The eigenvalue problem of a block.
+struct Form<'f> {
+    reduced: &'f Reduced,
+    unknowns: &'f [usize],
+    block: usize,
+    is_damped: bool,
+    sigma: f64,
+}
+
+impl Estimates {
+    /// For small problems, of which the lowest roots are wanted.
+    pub fn in_lanes<V: Lanes>(zero: V, all: &[Option<Reduced>]) -> Vec<Option<Self>> {
+        let unknowns: Vec<usize> = (0..all.iter().flatten().map(Reduced::size).max().unwrap_or(0)).collect();
+        let form = |reduced| Form::new(reduced, &unknowns[..Reduced::size(reduced)], 0);
+        let forms: Vec<_> = all.iter().map(|reduced| reduced.as_ref().map(form)).collect();
+        let matrices: Vec<_> = forms.iter().map(|form| form.as_ref()?.matrix()).collect();
+        let of_lane = |(form, values): (Option<Form>, Option<Vec<Root>>)| {
+            let form = form?;
+            Some(Self::new(vec![form.unknowns.to_vec()], form.roots(values?)))
+        };
+        forms.into_iter().zip(francis::eigenvalues(zero, &matrices)).map(of_lane).collect()
+    }
+
+    /// Even the highest roots then have the signs of their real parts.
+    pub fn in_bands(reduced: &Reduced) -> Option<Self> {
+        let blocks = reduced.blocks();
+        let mut roots = Vec::new();
+        for (block, unknowns) in blocks.iter().enumerate() {
+            roots.extend(Form::new(reduced, unknowns, block).roots_in_bands()?);
+        }
+        Some(Self::new(blocks, roots))
+    }
+
+    fn new(blocks: Vec<Vec<usize>>, mut roots: Vec<Estimate>) -> Self {
+        roots.retain(|estimate| estimate.root.im >= 0.0);
+        Self { blocks, roots }
+    }
+}
+
+impl<'f> Form<'f> {
+    fn new(reduced: &'f Reduced, unknowns: &'f [usize], block: usize) -> Self {
         let is_damped = unknowns.iter().any(|i| unknowns.iter().any(|j| reduced.entry(*i, *j)[1] != 0.0));
-        all.extend(if is_damped { block.damped(if is_sharp { MOST_BANDS } else { 1 })? } else { block.undamped()? });
-    }
-    all.retain(|estimate| estimate.root.im >= 0.0);
-    Some(all)
-}
-
-impl Block<'_> {
-    fn sum(&self, weights: [f64; 3]) -> Mat<f64> {
-        let size = self.unknowns.len();
-        Mat::from_fn(size, size, |i, j| self.reduced.sum(weights, self.unknowns[i], self.unknowns[j]))
+        Self { reduced, unknowns, block, is_damped, sigma: reduced.shift.sqrt() }
     }
 
-    fn estimate(&self, root: Root, sigma: f64) -> Estimate {
-        let noise = NOISE * root.norm_sqr().sqrt() * (root.norm_sqr() / (sigma * sigma)).max(1.0);
-        Estimate { root, noise, block: self.index }
+    /// `None` unless it is finite.
+    fn matrix(&self) -> Option<Mat<f64>> {
+        let (size, sigma, square) = (self.unknowns.len(), self.sigma, self.sigma * self.sigma);
+        let sum = |weights: [f64; 3]| {
+            Mat::from_fn(size, size, |i, j| self.reduced.sum(weights, self.unknowns[i], self.unknowns[j]))
+        };
+        let factors = sum([1.0, sigma, square]).partial_piv_lu();
+        let inertial = factors.solve(sum([0.0, 0.0, square]));
+        if !self.is_damped {
+            return Some(inertial).filter(Mat::is_all_finite);
+        }
+        let viscous = factors.solve(sum([0.0, sigma, 2.0 * square]));
+        let first_order = Mat::from_fn(2 * size, 2 * size, |i, j| match (i < size, j < size) {
+            (true, true) => -viscous[(i, j)],
+            (true, false) => -inertial[(i, j - size)],
+            (false, _) => f64::from(i == j + size),
+        });
+        Some(first_order).filter(Mat::is_all_finite)
     }
 
-    /// From the eigenvalues a = σ²/(σ² − s²) of (K + σ²M)⁻¹σ²M.
-    fn undamped(&self) -> Option<Vec<Estimate>> {
-        let shift = self.reduced.shift;
-        let matrix = self.sum([1.0, 0.0, shift]).partial_piv_lu().solve(self.sum([0.0, 0.0, shift]));
-        let finite = eigenvalues(matrix)?.into_iter().filter(|a| a.l1_norm() > NOISE);
-        Some(finite.map(|a| self.estimate(root_of(shift - shift / a), shift.sqrt())).collect())
+    /// The finite roots that the eigenvalues of its matrix stand for, the least first.
+    fn roots(&self, eigenvalues: Vec<Root>) -> Vec<Estimate> {
+        let (sigma, square) = (self.sigma, self.sigma * self.sigma);
+        let root = |value: Root| match self.is_damped {
+            true => (value.norm_sqr() > NOISE).then(|| sigma / value + sigma),
+            false => (value.l1_norm() > NOISE).then(|| root_of(square - square / value)),
+        };
+        let estimate = |root: Root| {
+            let noise = NOISE * root.norm_sqr().sqrt() * (root.norm_sqr() / square).max(1.0);
+            Estimate { root, noise, block: self.block }
+        };
+        let mut all: Vec<_> = eigenvalues.into_iter().filter_map(root).map(estimate).collect();
+        all.sort_by(|a, b| a.root.norm_sqr().total_cmp(&b.root.norm_sqr()));
+        all
     }
 
-    /// Greater shifts take over the greater roots, while the sign of one of those is lost in its noise.
-    fn damped(&self, bands: usize) -> Option<Vec<Estimate>> {
-        let mut sigma = self.reduced.shift.sqrt();
-        let mut all = self.about(sigma)?;
-        for _ in 1..bands {
-            let kept = all.partition_point(|estimate| estimate.root.norm() < BAND * sigma);
-            if all[kept..].iter().all(|estimate| estimate.root.re.abs() > estimate.noise) {
+    /// With damping, greater shifts take over the greater roots while the sign of one of those is lost in its noise.
+    fn roots_in_bands(mut self) -> Option<Vec<Estimate>> {
+        let (mut all, mut kept) = (Vec::new(), 0);
+        for _ in 0..MOST_BANDS {
+            all.truncate(kept);
+            all.extend(self.roots(self.matrix()?.eigenvalues().ok()?).into_iter().skip(kept));
+            kept = all.partition_point(|estimate| estimate.root.norm() < BAND * self.sigma);
+            if !self.is_damped || all[kept..].iter().all(|estimate| estimate.root.re.abs() > estimate.noise) {
                 break;
             }
-            sigma *= BAND * BAND;
-            all.truncate(kept);
-            all.extend(self.about(sigma)?.into_iter().skip(kept));
+            self.sigma *= BAND * BAND;
         }
         Some(all)
     }
-
-    /// From the eigenvalues μ = σ/(s − σ) of the first-order form. The least comes first.
-    fn about(&self, sigma: f64) -> Option<Vec<Estimate>> {
-        let (size, square) = (self.unknowns.len(), sigma * sigma);
-        let factors = self.sum([1.0, sigma, square]).partial_piv_lu();
-        let upper = [[0.0, sigma, 2.0 * square], [0.0, 0.0, square]].map(|weights| factors.solve(self.sum(weights)));
-        let first_order = Mat::from_fn(2 * size, 2 * size, |i, j| match (i < size, j < size) {
-            (true, true) => -upper[0][(i, j)],
-            (true, false) => -upper[1][(i, j - size)],
-            (false, _) => f64::from(i == j + size),
-        });
-        let finite = eigenvalues(first_order)?.into_iter().filter(|mu| mu.norm_sqr() > NOISE);
-        let mut all: Vec<_> = finite.map(|mu| self.estimate(sigma / mu + sigma, sigma)).collect();
-        all.sort_by(|a, b| a.root.norm_sqr().total_cmp(&b.root.norm_sqr()));
-        Some(all)
-    }
-}
-
-fn eigenvalues(matrix: Mat<f64>) -> Option<Vec<Root>> {
-    matrix.is_all_finite().then(|| matrix.eigenvalues().ok())?
 }

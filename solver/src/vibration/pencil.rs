@@ -214,9 +214,8 @@ impl<V: Lanes> Pencil<V> {
 
     /// Whether u and w have no tie with each other. Their local unknowns take turns.
     pub fn is_straight(&self, lane: usize) -> bool {
-        let is_apart = |matrix: &Matrix<V>| {
-            (0..12).all(|i| (1 - i % 2..12).step_by(2).all(|j| matrix[i][j].lanes()[lane] == 0.0))
-        };
+        let is_apart =
+            |matrix: &Matrix<V>| (0..12).all(|i| (1 - i % 2..12).step_by(2).all(|j| matrix[i][j].lanes()[lane] == 0.0));
         self.orders().all(|order| self.matrices.of(order).iter().all(is_apart))
     }
 

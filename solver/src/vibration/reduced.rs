@@ -80,6 +80,10 @@ impl Reduced {
         Self { matrices, size, shift, least_square, is_damped: greatest > 0.0, is_conservative, is_gyroscopic }
     }
 
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn entry(&self, i: usize, j: usize) -> [f64; 3] {
         self.matrices.each_ref().map(|matrix| matrix[i * self.size + j])
     }
@@ -98,6 +102,11 @@ impl Reduced {
     pub fn least_lag(&self) -> f64 {
         let stiff = (0..self.size).map(|i| self.entry(i, i)).filter(|[k, _, m]| *k > self.shift * m);
         stiff.map(|[k, c, _]| c / k).reduce(f64::min).unwrap_or(0.0)
+    }
+
+    /// The least c/m of the motions of the basis. With nothing but drag it is that.
+    pub fn least_drag(&self) -> f64 {
+        (0..self.size).map(|i| self.entry(i, i)).map(|[_, c, m]| c / m).fold(f64::MAX, f64::min)
     }
 
     /// An entry of a sum of K, C and M.

@@ -1,5 +1,6 @@
 //! The modes of any problem, in every lane at once. A subspace takes up their residuals until none is left.
 
+use super::estimates::Estimates;
 use super::motion::{Motion, across, add};
 use super::pencil::{CONFIRMED_ABOVE, Pencil};
 use super::reduced::Reduced;
@@ -62,13 +63,17 @@ impl<V: Lanes> Search<'_, V> {
     }
 
     fn select_in(&self, open: V) -> Vec<Option<Found>> {
-        let in_lane = |(lane, demand): (usize, &Option<Demand>)| {
-            let demand = demand.filter(|_| open.lanes()[lane] > 0.0)?;
-            let reduced = self.space.reduced(self.pencil, lane);
-            if std::env::var_os("DBG").is_some() { eprintln!("R {} {} {} {}", self.pencil.extents.len(), self.space.len(lane), reduced.is_damped, demand.examined.min(99)); }
-            Some(Found { selection: select(&reduced, demand)?, reduced })
+        let reduce = |lane: usize| (open.lanes()[lane] > 0.0).then(|| self.space.reduced(self.pencil, lane));
+        let all: Vec<_> = (0..self.demands.len()).map(reduce).collect();
+        let estimates = match self.count(|demand| demand.examined) {
+            0 => Estimates::in_lanes(open.splat(0.0), &all),
+            _ => all.iter().map(|reduced| Estimates::in_bands(reduced.as_ref()?)).collect(),
         };
-        self.demands.iter().enumerate().map(in_lane).collect()
+        let in_lane = |((reduced, estimates), demand): ((Option<Reduced>, Option<Estimates>), &Option<Demand>)| {
+            let reduced = reduced?;
+            Some(Found { selection: select(&reduced, estimates?, (*demand)?)?, reduced })
+        };
+        all.into_iter().zip(estimates).zip(self.demands).map(in_lane).collect()
     }
 
     /// On all motions of the mesh, which leaves no residual.
@@ -125,7 +130,8 @@ impl<V: Lanes> Search<'_, V> {
         });
         let below = self.pencil.factorise_symmetric([mask.splat(1.0), mask.splat(0.0), -above]);
         let lacks = |lane: usize, Found { selection, reduced }: &Found| {
-            selection.watched < watched || reduced.negatives([1.0, 0.0, -above.lanes()[lane]]) < below.lanes()[lane] as usize
+            selection.watched < watched
+                || reduced.negatives([1.0, 0.0, -above.lanes()[lane]]) < below.lanes()[lane] as usize
         };
         mask * self.mask(|lane| found[lane].as_ref().is_some_and(|found| lacks(lane, found)))
     }

@@ -1,6 +1,6 @@
 //! Chooses the modes of a reduced problem that matter: the lowest, those that grow, and the one that decays least.
 
-use super::estimates::{Estimate, estimates};
+use super::estimates::{Estimate, Estimates};
 use super::reduced::{Eigentriple, Reduced};
 use super::spectrum::Root;
 
@@ -99,9 +99,8 @@ fn ceiling(modes: &[Ritz], watched: usize) -> f64 {
 }
 
 /// There are fewer watched modes than are wanted if the problem has no more.
-pub fn select(reduced: &Reduced, demand: Demand) -> Option<Selection> {
-    let blocks = reduced.blocks();
-    let mut estimates = estimates(reduced, &blocks, demand.examined > 0)?;
+pub fn select(reduced: &Reduced, estimates: Estimates, demand: Demand) -> Option<Selection> {
+    let Estimates { blocks, roots: mut estimates } = estimates;
     let key = |estimate: &Estimate| least_square(estimate.root, reduced.is_damped);
     estimates.sort_by(|a, b| key(a).total_cmp(&key(b)));
 

@@ -38,6 +38,8 @@ pub enum Scope {
     /// The same, but on one straight span the higher modes are trusted to stay apart if the watched ones show them to be
     /// far enough. Without damping that spares finding them all.
     Quick,
+    /// So many of the lowest, and no others.
+    Lowest(usize),
 }
 
 /// What tells how many modes are unstable.

@@ -4,10 +4,11 @@
 
 use super::bound::Bounds;
 use super::motion::is_resolved;
+use super::outlook::{Attempt, Outlook, outlooks};
 use super::pencil::Pencil;
 use super::search::{Found, Search};
 use super::selection::{Demand, Ritz};
-use super::spectrum::{Mode, Scope, Verdict};
+use super::spectrum::{Mode, Verdict};
 use super::subspace::Subspace;
 use gradbeam_kernel::Lanes;
 
@@ -28,7 +29,8 @@ pub struct Surveyed {
 pub struct Survey<'s, V> {
     pub pencil: &'s mut Pencil<V>,
     pub space: &'s mut Subspace<V>,
-    pub watched: usize,
+    /// For each lane. All have the same number of watched modes.
+    pub attempts: &'s [Option<Attempt>],
     /// See `Search`.
     pub reported: usize,
     pub accuracy: f64,
@@ -37,38 +39,34 @@ pub struct Survey<'s, V> {
     pub is_automatic: bool,
 }
 
-/// What the bounds leave to do in a lane.
-#[derive(Clone, Copy)]
-struct Outlook {
-    verdict: Verdict,
-    /// The radius within which a further mode may lead, unless no further mode matters.
-    further: Option<f64>,
-}
-
 impl<V: Lanes> Survey<'_, V> {
     fn search<'a>(&'a mut self, demands: &'a [Option<Demand>]) -> Search<'a, V> {
         Search { pencil: self.pencil, space: self.space, demands, reported: self.reported, accuracy: self.accuracy }
     }
 
-    /// For the lanes that have a scope.
-    pub fn run(mut self, scopes: &[Option<Scope>]) -> Vec<Option<Surveyed>> {
-        let lowest = Demand { watched: self.watched, examined: 0, radius: 0.0 };
-        let demands: Vec<_> = scopes.iter().map(|scope| scope.map(|_| lowest)).collect();
+    pub fn run(mut self) -> Vec<Option<Surveyed>> {
+        let attempts = self.attempts;
+        let lowest = |attempt: &Attempt| Demand { watched: attempt.watched, examined: 0, radius: 0.0 };
+        let demands: Vec<_> = attempts.iter().map(|attempt| attempt.as_ref().map(lowest)).collect();
         let found = self.search(&demands).in_subspace();
-        let outlooks = self.outlooks(&found, scopes);
-        let mut all: Vec<Option<Surveyed>> = (found.iter().zip(&outlooks).enumerate())
-            .map(|(lane, (found, outlook))| Some(self.surveyed(lane, found.as_ref()?, outlook.verdict)))
-            .collect();
+        let outlooks = outlooks(self.pencil, &found, attempts, self.is_automatic);
+        let first = |lane: usize| {
+            let (attempt, Outlook { verdict, further }) = (attempts[lane]?, outlooks[lane]);
+            let found = found[lane].as_ref().filter(|_| further.is_none() || !attempt.is_tentative)?;
+            Some(self.surveyed(lane, found, verdict))
+        };
+        let mut all: Vec<Option<Surveyed>> = (0..attempts.len()).map(first).collect();
 
         let elements = self.pencil.extents.len();
         for is_whole in [true, false] {
             let demand = |lane: usize| {
-                let radius = scopes[lane].and(outlooks[lane].further)?;
+                let Attempt { watched, .. } = attempts[lane].filter(|attempt| !attempt.is_tentative)?;
+                let radius = outlooks[lane].further?;
                 let fits = elements <= WHOLE_ELEMENTS[usize::from(found[lane].is_none())];
-                let examined = if is_whole { usize::MAX } else { MANY_MODES.max(self.watched + 1) };
-                (fits == is_whole).then_some(Demand { examined, radius, ..lowest })
+                let examined = if is_whole { usize::MAX } else { MANY_MODES.max(watched + 1) };
+                (fits == is_whole).then_some(Demand { watched, examined, radius })
             };
-            let demands: Vec<_> = (0..scopes.len()).map(demand).collect();
+            let demands: Vec<_> = (0..attempts.len()).map(demand).collect();
             if demands.iter().any(Option::is_some) {
                 self.look_further(&demands, is_whole, &outlooks, &mut all);
             }
@@ -101,68 +99,18 @@ impl<V: Lanes> Survey<'_, V> {
     fn is_sure_beyond(&mut self, found: &[Option<Found>]) -> Vec<bool> {
         let found: Vec<_> = found.iter().map(Option::as_ref).collect();
         let mut bounds = Bounds { pencil: self.pencil, found: &found };
-        let (reach, stays_apart) = (bounds.reach(), bounds.stays_apart());
+        let (reach, is_passive, stays_apart) = (bounds.reach(), bounds.is_passive(), bounds.stays_apart());
         let is_within =
             |lane: usize| reach[lane].zip(found[lane]).is_some_and(|(reach, own)| reach * reach <= own.selection.edge);
-        (0..found.len()).map(|lane| is_within(lane) || stays_apart[lane]).collect()
-    }
-
-    fn outlooks(&mut self, found: &[Option<Found>], scopes: &[Option<Scope>]) -> Vec<Outlook> {
-        let is_conservative = self.pencil.mesh.conservative;
-        let is_open = |lane: usize| scopes[lane].is_some() && !self.pencil.is_plain(lane);
-        let open: Vec<_> = (0..found.len()).map(|lane| found[lane].as_ref().filter(|_| is_open(lane))).collect();
-        let damped: Vec<_> = open.iter().map(|found| found.filter(|found| found.reduced.is_damped)).collect();
-        let mut bounds = Bounds { pencil: self.pencil, found: &damped };
-        let (reach, has_no_slower_creep) = (bounds.reach(), bounds.has_no_slower_creep());
-
-        // Gyroscopic forces may hold a beam whose tangent has negative pivots, which shows as ω² < 0 in the space.
-        let obeys_pivots =
-            |found: &&Found| is_conservative && (!found.reduced.is_gyroscopic || found.reduced.negatives([1.0, 0.0, 0.0]) == 0);
-        let unbounded: Vec<_> =
-            (0..found.len()).map(|lane| open[lane].filter(obeys_pivots).filter(|_| reach[lane].is_none())).collect();
-        let is_passive = Bounds { pencil: self.pencil, found: &unbounded }.is_passive();
-
-        let is_simple = |lane: usize| self.pencil.mesh.spans.len() == 1 && self.pencil.is_straight(lane);
-        let is_quick = |lane: usize| scopes[lane] == Some(Scope::Quick) && reach[lane].is_none() && !is_passive[lane];
-        let quick: Vec<_> =
-            (0..found.len()).map(|lane| open[lane].filter(|_| is_quick(lane) && is_simple(lane))).collect();
-        let stays_apart = Bounds { pencil: self.pencil, found: &quick }.stays_apart();
-
-        // With nothing to bound them, higher modes may decay ever less. Only a fixed mesh then has one that decays least.
-        let may_trail = |lane: usize, found: &Found| {
-            let wants_growth = !self.is_automatic && scopes[lane] == Some(Scope::Whole);
-            wants_growth && reach[lane].is_none() && found.selection.growth() < 0.0
-        };
-        let trailing: Vec<_> = (0..found.len()).map(|lane| damped[lane].filter(|own| may_trail(lane, own))).collect();
-        let symmetric: Vec<_> = trailing.iter().map(|found| found.filter(|own| own.reduced.is_symmetric())).collect();
-        let has_no_slower_swing = Bounds { pencil: self.pencil, found: &symmetric }.has_no_slower_swing();
-
-        let outlook = |lane: usize| {
-            let obeys_pivots = is_passive[lane] || self.pencil.is_plain(lane);
-            let verdict =
-                if obeys_pivots && !self.pencil.mesh.footing.is_free() { Verdict::ByPivots } else { Verdict::ByRoots };
-            let Some(own) = open[lane] else {
-                let radius = if self.is_automatic { 0.0 } else { f64::INFINITY };
-                return Outlook { verdict, further: found[lane].is_none().then_some(radius) };
-            };
-            if trailing[lane].is_some() && !has_no_slower_swing[lane] {
-                return Outlook { verdict, further: Some(f64::INFINITY) };
-            }
-            let is_within = |reach: f64| reach * reach <= own.selection.top();
-            let is_bounded = reach[lane].map_or(is_passive[lane] || stays_apart[lane], is_within);
-            let is_settled = is_bounded && (has_no_slower_creep[lane] || !own.reduced.is_damped);
-            // A creep that is slower than the growth lies within that.
-            let radius = reach[lane].unwrap_or(0.0).max(-own.selection.growth());
-            Outlook { verdict, further: (!is_settled).then_some(radius) }
-        };
-        (0..found.len()).map(outlook).collect()
+        (0..found.len()).map(|lane| is_within(lane) || is_passive[lane] && stays_apart[lane]).collect()
     }
 
     /// The space must be the one that it was found in.
     fn surveyed(&self, lane: usize, Found { selection, reduced }: &Found, verdict: Verdict) -> Surveyed {
         let (watched, others) = selection.modes.split_at(selection.watched);
         let fits_mesh = |mode: &&Ritz| {
-            mode.root.im == 0.0 && mode.root.re < 0.0 || is_resolved(&self.space.shape(lane, &mode.triple.right), &self.pencil.extents, lane)
+            mode.root.im == 0.0 && mode.root.re < 0.0
+                || is_resolved(&self.space.shape(lane, &mode.triple.right), &self.pencil.extents, lane)
         };
         let (resolved, unresolved): (Vec<_>, Vec<_>) = others.iter().partition(fits_mesh);
         let unresolved = if self.is_automatic { Vec::new() } else { unresolved };

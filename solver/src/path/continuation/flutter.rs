@@ -11,6 +11,8 @@ use crate::vibration::{Root, Scope, Spectrum, eigenpairs_of};
 /// A crossing is pinned down to this share of its step, or on an automatic mesh to the second share of its tolerance.
 const SHARP: f64 = 1e-9;
 const SHARE_OF_TOLERANCE: f64 = 0.1;
+/// No root moves by this factor within a step.
+const FAR_ABOVE: f64 = 2.0;
 
 /// A point of a path with its roots.
 #[derive(Clone)]
@@ -86,6 +88,15 @@ impl Stride {
         Ok(found)
     }
 
+    /// Within the step, the modes far above those that grow at its ends are of no account.
+    fn scope_within(&self) -> Scope {
+        let growing = self.start.spectrum.growing().chain(self.end.spectrum.growing());
+        let far = FAR_ABOVE * growing.map(|root| root.norm()).fold(0.0, f64::max);
+        let watched = self.end.spectrum.watched_roots();
+        let count = watched.iter().rposition(|root| root.norm() <= far).map_or(0, |last| last + 1);
+        if count < watched.len() { Scope::Lowest(count + 1) } else { self.scope }
+    }
+
     /// The point at a share of the step.
     async fn at(&self, lane: &mut Lane<'_>, share: f64) -> Result<Sounded, Failure> {
         let mut stepper = self.stepper.clone();
@@ -97,7 +108,7 @@ impl Stride {
         let corrector = Corrector::across(&plan, input, stepper.target, 0.0);
         let (step, _) = corrector.step(lane, start, &plan, |_| true).await.map_err(|_| Failure::Diverged)?;
         lane.take_to(input, step.end.value).await;
-        Sounded::at(lane, step.end.heading, self.scope).await
+        Sounded::at(lane, step.end.heading, self.scope_within()).await
     }
 
     /// By interpolation of the indicator, or by bisection where that gains too little. Each end comes with its share of the
@@ -114,7 +125,8 @@ impl Stride {
             let frequency = after.newest_root(&calm).map_or(0.0, |root| root.im);
             let known = ends.iter().chain(&replaced).map(|(share, point)| [*share, point.indicator(frequency)]);
             let known: Vec<_> = known.collect();
-            let suits = |place: &f64| (*from..=*to).contains(place) && (place - last).abs().max(sharp) <= moves[1] / 2.0;
+            let suits =
+                |place: &f64| (*from..=*to).contains(place) && (place - last).abs().max(sharp) <= moves[1] / 2.0;
             let interpolated = [zero_of(&known), zero_of(&known[..2])].into_iter().find(suits);
             let place = interpolated.unwrap_or(from.midpoint(*to)).clamp(from + sharp / 2.0, to - sharp / 2.0);
             moves = [(place - last).abs(), moves[0]];

@@ -23,7 +23,7 @@ impl RootStep<'_> {
         let [before, after] = self.0;
         let roots = after.watched_roots();
         let least = roots.get(1).map_or(0.0, |root| root.norm());
-        let followed = &roots[..(roots.len() - 1).max(1)];
+        let followed = &roots[..(roots.len().min(before.watched_roots().len()) - 1).max(1)];
         followed.iter().map(|root| before.change_of(*root, least) / MOST_CHANGE).fold(0.0, f64::max)
     }
 
