@@ -1,7 +1,10 @@
 //! All roots of K + sC + s²M, from the eigenvalues of dense matrices.
 
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::{ComputeEigenvectors, EvdParams, evd_real, evd_scratch};
 use faer::linalg::solvers::Solve;
-use faer::{Mat, c64};
+use faer::{Mat, Par, Spec, c64};
 
 /// A shift keeps the digits of the roots within this factor of it. So there is one for each band, up to so many.
 const BAND: f64 = 10.0;
@@ -12,12 +15,20 @@ const BANDS: i32 = 5;
 const OTHER_SHIFT: f64 = 1.7;
 const SAFETY: f64 = 20.0;
 const LEAST_ERROR: f64 = 1e-12;
+/// A higher mode whose decay is below this share of its frequency counts as undamped.
+const UNDAMPED: f64 = 1e-11;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Root {
     pub value: c64,
     /// Of its real part.
     pub error: f64,
+}
+
+impl Root {
+    pub fn is_undamped(&self) -> bool {
+        self.value.re.abs() < self.error + UNDAMPED * self.value.im.abs()
+    }
 }
 
 /// With s = σ + σ/μ, the pencil becomes μ²P(σ) + μσP′(σ) + σ²M, and that a matrix of twice the size.
@@ -33,8 +44,20 @@ fn shifted_roots([stiffness, damping, mass]: &[Mat<f64>; 3], shift: f64) -> Vec<
     let factors = scaled([1.0; 3]).partial_piv_lu();
     let upper = [factors.solve(scaled([0.0, 1.0, 2.0])), factors.solve(scaled([0.0, 0.0, 1.0]))];
     let entry = |i: usize, j: usize| if i < size { -upper[j / size][(i, j % size)] } else { f64::from(i == j + size) };
-    let values = Mat::from_fn(2 * size, 2 * size, entry).eigenvalues().expect("the QR iteration converges");
-    values.into_iter().map(|mu| shift + shift / mu).collect()
+    eigenvalues(&Mat::from_fn(2 * size, 2 * size, entry)).into_iter().map(|mu| shift + shift / mu).collect()
+}
+
+/// By faer's plain QR iteration. Its blocked one can run for minutes where roots crowd.
+fn eigenvalues(matrix: &Mat<f64>) -> Vec<c64> {
+    let mut params: Spec<EvdParams, f64> = Spec::default();
+    params.schur.blocking_threshold = usize::MAX;
+    let size = matrix.nrows();
+    let mut room =
+        MemBuffer::new(evd_scratch(size, ComputeEigenvectors::No, ComputeEigenvectors::No, Par::Seq, params));
+    let [mut re, mut im] = [Diag::zeros(size), Diag::zeros(size)];
+    evd_real(matrix.as_ref(), re.as_mut(), im.as_mut(), None, None, Par::Seq, MemStack::new(&mut room), params)
+        .expect("the matrix is finite");
+    (0..size).map(|k| c64::new(re[k], im[k])).collect()
 }
 
 pub fn all_roots(pencil: &[Mat<f64>; 3]) -> Vec<Root> {

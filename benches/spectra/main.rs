@@ -22,8 +22,6 @@ const TEST_CASES: u64 = 40;
 /// Two growths are the same within this share, or within the second where real roots crowd.
 const SAME_GROWTH: f64 = 1e-5;
 const CROWDED: f64 = 1e-2;
-/// A higher mode whose decay is below this share of its frequency counts as undamped.
-const UNDAMPED: f64 = 1e-11;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
@@ -48,9 +46,7 @@ fn is_growth_of(growth: f64, roots: &[Root]) -> bool {
 }
 
 fn judge(stable: Option<bool>, growth: f64, roots: &[Root]) -> Verdict {
-    let is_left_out = |root: &Root| {
-        root.value.re - root.error > growth && root.value.re.abs() < root.error + UNDAMPED * root.value.im.abs()
-    };
+    let is_left_out = |root: &Root| root.value.re - root.error > growth && root.is_undamped();
     let damped: Vec<Root> = roots.iter().copied().filter(|root| !is_left_out(root)).collect();
     match (stable, growth > 0.0) {
         (Some(true), false) if is_growth_of(growth, roots) => Verdict::Stable,
@@ -68,7 +64,8 @@ fn try_case(seed: u64) -> Result<Verdict, Error> {
         Ok(state) => {
             let (stable, growth) = (state.summary.stable(), state.vibration.map_or(f64::NAN, |own| own.growth));
             let roots = all_roots(&case.dense_pencil()?);
-            let leader = roots.iter().max_by(|a, b| (a.value.re - a.error).total_cmp(&(b.value.re - b.error)));
+            let leader =
+                roots.iter().filter(|root| !root.is_undamped()).max_by(|a, b| a.value.re.total_cmp(&b.value.re));
             (judge(stable, growth, &roots), format!("stable {stable:?}, growth {growth:e}; dense {leader:?}"))
         }
         Err(error) if error.to_string().contains("modes") => (Verdict::Fail, error.to_string()),

@@ -9,6 +9,7 @@
 use super::motion::{across, dot, scatter};
 use super::pencil::Pencil;
 use super::search::Found;
+use super::selection::Selection;
 use super::spectrum::{CROWDED, is_crowded};
 use gradbeam_kernel::Lanes;
 
@@ -150,16 +151,15 @@ impl<V: Lanes> Bounds<'_, V> {
         is_even
     }
 
-    /// Whether the skew stiffness is too weak to bring two neighbours together at the last mode that was examined. By
-    /// Bendixson's theorem it moves ω² by no more than its norm.
-    pub fn stays_apart(&mut self) -> Vec<bool> {
+    /// Whether the skew stiffness of the modes beyond the last that was examined is below a share of their ω².
+    pub fn has_skew_below(&mut self, share: impl Fn(&Selection) -> f64) -> Vec<bool> {
         let is_definite = self.is_definite(|found| [1.0, 0.0, found.selection.edge]);
         if !is_definite.contains(&true) {
             return is_definite;
         }
         let norms = self.skew_norm(self.pencil.scale.splat(0.0));
         let is_weak = |(lane, found): (usize, &Option<&Found>)| {
-            let is_weak = |own: &Found| norms.lanes()[lane] * own.selection.edge < own.selection.spacing;
+            let is_weak = |own: &Found| norms.lanes()[lane] < share(&own.selection);
             is_definite[lane] && found.is_some_and(is_weak)
         };
         self.found.iter().enumerate().map(is_weak).collect()

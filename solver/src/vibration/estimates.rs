@@ -40,33 +40,50 @@ struct Form<'f> {
 }
 
 impl Estimates {
-    /// For small problems, of which the lowest roots are wanted.
-    pub fn in_lanes<V: Lanes>(zero: V, all: &[Option<Reduced>]) -> Vec<Option<Self>> {
-        let unknowns: Vec<usize> = (0..all.iter().flatten().map(Reduced::size).max().unwrap_or(0)).collect();
-        let form = |reduced| Form::new(reduced, &unknowns[..Reduced::size(reduced)], 0);
-        let forms: Vec<_> = all.iter().map(|reduced| reduced.as_ref().map(form)).collect();
-        let matrices: Vec<_> = forms.iter().map(|form| form.as_ref()?.matrix()).collect();
-        let of_lane = |(form, values): (Option<Form>, Option<Vec<Root>>)| {
-            let form = form?;
-            Some(Self::new(vec![form.unknowns.to_vec()], form.roots(values?)))
-        };
-        forms.into_iter().zip(francis::eigenvalues(zero, &matrices)).map(of_lane).collect()
-    }
-
-    /// Even the highest roots then have the signs of their real parts.
-    pub fn in_bands(reduced: &Reduced) -> Option<Self> {
-        let blocks = reduced.blocks();
-        let mut roots = Vec::new();
-        for (block, unknowns) in blocks.iter().enumerate() {
-            roots.extend(Form::new(reduced, unknowns, block).roots_in_bands()?);
+    /// For each lane that has a problem. With `is_sharp`, even the highest roots have the signs of their real parts.
+    pub fn of<V: Lanes>(zero: V, all: &[Option<Reduced>], is_sharp: bool) -> Vec<Option<Self>> {
+        let blocks = |reduced: &Reduced| if is_sharp { reduced.blocks() } else { vec![(0..reduced.size()).collect()] };
+        let empty = |reduced: &Reduced| Self { blocks: blocks(reduced), roots: Vec::new() };
+        let mut lanes: Vec<Option<Self>> = all.iter().map(|reduced| reduced.as_ref().map(empty)).collect();
+        for block in 0..lanes.iter().flatten().map(|own| own.blocks.len()).max().unwrap_or(0) {
+            let form =
+                |lane: usize| Some(Form::new(all[lane].as_ref()?, lanes[lane].as_ref()?.blocks.get(block)?, block));
+            let found = roots_in_bands(zero, (0..all.len()).map(form).collect(), if is_sharp { MOST_BANDS } else { 1 });
+            for (own, roots) in lanes.iter_mut().zip(found) {
+                match own.as_mut().zip(roots) {
+                    Some((own, roots)) => own.roots.extend(roots.into_iter().filter(|own| own.root.im >= 0.0)),
+                    None => *own = None,
+                }
+            }
         }
-        Some(Self::new(blocks, roots))
+        lanes
     }
+}
 
-    fn new(blocks: Vec<Vec<usize>>, mut roots: Vec<Estimate>) -> Self {
-        roots.retain(|estimate| estimate.root.im >= 0.0);
-        Self { blocks, roots }
+/// With damping, greater shifts take over the greater roots while the sign of one of those is lost in its noise. A lane
+/// where that fails has `None`.
+fn roots_in_bands<V: Lanes>(zero: V, mut forms: Vec<Option<Form>>, bands: usize) -> Vec<Option<Vec<Estimate>>> {
+    let mut all = vec![Some(Vec::new()); forms.len()];
+    for band in 1..=bands {
+        let matrices: Vec<_> = forms.iter().map(|form| form.as_ref()?.matrix()).collect();
+        for ((open, known), values) in forms.iter_mut().zip(&mut all).zip(francis::eigenvalues(zero, &matrices)) {
+            let Some(form) = open.take() else { continue };
+            let Some((roots, values)) = known.as_mut().zip(values) else {
+                *known = None;
+                continue;
+            };
+            roots.extend(form.roots(values).into_iter().skip(roots.len()));
+            let served = roots.partition_point(|estimate| estimate.root.norm() < BAND * form.sigma);
+            if band < bands && form.is_damped && roots[served..].iter().any(|own| own.root.re.abs() <= own.noise) {
+                roots.truncate(served);
+                *open = Some(Form { sigma: BAND * BAND * form.sigma, ..form });
+            }
+        }
+        if forms.iter().all(Option::is_none) {
+            break;
+        }
     }
+    all
 }
 
 impl<'f> Form<'f> {
@@ -109,20 +126,5 @@ impl<'f> Form<'f> {
         let mut all: Vec<_> = eigenvalues.into_iter().filter_map(root).map(estimate).collect();
         all.sort_by(|a, b| a.root.norm_sqr().total_cmp(&b.root.norm_sqr()));
         all
-    }
-
-    /// With damping, greater shifts take over the greater roots while the sign of one of those is lost in its noise.
-    fn roots_in_bands(mut self) -> Option<Vec<Estimate>> {
-        let (mut all, mut kept) = (Vec::new(), 0);
-        for _ in 0..MOST_BANDS {
-            all.truncate(kept);
-            all.extend(self.roots(self.matrix()?.eigenvalues().ok()?).into_iter().skip(kept));
-            kept = all.partition_point(|estimate| estimate.root.norm() < BAND * self.sigma);
-            if !self.is_damped || all[kept..].iter().all(|estimate| estimate.root.re.abs() > estimate.noise) {
-                break;
-            }
-            self.sigma *= BAND * BAND;
-        }
-        Some(all)
     }
 }

@@ -1,7 +1,9 @@
-//! The eigenvalues of a small real matrix in each lane, by Francis's QR steps with double shifts.
+//! The eigenvalues of a real matrix in each lane, by Francis's QR steps with double shifts.
 //!
 //! Each lane has its own shifts, and its own block that is still to be split. Outside that block its reflections do
 //! nothing, so what it finds does not depend on the others.
+//!
+//! faer 0.24 takes one matrix at a time, can run for minutes where roots crowd, and does not tell when it has failed.
 
 use super::spectrum::Root;
 use faer::Mat;
@@ -11,12 +13,14 @@ use std::ops::Range;
 
 /// A step has an odd shift after every so many that split nothing off, and a lane gives up after the second number.
 const ODD_SHIFT: usize = 10;
-const STEP_LIMIT: usize = 60;
+const STEP_LIMIT: usize = 300;
 
 /// The matrices, by rows. Each is filled up with zeros, to one more row and column than the greatest has.
 struct Square<V> {
     size: usize,
     entries: Vec<V>,
+    /// Room for a row.
+    shares: Vec<V>,
     zero: V,
 }
 
@@ -52,23 +56,29 @@ impl<V: Lanes> Square<V> {
         self.entries[i * self.size + j].lanes()[lane]
     }
 
-    /// Reflects the rows from `k` on within these columns, and then the columns from `k` on within these rows.
+    /// Reflects the rows from `k` on, in the columns from `k` to before `end`.
     #[inline(always)]
-    fn reflect(&mut self, normal: &[V], factor: V, k: usize, columns: Range<usize>, rows: Range<usize>) {
-        let size = self.size;
-        for j in columns {
-            let mut share = self.zero;
-            for (i, normal) in normal.iter().enumerate() {
-                share = share.plus(*normal, self.entries[(k + i) * size + j]);
-            }
-            share = share * factor;
-            for (i, normal) in normal.iter().enumerate() {
-                let entry = &mut self.entries[(k + i) * size + j];
-                *entry = entry.minus(share, *normal);
+    fn reflect_rows(&mut self, normal: &[V], factor: V, k: usize, end: usize) {
+        let shares = &mut self.shares[k..end];
+        shares.fill(self.zero);
+        for (row, normal) in self.entries[k * self.size..].chunks_exact(self.size).zip(normal) {
+            for (share, entry) in shares.iter_mut().zip(&row[k..end]) {
+                *share = share.plus(*normal, *entry);
             }
         }
+        for (row, normal) in self.entries[k * self.size..].chunks_exact_mut(self.size).zip(normal) {
+            let scaled = factor * *normal;
+            for (entry, share) in row[k..end].iter_mut().zip(&*shares) {
+                *entry = entry.minus(scaled, *share);
+            }
+        }
+    }
+
+    /// Reflects the columns from `k` on, in these rows.
+    #[inline(always)]
+    fn reflect_columns(&mut self, normal: &[V], factor: V, k: usize, rows: Range<usize>) {
         for i in rows {
-            let row = &mut self.entries[i * size + k..][..normal.len()];
+            let row = &mut self.entries[i * self.size + k..][..normal.len()];
             let mut share = self.zero;
             for (entry, normal) in row.iter().zip(normal) {
                 share = share.plus(*entry, *normal);
@@ -90,7 +100,8 @@ impl<V: Lanes> Square<V> {
                 normal.extend((k..rows).map(|i| std::mem::replace(&mut self.entries[i * size + k - 1], self.zero)));
                 let [factor, image] = make_normal(&mut normal);
                 self.entries[k * size + k - 1] = image;
-                self.reflect(&normal, factor, k, k..rows, 0..rows);
+                self.reflect_rows(&normal, factor, k, rows);
+                self.reflect_columns(&normal, factor, k, 0..rows);
             }
         })
     }
@@ -112,7 +123,9 @@ impl<V: Lanes> Square<V> {
         loop {
             let last = (progress.rows - progress.values.len()).checked_sub(1)?;
             let size_of = |i: usize, j: usize| self.at(lane, i, j).abs();
-            let is_split = |k: &usize| size_of(*k, k - 1) <= f64::EPSILON * (size_of(*k, *k) + size_of(k - 1, k - 1));
+            // In a crowd of equal eigenvalues the subdiagonal stays at its round-off.
+            let noise = f64::EPSILON * (1 + progress.steps / ODD_SHIFT).pow(2) as f64;
+            let is_split = |k: &usize| size_of(*k, k - 1) <= noise * (size_of(*k, *k) + size_of(k - 1, k - 1));
             let first = (1..=last).rev().find(is_split).unwrap_or(0);
             if first > 0 {
                 self.entries[first * self.size + first - 1].lanes_mut()[lane] = 0.0;
@@ -159,7 +172,8 @@ impl<V: Lanes> Square<V> {
                     normal[i] = (row - step.first).magnitude().if_positive(of_bulge, step.column[i]);
                 }
                 let [factor, image] = make_normal(&mut normal);
-                self.reflect(&normal, factor, k, k..bottom + 1, top..bottom.min(k + 3) + 1);
+                self.reflect_rows(&normal, factor, k, bottom + 1);
+                self.reflect_columns(&normal, factor, k, top..bottom.min(k + 3) + 1);
                 for (i, cleared) in [image, zero, zero].into_iter().enumerate() {
                     self.entries[(k + i) * size + k.max(1) - 1].set_where(is_chasing, cleared);
                 }
@@ -172,7 +186,7 @@ impl<V: Lanes> Square<V> {
 pub fn eigenvalues<V: Lanes>(zero: V, matrices: &[Option<Mat<f64>>]) -> Vec<Option<Vec<Root>>> {
     let rows = |matrix: &Option<Mat<f64>>| matrix.as_ref().map_or(0, Mat::nrows);
     let size = 1 + matrices.iter().map(rows).max().unwrap_or(0);
-    let mut square = Square { size, entries: vec![zero; size * size], zero };
+    let mut square = Square { size, entries: vec![zero; size * size], shares: vec![zero; size], zero };
     for (lane, matrix) in matrices.iter().enumerate() {
         for (j, column) in matrix.iter().flat_map(Mat::col_iter).enumerate() {
             column.iter().enumerate().for_each(|(i, own)| square.entries[i * size + j].lanes_mut()[lane] = *own);

@@ -61,6 +61,24 @@ pub fn copy_where<V: Real>(to: &mut [[V; 12]], mask: V, from: &[[V; 12]]) {
     }
 }
 
+/// Makes the displacements the sums of the mean slopes again, and has them meet the supports. What round-off leaves of a
+/// difference of two motions does neither.
+#[inline(always)]
+pub fn conform<V: Real>(mesh: &Mesh, extents: &[Extent<V>], motion: &mut [[V; 12]]) {
+    for field in 0..2 {
+        let mut displacement = motion[0][DISPLACEMENT + field];
+        for ((element, extent), local) in mesh.elements.iter().zip(extents).zip(&mut *motion) {
+            local[DISPLACEMENT + field] = displacement;
+            if element.held[MEAN + field].is_some() {
+                local[MEAN + field] = -displacement * extent.per_length();
+                displacement = displacement.splat(0.0);
+            } else {
+                displacement = displacement.plus(extent.length(), local[MEAN + field]);
+            }
+        }
+    }
+}
+
 /// The forces that these matrices make of a motion.
 pub fn product<V: Real>(matrices: &[Matrix<V>], side: Side, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
     vectorized!(motion[0][0], {

@@ -37,7 +37,9 @@ pub fn outlooks<V: Lanes>(
     let is_simple = |lane: usize| pencil.mesh.spans.len() == 1 && pencil.is_straight(lane);
     let quick = only(&open, |lane, _| has_scope(lane, Scope::Quick) && !pencil.mesh.conservative && is_simple(lane));
     let is_evenly_damped = Bounds { pencil, found: &quick }.is_evenly_damped();
-    let stays_apart = Bounds { pencil, found: &only(&quick, |lane, _| is_evenly_damped[lane]) }.stays_apart();
+    // By Bendixson's theorem the skew stiffness moves ω² by no more than its norm, so neighbours cannot meet.
+    let even = only(&quick, |lane, _| is_evenly_damped[lane]);
+    let stays_apart = Bounds { pencil, found: &even }.has_skew_below(|lowest| lowest.spacing / lowest.edge);
     let open = only(&open, |lane, _| !stays_apart[lane]);
 
     let damped = only(&open, |_, own| own.reduced.is_damped);

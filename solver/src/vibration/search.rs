@@ -16,7 +16,7 @@ const SPARE: usize = 1;
 const CORRECTED: usize = 2;
 /// A search is given up after so many rounds,
 const ROUND_LIMIT: usize = 30;
-/// and once its space holds this share of the mesh's motions. Round-off would then take it off the supports.
+/// and once its space holds this share of the mesh's motions. The whole space is then as quick.
 const FULL: f64 = 0.6;
 /// The error of a mode that is only watched may be this share of its distance from mattering.
 const WATCHFUL: f64 = 1e-3;
@@ -65,10 +65,7 @@ impl<V: Lanes> Search<'_, V> {
     fn select_in(&self, open: V) -> Vec<Option<Found>> {
         let reduce = |lane: usize| (open.lanes()[lane] > 0.0).then(|| self.space.reduced(self.pencil, lane));
         let all: Vec<_> = (0..self.demands.len()).map(reduce).collect();
-        let estimates = match self.count(|demand| demand.examined) {
-            0 => Estimates::in_lanes(open.splat(0.0), &all),
-            _ => all.iter().map(|reduced| Estimates::in_bands(reduced.as_ref()?)).collect(),
-        };
+        let estimates = Estimates::of(open.splat(0.0), &all, self.count(|demand| demand.examined) > 0);
         let in_lane = |((reduced, estimates), demand): ((Option<Reduced>, Option<Estimates>), &Option<Demand>)| {
             let reduced = reduced?;
             Some(Found { selection: select(&reduced, estimates?, (*demand)?)?, reduced })

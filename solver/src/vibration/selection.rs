@@ -98,41 +98,75 @@ fn ceiling(modes: &[Ritz], watched: usize) -> f64 {
     modes.get(watched - 1).map_or(f64::INFINITY, |mode| mode.square + PAIRED * mode.square.abs())
 }
 
+/// Turns estimates into modes.
+struct Chooser<'c> {
+    reduced: &'c Reduced,
+    blocks: &'c [Vec<usize>],
+    /// In the order of their squares.
+    modes: Vec<Ritz>,
+    /// The faster of two real roots is no mode of its own, but may yet lead.
+    faster: Vec<Ritz>,
+}
+
+impl Chooser<'_> {
+    /// A complex pair that creeps stands for two modes.
+    fn take(&mut self, Estimate { root, block, .. }: Estimate) {
+        for root in [root, root.conj()] {
+            let triple = self.reduced.triple(root, &self.blocks[block], self.modes.iter().map(|mode| &mode.triple));
+            let mode = ritz(triple, self.reduced.is_damped);
+            if mode.is_faster(self.reduced.is_damped) {
+                return self.faster.push(mode);
+            }
+            let has_partner = mode.creeps && root.im > 0.0;
+            self.modes.insert(self.modes.partition_point(|other| other.square <= mode.square), mode);
+            if !has_partner {
+                return;
+            }
+        }
+    }
+
+    /// The mode of an estimate that is known to decay, however faintly.
+    fn decaying(&self, Estimate { root, block, noise }: Estimate) -> Ritz {
+        let triple = self.reduced.triple(root, &self.blocks[block], self.modes.iter().map(|mode| &mode.triple));
+        let noise = if triple.root.re < 0.0 { noise.min(triple.noise) } else { triple.noise };
+        ritz(Eigentriple { noise, ..triple }, self.reduced.is_damped)
+    }
+}
+
 /// There are fewer watched modes than are wanted if the problem has no more.
 pub fn select(reduced: &Reduced, estimates: Estimates, demand: Demand) -> Option<Selection> {
     let Estimates { blocks, roots: mut estimates } = estimates;
     let key = |estimate: &Estimate| least_square(estimate.root, reduced.is_damped);
     estimates.sort_by(|a, b| key(a).total_cmp(&key(b)));
 
-    let (mut modes, mut faster) = (Vec::<Ritz>::new(), Vec::new());
-    for (rank, estimate @ &Estimate { root, noise, block }) in estimates.iter().enumerate() {
-        let may_lead = root.re < -noise && root.re > greatest_growth(&modes) && root.norm() <= demand.radius;
-        let stands_out = rank < demand.examined && (root.re > noise || may_lead);
-        if !stands_out && key(estimate) > ceiling(&modes, demand.watched) {
-            continue;
-        }
-        // A complex pair that creeps stands for two modes.
-        for root in [root, root.conj()] {
-            let triple = reduced.triple(root, &blocks[block], modes.iter().map(|mode| &mode.triple));
-            let mode = ritz(triple, reduced.is_damped);
-            if mode.is_faster(reduced.is_damped) {
-                faster.push(mode);
-                break;
-            }
-            let has_partner = mode.creeps && root.im > 0.0;
-            modes.insert(modes.partition_point(|other| other.square <= mode.square), mode);
-            if !has_partner {
-                break;
-            }
+    let mut chooser = Chooser { reduced, blocks: &blocks, modes: Vec::new(), faster: Vec::new() };
+    let mut may_lead = Vec::new();
+    for (rank, estimate @ &Estimate { root, noise, .. }) in estimates.iter().enumerate() {
+        let is_examined = rank < demand.examined;
+        if key(estimate) <= ceiling(&chooser.modes, demand.watched) || is_examined && root.re > noise {
+            chooser.take(*estimate);
+        } else if is_examined && root.re < -noise && root.norm() <= demand.radius {
+            may_lead.push(*estimate);
         }
     }
+    may_lead.sort_by(|a, b| b.root.re.total_cmp(&a.root.re));
+    let (mut leaders, mut to_beat) =
+        (Vec::new(), greatest_growth(&chooser.modes[..demand.watched.min(chooser.modes.len())]));
+    for estimate in may_lead {
+        if estimate.root.re + estimate.noise > to_beat {
+            let mode = chooser.decaying(estimate);
+            to_beat = if mode.root.re == 0.0 { to_beat } else { to_beat.max(mode.root.re) };
+            leaders.push(mode);
+        }
+    }
+    let Chooser { mut modes, faster, .. } = chooser;
     if modes.iter().any(|mode| mode.root.is_nan()) {
         return None;
     }
 
     let top = ceiling(&modes, demand.watched);
     let mut others = modes.split_off(modes.partition_point(|mode| mode.square <= top));
-    others.append(&mut faster);
+    others.extend(faster.into_iter().chain(leaders));
     // Of a pair that flutters without damping, the one that grows comes first.
     for k in 1..modes.len() {
         if modes[k].square <= ceiling(&modes, k) && modes[k].root.re > 0.0 && modes[k - 1].root.re < 0.0 {

@@ -3,7 +3,7 @@
 //! Its motions are orthonormal in Q = K + σ²M, of which K counts with its symmetric part. A lane that has nothing to add
 //! gets a motion of zero, so what it finds does not depend on the others.
 
-use super::motion::{Motion, across, add, copy_where, dot, keep_where, scale, scatter};
+use super::motion::{Motion, across, add, conform, copy_where, dot, keep_where, scale, scatter};
 use super::pencil::Pencil;
 use super::reduced::Reduced;
 use super::spectrum::Root;
@@ -103,6 +103,7 @@ impl<V: Lanes> Subspace<V> {
                     let share = dot(motion, &member.weighted);
                     add(motion, -share, &member.motion);
                 }
+                conform(&pencil.mesh, &pencil.extents, motion);
             }
             Some(is_large.if_positive(least_square, least.splat(f64::INFINITY)))
         });

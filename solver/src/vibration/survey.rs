@@ -8,7 +8,7 @@ use super::outlook::{Attempt, Outlook, outlooks};
 use super::pencil::Pencil;
 use super::search::{Found, Search};
 use super::selection::{Demand, Ritz};
-use super::spectrum::{Mode, Verdict};
+use super::spectrum::{Mode, Root, Verdict};
 use super::subspace::Subspace;
 use gradbeam_kernel::Lanes;
 
@@ -95,14 +95,15 @@ impl<V: Lanes> Survey<'_, V> {
         }
     }
 
-    /// Whether the modes beyond those that were examined are fed neither by the damping nor by each other.
+    /// Whether the modes beyond those that were examined are bounded; or else not fed by the damping, and ever less by a skew
+    /// stiffness that their own has outgrown.
     fn is_sure_beyond(&mut self, found: &[Option<Found>]) -> Vec<bool> {
         let found: Vec<_> = found.iter().map(Option::as_ref).collect();
         let mut bounds = Bounds { pencil: self.pencil, found: &found };
-        let (reach, is_passive, stays_apart) = (bounds.reach(), bounds.is_passive(), bounds.stays_apart());
+        let (reach, is_passive, is_weak) = (bounds.reach(), bounds.is_passive(), bounds.has_skew_below(|_| 1.0));
         let is_within =
             |lane: usize| reach[lane].zip(found[lane]).is_some_and(|(reach, own)| reach * reach <= own.selection.edge);
-        (0..found.len()).map(|lane| is_within(lane) || is_passive[lane] && stays_apart[lane]).collect()
+        (0..found.len()).map(|lane| is_within(lane) || is_passive[lane] && is_weak[lane]).collect()
     }
 
     /// The space must be the one that it was found in.
@@ -118,8 +119,10 @@ impl<V: Lanes> Survey<'_, V> {
         let rests_on_mesh = unresolved.iter().copied().any(grows) && !watched.iter().chain(resolved.clone()).any(grows);
 
         let shape = |vector: &[_]| if self.with_shapes { self.space.shape(lane, vector) } else { Default::default() };
+        // Where the pivots decide, a mode that swings cannot grow.
+        let is_round_off = |root: &Root| verdict == Verdict::ByPivots && root.re > 0.0 && root.im > root.re;
         let mode = |Ritz { root, triple, .. }: &Ritz| Mode {
-            root: *root,
+            root: if is_round_off(root) { Root::new(0.0, root.im) } else { *root },
             shape: shape(&triple.right),
             adjoint: (!reduced.is_symmetric()).then(|| shape(&triple.left)),
         };
