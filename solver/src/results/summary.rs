@@ -44,7 +44,7 @@ impl Summary {
         self.lacks_modes = spectrum.omegas().any(f64::is_nan);
         match spectrum.verdict {
             Verdict::ByPivots => {}
-            Verdict::ByRoots => self.unstable_modes = Some(spectrum.unstable()),
+            Verdict::ByRoots | Verdict::Presumed => self.unstable_modes = Some(spectrum.unstable()),
             Verdict::InDoubt => (self.unstable_modes, self.is_in_doubt) = (None, true),
         }
     }

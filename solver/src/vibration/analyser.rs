@@ -63,7 +63,7 @@ impl<V: Lanes> Analyser<V> {
         let (watched, is_tentative) = match scope {
             _ if is_plain => (count, false),
             Scope::Lowest(count) => (count.max(least), false),
-            _ if least < WATCHED && (self.pencil.mesh.conservative || scope == Scope::Quick) => {
+            _ if least < WATCHED && (self.pencil.mesh.conservative || scope == Scope::OnPath) => {
                 (least.max(FEWEST), true)
             }
             _ => (least.max(WATCHED), false),
@@ -173,7 +173,8 @@ mod tests {
         let mut space = Subspace::new(&pencil);
         for is_whole in [false, true] {
             let demands = &[Some(Demand { watched: 4, examined: 0, radius: 0.0 })];
-            let search = Search { pencil: &mut pencil, space: &mut space, demands, reported: 4, accuracy: 1e-12 };
+            let (pencil, space) = (&mut pencil, &mut space);
+            let search = Search { pencil, space, demands, reported: 4, accuracy: 1e-12, is_automatic: false };
             let found = if is_whole { search.in_whole_space() } else { search.in_subspace() }.remove(0).unwrap();
             (0..4).for_each(|k| assert_near(by_lanczos[k].root.im / found.selection.modes[k].root.im, 1.0, 1e-11));
         }

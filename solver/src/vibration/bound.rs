@@ -115,7 +115,7 @@ impl<V: Lanes> Bounds<'_, V> {
         for widening in (0..=WIDER_BOUNDS).map(|power| WIDENING.powi(power as i32)) {
             let open = only(self.found, |lane, own| reach[lane].is_none() && own.reduced.least_lag() > 0.0);
             let mut bounds = Bounds { pencil: &mut *self.pencil, found: &open };
-            let radius = |found: &Found| widening * (FIRST_SQUARE * found.selection.top()).sqrt();
+            let radius = |found: &Found| widening * (FIRST_SQUARE * found.selection.top).sqrt();
             let is_definite = bounds.is_definite(|found| {
                 let t = found.reduced.least_lag() / (2.0 * widening);
                 [-t, 1.0, 2.0 * level(found) + t * radius(found).powi(2)]

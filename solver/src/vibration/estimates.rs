@@ -41,8 +41,8 @@ struct Form<'f> {
 
 impl Estimates {
     /// For each lane that has a problem. With `is_sharp`, even the highest roots have the signs of their real parts.
-    pub fn of<V: Lanes>(zero: V, all: &[Option<Reduced>], is_sharp: bool) -> Vec<Option<Self>> {
-        let blocks = |reduced: &Reduced| if is_sharp { reduced.blocks() } else { vec![(0..reduced.size()).collect()] };
+    pub fn of<V: Lanes>(zero: V, all: &[Option<Reduced>], in_blocks: bool, is_sharp: bool) -> Vec<Option<Self>> {
+        let blocks = |reduced: &Reduced| if in_blocks { reduced.blocks() } else { vec![(0..reduced.size()).collect()] };
         let empty = |reduced: &Reduced| Self { blocks: blocks(reduced), roots: Vec::new() };
         let mut lanes: Vec<Option<Self>> = all.iter().map(|reduced| reduced.as_ref().map(empty)).collect();
         for block in 0..lanes.iter().flatten().map(|own| own.blocks.len()).max().unwrap_or(0) {

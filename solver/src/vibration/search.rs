@@ -20,6 +20,8 @@ const ROUND_LIMIT: usize = 30;
 const FULL: f64 = 0.6;
 /// The error of a mode that is only watched may be this share of its distance from mattering.
 const WATCHFUL: f64 = 1e-3;
+/// A real part has the right sign if its error is below this share of it.
+const SURE_SIGN: f64 = 1e-2;
 /// A root near zero, or near another that it meets, is held to its accuracy as if |s|·|zᵀP′y| were this.
 const LEAST_SLOPE: f64 = 1e-4;
 /// The whole space has a shift this many times as great, which keeps the digits of its highest modes.
@@ -39,6 +41,8 @@ pub struct Search<'s, V> {
     /// So many of the lowest modes are reported, and their roots may have this relative error.
     pub reported: usize,
     pub accuracy: f64,
+    /// Whether a finer mesh will judge the modes that this one is too coarse for.
+    pub is_automatic: bool,
 }
 
 fn chain_length(modes: usize) -> usize {
@@ -65,7 +69,8 @@ impl<V: Lanes> Search<'_, V> {
     fn select_in(&self, open: V) -> Vec<Option<Found>> {
         let reduce = |lane: usize| (open.lanes()[lane] > 0.0).then(|| self.space.reduced(self.pencil, lane));
         let all: Vec<_> = (0..self.demands.len()).map(reduce).collect();
-        let estimates = Estimates::of(open.splat(0.0), &all, self.count(|demand| demand.examined) > 0);
+        let is_whole = self.count(|demand| demand.examined) == usize::MAX;
+        let estimates = Estimates::of(open.splat(0.0), &all, is_whole, is_whole && !self.is_automatic);
         let in_lane = |((reduced, estimates), demand): ((Option<Reduced>, Option<Estimates>), &Option<Demand>)| {
             let reduced = reduced?;
             Some(Found { selection: select(&reduced, estimates?, (*demand)?)?, reduced })
@@ -123,7 +128,7 @@ impl<V: Lanes> Search<'_, V> {
         }
         let above = across(mask, |lane| {
             let Some(Some(Found { selection, reduced })) = found.get(lane) else { return 0.0 };
-            selection.top() + CONFIRMED_ABOVE * (selection.top() + reduced.shift)
+            selection.top + CONFIRMED_ABOVE * (selection.top + reduced.shift)
         });
         let below = self.pencil.factorise_symmetric([mask.splat(1.0), mask.splat(0.0), -above]);
         let lacks = |lane: usize, Found { selection, reduced }: &Found| {
@@ -141,7 +146,7 @@ impl<V: Lanes> Search<'_, V> {
             let mode = |lane: usize| {
                 let found =
                     found.get(lane)?.as_ref().filter(|own| side == Side::Right || !own.reduced.is_symmetric())?;
-                Some((found.selection.modes.get(rank)?, &found.selection))
+                Some((found.selection.modes.get(rank)?, found))
             };
             let vector = |lane: usize| {
                 mode(lane)
@@ -187,7 +192,7 @@ impl<V: Lanes> Search<'_, V> {
     }
 
     /// The relative error of a root is the product of its two residuals, over |s|·|zᵀP′y|.
-    fn allowed_residual(&self, mode: &Ritz, rank: usize, all: &Selection) -> f64 {
+    fn allowed_residual(&self, mode: &Ritz, rank: usize, Found { selection: all, reduced }: &Found) -> f64 {
         let roots = || all.modes.iter().map(|other| other.root);
         let gap = roots().enumerate().filter(|(other, _)| *other != rank).map(|(_, root)| (root - mode.root).norm());
         let gap = gap.fold(f64::MAX, f64::min) / mode.root.norm();
@@ -201,6 +206,9 @@ impl<V: Lanes> Search<'_, V> {
             _ if behind.is_nan() => WATCHFUL * gap.min(1.0),
             _ => WATCHFUL * gap.min(behind.max(WATCHFUL)),
         };
-        (self.accuracy.max(error) * (mode.triple.root.norm() * mode.triple.slope).max(LEAST_SLOPE)).sqrt()
+        // With both kinds of skew force, the error of a root may be all of its real part.
+        let may_be_spurious = reduced.is_gyroscopic && !self.pencil.mesh.conservative && mode.root.re != 0.0;
+        let for_sign = if may_be_spurious { SURE_SIGN * mode.root.re.abs() / mode.root.norm() } else { f64::INFINITY };
+        (self.accuracy.max(error).min(for_sign) * (mode.triple.root.norm() * mode.triple.slope).max(LEAST_SLOPE)).sqrt()
     }
 }

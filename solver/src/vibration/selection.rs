@@ -2,7 +2,7 @@
 
 use super::estimates::{Estimate, Estimates};
 use super::reduced::{Eigentriple, Reduced};
-use super::spectrum::Root;
+use super::spectrum::{CROWD, CROWDED, Root};
 
 /// A mode creeps if its other root is this many times as fast,
 const FAR_OVERDAMPED: f64 = 2.0;
@@ -36,6 +36,8 @@ pub struct Selection {
     /// The watched modes, the lowest first, and then any others.
     pub modes: Vec<Ritz>,
     pub watched: usize,
+    /// The greatest finite ω² of the watched modes.
+    pub top: f64,
     /// About ω² of the last mode that was examined, and the mean step of ω² from one mode to the next below it.
     pub edge: f64,
     pub spacing: f64,
@@ -44,15 +46,6 @@ pub struct Selection {
 impl Selection {
     pub fn growth(&self) -> f64 {
         greatest_growth(&self.modes)
-    }
-
-    /// The greatest finite ω² of the watched modes.
-    pub fn top(&self) -> f64 {
-        self.modes[..self.watched]
-            .iter()
-            .map(|mode| mode.square)
-            .filter(|square| square.is_finite())
-            .fold(0.0, f64::max)
     }
 }
 
@@ -176,11 +169,23 @@ pub fn select(reduced: &Reduced, estimates: Estimates, demand: Demand) -> Option
     // A mode beyond the watched ones that no damping reaches says nothing of how fast the beam comes to rest.
     others.retain(|mode| mode.root.re != 0.0);
     let [of_watched, of_others] = [&modes, &others].map(|modes| greatest_growth(modes));
-    others.retain(|mode| mode.root.re > 0.0 || mode.root.re == of_others && of_others > of_watched);
+    let leads = |root: Root| {
+        of_others > of_watched && root.re >= of_others * (1.0 + if root.im == 0.0 { CROWDED } else { 0.0 })
+    };
+    others.retain(|mode| mode.root.re > 0.0 || leads(mode.root));
+    others.sort_by(|a, b| b.root.re.total_cmp(&a.root.re));
+    others.truncate(others.partition_point(|mode| mode.root.re > 0.0).max(CROWD));
 
     let last = demand.examined.max(demand.watched).min(estimates.len()).saturating_sub(1);
     let [middle, edge] = [last / 2, last].map(|rank| estimates.get(rank).map_or(0.0, key));
+    let top = modes.iter().map(|mode| mode.square).filter(|square| square.is_finite()).fold(0.0, f64::max);
     let watched = modes.len();
     modes.append(&mut others);
-    (watched > 0).then_some(Selection { modes, watched, edge, spacing: (edge - middle) / (last - last / 2) as f64 })
+    (watched > 0).then_some(Selection {
+        modes,
+        watched,
+        top,
+        edge: edge.max(top),
+        spacing: (edge - middle) / (last - last / 2) as f64,
+    })
 }

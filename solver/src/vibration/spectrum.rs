@@ -7,7 +7,8 @@ use crate::mesh::Mesh;
 pub const MODE_LIMIT: usize = 64;
 /// A frequency that tends to zero is held to the tolerance relative to no less than the root of this times the scale.
 const LEAST_SQUARE: f64 = 1e-2;
-/// A real root is crowded if two others lie within this share of it. It is then known no better.
+/// A real root is crowded if so many, itself among them, lie within the second share of it. It is then known no better.
+pub const CROWD: usize = 3;
 pub const CROWDED: f64 = 1e-2;
 
 /// The s of a mode: its growth, and its frequency, which is not negative. Of two real roots it is the greater.
@@ -28,16 +29,15 @@ pub fn root_of(square: Root) -> Root {
 /// Whether one of `all` is. The roots of overdamped modes crowd without end towards −1/retardation, and under an axial
 /// force they fill a stretch of the real axis.
 pub fn is_crowded(root: Root, all: impl Iterator<Item = Root>) -> bool {
-    root.im == 0.0 && all.filter(|other| (other - root).norm() < -CROWDED * root.re).count() > 2
+    root.im == 0.0 && all.filter(|other| (other - root).norm() < -CROWDED * root.re).count() >= CROWD
 }
 
 /// Which modes a spectrum speaks of.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Scope {
     Whole,
-    /// The same, but on one straight span the higher modes are trusted to stay apart if the watched ones show them to be
-    /// far enough. Without damping that spares finding them all.
-    Quick,
+    /// For the many points of a path, of which only some need be sure. Its verdict may be `Presumed`.
+    OnPath,
     /// So many of the lowest, and no others.
     Lowest(usize),
 }
@@ -48,6 +48,8 @@ pub enum Verdict {
     /// The tangent is symmetric and the damping passive, so its negative pivots do.
     ByPivots,
     ByRoots,
+    /// The roots do, if no higher mode grows. That is likely, but was not shown.
+    Presumed,
     /// No mode that the mesh resolves was found to grow, but a higher one may.
     InDoubt,
 }

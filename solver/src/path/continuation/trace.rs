@@ -8,6 +8,7 @@ use crate::path::loading::{Start, load_history, resume_prolonged, step_coarsely}
 use crate::path::step::Stepper;
 use crate::problem::Failure;
 use crate::refinement::Approximation;
+use crate::vibration::Scope;
 
 /// A path has run away this many times its range, or its start, from the start.
 const RUN_AWAY: f64 = 10.0;
@@ -54,16 +55,27 @@ pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace, coarse: Option<St
     let start = lane.input(trace.input);
     let range = (trace.to - start).abs();
     let reach = RUN_AWAY * range.max(start.abs());
-    let stepper = take_over(lane, trace, coarse).await?;
+    let mut stepper = take_over(lane, trace, coarse).await?;
     let at_start = lane.negatives();
     let has_modes = lane.problem().modes.is_some();
     let may_flutter = has_modes && trace.has_stations() && (!lane.mesh().conservative || has_damping(&lane.loaded()));
-    let mut tracer = Tracer::new(lane, trace, stepper, start - reach..=start + reach);
-    tracer.most_unstable = at_start + MOST_MODES_GAINED;
-    tracer.watches_flutter = may_flutter;
-    tracer.has_spectra = may_flutter || has_modes && trace.stop_at.is_empty();
-    tracer.run().await?;
-    Ok(Traced { path: tracer.path, start, range })
+    let origin = may_flutter.then(|| lane.checkpoint());
+    let mut scope = Scope::OnPath;
+    loop {
+        let mut tracer = Tracer::new(lane, trace, stepper, start - reach..=start + reach);
+        tracer.most_unstable = at_start + MOST_MODES_GAINED;
+        tracer.watches_flutter = may_flutter;
+        tracer.has_spectra = may_flutter || has_modes && trace.stop_at.is_empty();
+        tracer.scope = scope;
+        let outcome = tracer.run().await;
+        let Some(origin) = origin.as_ref().filter(|_| tracer.was_misled) else {
+            return outcome.map(|()| Traced { path: tracer.path, start, range });
+        };
+        scope = Scope::Whole;
+        lane.restore(origin);
+        stepper = stepper_for(lane, trace, range);
+        stepper.start_for_target(lane).await;
+    }
 }
 
 #[derive(Clone, Default)]

@@ -12,7 +12,7 @@ use crate::path::step::{
 };
 use crate::problem::{Ending, Failure};
 use crate::results::{Shape, Summary, Wanted, equilibrium_of, mode_shape};
-use crate::vibration::{Scope, Spectrum};
+use crate::vibration::{Scope, Spectrum, Verdict};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
@@ -55,6 +55,9 @@ pub struct Tracer<'n, 'l> {
     /// Whether each station gets the frequencies, and whether flutter is looked for in them.
     pub has_spectra: bool,
     pub watches_flutter: bool,
+    /// Of those spectra; and whether a mode beyond it turned out to grow, which ends the path.
+    pub scope: Scope,
+    pub was_misled: bool,
     pub path: Path,
     /// The states where branches reached the target.
     pub arrivals: Vec<Checkpoint>,
@@ -79,6 +82,8 @@ impl<'n, 'l> Tracer<'n, 'l> {
             most_unstable: usize::MAX,
             has_spectra: false,
             watches_flutter: false,
+            scope: Scope::OnPath,
+            was_misled: false,
             path: Path::default(),
             arrivals: Vec::new(),
             has_left: true,
@@ -192,7 +197,7 @@ impl<'n, 'l> Tracer<'n, 'l> {
             return Ok(None);
         }
         self.stepper.control.heed(roots.misfit(), roots.room());
-        Ok(Some(Stride { stepper, plan, start, end, scope: self.scope() }))
+        Ok(Some(Stride { stepper, plan, start, end, scope: self.scope }))
     }
 
     /// Gets past a point where the steps have stalled.
@@ -242,14 +247,23 @@ impl<'n, 'l> Tracer<'n, 'l> {
         Ok(Station { branch, value, summary, spectrum, event })
     }
 
-    /// The stations of a path that is only to find its first events are not reported.
-    fn scope(&self) -> Scope {
-        if self.trace.stop_at.is_empty() { Scope::Whole } else { Scope::Quick }
-    }
-
+    /// The lane's state with its roots, if stations get them. What was presumed of the higher modes is made sure where a
+    /// stable stretch of the path begins or ends.
     async fn sound(&mut self, heading: f64) -> Result<Option<Sounded>, Failure> {
-        let scope = self.scope();
-        Ok(if self.has_spectra { Some(Sounded::at(self.lane, heading, scope).await?) } else { None })
+        if !self.has_spectra {
+            return Ok(None);
+        }
+        let mut sounded = Sounded::at(self.lane, heading, self.scope).await?;
+        let unstable = sounded.spectrum.unstable();
+        let was_stable = self.last.as_ref().is_some_and(|last| last.spectrum.unstable() == 0);
+        let is_at_target = self.lane.input(self.trace.input) == self.trace.to;
+        if sounded.spectrum.verdict == Verdict::Presumed
+            && (was_stable != (unstable == 0) || was_stable && is_at_target)
+        {
+            sounded.spectrum = self.lane.spectrum(Scope::Whole).await?;
+            self.was_misled |= sounded.spectrum.unstable() > unstable;
+        }
+        if self.was_misled { Err(Failure::Modes) } else { Ok(Some(sounded)) }
     }
 
     /// Adds the stepper's point to the path, if the trace has stations.
