@@ -19,10 +19,10 @@ fn stability(Equilibrium { summary, vibration, .. }: &Equilibrium) -> String {
     }
 }
 
-/// People are shown either ω or the frequency, and the growth unless it is zero.
+/// People are shown either ω or the frequency of each mode that has one, and the growth unless it is zero.
 fn shown_roots(vibration: &Option<Vibration>, units: &Units) -> Vec<(String, f64)> {
     let is_shown = |(name, value): &(String, f64)| {
-        name.starts_with(units.name_of_frequency()) || name == "growth" && *value != 0.0
+        name.starts_with(units.name_of_frequency()) && !value.is_nan() || name == "growth" && *value != 0.0
     };
     vibration.iter().flat_map(Vibration::named).filter(is_shown).collect()
 }

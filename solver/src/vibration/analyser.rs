@@ -121,7 +121,14 @@ impl<V: Lanes> Analyser<V> {
 
     /// The spectra of the lanes that have a scope. The others are failures.
     pub fn spectra(&mut self, system: &mut System<V>, scopes: &[Option<Scope>]) -> Vec<Result<Spectrum, Failure>> {
-        let found = self.modes(system, scopes, self.asked, false);
+        let mut found = self.modes(system, scopes, self.asked, false);
+        if found.iter().zip(scopes).any(|(found, scope)| found.is_none() && scope.is_some()) {
+            let verdict = if self.pencil.mesh.conservative { Verdict::ByPivots } else { Verdict::ByRoots };
+            for (found, grows) in found.iter_mut().zip(self.pencil.has_infinite_growth()) {
+                let mode = Mode { root: f64::INFINITY.into(), shape: Default::default(), adjoint: None };
+                *found = found.take().or(grows.then(|| Surveyed { modes: vec![mode], watched: 1, verdict }));
+            }
+        }
         let spectrum = |(lane, found): (usize, Option<Surveyed>)| {
             // If the mesh has enough unknowns, the modes that are missing have no mass.
             let has_enough = |found: &Surveyed| found.watched >= self.asked || self.pencil.pivots().len() >= self.asked;

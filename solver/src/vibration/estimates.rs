@@ -124,6 +124,12 @@ impl<'f> Form<'f> {
             Estimate { root, noise, block: self.block }
         };
         let mut all: Vec<_> = eigenvalues.into_iter().filter_map(root).map(estimate).collect();
+        // A rigid motion has a root at zero, or two if no damping reaches it. It is one mode all the same.
+        let zeros = all.extract_if(.., |estimate| estimate.root.norm_sqr() <= self.reduced.least_square).count();
+        if zeros > 0 {
+            let modes = self.reduced.rigid_motions(self.unknowns).clamp(zeros.div_ceil(2), zeros);
+            all.extend(std::iter::repeat_n(estimate(Root::ZERO), modes));
+        }
         all.sort_by(|a, b| a.root.norm_sqr().total_cmp(&b.root.norm_sqr()));
         all
     }

@@ -17,8 +17,11 @@ const NOISE: f64 = 0.3 * f64::EPSILON;
 const ALLOWED_NOISE: f64 = 1e-9;
 const SHARE_OF_TOLERANCE: f64 = 1e-2;
 const MOST_REFINEMENTS: usize = 8;
-/// A mode of a free beam is a rigid motion if its ω² is below this share of the scale.
+/// A mode of a free beam is a rigid motion if its ω² is below this share of the scale, or in the round-off of its stretching.
 const RIGID: f64 = 1e-8;
+const AXIAL_NOISE: f64 = 32.0 * f64::EPSILON;
+/// With a shift of more than this many times the scale, the round-off of a point mass would drown the stiffness.
+const MOST_SHIFT: f64 = 1e12;
 
 pub struct Pencil<V> {
     /// It is `coupled`, as the mass is.
@@ -27,6 +30,8 @@ pub struct Pencil<V> {
     pub matrices: Matrices<V>,
     /// EI/(m L⁴), of which the lowest ω² of a plain beam is 12 to 500 times.
     pub scale: V,
+    /// EA L²/EI
+    slenderness: V,
     /// For each refinement of a solve, one in the lanes that need it and else zero; and the matrices for that.
     refinements: Vec<V>,
     split: Option<Split<V>>,
@@ -44,6 +49,7 @@ impl<V: Real> Pencil<V> {
             extents: Vec::new(),
             matrices: Matrices::none(),
             scale: zero,
+            slenderness: zero,
             refinements: Vec::new(),
             split: None,
             is_coarse: zero,
@@ -62,6 +68,10 @@ impl<V: Real> Pencil<V> {
     #[inline(always)]
     pub fn shift(&self, count: usize) -> V {
         self.scale * self.scale.splat((count * count) as f64)
+    }
+
+    pub fn greatest_shift(&self) -> V {
+        self.scale * self.scale.splat(MOST_SHIFT)
     }
 
     pub fn has(&self, order: Order) -> bool {
@@ -195,6 +205,7 @@ impl<V: Lanes> Pencil<V> {
                 mass = mass + matrix[DISPLACEMENT + 1][DISPLACEMENT + 1];
             }
             self.scale = system.loading.bending_force / (mass * system.loading.length);
+            self.slenderness = system.loading.axial_stiffness / system.loading.bending_force;
         })
     }
 
@@ -226,7 +237,18 @@ impl<V: Lanes> Pencil<V> {
 
     /// The ω² below which a lane's mode is a rigid motion.
     pub fn least_square(&self, lane: usize) -> f64 {
-        if self.mesh.footing.is_free() { RIGID * self.scale.lanes()[lane] } else { 0.0 }
+        let share = RIGID.max(AXIAL_NOISE * self.slenderness.lanes()[lane]);
+        if self.mesh.footing.is_free() { share * self.scale.lanes()[lane] } else { 0.0 }
+    }
+
+    /// For each lane, whether a motion with no mass and no damping is unstable. It grows at once.
+    pub fn has_infinite_growth(&mut self) -> Vec<bool> {
+        let [zero, one] = [0.0, 1.0].map(|value| self.scale.splat(value));
+        let [alone, with_mass] =
+            [zero, self.greatest_shift()].map(|shift| self.factorise_symmetric([one, zero, shift]));
+        let grows = |lane: usize| (1.0..=alone.lanes()[lane]).contains(&with_mass.lanes()[lane]);
+        let has_mass = |lane: usize| self.scale.lanes()[lane].is_finite() && self.scale.lanes()[lane] > 0.0;
+        (0..zero.lanes().len()).map(|lane| grows(lane) && has_mass(lane) && !self.is_damped(lane)).collect()
     }
 
     /// The forces that one of the matrices makes of a motion, with no digits lost on a fine mesh.

@@ -40,7 +40,8 @@ pub struct Eigentriple {
     pub noise: f64,
     /// |zᵀP′y|, for the left vector z and the right one y.
     pub slope: f64,
-    /// k/m, which is about ω² without damping. The mode's other root is this over the root.
+    /// k/m, which is about ω² without damping. For a root that does not swing it is of the right vector alone, and the
+    /// mode's other root is this over the root.
     pub square: f64,
 }
 
@@ -117,14 +118,27 @@ impl Reduced {
 
     /// The negative eigenvalues of the symmetric part of a sum of K, C and M.
     pub fn negatives(&self, weights: [f64; 3]) -> usize {
-        let mut matrix = Mat::from_fn(self.size, self.size, |i, j| self.sum(weights, i, j) + self.sum(weights, j, i));
-        for p in 0..self.size {
-            for j in p + 1..self.size {
+        self.negatives_among(&Vec::from_iter(0..self.size), weights)
+    }
+
+    fn negatives_among(&self, unknowns: &[usize], weights: [f64; 3]) -> usize {
+        let size = unknowns.len();
+        let entry = |i: usize, j: usize| self.sum(weights, unknowns[i], unknowns[j]);
+        let mut matrix = Mat::from_fn(size, size, |i, j| entry(i, j) + entry(j, i));
+        for p in 0..size {
+            for j in p + 1..size {
                 let factor = matrix[(j, p)] / matrix[(p, p)];
-                (j..self.size).for_each(|i| matrix[(i, j)] -= factor * matrix[(i, p)]);
+                (j..size).for_each(|i| matrix[(i, j)] -= factor * matrix[(i, p)]);
             }
         }
-        (0..self.size).filter(|p| matrix[(*p, *p)] < 0.0).count()
+        (0..size).filter(|p| matrix[(*p, *p)] < 0.0).count()
+    }
+
+    /// How many motions of a block have no stiffness.
+    pub fn rigid_motions(&self, unknowns: &[usize]) -> usize {
+        let [up_to, below] =
+            [-1.0, 1.0].map(|side| self.negatives_among(unknowns, [1.0, 0.0, side * self.least_square]));
+        up_to.saturating_sub(below)
     }
 
     /// The sets of unknowns that have no tie with each other, as u and w of a straight beam.
@@ -194,6 +208,10 @@ impl Reduced {
         let blur = NOISE * (of_k + size * (of_c + size * of_m));
         // Where two roots meet, each moves by the root of a disturbance.
         let noise = (blur / slope).min((blur / m.norm()).sqrt());
+        let conjugate: Vec<Root> = right.iter().map(Root::conj).collect();
+        let swings = root.im.abs() > root.re.abs();
+        let [k, _, m] =
+            if swings || k == Root::ZERO { [k, c, m] } else { self.forms(&conjugate, &right).map(|(form, _)| form) };
         Eigentriple { root, right, left, noise, slope, square: (k / m).re }
     }
 

@@ -81,7 +81,9 @@ impl<V: Lanes> Search<'_, V> {
     /// On all motions of the mesh, which leaves no residual.
     pub fn in_whole_space(mut self) -> Vec<Option<Found>> {
         let open = self.restart(WHOLE_SHIFT);
-        self.space.add_all(self.pencil, open);
+        if open.is_any() {
+            self.space.add_all(self.pencil, open);
+        }
         self.select_in(open)
     }
 

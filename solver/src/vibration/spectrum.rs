@@ -124,6 +124,9 @@ impl Spectrum {
 
     /// About the change of a root from the nearest of another spectrum, relative to a size of at least `least`.
     pub(crate) fn change_of(&self, root: Root, least: f64) -> f64 {
+        if !root.is_finite() {
+            return if self.growth() == root.re { 0.0 } else { f64::INFINITY };
+        }
         let change = self.roots.iter().map(|own| (own * own - root * root).norm()).fold(f64::INFINITY, f64::min);
         change / (2.0 * root.norm_sqr().max(least * least).max(LEAST_SQUARE * self.scale))
     }

@@ -14,9 +14,8 @@ use gradbeam_language::direct::Order;
 
 /// A motion adds nothing if no more than this share of it is new.
 const NOTHING_NEW: f64 = 1e-10;
-/// The shift grows by this factor, at most so often, until Q is positive definite.
-const SHIFT_GROWTH: f64 = 4.0;
-const SHIFT_LIMIT: usize = 40;
+/// The shift grows by this factor until Q is positive definite.
+const SHIFT_GROWTH: f64 = 8.0;
 
 struct Member<V> {
     motion: Motion<V>,
@@ -51,16 +50,15 @@ impl<V: Lanes> Subspace<V> {
     pub fn restart(&mut self, pencil: &mut Pencil<V>, shift: V, wanted: V) -> V {
         let [zero, one] = [0.0, 1.0].map(|value| shift.splat(value));
         (self.shift, self.length) = (shift, 0);
-        let mut is_indefinite = wanted;
-        for _ in 0..SHIFT_LIMIT {
-            is_indefinite = wanted * pencil.factorise_symmetric([one, zero, self.shift * shift.splat(0.5)]);
-            if !is_indefinite.is_any() {
-                break;
+        loop {
+            let is_indefinite = wanted * pencil.factorise_symmetric([one, zero, self.shift * shift.splat(0.5)]);
+            let may_grow = (pencil.greatest_shift() - self.shift).if_positive(is_indefinite, zero);
+            if !may_grow.is_any() {
+                self.factorise(pencil);
+                return is_indefinite.if_positive(zero, wanted);
             }
-            self.shift = is_indefinite.if_positive(self.shift * shift.splat(SHIFT_GROWTH), self.shift);
+            self.shift = may_grow.if_positive(self.shift * shift.splat(SHIFT_GROWTH), self.shift);
         }
-        self.factorise(pencil);
-        is_indefinite.if_positive(zero, wanted)
     }
 
     /// Gives the pencil the factors of Q again.

@@ -56,12 +56,12 @@ impl Sounded {
     }
 }
 
-/// The shape of the mode that has this root at a point.
-pub fn fluttering_shape(lane: &mut Lane, point: &Sounded, root: Root) -> Result<Shape, Failure> {
+/// The shape of the mode that has this root at a point. One with no mass has none.
+pub fn fluttering_shape(lane: &mut Lane, point: &Sounded, root: Root) -> Option<Shape> {
     lane.restore(&point.checkpoint);
     let system = lane.system();
-    let pairs = eigenpairs_of(system).ok_or(Failure::Modes)?;
-    Ok(swing(system, pairs.nearest(root)))
+    let pairs = eigenpairs_of(system)?;
+    Some(swing(system, pairs.nearest(root)))
 }
 
 /// A step with the roots at its ends.

@@ -295,7 +295,7 @@ impl<'n, 'l> Tracer<'n, 'l> {
     fn meet_flutters(&mut self, flutters: &[[Sounded; 2]]) -> Result<Option<End>, Failure> {
         for [before, after] in flutters {
             let root = after.newest_root(before).ok_or(Failure::Modes)?;
-            let mode = self.trace.stop_at.is_empty().then(|| fluttering_shape(self.lane, after, root)).transpose()?;
+            let mode = self.trace.stop_at.is_empty().then(|| fluttering_shape(self.lane, after, root)).flatten();
             self.lane.restore(&before.checkpoint);
             let station = self.station(Some(before.spectrum.clone()), Some(EventKind::Flutter))?;
             self.path.stations.push(station.clone());
