@@ -123,7 +123,8 @@ impl<'f> Form<'f> {
             let noise = NOISE * root.norm_sqr().sqrt() * (root.norm_sqr() / square).max(1.0);
             Estimate { root, noise, block: self.block }
         };
-        let mut all: Vec<_> = eigenvalues.into_iter().filter_map(root).map(estimate).collect();
+        let is_finite = |root: &Root| root.norm_sqr() <= self.reduced.greatest_square;
+        let mut all: Vec<_> = eigenvalues.into_iter().filter_map(root).filter(is_finite).map(estimate).collect();
         // A rigid motion has a root at zero, or two if no damping reaches it. It is one mode all the same.
         let zeros = all.extract_if(.., |estimate| estimate.root.norm_sqr() <= self.reduced.least_square).count();
         if zeros > 0 {

@@ -20,6 +20,8 @@ const MOST_REFINEMENTS: usize = 8;
 /// A mode of a free beam is a rigid motion if its ω² is below this share of the scale, or in the round-off of its stretching.
 const RIGID: f64 = 1e-8;
 const AXIAL_NOISE: f64 = 32.0 * f64::EPSILON;
+/// The round-off of a point mass gives a motion with no mass an ω² of more than this many times the scale.
+const MASSLESS: f64 = 1e15;
 /// With a shift of more than this many times the scale, the round-off of a point mass would drown the stiffness.
 const MOST_SHIFT: f64 = 1e12;
 
@@ -235,10 +237,14 @@ impl<V: Lanes> Pencil<V> {
         self.mesh.conservative && !self.is_damped(lane)
     }
 
-    /// The ω² below which a lane's mode is a rigid motion.
-    pub fn least_square(&self, lane: usize) -> f64 {
-        let share = RIGID.max(AXIAL_NOISE * self.slenderness.lanes()[lane]);
-        if self.mesh.footing.is_free() { share * self.scale.lanes()[lane] } else { 0.0 }
+    /// The |s|² of a lane that are not round-off. A lesser one is that of a rigid motion, and a greater one that of a motion
+    /// with no mass.
+    pub fn range_of_squares(&self, lane: usize) -> [f64; 2] {
+        let rigid = RIGID.max(AXIAL_NOISE * self.slenderness.lanes()[lane]);
+        let is_massless = |mass: &Matrix<V>| (0..DISPLACEMENT).any(|k| mass[k][k].lanes()[lane] == 0.0);
+        let least = if self.mesh.footing.is_free() { rigid } else { 0.0 };
+        let greatest = if self.matrices.of(Order::Mass).iter().any(is_massless) { MASSLESS } else { f64::INFINITY };
+        [least, greatest].map(|share| share * self.scale.lanes()[lane])
     }
 
     /// For each lane, whether a motion with no mass and no damping is unstable. It grows at once.

@@ -23,8 +23,9 @@ pub struct Reduced {
     size: usize,
     /// σ²
     pub shift: f64,
-    /// A k/m below this is zero.
+    /// An |s|² below the first is zero, and one above the second infinite.
     pub least_square: f64,
+    pub greatest_square: f64,
     pub is_damped: bool,
     is_conservative: bool,
     pub is_gyroscopic: bool,
@@ -67,7 +68,13 @@ fn nearest_root([k, c, m]: [Root; 3], near: Root) -> Root {
 
 impl Reduced {
     /// `entry` gives those of K, C and M.
-    pub fn new(size: usize, shift: f64, is_conservative: bool, entry: impl Fn(usize, usize) -> [f64; 3]) -> Self {
+    pub fn new(
+        size: usize,
+        shift: f64,
+        [least, greatest_square]: [f64; 2],
+        is_conservative: bool,
+        entry: impl Fn(usize, usize) -> [f64; 3],
+    ) -> Self {
         let mut matrices = [(); 3].map(|()| Vec::with_capacity(size * size));
         for index in 0..size * size {
             matrices.iter_mut().zip(entry(index / size, index % size)).for_each(|(all, entry)| all.push(entry));
@@ -77,8 +84,17 @@ impl Reduced {
         let is_skew =
             |index: usize| (damping[index] - damping[index % size * size + index / size]).abs() > SKEW * greatest;
         let is_gyroscopic = (0..size * size).any(is_skew);
-        let least_square = NOISE * shift;
-        Self { matrices, size, shift, least_square, is_damped: greatest > 0.0, is_conservative, is_gyroscopic }
+        let least_square = least.max(NOISE * shift);
+        Self {
+            matrices,
+            size,
+            shift,
+            least_square,
+            greatest_square,
+            is_damped: greatest > 0.0,
+            is_conservative,
+            is_gyroscopic,
+        }
     }
 
     pub fn size(&self) -> usize {

@@ -91,6 +91,18 @@ fn ceiling(modes: &[Ritz], watched: usize) -> f64 {
     modes.get(watched - 1).map_or(f64::INFINITY, |mode| mode.square + PAIRED * mode.square.abs())
 }
 
+/// Keeps so many at each end of the crowd of overdamped roots. The lowest modes lie there, and so does the slowest.
+fn thin_out_crowd(estimates: &mut Vec<Estimate>, kept: usize) {
+    let is_in_crowd = |root: Root| {
+        let is_near = |other: &&Estimate| (other.root - root).norm_sqr() < (CROWDED * root.re).powi(2);
+        root.re < 0.0 && !swings(root) && estimates.iter().filter(is_near).count() >= CROWD
+    };
+    let crowd: Vec<usize> = (0..estimates.len()).filter(|rank| is_in_crowd(estimates[*rank].root)).collect();
+    for rank in crowd.iter().skip(kept).rev().skip(kept) {
+        estimates.remove(*rank);
+    }
+}
+
 /// Turns estimates into modes.
 struct Chooser<'c> {
     reduced: &'c Reduced,
@@ -131,6 +143,7 @@ pub fn select(reduced: &Reduced, estimates: Estimates, demand: Demand) -> Option
     let Estimates { blocks, roots: mut estimates } = estimates;
     let key = |estimate: &Estimate| least_square(estimate.root, reduced.is_damped);
     estimates.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    thin_out_crowd(&mut estimates, demand.watched.max(CROWD));
 
     let mut chooser = Chooser { reduced, blocks: &blocks, modes: Vec::new(), faster: Vec::new() };
     let mut may_lead = Vec::new();

@@ -202,9 +202,8 @@ impl<V: Lanes> Subspace<V> {
             let ((earlier, _), (_, later)) = (present[i.min(j)], present[i.max(j)]);
             later.products[earlier][usize::from(i > j)].map(|value| value.lanes()[lane])
         };
-        let mut reduced = Reduced::new(present.len(), self.shift.lanes()[lane], pencil.mesh.conservative, entry);
-        reduced.least_square = reduced.least_square.max(pencil.least_square(lane));
-        reduced
+        let (shift, squares) = (self.shift.lanes()[lane], pencil.range_of_squares(lane));
+        Reduced::new(present.len(), shift, squares, pencil.mesh.conservative, entry)
     }
 
     /// The real and the imaginary part of the motion that each lane's vector of its reduced problem stands for. A part
