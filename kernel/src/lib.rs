@@ -43,7 +43,7 @@ pub use part::Part;
 pub use point::{POINT_JETS, PointModel, PointTerm, PointWork, point_jets};
 pub use rates::{RateTerm, Rates};
 pub use real::Real;
-pub use sources::{POINT_LOADS, joint_source};
+pub use sources::{POINT_LOADS, fingerprint_of_part, joint_source};
 pub use taped::{Sequence, value_from};
 pub use wide::{InstructionSet, WithLanes};
 pub use work::{Input, Work};

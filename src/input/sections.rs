@@ -2,7 +2,7 @@
 
 use super::model::ModelFiles;
 use super::origin::{Origin, Written};
-use gradbeam_kernel::{Model, Outfit, POINT_LOADS, Part};
+use gradbeam_kernel::{Model, Outfit, POINT_LOADS, Part, fingerprint_of_part};
 use gradbeam_language::{Dimension, Expression, Kind, Unit, digest};
 use gradbeam_solver::{Branching, OnInstability};
 use std::collections::BTreeSet;
@@ -189,8 +189,10 @@ impl Sections {
     pub fn fingerprint(&self) -> String {
         let initial = self.initial.as_ref().and_then(|_| self.outfit.part(INITIAL));
         let sources = self.parts.iter().map(|entry| &entry.part).chain(initial).map(Part::source);
-        let digests: BTreeSet<&str> =
-            sources.filter(|source| source.name != POINT_LOADS).map(|source| &*source.digest).collect();
+        let digests: BTreeSet<&str> = sources
+            .filter(|source| source.name != POINT_LOADS)
+            .map(|source| fingerprint_of_part(&source.digest))
+            .collect();
         let of_model = self.model.fingerprint();
         if digests.is_empty() { of_model } else { digest([&*of_model].into_iter().chain(digests)) }
     }

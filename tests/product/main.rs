@@ -19,6 +19,7 @@ mod paths;
 mod reference;
 mod released;
 mod resume;
+mod spectra;
 mod steps;
 mod structure;
 mod studies;

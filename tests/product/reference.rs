@@ -88,6 +88,11 @@ fn vibration() {
 }
 
 #[test]
+fn spectra() {
+    check_group("spectra");
+}
+
+#[test]
 fn with_no_generated_code() {
     for group in ["core", "models", "paths", "real"] {
         check_group_with(group, |case| case.on_tape().unwrap());

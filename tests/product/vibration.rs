@@ -4,25 +4,26 @@ use crate::support::*;
 use gradbeam::{Case, CaseBuilder, Error, EventKind, Failure, Part, Support, Tangent, Vibration};
 use std::f64::consts::{PI, TAU};
 
-const PINNED: &str = "supports = [{ x = 0, type = 'pin', curvature = 0 }, { x = 'L', type = 'roller', curvature = 0 }]";
-const BECK: &str = "supports = [{ x = 0, type = 'clamp' }]\nloads = [{ x = 'L', fx = '-P', follower = true }]";
+pub const PINNED: &str =
+    "supports = [{ x = 0, type = 'pin', curvature = 0 }, { x = 'L', type = 'roller', curvature = 0 }]";
+pub const BECK: &str = "supports = [{ x = 0, type = 'clamp' }]\nloads = [{ x = 'L', fx = '-P', follower = true }]";
 /// The roots of cos k · cosh k = −1.
-const CANTILEVER: [f64; 2] = [1.875_104_068_711_961, 4.694_091_132_974_175];
+pub const CANTILEVER: [f64; 2] = [1.875_104_068_711_961, 4.694_091_132_974_175];
 
 /// A beam with a mass of one, these further keys of `[vibration]`, and the default mesh.
-fn vibrating(rest: &str, keys: &str, settings: &str) -> Case {
+pub fn vibrating(rest: &str, keys: &str, settings: &str) -> Case {
     beam(&format!("{rest}\nvibration = {{ mass = 1{keys} }}"), &format!("tolerance=1e-6,{settings}"))
 }
 
 #[track_caller]
-fn roots(case: &Case) -> Vibration {
+pub fn roots(case: &Case) -> Vibration {
     let state = case.equilibrium().unwrap_or_else(|error| panic!("{error}"));
     assert!(state.warnings.is_empty(), "{:?}", state.warnings);
     state.vibration.unwrap()
 }
 
 #[track_caller]
-fn assert_all_near(found: &[f64], expected: impl IntoIterator<Item = f64>, share: f64) {
+pub fn assert_all_near(found: &[f64], expected: impl IntoIterator<Item = f64>, share: f64) {
     let expected: Vec<f64> = expected.into_iter().collect();
     assert_eq!(found.len(), expected.len());
     found.iter().zip(expected).for_each(|(found, expected)| assert_near(*found, expected, share * expected.abs()));
@@ -337,8 +338,8 @@ fn mistakes_are_refused_at_their_line_with_what_to_do() {
             "[vibration]".into(),
             "needs `mass` (per length); add it, or in [parameters] all that its default needs: density*area",
         ),
-        ("vibration.mass = -1".into(), "`mass` must be > 0, but is -1; change it"),
-        ("vibration.mass = '1 - 2*x'".into(), "`mass` must be > 0 all along the beam"),
+        ("vibration.mass = -1".into(), "`mass` must be >= 0, but is -1; change it"),
+        ("vibration.mass = '1 - 2*x'".into(), "`mass` must be >= 0 all along the beam"),
         ("vibration.mass = '1 kg'".into(), "kg/m"),
         ("vibration = { mass = 1, modes = 65 }".into(), "from 1 to the limit of 64"),
         ("vibration = { mass = 1, drag = -1 }".into(), "`drag` must be >= 0"),

@@ -192,7 +192,7 @@ def biased_resonator(degree):
 
 DEEP = np.radians(215)
 
-#: models/exudyn is not among them: it is Exudyn's published result. Each case in hard/ and steps/ names its own source.
+#: models/exudyn is not among them: it is Exudyn's published result. Those in hard/, steps/ and spectra/ name their own.
 RECIPES = {
     **{f"core/circle-B{b}": loaded({"B": b}, {"couple": 2 * PI}) for b in (0, 1)},
     **{f"core/tip-load-B{b}": loaded({"B": b}, {"fz": 5}) for b in (0, 0.001, 0.1, 1)},
