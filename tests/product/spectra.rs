@@ -30,7 +30,7 @@ fn a_high_mode_that_flutters_is_found_however_few_are_asked_for() {
         let settings = format!("EA=1e8,foundation=1e5,flow={flow},{mesh}");
         vibrating(&format!("{TERMS}\n{CLAMP}"), &format!(", modes = {modes}"), &settings).equilibrium().unwrap()
     };
-    for mesh in ["elements=16", "elements=40"] {
+    for mesh in ["elements=24", "elements=40"] {
         assert_eq!(pipe(1, 35.8, mesh).summary.stable(), Some(true));
         let state = pipe(1, 37.0, mesh);
         assert_eq!(state.summary.unstable_modes, Some(1));
@@ -40,14 +40,22 @@ fn a_high_mode_that_flutters_is_found_however_few_are_asked_for() {
 
 #[test]
 fn a_path_is_followed_again_if_a_mode_grows_that_it_did_not_watch() {
-    // A damper that feeds the beam, at the node of the two lowest modes that retardation damps least.
-    let rest =
-        format!("{TERMS}\n{BECK}\ndashpots = [{{ x = 0.229, c = 0.1 }}]\ntrace = {{ parameter = 'P', to = 15 }}");
-    let case = vibrating(&rest, "", "P=0,elements=8,spin=3");
-    let path = case.path().unwrap();
-    for point in path.points.iter().filter(|point| point.event.is_none()).step_by(3) {
-        let alone = with(case.clone(), &format!("P={:e}", point.value)).equilibrium().unwrap();
-        assert_eq!(point.summary.stable(), alone.summary.stable(), "{}", point.value);
+    // A skew force ties the first axial mode to the eighth of bending, whose ω² is 100 lower.
+    let model = "model = '''extends gradient\nparameter skew\nexternal swirl: skew*(u*delta(w) - w*delta(u))'''";
+    let rest = format!("{model}\n{PINNED}\ntrace = {{ parameter = 'skew', to = 800 }}");
+    let case =
+        vibrating(&rest, "", &format!("skew=0,elements=20,EA={}", ((8.0 * PI).powi(4) + 100.0) / (PI / 2.0).powi(2)));
+    let overlap = 16.0 / (63.75 * PI);
+    // The other modes shift the two by about one.
+    assert_near(first_flutter(&case) * overlap, 50.0, 1.0);
+}
+
+#[test]
+fn every_mode_that_buckles_is_counted_with_damping_too() {
+    let rest = format!("{COLUMN}\ntrace = {{ parameter = 'P', to = 700, branches = 'stay' }}");
+    for damping in ["", ", retardation = 1e-4", ", drag = 1"] {
+        let path = vibrating(&rest, damping, "P=0,EA=1e9,elements=16").path().unwrap();
+        assert_eq!(path.points.last().unwrap().summary.unstable_modes, Some(8), "{damping}");
     }
 }
 
@@ -145,7 +153,7 @@ fn a_free_beam_has_its_rigid_modes_once() {
 
 #[test]
 fn a_free_beam_takes_no_force_from_outside() {
-    let own_bed = "model = '''extends gradient\ninternal bed: 50*u*delta(u)'''\nprestrain.strain = 1e-3";
+    let own_bed = "model = '''extends gradient\ninternal bed: 50*(u*delta(u) + w*delta(w))'''\nprestrain.strain = 1e-3";
     for rest in ["loads = [{ x = 'L', fz = 1 }]", own_bed] {
         let error = vibrating(rest, "", "").equilibrium().unwrap_err().to_string();
         assert!(error.contains("no support holds the beam along x"), "{error}");

@@ -39,7 +39,8 @@ impl ComplexLu {
     pub fn solve(&self, x: &mut [Root]) {
         self.exchanges.iter().enumerate().for_each(|(row, other)| x.swap(row, *other));
         for (i, row) in self.rows() {
-            x[i] = x[i] - inner(&row[..i], x);
+            let known = inner(&row[..i], x);
+            x[i] -= known;
         }
         for (i, row) in self.rows().rev() {
             x[i] = (x[i] - inner(&row[i + 1..], &x[i + 1..])) * row[i];

@@ -250,11 +250,13 @@ impl<V: Lanes> Pencil<V> {
     /// For each lane, whether a motion with no mass and no damping is unstable. It grows at once.
     pub fn has_infinite_growth(&mut self) -> Vec<bool> {
         let [zero, one] = [0.0, 1.0].map(|value| self.scale.splat(value));
-        let [alone, with_mass] =
-            [zero, self.greatest_shift()].map(|shift| self.factorise_symmetric([one, zero, shift]));
-        let grows = |lane: usize| (1.0..=alone.lanes()[lane]).contains(&with_mass.lanes()[lane]);
-        let has_mass = |lane: usize| self.scale.lanes()[lane].is_finite() && self.scale.lanes()[lane] > 0.0;
-        (0..zero.lanes().len()).map(|lane| grows(lane) && has_mass(lane) && !self.is_damped(lane)).collect()
+        // The masses are all but held by this, and its round-off is still slight.
+        let negatives = self.factorise_symmetric([one, zero, self.scale * self.scale.splat(MOST_SHIFT.sqrt())]);
+        let grows = |lane: usize| {
+            let [_, greatest] = self.range_of_squares(lane);
+            negatives.lanes()[lane] > 0.0 && (0.0..f64::INFINITY).contains(&greatest) && !self.is_damped(lane)
+        };
+        (0..zero.lanes().len()).map(grows).collect()
     }
 
     /// The forces that one of the matrices makes of a motion, with no digits lost on a fine mesh.

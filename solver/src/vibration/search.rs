@@ -3,7 +3,7 @@
 use super::estimates::Estimates;
 use super::motion::{Motion, across, add};
 use super::pencil::{CONFIRMED_ABOVE, Pencil};
-use super::reduced::Reduced;
+use super::reduced::{Eigentriple, Reduced};
 use super::selection::{Demand, Ritz, Selection, select};
 use super::spectrum::{CROWDED, Root, is_crowded};
 use super::subspace::Subspace;
@@ -22,6 +22,9 @@ const FULL: f64 = 0.6;
 const WATCHFUL: f64 = 1e-3;
 /// A real part has the right sign if its error is below this share of it.
 const SURE_SIGN: f64 = 1e-2;
+/// Damping is faint below this share of critical. No residual need be less than the second number.
+const FAINT: f64 = 1e-2;
+const LEAST_RESIDUAL: f64 = 1e-14;
 /// A root near zero, or near another that it meets, is held to its accuracy as if |s|·|zᵀP′y| were this.
 const LEAST_SLOPE: f64 = 1e-4;
 /// The whole space has a shift this many times as great, which keeps the digits of its highest modes.
@@ -47,6 +50,13 @@ pub struct Search<'s, V> {
 
 fn chain_length(modes: usize) -> usize {
     modes + 2 * modes / 3 + SPARE
+}
+
+/// The share of its allowed residual that the imaginary part of a mode may have. With faint damping that part is faint too,
+/// and the decay lies in it.
+fn imaginary_share(Eigentriple { root, right, .. }: &Eigentriple) -> f64 {
+    let square = right.iter().map(|entry| entry.im * entry.im).sum::<f64>() + root.re * root.re / root.norm_sqr();
+    (square.sqrt() / FAINT).min(1.0)
 }
 
 impl<V: Lanes> Search<'_, V> {
@@ -159,8 +169,14 @@ impl<V: Lanes> Search<'_, V> {
             let least = across(has_grown, |lane| {
                 mode(lane).map_or(f64::INFINITY, |(mode, all)| self.allowed_residual(mode, rank, all))
             });
-            for part in self.residual(side, &vectors, root).into_iter().flatten() {
-                has_grown = has_grown.greater(self.space.add_response(self.pencil, &part, least));
+            let of_imaginary = across(least, |lane| {
+                let least = least.lanes()[lane];
+                mode(lane).map_or(least, |(mode, _)| (least * imaginary_share(&mode.triple)).max(LEAST_RESIDUAL))
+            });
+            for (part, least) in self.residual(side, &vectors, root).iter().zip([least, of_imaginary]) {
+                if let Some(part) = part {
+                    has_grown = has_grown.greater(self.space.add_response(self.pencil, part, least));
+                }
             }
         }
         has_grown

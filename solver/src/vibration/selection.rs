@@ -130,11 +130,23 @@ impl Chooser<'_> {
         }
     }
 
-    /// The mode of an estimate that is known to decay, however faintly.
-    fn decaying(&self, Estimate { root, block, noise }: Estimate) -> Ritz {
-        let triple = self.reduced.triple(root, &self.blocks[block], self.modes.iter().map(|mode| &mode.triple));
-        let noise = if triple.root.re < 0.0 { noise.min(triple.noise) } else { triple.noise };
-        ritz(Eigentriple { noise, ..triple }, self.reduced.is_damped)
+    /// The modes of those of these decaying estimates that may decay least, as far as their noise lets one tell.
+    fn leaders(&self, mut decaying: Vec<Estimate>, watched: usize) -> Vec<Ritz> {
+        decaying.sort_by(|a, b| b.root.re.total_cmp(&a.root.re));
+        let mut to_beat = greatest_growth(&self.modes[..watched.min(self.modes.len())]);
+        let mut leaders = Vec::new();
+        for Estimate { root, block, noise } in decaying {
+            if root.re + noise <= to_beat {
+                continue;
+            }
+            let triple = self.reduced.triple(root, &self.blocks[block], self.modes.iter().map(|mode| &mode.triple));
+            // The estimate has shown that it decays, however faintly.
+            let noise = if triple.root.re < 0.0 { noise.min(triple.noise) } else { triple.noise };
+            let mode = ritz(Eigentriple { noise, ..triple }, self.reduced.is_damped);
+            to_beat = if mode.root.re == 0.0 { to_beat } else { to_beat.max(mode.root.re) };
+            leaders.push(mode);
+        }
+        leaders
     }
 }
 
@@ -155,50 +167,43 @@ pub fn select(reduced: &Reduced, estimates: Estimates, demand: Demand) -> Option
             may_lead.push(*estimate);
         }
     }
-    may_lead.sort_by(|a, b| b.root.re.total_cmp(&a.root.re));
-    let (mut leaders, mut to_beat) =
-        (Vec::new(), greatest_growth(&chooser.modes[..demand.watched.min(chooser.modes.len())]));
-    for estimate in may_lead {
-        if estimate.root.re + estimate.noise > to_beat {
-            let mode = chooser.decaying(estimate);
-            to_beat = if mode.root.re == 0.0 { to_beat } else { to_beat.max(mode.root.re) };
-            leaders.push(mode);
-        }
-    }
+    let leaders = chooser.leaders(may_lead, demand.watched);
     let Chooser { mut modes, faster, .. } = chooser;
     if modes.iter().any(|mode| mode.root.is_nan()) {
         return None;
     }
 
-    let top = ceiling(&modes, demand.watched);
-    let mut others = modes.split_off(modes.partition_point(|mode| mode.square <= top));
-    others.extend(faster.into_iter().chain(leaders));
-    // Of a pair that flutters without damping, the one that grows comes first.
-    for k in 1..modes.len() {
-        if modes[k].square <= ceiling(&modes, k) && modes[k].root.re > 0.0 && modes[k - 1].root.re < 0.0 {
-            modes.swap(k - 1, k);
-        }
-    }
-    // A mode beyond the watched ones that no damping reaches says nothing of how fast the beam comes to rest.
-    others.retain(|mode| mode.root.re != 0.0);
-    let [of_watched, of_others] = [&modes, &others].map(|modes| greatest_growth(modes));
-    let leads = |root: Root| {
-        of_others > of_watched && root.re >= of_others * (1.0 + if root.im == 0.0 { CROWDED } else { 0.0 })
-    };
-    others.retain(|mode| mode.root.re > 0.0 || leads(mode.root));
-    others.sort_by(|a, b| b.root.re.total_cmp(&a.root.re));
-    others.truncate(others.partition_point(|mode| mode.root.re > 0.0).max(CROWD));
+    let ceiling = ceiling(&modes, demand.watched);
+    let higher = modes.split_off(modes.partition_point(|mode| mode.square <= ceiling));
+    put_growing_first(&mut modes);
+    let (watched, growth) = (modes.len(), greatest_growth(&modes));
+    let top = modes.iter().map(|mode| mode.square).filter(|square| square.is_finite()).fold(f64::MIN, f64::max);
+    modes.extend(those_that_matter(higher.into_iter().chain(faster).chain(leaders).collect(), growth));
 
     let last = demand.examined.max(demand.watched).min(estimates.len()).saturating_sub(1);
     let [middle, edge] = [last / 2, last].map(|rank| estimates.get(rank).map_or(0.0, key));
-    let top = modes.iter().map(|mode| mode.square).filter(|square| square.is_finite()).fold(0.0, f64::max);
-    let watched = modes.len();
-    modes.append(&mut others);
-    (watched > 0).then_some(Selection {
-        modes,
-        watched,
-        top,
-        edge: edge.max(top),
-        spacing: (edge - middle) / (last - last / 2) as f64,
-    })
+    let spacing = (edge.max(0.0) - middle.max(0.0)) / (last - last / 2) as f64;
+    (watched > 0).then_some(Selection { modes, watched, top: top.max(0.0), edge: edge.max(top), spacing })
+}
+
+/// Of a pair that flutters without damping.
+fn put_growing_first(modes: &mut [Ritz]) {
+    for k in 1..modes.len() {
+        if modes[k].square <= ceiling(modes, k) && modes[k].root.re > 0.0 && modes[k - 1].root.re < 0.0 {
+            modes.swap(k - 1, k);
+        }
+    }
+}
+
+/// Of the modes beyond the watched ones, which have this growth: those that grow, or the one that decays least. If that one
+/// is crowded, enough of its neighbours stay to show it.
+fn those_that_matter(mut others: Vec<Ritz>, growth: f64) -> Vec<Ritz> {
+    // One that no damping reaches says nothing of how fast the beam comes to rest.
+    others.retain(|mode| mode.root.re != 0.0);
+    let greatest = greatest_growth(&others);
+    let least = |root: Root| if root.im == 0.0 { greatest * (1.0 + CROWDED) } else { greatest };
+    others.retain(|Ritz { root, .. }| root.re > 0.0 || greatest > growth && root.re >= least(*root));
+    others.sort_by(|a, b| b.root.re.total_cmp(&a.root.re));
+    others.truncate(others.partition_point(|mode| mode.root.re > 0.0).max(CROWD));
+    others
 }

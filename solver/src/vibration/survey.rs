@@ -3,7 +3,7 @@
 //! The lowest modes come first. Until a bound shows that no other matters, more follow, and at last all of the mesh.
 
 use super::motion::is_resolved;
-use super::outlook::{Attempt, Outlook, Stage, outlooks};
+use super::outlook::{Attempt, Findings, Outlook, Stage};
 use super::pencil::Pencil;
 use super::search::{Found, Search};
 use super::selection::{Demand, Ritz};
@@ -52,14 +52,20 @@ impl<V: Lanes> Survey<'_, V> {
             let search =
                 Search { pencil: self.pencil, space: self.space, demands: &demands, reported, accuracy, is_automatic };
             let found = if stage == Stage::Whole { search.in_whole_space() } else { search.in_subspace() };
-            let outlooks = outlooks(self.pencil, stage, &found, self.attempts, is_automatic);
+            let outlooks =
+                Findings { stage, found: &found, attempts: self.attempts, is_automatic }.outlooks(self.pencil);
             for lane in (0..all.len()).filter(|lane| demands[*lane].is_some()) {
-                let Outlook { verdict, further } = outlooks[lane];
-                let is_given_up = further.is_some() && self.attempts[lane].is_some_and(|own| own.is_tentative);
-                if let Some(found) = found[lane].as_ref().filter(|_| !is_given_up) {
-                    all[lane] = Some(self.surveyed(lane, found, verdict));
+                let is_tentative = self.attempts[lane].is_some_and(|attempt| attempt.is_tentative);
+                match found[lane].as_ref().zip(outlooks[lane]) {
+                    None | Some((_, Outlook { further: Some(_), .. })) if is_tentative => radii[lane] = None,
+                    // The whole of a fixed mesh must then tell which mode decays least.
+                    None if stage == Stage::Lowest && !is_automatic => radii[lane] = Some(f64::INFINITY),
+                    None => {}
+                    Some((found, Outlook { verdict, further })) => {
+                        all[lane] = Some(self.surveyed(lane, found, verdict));
+                        radii[lane] = further.zip(radii[lane]).map(|(new, old)| new.max(old));
+                    }
                 }
-                radii[lane] = further.map(|radius| radius.max(radii[lane].unwrap_or(0.0))).filter(|_| !is_given_up);
             }
         }
         all
