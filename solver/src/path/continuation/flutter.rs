@@ -1,4 +1,4 @@
-//! Finds where along a step a pair of complex roots crosses to Re s > 0.
+//! Finds where along a step a pair of roots crosses to Re s > 0.
 
 use crate::assembly::Checkpoint;
 use crate::lanes::Lane;

@@ -55,7 +55,7 @@ pub struct Tracer<'n, 'l> {
     /// Whether each station gets the frequencies, and whether flutter is looked for in them.
     pub has_spectra: bool,
     pub watches_flutter: bool,
-    /// Of those spectra; and whether a mode beyond it turned out to grow, which ends the path.
+    /// Which modes the spectra speak of, and whether one beyond those has turned out to grow. That ends the path.
     pub scope: Scope,
     pub was_misled: bool,
     pub path: Path,
