@@ -2,7 +2,7 @@
 //!
 //! For a mode x with x*Mx = 1, let x*Kx = k + in and x*Cx = c + ig. Its root s = γ + iω then has
 //!
-//!     (2ω + g)·γ = −(ωc + n).
+//! (2ω + g)·γ = −(ωc + n).
 //!
 //! So it does not grow unless the skew stiffness n outdoes the damping ωc.
 
