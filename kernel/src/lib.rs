@@ -46,4 +46,4 @@ pub use real::Real;
 pub use sources::{POINT_LOADS, fingerprint_of_part, joint_source};
 pub use taped::{Sequence, value_from};
 pub use wide::{InstructionSet, WithLanes};
-pub use work::{Input, Work};
+pub use work::{Input, Work, fixed};

@@ -61,7 +61,7 @@ pub fn names(names: &[&str]) -> Vec<String> {
 /// The first `N` values, so that their bounds are checked once.
 #[inline(always)]
 pub fn fixed<V, const N: usize>(values: &[V]) -> &[V; N] {
-    values.first_chunk().expect("the caller sizes its buffers from the term")
+    values.first_chunk().expect("the caller has sized its buffers")
 }
 
 /// Calls `body` for each point with a constant index, so that the square roots and divisions of several can overlap.

@@ -8,7 +8,7 @@ use super::split::Split;
 use super::system::System;
 use super::terms::{add_terms, to_local};
 use crate::mesh::{Inertial, Mesh};
-use gradbeam_kernel::{Input, Real, Work, element};
+use gradbeam_kernel::{Input, Real, Work, element, fixed};
 use gradbeam_language::direct::Order;
 
 /// Whether any term may have some.
@@ -31,9 +31,7 @@ fn write_basis<V: Real>(system: &System<V>, index: usize, basis: &mut Matrix<V>)
         let mut cartesian = unit;
         for (first, side) in system.mesh.elements[index].sides() {
             let Some(joint) = side.joint else { continue };
-            for k in 0..4 {
-                cartesian[first + k] = system.charts[joint].push_forward(&unit[first..], k);
-            }
+            cartesian[first..first + 4].copy_from_slice(&system.charts[joint].push_forward(fixed(&unit[first..])));
         }
         let mut modal = unit;
         element::to_modal(&cartesian, system.loading.extents[index].half, &mut modal);

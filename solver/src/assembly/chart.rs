@@ -22,11 +22,14 @@ impl<V: Real> Chart<V> {
         joint::slopes(polar, &[power], &mut self.slopes, &mut self.jacobian);
     }
 
-    /// One entry of J·`step`.
+    /// J·`step`
     #[inline(always)]
-    pub fn push_forward(&self, step: &[V], entry: usize) -> V {
-        let row = &self.jacobian[entry];
-        (row[0] * step[0]).plus(row[1], step[1]).plus(row[2], step[2]).plus(row[3], step[3])
+    pub fn push_forward(&self, step: &[V; 4]) -> [V; 4] {
+        let mut pushed = *step;
+        for (entry, row) in pushed.iter_mut().zip(&self.jacobian) {
+            *entry = (row[0] * step[0]).plus(row[1], step[1]).plus(row[2], step[2]).plus(row[3], step[3]);
+        }
+        pushed
     }
 
     /// Jᵀ·`forces`

@@ -205,7 +205,7 @@ pub fn safe_share<V: Real>(system: &mut System<V>, step: &[V], share: V) -> V {
         let mut steps = CartesianSteps::new(step);
         let mut modal = vec![[zero; 12]; system.mesh.elements.len()];
         for (index, modal) in modal.iter_mut().enumerate() {
-            element::to_modal(steps.next(system, index), system.loading.extents[index].half, modal);
+            element::to_modal(&steps.next(system, index), system.loading.extents[index].half, modal);
         }
         // The greatest ratio of an approach to what is allowed.
         let mut excess = zero.splat(1.0);

@@ -1,7 +1,7 @@
 //! Carries the state of a coarser mesh over to one that has all its nodes. The shape stays exactly as it was.
 
 use super::system::System;
-use crate::mesh::{LEFT, MEAN, Nesting, RATE, RIGHT};
+use crate::mesh::{Nesting, RATE, join_local};
 use gradbeam_kernel::{Real, element};
 use std::ops::Range;
 
@@ -46,10 +46,8 @@ fn fill_in<V: Real>(system: &mut System<V>, cluster: Range<usize>, force_rate: [
     let zero = system.zero;
     let one = zero.splat(1.0);
     let last = &system.mesh.elements[cluster.end - 1];
-    let mut local = [zero; 12];
-    local[RIGHT..][..4].copy_from_slice(&system.slopes_at(last.right));
-    local[MEAN..][..2].copy_from_slice(&system.state[last.mean..][..2]);
-    local[LEFT..][..4].copy_from_slice(&system.slopes_at(system.mesh.elements[cluster.start].left));
+    let (right, left) = (system.slopes_at(last.right), system.slopes_at(system.mesh.elements[cluster.start].left));
+    let local = join_local(&right, last.mean_of(&system.state), &left, [zero; 2]);
     let half = half_of(system, cluster.clone());
     let per_half = one / half;
     let mut modal = [zero; 12];

@@ -5,7 +5,7 @@
 use super::chart::Chart;
 use super::checkpoint::Checkpoint;
 use super::loading::Loading;
-use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement, RIGHT, Side, THETA};
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement, RIGHT, Side, THETA, join_local};
 use crate::problem::{InputSet, Problem};
 use gradbeam_kernel::{Code, Compiled, Lanes, Real, element};
 use std::sync::Arc;
@@ -102,24 +102,20 @@ impl<V: Real> System<'_, V> {
     #[inline(always)]
     pub(super) fn refresh_elements(&mut self) {
         let mut displacement = self.displacement(0);
-        for (index, element) in self.mesh.elements.iter().enumerate() {
-            let local = &mut self.cartesian[index];
-            let extent = self.loading.extents[index];
-            for (first, side) in element.sides() {
-                let slopes = slopes_at(side, &self.charts, &self.state);
-                // A copy of the slice would call the C library.
-                [local[first], local[first + 1]] = [slopes[0], slopes[1]];
-                [local[first + 2], local[first + 3]] = [slopes[2], slopes[3]];
-            }
+        let (charts, state) = (&self.charts[..], &self.state[..]);
+        let elements = self.mesh.elements.iter().zip(&self.loading.extents);
+        let unknowns = self.cartesian.iter_mut().zip(&mut self.modal);
+        for (index, ((element, extent), (local, modal))) in elements.zip(unknowns).enumerate() {
+            let (right, left) = (slopes_at(element.right, charts, state), slopes_at(element.left, charts, state));
+            let mean = element.mean_of(state);
+            *local = join_local(right, mean, left, displacement);
             for field in 0..2 {
-                local[MEAN + field] = self.state[element.mean + field];
-                local[DISPLACEMENT + field] = displacement[field];
-                displacement[field] = displacement[field].plus(extent.length(), local[MEAN + field]);
+                displacement[field] = displacement[field].plus(extent.length(), mean[field]);
             }
             if let Some(rest) = &self.loading.rest {
                 add_initial(element, &rest.local[index], local);
             }
-            element::to_modal(local, extent.half, &mut self.modal[index]);
+            element::to_modal(local, extent.half, modal);
         }
     }
 
@@ -356,10 +352,10 @@ fn add_initial<V: Real>(element: &MeshElement, initial: &[V; 12], local: &mut [V
 }
 
 #[inline(always)]
-fn slopes_at<'s, V>(side: Side, charts: &'s [Chart<V>], state: &'s [V]) -> &'s [V] {
+fn slopes_at<'s, V>(side: Side, charts: &'s [Chart<V>], state: &'s [V]) -> &'s [V; 4] {
     match side.joint {
         Some(joint) => &charts[joint].slopes,
-        None => &state[side.at..side.at + 4],
+        None => side.of(state),
     }
 }
 

@@ -50,8 +50,9 @@ impl<'b, V: Real> TermInSpan<'b, V> {
 
     #[inline(always)]
     pub fn add(&self, index: usize, q: &'b [V; 12], state: &[V], modal: &mut Work<V>) {
-        let iterates = &state[self.first_iterate(index)..];
-        self.routine.add(&Input { iterates, ..self.input(index, q) }, modal);
+        let mut input = self.input(index, q);
+        input.iterates = &state[self.first_iterate(index)..];
+        self.routine.add(&input, modal);
     }
 }
 

@@ -107,16 +107,15 @@ fn keep_chord<V: Real>(system: &mut System<V>, index: usize, work: &Work<V>) {
     let chord = &mut system.chords[index];
     let matrix = &work.tangent;
     chord.per_half = system.loading.extents[index].per_half;
-    for field in 0..2 {
-        let i = MEAN + field;
-        chord.residual[field] = work.residual[i];
-        for j in 0..DISPLACEMENT {
-            chord.rows[field][j] = if j > i && system.mesh.symmetric { matrix[j][i] } else { matrix[i][j] };
-        }
-        if system.mesh.coupled {
-            for j in DISPLACEMENT..12 {
-                chord.rows[field][j] = matrix[i][j];
-            }
+    chord.residual = [work.residual[MEAN], work.residual[MEAN + 1]];
+    if system.mesh.coupled {
+        chord.rows = [matrix[MEAN], matrix[MEAN + 1]];
+        return;
+    }
+    // Only the lower triangle is kept.
+    for j in 0..DISPLACEMENT {
+        for (row, i) in chord.rows.iter_mut().zip(MEAN..) {
+            row[j] = matrix[i.max(j)][i.min(j)];
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::rest::Rest;
 use super::system::{Chord, System};
 use super::terms::TermInSpan;
-use crate::mesh::{DISPLACEMENT, MEAN, Mesh, Place, RATE, Side, THETA};
+use crate::mesh::{DISPLACEMENT, Mesh, Place, RATE, Side, THETA, join_local};
 use crate::problem::{InputSet, Problem};
 use gradbeam_kernel::{Real, element};
 
@@ -56,7 +56,7 @@ fn turn<V: Real>(slope: &mut [V], step: [V; 2]) -> Rotation<V> {
 #[inline(always)]
 fn move_side<V: Real>(side: Side, state: &mut [V], rest: Option<&Rest<V>>, step: &[V], share: V) -> V {
     let node = &mut state[side.at..side.at + 4];
-    let step = &step[side.at..side.at + 4];
+    let step = side.of(step);
     let step = [share * step[0], share * step[1], share * step[2], share * step[3]];
     // What the two sides of a joint share must stay equal to the bit: no step would mend a difference, and the
     // predictor would amplify it. So the initial shape, with its own round-off, stays out of it.
@@ -111,9 +111,7 @@ pub fn step_sizes<V: Real>(system: &System<V>, step: &[V]) -> [V; 2] {
         let mut sizes = [step[0].magnitude() * per_length, step[1].magnitude() * per_length];
         let mut total = system.zero;
         for (element, extent) in system.mesh.elements.iter().zip(&system.loading.extents) {
-            let mean = &step[element.mean..][..2];
-            let left = &step[element.left.at..][..4];
-            let right = &step[element.right.at..][..4];
+            let (left, mean, right) = (element.left.of(step), element.mean_of(step), element.right.of(step));
             // A second derivative at a node turns the axis near it by about h/8 times itself.
             let reach = extent.half * system.zero.splat(0.25);
             for field in 0..2 {
@@ -133,34 +131,29 @@ pub struct CartesianSteps<'s, V> {
     step: &'s [V],
     /// The step of u and w at the next element's left end.
     displacement: [V; 2],
-    local: [V; 12],
 }
 
 impl<'s, V: Real> CartesianSteps<'s, V> {
     #[inline(always)]
     pub fn new(step: &'s [V]) -> Self {
-        Self { step, displacement: [step[0], step[1]], local: [step[0]; 12] }
+        Self { step, displacement: [step[0], step[1]] }
     }
 
     #[inline(always)]
-    pub fn next(&mut self, system: &System<V>, index: usize) -> &[V; 12] {
+    pub fn next(&mut self, system: &System<V>, index: usize) -> [V; 12] {
         let element = &system.mesh.elements[index];
-        for (first, side) in element.sides() {
-            let step = &self.step[side.at..side.at + 4];
-            for k in 0..4 {
-                self.local[first + k] = match side.joint {
-                    Some(joint) => system.charts[joint].push_forward(step, k),
-                    None => step[k],
-                };
-            }
-        }
         let length = system.loading.extents[index].length();
-        for field in 0..2 {
-            self.local[MEAN + field] = self.step[element.mean + field];
-            self.local[DISPLACEMENT + field] = self.displacement[field];
-            self.displacement[field] = self.displacement[field].plus(length, self.local[MEAN + field]);
+        let (mean, [du, dw]) = (element.mean_of(self.step), self.displacement);
+        self.displacement = [du.plus(length, mean[0]), dw.plus(length, mean[1])];
+        join_local(&self.at(system, element.right), mean, &self.at(system, element.left), [du, dw])
+    }
+
+    #[inline(always)]
+    fn at(&self, system: &System<V>, side: Side) -> [V; 4] {
+        match side.joint {
+            Some(joint) => system.charts[joint].push_forward(side.of(self.step)),
+            None => *side.of(self.step),
         }
-        &self.local
     }
 }
 
@@ -236,21 +229,17 @@ fn advance_stresses<V: Real>(system: &mut System<V>, share: V) {
     }
 }
 
-/// One component of an element's section force after a step, to first order.
+/// An element's section force after a step, to first order.
 #[inline(always)]
-fn force_after<V: Real>(chord: &Chord<V>, field: usize, step: &[V; 12], coupled: bool) -> V {
-    let row = &chord.rows[field];
-    // Two sums, so that their multiply-adds overlap.
-    let mut sums = [chord.residual[field], step[0].splat(0.0)];
-    for j in 0..DISPLACEMENT {
-        sums[j % 2] = sums[j % 2].plus(row[j], step[j]);
-    }
-    if coupled {
-        for j in DISPLACEMENT..12 {
-            sums[0] = sums[0].plus(row[j], step[j]);
+fn force_after<V: Real>(chord: &Chord<V>, step: &[V; 12], coupled: bool) -> [V; 2] {
+    let [along, across] = &chord.rows;
+    let mut sums = chord.residual;
+    for j in 0..12 {
+        if j < DISPLACEMENT || coupled {
+            sums = [sums[0].plus(along[j], step[j]), sums[1].plus(across[j], step[j])];
         }
     }
-    (sums[0] + sums[1]) * chord.per_half
+    [sums[0] * chord.per_half, sums[1] * chord.per_half]
 }
 
 /// The greatest change that a step would make to a section force, and the greatest of those forces after it, along
@@ -259,12 +248,12 @@ pub fn force_change<V: Real>(system: &System<V>, step: &[V]) -> (V, [V; 2]) {
     vectorized!(system.zero, {
         let (mut change, mut level) = (system.zero, [system.zero; 2]);
         let mut steps = CartesianSteps::new(step);
-        for (index, chord) in system.chords.iter().enumerate() {
-            let local = steps.next(system, index);
+        let (forces, _) = system.state[system.mesh.force_slot(0)..].as_chunks::<2>();
+        for (index, (chord, before)) in system.chords.iter().zip(forces).enumerate() {
+            let after = force_after(chord, &steps.next(system, index), system.mesh.coupled);
             for field in 0..2 {
-                let force = force_after(chord, field, local, system.mesh.coupled);
-                change = change.greater((force - system.state[system.mesh.force_slot(index) + field]).magnitude());
-                level[field] = level[field].greater(force.magnitude());
+                change = change.greater((after[field] - before[field]).magnitude());
+                level[field] = level[field].greater(after[field].magnitude());
             }
         }
         (change, level)
@@ -278,12 +267,11 @@ fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) {
         let mut steps = CartesianSteps::new(step);
         for index in 0..system.mesh.elements.len() {
             let local = steps.next(system, index);
-            element::to_modal(local, system.loading.extents[index].half, &mut system.modal_step[index]);
-            let mesh = &*system.mesh;
+            let after = force_after(&system.chords[index], &local, system.mesh.coupled);
+            element::to_modal(&local, system.loading.extents[index].half, &mut system.modal_step[index]);
+            let force = &mut system.state[system.mesh.force_slot(index)..][..2];
             for field in 0..2 {
-                let force = &mut system.state[mesh.force_slot(index) + field];
-                let difference = force_after(&system.chords[index], field, local, mesh.coupled) - *force;
-                *force = force.plus(share, difference);
+                force[field] = force[field].plus(share, after[field] - force[field]);
             }
         }
         advance_stresses(system, share);

@@ -19,3 +19,10 @@ pub const THETA: usize = 1;
 pub const RATE: usize = 2;
 /// Among the four at a joint.
 pub const CURVATURE: usize = 3;
+
+/// An element's local unknowns, from their four parts in that order.
+#[inline(always)]
+pub fn join_local<V: Copy>(right: &[V; 4], mean: [V; 2], left: &[V; 4], displacement: [V; 2]) -> [V; 12] {
+    let ([r0, r1, r2, r3], [l0, l1, l2, l3]) = (*right, *left);
+    [r0, r1, r2, r3, mean[0], mean[1], l0, l1, l2, l3, displacement[0], displacement[1]]
+}

@@ -15,7 +15,7 @@ mod topology;
 mod watched;
 
 pub use layout::{Layout, Onward, check_guards, deciding_inputs, leg_ends};
-pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA};
+pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA, join_local};
 pub use nearby::Nearby;
 pub use nesting::Nesting;
 pub use nodes::ELEMENT_LIMIT;

@@ -9,7 +9,7 @@ use super::terms::{SpanTerms, skew_terms_cancel};
 use super::topology::{Footing, Span, Topology};
 use super::watched::Watched;
 use crate::problem::{Load, Problem, Support, Value};
-use gradbeam_kernel::{Code, Real};
+use gradbeam_kernel::{Code, Real, fixed};
 use gradbeam_language::gauss_legendre;
 
 /// One end of an element.
@@ -19,6 +19,14 @@ pub struct Side {
     pub at: usize,
     /// Its index in `Mesh::joints`, if it is at a joint.
     pub joint: Option<usize>,
+}
+
+impl Side {
+    /// Its four values in a state or a step.
+    #[inline(always)]
+    pub fn of<V>(self, values: &[V]) -> &[V; 4] {
+        fixed(&values[self.at..])
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -45,6 +53,12 @@ impl MeshElement {
     #[inline(always)]
     pub fn sides(&self) -> [(usize, Side); 2] {
         [(RIGHT, self.right), (LEFT, self.left)]
+    }
+
+    /// Its mean slopes in a state or a step.
+    #[inline(always)]
+    pub fn mean_of<V: Copy>(&self, values: &[V]) -> [V; 2] {
+        *fixed(&values[self.mean..])
     }
 
     #[inline(always)]

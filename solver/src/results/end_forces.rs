@@ -48,7 +48,7 @@ fn forces_after<V: Real>(system: &System<V>, step: &[V]) -> Vec<EndForces<V>> {
     let mut forces = Vec::with_capacity(system.mesh.elements.len());
     for (index, q) in system.cartesian.iter().enumerate() {
         assemble(system, index, &mut modal, &mut local);
-        add_product(system.mesh.width(), &local.tangent, steps.next(system, index), &mut local.residual);
+        add_product(system.mesh.width(), &local.tangent, &steps.next(system, index), &mut local.residual);
         let f = &local.residual;
         let per_length = system.loading.extents[index].per_length();
         let [fx, fz] = [f[MEAN] * per_length, f[MEAN + 1] * per_length];

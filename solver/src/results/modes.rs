@@ -10,7 +10,7 @@ pub fn mode_shape(system: &System<f64>, mode: &[f64]) -> Shape {
     let mut steps = CartesianSteps::new(mode);
     let of_element = |index: usize| {
         let mut modal = [0.0; 12];
-        element::to_modal(steps.next(system, index), system.loading.extents[index].half, &mut modal);
+        element::to_modal(&steps.next(system, index), system.loading.extents[index].half, &mut modal);
         modal
     };
     Shape::of(system).with_modal((0..system.mesh.elements.len()).map(of_element))
