@@ -77,11 +77,11 @@ fn sobol(directions: &[u32], index: u64, key: u64) -> f64 {
         bits &= bits - 1;
     }
     // Owen's scrambling: each digit flips or not, by the digits before it.
-    let mut before = point | 1 << SOBOL_BITS;
+    let marked = point | 1 << SOBOL_BITS;
     let mut flips = 0;
-    for digit in 0..SOBOL_BITS {
-        before >>= 1;
-        flips |= (mix(key ^ before) & 1) << digit;
+    for digit in (0..SOBOL_BITS).rev() {
+        let before = marked >> (digit + 1);
+        flips = flips << 1 | mix(key ^ before) & 1;
     }
     centre(point ^ flips, SOBOL_BITS as u32)
 }

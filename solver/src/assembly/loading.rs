@@ -84,9 +84,9 @@ impl<V: Real> Loading<V> {
     /// The current values of `arguments`, side by side.
     #[inline(always)]
     pub fn gather(&mut self, arguments: &[Value]) -> &[V] {
-        self.arguments.clear();
-        for argument in arguments {
-            self.arguments.push(self.values[argument.index()]);
+        self.arguments.resize(arguments.len(), self.length);
+        for (gathered, argument) in self.arguments.iter_mut().zip(arguments) {
+            *gathered = self.values[argument.index()];
         }
         &self.arguments
     }

@@ -6,6 +6,7 @@ use gradbeam_kernel::{Real, element};
 use std::ops::Range;
 
 /// Fills in the elements of each cluster, in the lanes where `mask` is positive. The coarser state must be in its slots.
+/// It leaves the system refreshed.
 pub fn prolong<V: Real>(system: &mut System<V>, nesting: &Nesting, mask: V) {
     vectorized!(system.zero, {
         system.refresh_charts();
@@ -19,6 +20,7 @@ pub fn prolong<V: Real>(system: &mut System<V>, nesting: &Nesting, mask: V) {
                 fill_in(system, cluster.clone(), force_rate, mask);
             }
         }
+        system.refresh_elements();
     })
 }
 

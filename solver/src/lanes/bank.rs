@@ -169,8 +169,9 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         let restressed = desks.change.mask(zero, |change| matches!(change, Change::Prolong | Change::Restress));
         if prolonged.is_any() {
             prolong(system, &self.nesting, prolonged);
+        } else {
+            system.refresh();
         }
-        system.refresh();
         if unstressed.is_any() {
             clear_stresses(system, unstressed);
         }

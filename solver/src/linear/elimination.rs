@@ -4,74 +4,14 @@
 //! pivoting. At a stable state the elimination is Cholesky's, which needs none; and as many pivots are negative as
 //! eigenvalues of the constrained tangent.
 
-use super::factor::{Factor, Front, unrolled};
+use super::block::Block;
+use super::factor::{Front, unrolled};
 use crate::assembly::{Extent, Matrix};
 use crate::mesh::{CURVATURE, DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement};
 use gradbeam_kernel::Real;
 
 /// A front is *rigid* in a displacement if it is this many times as stiff as the element on its left.
 const RIGID: f64 = 1e4;
-
-/// The elimination of one unknown of the front, which no element further left shares.
-#[derive(Clone)]
-struct Pivot<V> {
-    index: usize,
-    column: [V; 6],
-    row: [V; 6],
-    inverse: V,
-    reduced: V,
-}
-
-impl<V: Real> Pivot<V> {
-    /// Gives the pivot.
-    #[inline(always)]
-    fn eliminate(&mut self, front: &mut Front<V>) -> V {
-        let p = self.index;
-        let row = front[p];
-        let zero = row[p].splat(0.0);
-        self.inverse = zero.splat(1.0) / row[p];
-        front[p] = [zero; 6];
-        for i in 0..6 {
-            self.column[i] = front[i][p] * self.inverse;
-            self.row[i] = row[i] * self.inverse;
-            for j in 0..6 {
-                front[i][j] = front[i][j].minus(self.column[i], row[j]);
-            }
-            front[i][p] = zero;
-        }
-        self.row[p] = zero;
-        row[p]
-    }
-
-    #[inline(always)]
-    fn reduce(&mut self, residual: &mut [V; 6]) {
-        let own = std::mem::replace(&mut residual[self.index], self.inverse.splat(0.0));
-        self.reduced = own * self.inverse;
-        for i in 0..6 {
-            residual[i] = residual[i].minus(self.column[i], own);
-        }
-    }
-
-    #[inline(always)]
-    fn substitute(&self, step: &mut [V; 6]) {
-        let mut own = -self.reduced;
-        for k in 0..6 {
-            own = own.minus(self.row[k], step[k]);
-        }
-        step[self.index] = own;
-    }
-}
-
-/// The factors of one element.
-struct Block<V> {
-    factor: Factor<V>,
-    private: Vec<Pivot<V>>,
-    /// For u and w: one where the mean slope gives way to the right end's displacement over h, and else zero.
-    ///
-    /// A support just right of the element makes the front rigid. Spread over the mean slope and the left displacement,
-    /// that stiffness would have to cancel again, and its round-off would drown the beam's own.
-    by_displacement: [V; 2],
-}
 
 /// A pivot's element, and its place there. Those from `LEFT` on are the element's private ones.
 #[derive(Debug, Clone, Copy)]
@@ -144,13 +84,7 @@ fn add_row<V: Real>(to: &mut [V; 12], length: V, row: &[V; 6]) {
 
 impl<V: Real> Elimination<V> {
     pub fn new(mesh: &Mesh, zero: V) -> Self {
-        let block = |element: &MeshElement| {
-            let free = (0..6).filter(|k| element.private[*k] && element.held[LEFT + k].is_none());
-            let pivot = |index| Pivot { index, column: [zero; 6], row: [zero; 6], inverse: zero, reduced: zero };
-            let private = free.map(pivot).collect();
-            Block { factor: Factor::new(zero, mesh.symmetric), private, by_displacement: [zero; 2] }
-        };
-        let blocks = mesh.elements.iter().map(block).collect();
+        let blocks = mesh.elements.iter().map(|element| Block::new(element, mesh.symmetric, zero)).collect();
         Self { zero, blocks, front: [[zero; 6]; 6], front_residual: [zero; 6], negatives: zero }
     }
 
@@ -164,7 +98,6 @@ impl<V: Real> Elimination<V> {
         vectorized!(self.zero, {
             let element = &mesh.elements[index];
             let zero = self.zero;
-            let one = zero.splat(1.0);
             if index + 1 == mesh.elements.len() {
                 self.front = [[zero; 6]; 6];
                 self.negatives = zero;
@@ -182,19 +115,13 @@ impl<V: Real> Elimination<V> {
                     matrix[I][j] = matrix[I][j] + self.front[I][j];
                 });
             }
-            let Block { factor, private, .. } = &mut self.blocks[index];
-            let front = &mut self.front;
-            match (mesh.coupled, mesh.symmetric) {
-                (false, _) => factor.eliminate::<DISPLACEMENT, true>(matrix, front),
-                (true, true) => factor.eliminate::<12, true>(matrix, front),
-                (true, false) => factor.eliminate::<12, false>(matrix, front),
-            }
-            for inverse in &factor.inverses {
-                self.negatives = self.negatives + inverse.if_positive(zero, one);
-            }
-            for pivot in private {
-                self.negatives = self.negatives + pivot.eliminate(front).if_positive(zero, one);
-            }
+            let (block, front) = (&mut self.blocks[index], &mut self.front);
+            let negatives = match (mesh.coupled, mesh.symmetric) {
+                (false, _) => block.eliminate::<DISPLACEMENT, true>(matrix, front),
+                (true, true) => block.eliminate::<12, true>(matrix, front),
+                (true, false) => block.eliminate::<12, false>(matrix, front),
+            };
+            self.negatives = self.negatives + negatives;
             // What is held on this side alone goes no further either.
             if element.private[CURVATURE] {
                 for k in 0..6 {
@@ -286,15 +213,10 @@ impl<V: Real> Elimination<V> {
             } else {
                 add_row(&mut residual, extent.length(), &front);
             }
-            let Block { factor, private, .. } = &mut self.blocks[index];
             if mesh.coupled {
-                factor.reduce::<12>(&mut residual);
+                self.blocks[index].reduce::<12>(residual, &mut self.front_residual);
             } else {
-                factor.reduce::<DISPLACEMENT>(&mut residual);
-            }
-            self.front_residual.copy_from_slice(&residual[LEFT..]);
-            for pivot in private {
-                pivot.reduce(&mut self.front_residual);
+                self.blocks[index].reduce::<DISPLACEMENT>(residual, &mut self.front_residual);
             }
             if element.private[CURVATURE] {
                 self.front_residual[CURVATURE] = self.zero;
@@ -336,16 +258,15 @@ impl<V: Real> Elimination<V> {
         let mut pivots = Vec::new();
         for (element, block) in self.blocks.iter().enumerate() {
             let free = (0..LEFT).filter(|index| mesh.elements[element].held[*index].is_none());
-            pivots.extend(free.chain(LEFT..LEFT + block.private.len()).map(|index| PivotPlace { element, index }));
+            pivots.extend(free.chain(LEFT..LEFT + block.private_count()).map(|index| PivotPlace { element, index }));
         }
         pivots
     }
 
     /// Takes the place of a `forward` pass that leaves a unit step at one pivot, and nothing at the others.
     pub fn load_pivot(&mut self, place: PivotPlace) {
-        for (element, Block { factor, private, .. }) in self.blocks.iter_mut().enumerate() {
-            let all = factor.reduced.iter_mut().chain(private.iter_mut().map(|pivot| &mut pivot.reduced));
-            for (index, reduced) in all.enumerate() {
+        for (element, block) in self.blocks.iter_mut().enumerate() {
+            for (index, reduced) in block.reduced_mut().enumerate() {
                 *reduced = self.zero.splat(f64::from((element, index) == (place.element, place.index)));
             }
         }
@@ -356,24 +277,21 @@ impl<V: Real> Elimination<V> {
         vectorized!(self.zero, {
             let mut front = [self.zero; 6];
             for (index, (element, block)) in mesh.elements.iter().zip(&self.blocks).enumerate() {
-                if index == 0 || element.left.joint.is_some() {
+                let has_own_side = index == 0 || element.left.joint.is_some();
+                if has_own_side {
                     for k in 0..6 {
                         front[k] = if element.private[k] { self.zero } else { front[k] };
                     }
-                    for pivot in block.private.iter().rev() {
-                        pivot.substitute(&mut front);
-                    }
+                }
+                let mut local = match mesh.coupled {
+                    true => block.substitute::<12>(&mut front),
+                    false => block.substitute::<DISPLACEMENT>(&mut front),
+                };
+                if has_own_side {
                     step[element.left.at..][..4].copy_from_slice(&front[..4]);
                 }
                 if index == 0 {
                     step[..2].copy_from_slice(&front[4..]);
-                }
-                let mut local = [self.zero; 12];
-                local[LEFT..].copy_from_slice(&front);
-                if mesh.coupled {
-                    block.factor.substitute::<12>(&mut local);
-                } else {
-                    block.factor.substitute::<DISPLACEMENT>(&mut local);
                 }
                 for k in MEAN..LEFT {
                     if element.held[k].is_some() {

@@ -1,5 +1,6 @@
 //! Linear solvers for the tangent, and its eigenpairs.
 
+mod block;
 mod eigen;
 mod elimination;
 mod factor;
