@@ -130,8 +130,9 @@ fn the_manuals_model_seeded_random_terms_and_a_released_source() {
     }
     let install = blocks("sh\n").find(|block| block.contains("cargo install")).unwrap().split_whitespace().skip(2);
     let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["--config", ".ci/unoptimised.toml"]);
     cargo.args(install).args(["--force", "--root"]).arg(place.join("installed")).arg("--target-dir").arg(target);
-    succeed(cargo.env("GRADBEAM_MODELS", &place).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0").current_dir(root()));
+    succeed(cargo.env("GRADBEAM_MODELS", &place).current_dir(root()));
 
     let gradbeam = |line: &str| {
         let mut command = Command::new(place.join("installed/bin/gradbeam"));
