@@ -158,10 +158,11 @@ mod tests {
     use super::*;
     use crate::assembly::Tangent;
     use crate::testing::{Beam, assert_near};
+    use gradbeam_kernel::InstructionSet;
 
     #[test]
-    fn a_batch_gives_each_row_once_as_solve_does() {
-        // Past Euler's load, so that some rows buckle.
+    fn every_engine_gives_each_row_once_as_solve_does() {
+        // More rows than lanes, so that lanes are refilled; and past Euler's load, so that some buckle.
         let problem = Beam::column().swept_force(1.0, [-1.0, 0.0]).tolerance(1e-6).problem();
         let first_rows: Vec<f64> = (1..=19).flat_map(|load| [0.0, f64::from(load)]).collect();
         let series = Series { first_rows: &first_rows, width: 2, followed: None };
@@ -172,14 +173,16 @@ mod tests {
         assert!(alone[8] == 0.0 && alone[9] > 0.05);
         let pivoted = solve(&problem, &[0.0, 12.0], Method::Pivoted(Tangent::Exact), &|| false).unwrap();
         assert_near(pivoted.summary.w_max, alone[11], 1e-10);
-        let engine = Engine::OneLane(Method::Frontal);
-        let batch = Batch { problem: &problem, series, wanted: Wanted::ALL, details: &[], engine, cancel: &|| false };
-        let mut seen = Vec::new();
-        batch.run(&mut |row, result| {
-            assert_near(result.unwrap().summary.w_max, alone[row], 1e-10);
-            seen.push(row);
-        });
-        seen.sort_unstable();
-        assert!(seen.into_iter().eq(0..19));
+        for engine in InstructionSet::available().into_iter().map(Engine::Lanes) {
+            let mut seen = Vec::new();
+            let batch =
+                Batch { problem: &problem, series, wanted: Wanted::ALL, details: &[], engine, cancel: &|| false };
+            batch.run(&mut |row, result| {
+                assert_near(result.unwrap().summary.w_max, alone[row], 1e-10);
+                seen.push(row);
+            });
+            seen.sort_unstable();
+            assert!(seen.into_iter().eq(0..19));
+        }
     }
 }

@@ -54,9 +54,10 @@ impl<'a> Setting<'a> {
 
     pub fn build<B: FromNewton<'a>>(&self, builder: B) -> B::Output {
         match self.engine {
-            // The product's tests run every instruction set. Compiling them for the unit tests too would take a minute.
-            Engine::Lanes(instructions) if !cfg!(test) => instructions.run(Across(self, builder)),
-            engine => builder.build(Newton::on_mesh(self.problem, self.mesh.clone(), self.inputs, engine.method())),
+            Engine::Lanes(instructions) => instructions.run(Across(self, builder)),
+            Engine::OneLane(method) => {
+                builder.build(Newton::on_mesh(self.problem, self.mesh.clone(), self.inputs, method))
+            }
         }
     }
 
