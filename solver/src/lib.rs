@@ -14,6 +14,7 @@
 //! | `refinement` | automatic meshes: what two meshes are compared on, and what a finer one starts from |
 //! | `lanes` | lets each lane go its own way, while all share their arithmetic |
 //! | `path` | steps; the loading history, with buckling and snapping; continuation; the search for equilibria |
+//! | `grid` | lets the rows of a grid start from their neighbours |
 //! | `batch` | sorts cases by mesh, and takes them from coarse meshes to fine ones; a single case is a batch of one |
 //!
 //! Code that is generic over `V` solves one case in each SIMD lane, and `f64` is its one-lane case.
@@ -33,6 +34,7 @@ macro_rules! vectorized {
 
 mod assembly;
 mod batch;
+mod grid;
 mod lanes;
 mod linear;
 mod mesh;
@@ -47,6 +49,7 @@ mod vibration;
 
 pub use assembly::{Element, ElementTerm, Tangent, validate};
 pub use batch::{Batch, Followed, Series, solve, trace, traces};
+pub use grid::{Grid, Line};
 pub use lanes::{Cancel, Engine};
 pub use linear::Method;
 pub use mesh::ELEMENT_LIMIT;

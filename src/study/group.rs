@@ -4,8 +4,9 @@ use super::control::Control;
 use super::critical::{Critical, critical_values};
 use super::fill::{fill_failure, fill_inputs, fill_results, lacking_derivatives};
 use super::setup::Setup;
+use super::tiles::Tiling;
 use crate::failure::Failure;
-use gradbeam_solver::{Batch, Equilibrium, Exceeded, Followed, Series};
+use gradbeam_solver::{Batch, Equilibrium, Exceeded, Followed, Grid, Series};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -86,11 +87,17 @@ fn first_rows(setup: &Setup, series: &Range<u64>) -> Vec<f64> {
 /// Gives each row to `take` as it is found, with its index among those of the series, and whether it snapped.
 pub fn each_row(
     setup: &Setup,
-    series: &Range<u64>,
+    wanted: &Range<u64>,
     control: &Control,
     mut take: impl FnMut(u64, &[f64], bool),
 ) -> Counts {
-    let Setup { plan, compiled, columns, .. } = setup;
+    let Setup { plan, tiling, compiled, columns, .. } = setup;
+    // A shard or a resumed study may start or end within a tile.
+    let series = &tiling.as_ref().map_or(wanted.clone(), |tiling| tiling.around(wanted));
+    let coordinates = tiling.as_ref().map_or(Vec::new(), |tiling| tiling.coordinates(plan, series));
+    let grid_of =
+        |tiling: &Tiling| Grid { input: compiled.first_swept + tiling.name, lines: tiling.lines(series, &coordinates) };
+    let grid = tiling.as_ref().map(grid_of);
     let followed =
         plan.followed.as_ref().map(|axis| Followed { input: compiled.first_swept + axis.name, values: &axis.values });
     let batch = Batch {
@@ -107,8 +114,11 @@ pub fn each_row(
     let mut row = vec![0.0; columns.width()];
     let mut counts = Counts::default();
     let mut unpublished = 0;
-    batch.run(&mut |index, outcome| {
+    batch.run(grid.as_ref(), &mut |index, outcome| {
         let (own_series, step) = (index / length, index % length);
+        if !wanted.contains(&(series.start + own_series as u64)) {
+            return;
+        }
         let swept = |name: usize| match &plan.followed {
             Some(axis) if axis.name == name => axis.values[step],
             _ => batch.series.first_row(own_series)[compiled.first_swept + name],
@@ -125,7 +135,7 @@ pub fn each_row(
                 counts.failed += u64::from(failure != Failure::Touched);
             }
         }
-        take(index as u64, &row, has_snapped);
+        take(index as u64 - (wanted.start - series.start), &row, has_snapped);
         unpublished += 1;
         if unpublished == PROGRESS_ROWS {
             control.done.fetch_add(std::mem::take(&mut unpublished), Relaxed);

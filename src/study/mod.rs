@@ -23,6 +23,7 @@ mod sample;
 mod setup;
 mod spill;
 mod status;
+mod tiles;
 mod waves;
 
 pub use columns::ColumnKind;

@@ -3,6 +3,7 @@
 use super::columns::Columns;
 use super::options::StudyOptions;
 use super::plan::Plan;
+use super::tiles::Tiling;
 use crate::compile::{Compiled, Purpose, compile};
 use crate::error::Error;
 use crate::input::{Definition, Shown, Table, Units};
@@ -17,6 +18,8 @@ pub struct Setup {
     pub case: Definition,
     pub options: StudyOptions,
     pub plan: Plan,
+    /// Present if the rows have neighbours.
+    pub tiling: Option<Tiling>,
     pub compiled: Compiled,
     /// The compiled case with the traced parameter free, if critical points are among the results.
     pub traced: Option<Compiled>,
@@ -56,7 +59,20 @@ impl Setup {
         // A swept name may act on the traced path alone.
         let warnings = [of_table, &traced.as_ref().unwrap_or(&compiled).warnings].concat();
         let units = Units::of(sections, &plan.swept);
-        Ok(Self { case: case.clone(), options, plan, compiled, traced, columns, instructions, series, warnings, units })
+        let tiling = Tiling::new(&plan);
+        Ok(Self {
+            case: case.clone(),
+            options,
+            plan,
+            tiling,
+            compiled,
+            traced,
+            columns,
+            instructions,
+            series,
+            warnings,
+            units,
+        })
     }
 
     /// The unit that people are shown a column in.
@@ -83,6 +99,14 @@ impl Setup {
     pub fn inputs(&self) -> Vec<&Path> {
         let table = self.options.table.as_ref().and_then(|table| table.path.as_deref());
         table.into_iter().chain([Path::new(&self.case.file.name)]).collect()
+    }
+
+    /// The first series from this one on that starts a block and a tile.
+    pub fn next_boundary(&self, series: u64) -> u64 {
+        match &self.tiling {
+            Some(tiling) if series > 0 => tiling.tile(series - 1).end,
+            _ => series.next_multiple_of(self.plan.block),
+        }
     }
 
     /// How many rows this shard has.

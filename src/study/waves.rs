@@ -83,16 +83,16 @@ impl Wave<'_> {
 }
 
 /// Sizes the waves, in series.
-struct Pacing {
+struct Pacing<'a> {
+    setup: &'a Setup,
     threads: u64,
-    block: u64,
     largest_group: u64,
     most_groups: u64,
     next_wave: u64,
 }
 
-impl Pacing {
-    fn new(setup: &Setup, threads: u64) -> Self {
+impl<'a> Pacing<'a> {
+    fn new(setup: &'a Setup, threads: u64) -> Self {
         let series_values = setup.plan.series_length() * setup.columns.width() as u64;
         let with_full_lanes = (GROUP_VALUES / series_values).next_multiple_of(LANES).max(LANES);
         // Long series fill fewer lanes, and make fewer groups, rather than take more memory.
@@ -100,12 +100,14 @@ impl Pacing {
         let per_thread = (THREAD_VALUES / (largest_group * series_values)).clamp(1, GROUPS_PER_THREAD);
         // One thread has no loads to even out, and is quicker in memory that it has just used.
         let most_groups = if threads > 1 { threads * per_thread } else { 1 };
-        Self { threads, block: setup.plan.block, largest_group, most_groups, next_wave: threads * LANES }
+        let mut pacing = Self { setup, threads, largest_group, most_groups, next_wave: 0 };
+        pacing.next_wave = pacing.all_lanes();
+        pacing
     }
 
     /// The least wave that fills every lane.
     fn all_lanes(&self) -> u64 {
-        self.threads * LANES
+        self.threads * self.setup.tiling.as_ref().map_or(LANES, |tiling| tiling.tile(0).end)
     }
 
     fn within_memory(&self, series: u64) -> u64 {
@@ -118,14 +120,16 @@ impl Pacing {
         let has_writer_to_hide = self.threads > 1 && count > GROUPS_PER_THREAD * self.all_lanes();
         let spared = if has_writer_to_hide { count / LAST_WAVE_PART } else { 0 };
         let size = self.within_memory(self.next_wave.min(count - spared).next_multiple_of(self.all_lanes()));
-        left.start..(left.start + size).next_multiple_of(self.block).min(left.end)
+        left.start..self.setup.next_boundary(left.start + size).min(left.end)
     }
 
     fn groups(&self, wave: &Range<u64>) -> Vec<Range<u64>> {
         let count = wave.end - wave.start;
         let with_full_lanes = count.div_ceil(self.most_groups).max(SMALL_GROUP).next_multiple_of(LANES);
         let size = with_full_lanes.min(self.largest_group).min(count.div_ceil(self.threads));
-        wave.clone().step_by(size as usize).map(|first| first..(first + size).min(wave.end)).collect()
+        let end_of = |end: u64| if self.setup.tiling.is_some() { self.setup.next_boundary(end) } else { end };
+        let group = |first: u64| (first < wave.end).then(|| first..end_of(first + size).min(wave.end));
+        std::iter::successors(group(wave.start), |last| group(last.end)).collect()
     }
 
     fn adapt(&mut self, last_took: Duration) {

@@ -1,6 +1,7 @@
 //! Many cases of one problem, one in each SIMD lane. A single case is a batch of one.
 
 mod coarse;
+mod equilibria;
 mod groups;
 mod outlet;
 mod release;
@@ -9,6 +10,7 @@ mod run;
 mod series;
 mod traces;
 
-pub use run::{Batch, solve};
+pub use equilibria::solve;
+pub use run::Batch;
 pub use series::{Followed, Series};
 pub use traces::{trace, traces};

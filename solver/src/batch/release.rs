@@ -3,8 +3,18 @@
 use crate::lanes::{Lane, Setting, alone};
 use crate::mesh::Mesh;
 use crate::path::converge;
-use crate::problem::Failure;
+use crate::problem::{Failure, Value};
 use crate::refinement::Candidate;
+use crate::results::switched_off;
+
+/// The mesh without the terms that are zero in the lane's row, if it needs one. `switches` are its `tying_switches`.
+pub fn own_mesh(lane: &Lane, switches: &[Value]) -> Option<Mesh> {
+    let may_switch_off = !switches.is_empty() && {
+        let value = lane.problem().program.evaluate(&lane.inputs(), 0.0);
+        switches.iter().any(|switch| value(*switch) == 0.0)
+    };
+    may_switch_off.then(|| switched_off(&lane.loaded())).flatten()
+}
 
 /// The equilibrium near the lane's state on a mesh with the same unknowns and fewer terms.
 pub fn release(lane: &Lane, mesh: Mesh) -> Result<Candidate, Failure> {

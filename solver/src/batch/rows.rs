@@ -1,21 +1,22 @@
 //! What a lane does with a series: it loads the beam, and follows it from row to row.
 
 use super::groups::Job;
-use super::release::release;
+use super::release::{own_mesh, release};
 use super::series::{Followed, Series};
 use crate::lanes::Lane;
 use crate::path::{Corrected, Follower, Start, correct_prolonged, finish_history, load_history, resume_prolonged};
 use crate::problem::{Failure, Value};
-use crate::refinement::Candidate;
-use crate::results::switched_off;
+use crate::refinement::{Candidate, Known};
 
 /// Receives each row by its index in the batch.
 pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Candidate, Failure>);
 
 pub struct Rows<'r> {
     pub series: Series<'r>,
-    /// They are on their first mesh, so any start is from a coarse solve.
-    pub is_first: bool,
+    /// How often their mesh is halved. On the first, any start is from a coarse solve.
+    pub level: u32,
+    /// Whether they are anchors of a grid.
+    pub are_anchors: bool,
     /// The mesh's `tying_switches`.
     pub switches: Vec<Value>,
     pub offer: Offer<'r>,
@@ -38,7 +39,7 @@ impl Rows<'_> {
                 (self.offer)(index, Err(failure));
                 continue;
             }
-            self.report(lane, index, &mut candidate).await;
+            self.report(lane, job, index, &mut candidate).await;
             if let Some(followed) = self.series.followed {
                 self.follow(lane, job, followed, row, &mut candidate).await;
             }
@@ -50,7 +51,7 @@ impl Rows<'_> {
     async fn solve_from(&self, lane: &mut Lane<'_>, job: &Job, start: Start, candidate: &mut Candidate) -> bool {
         lane.start(self.series.first_row(job.series), &job.layout.fractions);
         let corrected = match start.rest {
-            None => correct_prolonged(lane, &start.coarse, self.is_first).await,
+            None => correct_prolonged(lane, &start.coarse, self.level == 0).await,
             Some(mut rest) => {
                 let is_near = resume_prolonged(lane, &start.coarse, &mut rest).await;
                 if is_near && finish_history(lane, *rest).await.is_ok() {
@@ -61,8 +62,12 @@ impl Rows<'_> {
             }
         };
         match corrected {
-            Corrected::Converged => self.report(lane, job.series, candidate).await,
-            Corrected::Rough => (self.offer)(job.series, Ok(&mut Candidate::rough(lane.coarse_state(), lane.mesh()))),
+            Corrected::Converged => self.report(lane, job, job.series, candidate).await,
+            Corrected::Rough => {
+                let mut rough = Candidate::rough(lane.coarse_state(), lane.mesh());
+                rough.known = self.known(lane, job);
+                (self.offer)(job.series, Ok(&mut rough));
+            }
             Corrected::Lost => return false,
         }
         true
@@ -88,7 +93,7 @@ impl Rows<'_> {
             lane.way.left_lanes = false;
             lane.iterations = 0;
             let Err(failure) = follower.go_to(lane, values[row]).await else {
-                self.report(lane, self.series.index(job.series, row), candidate).await;
+                self.report(lane, job, self.series.index(job.series, row), candidate).await;
                 continue;
             };
             lane.way = way;
@@ -104,12 +109,8 @@ impl Rows<'_> {
     }
 
     /// Offers the row that the lane has converged to.
-    async fn report(&self, lane: &mut Lane<'_>, index: usize, candidate: &mut Candidate) {
-        let may_switch_off = !self.switches.is_empty() && {
-            let value = lane.problem().program.evaluate(&lane.inputs(), 0.0);
-            self.switches.iter().any(|switch| value(*switch) == 0.0)
-        };
-        let own_mesh = may_switch_off.then(|| switched_off(&lane.loaded())).flatten();
+    async fn report(&self, lane: &mut Lane<'_>, job: &Job, index: usize, candidate: &mut Candidate) {
+        let own_mesh = own_mesh(lane, &self.switches);
         // A series costs about an iteration a row on any mesh, and has no use for a coarser state.
         let can_prolong = self.series.followed.is_none() && own_mesh.is_none();
         let result = match own_mesh {
@@ -119,6 +120,11 @@ impl Rows<'_> {
         let may_be_refined = |limit| lane.problem().modes.is_some() || candidate.may_be_refined(limit);
         let is_kept = can_prolong && lane.problem().tolerance().is_some_and(may_be_refined);
         candidate.coarse_state = is_kept.then(|| lane.coarse_state());
+        candidate.known = self.known(lane, job).filter(|_| can_prolong);
         (self.offer)(index, result.map(|()| candidate));
+    }
+
+    fn known(&self, lane: &Lane, job: &Job) -> Option<Known> {
+        self.are_anchors.then(|| Known::new(lane.state(), lane.footprint(&job.layout, self.level)))
     }
 }

@@ -55,7 +55,7 @@ fn clear_where<V: Lanes>(mask: V, values: &mut [V]) {
 }
 
 impl<'a, V: Lanes> BankOf<'a, V> {
-    pub fn new(newton: Newton<'a, V>, wanted: Wanted, merged: usize) -> Self {
+    pub fn new(newton: Newton<'a, V>, wanted: Wanted, merged: usize, is_compared: bool) -> Self {
         let system = newton.system();
         Self {
             nesting: Nesting::new(&system.mesh, merged),
@@ -67,7 +67,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             extrapolation: None,
             analyser: None,
             spectra: Vec::new(),
-            results: CandidateBuilder::new(system, wanted),
+            results: CandidateBuilder::new(system, wanted, is_compared),
             newton,
         }
     }

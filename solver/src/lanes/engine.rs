@@ -38,6 +38,8 @@ pub struct Setting<'a> {
     pub wanted: Wanted,
     /// Prolonged states come from a mesh with one element for this many.
     pub merged: usize,
+    /// Whether results are measured for a comparison with those of another mesh.
+    pub is_compared: bool,
 }
 
 /// Makes something of lanes of any width, and hides their number type in it.
@@ -49,7 +51,7 @@ pub trait FromNewton<'a> {
 impl<'a> Setting<'a> {
     pub fn new(problem: &'a Problem, topology: &Topology, inputs: usize, engine: Engine, wanted: Wanted) -> Self {
         let mesh = Mesh::new(problem, topology, &problem.code::<f64>()).into();
-        Self { problem, mesh, inputs, engine, wanted, merged: 2 }
+        Self { problem, mesh, inputs, engine, wanted, merged: 2, is_compared: problem.tolerance().is_some() }
     }
 
     pub fn build<B: FromNewton<'a>>(&self, builder: B) -> B::Output {
@@ -81,6 +83,6 @@ impl<'a> FromNewton<'a> for &Setting<'a> {
     type Output = Box<dyn Bank + 'a>;
 
     fn build<V: Lanes>(self, newton: Newton<'a, V>) -> Self::Output {
-        Box::new(BankOf::new(newton, self.wanted, self.merged))
+        Box::new(BankOf::new(newton, self.wanted, self.merged, self.is_compared))
     }
 }

@@ -5,12 +5,14 @@ use super::engine::Setting;
 use super::request::{Bearing, Change, Linearised, Predictor, Query, Request, Vector};
 use super::service::Bank;
 use crate::assembly::{Approach, Checkpoint, System, dot, free_fields, step_size};
-use crate::mesh::Mesh;
+use crate::mesh::{Layout, Mesh};
+use crate::newton::Point;
 use crate::problem::{Failure, Problem};
-use crate::refinement::{Candidate, CoarseState, Way};
+use crate::refinement::{Candidate, CoarseState, Footprint, Way};
 use crate::vibration::{Scope, Spectrum};
 use std::cell::{RefCell, RefMut};
 use std::future::poll_fn;
+use std::rc::Rc;
 use std::task::Poll;
 
 /// An eigenvalue is known to this share of the beam's own stiffness, or of the greatest that it has had if that is less.
@@ -250,7 +252,7 @@ impl<'l> Lane<'l> {
         self.set_change(Change::Revert);
     }
 
-    fn state(&self) -> Vec<f64> {
+    pub fn state(&self) -> Vec<f64> {
         if matches!(self.change(), Change::Revert | Change::Clear) {
             self.bank.borrow_mut().settle(self.desks);
         }
@@ -267,12 +269,17 @@ impl<'l> Lane<'l> {
     }
 
     pub fn restore(&mut self, checkpoint: &Checkpoint) {
-        self.write(Vector::State, &checkpoint.state);
-        self.set_change(Change::None);
+        self.set_state(&checkpoint.state);
         for (input, value) in checkpoint.inputs.iter().enumerate() {
             self.move_input(input, *value);
         }
         self.set_negative_pivots(checkpoint.negative_pivots);
+    }
+
+    /// Takes up a whole state, with its iterated stresses.
+    pub fn set_state(&mut self, state: &[f64]) {
+        self.write(Vector::State, state);
+        self.set_change(Change::None);
     }
 
     /// Takes up the unknowns and the section forces of a state. Its iterated stresses start at their true values.
@@ -295,17 +302,16 @@ impl<'l> Lane<'l> {
     /// Takes up the state of the last row that was noted.
     pub fn return_to_last_row(&mut self) {
         let row = self.bank.borrow().last_row(self.index);
-        self.write(Vector::State, &row);
-        self.set_change(Change::None);
+        self.set_state(&row);
     }
 
     pub fn forget_rows(&mut self) {
         self.bank.borrow_mut().forget_rows(self.index);
     }
 
-    /// Notes the state of the last tangent, which has this eigenvalue, as a point of the way.
-    pub fn note_point(&mut self, eigenvalue: f64) {
-        self.way.include_eigenvalue(eigenvalue);
+    /// Notes the point of the last tangent as one of the way.
+    pub fn note_point(&mut self, point: &Point) {
+        self.way.include_point(point);
         self.note_turn();
     }
 
@@ -344,6 +350,20 @@ impl<'l> Lane<'l> {
             negatives: self.negatives(),
             may_be_locked: false,
             way: self.way,
+        }
+    }
+
+    /// Its mesh and its way so far, on a layout that was halved `level` times.
+    pub fn footprint(&self, layout: &Rc<Layout>, level: u32) -> Footprint {
+        Footprint {
+            layout: layout.clone(),
+            shares_layout: !layout.is_crowded,
+            mesh: self.setting.mesh.clone(),
+            level,
+            error: None,
+            way: self.way,
+            negative_pivots: self.negative_pivots(),
+            critical_load: None,
         }
     }
 

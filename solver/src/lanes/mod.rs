@@ -17,6 +17,6 @@ mod service;
 
 pub use eigenpairs::Eigenpair;
 pub use engine::{Engine, FromNewton, Setting};
-pub use executor::{Cancel, alone, side_by_side};
+pub use executor::{Cancel, Crew, alone, side_by_side};
 pub use lane::Lane;
 pub use request::{Linearised, Plane, Predictor, Query};

@@ -139,6 +139,14 @@ impl Problem {
         self.history[0]
     }
 
+    /// Whether an input acts only as a multiple of the load factor, so that a lesser value lies on the way to a greater.
+    pub fn scales_loads(&self, input: usize) -> bool {
+        let mut values = self.values();
+        values.extend(self.initial.iter().flat_map(|initial| initial.curve.values()));
+        let turns_a_support = self.initial.is_some() && self.supports.iter().any(|support| support.holds_direction);
+        !turns_a_support && self.program.multiplies([input, self.load_factor()], &values)
+    }
+
     /// The tolerance of an automatic mesh.
     pub fn tolerance(&self) -> Option<f64> {
         match self.meshing {

@@ -194,6 +194,29 @@ impl Program {
         move |value| known[value.index()] == Some(0.0)
     }
 
+    /// Whether `roots` are sure to depend on two inputs through their product alone.
+    pub(super) fn multiplies(&self, inputs: [usize; 2], roots: &[Value]) -> bool {
+        // The power of c that each value gains if the first input is multiplied by c and the second divided by it.
+        let mut powers: Vec<Option<i32>> = Vec::new();
+        for slot in self.tape.slots_from(0) {
+            let of = |operand: Slot| powers[operand.index()];
+            let is_zero = |operand: Slot| self.as_constant(operand) == Some(0.0);
+            let power = match self.tape[slot] {
+                Operation::Leaf(Leaf::Parameter(input)) => {
+                    Some(i32::from(input == inputs[0]) - i32::from(input == inputs[1]))
+                }
+                Operation::Negate(a) => of(a),
+                Operation::Multiply(a, b) if is_zero(a) || is_zero(b) => Some(0),
+                Operation::Multiply(a, b) => of(a).zip(of(b)).map(|(a, b)| a.saturating_add(b)),
+                Operation::Binary(Operator::Divide, a, b) => of(a).zip(of(b)).map(|(a, b)| a.saturating_sub(b)),
+                Operation::Add(a, b) | Operation::Subtract(a, b) => of(a).filter(|_| of(a) == of(b)),
+                other => other.operands().all(|operand| of(operand) == Some(0)).then_some(0),
+            };
+            powers.push(power);
+        }
+        roots.iter().all(|root| powers[root.index()] == Some(0))
+    }
+
     /// Room for all values, with the constants in place.
     pub(crate) fn registers<V: Real>(&self, zero: V) -> Vec<V> {
         self.constants.iter().map(|constant| zero.splat(constant.unwrap_or(0.0))).collect()

@@ -10,6 +10,8 @@ use gradbeam_kernel::Lanes;
 
 pub struct CandidateBuilder<V> {
     results: ResultBuilder<V>,
+    /// Present if the results are compared with those of another mesh.
+    tolerance: Option<f64>,
     margins: Option<Margins<V>>,
     /// With an automatic mesh: the modal unknowns that each lane was prolonged to, and how far it is from them.
     prolonged: Vec<[V; 12]>,
@@ -17,13 +19,20 @@ pub struct CandidateBuilder<V> {
 }
 
 impl<V: Lanes> CandidateBuilder<V> {
-    pub fn new(system: &System<V>, wanted: Wanted) -> Self {
-        Self { results: ResultBuilder::new(system, wanted), margins: None, prolonged: Vec::new(), change: system.zero }
+    pub fn new(system: &System<V>, wanted: Wanted, is_compared: bool) -> Self {
+        let tolerance = system.problem.tolerance().filter(|_| is_compared);
+        Self {
+            results: ResultBuilder::new(system, wanted, is_compared),
+            tolerance,
+            margins: None,
+            prolonged: Vec::new(),
+            change: system.zero,
+        }
     }
 
     /// Notes the shapes of the lanes where `mask` is positive, which have just been prolonged and refreshed.
     pub fn note_prolonged(&mut self, system: &System<V>, mask: V) {
-        if system.problem.tolerance().is_none() {
+        if self.tolerance.is_none() {
             return;
         }
         self.prolonged.resize(system.modal.len(), [system.zero; 12]);
@@ -40,7 +49,7 @@ impl<V: Lanes> CandidateBuilder<V> {
         if !self.prolonged.is_empty() {
             self.change = difference_from(newton.system(), &self.prolonged, round_off);
         }
-        self.margins = newton.system().problem.tolerance().and_then(|_| Margins::new(newton));
+        self.margins = self.tolerance.and_then(|_| Margins::new(newton));
     }
 
     /// Writes a lane's candidate over another, so that a row allocates nothing. Its way is for the caller to add.
@@ -51,7 +60,7 @@ impl<V: Lanes> CandidateBuilder<V> {
         is_prolonged: bool,
         candidate: &mut Candidate,
     ) -> Result<(), Failure> {
-        let tolerance = system.problem.tolerance();
+        let tolerance = self.tolerance;
         candidate.turn = tolerance.map_or(0.0, |_| system.turn_in_element(lane));
         candidate.margin = self.margins.as_ref().and_then(|margins| margins.of_lane(lane));
         candidate.change = is_prolonged.then(|| self.change.lanes()[lane]);

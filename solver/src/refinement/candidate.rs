@@ -1,6 +1,7 @@
 //! An equilibrium on one mesh, with all that decides whether that mesh will do.
 
 use super::driver::Approximation;
+use super::footprint::Known;
 use super::margin::Margin;
 use super::way::{CoarseState, Way};
 use crate::mesh::Mesh;
@@ -22,6 +23,8 @@ pub struct Candidate {
     pub way: Way,
     /// What a finer mesh may start from.
     pub coarse_state: Option<CoarseState>,
+    /// What it tells its neighbours, if it is an anchor of a grid.
+    pub known: Option<Known>,
     /// With an automatic mesh: the greatest turn within an element.
     pub turn: f64,
     /// Its difference from the coarser state that it was prolonged from. Infinite if it was left rough.
@@ -83,5 +86,11 @@ impl Approximation for Candidate {
 
     fn compare_ways(&mut self, coarse: &Self, change: f64) {
         self.way.is_settled |= change <= SAME_STATE && self.passes_as(coarse);
+    }
+
+    fn succeed(&mut self, coarse: &mut Self) {
+        if let Some(known) = &mut self.known {
+            known.coarser = coarse.known.take().map(Box::new);
+        }
     }
 }

@@ -20,6 +20,9 @@ pub trait Approximation: Clone + Default {
 
     /// Learns from a coarser result, which differs by `change`, before it takes its place.
     fn compare_ways(&mut self, _coarse: &Self, _change: f64) {}
+
+    /// Takes what it needs from the coarser result, as it is accepted.
+    fn succeed(&mut self, _coarse: &mut Self) {}
 }
 
 impl Approximation for Shape {
@@ -109,11 +112,14 @@ impl<T: Approximation> Refinement<T> {
         let is_last = Some(self.level) == self.last_level;
         let before = std::mem::replace(before, result.as_ref().err().copied());
         let assessment = match result {
-            Ok(fine) => match coarse.as_ref().map(|coarse| (coarse, fine.change_from(coarse))) {
-                Some((_, error)) if error <= tolerance || is_last => Assessment::Accepted { error: Some(error) },
+            Ok(fine) => match coarse.as_mut().map(|coarse| (fine.change_from(coarse), coarse)) {
+                Some((error, coarse)) if error <= tolerance || is_last => {
+                    fine.succeed(coarse);
+                    Assessment::Accepted { error: Some(error) }
+                }
                 None if is_last => Assessment::Failed(Failure::Tolerance),
                 compared => {
-                    if let Some((coarse, change)) = compared {
+                    if let Some((change, coarse)) = compared {
                         fine.compare_ways(coarse, change);
                     }
                     *coarse = Some(std::mem::take(fine));

@@ -3,11 +3,13 @@
 mod builder;
 mod candidate;
 mod driver;
+mod footprint;
 mod margin;
 mod way;
 
 pub use builder::CandidateBuilder;
 pub use candidate::Candidate;
 pub use driver::{Approximation, Assessment, Refinement, refine};
+pub use footprint::{Footprint, Known};
 pub use margin::has_straight_span;
 pub use way::{CoarseState, Way};

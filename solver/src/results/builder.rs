@@ -66,10 +66,10 @@ pub struct ResultBuilder<V> {
 }
 
 impl<V: Lanes> ResultBuilder<V> {
-    pub fn new(system: &System<V>, wanted: Wanted) -> Self {
+    pub fn new(system: &System<V>, wanted: Wanted, is_compared: bool) -> Self {
         Self {
             wanted,
-            needs_shape: wanted.shape || system.problem.tolerance().is_some(),
+            needs_shape: wanted.shape || is_compared,
             health: Health::new(system),
             end: [system.zero; 2],
             energy: None,
@@ -129,7 +129,7 @@ impl<V: Lanes> ResultBuilder<V> {
 
 /// The equilibrium of a single case, at the state of its last `refresh`.
 pub fn equilibrium_of(system: &mut System<f64>, wanted: Wanted) -> Result<Equilibrium, Failure> {
-    let mut builder = ResultBuilder::new(system, wanted);
+    let mut builder = ResultBuilder::new(system, wanted, false);
     builder.measure(system);
     let mut equilibrium = Equilibrium { summary: builder.summary(system, 0)?, ..Equilibrium::default() };
     builder.complete(system, 0, false, &mut equilibrium);

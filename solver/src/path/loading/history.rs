@@ -23,7 +23,7 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
     if let Some(owner) = unloaded.clearance.touched_owner() {
         return Err(Failure::Ended(stepper.waypoint(), Ending::Touched(owner)));
     }
-    lane.way.include_eigenvalue(unloaded.eigenvalue);
+    lane.way.include_point(stepper.point());
     let is_in_balance = unloaded.correction.size <= ROUND_OFF;
     match lane.mesh().footing {
         footing if footing != Footing::Loads && is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),

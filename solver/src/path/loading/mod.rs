@@ -4,6 +4,7 @@ mod alignment;
 mod critical;
 mod glide;
 mod history;
+mod interpolated;
 mod leg;
 mod nested;
 mod neutral;
@@ -11,6 +12,7 @@ mod series;
 mod snap;
 
 pub use history::{finish_history, load_history};
+pub use interpolated::correct_interpolated;
 pub use leg::limits;
 pub use nested::{Corrected, Start, correct_prolonged, load_coarsely, resume_prolonged, step_coarsely};
 pub use series::Follower;

@@ -85,7 +85,7 @@ impl Follower {
         if !(is_foretold && converge_from(lane, found, Convergence::after(moved), keeps_pivots).await) {
             return false;
         }
-        lane.note_point(found.eigenvalue);
+        lane.note_point(&point);
         // `moved` counts a stretch in full, which a length along the path does not.
         self.stepper.control.pass_to(point, moved.min(last.speed * change));
         self.stepper.control.restart(change);

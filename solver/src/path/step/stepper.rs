@@ -174,7 +174,7 @@ impl Stepper {
             misfit <= 1.0 && self.control.keeps_stability(plan, step, is_conservative)
         };
         let (step, convergence) = corrector.step(lane, &start, plan, admits).await?;
-        lane.note_point(step.end.eigenvalue);
+        lane.note_point(&step.end);
         let advance = if step.end.heading != start.heading {
             Advance::Folded(*plan, Box::pin(self.find_fold(lane, corrector, plan, &step)).await?)
         } else if step.end.value == self.target {

@@ -1,0 +1,89 @@
+//! Decides whether the ways of two rows tell that of the rows between them.
+//!
+//! They do if the line scales all loads, so that the nearer row lies on the way to the further one. They also do if both
+//! ways keep clear of critical points and of obstacles, by more than the rows differ.
+
+use super::line::Grid;
+use crate::mesh::{Footing, Layout, deciding_inputs};
+use crate::newton::MAX_TURN;
+use crate::path::disc_travel;
+use crate::problem::Problem;
+use crate::refinement::{Footprint, Known};
+use std::rc::Rc;
+
+/// The dip of the eigenvalue on a way is taken to change at most this many times as fast as the state at its end.
+const STEEPEST_DIP: f64 = 2.0;
+
+/// A row that is solved.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub index: usize,
+    pub known: &'a Known,
+}
+
+pub struct Neighbours<'a> {
+    problem: &'a Problem,
+    input: usize,
+    /// Whether the input acts only as a multiple of the load factor.
+    scales_loads: bool,
+    decides_layout: bool,
+}
+
+impl<'a> Neighbours<'a> {
+    /// `None` if a row's neighbours cannot tell its way. A stage may lead anywhere and back.
+    pub fn new(problem: &'a Problem, &Grid { input, .. }: &Grid) -> Option<Self> {
+        (problem.history.len() == 1).then(|| Self {
+            problem,
+            input,
+            scales_loads: problem.scales_loads(input),
+            decides_layout: deciding_inputs(problem).contains(&input),
+        })
+    }
+
+    /// Whether a row that has gone this way may be of use to its neighbours. A narrow feature of a user's term may lie on
+    /// the way of one row alone.
+    pub fn may_tell(&self, footprint: &Footprint) -> bool {
+        let Footprint { mesh, way, .. } = footprint;
+        mesh.footing == Footing::Supports && !mesh.watched.deforms() && (self.scales_loads || way.is_clear())
+    }
+
+    /// The way of the equilibria between two, which have these inputs.
+    pub fn join_loadings(&self, ends: [&Known; 2], inputs: [&[f64]; 2]) -> Option<Footprint> {
+        let [first, last] = ends.map(|end| &*end.footprint);
+        let values = inputs.map(|inputs| inputs[self.input]);
+        let is_one_path = self.scales_loads && values[0] * values[1] >= 0.0 && {
+            let nearer = values[0].abs().min(values[1].abs());
+            [first, last].iter().all(|end| end.critical_load.is_none_or(|critical| critical.abs() < nearer))
+        };
+        let joined = first.with(last)?;
+        let is_near = first.distances(&ends[0].values, &ends[1].values)[0] <= MAX_TURN;
+        (is_near && (is_one_path || self.keep_clear(&joined, ends, inputs))).then_some(joined)
+    }
+
+    /// Whether the ways between two rows meet no critical point and no obstacle. `joined` has the worse of their own.
+    pub fn keep_clear(&self, joined: &Footprint, ends: [&Known; 2], inputs: [&[f64]; 2]) -> bool {
+        let Footprint { way, mesh, .. } = joined;
+        let [first, last] = ends.map(|end| &end.values[..]);
+        let distances = joined.distances(first, last);
+        let sizes = [first, last].map(|values| joined.sizes(values));
+        let change = (0..2).map(|part| distances[part] / sizes[0][part].max(sizes[1][part])).fold(0.0, f64::max);
+        let passes_obstacles = mesh.obstacles.is_empty() || {
+            let loaded = inputs.map(|inputs| self.problem.loaded(inputs));
+            disc_travel(self.problem, mesh, [&loaded[0], &loaded[1]], distances[0]) < way.least_gap
+        };
+        way.is_clear() && STEEPEST_DIP * change * (1.0 - way.least_share) <= way.least_share && passes_obstacles
+    }
+
+    /// The layout of a row between two that are joined, if it has their topology. `own` lays it out on its own.
+    pub fn layout(
+        &self,
+        footprint: &Footprint,
+        inputs: &[f64],
+        own: impl FnOnce(u32) -> Option<Layout>,
+    ) -> Option<Rc<Layout>> {
+        if footprint.shares_layout && !self.decides_layout && inputs[self.input] != 0.0 {
+            return Some(footprint.layout.clone());
+        }
+        own(footprint.level).filter(|layout| layout.topology == footprint.layout.topology).map(Rc::new)
+    }
+}

@@ -1,0 +1,100 @@
+//! What a row that is solved tells its neighbours in a grid.
+
+use super::way::Way;
+use crate::mesh::{Layout, Mesh};
+use gradbeam_kernel::Real;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// Rows beside an anchor may have the mesh before its last, if the error of that is within this share of the tolerance.
+const SAFE_SHARE: f64 = 0.25;
+
+/// The mesh and the way of a row, or the worse of those of two rows.
+#[derive(Debug, Clone)]
+pub struct Footprint {
+    pub layout: Rc<Layout>,
+    /// Whether the rows between the two have that layout too, unless their input decides it.
+    pub shares_layout: bool,
+    pub mesh: Arc<Mesh>,
+    /// How often an automatic mesh was halved, and its estimated error.
+    pub level: u32,
+    pub error: Option<f64>,
+    pub way: Way,
+    /// Those of its tangent.
+    pub negative_pivots: usize,
+    /// The load factor at the last critical point of its way, times the input that changes along its line.
+    pub critical_load: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Known {
+    /// Its state, and then anything else that is interpolated.
+    pub values: Vec<f64>,
+    pub footprint: Rc<Footprint>,
+    /// The same on the mesh before its last.
+    pub coarser: Option<Box<Known>>,
+}
+
+impl Known {
+    pub fn new(values: Vec<f64>, footprint: impl Into<Rc<Footprint>>) -> Self {
+        Self { values, footprint: footprint.into(), coarser: None }
+    }
+
+    /// Notes the error that it was accepted with, which is that of the mesh before. That is kept if it would do as well.
+    pub fn accept(&mut self, error: Option<f64>, tolerance: Option<f64>) {
+        let is_fine_enough = error.zip(tolerance).is_some_and(|(error, tolerance)| error <= SAFE_SHARE * tolerance);
+        self.coarser.take_if(|_| !is_fine_enough);
+        let own = Rc::make_mut(&mut self.footprint);
+        own.error = error;
+        if let Some(coarser) = &mut self.coarser {
+            let theirs = Rc::make_mut(&mut coarser.footprint);
+            (theirs.error, theirs.way, theirs.critical_load) = (error, own.way, own.critical_load);
+        }
+    }
+
+    /// What it has on a mesh that was halved so often.
+    pub fn on_level(&self, level: u32) -> Option<&Self> {
+        [Some(self), self.coarser.as_deref()].into_iter().flatten().find(|known| known.footprint.level == level)
+    }
+}
+
+impl Footprint {
+    /// The worse of two, if they have the same mesh and the same flags.
+    pub fn with(&self, other: &Self) -> Option<Self> {
+        let flags = |Self { level, negative_pivots, way, .. }: &Self| {
+            (*level, *negative_pivots, way.passage.snapped, way.passage.unstable_from.is_some())
+        };
+        (flags(self) == flags(other) && self.layout.topology == other.layout.topology).then(|| Self {
+            shares_layout: self.shares_layout && other.shares_layout && self.layout.fractions == other.layout.fractions,
+            error: self.error.zip(other.error).map(|(own, other)| own.max(other)),
+            way: self.way.with(&other.way),
+            critical_load: self.critical_load.or(other.critical_load),
+            ..self.clone()
+        })
+    }
+
+    /// The greatest difference of two states' mean slopes, and that of w′ alone.
+    pub fn distances(&self, one: &[f64], other: &[f64]) -> [f64; 2] {
+        self.greatest(|slot| one[slot] - other[slot])
+    }
+
+    /// The `distances` of a state from the further of two.
+    pub fn distances_from(&self, ends: [&[f64]; 2], state: &[f64]) -> [f64; 2] {
+        self.greatest(|slot| (state[slot] - ends[0][slot]).abs().greater((state[slot] - ends[1][slot]).abs()))
+    }
+
+    /// The `distances` of a state from the initial shape.
+    pub fn sizes(&self, state: &[f64]) -> [f64; 2] {
+        self.greatest(|slot| state[slot])
+    }
+
+    fn greatest(&self, value: impl Fn(usize) -> f64) -> [f64; 2] {
+        let mut greatest = [0.0; 2];
+        for element in &self.mesh.elements {
+            for (field, greatest) in greatest.iter_mut().enumerate() {
+                *greatest = value(element.mean + field).abs().greater(*greatest);
+            }
+        }
+        [greatest[0].max(greatest[1]), greatest[1]]
+    }
+}
