@@ -1,6 +1,7 @@
 //! The number types that hold one case in each SIMD lane.
 
-use crate::model::Compiled;
+use crate::code::Code;
+use crate::model::{Compiled, Model};
 use crate::real::Real;
 use gradbeam_language::Dual;
 
@@ -8,6 +9,9 @@ use gradbeam_language::Dual;
 pub trait Lanes: Real {
     /// Dual numbers with the same lanes.
     type Dual: Compiled;
+
+    /// A model's code without its tangent.
+    fn residual_code(model: &Model) -> Code<'_, Self>;
 
     fn lanes(&self) -> &[f64];
     fn lanes_mut(&mut self) -> &mut [f64];
@@ -24,6 +28,10 @@ pub trait Lanes: Real {
 
 impl Lanes for f64 {
     type Dual = Dual;
+
+    fn residual_code(model: &Model) -> Code<'_, Self> {
+        model.residual_code()
+    }
 
     #[inline(always)]
     fn lanes(&self) -> &[f64] {

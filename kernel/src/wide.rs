@@ -16,6 +16,9 @@ pub trait Registers: Simd {
 
     /// `Compiled::code` for dual numbers, which is compiled here for each instruction set.
     fn dual_code(model: &Model) -> Code<'_, WideDual<Wide<Self>>>;
+
+    /// The same for `Lanes::residual_code`.
+    fn residual_code(model: &Model) -> Code<'_, Wide<Self>>;
 }
 
 impl<S: Registers> Compiled for WideDual<Wide<S>> {
@@ -169,6 +172,10 @@ impl<S: Registers> Real for Wide<S> {
 impl<S: Registers> Lanes for Wide<S> {
     type Dual = WideDual<Self>;
 
+    fn residual_code(model: &Model) -> Code<'_, Self> {
+        S::residual_code(model)
+    }
+
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
         bytemuck::cast_slice(std::slice::from_ref(&self.value))
@@ -253,6 +260,11 @@ macro_rules! instruction_sets {
 
             #[inline(never)]
             fn dual_code(model: &Model) -> Code<'_, WideDual<Wide<Self>>> {
+                model.code::<_, false>()
+            }
+
+            #[inline(never)]
+            fn residual_code(model: &Model) -> Code<'_, Wide<Self>> {
                 model.code::<_, false>()
             }
         }

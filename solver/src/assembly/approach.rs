@@ -4,7 +4,8 @@
 
 use super::point_load::Arm;
 use super::system::System;
-use crate::mesh::WatchedTerm;
+use crate::mesh::{Mesh, WatchedTerm};
+use crate::problem::{Problem, Value};
 use gradbeam_kernel::{Feature, Lanes, Real, point_jets};
 
 /// The distance that counts for a wave, in radians.
@@ -20,6 +21,16 @@ pub struct Approach<V = f64> {
 }
 
 impl Approach {
+    /// Of the arguments in the case's expressions alone, as one of these inputs rises.
+    pub fn in_case(problem: &Problem, mesh: &Mesh, inputs: &[f64], input: usize) -> Self {
+        let moving = |(index, value): (usize, &f64)| value.moving_at(f64::from(index == input));
+        let mut values = problem.program.registers(0.0.moving_at(0.0));
+        problem.program.run(&Vec::from_iter(inputs.iter().enumerate().map(moving)), &mut values);
+        let mut approach = Self::default();
+        approach.include_case(mesh, |value| values[value.index()]);
+        approach
+    }
+
     pub fn is_at_rest(&self) -> bool {
         self.smooth + self.kinks[0] + self.kinks[1] == 0.0
     }
@@ -43,10 +54,7 @@ impl<V: Lanes> Approach<V> {
         let mesh = moving.mesh.clone();
         vectorized!(zero, {
             let mut approach = Self { smooth: zero, kinks: [zero; 2] };
-            for argument in &mesh.watched.of_case {
-                let [whole, less] = argument.slots;
-                approach.include(argument.feature, &[moving.loading.value(whole) - moving.loading.value(less)]);
-            }
+            approach.include_case(&mesh, |value| moving.loading.value(value));
             if mesh.watched.at_points {
                 approach.include_points(moving);
             }
@@ -85,6 +93,14 @@ impl<V: Lanes> Approach<V> {
                     raise(&mut self.kinks[1], retreat);
                 }
             }
+        }
+    }
+
+    #[inline(always)]
+    fn include_case(&mut self, mesh: &Mesh, value: impl Fn(Value) -> V::Dual) {
+        for argument in &mesh.watched.of_case {
+            let [whole, less] = argument.slots;
+            self.include(argument.feature, &[value(whole) - value(less)]);
         }
     }
 

@@ -16,6 +16,7 @@ mod matrices;
 mod metric;
 mod point_load;
 mod prolongation;
+mod residual;
 mod rest;
 mod snapshot;
 mod split;
@@ -40,6 +41,7 @@ pub use metric::{
 };
 pub use point_load::{Arm, residual_on_motion};
 pub use prolongation::prolong;
+pub use residual::Residual;
 pub use snapshot::Snapshot;
 pub use split::{Side, Split, times};
 pub use system::{System, lane_of, set_lane};

@@ -1,14 +1,13 @@
 //! The equilibria of a batch. Those of a grid start from their neighbours where they can.
 
+use super::gaps::Gaps;
 use super::outlet::Receiver;
-use super::release::own_mesh;
 use super::run::Batch;
 use super::series::Series;
-use crate::grid::{Between, Grid, Neighbours, Rounds, Row, Task, solve_grid};
+use crate::grid::{Grid, Neighbours, Rounds, Row, Task, solve_grid};
 use crate::lanes::{Cancel, Engine, Setting};
 use crate::linear::Method;
-use crate::mesh::{Layout, Topology};
-use crate::path::correct_interpolated;
+use crate::mesh::Topology;
 use crate::problem::{Failure, Problem};
 use crate::refinement::{Assessment, Candidate, Footprint, Known};
 use crate::results::{Equilibrium, Wanted, tying_switches};
@@ -22,9 +21,7 @@ impl Batch<'_> {
         // Modes change places along a line, so the error of a row's frequencies need not lie between its neighbours'.
         let grid = grid.filter(|_| self.problem.modes.is_none() || self.problem.tolerance().is_none());
         match grid.and_then(|grid| Some((grid, Neighbours::new(self.problem, grid)?))) {
-            Some((grid, neighbours)) => {
-                solve_grid(grid, &mut OnGrid { batch: self, input: grid.input, neighbours, sink }, self.cancel)
-            }
+            Some((grid, neighbours)) => solve_grid(grid, &mut OnGrid { batch: self, neighbours, sink }, self.cancel),
             None => self.solve_alone(false, sink),
         }
     }
@@ -32,8 +29,6 @@ impl Batch<'_> {
 
 struct OnGrid<'g> {
     batch: &'g Batch<'g>,
-    /// The one that changes along the lines.
-    input: usize,
     neighbours: Neighbours<'g>,
     sink: Receiver<'g>,
 }
@@ -48,7 +43,7 @@ impl Task for OnGrid<'_> {
                 && let Some(mut known) =
                     candidate.known.take().filter(|known| self.neighbours.may_tell(&known.footprint))
             {
-                let value = all.first_row(rows[place])[self.input];
+                let value = all.first_row(rows[place])[self.neighbours.input];
                 Rc::make_mut(&mut known.footprint).critical_load =
                     candidate.way.last_critical.map(|point| point.value * value);
                 known.accept(candidate.equilibrium.summary.error, batch.problem.tolerance());
@@ -68,31 +63,12 @@ impl Task for OnGrid<'_> {
         let setting = Setting::new(problem, topology, series.width, engine, batch.wanted_at_last());
         let setting = Setting { is_compared: false, ..setting };
         let switches = tying_switches(problem, &setting.mesh);
-        // One for each lane, so that a row allocates nothing for its results.
-        let spare = RefCell::new(Vec::<Box<Candidate>>::new());
         let accept = |_, result: Result<&mut Candidate, Failure>| {
             result.map_or_else(Assessment::Failed, |own| Assessment::Accepted { error: own.equilibrium.summary.error })
         };
         batch.with_outlets(&setting, accept, self.sink, |offer| {
-            rounds.run(&setting, cancel, async |lane, Between { index, footprint, stencil, ends, is_needed }| {
-                let inputs = series.first_row(index);
-                let layout =
-                    neighbours.layout(footprint, inputs, |level| Layout::new(problem, inputs, None, level).ok())?;
-                lane.start(inputs, &layout.fractions);
-                let state = stencil.interpolate();
-                let distances = footprint.distances_from(ends, &state);
-                if !correct_interpolated(lane, &state, distances, footprint).await
-                    || own_mesh(lane, &switches).is_some()
-                {
-                    return None;
-                }
-                let mut candidate = spare.borrow_mut().pop().unwrap_or_default();
-                lane.measure(&mut candidate).await.ok()?;
-                candidate.equilibrium.summary.error = footprint.error;
-                offer(index, Ok(&mut candidate));
-                spare.borrow_mut().push(candidate);
-                Some(if is_needed { lane.state() } else { Vec::new() })
-            });
+            let gaps = Gaps { series, neighbours, switches, offer, spare: RefCell::default() };
+            rounds.run(&setting, cancel, async |lane, gap| gaps.solve(lane, gap).await);
         });
     }
 }

@@ -2,6 +2,7 @@
 
 mod coarse;
 mod equilibria;
+mod gaps;
 mod groups;
 mod outlet;
 mod release;

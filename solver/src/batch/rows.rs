@@ -125,6 +125,7 @@ impl Rows<'_> {
     }
 
     fn known(&self, lane: &Lane, job: &Job) -> Option<Known> {
-        self.are_anchors.then(|| Known::new(lane.state(), lane.footprint(&job.layout, self.level)))
+        self.are_anchors
+            .then(|| Known::new(lane.state(), lane.way.last_eigenvalue, lane.footprint(&job.layout, self.level)))
     }
 }

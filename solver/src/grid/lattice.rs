@@ -1,10 +1,13 @@
 //! What is known of one line so far.
 
 use super::line::Line;
-use super::stencil::{NODES, Stencil};
+use crate::newton::{MOST_NODES, Stencil};
 use crate::refinement::{Footprint, Known};
 use std::ops::Range;
 use std::rc::Rc;
+
+/// A stencil leaves room for the row in its middle.
+const NODES: usize = MOST_NODES - 1;
 
 /// What lies between a node and the next.
 #[derive(Clone)]
@@ -30,6 +33,8 @@ pub struct Lattice<'a> {
     pub line: Line<'a>,
     /// In the order of their places.
     pub nodes: Vec<Node>,
+    /// The indices of the rows that are left to be solved on their own, and need tell no other.
+    pub lonely: Vec<usize>,
 }
 
 impl Lattice<'_> {
@@ -49,38 +54,40 @@ impl Lattice<'_> {
         })
     }
 
-    /// The values of a node at one end of a gap that is joined on this level of the mesh.
-    pub fn values(&self, node: usize, level: u32) -> &[f64] {
-        self.nodes[node].known.as_ref().and_then(|known| known.on_level(level)).map_or(&[], |known| &known.values)
+    /// A node at one end of a gap that is joined on this level of the mesh, and is open or near one that is.
+    pub fn known(&self, node: usize, level: u32) -> &Known {
+        self.nodes[node].known.as_ref().and_then(|known| known.on_level(level)).expect("the gap was joined with it")
     }
 
-    /// For the middle of such a gap, from the nearest nodes that are joined to it on the same level.
+    /// The nearest nodes that are joined to such a gap on the same level.
     pub fn stencil(&self, gap: usize, level: u32) -> Stencil<'_> {
         let is_joined = |gap: &usize| matches!(&self.nodes[*gap].link, Link::Joined(own) if own.level == level);
         let before = (0..gap).rev().take(NODES - 2).take_while(is_joined).count();
         let after = (gap + 1..self.nodes.len()).take(NODES - 2).take_while(is_joined).count();
         let before = before.min(NODES - 2 - after.min(NODES / 2 - 1));
         let after = after.min(NODES - 2 - before);
-        let row = |node: usize| (self.line.coordinates[self.nodes[node].place], self.values(node, level));
-        Stencil::new(self.line.coordinates[self.middle(gap)], (gap - before..=gap + 1 + after).map(row))
+        let coordinate = |node: usize| self.line.coordinates[self.nodes[node].place];
+        let mut stencil = Stencil::new(coordinate(gap + 1) - coordinate(gap));
+        for node in gap - before..=gap + 1 + after {
+            stencil.push(coordinate(node), &self.known(node, level).values);
+        }
+        stencil
     }
 
-    /// Takes in further nodes. Each halves a gap that is open, and both halves have its link.
-    pub fn insert(&mut self, new: impl Iterator<Item = Node>) {
-        let old = self.nodes.len();
-        self.nodes.extend(new);
-        let mut is_new = vec![false; self.line.coordinates.len()];
-        self.nodes[old..].iter().for_each(|node| is_new[node.place] = true);
-        self.nodes.sort_by_key(|node| node.place);
-        for gap in 1..self.nodes.len() {
-            let [before, node] = &mut self.nodes[gap - 1..=gap] else { continue };
-            if is_new[node.place] {
+    /// Takes in further nodes, in the order of their places. Each halves a gap, and both halves are as it is.
+    pub fn insert(&mut self, new: impl ExactSizeIterator<Item = Node>) {
+        let room = Vec::with_capacity(self.nodes.len() + new.len());
+        let mut old = std::mem::replace(&mut self.nodes, room).into_iter().peekable();
+        for mut node in new {
+            self.nodes.extend(std::iter::from_fn(|| old.next_if(|before| before.place < node.place)));
+            if let Some(before) = self.nodes.last_mut() {
                 before.link = node.link.clone();
+                before.is_open = node.is_open && before.place + 1 < node.place;
             }
-            if is_new[node.place] || is_new[before.place] {
-                before.is_open = before.place + 1 < node.place;
-            }
+            node.is_open &= old.peek().is_some_and(|after| node.place + 1 < after.place);
+            self.nodes.push(node);
         }
+        self.nodes.extend(old);
     }
 
     /// Frees the values that no stencil can reach any more.

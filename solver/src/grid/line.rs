@@ -23,7 +23,7 @@ pub struct Line<'a> {
 
 impl Line<'_> {
     /// The index of the row at a place along it.
-    pub(super) fn row(&self, place: usize) -> usize {
+    pub(crate) fn row(&self, place: usize) -> usize {
         self.first + place * self.stride
     }
 

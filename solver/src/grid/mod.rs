@@ -8,8 +8,9 @@ mod driver;
 mod lattice;
 mod line;
 mod neighbours;
-mod stencil;
+mod rounds;
 
-pub use driver::{Between, Rounds, Task, solve_grid};
+pub use driver::{Task, solve_grid};
 pub use line::{Grid, Line};
 pub use neighbours::{Neighbours, Row};
+pub use rounds::{Gap, Outcome, Rounds};

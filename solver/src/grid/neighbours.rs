@@ -23,7 +23,8 @@ pub struct Row<'a> {
 
 pub struct Neighbours<'a> {
     problem: &'a Problem,
-    input: usize,
+    /// The one that changes along the lines.
+    pub input: usize,
     /// Whether the input acts only as a multiple of the load factor.
     scales_loads: bool,
     decides_layout: bool,

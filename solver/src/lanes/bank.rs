@@ -2,12 +2,12 @@
 
 use super::border::Border;
 use super::desks::{Desks, Planes, Waiting};
-use super::measures::Measures;
+use super::measures::{Measures, share_of_state};
 use super::request::{Bearing, Change, Request, Vector};
 use super::service::Bank;
 use crate::assembly::{System, clear_stresses, clearance, inputs_of_update, lane_of, prolong, restress, set_lane};
 use crate::mesh::Nesting;
-use crate::newton::{Extrapolation, Newton};
+use crate::newton::{Blend, Extrapolation, Newton};
 use crate::problem::{Failure, InputSet};
 use crate::refinement::{Candidate, CandidateBuilder, has_straight_span};
 use crate::results::Wanted;
@@ -126,6 +126,22 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         }
     }
 
+    fn check(&mut self, desks: &Desks) -> V {
+        self.settle(desks);
+        self.prepare(desks);
+        self.newton.solve_residual();
+        let mut shares = share_of_state(&self.newton, desks.round_off.read(self.zero()));
+        let system = self.newton.system_mut();
+        let clearances = (!system.mesh.obstacles.is_empty()).then(|| clearance(system));
+        for (lane, share) in shares.lanes_mut().iter_mut().enumerate() {
+            let touches = clearances.is_some_and(|all| all.of_lane(lane).touched_owner().is_some());
+            if touches || system.loading.faults.check(lane).is_err() {
+                *share = f64::NAN;
+            }
+        }
+        shares
+    }
+
     /// Lets the corrections of the lanes that have a plane move their inputs too.
     fn border(&mut self, desks: &Desks, planes: Planes<V>) {
         let border = self.border.get_or_insert_with(|| Border::new(self.newton.system()));
@@ -218,6 +234,7 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
                 let round_off = desks.round_off.read(self.zero());
                 self.results.measure(&mut self.newton, round_off)
             }
+            Request::Check => desks.answer.write(self.check(desks)),
             Request::Linearise => self.linearise(desks),
             Request::Sound => self.sound(desks),
         }
@@ -271,6 +288,11 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         set_lane(to, lane, values);
     }
 
+    fn blend(&mut self, lane: usize, blend: &Blend, count: usize) {
+        let System { state, zero, .. } = self.newton.system_mut();
+        vectorized!(*zero, blend.each(count, |slot, value| state[slot].lanes_mut()[lane] = value))
+    }
+
     fn write_coarse(&mut self, lane: usize, values: &[f64]) -> bool {
         let state = &mut self.newton.system_mut().state;
         for (slot, value) in self.nesting.slots.iter().zip(values) {
@@ -281,6 +303,10 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
 
     fn set_case(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]) {
         self.newton.system_mut().set_case(lane, inputs, fractions);
+    }
+
+    fn set_fractions(&mut self, lane: usize, fractions: &[f64]) {
+        set_lane(&mut self.newton.system_mut().loading_mut().fractions, lane, fractions);
     }
 
     fn set_input(&mut self, lane: usize, input: usize, value: f64) {

@@ -6,7 +6,7 @@ use super::request::{Bearing, Change, Linearised, Predictor, Query, Request, Vec
 use super::service::Bank;
 use crate::assembly::{Approach, Checkpoint, System, dot, free_fields, step_size};
 use crate::mesh::{Layout, Mesh};
-use crate::newton::Point;
+use crate::newton::{Blend, Point};
 use crate::problem::{Failure, Problem};
 use crate::refinement::{Candidate, CoarseState, Footprint, Way};
 use crate::vibration::{Scope, Spectrum};
@@ -129,6 +129,12 @@ impl<'l> Lane<'l> {
         self.bank.borrow_mut().set_input(self.index, input, value);
     }
 
+    /// Gives the elements other shares of their spans.
+    pub fn move_nodes(&mut self, fractions: &[f64]) {
+        self.twin.get_mut().loading_mut().fractions.copy_from_slice(fractions);
+        self.bank.borrow_mut().set_fractions(self.index, fractions);
+    }
+
     /// Moves an input, and tells at once whether the value is valid.
     pub fn set_input(&mut self, input: usize, value: f64) -> Result<(), Failure> {
         self.move_input(input, value);
@@ -163,6 +169,12 @@ impl<'l> Lane<'l> {
         self.desks.round_off.set(self.index, found.correction.round_off);
         self.set_negative_pivots(found.negative_pivots);
         found
+    }
+
+    /// An iteration on the kept factors of the last tangent, whose correction is not taken; see `Request::Check`.
+    pub fn check(&mut self) -> impl Future<Output = f64> {
+        self.iterations += 1;
+        self.ask(Request::Check)
     }
 
     /// What the last query that had a plane found.
@@ -279,6 +291,13 @@ impl<'l> Lane<'l> {
     /// Takes up a whole state, with its iterated stresses.
     pub fn set_state(&mut self, state: &[f64]) {
         self.write(Vector::State, state);
+        self.set_change(Change::None);
+    }
+
+    /// Takes up an interpolated state. Its section forces and iterated stresses stay as they are unless it `is_whole`.
+    pub fn interpolate(&mut self, blend: &Blend, is_whole: bool) {
+        let count = if is_whole { self.mesh().state_size } else { self.mesh().unknowns };
+        self.bank.borrow_mut().blend(self.index, blend, count);
         self.set_change(Change::None);
     }
 

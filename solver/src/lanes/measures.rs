@@ -80,3 +80,17 @@ impl<V: Lanes> Measures<V> {
         }
     }
 }
+
+/// The size of the step beyond its `round_off`, as a share of the state or of its transverse part. NaN unless it is finite.
+pub fn share_of_state<V: Lanes>(newton: &Newton<V>, round_off: V) -> V {
+    let system = newton.system();
+    let (sizes, wholes) = (step_sizes(system, &newton.step), step_sizes(system, &system.state));
+    vectorized!(round_off, {
+        let mut share = system.zero;
+        for part in 0..2 {
+            let excess = sizes[part] - round_off;
+            share = share.greater(excess.if_positive(excess / wholes[part], system.zero));
+        }
+        share.plus(sizes[0], system.zero)
+    })
+}

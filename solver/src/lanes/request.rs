@@ -12,6 +12,9 @@ pub enum Request {
     Pass,
     /// Prepare the results.
     Measure,
+    /// Find the correction of the residual alone, with the factors of the lane's last tangent. The answer is its size as a
+    /// share of the state, beyond round-off. It is not to be taken.
+    Check,
     /// Factorise the tangent, and find Newton's correction and what the `Query` asks.
     Linearise,
     /// Find the spectrum. That takes long, so it waits until no lane has anything else to do.
@@ -19,7 +22,8 @@ pub enum Request {
 }
 
 impl Request {
-    pub const IN_ORDER: [Self; 5] = [Self::Update, Self::Pass, Self::Measure, Self::Linearise, Self::Sound];
+    pub const IN_ORDER: [Self; 6] =
+        [Self::Update, Self::Pass, Self::Measure, Self::Check, Self::Linearise, Self::Sound];
 }
 
 /// What is asked of a tangent besides Newton's correction.

@@ -2,6 +2,7 @@
 
 use super::desks::Desks;
 use super::request::Vector;
+use crate::newton::Blend;
 use crate::problem::Failure;
 use crate::refinement::Candidate;
 use crate::vibration::Spectrum;
@@ -18,9 +19,12 @@ pub trait Bank {
 
     fn read(&self, lane: usize, vector: Vector) -> Vec<f64>;
     fn write(&mut self, lane: usize, vector: Vector, values: &[f64]);
+    /// Writes the first `count` values of the state.
+    fn blend(&mut self, lane: usize, blend: &Blend, count: usize);
     /// Writes the state of the coarser mesh to its slots, and tells whether it is one.
     fn write_coarse(&mut self, lane: usize, values: &[f64]) -> bool;
     fn set_case(&mut self, lane: usize, inputs: &[f64], fractions: &[f64]);
+    fn set_fractions(&mut self, lane: usize, fractions: &[f64]);
     fn set_input(&mut self, lane: usize, input: usize, value: f64);
 
     /// Notes that the state is a row at `now`. Tells whether it will be extrapolated to `next`.

@@ -1,6 +1,6 @@
 //! The two halves of Newton's iteration, for one case in each lane: find a step, and take a share of it.
 
-use crate::assembly::{ElementLoad, System, safe_share, update};
+use crate::assembly::{ElementLoad, Residual, System, safe_share, update};
 use crate::linear::{Frontal, LinearSolver, Method, Probe, inverse_pass};
 use crate::mesh::Mesh;
 use crate::problem::Problem;
@@ -11,6 +11,8 @@ pub struct Newton<'a, V> {
     system: System<'a, V>,
     solver: Box<dyn LinearSolver<V>>,
     probe: Probe<V>,
+    /// Made when it is first needed.
+    residual: Option<Residual<'a, V>>,
     /// Newton's correction, which `take` takes.
     pub step: Vec<V>,
 }
@@ -37,6 +39,7 @@ impl<'a, V: Lanes> Newton<'a, V> {
         Self {
             step: vec![system.zero; system.mesh.unknowns],
             probe: Probe::new(&system.mesh, system.zero),
+            residual: None,
             system,
             solver,
         }
@@ -46,6 +49,12 @@ impl<'a, V: Lanes> Newton<'a, V> {
     pub fn factorise(&mut self, shift: Option<V>) {
         let negatives = self.solver.correct(&mut self.system, shift, &mut self.step);
         self.system.set_all_negative_pivots(negatives);
+    }
+
+    /// Sets the step from the residual as of the last `refresh`, with the factors of an earlier tangent.
+    pub fn solve_residual(&mut self) {
+        let loads = self.residual.get_or_insert_with(|| Residual::new(&self.system)).assemble(&self.system);
+        self.solver.solve(&self.system, loads, &mut self.step);
     }
 
     /// Factorises the tangent at the present inputs and state.

@@ -3,6 +3,7 @@
 mod convergence;
 mod extrapolation;
 mod features;
+mod interpolation;
 mod iteration;
 mod step;
 mod step_control;
@@ -10,6 +11,7 @@ mod step_control;
 pub use convergence::{Convergence, Correction, LEAST_DEFORMATION, Progress, ROUND_OFF};
 pub use extrapolation::Extrapolation;
 pub use features::{free_distance, overreach};
+pub use interpolation::{Blend, MOST_NODES, Stencil};
 pub use iteration::Newton;
 pub use step::{Point, Scales, Step};
 pub use step_control::{Limits, MAX_TURN, Plan, RESOLUTION, StepControl, to_zero};

@@ -15,8 +15,8 @@ mod step;
 pub use continuation::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, Traced};
 pub use continuation::{trace_coarsely, trace_in_lane};
 pub use loading::{
-    Corrected, Follower, Start, correct_interpolated, correct_prolonged, finish_history, load_coarsely, load_history,
-    resume_prolonged,
+    Corrected, Follower, Start, check_interpolated, correct_interpolated, correct_prolonged, finish_history,
+    is_resolved, load_coarsely, load_history, resume_prolonged,
 };
 pub use search::equilibria;
 pub use step::{converge, disc_travel};

@@ -30,14 +30,16 @@ pub struct Footprint {
 pub struct Known {
     /// Its state, and then anything else that is interpolated.
     pub values: Vec<f64>,
+    /// The size of its tangent's eigenvalue nearest to zero.
+    pub eigenvalue: f64,
     pub footprint: Rc<Footprint>,
     /// The same on the mesh before its last.
     pub coarser: Option<Box<Known>>,
 }
 
 impl Known {
-    pub fn new(values: Vec<f64>, footprint: impl Into<Rc<Footprint>>) -> Self {
-        Self { values, footprint: footprint.into(), coarser: None }
+    pub fn new(values: Vec<f64>, eigenvalue: f64, footprint: impl Into<Rc<Footprint>>) -> Self {
+        Self { values, eigenvalue, footprint: footprint.into(), coarser: None }
     }
 
     /// Notes the error that it was accepted with, which is that of the mesh before. That is kept if it would do as well.
@@ -76,11 +78,6 @@ impl Footprint {
     /// The greatest difference of two states' mean slopes, and that of w′ alone.
     pub fn distances(&self, one: &[f64], other: &[f64]) -> [f64; 2] {
         self.greatest(|slot| one[slot] - other[slot])
-    }
-
-    /// The `distances` of a state from the further of two.
-    pub fn distances_from(&self, ends: [&[f64]; 2], state: &[f64]) -> [f64; 2] {
-        self.greatest(|slot| (state[slot] - ends[0][slot]).abs().greater((state[slot] - ends[1][slot]).abs()))
     }
 
     /// The `distances` of a state from the initial shape.
