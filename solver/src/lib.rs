@@ -48,7 +48,7 @@ mod testing;
 mod vibration;
 
 pub use assembly::{Element, ElementTerm, Tangent, validate};
-pub use batch::{Batch, Followed, Series, solve, trace, traces};
+pub use batch::{Batch, Followed, Series, Traces, solve, trace};
 pub use grid::{Grid, Line};
 pub use lanes::{Cancel, Engine};
 pub use linear::Method;

@@ -108,7 +108,7 @@ pub fn each_row(
         engine: setup.engine(),
         cancel: &|| control.cancel.load(Relaxed),
     };
-    let criticals = critical_values(setup, batch.series, batch.cancel);
+    let criticals = critical_values(setup, batch.series, grid.as_ref(), batch.cancel);
     let untraced = Ok(Critical::default());
     let length = plan.series_length() as usize;
     let mut row = vec![0.0; columns.width()];

@@ -12,7 +12,6 @@ use crate::problem::{Failure, Problem};
 use crate::refinement::{Assessment, Candidate, Footprint, Known};
 use crate::results::{Equilibrium, Wanted, tying_switches};
 use std::cell::RefCell;
-use std::rc::Rc;
 
 impl Batch<'_> {
     /// `sink` receives each row once, by its index, in any order. A grid has no followed series.
@@ -22,7 +21,7 @@ impl Batch<'_> {
         let grid = grid.filter(|_| self.problem.modes.is_none() || self.problem.tolerance().is_none());
         match grid.and_then(|grid| Some((grid, Neighbours::new(self.problem, grid)?))) {
             Some((grid, neighbours)) => solve_grid(grid, &mut OnGrid { batch: self, neighbours, sink }, self.cancel),
-            None => self.solve_alone(false, sink),
+            None => self.solve_alone(None, sink),
         }
     }
 }
@@ -38,15 +37,8 @@ impl Task for OnGrid<'_> {
         let all = self.batch.series;
         let first_rows: Vec<f64> = rows.iter().flat_map(|row| all.first_row(*row)).copied().collect();
         let batch = Batch { series: Series { first_rows: &first_rows, ..all }, ..*self.batch };
-        batch.solve_alone(keep.is_some(), &mut |place, mut result| {
-            if let (Some(keep), Ok(candidate)) = (&mut keep, &mut result)
-                && let Some(mut known) =
-                    candidate.known.take().filter(|known| self.neighbours.may_tell(&known.footprint))
-            {
-                let value = all.first_row(rows[place])[self.neighbours.input];
-                Rc::make_mut(&mut known.footprint).critical_load =
-                    candidate.way.last_critical.map(|point| point.value * value);
-                known.accept(candidate.equilibrium.summary.error, batch.problem.tolerance());
+        batch.solve_alone(keep.is_some().then_some(&self.neighbours), &mut |place, mut result| {
+            if let Some((keep, known)) = keep.as_mut().zip(result.as_mut().ok().and_then(|own| own.known.take())) {
                 keep(place, known);
             }
             (self.sink)(rows[place], result);

@@ -1,6 +1,7 @@
 //! Many cases of one problem, one in each SIMD lane. A single case is a batch of one.
 
 mod coarse;
+mod criticals;
 mod equilibria;
 mod gaps;
 mod groups;
@@ -14,4 +15,4 @@ mod traces;
 pub use equilibria::solve;
 pub use run::Batch;
 pub use series::{Followed, Series};
-pub use traces::{trace, traces};
+pub use traces::{Traces, trace};

@@ -3,10 +3,11 @@
 use super::groups::Job;
 use super::release::{own_mesh, release};
 use super::series::{Followed, Series};
+use crate::grid::Neighbours;
 use crate::lanes::Lane;
 use crate::path::{Corrected, Follower, Start, correct_prolonged, finish_history, load_history, resume_prolonged};
 use crate::problem::{Failure, Value};
-use crate::refinement::{Candidate, Known};
+use crate::refinement::{Candidate, Footprint, Known};
 
 /// Receives each row by its index in the batch.
 pub type Offer<'o> = &'o dyn Fn(usize, Result<&mut Candidate, Failure>);
@@ -15,8 +16,8 @@ pub struct Rows<'r> {
     pub series: Series<'r>,
     /// How often their mesh is halved. On the first, any start is from a coarse solve.
     pub level: u32,
-    /// Whether they are anchors of a grid.
-    pub are_anchors: bool,
+    /// Present if they are anchors of a grid.
+    pub neighbours: Option<&'r Neighbours<'r>>,
     /// The mesh's `tying_switches`.
     pub switches: Vec<Value>,
     pub offer: Offer<'r>,
@@ -125,7 +126,9 @@ impl Rows<'_> {
     }
 
     fn known(&self, lane: &Lane, job: &Job) -> Option<Known> {
-        self.are_anchors
-            .then(|| Known::new(lane.state(), lane.way.last_eigenvalue, lane.footprint(&job.layout, self.level)))
+        let neighbours = self.neighbours?;
+        let critical_load = lane.way.last_critical.map(|point| point.value * lane.input(neighbours.input));
+        let footprint = Footprint { critical_load, ..lane.footprint(&job.layout, self.level) };
+        neighbours.may_tell_loading(&footprint).then(|| Known::new(lane.state(), lane.way.last_eigenvalue, footprint))
     }
 }

@@ -5,6 +5,7 @@ use super::groups::{Groups, Job};
 use super::outlet::{Outlet, Receiver, Task};
 use super::rows::{Offer, Rows};
 use super::series::Series;
+use crate::grid::Neighbours;
 use crate::lanes::{Cancel, Engine, Setting, side_by_side};
 use crate::path::{Start, load_coarsely};
 use crate::problem::{Failure, Invalid, Problem};
@@ -27,17 +28,17 @@ pub struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    /// Each series goes its own way. Anchors of a grid note what they tell their neighbours.
-    pub(super) fn solve_alone(&self, are_anchors: bool, sink: Receiver) {
+    /// Each series goes its own way. With `neighbours` they are anchors of a grid, and note what they tell those.
+    pub(super) fn solve_alone(&self, neighbours: Option<&Neighbours>, sink: Receiver) {
         let rows = self.series.count() * self.series.length();
         Refinement::new(self.problem, rows, None).run(|refinement| {
-            self.solve_open_rows(refinement, are_anchors, sink);
+            self.solve_open_rows(refinement, neighbours, sink);
             !(self.cancel)()
         });
     }
 
     /// On the present mesh. A series is followed as far as its last open row.
-    fn solve_open_rows(&self, refinement: &mut Refinement<Candidate>, are_anchors: bool, sink: Receiver) {
+    fn solve_open_rows(&self, refinement: &mut Refinement<Candidate>, neighbours: Option<&Neighbours>, sink: Receiver) {
         let mut groups = Groups::new(self.problem, self.series, refinement.level());
         for series in 0..self.series.count() {
             let index = |row: usize| self.series.index(series, row);
@@ -54,12 +55,18 @@ impl Batch<'_> {
             }
         }
         for jobs in groups.into_jobs() {
-            self.solve_group(&jobs, refinement, are_anchors, sink);
+            self.solve_group(&jobs, refinement, neighbours, sink);
         }
     }
 
     /// The jobs on one mesh.
-    fn solve_group(&self, jobs: &[Job], refinement: &mut Refinement<Candidate>, are_anchors: bool, sink: Receiver) {
+    fn solve_group(
+        &self,
+        jobs: &[Job],
+        refinement: &mut Refinement<Candidate>,
+        neighbours: Option<&Neighbours>,
+        sink: Receiver,
+    ) {
         let level = refinement.level();
         let is_first = level == 0;
         let wanted = match self.problem.tolerance() {
@@ -88,7 +95,7 @@ impl Batch<'_> {
         let assess = |index: usize, result: Result<&mut Candidate, Failure>| refinement.assess(index, result);
         self.with_outlets(&setting, assess, sink, |offer| {
             let switches = tying_switches(self.problem, &setting.mesh);
-            let rows = Rows { series: self.series, level, are_anchors, switches, offer };
+            let rows = Rows { series: self.series, level, neighbours, switches, offer };
             side_by_side(&setting, queue.take(jobs.len()), self.cancel, async |lane, (job, start)| {
                 rows.solve(lane, job, start).await
             });

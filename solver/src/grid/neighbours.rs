@@ -4,7 +4,7 @@
 //! ways keep clear of critical points and of obstacles, by more than the rows differ.
 
 use super::line::Grid;
-use crate::mesh::{Footing, Layout, deciding_inputs};
+use crate::mesh::{Footing, Layout, Mesh, deciding_inputs};
 use crate::newton::MAX_TURN;
 use crate::path::disc_travel;
 use crate::problem::Problem;
@@ -41,11 +41,21 @@ impl<'a> Neighbours<'a> {
         })
     }
 
-    /// Whether a row that has gone this way may be of use to its neighbours. A narrow feature of a user's term may lie on
-    /// the way of one row alone.
-    pub fn may_tell(&self, footprint: &Footprint) -> bool {
-        let Footprint { mesh, way, .. } = footprint;
-        mesh.footing == Footing::Supports && !mesh.watched.deforms() && (self.scales_loads || way.is_clear())
+    /// Whether the way of a row on this mesh can tell that of another. A narrow feature of a user's term may lie on the way
+    /// of one row alone.
+    pub fn may_tell(mesh: &Mesh) -> bool {
+        mesh.footing == Footing::Supports && !mesh.watched.deforms()
+    }
+
+    /// Whether an equilibrium may be of use to its neighbours.
+    pub fn may_tell_loading(&self, Footprint { mesh, way, .. }: &Footprint) -> bool {
+        Self::may_tell(mesh) && (self.scales_loads || way.is_clear())
+    }
+
+    /// The worse of two rows' footprints, if the rows are alike, and no further apart than the ends of a step may be.
+    pub fn both([first, last]: [&Known; 2]) -> Option<Footprint> {
+        let both = first.footprint.with(&last.footprint).filter(|_| first.values.len() == last.values.len())?;
+        (both.distances(&first.values, &last.values)[0] <= MAX_TURN).then_some(both)
     }
 
     /// The way of the equilibria between two, which have these inputs.
@@ -56,9 +66,8 @@ impl<'a> Neighbours<'a> {
             let nearer = values[0].abs().min(values[1].abs());
             [first, last].iter().all(|end| end.critical_load.is_none_or(|critical| critical.abs() < nearer))
         };
-        let joined = first.with(last)?;
-        let is_near = first.distances(&ends[0].values, &ends[1].values)[0] <= MAX_TURN;
-        (is_near && (is_one_path || self.keep_clear(&joined, ends, inputs))).then_some(joined)
+        let joined = Self::both(ends)?;
+        (is_one_path || self.keep_clear(&joined, ends, inputs)).then_some(joined)
     }
 
     /// Whether the ways between two rows meet no critical point and no obstacle. `joined` has the worse of their own.

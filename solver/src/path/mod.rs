@@ -13,7 +13,7 @@ mod search;
 mod step;
 
 pub use continuation::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, Traced};
-pub use continuation::{trace_coarsely, trace_in_lane};
+pub use continuation::{critical_value, tell, trace_coarsely, trace_in_lane, trace_interpolated};
 pub use loading::{
     Corrected, Follower, Start, check_interpolated, correct_interpolated, correct_prolonged, finish_history,
     is_resolved, load_coarsely, load_history, resume_prolonged,

@@ -88,9 +88,7 @@ impl Approximation for Candidate {
         self.way.is_settled |= change <= SAME_STATE && self.passes_as(coarse);
     }
 
-    fn succeed(&mut self, coarse: &mut Self) {
-        if let Some(known) = &mut self.known {
-            known.coarser = coarse.known.take().map(Box::new);
-        }
+    fn known(&mut self) -> Option<&mut Known> {
+        self.known.as_mut()
     }
 }

@@ -4,6 +4,7 @@
 //! halving at least halves the error; on a smooth solution it divides it by 32 or more. A coarse mesh may have its folds
 //! elsewhere, so each mesh follows the whole path again until that way is *settled*. Finer ones then start from its end.
 
+use super::footprint::Known;
 use crate::problem::{Ending, Failure, Problem};
 use crate::results::Shape;
 use crate::vibration::Spectrum;
@@ -21,8 +22,10 @@ pub trait Approximation: Clone + Default {
     /// Learns from a coarser result, which differs by `change`, before it takes its place.
     fn compare_ways(&mut self, _coarse: &Self, _change: f64) {}
 
-    /// Takes what it needs from the coarser result, as it is accepted.
-    fn succeed(&mut self, _coarse: &mut Self) {}
+    /// What it tells its neighbours, if it is an anchor of a grid.
+    fn known(&mut self) -> Option<&mut Known> {
+        None
+    }
 }
 
 impl Approximation for Shape {
@@ -114,7 +117,9 @@ impl<T: Approximation> Refinement<T> {
         let assessment = match result {
             Ok(fine) => match coarse.as_mut().map(|coarse| (fine.change_from(coarse), coarse)) {
                 Some((error, coarse)) if error <= tolerance || is_last => {
-                    fine.succeed(coarse);
+                    if let Some(known) = fine.known() {
+                        known.accept(error, tolerance, coarse.known());
+                    }
                     Assessment::Accepted { error: Some(error) }
                 }
                 None if is_last => Assessment::Failed(Failure::Tolerance),

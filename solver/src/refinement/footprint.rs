@@ -42,16 +42,15 @@ impl Known {
         Self { values, eigenvalue, footprint: footprint.into(), coarser: None }
     }
 
-    /// Notes the error that it was accepted with, which is that of the mesh before. That is kept if it would do as well.
-    pub fn accept(&mut self, error: Option<f64>, tolerance: Option<f64>) {
-        let is_fine_enough = error.zip(tolerance).is_some_and(|(error, tolerance)| error <= SAFE_SHARE * tolerance);
-        self.coarser.take_if(|_| !is_fine_enough);
+    /// Notes the error that it is accepted with, which is that of the `coarser` mesh. That is kept if it would do as well.
+    pub(super) fn accept(&mut self, error: f64, tolerance: f64, coarser: Option<&mut Self>) {
         let own = Rc::make_mut(&mut self.footprint);
-        own.error = error;
-        if let Some(coarser) = &mut self.coarser {
-            let theirs = Rc::make_mut(&mut coarser.footprint);
-            (theirs.error, theirs.way, theirs.critical_load) = (error, own.way, own.critical_load);
-        }
+        own.error = Some(error);
+        self.coarser = coarser.filter(|_| error <= SAFE_SHARE * tolerance).map(|coarser| {
+            let Footprint { error, way, critical_load, .. } = *own;
+            let footprint = Footprint { error, way, critical_load, ..Footprint::clone(&coarser.footprint) };
+            Self::new(std::mem::take(&mut coarser.values), coarser.eigenvalue, footprint).into()
+        });
     }
 
     /// What it has on a mesh that was halved so often.

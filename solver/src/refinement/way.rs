@@ -6,6 +6,8 @@ use crate::results::Passage;
 
 /// A way is clear of critical points while the eigenvalue nearest to zero keeps this share of its greatest size.
 const CLEAR_OF_ZERO: f64 = 0.15;
+/// It has risen again once it is this many times its least. Two meshes may differ by less.
+const REBOUND: f64 = 1.5;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Way {
@@ -21,6 +23,8 @@ pub struct Way {
     pub last_eigenvalue: f64,
     /// The least share of its greatest size so far that it has fallen to.
     pub least_share: f64,
+    /// The least share that it has risen from again.
+    pub deepest_dip: f64,
     /// The least distance from an obstacle.
     pub least_gap: f64,
     /// Some of it was solved for this case alone.
@@ -37,6 +41,7 @@ impl Default for Way {
             greatest_eigenvalue: 0.0,
             last_eigenvalue: 0.0,
             least_share: 1.0,
+            deepest_dip: 1.0,
             least_gap: f64::INFINITY,
             left_lanes: false,
         }
@@ -51,7 +56,11 @@ impl Way {
     pub fn include_point(&mut self, point: &Point) {
         self.greatest_eigenvalue = self.greatest_eigenvalue.max(point.eigenvalue);
         self.last_eigenvalue = point.eigenvalue;
-        self.least_share = self.least_share.min(point.eigenvalue / self.greatest_eigenvalue);
+        let share = point.eigenvalue / self.greatest_eigenvalue;
+        self.least_share = self.least_share.min(share);
+        if share > REBOUND * self.least_share && point.negative_pivots == 0 {
+            self.deepest_dip = self.least_share;
+        }
         self.least_gap = self.least_gap.min(point.clearance.distance);
     }
 

@@ -150,10 +150,11 @@ impl Shape {
         self.pieces.reserve(elements.len());
         for (index, element) in elements.iter().enumerate() {
             let local = &system.cartesian[index];
-            let [left, heading, right] = [LEFT, MEAN, RIGHT].map(|at| {
-                angle = unwrapped(rough_angle(of(&local[at]), of(&local[at + 1])), angle);
-                angle
-            });
+            let rough = |at: usize| rough_angle(of(&local[at]), of(&local[at + 1]));
+            let left = if index == 0 || element.left.joint.is_some() { unwrapped(rough(LEFT), angle) } else { angle };
+            let heading = unwrapped(rough(MEAN), left);
+            let right = unwrapped(rough(RIGHT), heading);
+            angle = right;
             for (first, side, rough) in [(LEFT, element.left, left), (RIGHT, element.right, right)] {
                 let Some(theta) = theta_at(side) else { continue };
                 let is_held = element.held[first + THETA].is_some();

@@ -7,7 +7,7 @@ use crate::lanes::Lane;
 use crate::path::loading::{Start, load_history, resume_prolonged, step_coarsely};
 use crate::path::step::Stepper;
 use crate::problem::Failure;
-use crate::refinement::Approximation;
+use crate::refinement::{Approximation, Known};
 use crate::vibration::Scope;
 
 /// A path has run away this many times its range, or its start, from the start.
@@ -53,9 +53,19 @@ async fn take_over(lane: &mut Lane<'_>, trace: &Trace, start: Option<Start>) -> 
 /// Traces a case that has just started.
 pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace, coarse: Option<Start>) -> Result<Traced, Failure> {
     let start = lane.input(trace.input);
+    let stepper = take_over(lane, trace, coarse).await?;
+    trace_on(lane, trace, start, stepper).await
+}
+
+/// Traces the rest of a path from the input's value `start`, with a stepper that has started.
+pub(super) async fn trace_on(
+    lane: &mut Lane<'_>,
+    trace: &Trace,
+    start: f64,
+    mut stepper: Stepper,
+) -> Result<Traced, Failure> {
     let range = (trace.to - start).abs();
     let reach = RUN_AWAY * range.max(start.abs());
-    let mut stepper = take_over(lane, trace, coarse).await?;
     let at_start = lane.negatives();
     let has_modes = lane.problem().modes.is_some();
     let may_flutter = has_modes && trace.has_stations() && (!lane.mesh().conservative || has_damping(&lane.loaded()));
@@ -69,7 +79,7 @@ pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace, coarse: Option<St
         tracer.scope = scope;
         let outcome = tracer.run().await;
         let Some(origin) = origin.as_ref().filter(|_| tracer.was_misled) else {
-            return outcome.map(|()| Traced { path: tracer.path, start, range });
+            return outcome.map(|()| Traced { motion: tracer.motion(), path: tracer.path, known: None, start, range });
         };
         scope = Scope::Whole;
         lane.restore(origin);
@@ -81,8 +91,18 @@ pub async fn trace_in_lane(lane: &mut Lane<'_>, trace: &Trace, coarse: Option<St
 #[derive(Clone, Default)]
 pub struct Traced {
     pub path: Path,
+    /// How far the state has come.
+    pub(super) motion: f64,
+    /// What it tells its neighbours, if it is an anchor of a grid.
+    pub known: Option<Known>,
     start: f64,
     range: f64,
+}
+
+impl Traced {
+    pub fn with_error(self, error: Option<f64>) -> Self {
+        Self { path: Path { error, ..self.path }, ..self }
+    }
 }
 
 impl Approximation for Traced {
@@ -110,5 +130,9 @@ impl Approximation for Traced {
             }
         }
         change
+    }
+
+    fn known(&mut self) -> Option<&mut Known> {
+        self.known.as_mut()
     }
 }

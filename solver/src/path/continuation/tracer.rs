@@ -93,6 +93,11 @@ impl<'n, 'l> Tracer<'n, 'l> {
         }
     }
 
+    /// How far the state has come.
+    pub fn motion(&self) -> f64 {
+        self.stepper.control.motion()
+    }
+
     /// The number of the branch that is being followed.
     fn branch(&self) -> usize {
         self.path.branches.len()

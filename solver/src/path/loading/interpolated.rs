@@ -9,7 +9,7 @@ use crate::path::step::converge_from;
 use crate::refinement::{Footprint, Known};
 
 /// Neighbours have foretold a state if its correction is below this share of the way from one to the other.
-const INTERPOLATION_ERROR: f64 = 0.05;
+pub const INTERPOLATION_ERROR: f64 = 0.05;
 /// A gap is *resolved* if the correction in its middle is below this share of the state. With that row known too, the
 /// others have a tenth of its error or less.
 const RESOLVED: f64 = 1e-10;
@@ -19,7 +19,7 @@ const CHECKED: f64 = 1e-9;
 const STEADY: f64 = 0.5;
 
 /// Whether a state was foretold by two neighbours that are these `distances` apart; see `Footprint::distances`.
-pub fn is_foretold(found: &Linearised, distances: [f64; 2]) -> bool {
+fn is_foretold(found: &Linearised, distances: [f64; 2]) -> bool {
     let correction = found.correction;
     let [transverse_size, deflection] = correction.transverse;
     let is_small = |size: f64, distance: f64, whole: f64| {

@@ -12,7 +12,7 @@ mod series;
 mod snap;
 
 pub use history::{finish_history, load_history};
-pub use interpolated::{check_interpolated, correct_interpolated, is_resolved};
+pub use interpolated::{INTERPOLATION_ERROR, check_interpolated, correct_interpolated, is_resolved};
 pub use leg::limits;
 pub use nested::{Corrected, Start, correct_prolonged, load_coarsely, resume_prolonged, step_coarsely};
 pub use series::Follower;

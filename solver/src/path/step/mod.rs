@@ -12,6 +12,7 @@ mod stepper;
 pub use branches::{MODE_LIMIT, preferred, side_branches, stable_branch};
 pub use corrector::{Corrector, ROUGH};
 pub use crossing::Crossing;
+pub use fold::locate_fold;
 pub use modes::{scaled, upward_sign};
 pub use obstacles::{disc_travel, may_pass_a_disc};
 pub use plain::{converge, converge_from, stiffened_step};
