@@ -28,7 +28,7 @@ mod validation;
 
 pub use approach::Approach;
 pub use assembler::{Assembler, has_damping};
-pub use checkpoint::Checkpoint;
+pub use checkpoint::{Checkpoint, distances, greatest_slopes};
 pub use clearance::{Clearance, clearance, safe_share};
 pub use derivative::DualSystem;
 pub use element::{Element, ElementTerm, Matrix, Tangent, mirror};

@@ -1,7 +1,7 @@
 //! What a lane does with a gap of a grid: it solves the row in the middle, and all others if that shows them to be known.
 
 use super::release::own_mesh;
-use super::rows::Offer;
+use super::rows::{Offer, Spare};
 use super::series::Series;
 use crate::grid::{Gap, Neighbours, Outcome};
 use crate::lanes::Lane;
@@ -9,7 +9,6 @@ use crate::mesh::Layout;
 use crate::path::{check_interpolated, correct_interpolated, is_resolved};
 use crate::problem::Value;
 use crate::refinement::{Candidate, Known};
-use std::cell::RefCell;
 use std::rc::Rc;
 
 pub struct Gaps<'g> {
@@ -18,8 +17,7 @@ pub struct Gaps<'g> {
     /// The mesh's `tying_switches`.
     pub switches: Vec<Value>,
     pub offer: Offer<'g>,
-    /// One for each lane, so that a row allocates nothing for its results.
-    pub spare: RefCell<Vec<Box<Candidate>>>,
+    pub spare: Spare,
 }
 
 impl Gaps<'_> {

@@ -9,10 +9,12 @@ use std::ops::Range;
 use std::rc::Rc;
 
 /// A series to be solved on one mesh.
+#[derive(Clone)]
 pub struct Job {
     pub series: usize,
-    /// The rows that are needed. The first starts from the unloaded beam.
+    /// The rows that are needed. The first is loaded from the unloaded beam, unless it `is_within` its series.
     pub rows: Range<usize>,
+    pub is_within: bool,
     pub layout: Rc<Layout>,
 }
 
@@ -80,7 +82,7 @@ impl<'a> Groups<'a> {
             Some(last) if last.tension_layer == tension_layer && self.suits(&last, &inputs) => last,
             _ => self.lay_out(inputs, tension_layer)?,
         };
-        self.groups[last.group].push(Job { series, rows, layout: last.layout.clone() });
+        self.groups[last.group].push(Job { series, rows, is_within: false, layout: last.layout.clone() });
         self.last = Some(last);
         Ok(())
     }

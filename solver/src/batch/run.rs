@@ -12,9 +12,12 @@ use crate::problem::{Failure, Invalid, Problem};
 use crate::refinement::{Assessment, Candidate, Refinement};
 use crate::results::{Detail, Wanted, tying_switches};
 use std::cell::RefCell;
+use std::cmp::Reverse;
 
 /// Coarse solves are done for this many rows at a time, so that their states are still in the cache when they are used.
 const CHUNK: usize = 768;
+/// A row that starts from the mesh before costs about as much as this many that are followed.
+const PROLONGED_COST: usize = 2;
 
 #[derive(Clone, Copy)]
 pub struct Batch<'a> {
@@ -55,18 +58,48 @@ impl Batch<'_> {
             }
         }
         for jobs in groups.into_jobs() {
-            self.solve_group(&jobs, refinement, neighbours, sink);
+            let (within, mut whole) = self.pick_open_rows(jobs, refinement);
+            let mut lost = self.solve_group(&within, refinement, neighbours, sink);
+            // A series in which a row was lost is followed after all.
+            lost.sort_by_key(|job| (job.series, Reverse(job.rows.end)));
+            lost.dedup_by_key(|job| job.series);
+            whole.extend(lost.into_iter().map(|job| Job { rows: 0..job.rows.end, is_within: false, ..job.clone() }));
+            self.solve_group(&whole, refinement, neighbours, sink);
         }
     }
 
-    /// The jobs on one mesh.
-    fn solve_group(
+    /// A followed series in which few rows are open, and all those can start from the mesh before, gives a job for each. The
+    /// other jobs come second.
+    fn pick_open_rows(&self, jobs: Vec<Job>, refinement: &mut Refinement<Candidate>) -> (Vec<Job>, Vec<Job>) {
+        if self.series.followed.is_none() || refinement.level() == 0 {
+            return (Vec::new(), jobs);
+        }
+        let (mut within, mut whole) = (Vec::new(), Vec::new());
+        for job in jobs {
+            let index = |row: usize| self.series.index(job.series, row);
+            let open: Vec<usize> = job.rows.clone().filter(|row| refinement.is_open(index(*row))).collect();
+            let has_start =
+                |row: &usize| refinement.coarse(index(*row)).is_some_and(|coarse| coarse.can_be_prolonged());
+            if job.rows.start == 0 && open.len() * PROLONGED_COST <= job.rows.len() && open.iter().all(has_start) {
+                within.extend(open.into_iter().map(|row| Job { rows: row..row + 1, is_within: true, ..job.clone() }));
+            } else {
+                whole.push(job);
+            }
+        }
+        (within, whole)
+    }
+
+    /// The jobs on one mesh. Gives those within a series that were lost.
+    fn solve_group<'j>(
         &self,
-        jobs: &[Job],
+        jobs: &'j [Job],
         refinement: &mut Refinement<Candidate>,
         neighbours: Option<&Neighbours>,
         sink: Receiver,
-    ) {
+    ) -> Vec<&'j Job> {
+        if jobs.is_empty() {
+            return Vec::new();
+        }
         let level = refinement.level();
         let is_first = level == 0;
         let wanted = match self.problem.tolerance() {
@@ -74,32 +107,35 @@ impl Batch<'_> {
             _ => self.wanted_at_last(),
         };
         let mut setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
-        let is_single = self.series.followed.is_none();
-        if is_single && is_first {
+        let starts_coarsely = self.series.followed.is_none() && is_first;
+        if starts_coarsely {
             setting.merged = merged_for_loading(self.problem, &setting.mesh);
         }
         let from_last_mesh = |job: &Job| {
-            let coarse = refinement.coarse(self.series.index(job.series, 0))?.take_coarse_state()?;
+            let coarse = refinement.coarse(self.series.index(job.series, job.rows.start))?.take_coarse_state()?;
             Some(Start { coarse, rest: None })
         };
-        let refined: Vec<_> =
-            if is_single && !is_first { jobs.iter().map(from_last_mesh).collect() } else { Vec::new() };
+        let refined: Vec<_> = if is_first { Vec::new() } else { jobs.iter().map(from_last_mesh).collect() };
         let mut refined = refined.into_iter();
         let queue = jobs.chunks(CHUNK).flat_map(|jobs| {
-            let starts = match is_single && is_first {
+            let starts = match starts_coarsely {
                 true => self.start_coarsely(&setting, jobs),
                 false => jobs.iter().map(|_| refined.next().flatten()).collect(),
             };
             long_ways_first(jobs, starts)
         });
         let assess = |index: usize, result: Result<&mut Candidate, Failure>| refinement.assess(index, result);
+        let lost = RefCell::new(Vec::new());
         self.with_outlets(&setting, assess, sink, |offer| {
             let switches = tying_switches(self.problem, &setting.mesh);
-            let rows = Rows { series: self.series, level, neighbours, switches, offer };
+            let rows = Rows { series: self.series, level, neighbours, switches, offer, spare: RefCell::default() };
             side_by_side(&setting, queue.take(jobs.len()), self.cancel, async |lane, (job, start)| {
-                rows.solve(lane, job, start).await
+                if !rows.solve(lane, job, start).await {
+                    lost.borrow_mut().push(job);
+                }
             });
         });
+        lost.into_inner()
     }
 
     /// On a mesh that may be the last.

@@ -10,6 +10,11 @@ pub struct Followed<'a> {
 }
 
 impl Followed<'_> {
+    pub(crate) fn range(&self) -> f64 {
+        let [least, greatest] = self.extremes();
+        greatest - least
+    }
+
     /// The least value and the greatest.
     pub(crate) fn extremes(&self) -> [f64; 2] {
         [f64::min, f64::max].map(|extreme| self.values.iter().copied().reduce(extreme).unwrap_or(0.0))

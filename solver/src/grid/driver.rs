@@ -8,6 +8,9 @@ use crate::lanes::Cancel;
 use crate::mesh::Topology;
 use crate::refinement::{Footprint, Known};
 
+/// So few rows between two anchors would save little on a coarser mesh, and keep the one that they would have on their own.
+const FEW_ROWS: usize = 2;
+
 /// What is to be found for each row.
 pub trait Task {
     /// Solves rows on their own. With `keep`, it hands that what each tells its neighbours, by its place in the list.
@@ -61,7 +64,7 @@ fn next_anchors(lattice: &mut Lattice, task: &impl Task) -> Vec<usize> {
         });
         let is_lonely = ends.iter().all(Option::is_none);
         if let Link::Untried = lattice.nodes[gap].link {
-            let joined = ends[0].zip(ends[1]).and_then(|both| join(task, both.into()));
+            let joined = ends[0].zip(ends[1]).and_then(|both| join(task, both.into(), lattice.inside(gap).len()));
             lattice.nodes[gap].link = joined.map_or(Link::Broken, |footprint| Link::Joined(footprint.into()));
         }
         match lattice.nodes[gap] {
@@ -76,9 +79,10 @@ fn next_anchors(lattice: &mut Lattice, task: &impl Task) -> Vec<usize> {
     anchors
 }
 
-/// On the finest mesh that both rows have.
-fn join(task: &impl Task, ends: [Row; 2]) -> Option<Footprint> {
-    let level = ends[0].known.footprint.level.min(ends[1].known.footprint.level);
+/// On the coarsest mesh that will do for both rows. With few rows between them, on the finest that both have.
+fn join(task: &impl Task, ends: [Row; 2], between: usize) -> Option<Footprint> {
+    let [first, last] = ends.map(|end| end.known.levels());
+    let level = if between <= FEW_ROWS { *first.end().min(last.end()) } else { *first.start().max(last.start()) };
     let [first, last] = ends.map(|end| Some(Row { known: end.known.on_level(level)?, ..end }));
     task.join([first?, last?])
 }

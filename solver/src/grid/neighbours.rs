@@ -4,6 +4,7 @@
 //! ways keep clear of critical points and of obstacles, by more than the rows differ.
 
 use super::line::Grid;
+use crate::assembly::{distances, greatest_slopes};
 use crate::mesh::{Footing, Layout, Mesh, deciding_inputs};
 use crate::newton::MAX_TURN;
 use crate::path::disc_travel;
@@ -55,7 +56,7 @@ impl<'a> Neighbours<'a> {
     /// The worse of two rows' footprints, if the rows are alike, and no further apart than the ends of a step may be.
     pub fn both([first, last]: [&Known; 2]) -> Option<Footprint> {
         let both = first.footprint.with(&last.footprint).filter(|_| first.values.len() == last.values.len())?;
-        (both.distances(&first.values, &last.values)[0] <= MAX_TURN).then_some(both)
+        (distances(&both.mesh, &first.values, &last.values)[0] <= MAX_TURN).then_some(both)
     }
 
     /// The way of the equilibria between two, which have these inputs.
@@ -74,8 +75,8 @@ impl<'a> Neighbours<'a> {
     pub fn keep_clear(&self, joined: &Footprint, ends: [&Known; 2], inputs: [&[f64]; 2]) -> bool {
         let Footprint { way, mesh, .. } = joined;
         let [first, last] = ends.map(|end| &end.values[..]);
-        let distances = joined.distances(first, last);
-        let sizes = [first, last].map(|values| joined.sizes(values));
+        let distances = distances(mesh, first, last);
+        let sizes = [first, last].map(|values| greatest_slopes(mesh, |slot| values[slot]));
         let change = (0..2).map(|part| distances[part] / sizes[0][part].max(sizes[1][part])).fold(0.0, f64::max);
         let passes_obstacles = mesh.obstacles.is_empty() || {
             let loaded = inputs.map(|inputs| self.problem.loaded(inputs));

@@ -5,9 +5,11 @@ use super::desks::{Desks, Planes, Waiting};
 use super::measures::{Measures, share_of_state};
 use super::request::{Bearing, Change, Request, Vector};
 use super::service::Bank;
-use crate::assembly::{System, clear_stresses, clearance, inputs_of_update, lane_of, prolong, restress, set_lane};
+use crate::assembly::{
+    System, clear_stresses, clearance, greatest_slopes, inputs_of_update, lane_of, prolong, restress, set_lane,
+};
 use crate::mesh::Nesting;
-use crate::newton::{Blend, Extrapolation, Newton};
+use crate::newton::{Blend, Newton};
 use crate::problem::{Failure, InputSet};
 use crate::refinement::{Candidate, CandidateBuilder, has_straight_span};
 use crate::results::Wanted;
@@ -28,7 +30,6 @@ pub struct BankOf<'a, V: Lanes> {
     mode: Vec<V>,
     /// These are made when they are first needed.
     border: Option<Border<'a, V>>,
-    extrapolation: Option<Extrapolation<V>>,
     analyser: Option<Analyser<V>>,
     results: CandidateBuilder<V>,
     spectra: Vec<Result<Spectrum, Failure>>,
@@ -64,7 +65,6 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             spared: Vec::new(),
             mode: vec![system.zero; system.mesh.unknowns],
             border: None,
-            extrapolation: None,
             analyser: None,
             spectra: Vec::new(),
             results: CandidateBuilder::new(system, wanted, is_compared),
@@ -101,7 +101,6 @@ impl<'a, V: Lanes> BankOf<'a, V> {
 
     fn linearise(&mut self, desks: &Desks) {
         self.settle(desks);
-        self.extrapolate(desks);
         self.prepare(desks);
         let zero = self.zero();
         let has_obstacles = !self.newton.system().mesh.obstacles.is_empty();
@@ -207,15 +206,6 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         let new = || Analyser::new(system).expect("a lane asks for a spectrum only if there are frequencies");
         self.spectra = self.analyser.get_or_insert_with(new).spectra(system, &scopes);
     }
-
-    fn extrapolate(&mut self, desks: &Desks) {
-        let system = self.newton.system_mut();
-        if let Some(extrapolation) = &mut self.extrapolation
-            && extrapolation.apply(&mut system.state)
-        {
-            desks.extrapolated.write(extrapolation.distance(&system.mesh, &system.state));
-        }
-    }
 }
 
 impl<V: Lanes> Bank for BankOf<'_, V> {
@@ -313,20 +303,9 @@ impl<V: Lanes> Bank for BankOf<'_, V> {
         self.newton.system_mut().set_input(lane, input, value);
     }
 
-    fn note_row(&mut self, lane: usize, now: f64, next: Option<f64>) -> bool {
-        let system = self.newton.system();
-        let new = || Extrapolation::new(system.state.len(), system.zero);
-        self.extrapolation.get_or_insert_with(new).plan(lane, now, next)
-    }
-
-    fn forget_rows(&mut self, lane: usize) {
-        if let Some(extrapolation) = &mut self.extrapolation {
-            extrapolation.clear(lane);
-        }
-    }
-
-    fn last_row(&self, lane: usize) -> Vec<f64> {
-        self.extrapolation.as_ref().map_or_else(Vec::new, |extrapolation| extrapolation.newest(lane))
+    fn distance_from(&self, lane: usize, other: &[f64]) -> f64 {
+        let System { mesh, state, .. } = self.newton.system();
+        greatest_slopes(mesh, |slot| state[slot].lanes()[lane] - other[slot])[0]
     }
 
     fn turn_in_element(&self, lane: usize) -> f64 {

@@ -129,8 +129,6 @@ pub struct Desks {
     pub linearised: Column<Linearised>,
     pub bearing: Column<Bearing>,
     pub approach: Column<Approach>,
-    /// How far an extrapolation moved the slopes.
-    pub extrapolated: Column,
 }
 
 impl Desks {

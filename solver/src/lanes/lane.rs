@@ -104,7 +104,6 @@ impl<'l> Lane<'l> {
         self.twin.get_mut().set_case(0, inputs, fractions);
         self.bank.borrow_mut().set_case(self.index, inputs, fractions);
         self.set_change(Change::Clear);
-        self.forget_rows();
         self.is_prolonged = false;
         self.amplification = 1.0;
         self.iterations = 0;
@@ -294,9 +293,10 @@ impl<'l> Lane<'l> {
         self.set_change(Change::None);
     }
 
-    /// Takes up an interpolated state. Its section forces and iterated stresses stay as they are unless it `is_whole`.
+    /// Takes up an interpolated state. Its iterated stresses stay as they are unless it `is_whole`.
     pub fn interpolate(&mut self, blend: &Blend, is_whole: bool) {
-        let count = if is_whole { self.mesh().state_size } else { self.mesh().unknowns };
+        let mesh = self.mesh();
+        let count = if is_whole { mesh.state_size } else { mesh.force_slot(mesh.elements.len()) };
         self.bank.borrow_mut().blend(self.index, blend, count);
         self.set_change(Change::None);
     }
@@ -307,25 +307,9 @@ impl<'l> Lane<'l> {
         self.set_change(Change::Restress);
     }
 
-    /// Notes the state as a row of a followed series. With the input of the `next` row, the next `linearise` starts from
-    /// an extrapolation to that. Tells whether it does.
-    pub fn note_row(&mut self, input: usize, next: Option<f64>) -> bool {
-        self.bank.borrow_mut().note_row(self.index, self.input(input), next)
-    }
-
-    /// How far the last extrapolation moved the slopes.
-    pub fn extrapolated(&self) -> f64 {
-        self.desks.extrapolated.get(self.index)
-    }
-
-    /// Takes up the state of the last row that was noted.
-    pub fn return_to_last_row(&mut self) {
-        let row = self.bank.borrow().last_row(self.index);
-        self.set_state(&row);
-    }
-
-    pub fn forget_rows(&mut self) {
-        self.bank.borrow_mut().forget_rows(self.index);
+    /// The greatest difference of its mean slopes from those of another state.
+    pub fn moved_from(&self, state: &[f64]) -> f64 {
+        self.bank.borrow().distance_from(self.index, state)
     }
 
     /// Notes the point of the last tangent as one of the way.

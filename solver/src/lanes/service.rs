@@ -27,12 +27,8 @@ pub trait Bank {
     fn set_fractions(&mut self, lane: usize, fractions: &[f64]);
     fn set_input(&mut self, lane: usize, input: usize, value: f64);
 
-    /// Notes that the state is a row at `now`. Tells whether it will be extrapolated to `next`.
-    fn note_row(&mut self, lane: usize, now: f64, next: Option<f64>) -> bool;
-    /// Forgets the rows that were noted.
-    fn forget_rows(&mut self, lane: usize);
-    /// The state of the newest row.
-    fn last_row(&self, lane: usize) -> Vec<f64>;
+    /// The greatest difference of its mean slopes from those of another state.
+    fn distance_from(&self, lane: usize, other: &[f64]) -> f64;
 
     /// These three describe the state of the last tangent.
     fn turn_in_element(&self, lane: usize) -> f64;

@@ -39,6 +39,12 @@ pub struct Correction {
 }
 
 impl Correction {
+    /// The least share that it `is_within`.
+    pub fn share(&self) -> f64 {
+        let [size, deflection] = self.transverse;
+        ((self.size - self.round_off) / self.deformation).max((size - self.round_off) / deflection).max(0.0)
+    }
+
     /// Whether it is below this share of the deformation, and of its transverse part, or may be round-off.
     pub fn is_within(&self, share: f64) -> bool {
         let [size, deflection] = self.transverse;

@@ -1,4 +1,4 @@
-//! Interpolates states between the rows of a line, by the barycentric form of Lagrange's polynomial.
+//! Interpolates or extrapolates the states of some rows, by the barycentric form of Lagrange's polynomial.
 
 /// The most rows that a polynomial goes through.
 pub const MOST_NODES: usize = 11;

@@ -1,7 +1,6 @@
 //! Newton's method: its two halves across lanes, the test of convergence, and the control of the step length.
 
 mod convergence;
-mod extrapolation;
 mod features;
 mod interpolation;
 mod iteration;
@@ -9,7 +8,6 @@ mod step;
 mod step_control;
 
 pub use convergence::{Convergence, Correction, LEAST_DEFORMATION, Progress, ROUND_OFF};
-pub use extrapolation::Extrapolation;
 pub use features::{free_distance, overreach};
 pub use interpolation::{Blend, MOST_NODES, Stencil};
 pub use iteration::Newton;

@@ -5,6 +5,7 @@ use super::footprint::Known;
 use super::margin::Margin;
 use super::way::{CoarseState, Way};
 use crate::mesh::Mesh;
+use crate::problem::Waypoint;
 use crate::results::{Equilibrium, Summary};
 
 /// Two meshes can agree on a simple end state, and both be too stiff for the way there. So no element may have turned by
@@ -21,10 +22,12 @@ const CLEARANCE: f64 = 1e-4;
 pub struct Candidate {
     pub equilibrium: Equilibrium,
     pub way: Way,
-    /// What a finer mesh may start from.
-    pub coarse_state: Option<CoarseState>,
     /// What it tells its neighbours, if it is an anchor of a grid.
     pub known: Option<Known>,
+    /// What a finer mesh may start from.
+    pub coarse_state: Option<CoarseState>,
+    /// For such a row of a followed series: its value, and the range of all.
+    pub followed: Option<(Waypoint, f64)>,
     /// With an automatic mesh: the greatest turn within an element.
     pub turn: f64,
     /// Its difference from the coarser state that it was prolonged from. Infinite if it was left rough.
@@ -46,9 +49,14 @@ impl Candidate {
         self.margin.is_some() || self.change.is_none_or(|change| change > tolerance)
     }
 
-    /// Its state, if a finer mesh may start from that.
+    /// Whether a finer mesh may start from its state.
+    pub fn can_be_prolonged(&self) -> bool {
+        self.coarse_state.is_some() && self.way.is_settled && self.holds_its_way()
+    }
+
+    /// That state.
     pub fn take_coarse_state(&mut self) -> Option<CoarseState> {
-        let state = self.coarse_state.take().filter(|_| self.way.is_settled && self.holds_its_way())?;
+        let state = self.can_be_prolonged().then(|| self.coarse_state.take())??;
         Some(CoarseState { way: self.way, ..state })
     }
 
@@ -62,7 +70,11 @@ impl Candidate {
         match (self.way.last_critical, coarse.way.last_critical) {
             (Some(own), Some(other)) => {
                 let change = (own.value - other.value).abs();
-                own.input == other.input && change <= SAME_CRITICAL * own.value && change + CLEARANCE < 1.0 - own.value
+                let (scale, length, beyond) = match self.followed {
+                    Some((row, range)) if row.input == own.input => (range, range, (row.value - own.value).abs()),
+                    _ => (own.value, 1.0, 1.0 - own.value),
+                };
+                own.input == other.input && change <= SAME_CRITICAL * scale && change + CLEARANCE * length < beyond
             }
             (own, other) => own.is_none() && other.is_none(),
         }

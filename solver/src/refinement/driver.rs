@@ -62,6 +62,8 @@ enum Progress<T> {
         coarse: Option<T>,
         failure: Option<Failure>,
         failures: usize,
+        /// The level of the last mesh that it was assessed on.
+        level: Option<u32>,
     },
     Final,
 }
@@ -79,7 +81,7 @@ impl<T: Approximation> Refinement<T> {
     /// The mesh of `last_level` is taken whatever its error. With none, halving ends at the limit of elements.
     pub fn new(problem: &Problem, count: usize, last_level: Option<u32>) -> Self {
         let tolerance = problem.tolerance();
-        let open = Progress::Open { coarse: None, failure: None, failures: 0 };
+        let open = Progress::Open { coarse: None, failure: None, failures: 0, level: None };
         Self { tolerance, level: 0, last_level, results: vec![open; if tolerance.is_some() { count } else { 0 }] }
     }
 
@@ -104,14 +106,17 @@ impl<T: Approximation> Refinement<T> {
         if let Some(Progress::Open { coarse, .. }) = self.results.get_mut(index) { coarse.as_mut() } else { None }
     }
 
-    /// A result that is dropped for a finer one is taken away.
+    /// A result that is dropped for a finer one is taken away. Only the first on each mesh counts.
     pub fn assess(&mut self, index: usize, result: Result<&mut T, Failure>) -> Assessment {
         let Some(tolerance) = self.tolerance else {
             return result.map_or_else(Assessment::Failed, |_| Assessment::Accepted { error: None });
         };
-        let Progress::Open { coarse, failure: before, failures } = &mut self.results[index] else {
+        let Progress::Open { coarse, failure: before, failures, level } = &mut self.results[index] else {
             return Assessment::Dropped;
         };
+        if level.replace(self.level) == Some(self.level) {
+            return Assessment::Dropped;
+        }
         let is_last = Some(self.level) == self.last_level;
         let before = std::mem::replace(before, result.as_ref().err().copied());
         let assessment = match result {

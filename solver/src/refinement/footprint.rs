@@ -2,12 +2,12 @@
 
 use super::way::Way;
 use crate::mesh::{Layout, Mesh};
-use gradbeam_kernel::Real;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::sync::Arc;
 
 /// Rows beside an anchor may have the mesh before its last, if the error of that is within this share of the tolerance.
-const SAFE_SHARE: f64 = 0.25;
+const SAFE_SHARE: f64 = 0.5;
 
 /// The mesh and the way of a row, or the worse of those of two rows.
 #[derive(Debug, Clone)]
@@ -53,6 +53,11 @@ impl Known {
         });
     }
 
+    /// How often its coarser mesh was halved, and its last.
+    pub fn levels(&self) -> RangeInclusive<u32> {
+        self.coarser.as_deref().unwrap_or(self).footprint.level..=self.footprint.level
+    }
+
     /// What it has on a mesh that was halved so often.
     pub fn on_level(&self, level: u32) -> Option<&Self> {
         [Some(self), self.coarser.as_deref()].into_iter().flatten().find(|known| known.footprint.level == level)
@@ -72,25 +77,5 @@ impl Footprint {
             critical_load: self.critical_load.or(other.critical_load),
             ..self.clone()
         })
-    }
-
-    /// The greatest difference of two states' mean slopes, and that of w′ alone.
-    pub fn distances(&self, one: &[f64], other: &[f64]) -> [f64; 2] {
-        self.greatest(|slot| one[slot] - other[slot])
-    }
-
-    /// The `distances` of a state from the initial shape.
-    pub fn sizes(&self, state: &[f64]) -> [f64; 2] {
-        self.greatest(|slot| state[slot])
-    }
-
-    fn greatest(&self, value: impl Fn(usize) -> f64) -> [f64; 2] {
-        let mut greatest = [0.0; 2];
-        for element in &self.mesh.elements {
-            for (field, greatest) in greatest.iter_mut().enumerate() {
-                *greatest = value(element.mean + field).abs().greater(*greatest);
-            }
-        }
-        [greatest[0].max(greatest[1]), greatest[1]]
     }
 }

@@ -5,6 +5,7 @@
 use super::record::{Branch, End, Event, EventKind, Path, Trace};
 use super::trace::{Traced, trace_on};
 use super::tracer::stepper_for;
+use crate::assembly::distances;
 use crate::lanes::Lane;
 use crate::newton::{Blend, Plan, Point, Scales};
 use crate::path::loading::{INTERPOLATION_ERROR, correct_interpolated};
@@ -81,7 +82,7 @@ pub async fn trace_interpolated(
     let foretold = Critical::after(lane.mesh().state_size, |slot| values.value(slot));
     let scales = Scales { state: foretold.motion, input: (foretold.value - start).abs() };
     let leeway = Scales {
-        state: INTERPOLATION_ERROR * footprint.distances(&ends[0].values, &ends[1].values)[0]
+        state: INTERPOLATION_ERROR * distances(lane.mesh(), &ends[0].values, &ends[1].values)[0]
             + SHARPNESS * scales.state,
         input: INTERPOLATION_ERROR * (first - last).abs() + SHARPNESS * scales.input,
     };

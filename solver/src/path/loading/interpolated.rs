@@ -2,7 +2,7 @@
 //!
 //! With this shortcut a row goes no way of its own. On a fine grid most rows need no tangent either.
 
-use crate::assembly::Approach;
+use crate::assembly::{Approach, distances};
 use crate::lanes::{Lane, Linearised, Query};
 use crate::newton::{Blend, Convergence, free_distance};
 use crate::path::step::converge_from;
@@ -18,7 +18,7 @@ const CHECKED: f64 = 1e-9;
 /// An eigenvalue is steady while it keeps this share of its size.
 const STEADY: f64 = 0.5;
 
-/// Whether a state was foretold by two neighbours that are these `distances` apart; see `Footprint::distances`.
+/// Whether a state was foretold by two neighbours that are these `distances` apart.
 fn is_foretold(found: &Linearised, distances: [f64; 2]) -> bool {
     let correction = found.correction;
     let [transverse_size, deflection] = correction.transverse;
@@ -41,7 +41,7 @@ pub async fn correct_interpolated(
     lane.interpolate(state, true);
     lane.way = footprint.way;
     let found = lane.linearise_for(Query { eigenvalue: true, ..Query::default() }).await;
-    let distances = footprint.distances(&ends[0].values, &ends[1].values);
+    let distances = distances(lane.mesh(), &ends[0].values, &ends[1].values);
     let is_steady = found.eigenvalue >= STEADY * footprint.way.last_eigenvalue + found.eigenvalue_noise;
     let keeps_pivots = |found: &Linearised| found.negative_pivots == footprint.negative_pivots;
     let convergence = Convergence::after(distances[0] / 2.0);

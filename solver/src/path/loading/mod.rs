@@ -8,6 +8,7 @@ mod interpolated;
 mod leg;
 mod nested;
 mod neutral;
+mod past;
 mod series;
 mod snap;
 
@@ -15,4 +16,4 @@ pub use history::{finish_history, load_history};
 pub use interpolated::{INTERPOLATION_ERROR, check_interpolated, correct_interpolated, is_resolved};
 pub use leg::limits;
 pub use nested::{Corrected, Start, correct_prolonged, load_coarsely, resume_prolonged, step_coarsely};
-pub use series::Follower;
+pub use series::{Follower, MOST_ROWS};
