@@ -1,11 +1,13 @@
 //! Solves seeded random beams in six ways, and lists those on which the ways disagree or fail, as case files.
 //!
 //!     cargo bench --bench soak -- [COUNT [FIRST SEED]] [FILE.jsonl]
+//!     cargo bench --bench soak -- grids [COUNT [FIRST SEED]]
 //!
-//! `cargo test --bench soak` runs a few. The file gets the beams and answers that `against_spectral.py` checks.
+//! The second sweeps them instead; see `grids.rs`. `cargo test --bench soak` runs a few of both. The file gets the beams and answers that `against_spectral.py` checks.
 
 mod dice;
 mod draw;
+mod grids;
 mod parts;
 mod units;
 mod ways;
@@ -140,7 +142,7 @@ fn try_case(seed: u64) -> Result<Trial, Error> {
 }
 
 /// On plain threads: one of a pool would take up further cases while it waits for a study, and spoil their times.
-fn try_cases(seeds: Range<u64>) -> Result<Vec<Trial>, Error> {
+fn try_cases<T: Send>(seeds: Range<u64>, try_case: fn(u64) -> Result<T, Error>) -> Result<Vec<T>, Error> {
     let seeds = Mutex::new(seeds);
     let next_seed = || seeds.lock().ok()?.next();
     let work = || std::iter::from_fn(next_seed).map(try_case).collect::<Vec<_>>();
@@ -168,6 +170,20 @@ fn sum_up(trials: &[Trial]) -> bool {
     !counts.contains_key(&Verdict::Disagree) && (failures as f64) < FAILURE_LIMIT * trials.len() as f64
 }
 
+/// Prints the counts, and tells whether they pass.
+fn soak_grids(seeds: Range<u64>) -> Result<bool, Error> {
+    let lines = try_cases(seeds, grids::try_line)?;
+    let count = lines.len();
+    let grids::Tally { rows, crosses, mirrored, fail, disagree } = lines.into_iter().sum();
+    println!("{count} lines, of which {crosses} meet a critical point");
+    println!("{rows} rows: {disagree} disagree, {fail} fail in one way alone, {mirrored} are mirrored");
+    Ok(disagree == 0 && (fail as f64) < FAILURE_LIMIT * rows as f64)
+}
+
+fn exit_code(passes: bool) -> ExitCode {
+    if passes { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
 fn main() -> Result<ExitCode, Error> {
     let arguments: Vec<String> = std::env::args().collect();
     let mut numbers = arguments.iter().filter_map(|argument| argument.parse::<u64>().ok());
@@ -175,10 +191,14 @@ fn main() -> Result<ExitCode, Error> {
     let count = numbers.next().unwrap_or(if is_bench { BENCH_CASES } else { TEST_CASES });
     let first = numbers.next().unwrap_or(0);
 
-    let trials = try_cases(first..first + count)?;
+    let seeds = first..first + count;
+    if arguments.iter().any(|argument| argument == "grids") {
+        return Ok(exit_code(soak_grids(seeds)?));
+    }
+    let trials = try_cases(seeds.clone(), try_case)?;
     if let Some(file) = arguments.iter().find(|argument| argument.ends_with(".jsonl")) {
         let records = trials.iter().filter_map(|trial| trial.record.as_ref());
         write_whole(Path::new(file), &records.map(|record| format!("{record}\n")).collect::<String>())?;
     }
-    Ok(if sum_up(&trials) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(exit_code(sum_up(&trials) && (is_bench || soak_grids(seeds)?)))
 }

@@ -2,7 +2,7 @@
 
 use crate::draw::Beam;
 use crate::units::Units;
-use gradbeam::{BranchEnd, Case, Control, Error, EventKind, Failure, Rows, Study, StudyOptions};
+use gradbeam::{BranchEnd, Case, Control, Error, EventKind, Failure, Row, Rows, Study, StudyOptions};
 use std::f64::consts::TAU;
 
 const FOLLOWED_STEPS: usize = 200;
@@ -46,23 +46,44 @@ fn case(text: &str) -> Result<Case, Error> {
     Case::parse_with("soak", text, &[("own_parts.vw".into(), include_str!("own_parts.vw").into())])
 }
 
-/// The last row of a study, with a snap in any. One series alone is solved sooner without lanes.
-fn last_row(text: &str, in_lanes: bool) -> Result<Outcome, Error> {
+/// A study on one thread, with these columns or else the usual ones. One series alone is solved sooner without lanes.
+pub fn study(text: &str, columns: &[&str], in_lanes: bool) -> Result<Rows, Error> {
     let mut options = StudyOptions::default();
     options.threads = 1;
-    options.shape = POINTS;
+    options.shape = if columns.is_empty() { POINTS } else { 0 };
+    options.columns = columns.iter().map(ToString::to_string).collect();
     options.instructions = (!in_lanes).then(|| "scalar".into());
-    let rows: Rows = Study::new(&case(text)?, options)?.collect_rows(&Control::default())?;
-    let last = rows.iter().last().expect("a study has a row");
-    let number = |name: &str| last.number(name).unwrap_or(f64::NAN);
-    Ok(rows.iter().try_for_each(|row| row.status().map_err(Failure::clone)).map(|()| Answer {
-        state: STATE.map(number),
-        w: std::array::from_fn(|k| number(&format!("w_{k}"))),
-        w_max: number("w_max"),
-        stable: last.flag("stable"),
-        snapped: rows.iter().any(|row| row.flag("snapped") == Some(true)),
-        elements: number("elements") as usize,
-    }))
+    Study::new(&case(text)?, options)?.collect_rows(&Control::default())
+}
+
+/// Of each row of a study with the usual columns.
+pub fn outcomes(rows: &Rows) -> Vec<Outcome> {
+    let outcome = |row: Row| {
+        let number = |name: &str| row.number(name).unwrap_or(f64::NAN);
+        row.status().map_err(Failure::clone).map(|()| Answer {
+            state: STATE.map(number),
+            w: std::array::from_fn(|k| number(&format!("w_{k}"))),
+            w_max: number("w_max"),
+            stable: row.flag("stable"),
+            snapped: row.flag("snapped") == Some(true),
+            elements: number("elements") as usize,
+        })
+    };
+    rows.iter().map(outcome).collect()
+}
+
+/// The rows of a followed series, each with the snap or the failure of any before it.
+pub fn so_far(outcomes: Vec<Outcome>) -> Vec<Outcome> {
+    let mut snapped = Ok(false);
+    let with_earlier = |outcome: Outcome| {
+        snapped = snapped.clone().and_then(|before| Ok(before || outcome.clone()?.snapped));
+        Ok(Answer { snapped: snapped.clone()?, ..outcome? })
+    };
+    outcomes.into_iter().map(with_earlier).collect()
+}
+
+fn last_row(text: &str, in_lanes: bool) -> Result<Outcome, Error> {
+    Ok(so_far(outcomes(&study(text, &[], in_lanes)?)).pop().expect("a study has a row"))
 }
 
 /// The case file that ends at this value of `s`.
@@ -95,18 +116,13 @@ pub fn solved(beam: &Beam, s: f64, units: Units) -> Result<(Outcome, Vec<String>
     }
 }
 
-fn trace_to(beam: &Beam, end: f64) -> String {
-    format!("{}trace = {{ parameter = 's', to = {end} }}\n", beam.text(0.0, None, Units::None))
+pub fn trace_to(beam: &Beam, end: f64, elements: Option<usize>) -> String {
+    format!("{}trace = {{ parameter = 's', to = {end} }}\n", beam.text(0.0, elements, Units::None))
 }
 
 /// The value of `s` at the first fold up to `end`, as a study finds it.
 pub fn first_fold(beam: &Beam, end: f64) -> Result<Option<f64>, Error> {
-    let mut options = StudyOptions::default();
-    options.threads = 1;
-    options.columns = vec!["first_fold".into()];
-    options.instructions = Some("scalar".into());
-    let rows =
-        Study::new(&case(&(trace_to(beam, end) + "sweep.EI = [1]"))?, options)?.collect_rows(&Control::default())?;
+    let rows = study(&(trace_to(beam, end, None) + "sweep.EI = [1]"), &["first_fold"], false)?;
     Ok(rows.get(0).and_then(|row| row.number("first_fold")).filter(|value| value.is_finite()))
 }
 
@@ -116,7 +132,7 @@ fn traced(beam: &Beam, end: f64, answer: &Answer) -> Result<Outcome, Error> {
     if answer.snapped && first_fold(beam, end)?.is_some() {
         return Ok(Ok(answer.clone()));
     }
-    let path = match case(&trace_to(beam, end))?.path() {
+    let path = match case(&trace_to(beam, end, None))?.path() {
         Ok(path) => path,
         Err(Error::Unsolved(unsolved)) => return Ok(Err(unsolved.failure)),
         Err(error) => return Err(error),

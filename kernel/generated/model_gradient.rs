@@ -366,196 +366,211 @@ pub fn formulas<V: Real>() -> Formulas<Evaluate<V>> {
     }
 }
 /// The outputs, in the order of the source.
-pub fn outputs<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn outputs<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t31 = jets[1] * jets[1];
-                let t32 = t31.plus(jets[5], jets[5]);
-                let t34 = jets[1].plus(t32, zero.splat(0.5));
-                out[0] = t34;
-                let t35 = zero.splat(1.0) + jets[1];
-                let t36 = jets[6] * t35;
-                let t37 = t36.minus(jets[2], jets[5]);
-                out[1] = t37;
-                let t38 = p[0] * t34;
-                out[2] = t38;
-                let t39 = jets[2] * jets[5];
-                let t40 = t39.minus(jets[6], t35);
-                let t41 = p[1] * t40;
-                let t42 = -t41;
-                out[3] = t42;
-                let t43 = jets[2] * t35;
-                let t44 = t43.plus(jets[5], jets[6]);
-                let t45 = p[2] * t44;
-                out[4] = t45;
-                let t46 = jets[3] * jets[5];
-                let t47 = t46.minus(jets[7], t35);
-                let t48 = p[3] * t47;
-                let t49 = -t48;
-                out[5] = t49;
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 6..][..6];
+                    let t31 = jets[1] * jets[1];
+                    let t32 = t31.plus(jets[5], jets[5]);
+                    let t34 = jets[1].plus(t32, zero.splat(0.5));
+                    out[0] = t34;
+                    let t35 = zero.splat(1.0) + jets[1];
+                    let t36 = jets[6] * t35;
+                    let t37 = t36.minus(jets[2], jets[5]);
+                    out[1] = t37;
+                    let t38 = p[0] * t34;
+                    out[2] = t38;
+                    let t39 = jets[2] * jets[5];
+                    let t40 = t39.minus(jets[6], t35);
+                    let t41 = p[1] * t40;
+                    let t42 = -t41;
+                    out[3] = t42;
+                    let t43 = jets[2] * t35;
+                    let t44 = t43.plus(jets[5], jets[6]);
+                    let t45 = p[2] * t44;
+                    out[4] = t45;
+                    let t46 = jets[3] * jets[5];
+                    let t47 = t46.minus(jets[7], t35);
+                    let t48 = p[3] * t47;
+                    let t49 = -t48;
+                    out[5] = t49;
+                }
             },
         )
 }
 /// The measures that the source limits.
-pub fn limits<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn limits<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t29 = jets[1] * jets[1];
-                let t30 = t29.plus(jets[5], jets[5]);
-                let t32 = jets[1].plus(t30, zero.splat(0.5));
-                out[0] = t32;
+                let zero = points[0][0].splat(0.0);
                 let t33 = zero.splat(1.0) / p[0];
                 let t35 = p[1] * zero.splat(3.0);
                 let t36 = t33 * t35;
                 let t37 = t36.apply(Function::Sqrt);
-                let t39 = jets[2] * jets[5];
-                let t38 = zero.splat(1.0) + jets[1];
-                let t40 = t39.minus(jets[6], t38);
-                let t41 = t37 * t40;
-                let t42 = -t41;
-                out[1] = t42;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 2..][..2];
+                    let t29 = jets[1] * jets[1];
+                    let t30 = t29.plus(jets[5], jets[5]);
+                    let t32 = jets[1].plus(t30, zero.splat(0.5));
+                    out[0] = t32;
+                    let t39 = jets[2] * jets[5];
+                    let t38 = zero.splat(1.0) + jets[1];
+                    let t40 = t39.minus(jets[6], t38);
+                    let t41 = t37 * t40;
+                    let t42 = -t41;
+                    out[1] = t42;
+                }
             },
         )
 }
 /// The applied force and couple per length.
-pub fn applied<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn applied<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t40 = p[2].apply(Function::Cos);
-                let t57 = p[0].plus(p[3], t40);
-                let t42 = jets[5] * jets[5];
-                let t41 = zero.splat(1.0) + jets[1];
-                let t43 = t42.plus(t41, t41);
-                let t44 = zero.splat(1.0) / t43;
-                let t45 = t43.apply(Function::Sqrt);
-                let t46 = t44 * t45;
-                let t49 = p[9] * t46;
-                let t47 = p[7].apply(Function::Sin);
-                let t50 = jets[5] * t47;
+                let zero = points[0][0].splat(0.0);
+                let t69 = p[6] - p[7];
+                let t71 = t69.apply(Function::Sin);
+                let t70 = t69.apply(Function::Cos);
                 let t48 = p[7].apply(Function::Cos);
-                let t51 = t50.minus(t41, t48);
-                let t55 = t49 * t51;
-                let t52 = p[10] * t46;
-                let t53 = jets[5] * t48;
-                let t54 = t53.plus(t41, t47);
-                let t56 = t55.minus(t52, t54);
-                let t58 = t57 - t56;
-                let t59 = t58.minus(jets[5], p[4]);
-                out[0] = t59;
+                let t47 = p[7].apply(Function::Sin);
                 let t60 = p[2].apply(Function::Sin);
                 let t64 = p[1].plus(p[3], t60);
-                let t65 = t64.plus(p[4], t41);
-                let t62 = t51 * t52;
-                let t61 = p[11] * t46;
-                let t63 = t62.minus(t54, t61);
-                let t66 = t65 - t63;
-                let t67 = t66.minus(jets[4], p[5]);
-                out[1] = t67;
-                let t81 = jets[4] * p[11];
-                let t76 = jets[0] + p[12];
-                let t82 = t81.plus(p[10], t76);
-                let t85 = t46 * t82;
-                let t86 = t47 * t85;
-                let t78 = jets[4] * p[10];
-                let t79 = t78.plus(p[9], t76);
-                let t84 = t46 * t79;
-                let t87 = t86.plus(t48, t84);
-                let t68 = t44 * t46;
-                let t77 = t41 * t68;
-                let t80 = t77 * t79;
-                let t88 = t87.plus(t51, t80);
-                let t83 = t77 * t82;
-                let t89 = t88.minus(t54, t83);
-                let t72 = jets[5] * p[8];
-                let t73 = t68 * t72;
-                let t69 = p[6] - p[7];
-                let t70 = t69.apply(Function::Cos);
-                let t74 = jets[5] * t70;
-                let t71 = t69.apply(Function::Sin);
-                let t75 = t74.minus(t41, t71);
-                let t90 = t89.plus(t73, t75);
-                let t101 = jets[5] * t90;
-                let t96 = t47 * t84;
-                let t93 = jets[5] * t68;
-                let t95 = t82 * t93;
-                let t97 = t96.plus(t54, t95);
-                let t98 = t97.minus(t48, t85);
-                let t94 = t79 * t93;
-                let t99 = t98.minus(t51, t94);
-                let t91 = p[8] * t41;
-                let t92 = t68 * t91;
-                let t100 = t99.plus(t75, t92);
-                let t102 = t101.plus(t41, t100);
-                let t103 = -t102;
-                out[2] = t103;
+                let t40 = p[2].apply(Function::Cos);
+                let t57 = p[0].plus(p[3], t40);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 3..][..3];
+                    let t42 = jets[5] * jets[5];
+                    let t41 = zero.splat(1.0) + jets[1];
+                    let t43 = t42.plus(t41, t41);
+                    let t44 = zero.splat(1.0) / t43;
+                    let t45 = t43.apply(Function::Sqrt);
+                    let t46 = t44 * t45;
+                    let t49 = p[9] * t46;
+                    let t50 = jets[5] * t47;
+                    let t51 = t50.minus(t41, t48);
+                    let t55 = t49 * t51;
+                    let t52 = p[10] * t46;
+                    let t53 = jets[5] * t48;
+                    let t54 = t53.plus(t41, t47);
+                    let t56 = t55.minus(t52, t54);
+                    let t58 = t57 - t56;
+                    let t59 = t58.minus(jets[5], p[4]);
+                    out[0] = t59;
+                    let t65 = t64.plus(p[4], t41);
+                    let t62 = t51 * t52;
+                    let t61 = p[11] * t46;
+                    let t63 = t62.minus(t54, t61);
+                    let t66 = t65 - t63;
+                    let t67 = t66.minus(jets[4], p[5]);
+                    out[1] = t67;
+                    let t81 = jets[4] * p[11];
+                    let t76 = jets[0] + p[12];
+                    let t82 = t81.plus(p[10], t76);
+                    let t85 = t46 * t82;
+                    let t86 = t47 * t85;
+                    let t78 = jets[4] * p[10];
+                    let t79 = t78.plus(p[9], t76);
+                    let t84 = t46 * t79;
+                    let t87 = t86.plus(t48, t84);
+                    let t68 = t44 * t46;
+                    let t77 = t41 * t68;
+                    let t80 = t77 * t79;
+                    let t88 = t87.plus(t51, t80);
+                    let t83 = t77 * t82;
+                    let t89 = t88.minus(t54, t83);
+                    let t72 = jets[5] * p[8];
+                    let t73 = t68 * t72;
+                    let t74 = jets[5] * t70;
+                    let t75 = t74.minus(t41, t71);
+                    let t90 = t89.plus(t73, t75);
+                    let t101 = jets[5] * t90;
+                    let t96 = t47 * t84;
+                    let t93 = jets[5] * t68;
+                    let t95 = t82 * t93;
+                    let t97 = t96.plus(t54, t95);
+                    let t98 = t97.minus(t48, t85);
+                    let t94 = t79 * t93;
+                    let t99 = t98.minus(t51, t94);
+                    let t91 = p[8] * t41;
+                    let t92 = t68 * t91;
+                    let t100 = t99.plus(t75, t92);
+                    let t102 = t101.plus(t41, t100);
+                    let t103 = -t102;
+                    out[2] = t103;
+                }
             },
         )
 }
 /// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.
-pub fn stiffness<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn stiffness<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                out[0] = p[1];
-                out[1] = p[3];
-                out[2] = zero.splat(0.0);
-                out[3] = p[0];
-                out[4] = p[2];
-                out[5] = p[4];
-                out[6] = zero.splat(0.0);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 7..][..7];
+                    out[0] = p[1];
+                    out[1] = p[3];
+                    out[2] = zero.splat(0.0);
+                    out[3] = p[0];
+                    out[4] = p[2];
+                    out[5] = p[4];
+                    out[6] = zero.splat(0.0);
+                }
             },
         )
 }
 /// The stored energy per length.
-pub fn energy<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn energy<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let mut total = zero;
-                for (t, weight) in [(0.5, 1.0)] {
-                    let t = zero.splat(t);
-                    let t51 = jets[4] * jets[4];
-                    let t52 = t * t51;
-                    let t53 = p[0] * t52;
-                    let t36 = p[1] * t;
-                    let t32 = jets[1] * jets[1];
-                    let t33 = t32.plus(jets[5], jets[5]);
-                    let t35 = jets[1].plus(t33, zero.splat(0.5));
-                    let t37 = t35 * t35;
-                    let t54 = t53.plus(t36, t37);
-                    let t41 = p[2] * t;
-                    let t39 = jets[2] * jets[5];
-                    let t38 = zero.splat(1.0) + jets[1];
-                    let t40 = t39.minus(jets[6], t38);
-                    let t42 = t40 * t40;
-                    let t55 = t54.plus(t41, t42);
-                    let t45 = p[3] * t;
-                    let t43 = jets[2] * t38;
-                    let t44 = t43.plus(jets[5], jets[6]);
-                    let t46 = t44 * t44;
-                    let t56 = t55.plus(t45, t46);
-                    let t49 = p[4] * t;
-                    let t47 = jets[3] * jets[5];
-                    let t48 = t47.minus(jets[7], t38);
-                    let t50 = t48 * t48;
-                    let t57 = t56.plus(t49, t50);
-                    out[0] = t57;
-                    total = total.plus(zero.splat(weight), out[0]);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 1..][..1];
+                    let mut total = zero;
+                    for (t, weight) in [(0.5, 1.0)] {
+                        let t = zero.splat(t);
+                        let t51 = jets[4] * jets[4];
+                        let t52 = t * t51;
+                        let t53 = p[0] * t52;
+                        let t36 = p[1] * t;
+                        let t32 = jets[1] * jets[1];
+                        let t33 = t32.plus(jets[5], jets[5]);
+                        let t35 = jets[1].plus(t33, zero.splat(0.5));
+                        let t37 = t35 * t35;
+                        let t54 = t53.plus(t36, t37);
+                        let t41 = p[2] * t;
+                        let t39 = jets[2] * jets[5];
+                        let t38 = zero.splat(1.0) + jets[1];
+                        let t40 = t39.minus(jets[6], t38);
+                        let t42 = t40 * t40;
+                        let t55 = t54.plus(t41, t42);
+                        let t45 = p[3] * t;
+                        let t43 = jets[2] * t38;
+                        let t44 = t43.plus(jets[5], jets[6]);
+                        let t46 = t44 * t44;
+                        let t56 = t55.plus(t45, t46);
+                        let t49 = p[4] * t;
+                        let t47 = jets[3] * jets[5];
+                        let t48 = t47.minus(jets[7], t38);
+                        let t50 = t48 * t48;
+                        let t57 = t56.plus(t49, t50);
+                        out[0] = t57;
+                        total = total.plus(zero.splat(weight), out[0]);
+                    }
+                    out[0] = total;
                 }
-                out[0] = total;
             },
         )
 }

@@ -165,98 +165,113 @@ pub fn formulas<V: Real>() -> Formulas<Evaluate<V>> {
     }
 }
 /// The outputs, in the order of the source.
-pub fn outputs<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn outputs<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 0..][..0];
+                }
             },
         )
 }
 /// The measures that the source limits.
-pub fn limits<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn limits<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                out[0] = jets[5];
+                let zero = points[0][0].splat(0.0);
                 let t29 = zero.splat(1.0) / p[0];
-                let t30 = jets[4] - p[1];
-                let t31 = t29 * t30;
-                let t32 = -t31;
-                out[1] = t32;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 2..][..2];
+                    out[0] = jets[5];
+                    let t30 = jets[4] - p[1];
+                    let t31 = t29 * t30;
+                    let t32 = -t31;
+                    out[1] = t32;
+                }
             },
         )
 }
 /// The applied force and couple per length.
-pub fn applied<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn applied<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                out[0] = zero.splat(0.0);
-                let t46 = zero.splat(1.0) / zero.splat(3.141592653589793);
-                let t47 = p[0] * t46;
-                let t48 = p[6] * t47;
-                let t36 = p[1] - jets[4];
-                let t37 = zero.splat(1.0) / t36;
-                let t38 = t37 * t37;
-                let t39 = t37 * t38;
-                let t54 = t39 * zero.splat(0.16666666666666666);
-                let t59 = t48 * t54;
+                let zero = points[0][0].splat(0.0);
+                let t49 = p[2] * p[2];
+                let t50 = p[4] * t49;
                 let t42 = p[0] * p[5];
                 let t43 = zero.splat(3.141592653589793) * zero.splat(3.141592653589793);
                 let t44 = t42 * t43;
-                let t45 = t39 * t44;
-                let t40 = t36.apply(Function::Abs);
-                let t41 = zero.splat(1.0) / t40;
-                let t56 = t41 * zero.splat(1.3173028208333334e-28);
-                let t60 = t59.plus(t45, t56);
-                let t52 = p[3].plus(p[0], t41);
-                let t49 = p[2] * p[2];
-                let t50 = p[4] * t49;
-                let t51 = t37 * t50;
-                let t58 = t51 * zero.splat(0.5);
-                let t61 = t60.plus(t52, t58);
-                out[1] = t61;
-                out[2] = zero.splat(0.0);
+                let t46 = zero.splat(1.0) / zero.splat(3.141592653589793);
+                let t47 = p[0] * t46;
+                let t48 = p[6] * t47;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 3..][..3];
+                    out[0] = zero.splat(0.0);
+                    let t36 = p[1] - jets[4];
+                    let t37 = zero.splat(1.0) / t36;
+                    let t38 = t37 * t37;
+                    let t39 = t37 * t38;
+                    let t54 = t39 * zero.splat(0.16666666666666666);
+                    let t59 = t48 * t54;
+                    let t45 = t39 * t44;
+                    let t40 = t36.apply(Function::Abs);
+                    let t41 = zero.splat(1.0) / t40;
+                    let t56 = t41 * zero.splat(1.3173028208333334e-28);
+                    let t60 = t59.plus(t45, t56);
+                    let t52 = p[3].plus(p[0], t41);
+                    let t51 = t37 * t50;
+                    let t58 = t51 * zero.splat(0.5);
+                    let t61 = t60.plus(t52, t58);
+                    out[1] = t61;
+                    out[2] = zero.splat(0.0);
+                }
             },
         )
 }
 /// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.
-pub fn stiffness<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn stiffness<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                out[0] = zero.splat(0.0);
-                out[1] = zero.splat(0.0);
-                out[2] = zero.splat(0.0);
-                out[3] = zero.splat(0.0);
-                out[4] = zero.splat(0.0);
-                out[5] = zero.splat(0.0);
-                out[6] = zero.splat(0.0);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 7..][..7];
+                    out[0] = zero.splat(0.0);
+                    out[1] = zero.splat(0.0);
+                    out[2] = zero.splat(0.0);
+                    out[3] = zero.splat(0.0);
+                    out[4] = zero.splat(0.0);
+                    out[5] = zero.splat(0.0);
+                    out[6] = zero.splat(0.0);
+                }
             },
         )
 }
 /// The stored energy per length.
-pub fn energy<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn energy<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let mut total = zero;
-                for (t, weight) in [(0.5, 1.0)] {
-                    let t = zero.splat(t);
-                    out[0] = zero.splat(0.0);
-                    total = total.plus(zero.splat(weight), out[0]);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 1..][..1];
+                    let mut total = zero;
+                    for (t, weight) in [(0.5, 1.0)] {
+                        let t = zero.splat(t);
+                        out[0] = zero.splat(0.0);
+                        total = total.plus(zero.splat(weight), out[0]);
+                    }
+                    out[0] = total;
                 }
-                out[0] = total;
             },
         )
 }

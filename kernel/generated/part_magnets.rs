@@ -127,22 +127,25 @@ pub fn formulas<V: Real>() -> Formulas<Evaluate<V>> {
     }
 }
 /// The outputs, in the order of the source.
-pub fn outputs<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn outputs<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 0..][..0];
+                }
             },
         )
 }
 /// The measures that the source limits.
-pub fn limits<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn limits<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
+                let zero = points[0][0].splat(0.0);
                 let t42 = p[2].apply(Function::Abs);
                 let t41 = zero.splat(1.0) / zero.splat(3.141592653589793);
                 let t44 = t41 * zero.splat(6.499846868637931e-7);
@@ -152,180 +155,192 @@ pub fn limits<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
                 let t48 = t47 - p[3];
                 let t49 = t48.apply(Function::Abs);
                 let t51 = t50 + t49;
-                let t32 = jets[4] - p[1];
-                let t35 = t32 * t32;
-                let t33 = jets[0] + p[4];
-                let t34 = t33 - p[0];
-                let t36 = t35.plus(t34, t34);
-                let t37 = zero.splat(1.0) / t36;
-                let t38 = t36.apply(Function::Sqrt);
-                let t39 = t37 * t38;
-                let t53 = t39 * zero.splat(0.5);
-                let t54 = t51 * t53;
-                out[0] = t54;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 1..][..1];
+                    let t32 = jets[4] - p[1];
+                    let t35 = t32 * t32;
+                    let t33 = jets[0] + p[4];
+                    let t34 = t33 - p[0];
+                    let t36 = t35.plus(t34, t34);
+                    let t37 = zero.splat(1.0) / t36;
+                    let t38 = t36.apply(Function::Sqrt);
+                    let t39 = t37 * t38;
+                    let t53 = t39 * zero.splat(0.5);
+                    let t54 = t51 * t53;
+                    out[0] = t54;
+                }
             },
         )
 }
 /// The applied force and couple per length.
-pub fn applied<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn applied<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t36 = jets[4] - p[2];
-                let t39 = t36 * t36;
-                let t37 = jets[0] + p[6];
-                let t38 = t37 - p[1];
-                let t40 = t39.plus(t38, t38);
-                let t41 = zero.splat(1.0) / t40;
-                let t42 = t40.apply(Function::Sqrt);
-                let t43 = t41 * t42;
-                let t44 = t41 * t43;
-                let t79 = t41 * t44;
-                let t51 = p[4].apply(Function::Sin);
-                let t46 = jets[5] * jets[5];
-                let t45 = zero.splat(1.0) + jets[1];
-                let t47 = t46.plus(t45, t45);
-                let t48 = zero.splat(1.0) / t47;
-                let t49 = t47.apply(Function::Sqrt);
-                let t50 = t48 * t49;
-                let t54 = p[0].apply(Function::Cos);
-                let t62 = jets[5] * t54;
-                let t53 = p[0].apply(Function::Sin);
-                let t63 = t62.plus(t45, t53);
-                let t80 = t50 * t63;
-                let t81 = t51 * t80;
-                let t52 = p[4].apply(Function::Cos);
-                let t59 = jets[5] * t53;
-                let t60 = t59.minus(t45, t54);
-                let t64 = t50 * t60;
-                let t82 = t81.minus(t52, t64);
-                let t56 = t36 * t51;
-                let t57 = t56.plus(t38, t52);
-                let t83 = t41 * t57;
-                let t65 = t38 * t64;
-                let t61 = t36 * t50;
-                let t66 = t65.minus(t61, t63);
-                let t84 = t66 * zero.splat(3.0);
-                let t85 = t82.plus(t83, t84);
-                let t86 = t79 * t85;
-                let t89 = t38 * zero.splat(3.0);
-                let t90 = t86 * t89;
-                let t68 = t41 * t41;
-                let t69 = t57 * t68;
-                let t70 = t66 * t69;
-                let t72 = t38 * zero.splat(6.0);
-                let t76 = t70 * t72;
-                let t67 = t41 * t66;
-                let t74 = t52 * zero.splat(3.0);
-                let t77 = t76.minus(t67, t74);
-                let t55 = t41 * t50;
-                let t58 = t55 * t57;
-                let t75 = t58 * zero.splat(3.0);
-                let t78 = t77.minus(t60, t75);
-                let t91 = t90.plus(t44, t78);
+                let zero = points[0][0].splat(0.0);
                 let t35 = zero.splat(1.0) / zero.splat(3.141592653589793);
+                let t52 = p[4].apply(Function::Cos);
+                let t51 = p[4].apply(Function::Sin);
+                let t53 = p[0].apply(Function::Sin);
+                let t54 = p[0].apply(Function::Cos);
                 let t87 = p[3] * t35;
                 let t88 = p[5] * t87;
-                let t93 = t88 * zero.splat(3.141592653175e-7);
-                let t94 = t91 * t93;
-                out[0] = t94;
                 let t99 = t51 * zero.splat(3.0);
-                let t102 = t67 * t99;
-                let t98 = t55 * t63;
-                let t100 = t57 * zero.splat(3.0);
-                let t103 = t102.minus(t98, t100);
-                let t96 = t36 * t68;
-                let t97 = t57 * t96;
-                let t101 = t66 * zero.splat(6.0);
-                let t104 = t103.minus(t97, t101);
-                let t106 = t44 * t104;
-                let t95 = t36 * t79;
-                let t105 = zero.splat(3.0) * t85;
-                let t107 = t106.minus(t95, t105);
-                let t108 = t93 * t107;
-                let t109 = -t108;
-                out[1] = t109;
-                let t110 = t48 * t50;
-                let t133 = jets[5] * t110;
-                let t134 = t63 * t133;
-                let t137 = t51 * t134;
-                let t114 = t50 * t53;
-                let t138 = t137.plus(t52, t114);
-                let t135 = t60 * t133;
-                let t139 = t138.minus(t52, t135);
-                let t136 = t50 * t51;
-                let t140 = t139.minus(t54, t136);
-                let t131 = zero.splat(3.0) * t83;
-                let t143 = t38 * t135;
-                let t144 = t143.plus(t54, t61);
-                let t122 = t38 * t50;
-                let t145 = t144.minus(t53, t122);
-                let t141 = jets[5] * t36;
-                let t142 = t110 * t141;
-                let t146 = t145.minus(t63, t142);
-                let t149 = t140.plus(t131, t146);
-                let t147 = t45 * t88;
-                let t148 = t44 * t147;
-                let t151 = zero.splat(3.141592653175e-7) * t148;
-                let t152 = t149 * t151;
-                let t111 = t45 * t110;
-                let t112 = t63 * t111;
-                let t116 = t51 * t112;
-                let t117 = t116.minus(t51, t114);
-                let t113 = t60 * t111;
-                let t118 = t117.minus(t52, t113);
-                let t115 = t50 * t54;
-                let t119 = t118.minus(t52, t115);
-                let t123 = t38 * t113;
-                let t124 = t123.plus(t53, t61);
-                let t125 = t124.plus(t54, t122);
-                let t120 = t36 * t45;
-                let t121 = t110 * t120;
-                let t126 = t125.minus(t63, t121);
-                let t132 = t119.plus(t126, t131);
-                let t127 = jets[5] * t35;
-                let t128 = p[3] * t127;
-                let t129 = p[5] * t128;
-                let t130 = t44 * t129;
-                let t150 = zero.splat(3.141592653175e-7) * t130;
-                let t153 = t152.minus(t132, t150);
-                out[2] = t153;
+                let t93 = t88 * zero.splat(3.141592653175e-7);
+                let t74 = t52 * zero.splat(3.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 3..][..3];
+                    let t36 = jets[4] - p[2];
+                    let t39 = t36 * t36;
+                    let t37 = jets[0] + p[6];
+                    let t38 = t37 - p[1];
+                    let t40 = t39.plus(t38, t38);
+                    let t41 = zero.splat(1.0) / t40;
+                    let t42 = t40.apply(Function::Sqrt);
+                    let t43 = t41 * t42;
+                    let t44 = t41 * t43;
+                    let t79 = t41 * t44;
+                    let t46 = jets[5] * jets[5];
+                    let t45 = zero.splat(1.0) + jets[1];
+                    let t47 = t46.plus(t45, t45);
+                    let t48 = zero.splat(1.0) / t47;
+                    let t49 = t47.apply(Function::Sqrt);
+                    let t50 = t48 * t49;
+                    let t62 = jets[5] * t54;
+                    let t63 = t62.plus(t45, t53);
+                    let t80 = t50 * t63;
+                    let t81 = t51 * t80;
+                    let t59 = jets[5] * t53;
+                    let t60 = t59.minus(t45, t54);
+                    let t64 = t50 * t60;
+                    let t82 = t81.minus(t52, t64);
+                    let t56 = t36 * t51;
+                    let t57 = t56.plus(t38, t52);
+                    let t83 = t41 * t57;
+                    let t65 = t38 * t64;
+                    let t61 = t36 * t50;
+                    let t66 = t65.minus(t61, t63);
+                    let t84 = t66 * zero.splat(3.0);
+                    let t85 = t82.plus(t83, t84);
+                    let t86 = t79 * t85;
+                    let t89 = t38 * zero.splat(3.0);
+                    let t90 = t86 * t89;
+                    let t68 = t41 * t41;
+                    let t69 = t57 * t68;
+                    let t70 = t66 * t69;
+                    let t72 = t38 * zero.splat(6.0);
+                    let t76 = t70 * t72;
+                    let t67 = t41 * t66;
+                    let t77 = t76.minus(t67, t74);
+                    let t55 = t41 * t50;
+                    let t58 = t55 * t57;
+                    let t75 = t58 * zero.splat(3.0);
+                    let t78 = t77.minus(t60, t75);
+                    let t91 = t90.plus(t44, t78);
+                    let t94 = t91 * t93;
+                    out[0] = t94;
+                    let t102 = t67 * t99;
+                    let t98 = t55 * t63;
+                    let t100 = t57 * zero.splat(3.0);
+                    let t103 = t102.minus(t98, t100);
+                    let t96 = t36 * t68;
+                    let t97 = t57 * t96;
+                    let t101 = t66 * zero.splat(6.0);
+                    let t104 = t103.minus(t97, t101);
+                    let t106 = t44 * t104;
+                    let t95 = t36 * t79;
+                    let t105 = zero.splat(3.0) * t85;
+                    let t107 = t106.minus(t95, t105);
+                    let t108 = t93 * t107;
+                    let t109 = -t108;
+                    out[1] = t109;
+                    let t110 = t48 * t50;
+                    let t133 = jets[5] * t110;
+                    let t134 = t63 * t133;
+                    let t137 = t51 * t134;
+                    let t114 = t50 * t53;
+                    let t138 = t137.plus(t52, t114);
+                    let t135 = t60 * t133;
+                    let t139 = t138.minus(t52, t135);
+                    let t136 = t50 * t51;
+                    let t140 = t139.minus(t54, t136);
+                    let t131 = zero.splat(3.0) * t83;
+                    let t143 = t38 * t135;
+                    let t144 = t143.plus(t54, t61);
+                    let t122 = t38 * t50;
+                    let t145 = t144.minus(t53, t122);
+                    let t141 = jets[5] * t36;
+                    let t142 = t110 * t141;
+                    let t146 = t145.minus(t63, t142);
+                    let t149 = t140.plus(t131, t146);
+                    let t147 = t45 * t88;
+                    let t148 = t44 * t147;
+                    let t151 = zero.splat(3.141592653175e-7) * t148;
+                    let t152 = t149 * t151;
+                    let t111 = t45 * t110;
+                    let t112 = t63 * t111;
+                    let t116 = t51 * t112;
+                    let t117 = t116.minus(t51, t114);
+                    let t113 = t60 * t111;
+                    let t118 = t117.minus(t52, t113);
+                    let t115 = t50 * t54;
+                    let t119 = t118.minus(t52, t115);
+                    let t123 = t38 * t113;
+                    let t124 = t123.plus(t53, t61);
+                    let t125 = t124.plus(t54, t122);
+                    let t120 = t36 * t45;
+                    let t121 = t110 * t120;
+                    let t126 = t125.minus(t63, t121);
+                    let t132 = t119.plus(t126, t131);
+                    let t127 = jets[5] * t35;
+                    let t128 = p[3] * t127;
+                    let t129 = p[5] * t128;
+                    let t130 = t44 * t129;
+                    let t150 = zero.splat(3.141592653175e-7) * t130;
+                    let t153 = t152.minus(t132, t150);
+                    out[2] = t153;
+                }
             },
         )
 }
 /// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.
-pub fn stiffness<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn stiffness<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                out[0] = zero.splat(0.0);
-                out[1] = zero.splat(0.0);
-                out[2] = zero.splat(0.0);
-                out[3] = zero.splat(0.0);
-                out[4] = zero.splat(0.0);
-                out[5] = zero.splat(0.0);
-                out[6] = zero.splat(0.0);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 7..][..7];
+                    out[0] = zero.splat(0.0);
+                    out[1] = zero.splat(0.0);
+                    out[2] = zero.splat(0.0);
+                    out[3] = zero.splat(0.0);
+                    out[4] = zero.splat(0.0);
+                    out[5] = zero.splat(0.0);
+                    out[6] = zero.splat(0.0);
+                }
             },
         )
 }
 /// The stored energy per length.
-pub fn energy<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn energy<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let mut total = zero;
-                for (t, weight) in [(0.5, 1.0)] {
-                    let t = zero.splat(t);
-                    out[0] = zero.splat(0.0);
-                    total = total.plus(zero.splat(weight), out[0]);
+                let zero = points[0][0].splat(0.0);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 1..][..1];
+                    let mut total = zero;
+                    for (t, weight) in [(0.5, 1.0)] {
+                        let t = zero.splat(t);
+                        out[0] = zero.splat(0.0);
+                        total = total.plus(zero.splat(weight), out[0]);
+                    }
+                    out[0] = total;
                 }
-                out[0] = total;
             },
         )
 }

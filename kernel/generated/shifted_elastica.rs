@@ -357,233 +357,248 @@ pub fn formulas<V: Real>() -> Formulas<Evaluate<V>> {
     }
 }
 /// The outputs, in the order of the source.
-pub fn outputs<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn outputs<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t36 = jets[5] * jets[5];
-                let t35 = zero.splat(1.0) + jets[1];
-                let t37 = t36.plus(t35, t35);
-                let t38 = t37.apply(Function::Sqrt);
-                out[0] = t38;
-                let t39 = zero.splat(1.0) / t37;
-                let t41 = jets[6] * t35;
-                let t42 = t39 * t41;
-                let t40 = jets[2] * jets[5];
-                let t43 = t42.minus(t39, t40);
-                out[1] = t43;
-                let t49 = zero.splat(1.0) + p[6];
-                let t50 = t49 - t38;
+                let zero = points[0][0].splat(0.0);
                 let t45 = p[4] * p[4];
                 let t44 = zero.splat(1.0) + p[2];
                 let t46 = t45.plus(t44, t44);
-                let t47 = t46.apply(Function::Sqrt);
-                let t48 = zero.splat(1.0) - t47;
-                let t51 = t50 - t48;
-                let t52 = p[0] * t51;
-                let t53 = -t52;
-                out[2] = t53;
-                let t59 = p[7].plus(t39, t40);
                 let t54 = zero.splat(1.0) / t46;
                 let t55 = p[3] * p[4];
                 let t57 = t54 * t55;
                 let t56 = p[5] * t44;
                 let t58 = t57.minus(t54, t56);
-                let t60 = t59 - t58;
-                let t61 = t60.minus(t39, t41);
-                let t62 = p[1] * t61;
-                let t63 = -t62;
-                out[3] = t63;
+                let t47 = t46.apply(Function::Sqrt);
+                let t48 = zero.splat(1.0) - t47;
+                let t49 = zero.splat(1.0) + p[6];
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 4..][..4];
+                    let t36 = jets[5] * jets[5];
+                    let t35 = zero.splat(1.0) + jets[1];
+                    let t37 = t36.plus(t35, t35);
+                    let t38 = t37.apply(Function::Sqrt);
+                    out[0] = t38;
+                    let t39 = zero.splat(1.0) / t37;
+                    let t41 = jets[6] * t35;
+                    let t42 = t39 * t41;
+                    let t40 = jets[2] * jets[5];
+                    let t43 = t42.minus(t39, t40);
+                    out[1] = t43;
+                    let t50 = t49 - t38;
+                    let t51 = t50 - t48;
+                    let t52 = p[0] * t51;
+                    let t53 = -t52;
+                    out[2] = t53;
+                    let t59 = p[7].plus(t39, t40);
+                    let t60 = t59 - t58;
+                    let t61 = t60.minus(t39, t41);
+                    let t62 = p[1] * t61;
+                    let t63 = -t62;
+                    out[3] = t63;
+                }
             },
         )
 }
 /// The measures that the source limits.
-pub fn limits<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn limits<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
+                let zero = points[0][0].splat(0.0);
                 let t36 = p[4] * p[4];
                 let t35 = zero.splat(1.0) + p[2];
                 let t37 = t36.plus(t35, t35);
-                let t38 = t37.apply(Function::Sqrt);
-                let t39 = zero.splat(1.0) - t38;
-                let t41 = jets[5] * jets[5];
-                let t40 = zero.splat(1.0) + jets[1];
-                let t42 = t41.plus(t40, t40);
-                let t43 = t42.apply(Function::Sqrt);
-                let t44 = t39 + t43;
-                let t45 = t44 - zero.splat(1.0);
-                let t46 = t45 - p[6];
-                out[0] = t46;
-                let t47 = zero.splat(1.0) / p[0];
-                let t49 = p[1] * zero.splat(3.0);
-                let t50 = t47 * t49;
-                let t51 = t50.apply(Function::Sqrt);
-                let t52 = zero.splat(1.0) / t42;
-                let t53 = jets[2] * jets[5];
-                let t60 = p[7].plus(t52, t53);
                 let t55 = zero.splat(1.0) / t37;
                 let t56 = p[3] * p[4];
                 let t58 = t55 * t56;
                 let t57 = p[5] * t35;
                 let t59 = t58.minus(t55, t57);
-                let t61 = t60 - t59;
-                let t54 = jets[6] * t40;
-                let t62 = t61.minus(t52, t54);
-                let t63 = t51 * t62;
-                let t64 = -t63;
-                out[1] = t64;
+                let t47 = zero.splat(1.0) / p[0];
+                let t49 = p[1] * zero.splat(3.0);
+                let t50 = t47 * t49;
+                let t51 = t50.apply(Function::Sqrt);
+                let t38 = t37.apply(Function::Sqrt);
+                let t39 = zero.splat(1.0) - t38;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 2..][..2];
+                    let t41 = jets[5] * jets[5];
+                    let t40 = zero.splat(1.0) + jets[1];
+                    let t42 = t41.plus(t40, t40);
+                    let t43 = t42.apply(Function::Sqrt);
+                    let t44 = t39 + t43;
+                    let t45 = t44 - zero.splat(1.0);
+                    let t46 = t45 - p[6];
+                    out[0] = t46;
+                    let t52 = zero.splat(1.0) / t42;
+                    let t53 = jets[2] * jets[5];
+                    let t60 = p[7].plus(t52, t53);
+                    let t61 = t60 - t59;
+                    let t54 = jets[6] * t40;
+                    let t62 = t61.minus(t52, t54);
+                    let t63 = t51 * t62;
+                    let t64 = -t63;
+                    out[1] = t64;
+                }
             },
         )
 }
 /// The applied force and couple per length.
-pub fn applied<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn applied<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t41 = p[2].apply(Function::Cos);
-                let t58 = p[0].plus(p[3], t41);
-                let t43 = jets[5] * jets[5];
-                let t42 = zero.splat(1.0) + jets[1];
-                let t44 = t43.plus(t42, t42);
-                let t45 = zero.splat(1.0) / t44;
-                let t46 = t44.apply(Function::Sqrt);
-                let t47 = t45 * t46;
-                let t50 = p[9] * t47;
-                let t48 = p[7].apply(Function::Sin);
-                let t51 = jets[5] * t48;
+                let zero = points[0][0].splat(0.0);
+                let t71 = p[6] - p[7];
+                let t73 = t71.apply(Function::Sin);
+                let t72 = t71.apply(Function::Cos);
                 let t49 = p[7].apply(Function::Cos);
-                let t52 = t51.minus(t42, t49);
-                let t56 = t50 * t52;
-                let t53 = p[10] * t47;
-                let t54 = jets[5] * t49;
-                let t55 = t54.plus(t42, t48);
-                let t57 = t56.minus(t53, t55);
-                let t59 = t58 - t57;
-                let t60 = t59.minus(jets[5], p[4]);
-                out[0] = t60;
+                let t48 = p[7].apply(Function::Sin);
                 let t61 = p[2].apply(Function::Sin);
                 let t66 = p[1].plus(p[3], t61);
-                let t67 = t66.plus(p[4], t42);
-                let t64 = t52 * t53;
-                let t63 = p[11] * t47;
-                let t65 = t64.minus(t55, t63);
-                let t68 = t67 - t65;
-                let t62 = jets[4] - p[12];
-                let t69 = t68.minus(p[5], t62);
-                out[1] = t69;
-                let t83 = jets[4] * p[11];
-                let t78 = jets[0] + p[13];
-                let t84 = t83.plus(p[10], t78);
-                let t87 = t47 * t84;
-                let t88 = t48 * t87;
-                let t80 = jets[4] * p[10];
-                let t81 = t80.plus(p[9], t78);
-                let t86 = t47 * t81;
-                let t89 = t88.plus(t49, t86);
-                let t70 = t45 * t47;
-                let t79 = t42 * t70;
-                let t82 = t79 * t81;
-                let t90 = t89.plus(t52, t82);
-                let t85 = t79 * t84;
-                let t91 = t90.minus(t55, t85);
-                let t74 = jets[5] * p[8];
-                let t75 = t70 * t74;
-                let t71 = p[6] - p[7];
-                let t72 = t71.apply(Function::Cos);
-                let t76 = jets[5] * t72;
-                let t73 = t71.apply(Function::Sin);
-                let t77 = t76.minus(t42, t73);
-                let t92 = t91.plus(t75, t77);
-                let t103 = jets[5] * t92;
-                let t98 = t48 * t86;
-                let t95 = jets[5] * t70;
-                let t97 = t84 * t95;
-                let t99 = t98.plus(t55, t97);
-                let t100 = t99.minus(t49, t87);
-                let t96 = t81 * t95;
-                let t101 = t100.minus(t52, t96);
-                let t93 = p[8] * t42;
-                let t94 = t70 * t93;
-                let t102 = t101.plus(t77, t94);
-                let t104 = t103.plus(t42, t102);
-                let t105 = -t104;
-                out[2] = t105;
+                let t41 = p[2].apply(Function::Cos);
+                let t58 = p[0].plus(p[3], t41);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 3..][..3];
+                    let t43 = jets[5] * jets[5];
+                    let t42 = zero.splat(1.0) + jets[1];
+                    let t44 = t43.plus(t42, t42);
+                    let t45 = zero.splat(1.0) / t44;
+                    let t46 = t44.apply(Function::Sqrt);
+                    let t47 = t45 * t46;
+                    let t50 = p[9] * t47;
+                    let t51 = jets[5] * t48;
+                    let t52 = t51.minus(t42, t49);
+                    let t56 = t50 * t52;
+                    let t53 = p[10] * t47;
+                    let t54 = jets[5] * t49;
+                    let t55 = t54.plus(t42, t48);
+                    let t57 = t56.minus(t53, t55);
+                    let t59 = t58 - t57;
+                    let t60 = t59.minus(jets[5], p[4]);
+                    out[0] = t60;
+                    let t67 = t66.plus(p[4], t42);
+                    let t64 = t52 * t53;
+                    let t63 = p[11] * t47;
+                    let t65 = t64.minus(t55, t63);
+                    let t68 = t67 - t65;
+                    let t62 = jets[4] - p[12];
+                    let t69 = t68.minus(p[5], t62);
+                    out[1] = t69;
+                    let t83 = jets[4] * p[11];
+                    let t78 = jets[0] + p[13];
+                    let t84 = t83.plus(p[10], t78);
+                    let t87 = t47 * t84;
+                    let t88 = t48 * t87;
+                    let t80 = jets[4] * p[10];
+                    let t81 = t80.plus(p[9], t78);
+                    let t86 = t47 * t81;
+                    let t89 = t88.plus(t49, t86);
+                    let t70 = t45 * t47;
+                    let t79 = t42 * t70;
+                    let t82 = t79 * t81;
+                    let t90 = t89.plus(t52, t82);
+                    let t85 = t79 * t84;
+                    let t91 = t90.minus(t55, t85);
+                    let t74 = jets[5] * p[8];
+                    let t75 = t70 * t74;
+                    let t76 = jets[5] * t72;
+                    let t77 = t76.minus(t42, t73);
+                    let t92 = t91.plus(t75, t77);
+                    let t103 = jets[5] * t92;
+                    let t98 = t48 * t86;
+                    let t95 = jets[5] * t70;
+                    let t97 = t84 * t95;
+                    let t99 = t98.plus(t55, t97);
+                    let t100 = t99.minus(t49, t87);
+                    let t96 = t81 * t95;
+                    let t101 = t100.minus(t52, t96);
+                    let t93 = p[8] * t42;
+                    let t94 = t70 * t93;
+                    let t102 = t101.plus(t77, t94);
+                    let t104 = t103.plus(t42, t102);
+                    let t105 = -t104;
+                    out[2] = t105;
+                }
             },
         )
 }
 /// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.
-pub fn stiffness<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn stiffness<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                out[0] = p[1];
-                out[1] = zero.splat(0.0);
-                out[2] = zero.splat(0.0);
-                out[3] = p[0];
-                out[4] = p[2];
-                out[5] = zero.splat(0.0);
+                let zero = points[0][0].splat(0.0);
                 let t32 = p[1] * p[3];
                 let t33 = -t32;
-                out[6] = t33;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 7..][..7];
+                    out[0] = p[1];
+                    out[1] = zero.splat(0.0);
+                    out[2] = zero.splat(0.0);
+                    out[3] = p[0];
+                    out[4] = p[2];
+                    out[5] = zero.splat(0.0);
+                    out[6] = t33;
+                }
             },
         )
 }
 /// The stored energy per length.
-pub fn energy<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn energy<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let mut total = zero;
-                for (t, weight) in [(0.5, 1.0)] {
-                    let t = zero.splat(t);
-                    let t38 = p[0] * t;
-                    let t37 = jets[4] - p[5];
-                    let t39 = t37 * t37;
-                    let t67 = t38 * t39;
-                    let t52 = p[1] * t;
-                    let t49 = zero.splat(1.0) + p[8];
-                    let t41 = p[6] * p[6];
-                    let t40 = zero.splat(1.0) + p[3];
-                    let t42 = t41.plus(t40, t40);
-                    let t43 = t42.apply(Function::Sqrt);
-                    let t44 = zero.splat(1.0) - t43;
-                    let t50 = t49 - t44;
-                    let t46 = jets[5] * jets[5];
-                    let t45 = zero.splat(1.0) + jets[1];
-                    let t47 = t46.plus(t45, t45);
-                    let t48 = t47.apply(Function::Sqrt);
-                    let t51 = t50 - t48;
-                    let t53 = t51 * t51;
-                    let t68 = t67.plus(t52, t53);
-                    let t65 = p[2] * t;
-                    let t54 = zero.splat(1.0) / t47;
-                    let t55 = jets[2] * jets[5];
-                    let t62 = p[9].plus(t54, t55);
-                    let t57 = zero.splat(1.0) / t42;
-                    let t58 = p[4] * p[6];
-                    let t60 = t57 * t58;
-                    let t59 = p[7] * t40;
-                    let t61 = t60.minus(t57, t59);
-                    let t63 = t62 - t61;
-                    let t56 = jets[6] * t45;
-                    let t64 = t63.minus(t54, t56);
-                    let t66 = t64 * t64;
-                    let t69 = t68.plus(t65, t66);
-                    out[0] = t69;
-                    total = total.plus(zero.splat(weight), out[0]);
+                let zero = points[0][0].splat(0.0);
+                let t41 = p[6] * p[6];
+                let t40 = zero.splat(1.0) + p[3];
+                let t42 = t41.plus(t40, t40);
+                let t57 = zero.splat(1.0) / t42;
+                let t58 = p[4] * p[6];
+                let t60 = t57 * t58;
+                let t59 = p[7] * t40;
+                let t61 = t60.minus(t57, t59);
+                let t49 = zero.splat(1.0) + p[8];
+                let t43 = t42.apply(Function::Sqrt);
+                let t44 = zero.splat(1.0) - t43;
+                let t50 = t49 - t44;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 1..][..1];
+                    let mut total = zero;
+                    for (t, weight) in [(0.5, 1.0)] {
+                        let t = zero.splat(t);
+                        let t38 = p[0] * t;
+                        let t37 = jets[4] - p[5];
+                        let t39 = t37 * t37;
+                        let t67 = t38 * t39;
+                        let t52 = p[1] * t;
+                        let t46 = jets[5] * jets[5];
+                        let t45 = zero.splat(1.0) + jets[1];
+                        let t47 = t46.plus(t45, t45);
+                        let t48 = t47.apply(Function::Sqrt);
+                        let t51 = t50 - t48;
+                        let t53 = t51 * t51;
+                        let t68 = t67.plus(t52, t53);
+                        let t65 = p[2] * t;
+                        let t54 = zero.splat(1.0) / t47;
+                        let t55 = jets[2] * jets[5];
+                        let t62 = p[9].plus(t54, t55);
+                        let t63 = t62 - t61;
+                        let t56 = jets[6] * t45;
+                        let t64 = t63.minus(t54, t56);
+                        let t66 = t64 * t64;
+                        let t69 = t68.plus(t65, t66);
+                        out[0] = t69;
+                        total = total.plus(zero.splat(weight), out[0]);
+                    }
+                    out[0] = total;
                 }
-                out[0] = total;
             },
         )
 }

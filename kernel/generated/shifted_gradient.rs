@@ -518,235 +518,250 @@ pub fn formulas<V: Real>() -> Formulas<Evaluate<V>> {
     }
 }
 /// The outputs, in the order of the source.
-pub fn outputs<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn outputs<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t39 = jets[1] * jets[1];
-                let t40 = t39.plus(jets[5], jets[5]);
-                let t42 = jets[1].plus(t40, zero.splat(0.5));
-                out[0] = t42;
-                let t43 = zero.splat(1.0) + jets[1];
-                let t44 = jets[6] * t43;
-                let t45 = t44.minus(jets[2], jets[5]);
-                out[1] = t45;
-                let t49 = t42 - p[10];
+                let zero = points[0][0].splat(0.0);
+                let t52 = zero.splat(1.0) + p[4];
+                let t53 = p[5] * p[7];
+                let t54 = t53.minus(p[8], t52);
                 let t46 = p[4] * p[4];
                 let t47 = t46.plus(p[7], p[7]);
                 let t48 = p[4].plus(zero.splat(0.5), t47);
-                let t50 = t49 - t48;
-                let t51 = p[0] * t50;
-                out[2] = t51;
-                let t55 = p[11].plus(jets[2], jets[5]);
-                let t53 = p[5] * p[7];
-                let t52 = zero.splat(1.0) + p[4];
-                let t54 = t53.minus(p[8], t52);
-                let t56 = t55 - t54;
-                let t57 = t56.minus(jets[6], t43);
-                let t58 = p[1] * t57;
-                let t59 = -t58;
-                out[3] = t59;
-                let t60 = jets[2] * t43;
-                let t61 = t60.plus(jets[5], jets[6]);
-                let t62 = t61.minus(p[5], t52);
-                let t63 = t62.minus(p[7], p[8]);
-                let t64 = p[2] * t63;
-                out[4] = t64;
-                let t65 = jets[3] * jets[5];
-                let t66 = t65.plus(p[9], t52);
-                let t67 = t66.minus(jets[7], t43);
-                let t68 = t67.minus(p[6], p[7]);
-                let t69 = p[3] * t68;
-                let t70 = -t69;
-                out[5] = t70;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 6..][..6];
+                    let t39 = jets[1] * jets[1];
+                    let t40 = t39.plus(jets[5], jets[5]);
+                    let t42 = jets[1].plus(t40, zero.splat(0.5));
+                    out[0] = t42;
+                    let t43 = zero.splat(1.0) + jets[1];
+                    let t44 = jets[6] * t43;
+                    let t45 = t44.minus(jets[2], jets[5]);
+                    out[1] = t45;
+                    let t49 = t42 - p[10];
+                    let t50 = t49 - t48;
+                    let t51 = p[0] * t50;
+                    out[2] = t51;
+                    let t55 = p[11].plus(jets[2], jets[5]);
+                    let t56 = t55 - t54;
+                    let t57 = t56.minus(jets[6], t43);
+                    let t58 = p[1] * t57;
+                    let t59 = -t58;
+                    out[3] = t59;
+                    let t60 = jets[2] * t43;
+                    let t61 = t60.plus(jets[5], jets[6]);
+                    let t62 = t61.minus(p[5], t52);
+                    let t63 = t62.minus(p[7], p[8]);
+                    let t64 = p[2] * t63;
+                    out[4] = t64;
+                    let t65 = jets[3] * jets[5];
+                    let t66 = t65.plus(p[9], t52);
+                    let t67 = t66.minus(jets[7], t43);
+                    let t68 = t67.minus(p[6], p[7]);
+                    let t69 = p[3] * t68;
+                    let t70 = -t69;
+                    out[5] = t70;
+                }
             },
         )
 }
 /// The measures that the source limits.
-pub fn limits<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn limits<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t35 = jets[1] * jets[1];
-                let t36 = t35.plus(jets[5], jets[5]);
-                let t41 = jets[1].plus(t36, zero.splat(0.5));
-                let t42 = t41 - p[6];
-                let t37 = p[2] * p[2];
-                let t38 = t37.plus(p[4], p[4]);
-                let t40 = p[2].plus(t38, zero.splat(0.5));
-                let t43 = t42 - t40;
-                out[0] = t43;
+                let zero = points[0][0].splat(0.0);
+                let t51 = p[3] * p[4];
+                let t50 = zero.splat(1.0) + p[2];
+                let t52 = t51.minus(p[5], t50);
                 let t44 = zero.splat(1.0) / p[0];
                 let t46 = p[1] * zero.splat(3.0);
                 let t47 = t44 * t46;
                 let t48 = t47.apply(Function::Sqrt);
-                let t53 = p[7].plus(jets[2], jets[5]);
-                let t51 = p[3] * p[4];
-                let t50 = zero.splat(1.0) + p[2];
-                let t52 = t51.minus(p[5], t50);
-                let t54 = t53 - t52;
-                let t49 = zero.splat(1.0) + jets[1];
-                let t55 = t54.minus(jets[6], t49);
-                let t56 = t48 * t55;
-                let t57 = -t56;
-                out[1] = t57;
+                let t37 = p[2] * p[2];
+                let t38 = t37.plus(p[4], p[4]);
+                let t40 = p[2].plus(t38, zero.splat(0.5));
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 2..][..2];
+                    let t35 = jets[1] * jets[1];
+                    let t36 = t35.plus(jets[5], jets[5]);
+                    let t41 = jets[1].plus(t36, zero.splat(0.5));
+                    let t42 = t41 - p[6];
+                    let t43 = t42 - t40;
+                    out[0] = t43;
+                    let t53 = p[7].plus(jets[2], jets[5]);
+                    let t54 = t53 - t52;
+                    let t49 = zero.splat(1.0) + jets[1];
+                    let t55 = t54.minus(jets[6], t49);
+                    let t56 = t48 * t55;
+                    let t57 = -t56;
+                    out[1] = t57;
+                }
             },
         )
 }
 /// The applied force and couple per length.
-pub fn applied<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn applied<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let t41 = p[2].apply(Function::Cos);
-                let t58 = p[0].plus(p[3], t41);
-                let t43 = jets[5] * jets[5];
-                let t42 = zero.splat(1.0) + jets[1];
-                let t44 = t43.plus(t42, t42);
-                let t45 = zero.splat(1.0) / t44;
-                let t46 = t44.apply(Function::Sqrt);
-                let t47 = t45 * t46;
-                let t50 = p[9] * t47;
-                let t48 = p[7].apply(Function::Sin);
-                let t51 = jets[5] * t48;
+                let zero = points[0][0].splat(0.0);
+                let t71 = p[6] - p[7];
+                let t73 = t71.apply(Function::Sin);
+                let t72 = t71.apply(Function::Cos);
                 let t49 = p[7].apply(Function::Cos);
-                let t52 = t51.minus(t42, t49);
-                let t56 = t50 * t52;
-                let t53 = p[10] * t47;
-                let t54 = jets[5] * t49;
-                let t55 = t54.plus(t42, t48);
-                let t57 = t56.minus(t53, t55);
-                let t59 = t58 - t57;
-                let t60 = t59.minus(jets[5], p[4]);
-                out[0] = t60;
+                let t48 = p[7].apply(Function::Sin);
                 let t61 = p[2].apply(Function::Sin);
                 let t66 = p[1].plus(p[3], t61);
-                let t67 = t66.plus(p[4], t42);
-                let t64 = t52 * t53;
-                let t63 = p[11] * t47;
-                let t65 = t64.minus(t55, t63);
-                let t68 = t67 - t65;
-                let t62 = jets[4] - p[12];
-                let t69 = t68.minus(p[5], t62);
-                out[1] = t69;
-                let t83 = jets[4] * p[11];
-                let t78 = jets[0] + p[13];
-                let t84 = t83.plus(p[10], t78);
-                let t87 = t47 * t84;
-                let t88 = t48 * t87;
-                let t80 = jets[4] * p[10];
-                let t81 = t80.plus(p[9], t78);
-                let t86 = t47 * t81;
-                let t89 = t88.plus(t49, t86);
-                let t70 = t45 * t47;
-                let t79 = t42 * t70;
-                let t82 = t79 * t81;
-                let t90 = t89.plus(t52, t82);
-                let t85 = t79 * t84;
-                let t91 = t90.minus(t55, t85);
-                let t74 = jets[5] * p[8];
-                let t75 = t70 * t74;
-                let t71 = p[6] - p[7];
-                let t72 = t71.apply(Function::Cos);
-                let t76 = jets[5] * t72;
-                let t73 = t71.apply(Function::Sin);
-                let t77 = t76.minus(t42, t73);
-                let t92 = t91.plus(t75, t77);
-                let t103 = jets[5] * t92;
-                let t98 = t48 * t86;
-                let t95 = jets[5] * t70;
-                let t97 = t84 * t95;
-                let t99 = t98.plus(t55, t97);
-                let t100 = t99.minus(t49, t87);
-                let t96 = t81 * t95;
-                let t101 = t100.minus(t52, t96);
-                let t93 = p[8] * t42;
-                let t94 = t70 * t93;
-                let t102 = t101.plus(t77, t94);
-                let t104 = t103.plus(t42, t102);
-                let t105 = -t104;
-                out[2] = t105;
+                let t41 = p[2].apply(Function::Cos);
+                let t58 = p[0].plus(p[3], t41);
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 3..][..3];
+                    let t43 = jets[5] * jets[5];
+                    let t42 = zero.splat(1.0) + jets[1];
+                    let t44 = t43.plus(t42, t42);
+                    let t45 = zero.splat(1.0) / t44;
+                    let t46 = t44.apply(Function::Sqrt);
+                    let t47 = t45 * t46;
+                    let t50 = p[9] * t47;
+                    let t51 = jets[5] * t48;
+                    let t52 = t51.minus(t42, t49);
+                    let t56 = t50 * t52;
+                    let t53 = p[10] * t47;
+                    let t54 = jets[5] * t49;
+                    let t55 = t54.plus(t42, t48);
+                    let t57 = t56.minus(t53, t55);
+                    let t59 = t58 - t57;
+                    let t60 = t59.minus(jets[5], p[4]);
+                    out[0] = t60;
+                    let t67 = t66.plus(p[4], t42);
+                    let t64 = t52 * t53;
+                    let t63 = p[11] * t47;
+                    let t65 = t64.minus(t55, t63);
+                    let t68 = t67 - t65;
+                    let t62 = jets[4] - p[12];
+                    let t69 = t68.minus(p[5], t62);
+                    out[1] = t69;
+                    let t83 = jets[4] * p[11];
+                    let t78 = jets[0] + p[13];
+                    let t84 = t83.plus(p[10], t78);
+                    let t87 = t47 * t84;
+                    let t88 = t48 * t87;
+                    let t80 = jets[4] * p[10];
+                    let t81 = t80.plus(p[9], t78);
+                    let t86 = t47 * t81;
+                    let t89 = t88.plus(t49, t86);
+                    let t70 = t45 * t47;
+                    let t79 = t42 * t70;
+                    let t82 = t79 * t81;
+                    let t90 = t89.plus(t52, t82);
+                    let t85 = t79 * t84;
+                    let t91 = t90.minus(t55, t85);
+                    let t74 = jets[5] * p[8];
+                    let t75 = t70 * t74;
+                    let t76 = jets[5] * t72;
+                    let t77 = t76.minus(t42, t73);
+                    let t92 = t91.plus(t75, t77);
+                    let t103 = jets[5] * t92;
+                    let t98 = t48 * t86;
+                    let t95 = jets[5] * t70;
+                    let t97 = t84 * t95;
+                    let t99 = t98.plus(t55, t97);
+                    let t100 = t99.minus(t49, t87);
+                    let t96 = t81 * t95;
+                    let t101 = t100.minus(t52, t96);
+                    let t93 = p[8] * t42;
+                    let t94 = t70 * t93;
+                    let t102 = t101.plus(t77, t94);
+                    let t104 = t103.plus(t42, t102);
+                    let t105 = -t104;
+                    out[2] = t105;
+                }
             },
         )
 }
 /// The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.
-pub fn stiffness<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn stiffness<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                out[0] = p[1];
-                out[1] = p[3];
-                out[2] = zero.splat(0.0);
-                out[3] = p[0];
-                out[4] = p[2];
-                out[5] = p[4];
+                let zero = points[0][0].splat(0.0);
                 let t34 = p[1] * p[5];
                 let t35 = -t34;
-                out[6] = t35;
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 7..][..7];
+                    out[0] = p[1];
+                    out[1] = p[3];
+                    out[2] = zero.splat(0.0);
+                    out[3] = p[0];
+                    out[4] = p[2];
+                    out[5] = p[4];
+                    out[6] = t35;
+                }
             },
         )
 }
 /// The stored energy per length.
-pub fn energy<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V]) {
-    jets[0]
+pub fn energy<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]) {
+    points[0][0]
         .vectorized(
             #[inline(always)]
             move || {
-                let zero = jets[0].splat(0.0);
-                let mut total = zero;
-                for (t, weight) in [(0.5, 1.0)] {
-                    let t = zero.splat(t);
-                    let t42 = p[0] * t;
-                    let t41 = jets[4] - p[8];
-                    let t43 = t41 * t41;
-                    let t76 = t42 * t43;
-                    let t53 = p[1] * t;
-                    let t44 = jets[1] * jets[1];
-                    let t45 = t44.plus(jets[5], jets[5]);
-                    let t50 = jets[1].plus(t45, zero.splat(0.5));
-                    let t51 = t50 - p[12];
-                    let t46 = p[5] * p[5];
-                    let t47 = t46.plus(p[9], p[9]);
-                    let t49 = p[5].plus(t47, zero.splat(0.5));
-                    let t52 = t51 - t49;
-                    let t54 = t52 * t52;
-                    let t77 = t76.plus(t53, t54);
-                    let t62 = p[2] * t;
-                    let t59 = p[13].plus(jets[2], jets[5]);
-                    let t57 = p[6] * p[9];
-                    let t56 = zero.splat(1.0) + p[5];
-                    let t58 = t57.minus(p[10], t56);
-                    let t60 = t59 - t58;
-                    let t55 = zero.splat(1.0) + jets[1];
-                    let t61 = t60.minus(jets[6], t55);
-                    let t63 = t61 * t61;
-                    let t78 = t77.plus(t62, t63);
-                    let t68 = p[3] * t;
-                    let t64 = jets[2] * t55;
-                    let t65 = t64.plus(jets[5], jets[6]);
-                    let t66 = t65.minus(p[6], t56);
-                    let t67 = t66.minus(p[9], p[10]);
-                    let t69 = t67 * t67;
-                    let t79 = t78.plus(t68, t69);
-                    let t74 = p[4] * t;
-                    let t70 = jets[3] * jets[5];
-                    let t71 = t70.plus(p[11], t56);
-                    let t72 = t71.minus(jets[7], t55);
-                    let t73 = t72.minus(p[7], p[9]);
-                    let t75 = t73 * t73;
-                    let t80 = t79.plus(t74, t75);
-                    out[0] = t80;
-                    total = total.plus(zero.splat(weight), out[0]);
+                let zero = points[0][0].splat(0.0);
+                let t56 = zero.splat(1.0) + p[5];
+                let t57 = p[6] * p[9];
+                let t58 = t57.minus(p[10], t56);
+                let t46 = p[5] * p[5];
+                let t47 = t46.plus(p[9], p[9]);
+                let t49 = p[5].plus(t47, zero.splat(0.5));
+                for (point, jets) in points.iter().enumerate() {
+                    let out = &mut results[point * 1..][..1];
+                    let mut total = zero;
+                    for (t, weight) in [(0.5, 1.0)] {
+                        let t = zero.splat(t);
+                        let t42 = p[0] * t;
+                        let t41 = jets[4] - p[8];
+                        let t43 = t41 * t41;
+                        let t76 = t42 * t43;
+                        let t53 = p[1] * t;
+                        let t44 = jets[1] * jets[1];
+                        let t45 = t44.plus(jets[5], jets[5]);
+                        let t50 = jets[1].plus(t45, zero.splat(0.5));
+                        let t51 = t50 - p[12];
+                        let t52 = t51 - t49;
+                        let t54 = t52 * t52;
+                        let t77 = t76.plus(t53, t54);
+                        let t62 = p[2] * t;
+                        let t59 = p[13].plus(jets[2], jets[5]);
+                        let t60 = t59 - t58;
+                        let t55 = zero.splat(1.0) + jets[1];
+                        let t61 = t60.minus(jets[6], t55);
+                        let t63 = t61 * t61;
+                        let t78 = t77.plus(t62, t63);
+                        let t68 = p[3] * t;
+                        let t64 = jets[2] * t55;
+                        let t65 = t64.plus(jets[5], jets[6]);
+                        let t66 = t65.minus(p[6], t56);
+                        let t67 = t66.minus(p[9], p[10]);
+                        let t69 = t67 * t67;
+                        let t79 = t78.plus(t68, t69);
+                        let t74 = p[4] * t;
+                        let t70 = jets[3] * jets[5];
+                        let t71 = t70.plus(p[11], t56);
+                        let t72 = t71.minus(jets[7], t55);
+                        let t73 = t72.minus(p[7], p[9]);
+                        let t75 = t73 * t73;
+                        let t80 = t79.plus(t74, t75);
+                        out[0] = t80;
+                        total = total.plus(zero.splat(weight), out[0]);
+                    }
+                    out[0] = total;
                 }
-                out[0] = total;
             },
         )
 }

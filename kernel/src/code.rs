@@ -104,9 +104,19 @@ impl<'m, V: Real> Formula<'m, V> {
 
     #[inline(always)]
     pub fn evaluate(&self, jets: &[V; 8], parameters: &[V], results: &mut [V]) {
+        self.evaluate_at(std::slice::from_ref(jets), parameters, results);
+    }
+
+    /// At one point or more that share their parameters. The results follow each other in the same order.
+    #[inline(always)]
+    pub fn evaluate_at(&self, points: &[[V; 8]], parameters: &[V], results: &mut [V]) {
         match self.way {
-            Way::Generated(evaluate) => evaluate(jets, parameters, results),
-            Way::Taped(formula) => formula.evaluate(jets, parameters, results),
+            Way::Generated(evaluate) => evaluate(points, parameters, results),
+            Way::Taped(formula) => {
+                for (point, jets) in points.iter().enumerate() {
+                    formula.evaluate(jets, parameters, &mut results[point * self.results..]);
+                }
+            }
         }
     }
 }

@@ -51,8 +51,8 @@ pub struct GeneratedTerm<V> {
     pub varying: GeneratedRoutine<V>,
 }
 
-/// From the jets and the parameters at one point to a formula's results.
-pub type Evaluate<V> = fn(&[V; 8], &[V], &mut [V]);
+/// From the jets at one point or more, and the parameters that they share, to a formula's results at each in turn.
+pub type Evaluate<V> = fn(&[[V; 8]], &[V], &mut [V]);
 
 pub fn names(names: &[&str]) -> Vec<String> {
     names.iter().map(ToString::to_string).collect()

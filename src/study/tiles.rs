@@ -11,7 +11,7 @@ use std::ops::Range;
 /// An axis with fewer values would leave few rows between its anchors.
 const SHORTEST_AXIS: u64 = 8;
 /// The most rows that the faster axes may make for each of its values.
-const WIDEST: u64 = 32;
+const WIDEST: u64 = 16;
 /// A piece has at most so many values. Down to the shorter length, it has fewer if that makes this many tiles to share out.
 const PIECES: [u64; 2] = [32, 128];
 const FEWEST_TILES: u64 = 8;

@@ -75,7 +75,7 @@ pub fn energy_formula(model: &Model, energy: &Energy) -> Result<Formula, Refusal
     wrapped_formula("energy", "The stored energy per length.", model, std::slice::from_ref(&energy.power), integrate)
 }
 
-/// `wrap` makes the function's body from the code that stores the atoms in `out`.
+/// `wrap` makes the work at each point from the code that stores the atoms in `out`.
 fn wrapped_formula(
     name: &str,
     doc: &str,
@@ -85,11 +85,27 @@ fn wrapped_formula(
 ) -> Result<Formula, Refusal> {
     let is_read = |name: &str| atoms.iter().any(|atom| atom.contains_symbol(Leaf::Parameter(name.into()).symbol()));
     let parameters = model.in_order(is_read);
-    let body = wrap(store(lowering(&parameters, 1), listed("out", atoms))?);
+    let mut lowering = lowering(&parameters, 1);
+    let slots: Vec<_> = atoms.iter().map(|atom| lowering.slot(atom.as_view())).collect::<Result<_, _>>()?;
+    let mut emitter = Emitter::default();
+    emitter.hoist(&lowering.tape, &slots, |place| place.starts_with("p["));
+    let of_parameters = emitter.take();
+    for (index, slot) in slots.into_iter().enumerate() {
+        emitter.store(&lowering.tape, &format!("out[{index}]"), slot);
+    }
+    let at_point = wrap(emitter.take());
     let name = format_ident!("{name}");
     let results = count(atoms.len());
+    let body = quote! {
+        #of_parameters
+        for (point, jets) in points.iter().enumerate() {
+            let out = &mut results[point * #results..][..#results];
+            #at_point
+        }
+    };
+    let signature = quote!(#name<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]));
     Ok(Formula {
-        item: function(doc, quote!(#name<V: Real>(jets: &[V; 8], p: &[V], out: &mut [V])), quote!(jets[0]), body),
+        item: function(doc, signature, quote!(points[0][0]), body),
         signature: quote!(Signature { parameters: names(&[#(#parameters),*]), results: #results }),
     })
 }

@@ -57,6 +57,25 @@ impl Emitter {
         self.accumulate(tape, place, step);
     }
 
+    /// Writes the operations that `roots` need and that read only inputs which `stay`, to stand before a loop.
+    pub fn hoist(&mut self, tape: &Tape, roots: &[Slot], stays: impl Fn(&str) -> bool) {
+        let mut is_fixed: Vec<bool> = Vec::new();
+        for operation in &tape.operations {
+            is_fixed.push(match operation {
+                Operation::Input(place) => stays(place),
+                other => other.operands().into_iter().all(|operand| is_fixed[operand]),
+            });
+        }
+        let (mut open, mut seen) = (roots.to_vec(), HashSet::new());
+        while let Some(slot) = open.pop() {
+            if is_fixed[slot] {
+                self.value(tape, slot);
+            } else if seen.insert(slot) {
+                open.extend(tape.operations[slot].operands());
+            }
+        }
+    }
+
     /// The code since the last call. Later code may use its variables.
     pub fn take(&mut self) -> TokenStream {
         std::mem::take(&mut self.code)
@@ -73,22 +92,22 @@ impl Emitter {
             _ if !self.written.insert(slot) => return quote!(#name),
             _ => self.operations += 1,
         }
-        let (template, operands) = match tape.operations[slot] {
-            Operation::Add(a, b) => ("@ + @".into(), vec![a, b]),
-            Operation::Subtract(a, b) => ("@ - @".into(), vec![a, b]),
-            Operation::Multiply(a, b) => ("@ * @".into(), vec![a, b]),
-            Operation::Divide(a, b) => ("@ / @".into(), vec![a, b]),
-            Operation::Negate(a) => ("-@".into(), vec![a]),
-            Operation::AddProduct { c, a, b } => ("@.plus(@, @)".into(), vec![c, a, b]),
-            Operation::SubtractProduct { c, a, b } => ("@.minus(@, @)".into(), vec![c, a, b]),
-            Operation::Call(function, a) => (format!("@.apply(Function::{function:?})"), vec![a]),
-            Operation::Sign(a) => ("@.sign()".into(), vec![a]),
-            Operation::Power(a, b) => ("@.pow(@)".into(), vec![a, b]),
-            Operation::Atan2(y, x) => ("@.atan2(@)".into(), vec![y, x]),
+        let template = match tape.operations[slot] {
+            Operation::Add(..) => "@ + @".into(),
+            Operation::Subtract(..) => "@ - @".into(),
+            Operation::Multiply(..) => "@ * @".into(),
+            Operation::Divide(..) => "@ / @".into(),
+            Operation::Negate(_) => "-@".into(),
+            Operation::AddProduct { .. } => "@.plus(@, @)".into(),
+            Operation::SubtractProduct { .. } => "@.minus(@, @)".into(),
+            Operation::Call(function, _) => format!("@.apply(Function::{function:?})"),
+            Operation::Sign(_) => "@.sign()".into(),
+            Operation::Power(..) => "@.pow(@)".into(),
+            Operation::Atan2(..) => "@.atan2(@)".into(),
             Operation::Input(_) | Operation::Constant(_) => unreachable!("these are written in place"),
         };
         let fill = |text: String, operand| text.replacen('@', &self.value(tape, operand).to_string(), 1);
-        let expression = rust(&operands.into_iter().fold(template, fill));
+        let expression = rust(&tape.operations[slot].operands().into_iter().fold(template, fill));
         self.code.extend(quote!(let #name = #expression;));
         quote!(#name)
     }

@@ -36,6 +36,18 @@ pub enum Operation {
     Atan2(Slot, Slot),
 }
 
+impl Operation {
+    pub fn operands(&self) -> Vec<Slot> {
+        use Operation::*;
+        match *self {
+            Input(_) | Constant(_) => Vec::new(),
+            Negate(a) | Call(_, a) | Sign(a) => vec![a],
+            Add(a, b) | Subtract(a, b) | Multiply(a, b) | Divide(a, b) | Power(a, b) | Atan2(a, b) => vec![a, b],
+            AddProduct { c, a, b } | SubtractProduct { c, a, b } => vec![c, a, b],
+        }
+    }
+}
+
 /// Σ c·a·b with exact coefficients, not yet on the tape, so that like terms still merge and cancel.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Sum(BTreeMap<(Slot, Slot), Rational>);

@@ -91,12 +91,6 @@ impl<V: Real> Loading<V> {
         &self.arguments
     }
 
-    /// The current values of `arguments`, which are gathered again only if they have moved.
-    #[inline(always)]
-    pub fn gather_if(&mut self, have_moved: bool, arguments: &[Value]) -> &[V] {
-        if have_moved { self.gather(arguments) } else { &self.arguments }
-    }
-
     /// Brings the values that depend on x to the point ξ of an element.
     #[inline(always)]
     pub fn move_to(&mut self, problem: &Problem, element: usize, xi: f64) {

@@ -1,5 +1,6 @@
 //! The state of the beam in each lane, its residual and tangent, and the update that turns it.
 
+mod along;
 mod approach;
 mod assembler;
 mod chart;
@@ -26,6 +27,7 @@ mod turning;
 mod update;
 mod validation;
 
+pub use along::Along;
 pub use approach::Approach;
 pub use assembler::{Assembler, has_damping};
 pub use checkpoint::{Checkpoint, distances, greatest_slopes};

@@ -107,7 +107,8 @@ impl Batch<'_> {
             _ => self.wanted_at_last(),
         };
         let mut setting = Setting::new(self.problem, &jobs[0].layout.topology, self.series.width, self.engine, wanted);
-        let starts_coarsely = self.series.followed.is_none() && is_first;
+        // On a fixed mesh the first row of a series is a small part of its cost.
+        let starts_coarsely = is_first && (self.series.followed.is_none() || self.problem.tolerance().is_some());
         if starts_coarsely {
             setting.merged = merged_for_loading(self.problem, &setting.mesh);
         }
@@ -178,7 +179,10 @@ impl Batch<'_> {
 
     fn start_coarsely(&self, setting: &Setting, jobs: &[Job]) -> Vec<Option<Start>> {
         let cases = jobs.iter().map(|job| (self.series.first_row(job.series), &*job.layout));
-        solve_coarsely(setting, cases, self.cancel, async |lane, _| load_coarsely(lane).await)
+        solve_coarsely(setting, cases, self.cancel, async |lane, job| {
+            (jobs[job].rows.start == 0).then_some(())?;
+            load_coarsely(lane).await
+        })
     }
 }
 

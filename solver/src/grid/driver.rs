@@ -8,7 +8,7 @@ use crate::lanes::Cancel;
 use crate::mesh::Topology;
 use crate::refinement::{Footprint, Known};
 
-/// So few rows between two anchors would save little on a coarser mesh, and keep the one that they would have on their own.
+/// So few rows between two anchors are not worth a further anchor, nor a coarser mesh than they would have on their own.
 const FEW_ROWS: usize = 2;
 
 /// What is to be found for each row.
@@ -62,7 +62,7 @@ fn next_anchors(lattice: &mut Lattice, task: &impl Task) -> Vec<usize> {
             let Node { place, known, .. } = &lattice.nodes[node];
             known.as_ref().map(|known| Row { index: lattice.line.row(*place), known })
         });
-        let is_lonely = ends.iter().all(Option::is_none);
+        let is_lonely = ends.iter().all(Option::is_none) || lattice.inside(gap).len() <= FEW_ROWS;
         if let Link::Untried = lattice.nodes[gap].link {
             let joined = ends[0].zip(ends[1]).and_then(|both| join(task, both.into(), lattice.inside(gap).len()));
             lattice.nodes[gap].link = joined.map_or(Link::Broken, |footprint| Link::Joined(footprint.into()));

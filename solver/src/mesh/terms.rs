@@ -79,8 +79,6 @@ pub struct Covering {
     pub layer: usize,
     pub applied: Vec<Value>,
     pub limits: Vec<Value>,
-    /// Whether those name x.
-    pub limits_vary: bool,
     /// `None` unless it has internal terms.
     pub energy: Option<Vec<Value>>,
 }
@@ -93,7 +91,7 @@ impl Covering {
             layer,
             applied: parameters.arguments(code.applied.parameters),
             limits: parameters.arguments(code.limits.parameters),
-            limits_vary: code.limits.parameters.iter().any(|name| name == "x"),
+
             energy: stores.then(|| code.energy.map_or(Vec::new(), |energy| parameters.arguments(energy.parameters))),
         }
     }

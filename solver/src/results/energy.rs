@@ -1,6 +1,6 @@
 //! The stored energy.
 
-use crate::assembly::{Arm, System};
+use crate::assembly::{Along, Arm, System};
 use crate::mesh::{Covering, SpanTerms};
 use crate::problem::Value;
 use gradbeam_kernel::{Formula, Real, point_jets};
@@ -30,15 +30,14 @@ fn add_along<V: Real>(
     arguments: &[Value],
     total: &mut V,
 ) {
-    let mut density = [system.zero];
-    let varies = span.varies || formula.parameters.iter().any(|name| name == "x");
-    system.loading.gather(arguments);
+    let mut along = Along::new();
     for index in span.elements.clone() {
-        for &(xi, weight) in rule {
-            let jets = system.visit(index, xi, varies);
-            formula.evaluate(&jets, system.loading.gather_if(varies, arguments), &mut density);
-            *total = total.plus(density[0], system.loading.extents[index].half * total.splat(weight));
+        along.evaluate(system, formula, arguments, rule.iter().map(|(xi, _)| (index, *xi)));
+        let mut sum = system.zero;
+        for (density, (_, weight)) in along.results.iter().zip(rule) {
+            sum = sum.plus(*density, sum.splat(*weight));
         }
+        *total = total.plus(sum, system.loading.extents[index].half);
     }
 }
 

@@ -1,7 +1,7 @@
 //! The fields along the beam. Section forces come from the statics of each element, not from derivatives of stresses.
 
 use super::end_forces::EndForces;
-use crate::assembly::System;
+use crate::assembly::{Along, System};
 use crate::mesh::{Covering, DISPLACEMENT, Mesh, SpanTerms};
 use crate::problem::Value;
 use gradbeam_kernel::{Formula, Real};
@@ -69,9 +69,9 @@ impl<V: Real> Section<V> {
 /// Reads fields at the sites of one mesh. Outputs and section forces are each worked out when one is first asked for.
 pub struct Sampler<'a, V> {
     pub sites: Vec<Site>,
+    /// The ξ and the weights of an element's Gauss points, of which so many lie between two sites.
     rule: Vec<(f64, f64)>,
-    /// In ξ, half the distance between two sites.
-    half_step: f64,
+    points_in_step: usize,
     output: Formula<'a, V>,
     /// Its arguments in each span.
     arguments: Vec<Vec<Value>>,
@@ -84,10 +84,15 @@ impl<'a, V: Real> Sampler<'a, V> {
     pub fn new(system: &System<'a, V>, intervals: usize) -> Self {
         let output = system.code[0].outputs;
         let arguments = |span: &SpanTerms| system.problem.parameters(span.region).arguments(output.parameters);
+        let rule = gauss_legendre((LOAD_POINTS / intervals).clamp(FEWEST_LOAD_POINTS, MOST_LOAD_POINTS));
+        let half_step = 1.0 / intervals as f64;
+        let in_step = |step: usize| {
+            rule.iter().map(move |(xi, weight)| (((2 * step + 1) as f64 + xi) * half_step - 1.0, weight * half_step))
+        };
         Self {
             sites: sites(&system.mesh, intervals),
-            rule: gauss_legendre((LOAD_POINTS / intervals).clamp(FEWEST_LOAD_POINTS, MOST_LOAD_POINTS)),
-            half_step: 1.0 / intervals as f64,
+            rule: (0..intervals).flat_map(in_step).collect(),
+            points_in_step: rule.len(),
             output,
             arguments: system.mesh.spans.iter().map(arguments).collect(),
             outputs: Vec::new(),
@@ -135,12 +140,17 @@ impl<'a, V: Real> Sampler<'a, V> {
     #[inline(always)]
     fn find_sections(&mut self, system: &mut System<V>, forces: &[EndForces<V>]) {
         let mesh = system.mesh.clone();
+        let (mut along, mut loads) = (Along::new(), Vec::new());
         for sites in self.sites.chunk_by(|a, b| a.element == b.element) {
             // All that acts on the element left of a site, with its moment about the left end.
             let mut acting = forces[sites[0].element].left;
+            self.find_loads(system, mesh.span_of(sites[0].element), sites[0].element, &mut along, &mut loads);
+            let mut loads = loads.iter();
             for &site in sites {
-                if site.xi > -1.0 {
-                    self.add_loads_before(system, mesh.span_of(site.element), site, &mut acting);
+                if site.xi > -1.0
+                    && let Some(load) = loads.next()
+                {
+                    acting = [acting[0] + load[0], acting[1] + load[1], acting[2] + load[2]];
                 }
                 let jets @ [_, du, _, _, _, dw, ..] = system.visit(site.element, site.xi, false);
                 self.sections.push(Section {
@@ -152,19 +162,31 @@ impl<'a, V: Real> Sampler<'a, V> {
         }
     }
 
-    /// Adds the distributed loads between a site and the one before.
+    /// The distributed loads between each two sites of an element, with their moment about its left end.
     #[inline(always)]
-    fn add_loads_before(&self, system: &mut System<V>, span: &SpanTerms, site: Site, acting: &mut [V; 3]) {
-        let mut load = [system.zero; 3];
-        for (point, weight) in &self.rule {
-            let at = Site { xi: site.xi + (point - 1.0) * self.half_step, ..site };
-            let length = system.loading.extents[site.element].half * system.zero.splat(weight * self.half_step);
-            let jets = system.visit(at.element, at.xi, true);
-            for Covering { layer, applied, .. } in &span.layers {
-                system.code[*layer].applied.evaluate(&jets, system.loading.gather(applied), &mut load);
-                load[2] = load[2] + moment_about_left_end(system, at, &jets, &load);
-                for k in 0..3 {
-                    acting[k] = acting[k].plus(length, load[k]);
+    fn find_loads(
+        &self,
+        system: &mut System<V>,
+        span: &SpanTerms,
+        element: usize,
+        along: &mut Along<V>,
+        loads: &mut Vec<[V; 3]>,
+    ) {
+        loads.clear();
+        loads.resize(self.rule.len() / self.points_in_step, [system.zero; 3]);
+        for Covering { layer, applied, .. } in &span.layers {
+            along.evaluate(
+                system,
+                system.code[*layer].applied,
+                applied,
+                self.rule.iter().map(|(xi, _)| (element, *xi)),
+            );
+            let at_points = self.rule.iter().zip(&along.jets).zip(along.results.as_chunks().0);
+            for (point, ((&(xi, weight), jets), load)) in at_points.enumerate() {
+                let moment = load[2] + moment_about_left_end(system, Site { element, xi }, jets, load);
+                let length = system.loading.extents[element].half * system.zero.splat(weight);
+                for (sum, part) in loads[point / self.points_in_step].iter_mut().zip([load[0], load[1], moment]) {
+                    *sum = sum.plus(length, part);
                 }
             }
         }

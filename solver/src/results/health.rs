@@ -1,6 +1,6 @@
 //! What is checked at every result: that the axis has a length, that the mesh can hold the shape, and the model's limits.
 
-use crate::assembly::System;
+use crate::assembly::{Along, System};
 use crate::mesh::{Covering, LEFT, MEAN, RIGHT, SpanTerms};
 use crate::problem::Failure;
 use gradbeam_kernel::{Lanes, Real};
@@ -33,14 +33,13 @@ pub struct Health<V> {
     ratio: V,
     layer: V,
     limit: V,
-    measures: Vec<V>,
+    measures: Along<V>,
 }
 
 impl<V: Real> Health<V> {
     pub fn new(system: &System<V>) -> Self {
         let zero = system.zero;
-        let measures = vec![zero; system.code.iter().map(|code| code.limits.results).max().unwrap_or(0)];
-        Self { has_length: zero, is_resolved: zero, ratio: zero, layer: zero, limit: zero, measures }
+        Self { has_length: zero, is_resolved: zero, ratio: zero, layer: zero, limit: zero, measures: Along::new() }
     }
 
     /// As of the last `refresh`.
@@ -84,13 +83,15 @@ impl<V: Real> Health<V> {
     fn examine_layer(&mut self, system: &mut System<V>, span: &SpanTerms, covering: &Covering) {
         let limits = &system.problem.layers[covering.layer].model.source().limits;
         let formula = system.code[covering.layer].limits;
-        let varies = span.varies || covering.limits_vary;
-        system.loading.gather(&covering.limits);
-        for index in span.elements.clone() {
-            let in_left_half = 2 * index < span.elements.start + span.elements.end;
-            let jets = system.visit(index, if in_left_half { -NEAR_END } else { NEAR_END }, varies);
-            formula.evaluate(&jets, system.loading.gather_if(varies, &covering.limits), &mut self.measures);
-            for (which, (measure, limit)) in self.measures.iter().zip(limits).enumerate() {
+        if limits.is_empty() {
+            return;
+        }
+        let is_in_left_half = |index: usize| 2 * index < span.elements.start + span.elements.end;
+        let points =
+            span.elements.clone().map(|index| (index, if is_in_left_half(index) { -NEAR_END } else { NEAR_END }));
+        self.measures.evaluate(system, formula, &covering.limits, points);
+        for measures in self.measures.results.chunks(limits.len()) {
+            for (which, (measure, limit)) in measures.iter().zip(limits).enumerate() {
                 let ratio = measure.magnitude() * measure.splat(1.0 / limit.bound);
                 let worse = ratio - self.ratio;
                 self.ratio = worse.if_positive(ratio, self.ratio);
