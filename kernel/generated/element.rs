@@ -667,80 +667,89 @@ pub fn slopes_to_local<V: Real>(
         },
     )
 }
-/// u, u′, u″, u‴, w, w′, w″, w‴ at ξ.
-pub fn jets<V: Real>(q: &[V; 12], half: V, per_half: V, xi: V, jets: &mut [V; 8]) {
+/// u, u′, u″, u‴, w, w′, w″, w‴ at each ξ.
+pub fn jets<V: Real>(
+    q: &[V; 12],
+    half: V,
+    per_half: V,
+    at: &[f64],
+    points: &mut [[V; 8]],
+) {
     half.vectorized(
         #[inline(always)]
         move || {
             let zero = half.splat(0.0);
-            let t30 = q[0] * half;
-            let t27 = q[1] * zero.splat(0.5);
-            let t28 = half * t27;
-            let t23 = q[2] * zero.splat(0.3333333333333333);
-            let t24 = half * t23;
-            let t17 = q[3] * zero.splat(0.25);
-            let t20 = half * t17;
-            let t15 = q[4] * half;
-            let t19 = xi * zero.splat(0.2);
-            let t21 = t20.plus(t15, t19);
-            let t25 = t24.plus(xi, t21);
-            let t29 = t28.plus(xi, t25);
-            let t31 = t30.plus(xi, t29);
-            let t32 = q[10].plus(xi, t31);
-            jets[0] = t32;
-            let t33 = q[3].plus(q[4], xi);
-            let t34 = q[2].plus(xi, t33);
-            let t35 = q[1].plus(xi, t34);
-            let t36 = q[0].plus(xi, t35);
-            jets[1] = t36;
-            let t43 = q[2] * zero.splat(2.0);
-            let t40 = q[3] * zero.splat(3.0);
-            let t39 = q[4] * zero.splat(4.0);
-            let t41 = t40.plus(xi, t39);
-            let t44 = t43.plus(xi, t41);
-            let t45 = q[1].plus(xi, t44);
-            let t47 = t45 * per_half;
-            jets[2] = t47;
-            let t51 = q[3] * zero.splat(6.0);
-            let t50 = q[4] * zero.splat(12.0);
-            let t52 = t51.plus(xi, t50);
-            let t53 = t43.plus(xi, t52);
+            let t80 = q[9] * zero.splat(12.0);
+            let t81 = q[8] * zero.splat(6.0);
+            let t76 = q[7] * zero.splat(2.0);
             let t54 = per_half * per_half;
-            let t55 = t53 * t54;
-            jets[3] = t55;
-            let t66 = q[5] * half;
-            let t63 = q[6] * zero.splat(0.5);
-            let t64 = half * t63;
-            let t60 = q[7] * zero.splat(0.3333333333333333);
-            let t61 = half * t60;
+            let t73 = q[9] * zero.splat(4.0);
+            let t74 = q[8] * zero.splat(3.0);
+            let t56 = q[9] * half;
             let t57 = q[8] * zero.splat(0.25);
             let t58 = half * t57;
-            let t56 = q[9] * half;
-            let t59 = t58.plus(t19, t56);
-            let t62 = t61.plus(xi, t59);
-            let t65 = t64.plus(xi, t62);
-            let t67 = t66.plus(xi, t65);
-            let t68 = q[11].plus(xi, t67);
-            jets[4] = t68;
-            let t69 = q[8].plus(q[9], xi);
-            let t70 = q[7].plus(xi, t69);
-            let t71 = q[6].plus(xi, t70);
-            let t72 = q[5].plus(xi, t71);
-            jets[5] = t72;
-            let t76 = q[7] * zero.splat(2.0);
-            let t74 = q[8] * zero.splat(3.0);
-            let t73 = q[9] * zero.splat(4.0);
-            let t75 = t74.plus(xi, t73);
-            let t77 = t76.plus(xi, t75);
-            let t78 = q[6].plus(xi, t77);
-            let t79 = per_half * t78;
-            jets[6] = t79;
-            let t81 = q[8] * zero.splat(6.0);
-            let t80 = q[9] * zero.splat(12.0);
-            let t82 = t81.plus(xi, t80);
-            let t83 = t76.plus(xi, t82);
-            let t84 = t54 * t83;
-            jets[7] = t84;
+            let t60 = q[7] * zero.splat(0.3333333333333333);
+            let t61 = half * t60;
+            let t63 = q[6] * zero.splat(0.5);
+            let t64 = half * t63;
+            let t66 = q[5] * half;
+            let t50 = q[4] * zero.splat(12.0);
+            let t51 = q[3] * zero.splat(6.0);
+            let t43 = q[2] * zero.splat(2.0);
+            let t39 = q[4] * zero.splat(4.0);
+            let t40 = q[3] * zero.splat(3.0);
+            let t15 = q[4] * half;
+            let t17 = q[3] * zero.splat(0.25);
+            let t20 = half * t17;
+            let t23 = q[2] * zero.splat(0.3333333333333333);
+            let t24 = half * t23;
+            let t27 = q[1] * zero.splat(0.5);
+            let t28 = half * t27;
+            let t30 = q[0] * half;
+            for (xi, jets) in at.iter().zip(points) {
+                let xi = zero.splat(*xi);
+                let t19 = xi * zero.splat(0.2);
+                let t21 = t20.plus(t15, t19);
+                let t25 = t24.plus(xi, t21);
+                let t29 = t28.plus(xi, t25);
+                let t31 = t30.plus(xi, t29);
+                let t32 = q[10].plus(xi, t31);
+                jets[0] = t32;
+                let t33 = q[3].plus(q[4], xi);
+                let t34 = q[2].plus(xi, t33);
+                let t35 = q[1].plus(xi, t34);
+                let t36 = q[0].plus(xi, t35);
+                jets[1] = t36;
+                let t41 = t40.plus(xi, t39);
+                let t44 = t43.plus(xi, t41);
+                let t45 = q[1].plus(xi, t44);
+                let t47 = t45 * per_half;
+                jets[2] = t47;
+                let t52 = t51.plus(xi, t50);
+                let t53 = t43.plus(xi, t52);
+                let t55 = t53 * t54;
+                jets[3] = t55;
+                let t59 = t58.plus(t19, t56);
+                let t62 = t61.plus(xi, t59);
+                let t65 = t64.plus(xi, t62);
+                let t67 = t66.plus(xi, t65);
+                let t68 = q[11].plus(xi, t67);
+                jets[4] = t68;
+                let t69 = q[8].plus(q[9], xi);
+                let t70 = q[7].plus(xi, t69);
+                let t71 = q[6].plus(xi, t70);
+                let t72 = q[5].plus(xi, t71);
+                jets[5] = t72;
+                let t75 = t74.plus(xi, t73);
+                let t77 = t76.plus(xi, t75);
+                let t78 = q[6].plus(xi, t77);
+                let t79 = per_half * t78;
+                jets[6] = t79;
+                let t82 = t81.plus(xi, t80);
+                let t83 = t76.plus(xi, t82);
+                let t84 = t54 * t83;
+                jets[7] = t84;
+            }
         },
     )
 }

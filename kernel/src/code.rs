@@ -104,17 +104,29 @@ impl<'m, V: Real> Formula<'m, V> {
 
     #[inline(always)]
     pub fn evaluate(&self, jets: &[V; 8], parameters: &[V], results: &mut [V]) {
-        self.evaluate_at(std::slice::from_ref(jets), parameters, results);
+        match self.way {
+            Way::Generated(evaluate) => evaluate(std::slice::from_ref(jets), parameters, results),
+            Way::Taped(formula) => formula.evaluate(jets, parameters, results),
+        }
     }
 
-    /// At one point or more that share their parameters. The results follow each other in the same order.
+    /// Whether x is among its parameters. It is then the last.
+    pub fn reads_x(&self) -> bool {
+        self.parameters.last().is_some_and(|name| name == "x")
+    }
+
+    /// At one point or more that share their parameters, but for x, which is there for each in turn. So are the results.
     #[inline(always)]
-    pub fn evaluate_at(&self, points: &[[V; 8]], parameters: &[V], results: &mut [V]) {
+    pub fn evaluate_at(&self, points: &[[V; 8]], parameters: &mut [V], results: &mut [V]) {
         match self.way {
             Way::Generated(evaluate) => evaluate(points, parameters, results),
             Way::Taped(formula) => {
+                let count = self.parameters.len();
                 for (point, jets) in points.iter().enumerate() {
-                    formula.evaluate(jets, parameters, &mut results[point * self.results..]);
+                    if self.reads_x() {
+                        parameters[count - 1] = parameters[count - 1 + point];
+                    }
+                    formula.evaluate(jets, &parameters[..count], &mut results[point * self.results..]);
                 }
             }
         }

@@ -51,7 +51,7 @@ pub struct GeneratedTerm<V> {
     pub varying: GeneratedRoutine<V>,
 }
 
-/// From the jets at one point or more, and the parameters that they share, to a formula's results at each in turn.
+/// From the jets at some points and the parameters to a formula's results; see `Formula::evaluate_at`.
 pub type Evaluate<V> = fn(&[[V; 8]], &[V], &mut [V]);
 
 pub fn names(names: &[&str]) -> Vec<String> {

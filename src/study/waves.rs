@@ -29,8 +29,10 @@ const GROUPS_PER_THREAD: u64 = 16;
 const THREAD_VALUES: u64 = 2 * GROUP_VALUES * GROUPS_PER_THREAD;
 /// Lanes stand idle at the end of a group, so it has at least this many series if each thread then has one.
 const SMALL_GROUP: u64 = 128;
-/// One row in twenty of a grid is an anchor, and a group of so many has enough to fill the lanes of several meshes.
-const TILED_GROUP: u64 = 6144;
+/// The rows of a group that is a grid, and the most of one that is followed. Their states are kept from mesh to mesh, and
+/// with more rows they would leave the cache. With fewer, a grid's anchors would not fill the lanes.
+const TILED_GROUP: u64 = 1024;
+const FOLLOWED_GROUP: u64 = 800;
 /// A group holds a multiple of this many series, to fill the widest lanes.
 const LANES: u64 = 8;
 /// Nothing is solved while the last wave is written, so a wave leaves one part in this many for a short last one.
@@ -96,8 +98,12 @@ struct Pacing<'a> {
 impl<'a> Pacing<'a> {
     fn new(setup: &'a Setup, threads: u64) -> Self {
         let series_values = setup.plan.series_length() * setup.columns.width() as u64;
-        let least_series = if setup.tiling.is_some() { TILED_GROUP } else { LANES };
-        let with_full_lanes = (GROUP_VALUES / series_values).next_multiple_of(LANES).max(least_series);
+        let aim = match (&setup.tiling, &setup.plan.followed) {
+            (Some(_), _) => TILED_GROUP,
+            (_, Some(_)) => (FOLLOWED_GROUP / setup.plan.series_length()).min(GROUP_VALUES / series_values),
+            _ => GROUP_VALUES / series_values,
+        };
+        let with_full_lanes = aim.max(1).next_multiple_of(LANES);
         // Long series fill fewer lanes, and make fewer groups, rather than take more memory.
         let largest_group = with_full_lanes.min((MAX_GROUP_VALUES / series_values).max(1));
         let per_thread = (THREAD_VALUES / (largest_group * series_values)).clamp(1, GROUPS_PER_THREAD);

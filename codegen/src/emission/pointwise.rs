@@ -12,6 +12,8 @@ use symbolica::prelude::{Atom, AtomCore};
 /// A joint's fields are its four polar unknowns, then u and w. No model has more.
 const POLAR: usize = 4;
 const MOST_FIELDS: usize = 6;
+/// x is a formula's last parameter, and is given once for each point.
+const OWN_X: &str = "p[point..]";
 
 /// Reads jet i from `jets[i / jet_step]`, the parameters from `p` and the energy's progress from `t`.
 fn lowering(parameters: &[String], jet_step: usize) -> Lowering {
@@ -86,14 +88,14 @@ fn wrapped_formula(
     let is_read = |name: &str| atoms.iter().any(|atom| atom.contains_symbol(Leaf::Parameter(name.into()).symbol()));
     let parameters = model.in_order(is_read);
     let mut lowering = lowering(&parameters, 1);
-    let slots: Vec<_> = atoms.iter().map(|atom| lowering.slot(atom.as_view())).collect::<Result<_, _>>()?;
-    let mut emitter = Emitter::default();
-    emitter.hoist(&lowering.tape, &slots, |place| place.starts_with("p["));
-    let of_parameters = emitter.take();
-    for (index, slot) in slots.into_iter().enumerate() {
-        emitter.store(&lowering.tape, &format!("out[{index}]"), slot);
+    if let Some(last) = parameters.iter().position(|name| name == "x") {
+        let own = Polynomial::scalar(lowering.input(format!("{OWN_X}[{last}]")));
+        lowering.leaves.insert(Leaf::Parameter("x".into()), own);
     }
-    let at_point = wrap(emitter.take());
+    let slots: Vec<_> = atoms.iter().map(|atom| lowering.slot(atom.as_view())).collect::<Result<_, _>>()?;
+    let is_shared = |place: &str| place.starts_with("p[") && !place.starts_with(OWN_X);
+    let [of_parameters, at_point] = Emitter::split(&lowering.tape, "out", &slots, is_shared);
+    let at_point = wrap(at_point);
     let name = format_ident!("{name}");
     let results = count(atoms.len());
     let body = quote! {

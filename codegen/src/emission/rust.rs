@@ -57,8 +57,19 @@ impl Emitter {
         self.accumulate(tape, place, step);
     }
 
-    /// Writes the operations that `roots` need and that read only inputs which `stay`, to stand before a loop.
-    pub fn hoist(&mut self, tape: &Tape, roots: &[Slot], stays: impl Fn(&str) -> bool) {
+    /// The code that stores `roots` in an array, in two parts. The first reads only inputs that `stay`, and can stand before
+    /// a loop.
+    pub fn split(tape: &Tape, array: &str, roots: &[Slot], stays: impl Fn(&str) -> bool) -> [TokenStream; 2] {
+        let mut emitter = Self::default();
+        emitter.hoist(tape, roots, stays);
+        let hoisted = emitter.take();
+        for (index, root) in roots.iter().enumerate() {
+            emitter.store(tape, &format!("{array}[{index}]"), *root);
+        }
+        [hoisted, emitter.take()]
+    }
+
+    fn hoist(&mut self, tape: &Tape, roots: &[Slot], stays: impl Fn(&str) -> bool) {
         let mut is_fixed: Vec<bool> = Vec::new();
         for operation in &tape.operations {
             is_fixed.push(match operation {

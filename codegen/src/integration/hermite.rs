@@ -186,14 +186,22 @@ impl Change {
 
 fn jets_item() -> TokenStream {
     let mut lowering = Lowering::default();
-    let mut emitter = Emitter::default();
-    for index in 0..JETS {
+    let slot = |index: usize| {
         let value = jet_at_xi(&mut lowering, "q", index);
         let value = lowering.value(&value);
-        emitter.assign(&mut lowering.tape, &format!("jets[{index}]"), &value);
-    }
-    let signature = quote!(jets<V: Real>(q: &[V; 12], half: V, per_half: V, xi: V, jets: &mut [V; 8]));
-    function("u, u′, u″, u‴, w, w′, w″, w‴ at ξ.", signature, quote!(half), emitter.take())
+        lowering.tape.slot(&value)
+    };
+    let slots: Vec<_> = (0..JETS).map(slot).collect();
+    let [of_element, at_point] = Emitter::split(&lowering.tape, "jets", &slots, |place| place != "xi");
+    let body = quote! {
+        #of_element
+        for (xi, jets) in at.iter().zip(points) {
+            let xi = zero.splat(*xi);
+            #at_point
+        }
+    };
+    let signature = quote!(jets<V: Real>(q: &[V; 12], half: V, per_half: V, at: &[f64], points: &mut [[V; 8]]));
+    function("u, u′, u″, u‴, w, w′, w″, w‴ at each ξ.", signature, quote!(half), body)
 }
 
 /// The code of the module `element`.

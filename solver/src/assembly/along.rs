@@ -9,34 +9,49 @@ pub struct Along<V> {
     pub jets: Vec<[V; 8]>,
     /// Point after point.
     pub results: Vec<V>,
+    arguments: Vec<V>,
+}
+
+impl<V> Default for Along<V> {
+    fn default() -> Self {
+        Self { jets: Vec::new(), results: Vec::new(), arguments: Vec::new() }
+    }
 }
 
 impl<V: Real> Along<V> {
-    pub fn new() -> Self {
-        Self { jets: Vec::new(), results: Vec::new() }
-    }
-
-    /// At one point or more, each an element and its ξ, as of the last `refresh`.
+    /// At some ξ of each of one element or more, as of the last `refresh`.
     #[inline(always)]
-    pub fn evaluate(
+    pub fn evaluate<'p>(
         &mut self,
         system: &mut System<V>,
         formula: Formula<V>,
         arguments: &[Value],
-        points: impl ExactSizeIterator<Item = (usize, f64)>,
+        points: impl Iterator<Item = (usize, &'p [f64])> + Clone,
     ) {
-        let varies = arguments.iter().any(|argument| system.problem.program.varies(*argument));
-        self.jets.resize(points.len(), [system.zero; 8]);
-        self.results.resize(points.len() * formula.results, system.zero);
-        for (point, ((index, xi), jets)) in points.zip(&mut self.jets).enumerate() {
-            system.write_jets(index, xi, jets);
-            if varies {
+        let count = points.clone().map(|(_, at)| at.len()).sum();
+        self.jets.resize(count, [system.zero; 8]);
+        self.results.resize(count * formula.results, system.zero);
+        let mut first = 0;
+        for (index, at) in points.clone() {
+            system.write_jets(index, at, &mut self.jets[first..]);
+            first += at.len();
+        }
+        let each = points.flat_map(|(index, at)| at.iter().map(move |xi| (index, *xi)));
+        let shared = &arguments[..arguments.len() - usize::from(formula.reads_x())];
+        if shared.iter().any(|argument| system.problem.program.varies(*argument)) {
+            for (point, ((index, xi), jets)) in each.zip(&self.jets).enumerate() {
                 system.loading.move_to(system.problem, index, xi);
                 formula.evaluate(jets, system.loading.gather(arguments), &mut self.results[point * formula.results..]);
             }
+            return;
         }
-        if !varies {
-            formula.evaluate_at(&self.jets, system.loading.gather(arguments), &mut self.results);
+        self.arguments.clear();
+        self.arguments.extend_from_slice(system.loading.gather(shared));
+        if formula.reads_x() {
+            for (index, xi) in each {
+                self.arguments.push(system.loading.extents[index].x(xi));
+            }
         }
+        formula.evaluate_at(&self.jets, &mut self.arguments, &mut self.results);
     }
 }

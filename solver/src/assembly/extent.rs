@@ -12,6 +12,12 @@ pub struct Extent<V> {
 }
 
 impl<V: Real> Extent<V> {
+    /// x at ξ
+    #[inline(always)]
+    pub fn x(&self, xi: f64) -> V {
+        self.start.plus(self.half, self.half.splat(1.0 + xi))
+    }
+
     /// h
     #[inline(always)]
     pub fn length(&self) -> V {

@@ -94,11 +94,11 @@ impl<V: Real> Loading<V> {
     /// Brings the values that depend on x to the point ξ of an element.
     #[inline(always)]
     pub fn move_to(&mut self, problem: &Problem, element: usize, xi: f64) {
-        let Extent { start, half, per_half } = self.extents[element];
-        problem.program.run_at(start.plus(half, half.splat(1.0 + xi)), &mut self.values);
+        let extent @ Extent { half, per_half, .. } = self.extents[element];
+        problem.program.run_at(extent.x(xi), &mut self.values);
         if let (Some(rest), Some(initial)) = (&self.rest, &problem.initial) {
             let mut jets = [half; 8];
-            element::jets(&rest.modal[element], half, per_half, half.splat(xi), &mut jets);
+            element::jets(&rest.modal[element], half, per_half, &[xi], std::slice::from_mut(&mut jets));
             for (value, jet) in initial.jets.iter().zip(&jets) {
                 self.values[value.index()] = *jet;
             }

@@ -216,18 +216,18 @@ impl<V: Real> System<'_, V> {
         displacement
     }
 
-    /// Those at ξ of an element, as of the last `refresh`.
+    /// The jets at each ξ of an element, as of the last `refresh`.
     #[inline(always)]
-    pub(super) fn write_jets(&self, index: usize, xi: f64, jets: &mut [V; 8]) {
+    pub(super) fn write_jets(&self, index: usize, at: &[f64], jets: &mut [[V; 8]]) {
         let extent = &self.loading.extents[index];
-        element::jets(&self.modal[index], extent.half, extent.per_half, self.zero.splat(xi), jets);
+        element::jets(&self.modal[index], extent.half, extent.per_half, at, jets);
     }
 
     /// The jets at ξ of an element, as of the last `refresh`. With `varies`, the parameters move there too.
     #[inline(always)]
     pub fn visit(&mut self, index: usize, xi: f64, varies: bool) -> [V; 8] {
         let mut jets = [self.zero; 8];
-        self.write_jets(index, xi, &mut jets);
+        self.write_jets(index, &[xi], std::slice::from_mut(&mut jets));
         if varies {
             self.loading.move_to(self.problem, index, xi);
         }

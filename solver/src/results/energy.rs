@@ -4,6 +4,7 @@ use crate::assembly::{Along, Arm, System};
 use crate::mesh::{Covering, SpanTerms};
 use crate::problem::Value;
 use gradbeam_kernel::{Formula, Real, point_jets};
+use std::iter::once;
 
 /// As of the last `refresh`. `None` if the model or a part implies no energy.
 pub fn stored_energy<V: Real>(system: &mut System<V>) -> Option<V> {
@@ -30,9 +31,10 @@ fn add_along<V: Real>(
     arguments: &[Value],
     total: &mut V,
 ) {
-    let mut along = Along::new();
+    let mut along = Along::default();
+    let at: Vec<f64> = rule.iter().map(|(xi, _)| *xi).collect();
     for index in span.elements.clone() {
-        along.evaluate(system, formula, arguments, rule.iter().map(|(xi, _)| (index, *xi)));
+        along.evaluate(system, formula, arguments, once((index, &at[..])));
         let mut sum = system.zero;
         for (density, (_, weight)) in along.results.iter().zip(rule) {
             sum = sum.plus(*density, sum.splat(*weight));

@@ -6,6 +6,7 @@ use crate::mesh::{Covering, DISPLACEMENT, Mesh, SpanTerms};
 use crate::problem::Value;
 use gradbeam_kernel::{Formula, Real};
 use gradbeam_language::{Function, gauss_legendre};
+use std::iter::once;
 
 /// The Gauss points that integrate the distributed loads: about this many on an element, and between two samples no
 /// fewer than the second and no more than a load has on an element.
@@ -70,7 +71,8 @@ impl<V: Real> Section<V> {
 pub struct Sampler<'a, V> {
     pub sites: Vec<Site>,
     /// The ξ and the weights of an element's Gauss points, of which so many lie between two sites.
-    rule: Vec<(f64, f64)>,
+    points: Vec<f64>,
+    weights: Vec<f64>,
     points_in_step: usize,
     output: Formula<'a, V>,
     /// Its arguments in each span.
@@ -89,9 +91,11 @@ impl<'a, V: Real> Sampler<'a, V> {
         let in_step = |step: usize| {
             rule.iter().map(move |(xi, weight)| (((2 * step + 1) as f64 + xi) * half_step - 1.0, weight * half_step))
         };
+        let (points, weights) = (0..intervals).flat_map(in_step).unzip();
         Self {
             sites: sites(&system.mesh, intervals),
-            rule: (0..intervals).flat_map(in_step).collect(),
+            points,
+            weights,
             points_in_step: rule.len(),
             output,
             arguments: system.mesh.spans.iter().map(arguments).collect(),
@@ -140,7 +144,7 @@ impl<'a, V: Real> Sampler<'a, V> {
     #[inline(always)]
     fn find_sections(&mut self, system: &mut System<V>, forces: &[EndForces<V>]) {
         let mesh = system.mesh.clone();
-        let (mut along, mut loads) = (Along::new(), Vec::new());
+        let (mut along, mut loads) = (Along::default(), Vec::new());
         for sites in self.sites.chunk_by(|a, b| a.element == b.element) {
             // All that acts on the element left of a site, with its moment about the left end.
             let mut acting = forces[sites[0].element].left;
@@ -173,16 +177,11 @@ impl<'a, V: Real> Sampler<'a, V> {
         loads: &mut Vec<[V; 3]>,
     ) {
         loads.clear();
-        loads.resize(self.rule.len() / self.points_in_step, [system.zero; 3]);
+        loads.resize(self.points.len() / self.points_in_step, [system.zero; 3]);
         for Covering { layer, applied, .. } in &span.layers {
-            along.evaluate(
-                system,
-                system.code[*layer].applied,
-                applied,
-                self.rule.iter().map(|(xi, _)| (element, *xi)),
-            );
-            let at_points = self.rule.iter().zip(&along.jets).zip(along.results.as_chunks().0);
-            for (point, ((&(xi, weight), jets), load)) in at_points.enumerate() {
+            along.evaluate(system, system.code[*layer].applied, applied, once((element, &self.points[..])));
+            let at_points = self.points.iter().zip(&self.weights).zip(&along.jets).zip(along.results.as_chunks().0);
+            for (point, (((&xi, &weight), jets), load)) in at_points.enumerate() {
                 let moment = load[2] + moment_about_left_end(system, Site { element, xi }, jets, load);
                 let length = system.loading.extents[element].half * system.zero.splat(weight);
                 for (sum, part) in loads[point / self.points_in_step].iter_mut().zip([load[0], load[1], moment]) {

@@ -39,7 +39,7 @@ pub struct Health<V> {
 impl<V: Real> Health<V> {
     pub fn new(system: &System<V>) -> Self {
         let zero = system.zero;
-        Self { has_length: zero, is_resolved: zero, ratio: zero, layer: zero, limit: zero, measures: Along::new() }
+        Self { has_length: zero, is_resolved: zero, ratio: zero, layer: zero, limit: zero, measures: Along::default() }
     }
 
     /// As of the last `refresh`.
@@ -87,8 +87,8 @@ impl<V: Real> Health<V> {
             return;
         }
         let is_in_left_half = |index: usize| 2 * index < span.elements.start + span.elements.end;
-        let points =
-            span.elements.clone().map(|index| (index, if is_in_left_half(index) { -NEAR_END } else { NEAR_END }));
+        let near_end = |index: usize| if is_in_left_half(index) { &[-NEAR_END][..] } else { &[NEAR_END] };
+        let points = span.elements.clone().map(|index| (index, near_end(index)));
         self.measures.evaluate(system, formula, &covering.limits, points);
         for measures in self.measures.results.chunks(limits.len()) {
             for (which, (measure, limit)) in measures.iter().zip(limits).enumerate() {

@@ -35,7 +35,7 @@ impl Piece {
 
     fn jets_of(&self, modal: &[f64; 12], xi: f64) -> [f64; 8] {
         let mut jets = [0.0; 8];
-        element::jets(modal, self.half, 1.0 / self.half, xi, &mut jets);
+        element::jets(modal, self.half, 1.0 / self.half, &[xi], std::slice::from_mut(&mut jets));
         jets
     }
 
