@@ -56,8 +56,26 @@ def ratios_of(study: str, casadi_rows: slice) -> None:
     print("  two threads to one", spread(gains, 2))
 
 
+def sampled() -> None:
+    """Rows that have no neighbours: beside JAX on the same points, and beside the same beams on a grid."""
+    case = HERE / "sampled.toml"
+    launch(case)
+    table = np.loadtxt(ROWS, delimiter=",", skiprows=1, usecols=(1, 2, 3, 5, 6))
+    theirs = jax_peer.on_sample(table[:, :3])
+    print("sampled")
+    check_agreement("JAX", np.abs(table[:, 3:] - theirs().tips).max(), 1e-6)
+    rounds = [
+        (len(table) / launch(case, "--threads=1")[0], theirs().rate, gradbeam("scattered").rate) for _ in range(ROUNDS)
+    ]
+    print("    gradbeam, cases/s", spread([ours for ours, _, _ in rounds], 0))
+    print("    the peer, cases/s", spread([peer for _, peer, _ in rounds], 0))
+    print("    ratio            ", spread([ours / peer for ours, peer, _ in rounds], 2))
+    print("  the gain from a grid", spread([on_grid / ours for ours, _, on_grid in rounds], 2))
+
+
 def ratios() -> None:
     ratios_of("followed", slice(None))
+    sampled()
     ratios_of("scattered", slice(None, None, 19))
 
 

@@ -1,14 +1,14 @@
 """The standard studies in JAX: the same element and mesh in float64, batched by hand, on one core.
 
-The batch is the last axis of every array, and the tangent is eliminated element by element. A scattered case starts
-from a few Legendre terms of the inextensible beam, and a followed one from its last five rows.
+The batch is the last axis of every array, and the tangent is eliminated element by element. A scattered or sampled case
+starts from a few Legendre terms of the inextensible beam, and a followed one from its last five rows.
 """
 
 import math
 import os
 import time
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -24,10 +24,13 @@ jax.config.update("jax_enable_x64", True)
 
 ELEMENTS, POINTS, BATCH = 8, 9, 200
 H = 1 / ELEMENTS
+STRESSES = ELEMENTS, POINTS, BATCH
 #: On the last correction. The error is about its square.
 TOLERANCE = {"followed": 3e-5, "scattered": 3e-4}
 ITERATION_LIMIT = 40
 GUESS_TERMS, PREDICTOR_ROWS = 6, 5
+#: A sample is sorted into bands of angles this wide, and within each by its field.
+ANGLE_BAND = 0.1
 #: The unknowns of a node are u, u', u'', w, w', w''. The clamp holds u, w and w' by a penalty.
 U, W, CLAMPED = [0, 1, 2, 6, 7, 8], [3, 4, 5, 9, 10, 11], np.array([0, 3, 4])
 PENALTY = 1e40
@@ -161,54 +164,82 @@ def first_guess(beta: Batch, m_hat: Batch, phi: Batch) -> Batch:
         pieces = H / 2 * (slope[:-1] + slope[1:]) + H * H / 12 * (change[:-1] - change[1:])
         return [np.tri(ELEMENTS + 1, ELEMENTS, -1) @ pieces, slope, change]
 
-    terms = lax.fori_loop(0, 3 + (phi > 1.2) + (phi > 2), correct, jnp.zeros((GUESS_TERMS, BATCH)))
+    terms = lax.fori_loop(0, 3 + (phi.max() > 1.2) + (phi.max() > 2), correct, jnp.zeros((GUESS_TERMS, BATCH)))
     nodes = np.linspace(0, 1, ELEMENTS + 1, dtype=np.float64)
     theta, bend = at(nodes) @ terms, at(nodes, 1) @ terms
     a, b = jnp.cos(theta), jnp.sin(theta)
     return jnp.stack(field(a - 1, -b * bend) + field(b, a * bend), 1)
 
 
+def converge(study: str, element: Element, state: Batch, stress: Batch, beta: Batch, m_hat: Batch, phi: Batch) -> Any:
+    """The state and its stresses, by Newton's method from these."""
+
+    def iterate(last: Any) -> Any:
+        step, stress = correction(element, last[0], last[1], beta, m_hat * jnp.cos(phi), m_hat * jnp.sin(phi))
+        return last[0] + step, stress, jnp.abs(step[:, 1::3]).max(), last[3] + 1
+
+    def goes_on(last: Any) -> Any:
+        return (last[2] > TOLERANCE[study]) & (last[3] < ITERATION_LIMIT)
+
+    return lax.while_loop(goes_on, iterate, (state, stress, jnp.inf, 0))[:2]
+
+
+def tips_alone(*case: Batch) -> Any:
+    """u_end and w_end by case, each from nothing."""
+    return converge("scattered", Element(), first_guess(*case), jnp.zeros(STRESSES), *case)[0][-1, ::3]
+
+
 def tips_of(study: str, beta: Batch, m_hat: Batch) -> Any:
     """u_end and w_end by angle and case."""
-    element, unstressed = Element(), jnp.zeros((ELEMENTS, POINTS, BATCH))
-
-    def converge(state: Batch, stress: Batch, phi: Batch) -> Any:
-        def iterate(last: Any) -> Any:
-            step, stress = correction(element, last[0], last[1], beta, m_hat * jnp.cos(phi), m_hat * jnp.sin(phi))
-            return last[0] + step, stress, jnp.abs(step[:, 1::3]).max(), last[3] + 1
-
-        def goes_on(last: Any) -> Any:
-            return (last[2] > TOLERANCE[study]) & (last[3] < ITERATION_LIMIT)
-
-        return lax.while_loop(goes_on, iterate, (state, stress, jnp.inf, 0))[:2]
+    if study == "scattered":
+        return lax.map(lambda phi: tips_alone(beta, m_hat, phi), ANGLES)
+    element = Element()
 
     def next_row(carried: Any, row: Any) -> Any:
         (past, stress), (phi, weights) = carried, row
-        state, stress = converge(jnp.tensordot(weights, past, 1), stress, phi)
+        state, stress = converge(study, element, jnp.tensordot(weights, past, 1), stress, beta, m_hat, phi)
         return (jnp.concatenate([state[None], past[:-1]]), stress), state[-1, ::3]
 
-    if study == "scattered":
-        return lax.map(lambda phi: converge(first_guess(beta, m_hat, phi), unstressed, phi)[0][-1, ::3], ANGLES)
     known = [min(max(row, 1), PREDICTOR_ROWS) for row in range(len(ANGLES))]
     weights = np.array([[(-1.0) ** j * math.comb(rows, j + 1) for j in range(PREDICTOR_ROWS)] for rows in known])
-    return lax.scan(next_row, (jnp.zeros((PREDICTOR_ROWS, ELEMENTS + 1, 6, BATCH)), unstressed), (ANGLES, weights))[1]
+    at_rest = jnp.zeros((PREDICTOR_ROWS, ELEMENTS + 1, 6, BATCH)), jnp.zeros(STRESSES)
+    return lax.scan(next_row, at_rest, (ANGLES, weights))[1]
+
+
+def compiled(solve: Callable[..., Any], inputs: Iterable[Array]) -> Callable[[], tuple[Array, float]]:
+    """What solves each batch, and gives the results and the seconds. XLA's threads keep the core that they start on."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    batches = tuple(values.reshape(-1, BATCH) for values in inputs)
+    program = jax.jit(lambda batches: lax.map(lambda batch: solve(*batch), batches)).lower(batches).compile()
+    os.sched_setaffinity(0, cores)
+
+    def timed() -> tuple[Array, float]:
+        start = time.perf_counter()
+        return np.asarray(program(batches)), time.perf_counter() - start
+
+    return timed
 
 
 @cache
-def compiled(study: str) -> Callable[[], Any]:
-    """XLA's threads keep the one core that they start on."""
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {max(cores)})
-    batches = tuple(values.reshape(-1, BATCH) for values in by_field())
-    program = jax.jit(lambda batches: lax.map(lambda batch: tips_of(study, *batch), batches)).lower(batches).compile()
-    os.sched_setaffinity(0, cores)
-    return lambda: program(batches)
+def on_grid(study: str) -> Callable[[], tuple[Array, float]]:
+    return compiled(partial(tips_of, study), by_field())
 
 
 def run(study: str) -> Timed:
     """Compilation and output are not timed."""
-    program = compiled(study)
-    start = time.perf_counter()
-    tips = np.asarray(program())
-    seconds = time.perf_counter() - start
+    tips, seconds = on_grid(study)()
     return Timed(unsorted(tips), seconds)
+
+
+def on_sample(cases: Array) -> Callable[[], Timed]:
+    """The same for rows of beta, m_hat and phi. Like cases share a batch, and converge together."""
+    _, m_hat, phi = cases.T
+    order = np.lexsort((m_hat, np.floor(phi / ANGLE_BAND)))
+    program = compiled(tips_alone, cases[np.pad(order, (0, -len(order) % BATCH), "edge")].T)
+
+    def timed() -> Timed:
+        tips, seconds = program()
+        return Timed(tips.transpose(0, 2, 1).reshape(-1, 2)[np.argsort(order)], seconds)
+
+    return timed

@@ -190,7 +190,7 @@ mod tests {
         let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers")).unwrap();
         let paths = folder.map(|entry| entry.unwrap().path());
         let studies: Vec<_> = paths.filter(|path| path.extension().is_some_and(|ending| ending == "toml")).collect();
-        assert_eq!(studies.len(), 12);
+        assert_eq!(studies.len(), 16);
         studies.par_iter().for_each(|study| {
             assert_eq!(left_lanes(&std::fs::read_to_string(study).unwrap()), 0, "{study:?}");
         });

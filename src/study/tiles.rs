@@ -88,3 +88,22 @@ impl Tiling {
         tiles.take_while(|tile| tile.start < cases.end).flat_map(lines_of).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_cover_the_cases_once_and_differ_by_one_value_at_most() {
+        for (count, stride, pieces) in [(8, 1, 1), (75, 3, 3), (1000, 16, 8), (129, 2, 5)] {
+            let tiling = Tiling { factor: 0, name: 0, count, stride, pieces };
+            let mut last = 0..0;
+            for case in 0..2 * count * stride {
+                let tile = tiling.tile(case);
+                assert!(tile.contains(&case) && (tile == last || tile.start == last.end));
+                assert!([count / pieces, count.div_ceil(pieces)].contains(&((tile.end - tile.start) / stride)));
+                last = tile;
+            }
+        }
+    }
+}

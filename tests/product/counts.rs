@@ -46,11 +46,12 @@ fn a_tip_load_takes_seven_iterations_however_slender_the_beam_and_fewer_after_a_
 
 #[test]
 fn iterations_of_the_standard_studies() {
-    for (study, expected) in [("followed", 1.06), ("scattered", 2.78)] {
+    for (study, expected) in [("followed", 1.10), ("scattered", 1.15), ("sampled", 2.80)] {
         let text = std::fs::read_to_string(root().join(format!("benches/peers/{study}.toml")))
             .unwrap()
-            .replace("count = 20,", "count = 4,");
+            .replace("count = 20,", "count = 4,")
+            .replace("65536", "8192");
         let rows = sweep_with(&Case::parse(study, &text).unwrap(), |options| options.columns = names("iterations"));
-        assert_near(rows["iterations"].iter().sum::<f64>() / 20_000.0, expected, 0.01 * expected);
+        assert_near(rows["iterations"].iter().sum::<f64>() / rows.status.len() as f64, expected, 0.01 * expected);
     }
 }

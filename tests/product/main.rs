@@ -8,6 +8,7 @@ mod curved;
 mod devices;
 mod figures;
 mod files;
+mod grids;
 mod instabilities;
 mod library;
 mod loaded;

@@ -40,7 +40,12 @@ fn a_study_that_is_killed_again_and_again_ends_the_same() {
 
 #[test]
 fn a_torn_row_and_a_zeroed_tail_are_dropped() {
-    let folder = Folder::with(&[("case.toml", CASE)]);
+    // Without `follow` the study is a grid, and goes on from within a tile.
+    [CASE, &CASE.replace(", follow = true", "")].into_iter().for_each(resume_after_a_torn_row);
+}
+
+fn resume_after_a_torn_row(case: &str) {
+    let folder = Folder::with(&[("case.toml", case)]);
     let whole = folder.run("sweep case.toml", 0).0;
     assert!(kill_at(&folder, "sweep case.toml --threads 1 -o rows.csv", "rows.csv.partial", 1000));
     std::fs::write(

@@ -115,7 +115,8 @@ pub struct Mesh {
     pub has_own_terms: bool,
     pub follower_loads: bool,
     pub footing: Footing,
-    pub energy_rule: Vec<(f64, f64)>,
+    /// The ξ and the weights of its Gauss points.
+    pub energy_rule: (Vec<f64>, Vec<f64>),
     pub obstacles: Vec<Nearby>,
     pub watched: Watched,
 }
@@ -146,7 +147,9 @@ impl Mesh {
                 && problem.loads.iter().all(Load::is_shipped)),
             follower_loads: topology.follower_loads,
             footing: topology.footing,
-            energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1)),
+            energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1))
+                .into_iter()
+                .unzip(),
             obstacles: Nearby::all(problem, &topology.places, &spans),
             watched: Watched::new(problem, &spans),
             spans,

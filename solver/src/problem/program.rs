@@ -293,6 +293,23 @@ mod tests {
     }
 
     #[test]
+    fn only_a_product_of_two_inputs_is_taken_for_one() {
+        let mut program = Program::default();
+        let [a, b, other] = [0, 1, 2].map(|input| program.input(input));
+        let product = program.binary(Multiply, a, b);
+        let scaled = program.binary(Divide, product, other);
+        let sum = program.binary(Add, scaled, other);
+        let sine = program.call(Function::Sin, sum);
+        assert!(program.multiplies([0, 1], &[product, scaled, sum, sine, other]));
+        let sine_of_one = program.call(Function::Sin, a);
+        for (operator, left, right) in [(Add, a, b), (Multiply, product, a), (Multiply, sine_of_one, b), (Divide, a, b)]
+        {
+            let value = program.binary(operator, left, right);
+            assert!(!program.multiplies([0, 1], &[product, value]));
+        }
+    }
+
+    #[test]
     fn every_operation_has_the_derivative_that_differences_give() {
         let mut program = Program::default();
         let x = program.x();

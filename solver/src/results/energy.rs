@@ -10,12 +10,13 @@ use std::iter::once;
 pub fn stored_energy<V: Real>(system: &mut System<V>) -> Option<V> {
     let mesh = system.mesh.clone();
     let mut total = in_points(system)?;
+    let mut along = Along::default();
     vectorized!(system.zero, {
         for span in &mesh.spans {
             for Covering { layer, energy, .. } in &span.layers {
                 let Some(arguments) = energy else { continue };
                 let formula = system.code[*layer].energy?;
-                add_along(system, span, &mesh.energy_rule, formula, arguments, &mut total);
+                add_along(system, span, &mut along, formula, arguments, &mut total);
             }
         }
         Some(total)
@@ -26,17 +27,17 @@ pub fn stored_energy<V: Real>(system: &mut System<V>) -> Option<V> {
 fn add_along<V: Real>(
     system: &mut System<V>,
     span: &SpanTerms,
-    rule: &[(f64, f64)],
+    along: &mut Along<V>,
     formula: Formula<V>,
     arguments: &[Value],
     total: &mut V,
 ) {
-    let mut along = Along::default();
-    let at: Vec<f64> = rule.iter().map(|(xi, _)| *xi).collect();
+    let mesh = system.mesh.clone();
+    let (at, weights) = &mesh.energy_rule;
     for index in span.elements.clone() {
         along.evaluate(system, formula, arguments, once((index, &at[..])));
         let mut sum = system.zero;
-        for (density, (_, weight)) in along.results.iter().zip(rule) {
+        for (density, weight) in along.results.iter().zip(weights) {
             sum = sum.plus(*density, sum.splat(*weight));
         }
         *total = total.plus(sum, system.loading.extents[index].half);
