@@ -3,7 +3,8 @@
 //!     cargo bench --bench soak -- [COUNT [FIRST SEED]] [FILE.jsonl]
 //!     cargo bench --bench soak -- grids [COUNT [FIRST SEED]]
 //!
-//! The second sweeps them instead; see `grids.rs`. `cargo test --bench soak` runs a few of both. The file gets the beams and answers that `against_spectral.py` checks.
+//! The second sweeps them instead; see `grids.rs`. `cargo test --bench soak` runs a few of both.
+//! The file gets the beams and answers that `against_spectral.py` checks.
 
 mod dice;
 mod draw;

@@ -121,6 +121,15 @@ fn the_error_of_a_row_between_anchors_is_within_the_tolerance() {
 }
 
 #[test]
+fn the_outputs_of_a_model_are_read_on_as_fine_a_mesh_as_a_row_has_on_its_own() {
+    let [on_line, alone] = both_ways(TIP, "tolerance=1e-6", "P", "from = 3, to = 4, count = 40", "N_max,elements");
+    assert_eq!(on_line["elements"], alone["elements"][..40]);
+    on_line["N_max"].iter().zip(&alone["N_max"]).for_each(|(own, alone)| assert_near(*own, *alone, 1e-5 * alone.abs()));
+    let [on_line, _] = both_ways(TIP, "tolerance=1e-6", "P", "from = 3, to = 4, count = 40", "w_end,elements");
+    assert!(on_line["elements"][1] < alone["elements"][1]);
+}
+
+#[test]
 fn threads_and_shards_that_cut_a_line_change_no_bit() {
     // The line is the slower axis, and is cut into several tiles.
     let case = format!(

@@ -10,7 +10,7 @@ use crate::linear::Method;
 use crate::mesh::Topology;
 use crate::problem::{Failure, Problem};
 use crate::refinement::{Assessment, Candidate, Footprint, Known};
-use crate::results::{Equilibrium, Wanted, tying_switches};
+use crate::results::{Detail, Equilibrium, Field, Wanted, tying_switches};
 use std::cell::RefCell;
 
 impl Batch<'_> {
@@ -37,9 +37,12 @@ impl Task for OnGrid<'_> {
         let all = self.batch.series;
         let first_rows: Vec<f64> = rows.iter().flat_map(|row| all.first_row(*row)).copied().collect();
         let batch = Batch { series: Series { first_rows: &first_rows, ..all }, ..*self.batch };
+        // A model's outputs are derivatives. They are not compared from mesh to mesh, so they need the finer one.
+        let needs_last_mesh =
+            batch.details.iter().any(|detail| matches!(detail, Detail::Stress { field: Field::Output(_), .. }));
         batch.solve_alone(keep.is_some().then_some(&self.neighbours), &mut |place, mut result| {
             if let Some((keep, known)) = keep.as_mut().zip(result.as_mut().ok().and_then(|own| own.known.take())) {
-                keep(place, known);
+                keep(place, if needs_last_mesh { Known { coarser: None, ..known } } else { known });
             }
             (self.sink)(rows[place], result);
         });

@@ -13,7 +13,7 @@ const FEW_ROWS: usize = 2;
 
 /// What is to be found for each row.
 pub trait Task {
-    /// Solves rows on their own. With `keep`, it hands that what each tells its neighbours, by its place in the list.
+    /// Solves rows on their own. `keep` receives what each tells its neighbours, with its place in the list.
     fn solve_alone(&mut self, rows: &[usize], keep: Option<&mut dyn FnMut(usize, Known)>);
 
     /// The way of the rows between two, if theirs tell it.

@@ -1,6 +1,6 @@
 //! Finds the first fold or branch point of a path from those of its neighbours in a grid, or shows that it has none.
 //!
-//! With this shortcut a fold takes about five iterations, where its path takes forty.
+//! With this shortcut a row of a snap map takes a third of the time.
 
 use super::record::{Branch, End, Event, EventKind, Path, Trace};
 use super::trace::{Traced, trace_on};

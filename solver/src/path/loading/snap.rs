@@ -121,7 +121,10 @@ impl ViscousMotion {
 
     async fn fall(&mut self, lane: &mut Lane<'_>) -> Result<(), Ending> {
         lane.keep();
-        while self.steps < STEP_LIMIT {
+        // The metric gives no weight to curvatures, so no σ holds an element that gives way within itself. Past this σ the
+        // tangent is lost in round-off.
+        let mut greatest_shift = self.shift / f64::EPSILON;
+        while self.steps < STEP_LIMIT && self.shift <= greatest_shift {
             self.steps += 1;
             if self.steps.is_multiple_of(CREEPING) {
                 self.check_spin(lane)?;
@@ -139,6 +142,7 @@ impl ViscousMotion {
                 continue;
             }
             self.check(lane, &found)?;
+            greatest_shift = greatest_shift.max(self.shift / f64::EPSILON);
             lane.keep();
             if size > least_step(found.correction) {
                 self.step(lane, &found).await;
@@ -224,6 +228,16 @@ mod tests {
             descend(lane, Waypoint { input: 0, value: 1.0 }).await.unwrap();
             let summary = equilibrium_of(lane.system(), Wanted::SUMMARY).unwrap().summary;
             assert_near(summary.w_max, 0.396115, 1e-6);
+        });
+    }
+
+    #[test]
+    fn a_fall_that_no_viscosity_can_hold_is_given_up_early() {
+        Beam::cantilever().elements(4).with("foundation", -1e12).in_lane(async |lane| {
+            let here = Waypoint { input: 0, value: 1.0 };
+            lane.move_input(0, 1.0);
+            assert_eq!(descend(lane, here).await, Err(Failure::Ended(here, Ending::Exhausted)));
+            assert!(lane.iterations < CREEPING, "{}", lane.iterations);
         });
     }
 }
