@@ -25,8 +25,8 @@ jax.config.update("jax_enable_x64", True)
 ELEMENTS, POINTS, BATCH = 8, 9, 200
 H = 1 / ELEMENTS
 STRESSES = ELEMENTS, POINTS, BATCH
-#: On the last correction. The error is about its square.
-TOLERANCE = {"followed": 3e-5, "scattered": 3e-4}
+#: On the last correction. The error is about its square. With 3e-4, some batches of the sample would be off by 3e-5.
+TOLERANCE = {"followed": 3e-5, "scattered": 3e-4, "sampled": 3e-5}
 ITERATION_LIMIT = 40
 GUESS_TERMS, PREDICTOR_ROWS = 6, 5
 #: A sample is sorted into bands of angles this wide, and within each by its field.
@@ -184,15 +184,15 @@ def converge(study: str, element: Element, state: Batch, stress: Batch, beta: Ba
     return lax.while_loop(goes_on, iterate, (state, stress, jnp.inf, 0))[:2]
 
 
-def tips_alone(*case: Batch) -> Any:
+def tips_alone(study: str, *case: Batch) -> Any:
     """u_end and w_end by case, each from nothing."""
-    return converge("scattered", Element(), first_guess(*case), jnp.zeros(STRESSES), *case)[0][-1, ::3]
+    return converge(study, Element(), first_guess(*case), jnp.zeros(STRESSES), *case)[0][-1, ::3]
 
 
 def tips_of(study: str, beta: Batch, m_hat: Batch) -> Any:
     """u_end and w_end by angle and case."""
     if study == "scattered":
-        return lax.map(lambda phi: tips_alone(beta, m_hat, phi), ANGLES)
+        return lax.map(lambda phi: tips_alone(study, beta, m_hat, phi), ANGLES)
     element = Element()
 
     def next_row(carried: Any, row: Any) -> Any:
@@ -236,7 +236,7 @@ def on_sample(cases: Array) -> Callable[[], Timed]:
     """The same for rows of beta, m_hat and phi. Like cases share a batch, and converge together."""
     _, m_hat, phi = cases.T
     order = np.lexsort((m_hat, np.floor(phi / ANGLE_BAND)))
-    program = compiled(tips_alone, cases[np.pad(order, (0, -len(order) % BATCH), "edge")].T)
+    program = compiled(partial(tips_alone, "sampled"), cases[np.pad(order, (0, -len(order) % BATCH), "edge")].T)
 
     def timed() -> Timed:
         tips, seconds = program()
