@@ -16,6 +16,8 @@ const FOLLOWED: f64 = 0.15;
 const ON_FIXED_MESH: f64 = 1e-7;
 /// The same for their critical values, each of which is located to 1e-7 of the way to it.
 const CRITICAL_ON_FIXED_MESH: f64 = 1e-6;
+/// An automatic mesh holds one to the tolerance of its size, but no finer than of this share of the traced range, which is 1.
+const LEAST_DISTANCE: f64 = 1e-3;
 /// An error is estimated from a few points of each element, and an angle to the root of the tolerance.
 const ON_AUTOMATIC_MESH: f64 = 3.0;
 
@@ -103,14 +105,16 @@ fn compare_states(on_line: &[Outcome], alone: &[Outcome], distance: f64, notes: 
     tally
 }
 
-fn compare_values(both: &[Rows; 2], column: &str, distance: f64, notes: &mut Vec<String>) -> Tally {
+fn compare_values(both: &[Rows; 2], column: &str, [distance, least]: [f64; 2], notes: &mut Vec<String>) -> Tally {
     let value = |row: gradbeam::Row| row.status().ok().map(|()| row.number(column).filter(|value| value.is_finite()));
     let [on_line, alone] = both.each_ref().map(|rows| rows.iter().map(value).collect::<Vec<_>>());
     let crosses = alone.iter().any(|value| value.flatten().is_some()).into();
     let mut tally = Tally { rows: on_line.len(), crosses, ..Tally::default() };
     for (row, pair) in on_line.into_iter().zip(alone).enumerate() {
         match pair {
-            (Some(Some(one)), Some(Some(other))) if (one - other).abs() <= distance * other.abs() => continue,
+            (Some(Some(one)), Some(Some(other))) if (one - other).abs() <= distance * other.abs().max(least) => {
+                continue;
+            }
             (one, other) if one == other => continue,
             (Some(_), Some(_)) => tally.disagree += 1,
             _ => tally.fail += 1,
@@ -133,8 +137,13 @@ pub fn try_line(seed: u64) -> Result<Tally, Error> {
     if kind < CRITICAL {
         let column = if beam.is_perfect() { "first_branch" } else { "first_fold" };
         case = trace_to(&beam, 1.0, elements);
-        tally =
-            compare_values(&axis.both_ways(&case, &[column])?, column, distance(CRITICAL_ON_FIXED_MESH), &mut notes);
+        let least = if elements.is_some() { 0.0 } else { LEAST_DISTANCE };
+        tally = compare_values(
+            &axis.both_ways(&case, &[column])?,
+            column,
+            [distance(CRITICAL_ON_FIXED_MESH), least],
+            &mut notes,
+        );
     } else {
         // Rows that are followed up from no load are those that are loaded each on its own.
         let is_followed = kind < CRITICAL + FOLLOWED && !beam.needs_stage();
@@ -149,7 +158,9 @@ pub fn try_line(seed: u64) -> Result<Tally, Error> {
         case = beam.text(if dice.chance(0.5) { 1.0 } else { dice.between(0.2, 0.8) }, elements, Units::None);
         let [on_line, alone] = axis.both_ways(&case, &[])?.each_ref().map(outcomes);
         let on_line = if is_followed { so_far(on_line) } else { on_line };
-        tally = compare_states(&on_line, &alone, distance(ON_FIXED_MESH), &mut notes);
+        // A series with follower loads has no verdict on stability, even in its first row, where they are zero.
+        let first = usize::from(is_followed);
+        tally = compare_states(&on_line[first..], &alone[first..], distance(ON_FIXED_MESH), &mut notes);
     }
     if let Some(first) = notes.first() {
         let Axis { name, range, more } = axis;
