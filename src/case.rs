@@ -2,7 +2,7 @@
 
 use crate::analysis;
 use crate::error::Error;
-use crate::input::Definition;
+use crate::input::{Definition, Table, TableRequest};
 use crate::report::Report;
 use crate::results::{Equilibria, Equilibrium, EquilibriumPath};
 use gradbeam_solver::{Cancel, Tangent};
@@ -69,7 +69,26 @@ impl Case {
 
     /// Sweeps a name last, and follows it through these values, which are in SI.
     pub fn follow(&mut self, name: &str, values: &[f64]) -> Result<(), Error> {
-        self.0.follow(name, values)
+        self.follow_together(&[(name, values)])
+    }
+
+    /// Sweeps several names last, as one trajectory: all go straight from their values in one row to those in the next.
+    pub fn follow_together(&mut self, columns: &[(&str, &[f64])]) -> Result<(), Error> {
+        self.0.follow(columns)
+    }
+
+    /// Reads a table of cases for this case, from a text file or an .xlsx workbook.
+    ///
+    /// The `carried` columns set nothing, and are copied to the results. Any `headings`, such as `"P [N]"`, name the columns
+    /// in place of the file's own. Of several sheets, the first that names something in this case is read.
+    pub fn open_table(&self, path: &Path, carried: &[&str], headings: &[&str]) -> Result<Table, Error> {
+        Table::read(path, &TableRequest { carried, headings, names: self.0.sections.names(), is_measured: false })
+    }
+
+    /// Reads measured points to draw with a study of this case.
+    #[doc(hidden)]
+    pub fn open_measured(&self, path: &Path, headings: &[&str]) -> Result<Table, Error> {
+        Table::read(path, &TableRequest { carried: &[], headings, names: self.0.sections.names(), is_measured: true })
     }
 
     /// The text that was parsed; or for a case that was built, the case file that means the same.
@@ -87,7 +106,36 @@ impl Case {
     /// [`Case::equilibrium`] by a tangent of choice, and with the exact derivatives of its results by `sensitivities`.
     pub fn equilibrium_with(&self, tangent: Tangent, sensitivities: &[&str]) -> Result<Equilibrium, Error> {
         let names: Vec<String> = sensitivities.iter().map(ToString::to_string).collect();
-        analysis::equilibrium(&self.0, tangent, &names, &|| false)
+        analysis::equilibrium(&self.0, None, tangent, &names, &|| false)
+    }
+
+    /// The state reached from `start`, as all values move straight from those that it had to those of this case.
+    ///
+    /// The two cases may differ in their values and their meshes alone. `snapped` tells of this way alone.
+    ///
+    /// ```
+    /// # let mut case = gradbeam::Case::parse("example", gradbeam::example("field-path")?)?;
+    /// let mut state = case.equilibrium()?;
+    /// for angle in ["90 deg", "180 deg"] {
+    ///     case.set("phi", angle)?;
+    ///     state = case.equilibrium_from(&state)?;
+    /// }
+    /// assert!(state.summary.theta_end > 2.0);
+    /// # Ok::<(), gradbeam::Error>(())
+    /// ```
+    pub fn equilibrium_from(&self, start: &Equilibrium) -> Result<Equilibrium, Error> {
+        self.equilibrium_from_with(start, Tangent::Exact, &[])
+    }
+
+    /// [`Case::equilibrium_from`] with the choices of [`Case::equilibrium_with`].
+    pub fn equilibrium_from_with(
+        &self,
+        start: &Equilibrium,
+        tangent: Tangent,
+        sensitivities: &[&str],
+    ) -> Result<Equilibrium, Error> {
+        let names: Vec<String> = sensitivities.iter().map(ToString::to_string).collect();
+        analysis::equilibrium(&self.0, Some(start), tangent, &names, &|| false)
     }
 
     /// The path in the traced parameter, from that state, with its folds and branch points.
@@ -110,7 +158,19 @@ impl Case {
     /// [`Case::solve`], but it ends in [`Error::Cancelled`] once `cancel` says so.
     #[doc(hidden)]
     pub fn solve_unless(&self, tangent: Tangent, sensitivities: &[String], cancel: Cancel) -> Result<Report, Error> {
-        Report::of_solve(analysis::equilibrium(&self.0, tangent, sensitivities, cancel))
+        self.solve_from(None, tangent, sensitivities, cancel)
+    }
+
+    /// [`Case::solve_unless`], perhaps from a start.
+    #[doc(hidden)]
+    pub fn solve_from(
+        &self,
+        start: Option<&Equilibrium>,
+        tangent: Tangent,
+        sensitivities: &[String],
+        cancel: Cancel,
+    ) -> Result<Report, Error> {
+        Report::of_solve(analysis::equilibrium(&self.0, start, tangent, sensitivities, cancel))
     }
 
     /// What `gradbeam trace` reports: [`Case::path`], or its failure.

@@ -71,6 +71,9 @@ pub use failure::{Failure, Invalid, Unsolved};
 pub use files::{IN_USE, STANDARD_OUTPUT, ensure_writable, is_stream, write_whole};
 pub use gradbeam_solver::{OnInstability, Tangent};
 pub use input::Table;
+#[cfg(feature = "plot")]
+#[doc(hidden)]
+pub use plot::{fitting_symbols, tick_text};
 pub use report::Report;
 pub use results::{
     BranchEnd, Equilibria, Equilibrium, EquilibriumPath, Event, EventKind, Fields, Mode, Motion, PathPoint, Reaction,

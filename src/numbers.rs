@@ -1,7 +1,7 @@
 //! Numbers as text.
 
 /// People read numbers in this range without an exponent.
-const PLAIN_RANGE: std::ops::Range<f64> = 1e-3..1e6;
+pub const PLAIN_RANGE: std::ops::Range<f64> = 1e-3..1e6;
 
 /// The nearest number with this many significant digits.
 pub fn rounded(value: f64, digits: usize) -> f64 {

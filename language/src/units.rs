@@ -60,6 +60,8 @@ pub struct Unit {
     decade: i32,
     pub dimension: Dimension,
     pub angle: bool,
+    /// The power of the angle in it.
+    angles: i32,
     /// It has the oersted in it, which is written for a field in tesla as well as for one in A/m.
     pub has_oersted: bool,
     pub slip: Option<Slip>,
@@ -70,6 +72,8 @@ pub struct Unit {
 pub struct Slip {
     pub written: &'static str,
     pub meant: &'static str,
+    /// The dimension in which it is usual after all.
+    usual_in: Option<Dimension>,
 }
 
 const fn of(factor: f64, decade: i32, powers: [f64; 5]) -> Unit {
@@ -80,10 +84,13 @@ const LENGTH: [f64; 5] = Dimension::LENGTH.0;
 const FORCE: [f64; 5] = Dimension::FORCE.0;
 const PRESSURE: [f64; 5] = [-1.0, 1.0, -2.0, 0.0, 0.0];
 const FLUX_DENSITY: [f64; 5] = [0.0, 1.0, -2.0, -1.0, 0.0];
+const VISCOSITY: [f64; 5] = [-1.0, 1.0, -1.0, 0.0, 0.0];
+const STANDARD_GRAVITY: f64 = 9.806_65;
 const POUND_FORCE: f64 = 4.448_221_615_260_5;
 const SQUARE_INCH: f64 = 0.0254 * 0.0254;
 
-const DEGREE: Unit = Unit { factor: PI / 180.0, angle: true, ..Unit::ONE };
+const RADIAN: Unit = Unit { angle: true, angles: 1, ..Unit::ONE };
+const DEGREE: Unit = Unit { factor: PI / 180.0, ..RADIAN };
 const DEGREES: [&str; 5] = ["deg", "degree", "degrees", "°", "º"];
 
 /// These take a prefix.
@@ -96,13 +103,14 @@ const SI: [(&str, Unit); 9] = [
     ("Pa", of(1.0, 0, PRESSURE)),
     ("T", of(1.0, 0, FLUX_DENSITY)),
     ("Nm", of(1.0, 0, [2.0, 1.0, -2.0, 0.0, 0.0])),
-    ("rad", Unit { angle: true, ..Unit::ONE }),
+    ("rad", RADIAN),
 ];
 
 /// So do these, but after `*` or `/` a variable of the same name comes before them.
-const METRIC: [(&str, Unit); 9] = [
+const METRIC: [(&str, Unit); 10] = [
     ("V", of(1.0, 0, [2.0, 1.0, -3.0, -1.0, 0.0])),
     ("F", of(1.0, 0, [-2.0, -1.0, 4.0, 2.0, 0.0])),
+    ("C", of(1.0, 0, [0.0, 0.0, 1.0, 1.0, 0.0])),
     ("J", of(1.0, 0, Dimension::WORK.0)),
     ("K", of(1.0, 0, [0.0, 0.0, 0.0, 0.0, 1.0])),
     ("Hz", of(1.0, 0, Dimension::FREQUENCY.0)),
@@ -113,7 +121,7 @@ const METRIC: [(&str, Unit); 9] = [
 ];
 
 /// These take none.
-const CUSTOMARY: [(&[&str], Unit); 11] = [
+const CUSTOMARY: [(&[&str], Unit); 16] = [
     (&["zJ"], of(1.0, -21, Dimension::WORK.0)),
     (&["ppm"], of(1.0, -6, Dimension::NONE.0)),
     (&["gauss", "Gauss"], of(1.0, -4, FLUX_DENSITY)),
@@ -122,6 +130,11 @@ const CUSTOMARY: [(&[&str], Unit); 11] = [
     (&["mil", "mils", "thou"], of(254.0, -7, LENGTH)),
     (&["ft"], of(3048.0, -4, LENGTH)),
     (&["Fr"], of(1.0 / 3.0, -3, LENGTH)),
+    (&["gf"], of(STANDARD_GRAVITY, -3, FORCE)),
+    (&["kgf"], of(STANDARD_GRAVITY, 0, FORCE)),
+    (&["cP"], of(1.0, -3, VISCOSITY)),
+    (&["mmHg"], of(133.322_387_415, 0, PRESSURE)),
+    (&["emu"], of(1.0, -3, [2.0, 0.0, 0.0, 1.0, 0.0])),
     (&["lbf"], of(POUND_FORCE, 0, FORCE)),
     (&["psi"], of(POUND_FORCE / SQUARE_INCH, 0, PRESSURE)),
     (&["ksi"], of(POUND_FORCE / SQUARE_INCH, 3, PRESSURE)),
@@ -143,10 +156,10 @@ const PREFIXES: [(&str, i32); 12] = [
 ];
 
 const SLIPS: [Slip; 4] = [
-    Slip { written: "Mm", meant: "mm" },
-    Slip { written: "MT", meant: "mT" },
-    Slip { written: "Mrad", meant: "mrad" },
-    Slip { written: "mPa", meant: "MPa" },
+    Slip { written: "Mm", meant: "mm", usual_in: None },
+    Slip { written: "MT", meant: "mT", usual_in: None },
+    Slip { written: "Mrad", meant: "mrad", usual_in: None },
+    Slip { written: "mPa", meant: "MPa", usual_in: Some(Dimension(VISCOSITY)) },
 ];
 
 fn with_prefix(name: &str, units: &[(&str, Unit)]) -> Option<Unit> {
@@ -176,8 +189,15 @@ fn split_power(name: &str) -> (&str, &str) {
 }
 
 impl Unit {
-    pub const ONE: Self =
-        Self { factor: 1.0, decade: 0, dimension: Dimension::NONE, angle: false, has_oersted: false, slip: None };
+    pub const ONE: Self = Self {
+        factor: 1.0,
+        decade: 0,
+        dimension: Dimension::NONE,
+        angle: false,
+        angles: 0,
+        has_oersted: false,
+        slip: None,
+    };
 
     /// An SI unit with its prefix, or the degree.
     pub fn in_si(name: &str) -> Option<Self> {
@@ -212,20 +232,43 @@ impl Unit {
         (nearest != name).then(|| nearest + digit)
     }
 
-    /// Whether it is an angle other than the radian, and nothing else.
+    /// Whether it is an angle and nothing else, as a stiffness per radian is not.
+    pub fn is_angle(self) -> bool {
+        self.angle && self.dimension == Dimension::NONE
+    }
+
+    /// Whether it is an angle other than the radian.
     pub fn is_scaled_angle(self) -> bool {
-        self.angle && self.dimension == Dimension::NONE && self.to_si(1.0) != 1.0
+        self.is_angle() && self.to_si(1.0) != 1.0
+    }
+
+    /// The SI unit of its kind, such as `Pa`, `rad` or `N*m/rad`.
+    pub fn symbol_in_si(self) -> String {
+        let bare = self.dimension.to_string();
+        let in_product = match self.dimension {
+            Dimension::WORK => "N*m",
+            Dimension::FREQUENCY => "1/s",
+            _ => &bare,
+        };
+        match self.angles {
+            _ if self.is_angle() => "rad".into(),
+            1 => in_product.strip_prefix('1').map_or(format!("rad*{in_product}"), |below| format!("rad{below}")),
+            -1 => format!("{in_product}/rad"),
+            _ => bare,
+        }
     }
 
     /// The unit `self × other^power`.
     pub fn times(self, other: Self, power: i32) -> Self {
+        let dimension = self.dimension.times(other.dimension, power.into());
         Self {
             factor: self.factor * other.factor.powi(power),
             decade: self.decade.saturating_add(other.decade.saturating_mul(power)),
-            dimension: self.dimension.times(other.dimension, power.into()),
+            dimension,
             angle: self.angle || other.angle,
+            angles: self.angles.saturating_add(other.angles.saturating_mul(power)),
             has_oersted: self.has_oersted || other.has_oersted,
-            slip: self.slip.or(other.slip),
+            slip: self.slip.or(other.slip).filter(|slip| slip.usual_in != Some(dimension)),
         }
     }
 

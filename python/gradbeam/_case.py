@@ -3,12 +3,15 @@
 import json
 import numbers
 import os
+import re
+import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, SupportsFloat
+from typing import Any, Literal, SupportsFloat
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 
@@ -28,10 +31,38 @@ class ConvergenceError(RuntimeError):
     """No equilibrium was found. The message has the cause."""
 
 
+#: What differs between two warnings of one kind.
+_NUMBER = re.compile(r"(?<![\w.])[-+]?\d[\d.]*(e[-+]?\d+)?")
+#: A registry of the `warnings` module for each kind of warning from each line of the user's.
+_REGISTRIES: dict[tuple[str, int, str, int], dict[Any, Any]] = {}
+
+
 def warn(messages: Iterable[str], depth: int) -> None:
-    """`depth` counts the package's frames between the caller of this and the user."""
+    """`depth` counts the package's frames between the caller of this and the user.
+
+    Python shows a warning once for a line of a program, unless its text changes. Here its numbers may change too.
+    """
+    caller = sys._getframe(1)
+    for _ in range(depth):
+        caller = caller.f_back or caller
+    file, line = caller.f_code.co_filename, caller.f_lineno
+    kinds: list[str] = []
     for message in messages:
-        warnings.warn(message, CaseWarning, stacklevel=depth + 2)
+        kinds.append(_NUMBER.sub("", message))
+        registry = _REGISTRIES.setdefault((file, line, kinds[-1], kinds.count(kinds[-1])), {})
+        for earlier in [key for key in registry if isinstance(key, tuple)]:
+            registry[(message, *earlier[1:])] = registry.pop(earlier, True)
+        warnings.warn_explicit(message, CaseWarning, file, line, caller.f_globals.get("__name__"), registry)
+
+
+def unmasked(name: str, value: object) -> NDArray[Any]:
+    """The value as an array. NumPy alone would drop a mask, and leave what lies under it."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise _native.InputError(f"`{name}` has masked values; leave them out with `compressed()`, or fill them in")
+    if isinstance(value, list | tuple) and value and not isinstance(value[0], numbers.Number):
+        for item in value:
+            unmasked(name, item)
+    return np.asarray(value)
 
 
 def names(given: str | Sequence[str]) -> list[str]:
@@ -40,7 +71,7 @@ def names(given: str | Sequence[str]) -> list[str]:
 
 def _toml(value: object) -> str:
     if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+        value = unmasked("an array of the case", value).tolist()
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
     if isinstance(value, bool | str):
@@ -64,7 +95,7 @@ def settings(values: Mapping[str, object]) -> list[tuple[str, str]]:
     def text(name: str, value: object) -> str:
         if isinstance(value, str):
             return value
-        number = np.asarray(value)
+        number = unmasked(name, value)
         if number.ndim == 0 and number.dtype.kind in "iuf" and np.isfinite(number):
             return repr(float(number))
         raise _native.InputError(f"`{name}` must be one finite number or an expression; arrays go to `sweep`")

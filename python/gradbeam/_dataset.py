@@ -1,7 +1,7 @@
 """A study as a folder of Parquet files, one for each shard, computed here or on a Dask cluster.
 
-A shard is written under `_work`, which Parquet readers pass over, and moves up when it is whole. `_study.json` says
-whose the folder is. All workers must see the folder at the same path.
+The folder holds finished shards alone, since Polars refuses one with any other file. A shard is written in
+`FOLDER.work` beside it, and moves over when it is whole. All workers must see both at the same paths.
 """
 
 from __future__ import annotations
@@ -9,12 +9,13 @@ from __future__ import annotations
 import json
 import math
 import pickle
+import shutil
 import time
 import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _native
 from ._case import Source
@@ -36,8 +37,12 @@ CLUSTER_SHARDS, FEWEST_SHARD_ROWS = 512, 200
 RETRY_SECONDS = 0.2
 #: Shards tend to repeat each other's warnings.
 WARNING_LIMIT = 3
-#: The record of the whole study, in its folder.
+#: Dask gives a task up at the fourth death of a worker that runs it. A shard is submitted this many times at most.
+SUBMISSIONS = 5
+#: The record of the whole study, in the folder of its work.
 MANIFEST = "_study.json"
+#: Release 0.1.2 kept that record in the study's own folder, and its work in this one there.
+INNER_WORK = "_work"
 
 
 class _Shard(NamedTuple):
@@ -60,13 +65,22 @@ class _Folder:
         return self.path / f"part-{shard:05}.parquet"
 
     def draft(self, shard: int) -> Path:
-        return self.path / "_work" / self.part(shard).name
+        return _work_of(self.path) / self.part(shard).name
 
     def note(self, shard: int) -> Path:
         return self.draft(shard).with_suffix(".json")
 
-    def finished(self, shard: int) -> _Shard:
-        return _Shard(*json.loads(self.note(shard).read_text(encoding="utf-8")))
+    def finished(self, shard: int, request: Request) -> _Shard:
+        if self.note(shard).exists():
+            return _Shard(*json.loads(self.note(shard).read_text(encoding="utf-8")))
+        # The folder has come without its work. A part has its own record, and is refused if that is another study's.
+        study = replace(request, shard=(shard, self.shards)).study()
+        tally = Tally(*study.write(self.part(shard), True, lambda _: None))
+        return _Shard(study.rows(), tally.failed, tally.warnings)
+
+
+def _work_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.work")
 
 
 def fingerprint(source: Source) -> str:
@@ -95,22 +109,46 @@ def _write_json(path: Path, value: object) -> None:
     draft.replace(path)
 
 
-def _claim(path: Path, record: Record, shards: int) -> _Folder:
+def _earlier_manifest(path: Path) -> dict[str, Any] | None:
+    """That of the study in a folder. Work whose folder was removed does not count."""
+    manifests = [manifest for manifest in (path / MANIFEST, _work_of(path) / MANIFEST) if manifest.exists()]
+    return json.loads(manifests[0].read_text(encoding="utf-8")) if manifests and path.exists() else None
+
+
+def _claim(path: Path, record: Record, shards: int, request: Request) -> _Folder:
     """An earlier run's number of shards stays."""
-    manifest = path / MANIFEST
-    if manifest.exists():
-        theirs = json.loads(manifest.read_text(encoding="utf-8"))
-        if theirs["identity"] != record["identity"]:
-            raise _native.InputError(f"{path} came from another case or model; choose another folder")
-        shards = theirs["shards"]
-    elif path.is_file() or path.exists() and any(entry.stem != manifest.stem for entry in path.iterdir()):
+    work, theirs = _work_of(path), _earlier_manifest(path)
+    if theirs is not None and theirs["identity"] != record["identity"]:
+        raise _native.InputError(f"{path} came from another case or model; choose another folder")
+    folder = _Folder(path, record, shards if theirs is None else theirs["shards"])
+    if theirs is None:
+        _make_room(folder, request)
+    work.mkdir(parents=True, exist_ok=True)
+    # Each part says which builds wrote it.
+    _write_json(
+        work / MANIFEST, {**{key: value for key, value in record.items() if key != "builds"}, "shards": folder.shards}
+    )
+    path.mkdir(exist_ok=True)
+    if (path / INNER_WORK).is_dir():
+        for file in (path / INNER_WORK).iterdir():
+            file.replace(work / file.name)
+        (path / INNER_WORK).rmdir()
+    (path / MANIFEST).unlink(missing_ok=True)
+    return folder
+
+
+def _make_room(folder: _Folder, request: Request) -> None:
+    """Refuses a folder that holds anything but this study's parts, and clears what another study's work left."""
+    path, work = folder.path, _work_of(folder.path)
+    parts = {folder.part(shard): shard for shard in range(1, folder.shards + 1)}
+    if path.is_file() or path.exists() and not parts.keys() >= set(path.iterdir()):
         raise _native.InputError(f"{path} holds something else; choose a new folder")
-    else:
-        path.mkdir(parents=True, exist_ok=True)
-        # Each part says which builds wrote it.
-        _write_json(manifest, {**{key: value for key, value in record.items() if key != "builds"}, "shards": shards})
-    (path / "_work").mkdir(exist_ok=True)
-    return _Folder(path, record, shards)
+    if (work / MANIFEST).exists():
+        shutil.rmtree(work)
+    elif work.is_file() or work.exists() and any(entry.stem != Path(MANIFEST).stem for entry in work.iterdir()):
+        raise _native.InputError(f"{work} holds something else; choose another name for the folder beside it")
+    for part in filter(Path.exists, parts):
+        folder.finished(parts[part], request)
 
 
 def _refuse_other_table(study: _native.Study, request: Request, record: Record) -> None:
@@ -145,20 +183,32 @@ def _write_shard(shard: int, request: Request, folder: _Folder, show: Show | Non
             if not str(error).startswith(_native.IN_USE) and not folder.part(shard).exists():
                 raise
             time.sleep(RETRY_SECONDS)
-    return folder.finished(shard)
+    return folder.finished(shard, request)
 
 
 def _on_cluster(client: Client, missing: list[int], request: Request, folder: _Folder) -> Iterator[_Shard]:
-    from distributed import as_completed
+    from distributed import KilledWorker, as_completed
 
-    # As the result of a task, the request is sent once, and survives the loss of the worker that holds it.
-    shared = client.submit(pickle.loads, pickle.dumps(request), pure=False)
-    futures = [client.submit(_write_shard, shard, shared, folder, None, pure=False) for shard in missing]
-    try:
-        for future in as_completed(futures):
-            yield future.result()
-    finally:
-        client.cancel(futures)
+    for _ in range(SUBMISSIONS):
+        # As the result of a task, the request is sent once, and survives the loss of the worker that holds it.
+        shared = client.submit(pickle.loads, pickle.dumps(request), pure=False)
+        shards = {client.submit(_write_shard, shard, shared, folder, None, pure=False): shard for shard in missing}
+        missing = []
+        try:
+            for future in as_completed(list(shards)):
+                try:
+                    yield future.result()
+                except KilledWorker as error:
+                    missing.append(shards[future])
+                    death = error
+        finally:
+            client.cancel(list(shards))
+        if not missing:
+            return
+    cause = f"workers died at shard {missing[0]} each of the {SUBMISSIONS} times that it was submitted"
+    raise RuntimeError(
+        f"{cause}; they may need more memory. The same call goes on from the shards that are done"
+    ) from death
 
 
 def _shard_count(rows: int, client: Client | None) -> int:
@@ -174,27 +224,27 @@ def write_dataset(
 ) -> Tally:
     if shards is not None and shards < 1:
         raise _native.InputError("`shards` must be at least 1")
-    if (path / MANIFEST).exists():
+    path = path.resolve()
+    if (earlier := _earlier_manifest(path)) is not None:
         # A study goes on with the columns that it began with.
-        columns = json.loads((path / MANIFEST).read_text(encoding="utf-8"))["columns"]
-        request = replace(request, earlier_width=len(columns))
+        request = replace(request, earlier_width=len(earlier["columns"]))
         study = request.study()
     record = record_of(study)
     if client is not None:
         for worker, found in client.run(_probe, request.source).items():
             _refuse_other_model(f"the worker {worker}", found, record)
     _, series = record["series"]
-    folder = _claim(path.absolute(), record, min(shards or _shard_count(study.rows(), client), series))
+    folder = _claim(path, record, min(shards or _shard_count(study.rows(), client), series), request)
 
     every = range(1, folder.shards + 1)
     missing = [shard for shard in every if not folder.part(shard).exists()]
-    resumed = sum(folder.finished(shard).rows for shard in set(every).difference(missing))
+    resumed = sum(folder.finished(shard, request).rows for shard in set(every).difference(missing))
     done = resumed
     here = (_write_shard(shard, request, folder, lambda rows: show(done + rows)) for shard in missing)
     for written in here if client is None else _on_cluster(client, missing, request, folder):
         done += written.rows
         show(done)
 
-    finished = {shard: folder.finished(shard) for shard in every}
+    finished = {shard: folder.finished(shard, request) for shard in every}
     warnings = [f"in shard {shard}, {warning}" for shard in every for warning in finished[shard].warnings]
     return Tally(resumed, sum(shard.failed for shard in finished.values()), warnings[:WARNING_LIMIT])

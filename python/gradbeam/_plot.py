@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D
 
 from ._arrays import Values
-from ._ticks import PLAIN, Unit, show_in
+from ._ticks import PLAIN, Unit, fitting, show_in
 
 #: The marks of supports and loads count in pixels, of which an inch has this many.
 PIXELS_IN_INCH = 110
@@ -18,6 +18,13 @@ PIXELS_IN_INCH = 110
 MARGIN = 0.12
 #: A direction's arrow: the first one's centre as shares of the axes, the step to the next, and its length in points.
 FIRST_ARROW, ARROW_STEP, ARROW_POINTS = (0.1, 0.84), 0.2, 16
+#: How the lines beside a shape are drawn, and the colours of a magnet's halves.
+POLES = {"North": "#f09696", "South": "#96b4eb"}
+LINES: dict[str, dict[str, Any]] = {
+    "Heavy": {"color": "black", "linewidth": 3},
+    "Faint": {"color": "0.7", "linewidth": 1},
+    "Band": {"color": POLES["North"], "linewidth": 6, "zorder": 1, "solid_capstyle": "butt", "label": "magnetised"},
+}
 #: What a piece of a path between two of its points is.
 STABLE, UNSTABLE, BETWEEN_BRANCHES = 0, 1, -1
 
@@ -26,10 +33,13 @@ STABLE, UNSTABLE, BETWEEN_BRANCHES = 0, 1, -1
 UnitOf = Callable[[str], Unit | None]
 
 
-def _label(ax: Axes, x: str, y: str, unit_of: UnitOf) -> None:
+def _label(ax: Axes, x: str, y: str, unit_of: UnitOf, is_shape: bool = False) -> None:
+    """A shape has its length along either axis, whatever its deflection."""
     ax.set(xlabel=x, ylabel=y)
-    show_in(ax.xaxis, unit_of(x) or PLAIN)
-    show_in(ax.yaxis, unit_of(y) or PLAIN)
+    along = [ax.dataLim.extents] * 2 if is_shape else [ax.dataLim.intervalx, ax.dataLim.intervaly]
+    units = fitting((unit_of(x) or PLAIN, along[0]), (unit_of(y) or PLAIN, along[1]))
+    show_in(ax.xaxis, units[0])
+    show_in(ax.yaxis, units[1])
 
 
 def _draw_sketch(ax: Axes, sketch: Mapping[str, Any]) -> None:
@@ -38,8 +48,14 @@ def _draw_sketch(ax: Axes, sketch: Mapping[str, Any]) -> None:
         mark = LineCollection(strokes, offsets=[anchor], offset_transform=ax.transData, linewidths=1)
         mark.set(transform=in_pixels, color="C1" if is_load else "black")
         ax.add_collection(mark, autolim=False)
-    for points, is_obstacle in sketch["lines"]:
-        ax.plot(*np.transpose(points), color="black" if is_obstacle else "0.7", linewidth=3 if is_obstacle else 1)
+    for points, kind in sketch["lines"]:
+        x, z = np.array([list(point) for point in points], dtype=float).T
+        if kind in POLES:
+            ax.fill(x, z, facecolor=POLES[kind], edgecolor="0.7", alpha=0.6)
+        else:
+            ax.plot(x, z, **LINES[kind])
+    if any(kind == "Band" for _, kind in sketch["lines"]):
+        ax.legend(fontsize="small")
     for index, (label, angle) in enumerate(sketch["directions"]):
         centre = (FIRST_ARROW[0] + ARROW_STEP * index, FIRST_ARROW[1])
         tip = (ARROW_POINTS * np.cos(angle), ARROW_POINTS * np.sin(angle))
@@ -73,7 +89,7 @@ def plot_fields(
         return ax
     is_curved = "Z" in fields and "X" in fields
     ax.plot(*((fields["X"], fields["Z"]) if is_curved else (fields["x"] + fields["u"], fields["w"])), style)
-    _label(ax, "x", "Z" if is_curved else "w", unit_of)
+    _label(ax, "x", "Z" if is_curved else "w", unit_of, is_shape=True)
     ax.set(xlabel="X" if is_curved else "x + u", aspect="equal", adjustable="datalim")
     if sketch is not None:
         _draw_sketch(ax, sketch)

@@ -2,16 +2,16 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, to_hex
 
 from . import _native
 from ._arrays import Values, varying_axes
-from ._ticks import PLAIN, RoundIn, Unit, show_in, text
+from ._ticks import PLAIN, RoundIn, Unit, fitting, show_in, text
 
 #: An axis of more values than this is shown as a map, and by no more lines.
 LINE_LIMIT = 7
@@ -24,6 +24,8 @@ EVEN_RATIOS, LEAST_LOGARITHMIC = 1e-6, 10
 #: A slice may lie outside its axis by this share of it.
 SLICE_MARGIN = 1e-3
 CAPTION_DIGITS = 4
+#: A line whose order matters has an arrow at each of these shares of its length.
+ARROWS = np.linspace(0.04, 0.94, 10)
 
 
 def _spread(count: int, limit: int) -> list[int]:
@@ -41,6 +43,17 @@ def _is_logarithmic(values: Values) -> bool:
     return bool(np.ptp(np.diff(np.log(values))) < EVEN_RATIOS)
 
 
+def _draw_arrows(ax: Axes, xs: Values, ys: Values, colour: str) -> None:
+    points = np.column_stack([xs, ys])[np.isfinite(xs + ys)]
+    if len(points) < 2:
+        return
+    steps = np.diff(points, axis=0)
+    way = np.cumsum(np.hypot(*(steps / np.maximum(np.ptp(points, axis=0), np.finfo(float).tiny)).T))
+    style = {"arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 14}
+    for step in np.searchsorted(way, np.multiply(ARROWS, way[-1])):
+        ax.annotate("", tuple(points[step] + steps[step] / 2), tuple(points[step]), arrowprops=style)
+
+
 @dataclass(frozen=True)
 class Grid:
     """A study's arrays, with what a plot must know of them."""
@@ -48,6 +61,8 @@ class Grid:
     rows: Mapping[str, Values]
     swept: list[str]
     units: Mapping[str, Unit]
+    #: The swept names along which each row starts from the one before.
+    followed: Sequence[str]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -55,6 +70,11 @@ class Grid:
 
     def unit(self, name: str) -> Unit:
         return self.units.get(name, PLAIN)
+
+    def fitted(self, *names: str) -> "Grid":
+        """With units that fit a figure of these names."""
+        units = fitting(*((self.unit(name), self.rows[name]) for name in names))
+        return replace(self, units={**self.units, **dict(zip(names, units, strict=True))})
 
     def name_along(self, axis: int) -> str | None:
         """The first swept name that varies along this axis alone."""
@@ -115,9 +135,13 @@ class _Plane:
     def draw_lines(self, ax: Axes, x: str, y: str) -> None:
         rows = _spread(len(self[x]), LINE_LIMIT)
         xs, ys = self[x][rows], self[y][rows].astype(float)
-        style = "-" if len(_turns(xs[0])) <= MOST_TURNS else "."
+        is_followed, turns = x in self.grid.followed, len(_turns(xs[0]))
+        style = "-" if is_followed or turns <= MOST_TURNS else "."
         for row, along, up in zip(rows, xs, ys, strict=True):
-            ax.plot(along, up, style, label=None if self.across is None else self.grid.caption(self.across, row))
+            label = None if self.across is None else self.grid.caption(self.across, row)
+            (line,) = ax.plot(along, up, style, label=label)
+            if is_followed and (turns or self.snapped()[row].any()):
+                _draw_arrows(ax, along, up, to_hex(line.get_color()))
         # A row with no value is marked at the foot of the chart.
         lowest = np.nanmin(ys) if np.isfinite(ys).any() else 0.0
         self.mark(ax, xs, np.nan_to_num(ys, nan=lowest), np.ix_(rows))
@@ -178,6 +202,7 @@ def plot_rows(
     if kind not in (None, "lines", "map") or kind == "map" and up is None:
         raise _native.InputError('`kind` is "lines", or "map" for two axes of a grid')
     is_map = kind == "map" or kind is None and across is not None and min(shape[along], shape[across]) > LINE_LIMIT
+    grid = grid.fitted(x, *([up] if is_map and up else []), y)
 
     others = [axis for axis in free if axis != across]
     counts = [shape[axis] for axis in others]

@@ -22,10 +22,12 @@ class Tally(NamedTuple):
 @dataclass(frozen=True)
 class Request:
     source: Source
-    followed: tuple[str, Floats] | None
+    followed: list[tuple[str, Floats]]
     arrays: list[tuple[str, Floats]]
     table: str | None
     carry: list[str]
+    headings: list[str]
+    follows_table: bool
     columns: list[str]
     shape: int
     sensitivities: list[str]
@@ -37,12 +39,10 @@ class Request:
 
     def study(self) -> _native.Study:
         case = self.source.case()
-        if self.followed is not None:
-            name, values = self.followed
-            case.follow(name, _aligned(values))
-        return _native.Study(case, replace(self, arrays=[(name, _aligned(values)) for name, values in self.arrays]))
+        case.follow(_aligned(self.followed))
+        return _native.Study(case, replace(self, arrays=_aligned(self.arrays)))
 
 
-def _aligned(values: Floats) -> Floats:
+def _aligned(arrays: list[tuple[str, Floats]]) -> list[tuple[str, Floats]]:
     """Arrays that come from another process may lie unaligned in its message."""
-    return np.require(values, requirements=["C", "A"])
+    return [(name, np.require(values, requirements=["C", "A"])) for name, values in arrays]

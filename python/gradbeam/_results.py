@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
@@ -116,13 +116,21 @@ class Rows(_Named[Values]):
     error: Floats
     first_fold: Floats
     first_branch: Floats
+    #: A pickle may lack it.
+    _followed: Sequence[str] = ()
 
     def __init__(
-        self, columns: dict[str, Column], axes: list[tuple[str, int]], swept: list[str], record: Record
+        self,
+        columns: dict[str, Column],
+        axes: list[tuple[str, int]],
+        swept: list[str],
+        record: Record,
+        followed: Sequence[str] = (),
     ) -> None:
         self._values = columns
         self._axes = axes
         self._swept = swept
+        self._followed = followed
         self.shape = tuple(count for _, count in axes)
         #: The case, the model's fingerprint and the version.
         self.record = record
@@ -178,7 +186,7 @@ class Rows(_Named[Values]):
         """
         from ._plot_rows import Grid, plot_rows
 
-        grid = Grid(self, self._swept, {name: column.unit for name, column in self._values.items()})
+        grid = Grid(self, self._swept, {name: column.unit for name, column in self._values.items()}, self._followed)
         return plot_rows(grid, y, x, ax, kind, at or {})
 
 
@@ -191,11 +199,26 @@ class Written:
     #: The rows that an earlier run had written.
     resumed: int
     failed: int
+    #: The kind of each column, which a CSV file does not tell.
+    _kinds: Mapping[str, str] | None = field(default=None, repr=False, compare=False)
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each case, in their order."""
         import pandas
 
         if self.path.is_file() and self.path.suffix.lower() != ".parquet":
-            return pandas.read_csv(self.path, engine="pyarrow")
+            return _read_csv(self.path, self._kinds or {})
         return pandas.read_parquet(self.path).sort_values("case", ignore_index=True)
+
+
+def _read_csv(path: Path, kinds: Mapping[str, str]) -> pandas.DataFrame:
+    """With the types that a Parquet file of the same rows has."""
+    from pyarrow import csv
+
+    types = {"number": "float64", "integer": "int64", "flag": "bool", "text": "string"}
+    options = csv.ConvertOptions(column_types={name: types[kind] for name, kind in kinds.items()})
+    frame = csv.read_csv(path, convert_options=options).to_pandas()
+    for name in (name for name in frame if kinds.get(name) == "text"):
+        # The file has a quote before any text that a spreadsheet would run.
+        frame[name] = frame[name].str.replace(r"^'([-=+@])", r"\1", regex=True)
+    return frame

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats
-from ._case import CaseLike, ConvergenceError, FilePath, Setting, Source, Tangent, names, settings, warn
+from ._case import CaseLike, ConvergenceError, FilePath, Setting, Source, Tangent, names, settings, unmasked, warn
 from ._results import Result
 from ._typed import Check, Comparison, Equilibrium, EquilibriumPath, Model
 
@@ -31,8 +31,12 @@ def _result(kind: type[_Kind], report: _native.Report) -> _Kind:
     return result
 
 
-def _run(command: str, source: Source, tangent: Tangent, sensitivities: Sequence[str] = ()) -> _native.Report:
-    report = source.case().run(command, tangent, names(sensitivities))
+def _run(
+    command: str, source: Source, tangent: Tangent, sensitivities: Sequence[str] = (), start: Result | None = None
+) -> _native.Report:
+    if start is not None and start._origin is None:
+        raise _native.InputError("`start` must be a result of this process; a copy or a pickle does not hold its state")
+    report = source.case().run(command, tangent, names(sensitivities), None if start is None else start._origin)
     # A path that fails on its way keeps what it found, and has the cause in its status.
     if report.failed and "path" not in report.values():
         raise ConvergenceError(report.text.strip())
@@ -42,10 +46,22 @@ def _run(command: str, source: Source, tangent: Tangent, sensitivities: Sequence
 
 
 def solve(
-    case: CaseLike, /, *, tangent: Tangent = "exact", sensitivities: Sequence[str] = (), **values: Setting
+    case: CaseLike,
+    /,
+    *,
+    start: Equilibrium | Setting | None = None,
+    tangent: Tangent = "exact",
+    sensitivities: Sequence[str] = (),
+    **values: Setting,
 ) -> Equilibrium:
-    """The equilibrium that raising the loads leads to, with its `fields` and `reactions`."""
-    return _result(Equilibrium, _run("solve", Source.of(case, values), tangent, sensitivities))
+    """The equilibrium that raising the loads leads to, with its `fields` and `reactions`.
+
+    With an earlier result as its `start`, the beam goes on from that state, as all values move to their new ones.
+    """
+    if start is not None and not isinstance(start, Result):
+        # A case may have a variable of this name.
+        values["start"], start = start, None
+    return _result(Equilibrium, _run("solve", Source.of(case, values), tangent, sensitivities, start))
 
 
 def trace(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setting) -> EquilibriumPath:
@@ -71,7 +87,7 @@ def check(model: CaseLike | None = None, **values: Setting) -> Check:
     Given a case, it checks that one's model at its own parameters and states. The `status` is "passed" or "failed".
     """
     if model is not None and _is_case(model):
-        return _result(Check, Source.of(model, values).case().run("check", "exact", []))
+        return _result(Check, Source.of(model, values).case().run("check", "exact", [], None))
     if values or isinstance(model, Mapping):
         raise _native.InputError("keywords go with a case; a plain check chooses its own values")
     return _result(Check, _native.check(None if model is None else os.fspath(model)))
@@ -83,7 +99,7 @@ def describe(model: FilePath = "gradient") -> Model:
 
 
 def _nested_lists(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
-    array = np.asarray(values, dtype=np.float64)
+    array = unmasked(name, values).astype(np.float64)
     if array.shape != shape:
         raise _native.InputError(f"the {name} must have the shape {shape}, not {array.shape}")
     return array.tolist()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, overload
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats
-from ._case import CaseLike, FilePath, Source, Tangent, names, warn
+from ._case import CaseLike, FilePath, Source, Tangent, names, unmasked, warn
 from ._dataset import write_dataset
 from ._progress import Show, progress_line
 from ._record import record_of
@@ -33,9 +33,10 @@ def sweep(
     *,
     output: None = None,
     columns: Sequence[str] = (),
-    follow: str | None = None,
+    follow: str | Sequence[str] | bool | None = None,
     table: FilePath | None = None,
     carry: Sequence[str] | ArrayLike | None = None,
+    headings: Sequence[str] | ArrayLike | None = None,
     shape: int = 0,
     sensitivities: Sequence[str] = (),
     resume: Literal[False] = False,
@@ -54,9 +55,10 @@ def sweep(
     *,
     output: FilePath,
     columns: Sequence[str] = (),
-    follow: str | None = None,
+    follow: str | Sequence[str] | bool | None = None,
     table: FilePath | None = None,
     carry: Sequence[str] | ArrayLike | None = None,
+    headings: Sequence[str] | ArrayLike | None = None,
     shape: int = 0,
     sensitivities: Sequence[str] = (),
     resume: bool = False,
@@ -74,9 +76,10 @@ def sweep(
     *,
     output: FilePath | None = None,
     columns: Sequence[str] = (),
-    follow: str | None = None,
+    follow: str | Sequence[str] | bool | None = None,
     table: FilePath | None = None,
     carry: Sequence[str] | ArrayLike | None = None,
+    headings: Sequence[str] | ArrayLike | None = None,
     shape: int = 0,
     sensitivities: Sequence[str] = (),
     resume: bool = False,
@@ -91,7 +94,8 @@ def sweep(
     """Runs a study.
 
     A keyword with one value sets a parameter. Arrays are broadcast against each other, and each of their points is
-    combined with the case's own sweep. `follow` names one array to be followed instead, as the last axis.
+    combined with the case's own sweep. `follow` names an array to be followed instead, as the last axis; or several of
+    one length, which make one trajectory. `follow=True` makes one of the rows of a `table`.
 
     Without `output` the result is in memory. With it, the rows stream to a `.csv` or `.parquet` file, which `resume`
     finishes after an interruption. With a Dask `client`, or with `shards`, `output` is a folder of Parquet files, one
@@ -99,15 +103,15 @@ def sweep(
 
     The other options are those of `gradbeam sweep`.
     """
-    carried = _carried(carry) if table is not None else None
-    if carry is not None and carried is None:
-        # A case may have a variable of this name.
-        values["carry"] = carry
+    of_table = {"carry": carry, "headings": headings}
+    columns_named = {key: _column_names(given) if table is not None else None for key, given in of_table.items()}
+    # A case may have variables of these names.
+    values.update({key: given for key, given in of_table.items() if given is not None and columns_named[key] is None})
     arrays = {name: _floats(name, value) for name, value in values.items() if np.ndim(value) > 0}
-    if follow is not None and (follow not in arrays or arrays[follow].ndim != 1):
-        raise _native.InputError(f"`follow` names a keyword with a one-dimensional array, and `{follow}` is none")
     source = Source.of(case, {name: value for name, value in values.items() if name not in arrays}).whole()
-    followed = None if follow is None else (follow, arrays.pop(follow))
+    followed_names = names(follow) if isinstance(follow, str | Iterable) else []
+    follows_table = follow is True or table is not None and bool(followed_names) and not arrays
+    followed = [] if follows_table else [(name, _take_line(arrays, name)) for name in followed_names]
     if arrays and table is not None:
         raise _native.InputError("give arrays or a table, not both")
     grid = _broadcast_shape(arrays)
@@ -116,7 +120,9 @@ def sweep(
         followed=followed,
         arrays=[(name, np.broadcast_to(array, grid).ravel()) for name, array in arrays.items()],
         table=None if table is None else os.path.abspath(table),
-        carry=carried or [],
+        carry=columns_named["carry"] or [],
+        headings=columns_named["headings"] or [],
+        follows_table=follows_table,
         columns=names(columns),
         shape=shape,
         sensitivities=names(sensitivities),
@@ -125,6 +131,8 @@ def sweep(
         tangent=tangent,
     )
     study = request.study()
+    if follows_table and followed_names and set(followed_names) != set(study.dimensions()[0][1]):
+        raise _native.InputError("a table is followed in all its columns; give `follow=True`")
     warn(study.warnings(), depth=1)
     as_dataset = client is not None or shards is not None
     if (as_dataset or resume) and output is None or as_dataset and shard is not None:
@@ -141,24 +149,33 @@ def sweep(
                 tally = write_dataset(request, study, path, client, shards, show)
             else:
                 tally = Tally(*study.write(path, resume, show))
-            result = Written(path, study.rows(), tally.resumed, tally.failed)
+            result = Written(
+                path, study.rows(), tally.resumed, tally.failed, {name: kind for name, kind, _ in study.columns()}
+            )
     warn(tally.warnings, depth=1)
     if tally.failed:
         warn([f"{tally.failed} of {study.rows()} cases failed; `status` has the cause of each"], depth=1)
     return result
 
 
-def _carried(carry: object) -> list[str] | None:
+def _column_names(given: object) -> list[str] | None:
     """The names of a table's columns, if that is what it holds."""
-    if isinstance(carry, str) or isinstance(carry, Sequence) and all(isinstance(name, str) for name in carry):
-        return names(carry)
+    if isinstance(given, str) or isinstance(given, Sequence) and all(isinstance(name, str) for name in given):
+        return names(given)
     return None
 
 
+def _take_line(arrays: dict[str, Floats], name: str) -> Floats:
+    if name not in arrays or arrays[name].ndim != 1:
+        raise _native.InputError(f"`follow` names a keyword with a one-dimensional array, and `{name}` is none")
+    return arrays.pop(name)
+
+
 def _floats(name: str, value: ArrayLike) -> Floats:
-    if np.asarray(value).dtype.kind not in "iuf":
+    array = unmasked(name, value)
+    if array.dtype.kind not in "iuf":
         raise _native.InputError(f"the array `{name}` must hold real numbers, in SI and radians")
-    return np.ascontiguousarray(value, dtype=np.float64)
+    return np.ascontiguousarray(array, dtype=np.float64)
 
 
 def _broadcast_shape(arrays: dict[str, Floats]) -> tuple[int, ...]:
@@ -188,4 +205,4 @@ def _collect(study: _native.Study, axes: Axes, show: Show) -> tuple[Rows, Tally]
     described = zip(study.columns(), data, strict=True)
     columns = {name: Column(values, kind, texts, study.unit_of(name)) for (name, kind, texts), values in described}
     swept = [name for _, of_axis in study.dimensions() for name in of_axis]
-    return Rows(columns, axes, swept, record_of(study)), Tally(*tally)
+    return Rows(columns, axes, swept, record_of(study), study.followed()), Tally(*tally)

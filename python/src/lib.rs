@@ -26,6 +26,10 @@ const PLACE: [&str; 3] = ["file", "line", "column"];
 
 fn raise(error: Error) -> PyErr {
     match error {
+        // The fourth argument is a code of Windows, which Python turns into an errno and its subclass.
+        Error::File { ref cause, .. } if cfg!(windows) => {
+            PyOSError::new_err((None::<i32>, error.to_string(), None::<String>, cause.raw_os_error()))
+        }
         Error::File { ref cause, .. } => PyOSError::new_err((cause.raw_os_error(), error.to_string())),
         Error::Cancelled => PyKeyboardInterrupt::new_err(()),
         _ => Python::attach(|py| input_error(py, &error).unwrap_or_else(|other| other)),
@@ -107,6 +111,12 @@ fn in_place<T: Send>(py: Python<'_>, work: impl FnOnce(&dyn Fn() -> bool) -> Res
 
 /// Names or paths, each with its text.
 type Pairs = Vec<(String, String)>;
+/// Names, each with its values.
+type Arrays<'py> = Vec<(String, PyReadonlyArray1<'py, f64>)>;
+
+fn slices<'a>(arrays: &'a Arrays<'_>) -> PyResult<Vec<(&'a str, &'a [f64])>> {
+    arrays.iter().map(|(name, values)| Ok((name.as_str(), values.as_slice()?))).collect()
+}
 
 #[pyclass]
 struct Case {
@@ -142,21 +152,34 @@ impl Case {
         self.case.fingerprint()
     }
 
-    fn follow(&mut self, name: &str, values: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
-        self.case.follow(name, values.as_slice()?).map_err(raise)
+    fn follow(&mut self, columns: Arrays<'_>) -> PyResult<()> {
+        self.case.follow_together(&slices(&columns)?).map_err(raise)
     }
 
-    fn run(&self, py: Python<'_>, command: String, method: &str, sensitivities: Vec<String>) -> PyResult<Report> {
+    /// `start` is a report, and the place of an equilibrium in it.
+    fn run(
+        &self,
+        py: Python<'_>,
+        command: String,
+        method: &str,
+        sensitivities: Vec<String>,
+        start: Option<(Py<Report>, usize)>,
+    ) -> PyResult<Report> {
         let tangent = tangent(method)?;
+        let solve = move |case: &gradbeam::Case, cancel: &dyn Fn() -> bool| {
+            let refusal = || Error::Input("`start` must be an equilibrium, and this result has none".into());
+            let start = start.as_ref().map(|(report, index)| report.get().equilibrium(*index).ok_or_else(refusal));
+            case.solve_from(start.transpose()?, tangent, &sensitivities, cancel)
+        };
         if command == "solve" && self.entries <= SHALLOW {
-            return in_place(py, |cancel| self.case.solve_unless(tangent, &sensitivities, cancel)).map(Report::from);
+            return in_place(py, |cancel| solve(&self.case, cancel)).map(Report::from);
         }
         let case = self.case.clone();
         let work = move |control: &Control| match command.as_str() {
             "trace" => case.trace(tangent),
             "equilibria" => case.equilibria(tangent),
             "check" => gradbeam::check_case(&case),
-            _ => case.solve_unless(tangent, &sensitivities, &|| control.cancel.load(Relaxed)),
+            _ => solve(&case, &|| control.cancel.load(Relaxed)),
         };
         interruptible(py, None, move |control| work(control).map(Report::from))
     }
@@ -168,7 +191,9 @@ struct Request<'py> {
     columns: Vec<String>,
     table: Option<PathBuf>,
     carry: Vec<String>,
-    arrays: Vec<(String, PyReadonlyArray1<'py, f64>)>,
+    headings: Vec<String>,
+    follows_table: bool,
+    arrays: Arrays<'py>,
     shape: usize,
     sensitivities: Vec<String>,
     shard: Option<(u64, u64)>,
@@ -191,18 +216,16 @@ fn counts(tally: Tally) -> Counts {
 impl Study {
     #[new]
     fn new(py: Python<'_>, case: &Case, request: Request<'_>) -> PyResult<Self> {
-        let arrays = request
-            .arrays
-            .iter()
-            .map(|(name, values)| Ok((name.as_str(), values.as_slice()?)))
-            .collect::<PyResult<Vec<_>>>()?;
-        let carried: Vec<&str> = request.carry.iter().map(String::as_str).collect();
+        let arrays = slices(&request.arrays)?;
+        let [carried, headings] =
+            [&request.carry, &request.headings].map(|names| Vec::from_iter(names.iter().map(String::as_str)));
         let table = match &request.table {
-            Some(path) => Some(Table::open_carrying(path, &carried)),
+            Some(path) => Some(case.case.open_table(path, &carried, &headings)),
             None => (!arrays.is_empty()).then(|| Table::of_columns(&arrays)),
         };
         let mut options = StudyOptions::default();
         options.table = table.transpose().map_err(raise)?;
+        options.follow = request.follows_table;
         options.tangent = tangent(&request.tangent)?;
         options.columns = request.columns;
         options.sensitivities = request.sensitivities;
@@ -227,6 +250,10 @@ impl Study {
 
     fn dimensions(&self) -> Vec<(u64, Vec<&str>)> {
         self.0.dimensions()
+    }
+
+    fn followed(&self) -> Vec<&str> {
+        self.0.followed()
     }
 
     /// Each column's name, its kind, and the texts that its values index.
@@ -285,10 +312,21 @@ fn element(
         .map_err(raise)
 }
 
+/// For each axis of a figure, from its unit's symbol and size and its greatest value: those of the unit that fits.
+#[pyfunction]
+fn fitting_units(axes: Vec<((String, f64), f64)>) -> Vec<(String, f64)> {
+    gradbeam::fitting_symbols(axes)
+}
+
+#[pyfunction]
+fn tick_text(value: f64, ticks: Vec<f64>, is_logarithmic: bool) -> String {
+    gradbeam::tick_text(value, &ticks, is_logarithmic)
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Case, InputError, Report, Study, check, describe, element};
+    use super::{Case, InputError, Report, Study, check, describe, element, fitting_units, tick_text};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -15,6 +15,12 @@ impl From<gradbeam::Report> for Report {
     }
 }
 
+impl Report {
+    pub fn equilibrium(&self, index: usize) -> Option<&gradbeam::Equilibrium> {
+        self.0.equilibrium(index)
+    }
+}
+
 #[pymethods]
 impl Report {
     fn values<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {

@@ -1,10 +1,13 @@
 import fcntl
 import os
+import shutil
 import signal
 import threading
 
+import duckdb
 import gradbeam
 import numpy as np
+import polars
 import pytest
 from distributed import Client, LocalCluster
 
@@ -50,7 +53,7 @@ def test_a_study_outlives_an_interruption_a_retired_worker_and_a_killed_one(magn
     def in_mid_shard(*acts):
         for act in acts:
             finished = len(list(folder.glob("part-*")))
-            while len(list(folder.glob("part-*"))) == finished or not list(folder.glob("_work/*.partial")):
+            while len(list(folder.glob("part-*"))) == finished or not list(tmp_path.glob("rows.work/*.partial")):
                 if ended.wait(0.002):
                     return
             act()
@@ -77,7 +80,7 @@ def test_a_shard_that_another_run_holds_is_waited_for(magnet, tmp_path):
     folder = tmp_path / "rows"
     first = gradbeam.sweep(magnet, output=folder, shards=2, m_hat=[1, 2]).to_pandas()
     (folder / "part-00002.parquet").unlink()
-    with (folder / "_work/part-00002.parquet.partial").open("w") as held:
+    with (tmp_path / "rows.work/part-00002.parquet.partial").open("w") as held:
         fcntl.flock(held, fcntl.LOCK_EX)
         threading.Timer(0.5, held.close).start()
         again = gradbeam.sweep(magnet, output=folder, shards=2, m_hat=[1, 2])
@@ -133,3 +136,46 @@ def test_a_repeat_run_does_only_what_is_missing(magnet, tmp_path):
     assert again.to_pandas().equals(first)
     with pytest.raises(gradbeam.InputError, match="another case or model"):
         gradbeam.sweep(magnet, output=folder, shards=4, m_hat=fields + 1)
+
+
+def test_polars_and_duckdb_read_the_folder_as_it_lies(magnet, tmp_path):
+    folder = tmp_path / "rows"
+    expected = gradbeam.sweep(magnet, output=folder, shards=3, m_hat=np.linspace(1, 9, 12)).to_pandas().w_end.tolist()
+    assert polars.read_parquet(folder).sort("case")["w_end"].to_list() == expected
+    for path in (folder, folder / "*"):
+        assert [
+            row[0] for row in duckdb.sql(f"select w_end from read_parquet('{path}') order by \"case\"").fetchall()
+        ] == expected
+
+
+def test_a_folder_and_its_work_may_part(magnet, tmp_path):
+    study = {"shards": 3, "m_hat": np.linspace(1, 9, 12)}
+    gradbeam.sweep(magnet, output=tmp_path / "rows", **study)
+    (tmp_path / "rows").rename(tmp_path / "moved")
+    (tmp_path / "moved/part-00002.parquet").unlink()
+    with pytest.raises(gradbeam.InputError, match="came from another"):
+        gradbeam.sweep(magnet, output=tmp_path / "moved", shards=3, m_hat=np.linspace(2, 9, 12))
+    assert gradbeam.sweep(magnet, output=tmp_path / "moved", **study).resumed == 8
+    assert len(gradbeam.sweep(magnet, output=tmp_path / "rows", shards=2, m_hat=[1, 2]).to_pandas()) == 2
+    shutil.copytree(tmp_path / "moved", tmp_path / "other.work")
+    with pytest.raises(gradbeam.InputError, match="holds something else"):
+        gradbeam.sweep(magnet, output=tmp_path / "other", **study)
+
+
+def test_a_shard_is_submitted_again_after_dask_has_given_it_up(magnet, client, tmp_path, monkeypatch):
+    client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
+
+    def die_twice(*arguments):
+        deaths = len(list(tmp_path.glob("death-*")))
+        if deaths < 2:
+            (tmp_path / f"death-{deaths}").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return gradbeam._dataset._write_shard(*arguments)
+
+    monkeypatch.setattr(gradbeam._dataset, "_write_shard", die_twice)
+    monkeypatch.setattr(gradbeam._dataset, "SUBMISSIONS", 1)
+    with pytest.raises(RuntimeError, match="workers died at shard 1"):
+        gradbeam.sweep(magnet, output=tmp_path / "rows", client=client, shards=1, m_hat=[1, 2])
+    monkeypatch.setattr(gradbeam._dataset, "SUBMISSIONS", 2)
+    assert len(gradbeam.sweep(magnet, output=tmp_path / "rows", client=client, shards=1, m_hat=[1, 2]).to_pandas()) == 2
+    assert len(list(tmp_path.glob("death-*"))) == 2

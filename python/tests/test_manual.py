@@ -52,8 +52,8 @@ def test_the_slurm_array(root, folder):
     (script,) = blocks(root, "bash")
     # `cargo test` has built the binary.
     path = f"{os.environ.get('CARGO_TARGET_DIR', root / 'target')}/debug{os.pathsep}{os.environ['PATH']}"
-    (folder / "rows/_work").mkdir(parents=True)
-    (folder / "rows/_work/part-00017.parquet.partial").write_text("of a run that is under way")
+    (folder / "rows.work").mkdir()
+    (folder / "rows.work/part-00017.parquet.partial").write_text("of a run that is under way")
     for task in [*range(1, 17), 3]:
         variables = {"PATH": path, "SLURM_ARRAY_TASK_ID": str(task), "SLURM_CPUS_PER_TASK": "1"}
         subprocess.run(["bash", "-c", script], env=variables, check=True)

@@ -55,3 +55,14 @@ def test_a_shape_has_its_marks_and_its_factor_and_still_pickles():
     assert [type(part) for part in axes.collections] == [LineCollection] and "10 mm" in ticks(axes.xaxis)
     assert "uniform field" in [label.get_text() for label in axes.texts]
     assert len(pickle.loads(pickle.dumps(result)).plot(ax=plt.subplots()[1]).lines) == 1
+
+
+def test_ticks_fit_a_loop_has_arrows_and_a_magnet_has_poles():
+    weak = gradbeam.sweep(WIRE, field=np.linspace(0, 2e-7, 5)).plot()
+    assert "200 nT" in ticks(weak.xaxis) and ticks(weak.yaxis)[0].endswith(" nm") and not weak.texts
+    there = np.linspace(0, 6.3, 40)
+    loop = gradbeam.sweep(WIRE, phi=np.r_[there, there[::-1]], follow="phi").plot(ax=plt.subplots()[1])
+    assert len(loop.texts) == 10
+    magnet = {"X": "20000 um", "Z": "60 mm", "angle": 0, "moment": "2 A*m^2"}
+    shape = gradbeam.solve({**WIRE, "magnets": [magnet]}, length="2000 um").plot(ax=plt.subplots()[1])
+    assert len(shape.patches) == 2 and shape.get_legend().get_texts()[0].get_text() == "magnetised"

@@ -93,3 +93,26 @@ def test_ctrl_c_stops_an_endless_study(magnet, tmp_path):
         finally:
             process.kill()
     assert (tmp_path / "rows.csv.partial").exists() and not (tmp_path / "rows.csv").exists()
+
+
+def test_what_lies_under_a_mask_is_not_taken(magnet):
+    fields = np.ma.array([1.0, 999.0], mask=[False, True])
+    for call in (
+        lambda: gradbeam.sweep(magnet, m_hat=fields),
+        lambda: gradbeam.sweep(magnet, m_hat=[fields, fields]),
+        lambda: gradbeam.sweep({**magnet, "sweep": {"m_hat": fields}}),
+        lambda: gradbeam.solve(magnet, m_hat=fields[1]),
+        lambda: gradbeam.element(np.ma.masked_equal(np.arange(12), 3), EA=1, EI=1),
+    ):
+        with pytest.raises(gradbeam.InputError, match="masked"):
+            call()
+    assert gradbeam.sweep(magnet, m_hat=np.ma.array([1.0, 2.0])).shape == (2,)
+
+
+def test_a_csv_result_has_the_types_of_a_parquet_one(magnet, tmp_path):
+    (tmp_path / "cases.csv").write_text("label,id,note,m_hat\n007,NA,-x,1\n1e3,true,,2\n")
+    frames = [
+        gradbeam.sweep(magnet, table=tmp_path / "cases.csv", output=tmp_path / name).to_pandas()
+        for name in ("rows.csv", "rows.parquet")
+    ]
+    assert frames[0].label.tolist() == ["007", "1e3"] and frames[0].equals(frames[1])

@@ -47,13 +47,13 @@ mod results;
 mod testing;
 mod vibration;
 
-pub use assembly::{Element, ElementTerm, Tangent, validate};
-pub use batch::{Batch, Followed, Series, Traces, solve, trace};
+pub use assembly::{Element, ElementTerm, Tangent, softening_of_bends, validate};
+pub use batch::{Batch, Followed, Series, Traces, Trajectory, solve, solve_from, trace};
 pub use grid::{Grid, Line};
 pub use lanes::{Cancel, Engine};
 pub use linear::Method;
 pub use mesh::ELEMENT_LIMIT;
-pub use path::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, equilibria};
+pub use path::{Branch, Branching, Departure, End, Event, EventKind, Path, Station, Trace, equilibria};
 pub use problem::{
     Curve, Ending, Failure, Guard, Initial, Invalid, Layer, Load, Meshing, Obstacle, OnInstability, Parameters,
     Problem, Program, Region, Support, Value, Waypoint, arc_length,

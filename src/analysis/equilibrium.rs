@@ -1,29 +1,35 @@
 //! `solve` and `equilibria`.
 
 use super::outcome::{NO_DERIVATIVE, NO_RATE_OF_ROOT, instability_warning, unsolved, warnings};
-use crate::compile::{Compiled, Purpose, compile_single};
+use crate::compile::{Compiled, Purpose, compile_single, going_on};
 use crate::error::Error;
 use crate::input::{Definition, Units};
 use crate::results::{Equilibria, Equilibrium, Fields, Mode, Reaction, Sensitivity, Summary, Vibration};
-use gradbeam_solver::{self as solver, Cancel, Method, Solution, Tangent};
+use gradbeam_solver::{self as solver, Cancel, Departure, Method, Solution, Tangent};
 use std::sync::Arc;
 
 /// Fields are given at about this many points, and at no more than the second in an element.
 const FIELD_POINTS: usize = 128;
 const POINTS_IN_ELEMENT: usize = 16;
 
-/// The state reached by raising the loads from zero, with the derivatives of its results by the `probed` names.
+/// The state reached by raising the loads from zero, or from a `start`; with the derivatives of its results by the `probed` names.
 pub fn equilibrium(
     case: &Definition,
+    start: Option<&Equilibrium>,
     tangent: Tangent,
     probed: &[String],
     cancel: Cancel,
 ) -> Result<Equilibrium, Error> {
-    let compiled = Arc::new(compile_single(&case.sections, Purpose { probed, ..Purpose::default() })?);
+    let moving = start.map(|start| going_on(&start.sections, &case.sections)).transpose()?;
+    let sections = moving.as_ref().unwrap_or(&case.sections);
+    let compiled = Arc::new(compile_single(sections, Purpose { probed, ..Purpose::default() })?);
     let method = Method::fastest(tangent);
-    let found = solver::solve(&compiled.problem, &compiled.inputs, method, cancel)
+    let departure = start.map(|start| Departure { shape: &start.shape, error: start.summary.error });
+    let found = solver::solve_from(departure, &compiled.problem, &compiled.inputs, method, cancel)
         .map_err(|failure| if cancel() { Error::Cancelled } else { unsolved(&compiled, failure) })?;
-    Ok(in_full(case, &compiled, found, method, probed))
+    let mut state = in_full(case, &compiled, found, method, probed);
+    state.summary.passed_unstable |= start.is_some_and(|start| start.summary.passed_unstable);
+    Ok(state)
 }
 
 pub fn dense_pencil(case: &Definition) -> Result<solver::Dense, Error> {
@@ -86,6 +92,7 @@ fn in_full(
         warnings,
         shape: found.shape,
         units: Units::of(&case.sections, &[]),
+        sections: case.sections.clone().into(),
         case: compiled.clone(),
     }
 }

@@ -89,7 +89,9 @@ fn place(compiled: &Compiled, Waypoint { input, value }: Waypoint) -> String {
     let value_of = problem.program.evaluate(&inputs_at(compiled, Waypoint { input, value }), 0.0);
     let moved =
         compiled.stages[stage - 1].iter().map(|(name, value)| format!("{name} = {}", readable(value_of(*value))));
-    moved.chain([format!("{} of the way through stage {stage}", readable(value))]).collect::<Vec<_>>().join(", ")
+    let is_from_start = compiled.has_start && stage == compiled.stages.len();
+    let leg = if is_from_start { "from the start".into() } else { format!("through stage {stage}") };
+    moved.chain([format!("{} of the way {leg}", readable(value))]).collect::<Vec<_>>().join(", ")
 }
 
 pub fn instability_warning(compiled: &Compiled, from: Waypoint) -> String {

@@ -30,6 +30,16 @@ impl Axis {
         Self(Keys::default().with_quantity("from", from).with_quantity("to", to))
     }
 
+    /// A normal distribution with this mean and standard deviation, which the case's [`Sampling`] covers.
+    pub fn normal(mean: impl Into<Quantity>, sd: impl Into<Quantity>) -> Self {
+        Self(Keys::default().with_quantity("mean", mean).with_quantity("sd", sd))
+    }
+
+    /// A log-normal distribution. The mean and the standard deviation are those of the value, not of its logarithm.
+    pub fn lognormal(mean: impl Into<Quantity>, sd: impl Into<Quantity>) -> Self {
+        Self(Self::normal(mean, sd).0.with("distribution", "lognormal"))
+    }
+
     /// Spaces a range evenly in its logarithm.
     pub fn logarithmic(self) -> Self {
         Self(self.0.with("spacing", "log"))

@@ -274,7 +274,7 @@ pub fn check(model: Option<&str>) -> Result<Report, Error> {
 pub fn check_case(case: &Case) -> Result<Report, Error> {
     let compiled = compile_single(&case.0.sections, Purpose::default())?;
     let mut summary = Summary { warnings: compiled.warnings.clone(), ..Summary::default() };
-    let state = match equilibrium(&case.0, Tangent::Exact, &[], &|| false) {
+    let state = match equilibrium(&case.0, None, Tangent::Exact, &[], &|| false) {
         Ok(state) => Some(state),
         Err(Error::Unsolved(unsolved)) => {
             summary

@@ -9,6 +9,9 @@ use gradbeam_solver::{self as solver, Branching, Ending, EventKind, Problem, Tra
 /// The bound of a value that need only be finite.
 pub const FINITE: Bound = Bound { value: f64::MIN, lower: true, strict: false };
 
+/// An initial bend is tight if it is softer by this share. In `gradient` its radius is then the beam's thickness.
+const TIGHT_BEND: f64 = 1.0 / 3.0;
+
 /// What a guard of the problem watches.
 #[derive(Debug, Clone)]
 pub struct Guarded {
@@ -46,7 +49,9 @@ pub struct Compiled {
     /// The inputs that results are differentiated by. They change nothing else.
     pub probed: Vec<usize>,
     pub traced: Option<Traced>,
-    /// The names that each stage moves.
+    /// The last leg of its history is the way from an earlier state, and the others are not gone.
+    pub has_start: bool,
+    /// The names that each leg moves, after the first.
     pub stages: Vec<Vec<(String, Value)>>,
     pub guarded: Vec<Guarded>,
     /// For each of the problem's layers but the first, and for each of its loads.
@@ -128,6 +133,8 @@ impl Compiled {
                 let (origin, advice) = self.advice(sections, invalid, inputs);
                 Err(origin.error(format!("{}; {advice}{when}", self.invalid(invalid))))
             }
+            // A beam that goes on from a state is never unloaded.
+            Err(solver::Failure::Ended(_, Ending::Touched(_))) if self.has_start => Ok(()),
             Err(solver::Failure::Ended(_, Ending::Touched(owner))) => {
                 let Attached { title, place, placing } = self.owner(owner);
                 let keys: Vec<&str> = placing.iter().map(|(key, _)| key.as_str()).collect();
@@ -137,6 +144,14 @@ impl Compiled {
             }
             Err(other) => Err(sections.home.error(format!("{}; change the case{when}", self.failure(other)))),
         }
+    }
+
+    /// A warning if the initial shape has a bend that the model makes too soft.
+    pub fn tight_bend(&self, sections: &Sections, inputs: &[f64]) -> Option<String> {
+        let curve = sections.initial.as_ref()?.curve();
+        let warning = "this bend is too tight: its radius is less than the beam is thick, where this model is far too soft. \
+                       Widen it, or use the model `elastica`";
+        (solver::softening_of_bends(&self.problem, inputs) > TIGHT_BEND).then(|| curve.origin.says(warning))
     }
 
     /// The error for a guard that these inputs break at the end of some leg.

@@ -10,26 +10,37 @@ const FULL_TURN: f64 = 6.3;
 pub fn mismatch(name: &str, unit: Unit, measure: Measure) -> Option<String> {
     let found = measure.dimension.filter(|found| *found != unit.dimension)?;
     let wanted = match unit.dimension {
-        _ if unit.angle => "is an angle".into(),
+        _ if unit.is_angle() => "is an angle".into(),
         Dimension::NONE => "has no unit".into(),
-        dimension => format!("is in {dimension}"),
+        _ => format!("is in {}", unit.symbol_in_si()),
     };
     let is_inverse = found != Dimension::NONE && found.times(unit.dimension, 1.0) == Dimension::NONE;
-    let advice = if is_inverse { "a fraction needs brackets, as in (1/2) mm" } else { "change the unit" };
+    let by_permeability = [(1.0, '*'), (-1.0, '/')]
+        .into_iter()
+        .find(|(power, _)| found.times(Dimension::PERMEABILITY, *power) == unit.dimension);
+    let advice = match by_permeability {
+        Some((_, operator)) => format!(
+            "the two differ by mu_0, so write \"(VALUE) {operator} (1.25663706127e-6 N/A^2)\", \
+            where VALUE may be a variable that a sweep or a table sets"
+        ),
+        None if is_inverse => "a fraction needs brackets, as in (1/2) mm".into(),
+        None => "change the unit".into(),
+    };
     let found = if found == Dimension::NONE { "a pure number or an angle".into() } else { format!("in {found}") };
     Some(format!("wrong dimension: `{name}` {wanted}, but this is {found}; {advice}"))
 }
 
 /// A warning for a bare number where a unit was probably meant.
 pub fn doubt(name: &str, unit: Unit, measure: Measure, value: f64, case_has_units: bool) -> Option<String> {
-    if unit.angle && !measure.angle && value.abs() > FULL_TURN {
+    if unit.is_angle() && !measure.angle && value.abs() > FULL_TURN {
         return Some(format!("`{name}` = {value} is read in radians; for degrees write \"{value} deg\""));
     }
     let lacks_unit = value != 0.0 && unit.dimension != Dimension::NONE && !measure.physical;
-    (lacks_unit && case_has_units).then(|| format!("`{name}` has no unit, so it is read as {value} {}", unit.dimension))
+    (lacks_unit && case_has_units)
+        .then(|| format!("`{name}` has no unit, so it is read as {value} {}", unit.symbol_in_si()))
 }
 
-pub fn slip_warning(Slip { written, meant }: Slip) -> String {
+pub fn slip_warning(Slip { written, meant, .. }: Slip) -> String {
     format!("`{written}` is read as it stands, a thousand million times off `{meant}`; did you mean that?")
 }
 

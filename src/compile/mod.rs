@@ -10,7 +10,11 @@ mod names;
 mod problem;
 mod purpose;
 mod scope;
+mod start;
 mod unused;
 
 pub use compiled::Compiled;
+#[cfg(feature = "plot")]
+pub use dimensions::{doubt, mismatch};
 pub use purpose::{Purpose, compile, compile_single, constants};
+pub use start::going_on;

@@ -1,6 +1,7 @@
 //! Which names have a value, and where it comes from: the case, a study, or a default of the model.
 
 use crate::input::{Entry, Sections, Swept};
+use foldhash::HashSet;
 use gradbeam_language::{Expression, Parameter};
 
 const BUILT_IN: [&str; 3] = ["L", "x", "pi"];
@@ -41,30 +42,51 @@ impl<'a> Names<'a> {
             || find(&self.sections.parameters, name).is_some()
     }
 
-    /// The first default whose names all have values.
+    /// The first default whose names all have values without it.
     pub fn default(&self, name: &str, region: usize) -> Option<&'a Expression> {
-        self.default_avoiding(name, region, &mut Vec::new())
+        let parameter = self.parameter(name)?;
+        let found = self.with_defaults(parameter, region);
+        parameter.defaults.iter().find(|default| self.can_evaluate(default, region, &found))
     }
 
     pub fn has_value(&self, name: &str, region: usize) -> bool {
-        self.has_value_avoiding(name, region, &mut Vec::new())
+        self.is_set(name, region) || self.default(name, region).is_some()
     }
 
-    /// Defaults refer to each other, as E, G and nu do, so those that are `open` may not be used again.
-    fn default_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'a str>) -> Option<&'a Expression> {
-        if open.contains(&name) {
-            return None;
+    fn is_set(&self, name: &str, region: usize) -> bool {
+        BUILT_IN.contains(&name) || self.is_given(name, region)
+    }
+
+    fn can_evaluate(&self, default: &Expression, region: usize, found: &HashSet<&str>) -> bool {
+        default.names().all(|name| found.contains(name) || self.is_set(name, region))
+    }
+
+    /// The parameters that the defaults of `root` lead to, and that have values from defaults of their own. Defaults refer
+    /// to each other, as E, G and nu do, so this grows the set from what is given until it stays the same.
+    fn with_defaults(&self, root: &'a Parameter, region: usize) -> HashSet<&'a str> {
+        let mut seen: HashSet<&str> = HashSet::default();
+        let mut reached = vec![root];
+        let mut next = 0;
+        while let Some(&parameter) = reached.get(next) {
+            let names = parameter.defaults.iter().flat_map(Expression::names);
+            let new = names.filter(|name| *name != root.name && !self.is_set(name, region) && seen.insert(name));
+            reached.extend(new.filter_map(|name| self.parameter(name)));
+            next += 1;
         }
-        let Parameter { name, defaults, .. } = self.parameter(name)?;
-        open.push(name);
-        let found =
-            defaults.iter().find(|default| default.names().all(|name| self.has_value_avoiding(name, region, open)));
-        open.pop();
-        found
-    }
-
-    fn has_value_avoiding(&self, name: &str, region: usize, open: &mut Vec<&'a str>) -> bool {
-        BUILT_IN.contains(&name) || self.is_given(name, region) || self.default_avoiding(name, region, open).is_some()
+        let mut found = HashSet::default();
+        loop {
+            let before = found.len();
+            for Parameter { name, defaults, .. } in reached[1..].iter().rev() {
+                if !found.contains(name.as_str())
+                    && defaults.iter().any(|default| self.can_evaluate(default, region, &found))
+                {
+                    found.insert(name.as_str());
+                }
+            }
+            if found.len() == before {
+                return found;
+            }
+        }
     }
 
     /// All the names that a case could use.

@@ -1,7 +1,7 @@
 //! Compiles a case for what is asked of it. That decides which names become inputs.
 
 use super::compiled::{Compiled, FINITE, Traced, out_of_range};
-use super::names::{Names, find};
+use super::names::Names;
 use super::problem::{Built, build_problem};
 use super::scope::{Context, Offset, Scope, Time};
 use super::unused::{check_movable, check_unused, misspelling};
@@ -13,6 +13,8 @@ use gradbeam_solver::Value;
 #[derive(Default, Clone, Copy)]
 pub struct Purpose<'a> {
     pub swept: &'a [Swept],
+    /// The first of those that move together along a trajectory, and how many they are.
+    pub trajectory: Option<(usize, usize)>,
     /// The parameter of `[trace]` moves.
     pub traced: bool,
     /// The names that results are differentiated by.
@@ -24,6 +26,8 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
     let first_swept = scope.first_swept();
     let mut inputs = vec![0.0; first_swept];
     inputs.extend(purpose.swept.iter().map(|swept| swept.first));
+    scope.trajectory = purpose.trajectory.map_or(0..0, |(first, count)| first..first + count);
+    inputs.extend(scope.trajectory_at_rest());
 
     let trace = sections.trace.as_ref().filter(|_| purpose.traced);
     let traced_input = inputs.len();
@@ -56,7 +60,13 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
     }
     check_unused(&mut scope, &problem)?;
     let warnings = std::mem::take(&mut scope.warnings);
-    let stages = sections.stages.iter().map(|stage| staged(&mut scope, stage)).collect();
+    let mut stages: Vec<_> = sections.stages.iter().map(|stage| staged(&mut scope, stage)).collect();
+    let has_start = sections.has_start;
+    if has_start {
+        let moved: Vec<Entry> =
+            sections.parameters.iter().filter(|entry| entry.value.before.is_some()).cloned().collect();
+        stages.push(staged(&mut scope, &moved));
+    }
     problem.program = scope.program;
     if problem.initial.is_some() {
         // Its curve is read at other places than the parameters are.
@@ -64,7 +74,20 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
         problem.program.keep_along(problem.values().into_iter().chain(guarded));
     }
     let has_units = scope.names.have_units();
-    Ok(Compiled { problem, inputs, first_swept, probed, traced, stages, guarded, layers, loads, has_units, warnings })
+    Ok(Compiled {
+        problem,
+        inputs,
+        first_swept,
+        probed,
+        traced,
+        has_start,
+        stages,
+        guarded,
+        layers,
+        loads,
+        has_units,
+        warnings,
+    })
 }
 
 /// The names that a stage moves, with their values along the path. Those that vary along the beam are left out.
@@ -87,13 +110,9 @@ fn ends_of_trace(scope: &mut Scope, trace: &TraceEntry, input: usize) -> Result<
 
 /// One valid case, with nothing swept. A swept name that has no value of its own takes its first.
 pub fn compile_single(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error> {
-    let mut single = sections.clone();
-    for axis in sections.axes.iter().filter(|axis| find(&sections.parameters, &axis.name).is_none()) {
-        let first = axis.spread.values()[0].clone();
-        single.parameters.push(Entry { name: axis.name.clone(), value: first, key: axis.key.clone() });
-    }
-    let compiled = compile(&single, Purpose { swept: &[], ..purpose })?;
+    let mut compiled = compile(&sections.single(), Purpose { swept: &[], ..purpose })?;
     compiled.validate(sections, &compiled.inputs, "")?;
+    compiled.warnings.extend(compiled.tight_bend(sections, &compiled.inputs));
     Ok(compiled)
 }
 

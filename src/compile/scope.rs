@@ -7,13 +7,15 @@ use crate::error::Error;
 use crate::input::{Entry, InitialEntry, LENGTH, Measure, Origin, SPAN, Swept, Written};
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use gradbeam_language::{Expression, Kind, Operator, Slip, Unit, nearest};
-use gradbeam_solver::{Program, Value};
+use gradbeam_solver::{Program, Trajectory, Value};
+use std::ops::Range;
 
 /// How deep expressions may nest, through the names that they use.
 const DEPTH_LIMIT: usize = 400;
 /// A traced name moves by two inputs, and a probed one by one.
 const MOST_INPUTS_OF_OFFSET: usize = 2;
-/// The inputs are this, the progress of each stage, the swept values, and then those that move a name.
+/// The inputs are this, the progress of each stage and of the way from a start, the swept values, those of a trajectory, and
+/// then those that move a name.
 pub const LOAD_FACTOR: usize = 0;
 
 #[derive(Debug, Clone, Copy)]
@@ -104,6 +106,8 @@ pub struct Scope<'a> {
     pub names: Names<'a>,
     pub program: Program,
     pub offsets: Vec<Offset>,
+    /// The swept names that move together along a trajectory, if any do.
+    pub trajectory: Range<usize>,
     pub used: HashSet<(Source, String)>,
     /// In the order of their first use.
     pub resolved: Vec<Resolved>,
@@ -121,6 +125,7 @@ impl<'a> Scope<'a> {
             names,
             program: Program::default(),
             offsets: Vec::new(),
+            trajectory: 0..0,
             used: HashSet::new(),
             resolved: Vec::new(),
             warnings: names.sections.model.source().warnings.clone(),
@@ -133,7 +138,28 @@ impl<'a> Scope<'a> {
 
     /// The input of the first swept name.
     pub fn first_swept(&self) -> usize {
-        LOAD_FACTOR + 1 + self.names.sections.stages.len()
+        let sections = self.names.sections;
+        LOAD_FACTOR + 1 + sections.stages.len() + usize::from(sections.has_start)
+    }
+
+    /// The inputs of a trajectory that stands at its first row.
+    pub fn trajectory_at_rest(&self) -> Vec<f64> {
+        let count = if self.trajectory.is_empty() { 0 } else { Trajectory::FROM + self.trajectory.len() };
+        (0..count).map(|input| f64::from(input == Trajectory::SPAN)).collect()
+    }
+
+    /// A swept name's value, which on a trajectory moves from that of the last row to its own.
+    fn swept_value(&mut self, index: usize) -> Value {
+        let own = self.program.input(self.first_swept() + index);
+        if !self.trajectory.contains(&index) {
+            return own;
+        }
+        let first = self.first_swept() + self.names.swept.len();
+        let inputs = [0, Trajectory::END, Trajectory::SPAN, Trajectory::FROM + index - self.trajectory.start];
+        let [here, end, span, from] = inputs.map(|input| self.program.input(first + input));
+        let left = self.program.binary(Operator::Subtract, end, here);
+        let share = self.program.binary(Operator::Divide, left, span);
+        self.blend(own, from, share)
     }
 
     /// The value of a name that is used at `origin`.
@@ -203,7 +229,10 @@ impl<'a> Scope<'a> {
         let measure = (start.quantity.measure.common(end.quantity.measure))
             .map_err(|cause| entry.value.origin.error(format!("`{name}` changes its kind in this stage: {cause}")))?;
         let value = match context.time {
-            Time::AlongPath => self.blend(start.quantity.value, end.quantity.value, LOAD_FACTOR + 1 + stage),
+            Time::AlongPath => {
+                let progress = self.program.input(LOAD_FACTOR + 1 + stage);
+                self.blend(start.quantity.value, end.quantity.value, progress)
+            }
             Time::AfterStages(_) => end.quantity.value,
         };
         // If the name leaves its range, the stage is to blame unless it started outside.
@@ -216,9 +245,8 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// (1 − input)·from + input·to, which is exact at both ends.
-    fn blend(&mut self, from: Value, to: Value, input: usize) -> Value {
-        let progress = self.program.input(input);
+    /// (1 − progress)·from + progress·to, which is exact at both ends.
+    fn blend(&mut self, from: Value, to: Value, progress: Value) -> Value {
         let one = self.program.constant(1.0);
         let rest = self.program.binary(Operator::Subtract, one, progress);
         let old = self.program.binary(Operator::Multiply, rest, from);
@@ -242,7 +270,7 @@ impl<'a> Scope<'a> {
                 Some(swept.largest_bare),
                 &swept.origin,
             )?;
-            let value = self.program.input(self.first_swept() + index);
+            let value = self.swept_value(index);
             return Ok(Found {
                 quantity: Quantity { value, measure: swept.measure },
                 given: Some(swept.origin.clone()),
@@ -364,7 +392,7 @@ impl<'a> Scope<'a> {
             bound,
             origin: &written.origin,
             is_own: true,
-            is_angle: unit.is_some_and(|unit| unit.angle),
+            is_angle: unit.is_some_and(Unit::is_angle),
         };
         let has_value =
             |name: &str| self.names.has_value(name, context.region) || bound.iter().any(|own| own.0 == name);
@@ -381,9 +409,17 @@ impl<'a> Scope<'a> {
         let checked = if is_number_with_unit { measure } else { measure.settled() };
         let is_doubted = |name: &str| self.doubted.contains(if ["L", "x"].contains(&name) { LENGTH } else { name });
         let may_be_bare =
-            unit.is_some_and(|unit| if unit.angle { !measure.angle } else { self.has_units && !measure.physical });
+            unit.is_some_and(|unit| if unit.is_angle() { !measure.angle } else { self.has_units && !measure.physical });
         let bare = (may_be_bare && !expression.names().any(is_doubted)).then(|| self.greatest_bare(value)).flatten();
         self.check_unit(name, unit, checked, bare, &written.origin)?;
+        if let Some(before) = &written.before {
+            // Its doubts were told with the earlier state.
+            let warnings = self.warnings.len();
+            let before = self.checked(name, before, unit, context, earlier, bound)?;
+            self.warnings.truncate(warnings);
+            let progress = self.program.input(self.first_swept() - 1);
+            value = self.blend(before.value, value, progress);
+        }
         Ok(Quantity { value, measure: measure.settled() })
     }
 
@@ -391,6 +427,7 @@ impl<'a> Scope<'a> {
     fn trial_inputs(&self, value_of: fn(&Swept) -> f64) -> Vec<f64> {
         let mut inputs = vec![1.0; self.first_swept()];
         inputs.extend(self.names.swept.iter().map(value_of));
+        inputs.extend(self.trajectory_at_rest());
         inputs.resize(inputs.len() + MOST_INPUTS_OF_OFFSET * self.offsets.len(), 0.0);
         inputs
     }

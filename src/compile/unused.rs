@@ -3,7 +3,8 @@
 use super::names::Names;
 use super::scope::{Context, Scope, Source};
 use crate::error::Error;
-use crate::input::{Entry, Origin};
+use crate::input::{Entry, Origin, Sections, VIBRATION};
+use gradbeam_kernel::Part;
 use gradbeam_language::{Expression, Parameter, nearest};
 use gradbeam_solver::Problem;
 
@@ -61,10 +62,19 @@ pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
         // What is wrong with these is reported when they are read.
         scope.name(name, Context::START, &sections.home).ok();
     }
-    let is_unused = |given: &Given| !scope.used.contains(&(given.source, given.name.to_string()));
-    if let Some(Given { source, name, origin }) = given(names).into_iter().find(is_unused) {
-        let region = if let Source::Segment(region) = source { region } else { 0 };
-        return Err(origin.error(format!("nothing uses `{name}`{}", why_unused(names, name, region))));
+    let is_unused = |scope: &Scope, given: &Given| !scope.used.contains(&(given.source, given.name.to_string()));
+    let region_of = |source: Source| if let Source::Segment(region) = source { region } else { 0 };
+    let idle: Vec<Given> = given(names).into_iter().filter(|given| is_unused(scope, given)).collect();
+    for Given { source, name, origin } in
+        idle.into_iter().filter(|given| may_wait(names, given.name, region_of(given.source)))
+    {
+        let region = region_of(source);
+        scope.warnings.push(origin.says(format!("nothing uses `{name}` yet{}", why_unused(names, name, region))));
+        // Its unit is checked, and what it is made of counts as used.
+        scope.name(name, Context { region, ..Context::PATH }, origin)?;
+    }
+    if let Some(Given { source, name, origin }) = given(names).into_iter().find(|given| is_unused(scope, given)) {
+        return Err(origin.error(format!("nothing uses `{name}`{}", why_unused(names, name, region_of(source)))));
     }
 
     let curve = problem.initial.iter().flat_map(|initial| initial.curve.values());
@@ -75,6 +85,7 @@ pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
         }
     }
     scope.warnings.extend(sections.parameters.iter().filter_map(|entry| applied_twice(names, entry)));
+    scope.warnings.extend(idle_rates(sections));
     // A segment may differ only once a traced parameter has left zero. `trace` sees that, and `solve` does not.
     let is_at_start_of_path =
         sections.trace.as_ref().is_some_and(|trace| scope.offsets.iter().all(|offset| offset.name != trace.parameter));
@@ -86,6 +97,15 @@ pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+/// A warning if the user's model or parts have terms with rates, which act in vibration alone.
+fn idle_rates(sections: &Sections) -> Option<String> {
+    let of_parts = sections.parts.iter().map(|entry| entry.part.source());
+    let own_parts = of_parts.filter(|part| sections.model.source().parts.iter().any(|own| own.name == part.name));
+    let term = [sections.model.source()].into_iter().chain(own_parts).flat_map(|source| &source.rate_terms).next()?;
+    let warning = format!("the term `{}` has a rate, and does nothing in a case without [vibration]", term.name);
+    sections.modes.is_none().then(|| sections.home.says(warning))
 }
 
 /// A warning if a load is written in terms of a name that switches another load on, as `qz = "-density*area*gravity"` is.
@@ -100,13 +120,31 @@ fn applied_twice(names: Names, entry: &Entry) -> Option<String> {
     })
 }
 
-/// The rest of the message for a name that nothing uses.
-fn why_unused(names: Names, name: &str, region: usize) -> String {
-    let first_use = names.parameters().iter().find_map(|parameter| {
+/// The first of these parameters that has a default with a name in it, and that default.
+fn first_use<'p>(parameters: &'p [Parameter], name: &str) -> Option<(&'p String, &'p Expression)> {
+    parameters.iter().find_map(|parameter| {
         let default = parameter.defaults.iter().find(|default| default.names().any(|other| other == name))?;
         Some((&parameter.name, default))
-    });
-    let Some((user, default)) = first_use else {
+    })
+}
+
+/// Whether a name that nothing uses describes the material, as a density does: it would give a load that lacks another
+/// name, and the inertia of `[vibration]` needs it too.
+fn may_wait(names: Names, name: &str, region: usize) -> bool {
+    let is_of_inertia = |part: &Part| {
+        let keys: Vec<Parameter> = part.source().keys().cloned().collect();
+        first_use(&keys, name).is_some()
+    };
+    let awaits_another =
+        |(user, _): (&String, _)| names.parameter(user).is_some_and(|user| user.load) && !names.is_given(user, region);
+    names.sections.outfit.part(VIBRATION).is_some_and(is_of_inertia)
+        && first_use(names.parameters(), name).is_some_and(awaits_another)
+        && names.parameter(name).is_some_and(|own| own.defaults.is_empty())
+}
+
+/// The rest of the message for a name that nothing uses.
+fn why_unused(names: Names, name: &str, region: usize) -> String {
+    let Some((user, default)) = first_use(names.parameters(), name) else {
         let hint = nearest(name, names.all());
         return if hint.is_empty() { "; use it in an expression, or remove it".into() } else { hint };
     };

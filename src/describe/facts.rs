@@ -33,11 +33,7 @@ impl TermFacts<'_> {
 
 fn unit(parameter: &Parameter) -> Option<String> {
     let unit = parameter.unit?;
-    Some(match unit.dimension {
-        _ if unit.angle => "rad".into(),
-        Dimension::NONE => "1".into(),
-        dimension => dimension.to_string(),
-    })
+    Some(if unit.dimension == Dimension::NONE && !unit.angle { "1".into() } else { unit.symbol_in_si() })
 }
 
 fn range(parameter: &Parameter) -> String {

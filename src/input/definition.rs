@@ -65,17 +65,35 @@ impl Definition {
         Ok(())
     }
 
-    pub fn follow(&mut self, name: &str, values: &[f64]) -> Result<(), Error> {
-        let key = Origin::Elsewhere(format!("the followed values of `{name}`"));
-        let name = canonical(name, &key)?;
-        let axes = &mut self.sections.axes;
-        if values.is_empty() || axes.iter().any(|axis| axis.follow && axis.name != name) {
-            return Err(key.error("give at least one value, and follow only one name"));
+    /// Makes some names the last axis, which is followed. Each has a value for every row.
+    pub fn follow(&mut self, columns: &[(&str, &[f64])]) -> Result<(), Error> {
+        let mut followed: Vec<Axis> = Vec::new();
+        for (name, values) in columns {
+            let key = Origin::Elsewhere(format!("the followed values of `{name}`"));
+            let name = canonical(name, &key)?;
+            if values.is_empty() || values.len() != columns[0].1.len() || followed.iter().any(|axis| axis.name == name)
+            {
+                return Err(key.error("give each name once, with at least one value, and as many as the others have"));
+            }
+            let spread = Spread::List(values.iter().map(|value| Written::number(*value, key.clone())).collect());
+            followed.push(Axis { name, key, spread, follow: true, back: false });
         }
-        self.settings.push(format!("{name} follows {}", digest(values.iter().map(|value| value.to_le_bytes()))));
-        let spread = Spread::List(values.iter().map(|value| Written::number(*value, key.clone())).collect());
-        axes.retain(|axis| axis.name != name);
-        axes.push(Axis { name, key, spread, follow: true, back: false });
+        let axes = &mut self.sections.axes;
+        let is_replaced = |axis: &Axis| followed.iter().any(|own| own.name == axis.name);
+        if let Some((own, other)) = followed.first().zip(axes.iter().find(|axis| axis.follow && !is_replaced(axis))) {
+            return Err(own
+                .key
+                .error(format!("`{}` is followed already; follow only one name, or several together", other.name)));
+        }
+        axes.retain(|axis| !is_replaced(axis));
+        for (axis, (_, values)) in followed.into_iter().zip(columns) {
+            self.settings.push(format!(
+                "{} follows {}",
+                axis.name,
+                digest(values.iter().map(|value| value.to_le_bytes()))
+            ));
+            axes.push(axis);
+        }
         Ok(())
     }
 

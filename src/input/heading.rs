@@ -1,13 +1,18 @@
 //! Finds a table's heading and its delimiter.
 
-use super::cells::looks_numeric;
-use super::records::{Record, Records};
+use super::cells::{looks_numeric, number};
+use super::records::{Record, Records, SPACES};
 use gradbeam_language::{Kind, Unit, parse_expression};
 
 /// The heading is looked for in this many records from the top.
 const TITLE_LIMIT: usize = 200;
 /// Of those that do equally well, the last is taken.
-const DELIMITERS: [u8; 4] = [b'|', b'\t', b',', b';'];
+pub const DELIMITERS: [u8; 4] = [b'|', b'\t', b',', b';'];
+/// So many lines of text may stand between a line of units and the numbers, as Origin's comments do.
+const MOST_REMARKS: usize = 2;
+const COMMENT_MARKS: [char; 2] = ['%', '#'];
+/// What stands between two units that one column is given.
+pub const BOTH_UNITS: &str = " and in ";
 
 /// A cell such as `EI`, `EI [N*m^2]`, `phi (deg)`, `field / mT` or `field in mT`.
 pub struct Title<'a> {
@@ -50,45 +55,121 @@ fn is_heading(record: &Record, reading: Reading) -> bool {
     record.cells.iter().all(|cell| cell.is_empty() || may_head(cell)) && !record.looks_like_comment()
 }
 
-/// Joins a line of units to the line of names above it, if that is what it is.
+/// A cell of a line of units, without its brackets. `None` if it gives no unit.
+fn unit_in(cell: &str) -> Option<&str> {
+    Some(cell.trim_matches(['[', ']', '(', ')'])).filter(|unit| !["", "-"].contains(unit))
+}
+
+/// Joins a line of units to the line of names above it, if that is what it is. A name may have its unit already. If that is
+/// another, it is left with both, and will be refused.
 fn take_units(names: &mut Record, units: &Record) -> bool {
-    let cells = || units.cells.iter().map(|cell| cell.trim_matches(['[', ']', '(', ')']));
-    let is_given = |cell: &str| !["", "-"].contains(&cell);
-    let are_units = cells().filter(|cell| is_given(cell)).all(|cell| parse_unit(cell).is_some());
-    let repeats_a_unit =
-        names.cells.iter().zip(cells()).any(|(name, cell)| is_given(cell) && name.contains(['[', '(']));
+    let are_units = units.cells.iter().filter_map(|cell| unit_in(cell)).all(|unit| parse_unit(unit).is_some());
+    let has_remark = |name: &String| Title::read(name).unit.is_some_and(|unit| parse_unit(unit).is_none());
+    let is_title = names.cells.iter().zip(&units.cells).any(|(name, cell)| unit_in(cell).is_some() && has_remark(name));
     // One letter under a one-word title is as likely a name, such as `T` or `m`.
-    let may_be_a_name = names.cells.len() == 1 && cells().all(|cell| cell.len() == 1);
-    if units.cells.len() > names.cells.len() || !are_units || repeats_a_unit || may_be_a_name {
+    let may_be_a_name = names.cells.len() == 1
+        && units.cells.iter().all(|cell| unit_in(cell).is_some_and(|unit| unit.len() == 1))
+        && Title::read(&names.cells[0]).unit.is_none();
+    if units.cells.len() > names.cells.len() || !are_units || is_title || may_be_a_name {
         return false;
     }
-    for (name, cell) in names.cells.iter_mut().zip(cells()) {
-        if is_given(cell) {
-            *name += &format!(" [{cell}]");
-        }
+    for (cell, unit) in names.cells.iter_mut().zip(&units.cells).filter_map(|(cell, unit)| Some((cell, unit_in(unit)?)))
+    {
+        let Title { name, unit: own } = Title::read(cell);
+        *cell = match own {
+            Some(own) if parse_unit(own) != parse_unit(unit) => format!("{name} [{own}{BOTH_UNITS}{unit}]"),
+            _ => format!("{} [{unit}]", name.strip_suffix(&format!("_{unit}")).unwrap_or(name)),
+        };
     }
     names.line = units.line;
     true
 }
 
-/// The first of the widest headings that have numbers right below them.
-fn heading_with(text: &str, delimiter: u8, reading: Reading) -> Option<Record> {
+fn has_number(row: &Record) -> bool {
+    row.cells.iter().any(|cell| looks_numeric(cell))
+}
+
+/// The first of the widest headings that have numbers right below them. Below names and units there may be remarks first.
+fn heading_among(records: impl Iterator<Item = Record>, reading: Reading) -> Option<Record> {
     let may_count =
         |record: &Record| !record.looks_like_comment() || reading == Reading::Loose && record.cells.len() > 1;
-    let mut top: Vec<Record> = Records::new(text, delimiter).filter(may_count).take(TITLE_LIMIT).collect();
+    let mut top: Vec<Record> = records.filter(may_count).take(TITLE_LIMIT).collect();
     top.dedup_by(|units, names| is_heading(names, reading) && take_units(names, units));
-    let has_number = |row: &Record| row.cells.iter().any(|cell| looks_numeric(cell));
-    let headings = top.windows(2).filter(|pair| is_heading(&pair[0], reading) && has_number(&pair[1]));
-    headings.map(|pair| &pair[0]).min_by_key(|heading| std::cmp::Reverse(heading.cells.len())).cloned()
+    let heading_at = |index: usize| {
+        let own = &top[index];
+        let most_remarks = if own.line > own.first_line { MOST_REMARKS } else { 0 };
+        let remarks = top[index + 1..].iter().take(most_remarks + 1).position(has_number)?;
+        is_heading(own, reading).then(|| Record { line: top[index + remarks].line, ..own.clone() })
+    };
+    (0..top.len()).filter_map(heading_at).min_by_key(|heading| std::cmp::Reverse(heading.cells.len()))
+}
+
+/// The heading among the rows of a workbook's sheet.
+#[cfg(feature = "xlsx")]
+pub fn heading_of_rows<R: Iterator<Item = Record>>(rows: impl Fn() -> R) -> Option<Record> {
+    heading_among(rows(), Reading::Names).or_else(|| heading_among(rows(), Reading::Loose))
+}
+
+/// The heading of columns that have spaces between them. It needs a plain number below each name.
+fn spaced_heading(text: &str) -> Option<Record> {
+    let heading = heading_among(Records::new(text, SPACES), Reading::Loose)?;
+    let row = Records::new(text, SPACES).find(|row| row.line > heading.line)?;
+    let are_numbers = row.cells.iter().all(|cell| cell.parse::<f64>().is_ok());
+    (are_numbers && row.cells.len() == heading.cells.len()).then_some(heading)
 }
 
 /// The delimiter and the heading. What stands above that is a title. The delimiter is the one that splits it into the
 /// most names.
 pub fn find_heading(text: &str) -> Option<(u8, Record)> {
+    let width = |(_, heading): &(u8, Record)| heading.cells.len();
     let best = |reading: Reading| {
-        let with = |delimiter: u8| Some((delimiter, heading_with(text, delimiter, reading)?));
-        DELIMITERS.into_iter().filter_map(with).max_by_key(|(_, heading)| heading.cells.len())
+        let with = |delimiter: u8| Some((delimiter, heading_among(Records::new(text, delimiter), reading)?));
+        DELIMITERS.into_iter().filter_map(with).max_by_key(width)
     };
     let is_split = |heading: &Record| heading.cells.len() > 1 || !heading.cells[0].contains(DELIMITERS.map(char::from));
-    best(Reading::Names).filter(|(_, heading)| is_split(heading)).or_else(|| best(Reading::Loose))
+    let delimited = best(Reading::Names).filter(|(_, heading)| is_split(heading)).or_else(|| best(Reading::Loose));
+    spaced_heading(text).map(|heading| (SPACES, heading)).into_iter().chain(delimited).max_by_key(width)
+}
+
+/// COMSOL and NumPy write their heading as the last of the comments above the numbers. This gives such a text with that line
+/// bare, and the other comments empty.
+pub fn with_bare_heading(text: &str) -> Option<String> {
+    let is_comment = |line: &&str| line.trim().is_empty() || line.starts_with(COMMENT_MARKS);
+    let comments: Vec<&str> = text.split_inclusive('\n').take_while(is_comment).collect();
+    let numbers = &text[comments.iter().map(|line| line.len()).sum()..];
+    looks_numeric(numbers.lines().next()?.trim_start()).then_some(())?;
+    let bare: Vec<&str> = comments.iter().map(|line| line.trim_start_matches(COMMENT_MARKS).trim()).collect();
+    let last = bare.iter().rposition(|line| !line.is_empty())?;
+    let mut words = bare[last].split([',', ';', '\t', ' ']).filter_map(unit_in);
+    let first = last - usize::from(last > 0 && words.all(|word| parse_unit(word).is_some()));
+    let kept = bare.iter().enumerate().map(|(index, line)| if index < first { "" } else { *line });
+    Some(kept.chain([numbers]).collect::<Vec<_>>().join("\n"))
+}
+
+/// A heading of the user's `names` above the first row of numbers that fits them, and how many sets of such columns stand
+/// side by side. WebPlotDigitizer writes several, under a line that repeats itself.
+pub fn given_heading(
+    records: impl Iterator<Item = Record>,
+    names: &[&str],
+    is_text: impl Fn(&str) -> bool,
+) -> Option<(Record, usize)> {
+    let top: Vec<Record> = records.take(TITLE_LIMIT).collect();
+    let holds_numbers = |row: &Record| {
+        let mut of_numbers = names.iter().enumerate().filter(|(_, name)| !is_text(name));
+        of_numbers.all(|(place, _)| number(row.cell(place), None).is_ok())
+    };
+    let first = top.iter().position(holds_numbers)?;
+    let width = top[first].cells.len();
+    let repeats = |above: &Record| {
+        above.cells.len() == width && above.cells.chunks(names.len()).all(|set| set == &above.cells[..names.len()])
+    };
+    let sets = if width > names.len() {
+        top[..first].last().filter(|above| repeats(above)).map(|_| width / names.len())?
+    } else {
+        1
+    };
+    let line = top[first].line - 1;
+    let heading =
+        Record { first_line: line + 1, ..Record::new(line, names.iter().map(|name| name.trim().into()).collect()) };
+    Some((heading, sets))
 }

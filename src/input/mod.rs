@@ -5,6 +5,8 @@ mod copied;
 mod definition;
 mod document;
 mod heading;
+#[cfg(feature = "xlsx")]
+mod markup;
 mod matrix;
 mod measure;
 mod model;
@@ -13,6 +15,7 @@ mod origin;
 mod parts;
 mod read;
 mod records;
+mod rows;
 mod sections;
 mod sheet;
 mod swept;
@@ -22,15 +25,19 @@ mod units;
 mod workbook;
 
 pub use definition::Definition;
+pub use heading::parse_unit;
 pub use matrix::read_matrix;
 pub use measure::Measure;
 pub use model::{open_model, open_outfit};
 pub use origin::{Origin, Written};
 pub use read::{CASE_LIMIT, canonical};
+pub use rows::TableRequest;
 pub use sections::{
     Axis, Entry, InitialEntry, LENGTH, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections, Spread,
-    SupportEntry, TraceEntry,
+    SupportEntry, TraceEntry, VIBRATION,
 };
+#[cfg(feature = "plot")]
+pub use sheet::HEADINGS_ADVICE;
 pub use swept::{Constant, Swept};
 pub use table::Table;
 pub use units::{Shown, Units};

@@ -4,9 +4,10 @@ use super::heading::parse_unit;
 use super::measure::Measure;
 use super::origin::Spelt;
 use super::sections::Sections;
+use super::sheet::HEADINGS_ADVICE;
 use super::table::{CARRY_ADVICE, Table};
 use crate::error::Error;
-use gradbeam_language::nearest;
+use gradbeam_language::{Unit, nearest};
 use std::collections::BTreeSet;
 
 /// Shorter names are symbols, in which case matters: `b` is not `B`.
@@ -24,6 +25,10 @@ fn name_and_unit<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<(&'n st
         let symbol = heading[at + 1..].replace("_per_", "/").replace('_', "/");
         Some((name_among(names, &heading[..at])?, Spelt { unit: parse_unit(&symbol)?, symbol }))
     })
+}
+
+pub fn stands_for_a_name(names: &BTreeSet<&str>, heading: &str) -> bool {
+    name_among(names, heading).is_some() || name_and_unit(names, heading).is_some()
 }
 
 impl Table {
@@ -59,17 +64,26 @@ impl Table {
         let names = sections.names();
         self.rename(&names);
         for index in 0..self.columns.len() {
-            let column = &mut self.columns[index];
+            let column = &self.columns[index];
             let name = &column.name;
             if !names.contains(name.as_str()) {
                 let hint = nearest(name, &names);
-                return Err(column.origin.error(format!("nothing uses `{name}`{hint}\n  {CARRY_ADVICE}")));
+                return Err(column
+                    .origin
+                    .error(format!("nothing uses `{name}`{hint}\n  {CARRY_ADVICE}\n  {HEADINGS_ADVICE}")));
             }
-            if let Some((factor, measure)) = sections.unit_of(name).and_then(|unit| column.measure.in_tesla_for(unit)) {
-                column.measure = measure;
-                self.convert(index, |value| factor * value);
+            if let Some(unit) = sections.unit_of(name) {
+                self.take_oersted_as_tesla(index, unit);
             }
         }
         Ok(())
+    }
+
+    /// If a column is in oersted, and the unit that it should have calls for tesla.
+    pub(crate) fn take_oersted_as_tesla(&mut self, column: usize, unit: Unit) {
+        if let Some((factor, measure)) = self.columns[column].measure.in_tesla_for(unit) {
+            self.columns[column].measure = measure;
+            self.convert(column, |value| factor * value);
+        }
     }
 }

@@ -78,6 +78,8 @@ pub struct Written {
     /// If it is a number with one.
     pub unit: Option<Spelt>,
     pub origin: Origin,
+    /// What it was in the state that its case goes on from, if that differs.
+    pub before: Option<Box<Written>>,
 }
 
 impl Written {
@@ -85,10 +87,14 @@ impl Written {
         let expression = parse_expression(text).map_err(|fault| origin.within(&fault.span).error(fault.message))?;
         let with_variables = parse_with_variables_first(text).ok().filter(|other| *other != expression).map(Box::new);
         let unit = Spelt::of_number(&expression, text).filter(|_| with_variables.is_none());
-        Ok(Self { expression, with_variables, unit, origin })
+        Ok(Self { expression, with_variables, unit, origin, before: None })
     }
 
     pub fn number(value: f64, origin: Origin) -> Self {
-        Self { expression: Expression::number(value, None), with_variables: None, unit: None, origin }
+        Self::of(Expression::number(value, None), origin)
+    }
+
+    pub fn of(expression: Expression, origin: Origin) -> Self {
+        Self { expression, with_variables: None, unit: None, origin, before: None }
     }
 }

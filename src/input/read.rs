@@ -209,8 +209,18 @@ fn axis(item: Item) -> Result<Axis, Error> {
     if !item.is_table() {
         return Ok(Axis { name, key, spread: list(item)?, follow: false, back: false });
     }
-    let [from, to, number, spacing, values, follow, back] =
-        item.fields(["from", "to", "count", "spacing", "values", "follow", "back"])?;
+    let [from, to, number, spacing, values, follow, back, mean, sd, kind] =
+        item.fields(["from", "to", "count", "spacing", "values", "follow", "back", "mean", "sd", "distribution"])?;
+    if mean.or(sd).or(kind).is_some() {
+        if let Some(other) = from.or(to).or(number).or(spacing).or(values).or(follow).or(back) {
+            return Err(other.key_origin().error("a distribution takes `mean`, `sd` and `distribution` alone"));
+        }
+        let spread = Spread::Normal {
+            moments: Box::new([item.require(mean, "mean")?.written()?, item.require(sd, "sd")?.written()?]),
+            logarithmic: kind.map_or(Ok(false), |kind| kind.choice(&[("normal", false), ("lognormal", true)]))?,
+        };
+        return Ok(Axis { name, key, spread, follow: false, back: false });
+    }
     let spread = match (values, from.or(to).or(number).or(spacing)) {
         (Some(_), Some(other)) => return Err(other.key_origin().error("give `values` or a range, not both")),
         (Some(values), None) => list(values)?,
@@ -312,6 +322,7 @@ pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
         modes: items.iter().find(|item| item.key == VIBRATION).copied().map(modes).transpose()?,
         segments: each(segments, segment)?,
         stages: each(stages, |table| entries(table, &[]))?,
+        has_start: false,
         axes,
         sampling: sample.map(sampling).transpose()?,
         trace: path.map(trace).transpose()?,

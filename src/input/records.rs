@@ -3,6 +3,11 @@
 use super::cells::looks_numeric;
 use gradbeam_language::normalise;
 
+/// Stands for any run of spaces and tabs as a delimiter.
+pub const SPACES: u8 = b' ';
+/// A warning lists this many of the lines that are passed over.
+const LISTED_LINES: usize = 10;
+
 /// A line of a table, without the empty cells at its end.
 #[derive(Clone)]
 pub struct Record {
@@ -12,9 +17,15 @@ pub struct Record {
     pub cells: Vec<String>,
     /// Its first cell was in quotes.
     pub is_quoted: bool,
+    /// The places of a workbook's formulas that were never calculated.
+    pub uncalculated: Vec<usize>,
 }
 
 impl Record {
+    pub fn new(line: u64, cells: Vec<String>) -> Self {
+        Self { line, first_line: line, cells, is_quoted: false, uncalculated: Vec::new() }
+    }
+
     pub fn cell(&self, place: usize) -> &str {
         self.cells.get(place).map_or("", String::as_str)
     }
@@ -40,11 +51,37 @@ pub fn with_plain_quotes(text: &str) -> String {
     text.split_inclusive('\n').map(|line| if line.contains('"') { line.into() } else { normalise(line) }).collect()
 }
 
-fn tidy(cell: &str) -> String {
+pub fn tidy(cell: &str) -> String {
     let plain = normalise(cell);
     let cell = plain.trim();
     let has_inch_mark = cell.matches('"').count() == 1 && cell.strip_suffix('"').is_some_and(has_digit);
     if has_inch_mark { cell.into() } else { cell.trim_matches('"').trim().into() }
+}
+
+/// The warning for some lines, if there are any.
+pub fn passed_over(file: &str, lines: &[u64], cause: &str) -> Option<String> {
+    let listed: Vec<String> = lines.iter().take(LISTED_LINES).map(u64::to_string).collect();
+    let more =
+        if lines.len() > LISTED_LINES { format!(" and {} more", lines.len() - LISTED_LINES) } else { String::new() };
+    let which = if lines.len() > 1 { "lines" } else { "line" };
+    let first = lines.first()?;
+    Some(format!("{file}:{first}: numbers are passed over on {which} {}{more}, {cause}", listed.join(", ")))
+}
+
+/// The cells of a line that has spaces between them. Names that have spaces of their own are set further apart, and a
+/// unit in brackets belongs to the word before it.
+fn spaced_cells(line: &str) -> Vec<String> {
+    let line = line.trim();
+    let is_set_apart = !looks_numeric(line) && line.contains("  ");
+    let words: Vec<&str> = if is_set_apart { line.split("  ").collect() } else { line.split_whitespace().collect() };
+    let mut cells: Vec<String> = Vec::new();
+    for word in words.into_iter().map(tidy).filter(|word| !word.is_empty()) {
+        match cells.last_mut() {
+            Some(name) if word.starts_with(['(', '[']) && !name.ends_with([')', ']']) => *name += &format!(" {word}"),
+            _ => cells.push(word),
+        }
+    }
+    cells
 }
 
 /// The records that are not empty.
@@ -85,20 +122,20 @@ impl<'t> Records<'t> {
         let source = self.text[start..self.reader.position().byte() as usize].trim_end_matches('\n');
         if !self.has_stray_quote(source, raw.len()) {
             return Some(Record {
-                line,
-                first_line: line,
-                cells: raw.iter().map(tidy).collect(),
                 is_quoted: source.starts_with('"'),
+                ..Record::new(line, raw.iter().map(tidy).collect())
             });
         }
         let (first, later) = rest.split_once('\n').unwrap_or((rest, ""));
         *self = Self { lines_before: line, ..Self::new(later, self.delimiter) };
-        Some(Record {
-            line,
-            first_line: line,
-            cells: first.split(char::from(self.delimiter)).map(tidy).collect(),
-            is_quoted: false,
-        })
+        Some(Record::new(line, first.split(char::from(self.delimiter)).map(tidy).collect()))
+    }
+
+    fn read_spaced(&mut self) -> Option<Record> {
+        let line = self.text.split_inclusive('\n').next()?;
+        self.text = &self.text[line.len()..];
+        self.lines_before += 1;
+        Some(Record::new(self.lines_before, spaced_cells(line)))
     }
 }
 
@@ -107,7 +144,7 @@ impl Iterator for Records<'_> {
 
     fn next(&mut self) -> Option<Record> {
         loop {
-            let mut record = self.read()?;
+            let mut record = if self.delimiter == SPACES { self.read_spaced()? } else { self.read()? };
             if let Some(last) = record.cells.iter().rposition(|cell| !cell.is_empty()) {
                 record.cells.truncate(last + 1);
                 return Some(record);

@@ -82,6 +82,8 @@ pub enum Spread {
     List(Vec<Written>),
     /// Without a count, the range is sampled.
     Range { ends: Box<[Written; 2]>, count: Option<u64>, logarithmic: bool },
+    /// Sampled with this mean and this standard deviation. If it is `logarithmic`, its logarithm is normal.
+    Normal { moments: Box<[Written; 2]>, logarithmic: bool },
 }
 
 impl Spread {
@@ -89,7 +91,7 @@ impl Spread {
     pub fn values(&self) -> Vec<&Written> {
         match self {
             Self::List(values) => values.iter().collect(),
-            Self::Range { ends, .. } => ends.iter().collect(),
+            Self::Range { ends: both, .. } | Self::Normal { moments: both, .. } => both.iter().collect(),
         }
     }
 }
@@ -143,6 +145,8 @@ pub struct Sections {
     pub modes: Option<usize>,
     pub segments: Vec<SegmentEntry>,
     pub stages: Vec<Vec<Entry>>,
+    /// It goes on from an earlier state, and its values say what they were `before`.
+    pub has_start: bool,
     pub axes: Vec<Axis>,
     pub sampling: Option<Sampling>,
     pub trace: Option<TraceEntry>,
@@ -151,6 +155,16 @@ pub struct Sections {
 }
 
 impl Sections {
+    /// The case in which each swept name that has no value of its own takes its first.
+    pub fn single(&self) -> Self {
+        let mut single = self.clone();
+        for axis in self.axes.iter().filter(|axis| self.parameters.iter().all(|entry| entry.name != axis.name)) {
+            let first = axis.spread.values()[0].clone();
+            single.parameters.push(Entry { name: axis.name.clone(), value: first, key: axis.key.clone() });
+        }
+        single
+    }
+
     /// All that the case gives a value by.
     pub fn values(&self) -> Vec<&Written> {
         let in_segments = self.segments.iter().flat_map(|segment| &segment.entries);
@@ -221,10 +235,7 @@ impl Sections {
     /// The unit of a parameter's results: `rad` for an angle, or else its SI unit if the case has units.
     pub fn unit_text(&self, name: &str) -> Option<String> {
         let unit = self.model.source().parameter(name)?.unit?;
-        if unit.angle {
-            return Some("rad".into());
-        }
-        (unit.dimension != Dimension::NONE && self.has_units()).then(|| unit.dimension.to_string())
+        (unit.is_angle() || unit.dimension != Dimension::NONE && self.has_units()).then(|| unit.symbol_in_si())
     }
 
     /// The expressions that are read apart from the problem: those of the sweep and of the trace.

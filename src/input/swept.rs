@@ -46,7 +46,7 @@ impl Swept {
             origin: origin.clone(),
             measure,
             unit: None,
-            first: values[0].value,
+            first: values.first().map_or(f64::NAN, |first| first.value),
             largest_bare,
         })
     }

@@ -39,6 +39,23 @@ impl Shown {
         if self.symbol.is_empty() { number } else { format!("{number} {}", self.symbol) }
     }
 
+    /// As a figure writes it: `uN*mm^2` is µN·mm².
+    #[cfg(feature = "plot")]
+    pub fn typeset(&self) -> Self {
+        let with_micro = |word: &str| match word.strip_prefix('u') {
+            Some(rest) if !rest.is_empty() => format!("µ{rest}"),
+            _ => word.into(),
+        };
+        let with_power = |word: String| {
+            let powers = [("^2", '²'), ("^3", '³'), ("^4", '⁴')];
+            let raised =
+                powers.iter().find_map(|(plain, raised)| Some(format!("{}{raised}", word.strip_suffix(plain)?)));
+            raised.unwrap_or(word)
+        };
+        let factors = |side: &str| side.split('*').map(with_micro).map(with_power).collect::<Vec<_>>().join("·");
+        Self { symbol: self.symbol.split('/').map(factors).collect::<Vec<_>>().join("/"), size: self.size }
+    }
+
     /// The unit of a derivative.
     pub fn per(&self, other: &Self) -> Self {
         let above = if self.symbol.is_empty() { "1" } else { &self.symbol };
@@ -98,6 +115,12 @@ impl Units {
         }
     }
 
+    /// Those that the case would have in SI, if it has none.
+    #[cfg(feature = "plot")]
+    pub fn as_physical(&self) -> Self {
+        Self { are_physical: true, ..self.clone() }
+    }
+
     fn first(&self, is_wanted: impl Fn(&Unit) -> bool) -> Option<Shown> {
         self.written.iter().find(|spelt| is_wanted(&spelt.unit)).map(Shown::of)
     }
@@ -109,7 +132,7 @@ impl Units {
     /// Degrees, in a case that has units but no angle.
     pub fn angle(&self) -> Shown {
         let degree = Shown { symbol: "deg".into(), size: 1_f64.to_radians() };
-        let written = self.first(|unit| unit.angle && unit.dimension == Dimension::NONE);
+        let written = self.first(|unit| unit.is_angle());
         written.unwrap_or(if self.are_physical { degree } else { Shown::PLAIN })
     }
 
@@ -154,7 +177,7 @@ impl Units {
         }
         let of_values = self.swept.iter().find(|(other, _)| other == name).map(|(_, measure)| *measure);
         match (declared, of_values.and_then(|measure| measure.dimension)) {
-            (Some(unit), _) if unit.angle && unit.dimension == Dimension::NONE => self.angle(),
+            (Some(unit), _) if unit.is_angle() => self.angle(),
             (Some(Unit { dimension, .. }), _) | (None, Some(dimension)) => self.of_dimension(dimension),
             (None, None) => Shown::PLAIN,
         }

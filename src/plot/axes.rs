@@ -2,7 +2,7 @@
 
 use super::canvas::{AXIS_FONT, Canvas, Drawn, FINE, LABEL_FONT, font, printable, text_width};
 use super::chart::{Chart, Point, Scale};
-use crate::numbers::{readable, rounded};
+use super::notation::tick_text;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -24,8 +24,6 @@ const LEAST_SPAN: f64 = 1e-6;
 /// plotters overflows on places beyond the first, and on spans below the second.
 const HUGE: f64 = 1e300;
 const TINY: f64 = 1e-290;
-/// A tick this near to zero, as a share of its axis, is zero but for round-off.
-const ZERO_TICK: f64 = 1e-9;
 
 pub fn is_drawable(place: f64) -> bool {
     place.abs() < HUGE
@@ -36,15 +34,17 @@ pub fn is_drawable(place: f64) -> bool {
 pub struct Axis {
     pub range: Range<f64>,
     logarithmic: bool,
+    /// About the most ticks that it has room for.
+    most_ticks: usize,
 }
 
 impl Axis {
     /// The least that holds these places.
-    pub fn around(places: impl Iterator<Item = f64>, scale: &Scale) -> Self {
+    pub fn around(places: impl Iterator<Item = f64>, scale: &Scale, most_ticks: usize) -> Self {
         let bounds = places.filter(|place| is_drawable(*place)).map(|place| (place, place));
         let (low, high) =
             bounds.reduce(|(low, high), (place, _)| (low.min(place), high.max(place))).unwrap_or((0.0, 1.0));
-        let axis = Self { range: low..high, logarithmic: scale.logarithmic };
+        let axis = Self { range: low..high, logarithmic: scale.logarithmic, most_ticks };
         let least = LEAST_SPAN * high.abs().max(low.abs());
         if axis.span() < least { axis.with_span(least) } else { axis }
     }
@@ -70,8 +70,9 @@ impl Axis {
         (place - self.range.start) / self.span()
     }
 
-    /// The places of about this many round values at most.
-    pub fn ticks(&self, most: usize) -> Vec<f64> {
+    /// The places of round values.
+    pub fn ticks(&self) -> Vec<f64> {
+        let most = self.most_ticks;
         let even = |range: Range<f64>| RangedCoordf64::from(range).key_points(most);
         if !self.logarithmic {
             return even(self.range.clone());
@@ -87,10 +88,8 @@ impl Axis {
     }
 
     pub fn tick_text(&self, place: f64) -> String {
-        if self.logarithmic {
-            return readable(rounded(10_f64.powf(place), 4));
-        }
-        readable(if place.abs() < ZERO_TICK * self.span() { 0.0 } else { place })
+        let value = |place: f64| if self.logarithmic { 10_f64.powf(place) } else { place };
+        tick_text(value(place), &Vec::from_iter(self.ticks().into_iter().map(value)), self.logarithmic)
     }
 }
 
@@ -103,7 +102,7 @@ impl Ranged for Axis {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        if hint.weight().allow_light_points() { Vec::new() } else { self.ticks(hint.max_num_points()) }
+        if hint.weight().allow_light_points() { Vec::new() } else { self.ticks() }
     }
 
     fn range(&self) -> Range<f64> {
@@ -146,8 +145,16 @@ impl<'c> View<'c> {
         let places = |values: &[f64], scale: &Scale| values.iter().map(|value| scale.place(*value)).collect::<Vec<_>>();
         let of_maps_x = chart.maps().flat_map(|map| edges(&places(&map.x, &chart.x)));
         let of_maps_y = chart.maps().flat_map(|map| edges(&places(&map.y, &chart.y)));
-        let x = Axis::around(points().map(|(x, _)| chart.x.place(*x)).chain(of_maps_x), &chart.x);
-        let y = Axis::around(points().map(|(_, y)| chart.y.place(*y)).chain(of_maps_y), &chart.y);
+        let x = Axis::around(
+            points().map(|(x, _)| chart.x.place(*x)).chain(of_maps_x),
+            &chart.x,
+            (size.0 / TICK_SPACING.0) as usize + 1,
+        );
+        let y = Axis::around(
+            points().map(|(_, y)| chart.y.place(*y)).chain(of_maps_y),
+            &chart.y,
+            (size.1 / TICK_SPACING.1) as usize + 1,
+        );
         let (x, y) = match chart.magnification {
             Some(factor) => {
                 let inside = |pixels: f64| pixels - 2.0 * PADDING_OF_SHAPES;
@@ -162,13 +169,9 @@ impl<'c> View<'c> {
         Self { chart, x, y, corner: (0.0, 0.0), size }
     }
 
-    fn most_y_ticks(&self) -> usize {
-        (self.size.1 / TICK_SPACING.1) as usize + 1
-    }
-
     /// The room that it needs left of its axes.
     pub fn left(&self) -> f64 {
-        let ticks = self.y.ticks(self.most_y_ticks()).into_iter();
+        let ticks = self.y.ticks().into_iter();
         (LEFT_OF_TICKS + ticks.map(|tick| text_width(&self.y.tick_text(tick), LABEL_FONT)).fold(0.0, f64::max)).ceil()
     }
 
@@ -200,10 +203,8 @@ impl<'c> View<'c> {
         let grid = if self.chart.colours.is_some() { WHITE } else { GRID };
         Ok(axes
             .configure_mesh()
-            .x_desc(printable(&self.chart.x.label))
-            .y_desc(printable(&self.chart.y.label))
-            .x_labels((self.size.0 / TICK_SPACING.0) as usize + 1)
-            .y_labels(self.most_y_ticks())
+            .x_desc(printable(&self.chart.x.label()))
+            .y_desc(printable(&self.chart.y.label()))
             .bold_line_style(grid.stroke_width(FINE))
             .axis_style(BLACK.stroke_width(FINE))
             .set_all_tick_mark_size(TICK_LENGTH * FINE)

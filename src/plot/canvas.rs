@@ -1,6 +1,7 @@
 //! Lines, dots and text on a page, in pixels from its top left corner.
 
 use super::chart::{Point, Stroke};
+use super::marks::{head, turned};
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -20,6 +21,10 @@ pub const DISTINCT_COLOURS: usize = 7;
 const RAMP: f64 = 0.88;
 const FAINT: RGBColor = RGBColor(170, 170, 170);
 const ALARM: RGBColor = RGBColor(220, 20, 40);
+const NORTH: RGBColor = RGBColor(240, 150, 150);
+const SOUTH: RGBColor = RGBColor(150, 180, 235);
+/// Magnets may overlap, so they let some of what is below them through.
+const OPACITY: f64 = 0.6;
 
 /// plotters rounds to whole units, so a pixel is this many of them.
 pub const FINE: u32 = 10;
@@ -31,10 +36,13 @@ const CHARACTER_WIDTH: f64 = 0.56;
 /// The widths of lines, the radii of dots, and the dashes and their gaps.
 pub const THIN: f64 = 1.0;
 const THICK: f64 = 2.0;
+const BAND: f64 = 7.0;
 const RING: f64 = 5.0;
 const DOT: f64 = 3.0;
 const SPECK: f64 = 2.5;
 const DASH: [f64; 2] = [7.0, 5.0];
+/// The distance between the arrows on a line.
+const ARROW_SPACING: f64 = 150.0;
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, plotters::coord::Shift>;
 pub type Drawn = Result<(), Box<dyn std::error::Error>>;
@@ -120,6 +128,16 @@ impl Canvas<'_> {
         let thick = colour.stroke_width(fine(THICK) as u32);
         match stroke {
             Stroke::Solid if points.len() > 1 => self.path(points, colour, THICK),
+            Stroke::Directed if points.len() > 1 => {
+                self.path(points, colour, THICK)?;
+                self.arrows(points, colour)
+            }
+            Stroke::Band => self.path(points, NORTH, BAND),
+            Stroke::North | Stroke::South => {
+                let fill = if stroke == Stroke::North { NORTH } else { SOUTH }.mix(OPACITY).filled();
+                self.0.draw(&Polygon::new(points.iter().copied().map(at).collect::<Vec<_>>(), fill))?;
+                self.path(points, FAINT, THIN)
+            }
             Stroke::Heavy => self.path(points, BLACK, 2.0 * THICK),
             Stroke::Faint => self.path(points, FAINT, THIN),
             Stroke::Dashed if points.len() > 1 => {
@@ -144,8 +162,27 @@ impl Canvas<'_> {
                 self.path(&[(x - DOT, y), (x + DOT, y)], BLACK, THIN)?;
                 self.path(&[(x, y - DOT), (x, y + DOT)], BLACK, THIN)
             }),
-            Stroke::Solid | Stroke::Dashed | Stroke::Dots => self.circles(points, DOT, colour.filled()),
+            Stroke::Solid | Stroke::Directed | Stroke::Dashed | Stroke::Dots => {
+                self.circles(points, DOT, colour.filled())
+            }
         }
+    }
+
+    /// At even distances along a line.
+    fn arrows(&self, points: &[Point], colour: RGBColor) -> Drawn {
+        let mut to_next = ARROW_SPACING / 2.0;
+        for (from, to) in points.iter().zip(&points[1..]) {
+            let (right, down) = (to.0 - from.0, to.1 - from.1);
+            let length = right.hypot(down);
+            while to_next < length {
+                let tip = (from.0 + right * to_next / length, from.1 + down * to_next / length);
+                let barbs = turned(vec![head(0.0, 1.0)], down.atan2(right)).concat();
+                self.path(&Vec::from_iter(barbs.into_iter().map(|(x, y)| (tip.0 + x, tip.1 + y))), colour, THICK)?;
+                to_next += ARROW_SPACING;
+            }
+            to_next -= length;
+        }
+        Ok(())
     }
 
     fn circles(&self, centres: &[Point], radius: f64, style: ShapeStyle) -> Drawn {

@@ -1,5 +1,6 @@
 //! What a chart holds, in SI.
 
+use super::notation::fitting_units;
 use crate::input::Shown;
 
 pub type Point = (f64, f64);
@@ -7,10 +8,17 @@ pub type Point = (f64, f64);
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Stroke {
     Solid,
+    /// Solid, with arrows in the order of its points.
+    Directed,
     Dashed,
     Faint,
     /// Thick and black, for what the beam cannot pass.
     Heavy,
+    /// Wide and pale, to mark a stretch of another line.
+    Band,
+    /// The outlines of a magnet's two halves, which are filled.
+    North,
+    South,
     Dots,
     Rings,
     /// Small dots that show on any colour of a map.
@@ -78,21 +86,27 @@ pub struct Map {
 /// One axis of a chart.
 #[derive(Debug, Clone)]
 pub struct Scale {
-    pub label: String,
-    /// The unit that is shown, in SI.
-    pub size: f64,
+    name: String,
+    pub unit: Shown,
     pub logarithmic: bool,
 }
 
 impl Scale {
     pub fn new(name: &str, unit: Shown) -> Self {
-        let label = if unit.symbol.is_empty() { name.into() } else { format!("{name} ({})", unit.symbol) };
-        Self { label, size: unit.size, logarithmic: false }
+        Self { name: name.into(), unit, logarithmic: false }
+    }
+
+    pub fn logarithmic_if(self, logarithmic: bool) -> Self {
+        Self { logarithmic, ..self }
+    }
+
+    pub fn label(&self) -> String {
+        if self.unit.symbol.is_empty() { self.name.clone() } else { format!("{} ({})", self.name, self.unit.symbol) }
     }
 
     /// Where a value lies along the axis.
     pub fn place(&self, value: f64) -> f64 {
-        if self.logarithmic { (value / self.size).abs().log10() } else { value / self.size }
+        if self.logarithmic { (value / self.unit.size).abs().log10() } else { value / self.unit.size }
     }
 }
 
@@ -137,6 +151,21 @@ impl Chart {
         Self::new(title, x, y, vec![Panel { lines, ..Panel::default() }])
     }
 
+    /// This chart in units that fit its values.
+    pub fn in_fitting_units(&self) -> Self {
+        let points = || self.lines().flat_map(|line| &line.points);
+        let along_x = greatest(points().map(|(x, _)| x).chain(self.maps().flat_map(|map| &map.x)));
+        let along_y = greatest(points().map(|(_, y)| y).chain(self.maps().flat_map(|map| &map.y)));
+        // A shape has its length along either axis, whatever its deflection.
+        let [along_x, along_y] = self.magnification.map_or([along_x, along_y], |_| [along_x.max(along_y); 2]);
+        let sizes = [along_x, along_y, greatest(self.maps().flat_map(|map| &map.values))];
+        let mut chart = self.clone();
+        let mut scales: Vec<&mut Scale> = [&mut chart.x, &mut chart.y].into_iter().chain(&mut chart.colours).collect();
+        let axes: Vec<_> = scales.iter().map(|scale| scale.unit.clone()).zip(sizes).collect();
+        scales.iter_mut().zip(fitting_units(&axes)).for_each(|(scale, unit)| scale.unit = unit);
+        chart
+    }
+
     pub fn lines(&self) -> impl Iterator<Item = &Line> {
         self.panels.iter().flat_map(|panel| &panel.lines)
     }
@@ -144,4 +173,8 @@ impl Chart {
     pub fn maps(&self) -> impl Iterator<Item = &Map> {
         self.panels.iter().flat_map(|panel| &panel.map)
     }
+}
+
+fn greatest<'v>(values: impl Iterator<Item = &'v f64>) -> f64 {
+    values.filter(|value| value.is_finite()).fold(0.0, |greatest, value| value.abs().max(greatest))
 }

@@ -55,7 +55,7 @@ pub fn sketch(state: &Equilibrium) -> Value {
     let directions = panel.directions.iter().map(|direction| json!([direction.label, direction.angle]));
     let beside_axis = panel.lines.iter().filter(|line| ![Stroke::Solid, Stroke::Dashed].contains(&line.stroke));
     let is_shown = |line: &&Line| line.stroke != Stroke::Faint || state.shape.is_curved();
-    let lines = beside_axis.filter(is_shown).map(|line| json!([line.points, line.stroke == Stroke::Heavy]));
+    let lines = beside_axis.filter(is_shown).map(|line| json!([line.points, format!("{:?}", line.stroke)]));
     json!({
         "lines": lines.collect::<Value>(),
         "magnification": chart.magnification,

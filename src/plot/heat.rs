@@ -41,11 +41,11 @@ impl<'c> Colours<'c> {
     pub fn of(chart: &'c Chart) -> Option<Self> {
         let scale = chart.colours.as_ref()?;
         let places = chart.maps().flat_map(|map| &map.values).map(|value| scale.place(*value));
-        Some(Self { scale, axis: Axis::around(places, scale).widened(1.0) })
+        Some(Self { scale, axis: Axis::around(places, scale, MOST_CONTOURS).widened(1.0) })
     }
 
     fn levels(&self) -> Vec<f64> {
-        self.axis.ticks(MOST_CONTOURS)
+        self.axis.ticks()
     }
 
     fn at(&self, place: f64) -> Option<RGBColor> {
@@ -71,7 +71,7 @@ impl<'c> Colours<'c> {
         let mut labels = Vec::new();
         for level in self.levels().into_iter().filter(|level| INNER.contains(&self.axis.share(*level))) {
             let pixel = |(i, j): Point| view.pixel_of_place((between(&x, i), between(&y, j)));
-            let lines = contours(map, level * self.scale.size).into_iter();
+            let lines = contours(map, level * self.scale.unit.size).into_iter();
             let lines: Vec<Vec<Point>> = lines.map(|line| line.into_iter().map(pixel).collect()).collect();
             lines.iter().try_for_each(|line| canvas.path(line, self.ink(level), THIN))?;
             let longest = lines.into_iter().max_by(|a, b| length(a).total_cmp(&length(b)));
@@ -128,6 +128,6 @@ impl<'c> Colours<'c> {
             canvas.path(&[(left, y), (left + BAR, y)], self.ink(level), THIN)?;
             canvas.text(&self.axis.tick_text(level), (left + BAR + GAP, y), LABEL_FONT, BLACK)?;
         }
-        canvas.upright_text(&self.scale.label, (left + self.bar_width() - LABEL_ROOM / 2.0, y_of(0.5)), AXIS_FONT)
+        canvas.upright_text(&self.scale.label(), (left + self.bar_width() - LABEL_ROOM / 2.0, y_of(0.5)), AXIS_FONT)
     }
 }

@@ -32,8 +32,9 @@ fn distinct<T>(items: impl Iterator<Item = T>, are_alike: impl Fn(&T, &T) -> boo
 impl<'c> Legend<'c> {
     pub fn of(chart: &'c Chart) -> Self {
         let lines = distinct(chart.lines().filter(|line| !line.label.is_empty()), |a, b| a.label == b.label);
-        let (marks, curves): (Vec<&Line>, Vec<&Line>) =
-            lines.into_iter().partition(|line| matches!(line.stroke, Stroke::Rings | Stroke::Specks | Stroke::Crosses));
+        let (marks, curves): (Vec<&Line>, Vec<&Line>) = lines
+            .into_iter()
+            .partition(|line| matches!(line.stroke, Stroke::Band | Stroke::Rings | Stroke::Specks | Stroke::Crosses));
         let step = curves.len().div_ceil(MOST_ROWS).max(1);
         let directions = chart.panels.iter().flat_map(|panel| &panel.directions);
         Self {
@@ -60,7 +61,9 @@ impl<'c> Legend<'c> {
         for (row, line) in self.lines.iter().enumerate() {
             let y = top + ROW * (row as f64 + 0.5);
             let sample = match line.stroke {
-                Stroke::Solid | Stroke::Dashed | Stroke::Faint => vec![(left, y), (left + SAMPLE, y)],
+                Stroke::Solid | Stroke::Directed | Stroke::Dashed | Stroke::Faint | Stroke::Band => {
+                    vec![(left, y), (left + SAMPLE, y)]
+                }
                 _ => vec![(left + SAMPLE / 2.0, y)],
             };
             canvas.stroke(&sample, line.stroke, palette.colour(Some(line.colour)))?;

@@ -17,8 +17,8 @@ const HEAD: Point = (9.0, 4.0);
 /// A couple is an arc of this radius, in so many steps.
 const ARC: f64 = 20.0;
 const ARC_STEPS: u32 = 24;
-/// Half the length of a magnet, and half its width.
-const MAGNET: Point = (17.0, 9.0);
+/// Half the width of a letter, and half its height.
+const LETTER: Point = (3.0, 4.5);
 /// A spring has this length and half this width, in so many zigzags.
 const SPRING: Point = (30.0, 5.0);
 const ZIGZAGS: u32 = 6;
@@ -29,11 +29,19 @@ pub fn turned(strokes: Strokes, angle: f64) -> Strokes {
     strokes.into_iter().map(|stroke| stroke.into_iter().map(turn).collect()).collect()
 }
 
+pub fn lifted(strokes: Strokes, height: f64) -> Strokes {
+    strokes.into_iter().map(|stroke| stroke.into_iter().map(|(x, y)| (x, y + height)).collect()).collect()
+}
+
+/// The head of an arrow along x, at this share of the usual size.
+pub fn head(tip: f64, size: f64) -> Vec<Point> {
+    let barb = |side: f64| (tip - size * HEAD.0, side * size * HEAD.1);
+    vec![barb(1.0), (tip, 0.0), barb(-1.0)]
+}
+
 /// Along x.
 pub fn arrow(tail: f64, tip: f64) -> Strokes {
-    let size = ((tip - tail) / (2.0 * HEAD.0)).min(1.0);
-    let barb = |side: f64| (tip - size * HEAD.0, side * size * HEAD.1);
-    vec![vec![(tail, 0.0), (tip, 0.0)], vec![barb(1.0), (tip, 0.0), barb(-1.0)]]
+    vec![vec![(tail, 0.0), (tip, 0.0)], head(tip, ((tip - tail) / (2.0 * HEAD.0)).min(1.0))]
 }
 
 pub fn couple(is_counter_clockwise: bool) -> Strokes {
@@ -52,17 +60,28 @@ fn wall(distance: f64) -> Strokes {
     hatching.chain([vec![(distance, -WALL), (distance, WALL)]]).collect()
 }
 
-/// A bar with an arrow along its moment, or a square if it has no direction.
-pub fn magnet(direction: Option<f64>) -> Strokes {
-    let (half_length, half_width) = MAGNET;
-    let outline =
-        |x: f64| [(-x, -half_width), (x, -half_width), (x, half_width), (-x, half_width), (-x, -half_width)].into();
-    match direction {
-        Some(angle) => {
-            turned([vec![outline(half_length)], arrow(GAP - half_length, half_length - GAP)].concat(), angle)
-        }
-        None => vec![outline(half_width)],
-    }
+/// The letter of a magnet's north pole, or of its south pole.
+pub fn pole(is_north: bool) -> Strokes {
+    let north = [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)];
+    let south = [
+        (1.0, 0.7),
+        (0.4, 1.0),
+        (-0.5, 1.0),
+        (-1.0, 0.6),
+        (-0.7, 0.2),
+        (0.7, -0.2),
+        (1.0, -0.6),
+        (0.5, -1.0),
+        (-0.4, -1.0),
+        (-1.0, -0.7),
+    ];
+    let letter: &[Point] = if is_north { &north } else { &south };
+    vec![letter.iter().map(|(x, y)| (x * LETTER.0, y * LETTER.1)).collect()]
+}
+
+/// A part at a point that has no symbol of its own.
+pub fn diamond() -> Strokes {
+    vec![vec![(HATCH, 0.0), (0.0, HATCH), (-HATCH, 0.0), (0.0, -HATCH), (HATCH, 0.0)]]
 }
 
 /// Along x, to a wall.

@@ -1,6 +1,7 @@
 //! The chart of the modes of vibration, each drawn about the equilibrium.
 
 use super::chart::{Chart, Line, Panel, Point, Scale, Stroke};
+use super::notation::fitting_units;
 use crate::results::{Equilibrium, Mode};
 use std::ops::Range;
 
@@ -33,7 +34,8 @@ fn panel(state: &Equilibrium, index: usize) -> Panel {
     ];
     let name = format!("{}{}", state.units.name_of_frequency(), index + 1);
     let value = state.vibration.iter().flat_map(|all| all.named()).find(|(own, _)| *own == name);
-    let shown = value.map_or(String::new(), |(_, value)| state.units.of_result(&name).short_text(value, DIGITS));
+    let unit = |value: f64| fitting_units(&[(state.units.of_result(&name), value.abs())]).remove(0);
+    let shown = value.map_or(String::new(), |(_, value)| unit(value).short_text(value, DIGITS));
     Panel { caption: format!("{name} = {shown}"), lines, ..Panel::default() }
 }
 

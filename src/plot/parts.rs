@@ -2,8 +2,8 @@
 
 use super::chart::{Line, Mark, Point, Stroke};
 use super::marks;
-use gradbeam_solver::{Layer, Obstacle, Problem};
-use std::f64::consts::{FRAC_PI_2, PI};
+use gradbeam_solver::{Layer, Obstacle, Problem, Value};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// Half the side of a point mass, in pixels.
 const BODY: u8 = 5;
@@ -11,16 +11,66 @@ const BODY: u8 = 5;
 const STEPS: usize = 32;
 /// A line that stops one point alone is drawn this share of the beam's length to either side of it.
 const STUB: f64 = 0.1;
+/// A disc is drawn with at least this share of the beam's length as its radius.
+const LEAST_RADIUS: f64 = 0.05;
+/// A part tells its size by a limit whose name ends so.
+const SIZE_LIMIT: &str = "size_over_distance";
+
+struct Disc {
+    centre: Point,
+    radius: f64,
+    /// That of its north pole, if it has poles.
+    direction: Option<f64>,
+}
+
+impl Disc {
+    fn at(&self, share: f64, angle: f64) -> Point {
+        (self.centre.0 + share * self.radius * angle.cos(), self.centre.1 + share * self.radius * angle.sin())
+    }
+
+    fn draw(&self, lines: &mut Vec<Line>, letters: &mut Vec<Mark>) {
+        let arc =
+            |from: f64, turn: f64| (0..=STEPS).map(move |step| self.at(1.0, from + turn * step as f64 / STEPS as f64));
+        let Some(north) = self.direction else { return lines.push(Line::new(arc(0.0, TAU).collect(), Stroke::Heavy)) };
+        for (angle, stroke) in [(north, Stroke::North), (north + PI, Stroke::South)] {
+            let first = angle - FRAC_PI_2;
+            lines.push(Line::new(arc(first, PI).chain([self.at(1.0, first)]).collect(), stroke));
+            letters.push(Mark {
+                anchor: self.at(0.5, angle),
+                strokes: marks::pole(stroke == Stroke::North),
+                colour: None,
+            });
+        }
+    }
+}
+
+/// The size that a part at a place has by its own account.
+fn own_size(layer: &Layer, (x, z): Point, length: f64, value: &impl Fn(Value) -> f64) -> Option<f64> {
+    let which = layer.model.source().limits.iter().position(|limit| limit.name.ends_with(SIZE_LIMIT))?;
+    let formula = layer.model.scalar_formulas().limits;
+    let arguments: Vec<f64> = layer.parameters[0].arguments(formula.parameters).into_iter().map(value).collect();
+    let mut measures = vec![0.0; formula.results];
+    formula.evaluate(&[x, 0.0, 0.0, 0.0, z + length, 0.0, 0.0, 0.0], &arguments, &mut measures);
+    Some(measures[which] * length)
+}
 
 /// The obstacles of a case under these inputs. `axis` gives the place of its unloaded beam at any x.
 pub fn obstacles(problem: &Problem, inputs: &[f64], axis: impl Fn(f64) -> Point) -> (Vec<Line>, Vec<Mark>) {
     let (mut lines, mut discs) = (Vec::new(), Vec::new());
     let value = problem.program.evaluate(inputs, 0.0);
+    let length = value(problem.length());
+    let disc =
+        |centre: Point, radius: f64, direction| Disc { centre, radius: radius.max(LEAST_RADIUS * length), direction };
     for layer in &problem.layers {
         let [from, to] = [layer.from, layer.to].map(&value);
         for (index, obstacle) in layer.obstacles[0].iter().enumerate() {
-            if let Obstacle::Disc([x, z, _]) = *obstacle {
-                discs.push(((value(x), value(z)), direction(layer, &value)));
+            if let Obstacle::Disc([x, z, radius]) = *obstacle {
+                let centre = (value(x), value(z));
+                discs.push(disc(
+                    centre,
+                    own_size(layer, centre, length, &value).unwrap_or(value(radius)),
+                    direction(layer, &value),
+                ));
                 continue;
             }
             let below = |step: usize| {
@@ -33,19 +83,19 @@ pub fn obstacles(problem: &Problem, inputs: &[f64], axis: impl Fn(f64) -> Point)
     }
     for load in &problem.loads {
         for obstacle in &load.obstacles {
-            let values @ [a, b, _] = obstacle.values().map(&value);
+            let values @ [a, b, c] = obstacle.values().map(&value);
             if let Obstacle::Disc(_) = obstacle {
-                discs.push(((a, b), None));
+                discs.push(disc((a, b), c, None));
                 continue;
             }
             let (x, z) = foot(values, axis(value(load.x)));
-            let ends = [-STUB, STUB].map(|share| share * value(problem.length())).map(|way| (x + way * b, z - way * a));
+            let ends = [-STUB, STUB].map(|share| share * length).map(|way| (x + way * b, z - way * a));
             lines.push(Line::new(ends.into(), Stroke::Heavy));
         }
     }
-    lines.extend(discs.iter().map(|(centre, _)| Line::new(vec![*centre], Stroke::Specks)));
-    let mark = |(anchor, direction)| Mark { anchor, strokes: marks::magnet(direction), colour: None };
-    (lines, discs.into_iter().map(mark).collect())
+    let mut letters = Vec::new();
+    discs.iter().for_each(|disc| disc.draw(&mut lines, &mut letters));
+    (lines, letters)
 }
 
 /// The point of the line n·r = offset that is nearest to (x, z).
@@ -55,10 +105,10 @@ fn foot([along, across, offset]: [f64; 3], (x, z): Point) -> Point {
 }
 
 /// The part's first key that is an angle, reversed by a negative load.
-fn direction(layer: &Layer, value: &impl Fn(gradbeam_solver::Value) -> f64) -> Option<f64> {
+fn direction(layer: &Layer, value: &impl Fn(Value) -> f64) -> Option<f64> {
     let keys =
         || layer.model.source().keys().filter_map(|key| Some((key, value(*layer.parameters[0].0.get(&key.name)?))));
-    let (_, angle) = keys().find(|(key, _)| key.unit.is_some_and(|unit| unit.angle))?;
+    let (_, angle) = keys().find(|(key, _)| key.unit.is_some_and(|unit| unit.is_angle()))?;
     let is_reversed = keys().filter(|(key, load)| key.load && *load < 0.0).count() % 2 == 1;
     Some(if is_reversed { angle + PI } else { angle })
 }

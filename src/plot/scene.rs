@@ -19,12 +19,21 @@ const FORCE_ARROW: f64 = 48.0;
 const SPREAD_ARROW: f64 = 26.0;
 /// A point force has at least this share of that length, and a force per length below it is left out.
 const LEAST_ARROW: f64 = 0.3;
+/// A beam that fills its chart has so many arrows of that force, and a shorter one fewer, or they would run into a zigzag.
 const SPREAD_ARROWS: usize = 14;
+const FEWEST_ARROWS: usize = 4;
+/// An arrow within this sine of the axis would lie on it, and is drawn so many pixels beside it.
+const ALONG_AXIS: f64 = 0.4;
+const BESIDE_AXIS: f64 = 10.0;
+/// The most beams in a panel whose magnets have letters.
+const MOST_LETTERED: usize = 24;
 /// The colour of the loads on a beam that is drawn alone.
 const LOAD_COLOUR: usize = 1;
 /// Any two angles with no symmetry, and what counts as equal when a load is tried at them.
 const TRIAL_ANGLES: [f64; 2] = [0.7, 1.9];
 const EQUAL: f64 = 1e-6;
+/// A part is tried for a spring this share of the length, and of a radian, to either side.
+const TRIAL_MOTION: f64 = 0.3;
 /// A support this near to an end, as a share of the length, is at it.
 const AT_END: f64 = 1e-9;
 
@@ -112,11 +121,34 @@ impl Scene<'_> {
         (x, (fx, fz), couple)
     }
 
+    /// Springs, for a part that is stiff in some direction whatever the state. Any other that pushes back is a diamond.
     fn springs(&self, load: &Load) -> Option<Mark> {
-        let holds = [0, 1, 2].map(|which| load.terms().any(|term| term.holds[which]));
-        let has_stiffness = load.terms().any(|term| term.internal);
-        let holds = if holds.contains(&true) { holds } else { [false, true, false] };
-        has_stiffness.then(|| self.mark(self.values(0.0)(load.x), springs(holds), None))
+        let x = self.values(0.0)(load.x);
+        let stiffness_after = |share: f64| {
+            let (mut work, way) = (PointWork::new(0.0), share * self.length());
+            load.add_work(Order::Stiffness, [self.motion_at(x), [way, way, share]], self.values(0.0), &mut work);
+            [0, 1, 2].map(|which| work.tangent[which][which])
+        };
+        let [at_rest, ahead, behind] = [0.0, TRIAL_MOTION, -TRIAL_MOTION].map(stiffness_after);
+        let is_linear = at_rest == ahead && at_rest == behind;
+        let holds =
+            [0, 1, 2].map(|which| is_linear && at_rest[which] != 0.0 && load.terms().any(|term| term.holds[which]));
+        let strokes = if holds.contains(&true) { springs(holds) } else { marks::diamond() };
+        load.terms().any(|term| term.internal).then(|| self.mark(x, strokes, None))
+    }
+
+    /// The stretches on which a couple acts that depends on the beam's direction, as on a magnet in a field.
+    fn magnetised(&self) -> Option<Line> {
+        let is_magnetised = |step: usize| {
+            let [u, w, _] = self.whole_motion(step);
+            let x = (self.step() * step as f64).min(self.length());
+            let [one, other] = TRIAL_ANGLES.map(|theta| self.applied(x, [u, w, theta], |_| 0.0)[2]);
+            (one - other).abs() > EQUAL * (one.abs() + other.abs())
+        };
+        let marked = |(step, point): (usize, Point)| if is_magnetised(step) { point } else { (f64::NAN, f64::NAN) };
+        let points: Vec<Point> = self.axis().into_iter().enumerate().map(marked).collect();
+        let has_any = points.iter().any(|(x, _)| x.is_finite());
+        has_any.then(|| Line { label: "magnetised".into(), ..Line::new(points, Stroke::Band) })
     }
 
     fn mass(&self, load: &Load) -> Option<Mark> {
@@ -151,13 +183,13 @@ impl Scene<'_> {
         [along - x, 0.0, 0.0, 0.0, across, 0.0, 0.0, 0.0]
     }
 
-    fn places(&self) -> impl Iterator<Item = f64> + use<> {
-        let step = self.length() / SPREAD_ARROWS as f64;
-        (0..SPREAD_ARROWS).map(move |index| step * (index as f64 + 0.5))
+    fn places(&self, count: usize) -> impl Iterator<Item = f64> + use<> {
+        let step = self.length() / count as f64;
+        (0..count).map(move |index| step * (index as f64 + 0.5))
     }
 
-    fn spread_forces(&self) -> impl Iterator<Item = (f64, Point)> {
-        self.places().map(|x| {
+    fn spread_forces(&self, count: usize) -> impl Iterator<Item = (f64, Point)> {
+        self.places(count).map(|x| {
             let [fx, fz, _] = self.applied(x, self.motion_at(x), |_| 0.0);
             (x, (fx, fz))
         })
@@ -185,9 +217,12 @@ impl Scene<'_> {
         for term in &source.terms {
             let names = source.graph.parameters([term.work]);
             let declared = || names.iter().filter_map(|name| source.parameter(name));
-            for angle in declared().filter(|parameter| parameter.unit.is_some_and(|unit| unit.angle)) {
+            for angle in declared().filter(|parameter| parameter.unit.is_some_and(|unit| unit.is_angle())) {
                 let has_value = self.problem.parameters(0).0.contains_key(&angle.name);
-                let Some(x) = self.places().find(|x| has_value && self.is_direction(&angle.name, *x)) else { continue };
+                let Some(x) = self.places(SPREAD_ARROWS).find(|x| has_value && self.is_direction(&angle.name, *x))
+                else {
+                    continue;
+                };
                 let value = |name: &String| self.values(x)(self.parameters_at(x).get(name));
                 let load: f64 =
                     declared().filter(|other| other.load).map(|other| value(&other.name).signum()).product();
@@ -206,6 +241,7 @@ struct Sizes {
     magnification: f64,
     greatest_force: f64,
     greatest_spread_force: f64,
+    spread_arrows: usize,
 }
 
 impl Sizes {
@@ -215,13 +251,17 @@ impl Sizes {
         let drawn = scenes
             .iter()
             .flat_map(|scene| scene.obstacles().0.into_iter().flat_map(|line| line.points).chain(scene.axis()));
-        let deflection = greatest(&mut drawn.map(|(_, z)| z.abs())) / length;
+        let drawn: Vec<Point> = drawn.collect();
+        let deflection = greatest(&mut drawn.iter().map(|(_, z)| z.abs())) / length;
+        let extent = greatest(&mut drawn.iter().map(|(x, z)| x.abs().max(z.abs()) / length)).max(1.0);
+        let spread_arrows = ((SPREAD_ARROWS as f64 / extent).round() as usize).max(FEWEST_ARROWS);
         let forces = scenes.iter().flat_map(|scene| scene.problem.loads.iter().map(|load| scene.point_load(load).1));
-        let spread_forces = scenes.iter().flat_map(|scene| scene.spread_forces().map(|(_, force)| force));
+        let spread_forces = scenes.iter().flat_map(|scene| scene.spread_forces(spread_arrows).map(|(_, force)| force));
         Self {
             magnification: if HARD_TO_SEE.contains(&deflection) { round_below(MAGNIFIED / deflection) } else { 1.0 },
             greatest_force: greatest(&mut forces.map(|(fx, fz)| fx.hypot(fz))),
             greatest_spread_force: greatest(&mut spread_forces.map(|(fx, fz)| fx.hypot(fz))),
+            spread_arrows,
         }
     }
 
@@ -235,9 +275,12 @@ impl Sizes {
             marks.extend((share > 0.0).then(|| force(x, (fx, fz), FORCE_ARROW * share.max(LEAST_ARROW))));
             marks.extend((couple != 0.0).then(|| scene.mark(x, marks::couple(couple > 0.0), Some(colour))));
         }
-        for (x, (fx, fz)) in scene.spread_forces().filter(|_| is_alone) {
-            let share = fx.hypot(fz) / self.greatest_spread_force;
-            marks.extend((share > LEAST_ARROW.powi(2)).then(|| force(x, (fx, fz), SPREAD_ARROW * share)));
+        for (x, (fx, fz)) in scene.spread_forces(self.spread_arrows).filter(|_| is_alone) {
+            let (share, angle) = (fx.hypot(fz) / self.greatest_spread_force, fz.atan2(fx));
+            let [_, _, theta] = scene.motion_at(x);
+            let aside = if (angle - theta).sin().abs() < ALONG_AXIS { BESIDE_AXIS } else { 0.0 };
+            let strokes = turned(marks::lifted(arrow(0.0, SPREAD_ARROW * share), aside), angle);
+            marks.extend((share > LEAST_ARROW.powi(2)).then(|| scene.mark(x, strokes, Some(colour))));
         }
         marks
     }
@@ -246,12 +289,16 @@ impl Sizes {
         let mut panel = Panel { caption, ..Panel::default() };
         for (lines, marks) in scenes.iter().map(Scene::obstacles) {
             add_new(&mut panel.lines, lines);
-            add_new(&mut panel.marks, marks);
+            // The letters of many magnets would hide each other.
+            add_new(&mut panel.marks, marks.into_iter().filter(|_| scenes.len() <= MOST_LETTERED));
         }
         let longest = scenes.iter().max_by(|a, b| a.length().total_cmp(&b.length()));
         let curved = scenes.iter().filter(|scene| scene.initial.first().is_some_and(|(x, _)| x.is_finite()));
         add_new(&mut panel.lines, longest.into_iter().chain(curved).map(Scene::unloaded_axis));
         let is_alone = scenes.len() == 1;
+        // Along the whole of several beams, a band would only hide their colours.
+        let tells_anything = |band: &Line| is_alone || band.points.iter().any(|(x, _)| x.is_nan());
+        panel.lines.extend(scenes.iter().filter_map(Scene::magnetised).filter(tells_anything));
         for (colour, scene) in scenes.iter().enumerate() {
             let stroke = Stroke::for_stability(scene.stable);
             panel.lines.push(Line { label: scene.label.clone(), points: scene.axis(), stroke, colour });

@@ -109,6 +109,7 @@ fn frame(elements: &str, index: usize, count: usize) -> String {
 }
 
 pub fn svg(chart: &Chart) -> String {
+    let chart = &chart.in_fitting_units();
     let page = Page::new(chart);
     let mut body = Canvas::elements(page.size, |canvas| page.draw_background(canvas));
     for (index, (panel, view)) in chart.panels.iter().zip(page.views.iter().cycle()).enumerate() {

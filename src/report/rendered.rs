@@ -84,9 +84,15 @@ impl Report {
     #[cfg(feature = "plot")]
     #[doc(hidden)]
     pub fn sketch(&self, index: usize) -> Option<Value> {
+        self.equilibrium(index).map(crate::plot::sketch)
+    }
+
+    /// One of its equilibria.
+    #[doc(hidden)]
+    pub fn equilibrium(&self, index: usize) -> Option<&Equilibrium> {
         match &self.subject {
-            Subject::Equilibrium(state) => Some(crate::plot::sketch(state)),
-            Subject::Equilibria(found) => found.states.get(index).map(crate::plot::sketch),
+            Subject::Equilibrium(state) => Some(state),
+            Subject::Equilibria(found) => found.states.get(index),
             Subject::None | Subject::Path(_) => None,
         }
     }

@@ -4,7 +4,7 @@ use super::fields::Fields;
 use super::summary::Summary;
 use super::vibration::{Mode, Vibration};
 use crate::compile::Compiled;
-use crate::input::Units;
+use crate::input::{Sections, Units};
 use gradbeam_solver::{Rates, Shape};
 use std::sync::Arc;
 
@@ -33,6 +33,8 @@ pub struct Equilibrium {
     pub warnings: Vec<String>,
     pub(crate) shape: Shape,
     pub(crate) units: Units,
+    /// Its case, for another to go on from.
+    pub(crate) sections: Arc<Sections>,
     #[cfg_attr(not(feature = "plot"), expect(dead_code, reason = "plots show its supports and loads"))]
     pub(crate) case: Arc<Compiled>,
 }

@@ -1,6 +1,6 @@
 //! One axis of a study's grid. A table or a sample sets several names at once.
 
-use super::sample::Sampler;
+use super::sample::{Sampler, normal_quantile};
 use std::ops::Range;
 
 /// Of a list this short every value is checked before the study runs, and of a longer one the least and the greatest.
@@ -28,11 +28,48 @@ impl Interval {
     }
 }
 
+/// How the values of a sampled name are spread.
+#[derive(Debug, Clone, Copy)]
+pub enum Distribution {
+    Even(Interval),
+    Normal {
+        mean: f64,
+        sd: f64,
+    },
+    /// `width` is the standard deviation of the logarithm.
+    LogNormal {
+        median: f64,
+        width: f64,
+    },
+}
+
+impl Distribution {
+    /// The one whose values have this mean and this standard deviation.
+    pub fn log_normal(mean: f64, sd: f64) -> Self {
+        let variance = (sd / mean).powi(2).ln_1p();
+        Self::LogNormal { median: mean * (-variance / 2.0).exp(), width: variance.sqrt() }
+    }
+
+    /// The value that this share of all lie below.
+    fn quantile(self, share: f64) -> f64 {
+        match self {
+            Self::Even(interval) => interval.at(share, 1.0),
+            Self::Normal { mean, sd } => mean + sd * normal_quantile(share),
+            Self::LogNormal { median, width } => median * (width * normal_quantile(share)).exp(),
+        }
+    }
+
+    /// The ends of a range, or the quartiles. A value far in a tail spoils only its own row.
+    pub fn bulk(self) -> [f64; 2] {
+        if let Self::Even(_) = self { [0.0, 1.0] } else { [0.25, 0.75] }.map(|share| self.quantile(share))
+    }
+}
+
 pub enum Values {
     /// Row after row.
     Listed(Vec<f64>),
     Even(Interval),
-    Sampled(Vec<Interval>, Sampler),
+    Sampled(Vec<Distribution>, Sampler),
 }
 
 pub struct Factor {
@@ -48,7 +85,7 @@ impl Factor {
         match &self.values {
             Values::Listed(values) => values[index as usize * self.names.len() + name],
             Values::Even(interval) => interval.at(index as f64, (self.count - 1) as f64),
-            Values::Sampled(intervals, sampler) => intervals[name].at(sampler.coordinate(index, name), 1.0),
+            Values::Sampled(distributions, sampler) => distributions[name].quantile(sampler.coordinate(index, name)),
         }
     }
 

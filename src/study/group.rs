@@ -1,54 +1,18 @@
 //! Solves some series on one thread. A row's values depend on neither its group nor its thread.
 
 use super::control::Control;
+use super::counts::Counts;
 use super::critical::{Critical, critical_values};
 use super::fill::{fill_failure, fill_inputs, fill_results, lacking_derivatives};
 use super::setup::Setup;
 use super::tiles::Tiling;
 use crate::failure::Failure;
-use gradbeam_solver::{Batch, Equilibrium, Exceeded, Followed, Grid, Series};
+use gradbeam_solver::{Batch, Equilibrium, Grid, Series};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Progress is published after this many rows, so that threads seldom meet at the counter.
 const PROGRESS_ROWS: u64 = 64;
-
-/// What some rows met.
-#[derive(Default, Clone, Copy)]
-pub struct Counts {
-    pub failed: u64,
-    pub touched: u64,
-    /// The rows that leave the model's range.
-    pub out_of_range: u64,
-    pub worst: Option<Exceeded>,
-    pub passed_unstable: u64,
-    /// The rows whose roots leave their stability open, and those with too few modes that have a mass.
-    pub in_doubt: u64,
-    pub lacking_modes: u64,
-    /// The rows in which a derivative does not exist.
-    pub not_differentiable: u64,
-    /// The rows in which only a derivative of a frequency or of the growth does not exist.
-    pub modes_not_differentiable: u64,
-    /// The rows that were solved in part on their own, which is slow.
-    pub left_lanes: u64,
-}
-
-impl Counts {
-    pub fn add(&mut self, other: Self) {
-        self.failed += other.failed;
-        self.touched += other.touched;
-        self.out_of_range += other.out_of_range;
-        self.passed_unstable += other.passed_unstable;
-        self.in_doubt += other.in_doubt;
-        self.lacking_modes += other.lacking_modes;
-        self.not_differentiable += other.not_differentiable;
-        self.modes_not_differentiable += other.modes_not_differentiable;
-        self.left_lanes += other.left_lanes;
-        if other.worst.is_some() {
-            self.worst = Exceeded::worst(self.worst.into_iter().chain(other.worst));
-        }
-    }
-}
 
 #[derive(Default)]
 pub struct Group {
@@ -99,10 +63,11 @@ pub fn each_row(
         |tiling: &Tiling| Grid { input: compiled.first_swept + tiling.name, lines: tiling.lines(series, &coordinates) };
     let grid = tiling.as_ref().map(grid_of);
     let followed =
-        plan.followed.as_ref().map(|axis| Followed { input: compiled.first_swept + axis.name, values: &axis.values });
+        plan.followed.as_ref().map(|axis| axis.among(compiled.first_swept..compiled.first_swept + plan.swept.len()));
     let batch = Batch {
         problem: &compiled.problem,
         series: Series { first_rows: &first_rows(setup, series), width: compiled.inputs.len(), followed },
+        departure: None,
         wanted: columns.wanted(),
         details: &columns.details(),
         engine: setup.engine(),
@@ -119,9 +84,9 @@ pub fn each_row(
         if !wanted.contains(&(series.start + own_series as u64)) {
             return;
         }
-        let swept = |name: usize| match &plan.followed {
-            Some(axis) if axis.name == name => axis.values[step],
-            _ => batch.series.first_row(own_series)[compiled.first_swept + name],
+        let swept = |name: usize| {
+            let followed = plan.followed.as_ref().and_then(|axis| axis.value(step, name));
+            followed.unwrap_or_else(|| batch.series.first_row(own_series)[compiled.first_swept + name])
         };
         fill_inputs(setup, plan.case(series.start + own_series as u64, step as u64), swept, &mut row);
         let outcome = outcome.map_err(|failure| compiled.failure(failure));

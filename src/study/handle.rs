@@ -59,6 +59,13 @@ impl Study {
         self.0.plan.dimensions()
     }
 
+    /// The names along which each row starts from the one before.
+    #[doc(hidden)]
+    pub fn followed(&self) -> Vec<&str> {
+        let plan = &self.0.plan;
+        plan.followed.iter().flat_map(|axis| &plan.swept[axis.names.clone()]).map(|swept| swept.name.as_str()).collect()
+    }
+
     /// The symbol and the size of the unit that a plot shows a column in.
     #[doc(hidden)]
     pub fn unit_of(&self, column: &str) -> (String, f64) {

@@ -3,12 +3,14 @@
 
 mod columns;
 mod control;
+mod counts;
 mod critical;
 mod encode;
 mod factor;
 #[cfg(feature = "plot")]
 mod figures;
 mod fill;
+mod followed;
 mod group;
 mod handle;
 mod options;

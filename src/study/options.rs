@@ -11,6 +11,8 @@ pub struct StudyOptions {
     pub columns: Vec<String>,
     /// Cases from a table. Each of its rows is combined with the whole of `[sweep]`.
     pub table: Option<Table>,
+    /// Make the rows of that table one trajectory, in which each starts from the one before.
+    pub follow: bool,
     /// Also give u, w and θ at this many evenly spaced points.
     pub shape: usize,
     /// Also give the exact derivatives of the results by these names.

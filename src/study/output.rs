@@ -3,6 +3,7 @@
 //! Rows are appended to `OUT.partial`, and `OUT.partial.json` says whose they are. `OUT` appears by a rename, at the end.
 
 use super::control::{Control, Tally};
+use super::counts::Counts;
 use super::encode::Encoding;
 use super::options::StudyOptions;
 #[cfg(feature = "parquet")]
@@ -22,6 +23,8 @@ use std::time::{Duration, Instant};
 
 /// A run longer than this is flushed to the disk before it is renamed. A shorter one is cheaper to repeat.
 const WORTH_SYNCING: Duration = Duration::from_secs(5);
+/// A run notes this often what its rows have met, so that a later one can repeat their warnings.
+const BETWEEN_NOTES: Duration = Duration::from_secs(1);
 
 /// A run, with whoever else looks at its waves.
 pub struct Run<'a> {
@@ -81,26 +84,39 @@ struct Output {
 impl Run<'_> {
     /// Writes the rows as CSV. `name` stands for `out` in messages.
     pub fn write_csv(&mut self, out: &mut (dyn Write + Send), name: &Path) -> Result<Tally, Error> {
-        self.append(Kept::nothing(self.setup), Encoding::Csv, out, name)
+        out.write_all(Encoding::Csv.header(&self.setup.columns.list).as_bytes()).map_err(Error::at(name))?;
+        let counts =
+            self.append(self.setup.series.start, Encoding::Csv, |wave| wave.write(out).map_err(Error::at(name)))?;
+        Ok(Tally { resumed: 0, failed: counts.failed, warnings: counts.warnings(&self.setup.compiled) })
     }
 
+    /// Solves the shard from a series on.
     fn append(
         &mut self,
-        kept: Kept,
+        first: u64,
         encoding: Encoding,
-        out: &mut (dyn Write + Send),
-        name: &Path,
-    ) -> Result<Tally, Error> {
-        if kept.bytes == 0 {
-            out.write_all(encoding.header(&self.setup.columns.list).as_bytes()).map_err(Error::at(name))?;
-        }
-        let resumed = self.setup.rows_before(kept.next_series);
-        self.control.done.fetch_add(resumed, Relaxed);
-        let tally = stream(self.setup, kept.next_series, Some(encoding), self.control, |wave| {
+        mut write: impl FnMut(&Wave) -> Result<(), Error> + Send,
+    ) -> Result<Counts, Error> {
+        self.control.done.fetch_add(self.setup.rows_before(first), Relaxed);
+        stream(self.setup, first..self.setup.series.end, Some(encoding), self.control, |wave| {
             (self.observe)(wave);
-            wave.write(out).map_err(Error::at(name))
+            write(wave)
+        })
+    }
+
+    /// What the rows before a series met in an earlier run. Those between there and its last note of that are solved again.
+    fn met_before(&self, series: u64, earlier: &Record) -> Result<Counts, Error> {
+        let Some((noted, mut counts)) = earlier.met(self.setup) else { return Ok(Counts::default()) };
+        let control = self.control;
+        let between = stream(self.setup, noted.min(series)..noted.max(series), None, &Control::default(), |_| {
+            if control.cancel.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
         })?;
-        Ok(Tally { resumed, failed: kept.failed + tally.failed, ..tally })
+        if noted < series {
+            counts.add(between)
+        } else {
+            counts.remove(between)
+        }
+        Ok(counts)
     }
 
     /// Writes a `.csv` or a `.parquet` file. With `resume`, what an earlier run of the study left is kept.
@@ -128,20 +144,39 @@ impl Run<'_> {
         let earlier = if resume { output.earlier_run(&record)? } else { Earlier::Nothing };
         if let Earlier::Finished(earlier) = earlier {
             self.control.done.fetch_add(setup.rows(), Relaxed);
-            return Ok(Tally { resumed: setup.rows(), failed: earlier.failed(), warnings: Vec::new() });
+            return Ok(Tally { resumed: setup.rows(), failed: earlier.failed(), warnings: earlier.warnings() });
         }
 
         let mut file = output.lock_partial()?;
-        let mut kept = Kept::nothing(setup);
+        let (mut kept, mut met) = (Kept::nothing(setup), Counts::default());
         if let Earlier::Unfinished(earlier) = earlier {
             kept = Kept::of(setup, &file, encoding);
+            met = self.met_before(kept.next_series, &earlier)?;
             record.take_over(&earlier, setup.rows_before(kept.next_series));
         }
-        file.set_len(kept.bytes).and_then(|()| file.seek(SeekFrom::End(0))).map_err(Error::at(&output.partial))?;
-        write_whole(&output.claim, &record.text())?;
-        let tally = self.append(kept, encoding, &mut file, &output.partial)?;
+        let in_partial = Error::at::<io::Error>(&output.partial);
+        file.set_len(kept.bytes).and_then(|()| file.seek(SeekFrom::End(0))).map_err(&in_partial)?;
+        write_whole(&output.claim, &record.with_met(kept.next_series, met).text())?;
+        if kept.bytes == 0 {
+            file.write_all(encoding.header(&setup.columns.list).as_bytes()).map_err(&in_partial)?;
+        }
+        let mut last_note = Instant::now();
+        let counts = self.append(kept.next_series, encoding, |wave| {
+            output.ensure_own(&mut file)?;
+            wave.write(&mut file).map_err(&in_partial)?;
+            if let Some((series, mut counts)) = wave.met.filter(|_| last_note.elapsed() > BETWEEN_NOTES) {
+                counts.add(met);
+                last_note = Instant::now();
+                write_whole(&output.claim, &record.with_met(series, counts).text())?;
+            }
+            Ok(())
+        })?;
+        output.ensure_own(&mut file)?;
 
-        record.set_failed(tally.failed);
+        met.add(counts);
+        let resumed = setup.rows_before(kept.next_series);
+        let tally = Tally { resumed, failed: kept.failed + counts.failed, warnings: met.warnings(&setup.compiled) };
+        record.set_tally(&tally);
         let sync = tally.resumed > 0 || clock.elapsed() > WORTH_SYNCING;
         match output.format {
             Format::Csv => output.finish_csv(file, record, sync)?,
@@ -179,13 +214,23 @@ impl Output {
         File::open(&self.path).map_or(Ok(()), |finished| self.refuse_if_held(finished.try_lock_shared()))
     }
 
+    fn is_partial(&self, file: &File) -> io::Result<bool> {
+        Ok(Handle::from_path(&self.partial).ok() == Some(Handle::from_file(file.try_clone()?)?))
+    }
+
+    /// Locks may hold on one node only. Another run then cuts the partial file short, adds to it, or moves it away.
+    fn ensure_own(&self, file: &mut File) -> Result<(), Error> {
+        let mut is_own =
+            || Ok::<_, io::Error>(file.stream_position()? == file.metadata()?.len() && self.is_partial(file)?);
+        if is_own().map_err(Error::at(&self.partial))? { Ok(()) } else { Err(self.in_use()) }
+    }
+
     fn lock_partial(&self) -> Result<File, Error> {
         let file = File::options().read(true).write(true).create(true).truncate(false).open(&self.partial);
         let file = file.map_err(Error::at(&self.partial))?;
         self.refuse_if_held(file.try_lock())?;
         // The run that held it may have made it its result in the meantime.
-        let locked = file.try_clone().and_then(Handle::from_file).map_err(Error::at(&self.partial))?;
-        if Handle::from_path(&self.partial).ok() != Some(locked) {
+        if !self.is_partial(&file).map_err(Error::at(&self.partial))? {
             return Err(self.in_use());
         }
         if let Err(error) = self.ensure_not_finishing() {

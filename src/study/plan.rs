@@ -3,7 +3,8 @@
 //! A *series* is the rows that follow each other along the followed axis, or one row if there is none. A *block* is
 //! the series whose rows interleave: more than one only if the followed axis is not the last.
 
-use super::factor::{Factor, Interval, Values};
+use super::factor::{Distribution, Factor, Interval, Values};
+use super::followed::FollowedAxis;
 use super::sample::Sampler;
 use crate::compile::constants;
 use crate::error::Error;
@@ -13,12 +14,6 @@ use std::ops::Range;
 /// The most rows of a block, which must be held at once. With an automatic mesh each holds a shape too.
 const BLOCK_LIMIT: u64 = 1_000_000;
 const AUTOMATIC_BLOCK_LIMIT: u64 = 100_000;
-
-pub struct FollowedAxis {
-    /// Its name among the swept ones.
-    pub name: usize,
-    pub values: Vec<f64>,
-}
 
 /// Swept values that are checked before the study runs.
 pub struct Probe {
@@ -39,14 +34,23 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(case: &Definition, table: Option<&Table>) -> Result<Self, Error> {
+    /// With `follows_table`, the rows of the table are the followed axis.
+    pub fn new(case: &Definition, table: Option<&Table>, follows_table: bool) -> Result<Self, Error> {
         let sections = &case.sections;
         let home = sections.axes.first().map_or(&sections.home, |axis| &axis.key).clone();
         let mut plan = Self { swept: Vec::new(), factors: Vec::new(), followed: None, block: 1, total: 1, home };
         if let Some(table) = table {
             plan.swept = table.swept()?;
             let values = Values::Listed(table.values.clone());
-            plan.factors.push(Factor { names: 0..plan.swept.len(), count: table.rows() as u64, values });
+            plan.add_factor(
+                sections,
+                Factor { names: 0..plan.swept.len(), count: table.rows() as u64, values },
+                follows_table,
+            )?;
+        } else if follows_table {
+            return Err(Error::input(
+                "there is no table to follow; give one, or `follow = true` to an axis of [sweep]",
+            ));
         }
         let mut names: Vec<String> = plan.swept.iter().map(|swept| swept.name.clone()).collect();
         let axes: Vec<&Axis> = sections.axes.iter().filter(|axis| !names.contains(&axis.name)).collect();
@@ -57,11 +61,15 @@ impl Plan {
             return Err(plan.home.error("the case has no [sweep]; add one, or give a table of cases"));
         }
 
-        let is_sampled = |axis: &&Axis| matches!(axis.spread, Spread::Range { count: None, .. });
+        let is_sampled =
+            |axis: &&Axis| matches!(axis.spread, Spread::Range { count: None, .. } | Spread::Normal { .. });
         let (sampled, gridded): (Vec<&Axis>, Vec<&Axis>) = axes.into_iter().partition(is_sampled);
         match (sections.sampling, sampled.first()) {
             (Some(sampling), Some(_)) if sampled.iter().all(|axis| !axis.follow) => {
                 plan.add_sample(sections, &sampled, sampling, &names)?;
+            }
+            (None, Some(Axis { key, spread: Spread::Normal { .. }, .. })) => {
+                return Err(key.error("a distribution is sampled; add [sample] with a `method` and a `count`"));
             }
             (_, Some(axis)) => {
                 let message = "this range needs a `count`; or leave out `follow` and add [sample] to sample it";
@@ -73,8 +81,8 @@ impl Plan {
             }
             (_, None) => {}
         }
-        for axis in gridded {
-            plan.add_axis(sections, axis, &names)?;
+        for axes in gridded.chunk_by(|one, next| one.follow && next.follow) {
+            plan.add_axes(sections, axes, &names)?;
         }
 
         plan.total = plan.factors.iter().fold(1, |total: u64, factor| total.saturating_mul(factor.count));
@@ -100,34 +108,58 @@ impl Plan {
         names: &[String],
     ) -> Result<(), Error> {
         let first = self.swept.len();
-        let mut intervals = Vec::new();
+        let mut distributions = Vec::new();
         for axis in axes {
-            intervals.push(interval(axis, &self.add_name(sections, axis, names)?)?);
+            distributions.push(distribution(axis, &self.add_name(sections, axis, names)?)?);
         }
-        let values = Values::Sampled(intervals, Sampler::new(sampling, axes.len()));
-        self.factors.push(Factor { names: first..self.swept.len(), count: sampling.count, values });
+        let values = Values::Sampled(distributions, Sampler::new(sampling, axes.len()));
+        self.add_factor(sections, Factor { names: first..self.swept.len(), count: sampling.count, values }, false)
+    }
+
+    /// One axis, or several lists that are followed together.
+    fn add_axes(&mut self, sections: &Sections, axes: &[&Axis], names: &[String]) -> Result<(), Error> {
+        let (first, axis) = (self.swept.len(), axes[0]);
+        let written = axes.iter().map(|axis| self.add_name(sections, axis, names)).collect::<Result<Vec<_>, _>>()?;
+        let row = |index: usize| written.iter().map(move |values| values[index]);
+        let (count, values) = match axis.spread {
+            Spread::Range { count: Some(count), .. } => (count, Values::Even(interval(axis, &written[0])?)),
+            _ => (written[0].len() as u64, Values::Listed((0..written[0].len()).flat_map(row).collect())),
+        };
+        let mut factor = Factor { names: first..self.swept.len(), count, values };
+        if axis.back && count <= BLOCK_LIMIT {
+            let there_and_back = (0..count).chain((0..count - 1).rev());
+            factor.values = Values::Listed(there_and_back.map(|index| factor.value(index, 0)).collect());
+            factor.count += count - 1;
+        }
+        self.add_factor(sections, factor, axis.follow)
+    }
+
+    fn add_factor(&mut self, sections: &Sections, factor: Factor, is_followed: bool) -> Result<(), Error> {
+        if is_followed {
+            self.check_followed(sections, &factor)?;
+            self.followed = Some(FollowedAxis::new(&factor));
+        } else if self.followed.is_some() {
+            self.block = self.block.saturating_mul(factor.count);
+        }
+        self.factors.push(factor);
         Ok(())
     }
 
-    fn add_axis(&mut self, sections: &Sections, axis: &Axis, names: &[String]) -> Result<(), Error> {
-        let name = self.swept.len();
-        let written = self.add_name(sections, axis, names)?;
-        let (count, values) = match axis.spread {
-            Spread::Range { count: Some(count), .. } => (count, Values::Even(interval(axis, &written)?)),
-            _ => (written.len() as u64, Values::Listed(written)),
-        };
-        let mut factor = Factor { names: name..name + 1, count, values };
-        if self.followed.is_some() {
-            self.block = self.block.saturating_mul(count);
-        } else if axis.follow {
-            let values = followed_values(sections, axis, &factor)?;
-            if axis.back {
-                factor.count = values.len() as u64;
-                factor.values = Values::Listed(values.clone());
-            }
-            self.followed = Some(FollowedAxis { name, values });
+    fn check_followed(&self, sections: &Sections, factor: &Factor) -> Result<(), Error> {
+        let swept = &self.swept[factor.names.clone()];
+        let is_staged = |swept: &&Swept| sections.stages.iter().flatten().any(|entry| entry.name == swept.name);
+        if let Some(Swept { name, origin, .. }) = swept.iter().find(is_staged) {
+            let advice = "let the stage go to a variable, and follow that";
+            return Err(origin.error(format!("a stage sets `{name}`, so following it would change nothing; {advice}")));
         }
-        self.factors.push(factor);
+        if self.followed.is_some() {
+            return Err(swept[0]
+                .origin
+                .error("the table is followed, so this cannot be; make it a column of the table"));
+        }
+        if factor.count > BLOCK_LIMIT {
+            return Err(swept[0].origin.error(format!("a followed series is over the limit of {BLOCK_LIMIT} rows")));
+        }
         Ok(())
     }
 
@@ -142,7 +174,7 @@ impl Plan {
     }
 
     pub fn series_length(&self) -> u64 {
-        self.followed.as_ref().map_or(1, |followed| followed.values.len() as u64)
+        self.followed.as_ref().map_or(1, FollowedAxis::length)
     }
 
     pub fn series_count(&self) -> u64 {
@@ -166,7 +198,7 @@ impl Plan {
 
     #[cfg(feature = "plot")]
     pub fn followed_factor(&self) -> Option<usize> {
-        let name = self.followed.as_ref()?.name;
+        let name = self.followed.as_ref()?.names.start;
         self.factors.iter().position(|factor| factor.names.contains(&name))
     }
 
@@ -221,9 +253,9 @@ impl Plan {
                 }
                 probes.push(probe);
             }
-            let Values::Sampled(intervals, _) = &factor.values else { continue };
-            for (name, interval) in factor.names.clone().zip(intervals) {
-                for end in [interval.from, interval.to] {
+            let Values::Sampled(distributions, _) = &factor.values else { continue };
+            for (name, distribution) in factor.names.clone().zip(distributions) {
+                for end in distribution.bulk() {
                     let mut probe = first_case();
                     probe.values[name] = end;
                     probes.push(probe);
@@ -243,16 +275,13 @@ fn interval(axis: &Axis, ends: &[f64]) -> Result<Interval, Error> {
     Ok(Interval { from: ends[0], to: ends[1], logarithmic })
 }
 
-/// The values of the followed axis, with the way back if it has one.
-fn followed_values(sections: &Sections, axis: &Axis, factor: &Factor) -> Result<Vec<f64>, Error> {
-    let name = &axis.name;
-    if sections.stages.iter().flatten().any(|entry| entry.name == *name) {
-        let advice = "let the stage go to a variable, and follow that";
-        return Err(axis.key.error(format!("a stage sets `{name}`, so following it would change nothing; {advice}")));
+fn distribution(axis: &Axis, written: &[f64]) -> Result<Distribution, Error> {
+    let Spread::Normal { logarithmic, .. } = axis.spread else {
+        return interval(axis, written).map(Distribution::Even);
+    };
+    let [mean, sd] = [written[0], written[1]];
+    if sd < 0.0 || logarithmic && mean <= 0.0 {
+        return Err(axis.key.error("`sd` cannot be negative, and a log-normal `mean` must be above 0"));
     }
-    if factor.count > BLOCK_LIMIT {
-        return Err(axis.key.error(format!("a followed series is over the limit of {BLOCK_LIMIT} rows")));
-    }
-    let way_back = if axis.back { 0..factor.count - 1 } else { 0..0 };
-    Ok((0..factor.count).chain(way_back.rev()).map(|index| factor.value(index, 0)).collect())
+    Ok(if logarithmic { Distribution::log_normal(mean, sd) } else { Distribution::Normal { mean, sd } })
 }

@@ -3,6 +3,8 @@
 //! The identity covers what decides the rows, and not the build: another version or instruction set gives the same
 //! rows to within their accuracy. `builds` says which wrote which.
 
+use super::control::Tally;
+use super::counts::Counts;
 use super::setup::Setup;
 use crate::input::Table;
 use gradbeam_kernel::GENERATOR;
@@ -60,11 +62,13 @@ impl Record {
             Tangent::Central => "central",
             Tangent::Forward => "forward",
         };
+        let mut settings = case.settings.clone();
+        settings.extend(options.follow.then(|| "the table is followed".into()));
         // Stored studies hold the digest of this text, so its keys and their order cannot change.
         let mut json = json!({
             "format": FORMAT,
             "case": case.file.text,
-            "settings": case.settings,
+            "settings": settings,
             "table": options.table.as_ref().map(Table::digest),
             "model": model.kernel.name,
             "fingerprint": case.sections.fingerprint(),
@@ -114,8 +118,30 @@ impl Record {
         self.0["failed"].as_u64().unwrap_or(0)
     }
 
-    pub fn set_failed(&mut self, rows: u64) {
-        self.0["failed"] = rows.into();
+    pub fn set_tally(&mut self, tally: &Tally) {
+        self.0["failed"] = tally.failed.into();
+        self.0["warnings"] = tally.warnings.clone().into();
+    }
+
+    /// The warnings of its rows, once the study is finished.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str).map(Into::into).collect()
+    }
+
+    /// While the study is unfinished: a series, and what the rows before it met.
+    pub fn met(&self, setup: &Setup) -> Option<(u64, Counts)> {
+        let series = self.0["met"]["before"]
+            .as_u64()
+            .filter(|series| (setup.series.start..=setup.series.end).contains(series))?;
+        Some((series, Counts::read(&self.0["met"], &setup.compiled)))
+    }
+
+    /// This record, noting what the rows before a series met.
+    pub fn with_met(&self, series: u64, counts: Counts) -> Self {
+        let mut json = self.0.clone();
+        json["met"] = counts.json();
+        json["met"]["before"] = series.into();
+        Self(json)
     }
 
     /// The length of a finished CSV file, which shows whether it was changed.

@@ -3,6 +3,7 @@
 use crate::input::{Sampling, SamplingMethod};
 use sobol::Sobol;
 use sobol::params::JoeKuoD6;
+use std::f64::consts::{SQRT_2, TAU};
 
 /// The digits of a Sobol point, and of the jitter inside a stratum of a Latin hypercube.
 const SOBOL_BITS: usize = 32;
@@ -11,6 +12,8 @@ const JITTER_BITS: u32 = 20;
 const FEISTEL_ROUNDS: u64 = 6;
 /// SplitMix64's increment, which keeps the seed 0 from giving the key 0.
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
+/// Newton's iterations for a quantile. From its start they rise to it, and six reach round-off.
+const QUANTILE_ITERATIONS: usize = 8;
 
 pub struct Sampler {
     sampling: Sampling,
@@ -84,4 +87,29 @@ fn sobol(directions: &[u32], index: u64, key: u64) -> f64 {
         flips = flips << 1 | mix(key ^ before) & 1;
     }
     centre(point ^ flips, SOBOL_BITS as u32)
+}
+
+/// The z at which the standard normal distribution Φ reaches a share between 0 and 1.
+pub fn normal_quantile(share: f64) -> f64 {
+    let tail = share.min(1.0 - share);
+    // Newton's method on ln Φ(z) = ln tail, which is concave.
+    let mut z = -(-2.0 * tail.ln()).sqrt();
+    for _ in 0..QUANTILE_ITERATIONS {
+        let below = libm::erfc(-z / SQRT_2) / 2.0;
+        let density = (-z * z / 2.0).exp() / TAU.sqrt();
+        z -= (below / tail).ln() * below / density;
+    }
+    z.copysign(share - 0.5)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn normal_quantiles_are_those_of_the_tables() {
+        for (share, z) in [(0.5, 0.0), (0.975, 1.959_963_984_540_054), (1e-10, -6.361_340_902_404_056)] {
+            assert!((normal_quantile(share) - z).abs() < 1e-14, "{}", normal_quantile(share));
+        }
+    }
 }

@@ -37,17 +37,23 @@ impl Setup {
         if let Some(table) = &mut options.table {
             table.fit(sections)?;
         }
-        let plan = Plan::new(case, options.table.as_ref())?;
-        let compiled =
-            compile(sections, Purpose { swept: &plan.swept, traced: false, probed: &options.sensitivities })?;
+        let plan = Plan::new(case, options.table.as_ref(), options.follow)?;
+        let trajectory =
+            plan.followed.as_ref().filter(|axis| axis.names.len() > 1).map(|axis| (axis.names.start, axis.names.len()));
+        let compiled = compile(
+            sections,
+            Purpose { swept: &plan.swept, trajectory, traced: false, probed: &options.sensitivities },
+        )?;
+        let mut tight_bend = None;
         for probe in plan.probes(options.table.as_ref()) {
             let mut inputs = compiled.inputs.clone();
             inputs[compiled.first_swept..][..probe.values.len()].copy_from_slice(&probe.values);
             compiled.validate(sections, &inputs, &probe.remark)?;
+            tight_bend = tight_bend.or_else(|| compiled.tight_bend(sections, &inputs));
         }
         plan.check_size(compiled.problem.tolerance().is_some())?;
         let columns = Columns::new(sections, &plan, &compiled, &options)?;
-        let for_tracing = Purpose { swept: &plan.swept, traced: true, probed: &[] };
+        let for_tracing = Purpose { swept: &plan.swept, traced: true, ..Purpose::default() };
         let traced = if columns.events().is_empty() { None } else { Some(compile(sections, for_tracing)?) };
         let instructions = instruction_set(options.instructions.as_deref())?;
         if options.threads > THREAD_LIMIT {
@@ -57,7 +63,7 @@ impl Setup {
         let series = shard(plan.series_count(), part, parts)?;
         let of_table = options.table.as_ref().map_or(&[][..], Table::warnings);
         // A swept name may act on the traced path alone.
-        let warnings = [of_table, &traced.as_ref().unwrap_or(&compiled).warnings].concat();
+        let warnings = [of_table, &traced.as_ref().unwrap_or(&compiled).warnings, tight_bend.as_slice()].concat();
         let units = Units::of(sections, &plan.swept);
         let tiling = Tiling::new(&plan);
         Ok(Self {
@@ -77,14 +83,26 @@ impl Setup {
 
     /// The unit that people are shown a column in.
     pub fn unit_of_column(&self, name: &str) -> Shown {
+        self.unit_among(&self.units, name)
+    }
+
+    /// A unit of the kind that a column must have, if that is known.
+    #[cfg(feature = "plot")]
+    pub fn unit_due(&self, name: &str) -> Option<gradbeam_language::Unit> {
+        let declared = self.case.sections.unit_of(name);
+        let shown = self.unit_among(&self.units.as_physical(), name);
+        declared.or_else(|| crate::input::parse_unit(&shown.symbol))
+    }
+
+    fn unit_among(&self, units: &Units, name: &str) -> Shown {
         let derivative = |by: &String| {
             let result = name.strip_prefix('d')?.strip_suffix(&format!("_d{by}"))?;
-            Some(self.units.of_result(result).per(&self.units.of_name(by)))
+            Some(units.of_result(result).per(&units.of_name(by)))
         };
         match &self.case.sections.trace {
-            _ if self.plan.swept.iter().any(|swept| swept.name == name) => self.units.of_name(name),
-            Some(trace) if name.starts_with("first_") => self.units.of_name(&trace.parameter),
-            _ => self.options.sensitivities.iter().find_map(derivative).unwrap_or_else(|| self.units.of_result(name)),
+            _ if self.plan.swept.iter().any(|swept| swept.name == name) => units.of_name(name),
+            Some(trace) if name.starts_with("first_") => units.of_name(&trace.parameter),
+            _ => self.options.sensitivities.iter().find_map(derivative).unwrap_or_else(|| units.of_result(name)),
         }
     }
 

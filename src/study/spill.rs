@@ -1,7 +1,8 @@
 //! Holds the rows of a block that is too large for memory in a temporary file, in the order of their cases.
 
 use super::control::Control;
-use super::group::{Counts, each_row};
+use super::counts::Counts;
+use super::group::each_row;
 use super::setup::Setup;
 use crate::error::Error;
 use rayon::prelude::*;

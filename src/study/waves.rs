@@ -4,11 +4,11 @@
 //! grow with the study.
 
 use super::control::{Control, Tally};
+use super::counts::Counts;
 use super::encode::{Encoded, Encoding};
-use super::group::{Counts, Group};
+use super::group::Group;
 use super::setup::Setup;
 use super::spill::Spill;
-use crate::analysis::{IN_DOUBT, NO_DERIVATIVE, NO_MASS, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
 use crate::error::Error;
 use rayon::prelude::*;
 use std::io::{self, BufWriter, Write};
@@ -46,6 +46,8 @@ pub struct Wave<'a> {
     groups: Vec<(Group, Encoded)>,
     /// They hold whole blocks of several series, whose rows take turns.
     is_interleaved: bool,
+    /// If it ends a block: the series that comes next, and what all rows of the stream have met so far.
+    pub met: Option<(u64, Counts)>,
 }
 
 impl Wave<'_> {
@@ -147,24 +149,22 @@ impl<'a> Pacing<'a> {
     }
 }
 
-/// Solves the shard from the series `start` on, and gives each wave to `take`. With an encoding, it can be written.
+/// Solves some series, and gives each wave to `take`. With an encoding, it can be written.
 pub fn stream(
     setup: &Setup,
-    start: u64,
+    series: Range<u64>,
     encoding: Option<Encoding>,
     control: &Control,
     mut take: impl FnMut(&Wave) -> Result<(), Error> + Send,
-) -> Result<Tally, Error> {
+) -> Result<Counts, Error> {
     let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.options.threads).stack_size(STACK_BYTES);
     let pool = threads.build().map_err(Error::input)?;
     let block_values = setup.plan.block * setup.plan.series_length() * setup.columns.width() as u64;
     let source = Source { setup, encoding, control };
-    let series = start..setup.series.end;
-    let counts = pool.install(|| match block_values > MAX_BLOCK_VALUES {
+    pool.install(|| match block_values > MAX_BLOCK_VALUES {
         true => source.through_files(series, &mut take),
         false => source.in_memory(series, &mut take),
-    })?;
-    Ok(Tally { resumed: 0, failed: counts.failed, warnings: warnings(setup, &counts) })
+    })
 }
 
 type Take<'t> = &'t mut (dyn FnMut(&Wave) -> Result<(), Error> + Send);
@@ -190,7 +190,7 @@ impl Source<'_> {
         let mut pacing = Pacing::new(setup, rayon::current_num_threads() as u64);
         let solve = |series: Range<u64>| self.encoded(Group::solve(setup, series, control));
         let mut counts = Counts::default();
-        let mut last = Wave { setup, groups: Vec::new(), is_interleaved: setup.plan.block > 1 };
+        let mut last = Wave { setup, groups: Vec::new(), is_interleaved: setup.plan.block > 1, met: None };
         while !left.is_empty() {
             let clock = Instant::now();
             let wave = pacing.wave(&left);
@@ -203,6 +203,7 @@ impl Source<'_> {
                 counts.add(group.counts);
             }
             left.start = wave.end;
+            last.met = Some((wave.end, counts));
             pacing.adapt(clock.elapsed());
         }
         take(&last).map(|()| counts)
@@ -220,16 +221,17 @@ impl Source<'_> {
                 (!block.is_empty()).then_some(block)
             };
             let blocks: Vec<Range<u64>> = std::iter::from_fn(next_block).take(together).collect();
-            for spill in blocks.par_iter().map(|block| Spill::solve(setup, block, control)).collect::<Vec<_>>() {
+            let spills: Vec<_> = blocks.par_iter().map(|block| Spill::solve(setup, block, control)).collect();
+            for (spill, block) in spills.into_iter().zip(&blocks) {
                 let spill = spill?;
                 counts.add(spill.counts);
-                self.hand_on(spill, take)?;
+                self.hand_on(spill, (block.end, counts), take)?;
             }
         }
         Ok(counts)
     }
 
-    fn hand_on(&self, mut spill: Spill, take: Take) -> Result<(), Error> {
+    fn hand_on(&self, mut spill: Spill, met: (u64, Counts), take: Take) -> Result<(), Error> {
         let group_values = GROUP_VALUES.next_multiple_of(self.setup.columns.width() as u64);
         let group = |values: &[f64]| self.encoded(Group { values: values.into(), ..Group::default() });
         while !spill.is_empty() {
@@ -237,40 +239,10 @@ impl Source<'_> {
             let values = spill.read(group_values * GROUPS_PER_THREAD * rayon::current_num_threads() as u64)?;
             let mut groups: Vec<_> = values.par_chunks(group_values as usize).map(group).collect();
             groups[0].0.snapped = std::mem::take(&mut spill.snapped);
-            take(&Wave { setup: self.setup, groups, is_interleaved: false })?;
+            take(&Wave { setup: self.setup, groups, is_interleaved: false, met: spill.is_empty().then_some(met) })?;
         }
         Ok(())
     }
-}
-
-fn warnings(setup: &Setup, counts: &Counts) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if let Some(worst) = counts.worst {
-        let worst = range_warning(&setup.compiled, worst);
-        warnings.push(format!("{} rows leave the model's range (see `in_range`): {worst}", counts.out_of_range));
-    }
-    if let rows @ 1.. = counts.touched {
-        let advice = "`solve` names the voltage or the moment, and `first_fold` maps it";
-        warnings.push(format!("in {rows} rows the beam reaches an electrode or a magnet (`touched`); {advice}"));
-    }
-    if let rows @ 1.. = counts.passed_unstable {
-        let column = "see `passed_unstable`; `solve` names the load";
-        warnings.push(format!("{rows} rows were unstable on their way ({column}): {SNAP_ADVICE}"));
-    }
-    if let rows @ 1.. = counts.in_doubt {
-        warnings.push(format!("in {rows} rows `stable` is empty: {IN_DOUBT}"));
-    }
-    if let rows @ 1.. = counts.lacking_modes {
-        warnings.push(format!("in {rows} rows some frequencies are empty: {NO_MASS}"));
-    }
-    for (rows, cause) in
-        [(counts.not_differentiable, NO_DERIVATIVE), (counts.modes_not_differentiable, NO_RATE_OF_ROOT)]
-    {
-        if rows > 0 {
-            warnings.push(format!("{rows} rows have an empty derivative, which does not exist there: {cause}"));
-        }
-    }
-    warnings
 }
 
 /// The whole shard in memory, column by column.
@@ -280,7 +252,7 @@ pub fn collect(setup: &Setup, control: &Control) -> Result<(Vec<Vec<f64>>, Tally
         let reserved = column.try_reserve_exact(setup.rows() as usize);
         reserved.map_err(|_| Error::input("the study does not fit in memory; write it to a file"))?;
     }
-    let tally = stream(setup, setup.series.start, None, control, |wave| {
+    let counts = stream(setup, setup.series.clone(), None, control, |wave| {
         wave.each_row(|row| {
             for (column, value) in columns.iter_mut().zip(row) {
                 column.push(*value);
@@ -288,5 +260,5 @@ pub fn collect(setup: &Setup, control: &Control) -> Result<(Vec<Vec<f64>>, Tally
         });
         Ok(())
     })?;
-    Ok((columns, tally))
+    Ok((columns, Tally { resumed: 0, failed: counts.failed, warnings: counts.warnings(&setup.compiled) }))
 }

@@ -128,3 +128,44 @@ fn a_followed_sweep_is_animated_one_frame_at_a_time() {
     assert!(times.len() == 25 && times.windows(2).all(|pair| pair[0][2] == pair[1][1]));
     assert_eq!(svg.matches("display=\"inline\"").count(), 1);
 }
+
+#[test]
+fn axes_take_a_fitting_prefix_and_like_quantities_the_same() {
+    let wire = WIRE.replace("20 mT", "0.2 mT");
+    let svg = plot(&format!("{wire}sweep.diameter = ['500 um', '900 um']"), "", 0);
+    assert_shows(&svg, &["diameter (µm)", "w_end (µm)"]);
+    let svg = plot(&format!("{WIRE}sweep.field = ['0 T', '2e-7 T']"), "", 0);
+    assert_shows(&svg, &["field (nT)", "w_end (nm)"]);
+}
+
+#[test]
+fn a_loop_has_arrows_and_a_plain_line_has_none() {
+    let lines = |axis: &str| {
+        plot(&format!("{WIRE}sweep.phi = {{ from = 0, count = 30, follow = true, {axis} }}"), "", 0)
+            .matches("<polyline")
+            .count()
+    };
+    assert!(lines("to = 1, back = true") > lines("to = 1") + 4);
+}
+
+#[test]
+fn a_magnet_has_its_size_and_only_a_spring_is_drawn_as_one() {
+    let sketch = |rest: &str| {
+        Case::parse("beam", &format!("{rest}\n{WIRE}")).unwrap().solve(Tangent::Exact, &[]).unwrap().sketch(0).unwrap()
+    };
+    let with_magnet = sketch("magnets = [{ X = '20 mm', Z = '60 mm', angle = '90 deg', moment = '2 A*m^2' }]");
+    let of_kind =
+        |kind: &str| with_magnet["lines"].as_array().unwrap().iter().find(|line| line[1] == kind).unwrap()[0].clone();
+    let top = of_kind("North").as_array().unwrap().iter().map(|point| number(&point[1])).fold(0.0, f64::max);
+    // A sphere of NdFeB with this moment.
+    assert_near(top - 0.06, (3.0 * 2e-7 / 1.45_f64).cbrt(), 1e-9);
+    assert!(of_kind("South").is_array() && of_kind("Band").is_array());
+
+    let strokes = |force: &str| {
+        let part = format!(
+            "model = '''extends gradient\npart own: point\ninternal own: (1 mN/m)*{force}*delta(w)\nend\n'''\nown = [{{ x = 'L' }}]"
+        );
+        sketch(&part)["marks"][1][1].as_array().unwrap().len()
+    };
+    assert!(strokes("w") > 1 && strokes("max(w - 1 mm, 0)") == 1);
+}

@@ -124,7 +124,7 @@ fn a_column_that_names_nothing_is_carried_on_request() {
 #[test]
 fn a_workbook_reads_as_its_first_table() {
     let folder = Folder::with(&[("case.toml", CASE), ("rows.csv", TABLE)]);
-    let workbook = include_bytes!("rows.xlsx");
+    let workbook = include_bytes!("tables/rows.xlsx");
     std::fs::write(folder.path("rows.xlsx"), workbook).unwrap();
     let (rows, warnings) = folder.run("sweep case.toml --table rows.xlsx", 0);
     assert_eq!(rows, folder.run("sweep case.toml --table rows.csv", 0).0);

@@ -8,9 +8,9 @@ fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
     paths.filter(|path| path.extension().is_some_and(|found| found == ending)).collect()
 }
 
-/// Runs commands in an empty folder. `> FILE` keeps the output.
-fn run_all<'a>(commands: impl Iterator<Item = &'a str>) -> usize {
-    let folder = Folder::with(&[]);
+/// Runs commands in a folder that has these files. `> FILE` keeps the output.
+fn run_all<'a>(files: &[(&str, &str)], commands: impl Iterator<Item = &'a str>) -> usize {
+    let folder = Folder::with(files);
     let run = |line: &str| {
         let line = line.split(" #").next().unwrap();
         let (command, target) =
@@ -34,7 +34,10 @@ fn every_example_is_built_in_and_runs_as_it_says() {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let (init, text) = (format!("init {name}"), gradbeam::example(name).unwrap());
         assert!(
-            run_all([&*init].into_iter().chain(text.lines().filter_map(|line| line.strip_prefix("#   gradbeam ")))) > 1
+            run_all(
+                &[],
+                [&*init].into_iter().chain(text.lines().filter_map(|line| line.strip_prefix("#   gradbeam ")))
+            ) > 1
         );
     }
 }
@@ -52,9 +55,17 @@ fn every_command_and_case_in_the_manual_runs() {
         let blocks = |language: &'static str| {
             text.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language))
         };
-        count += run_all(blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam ")));
+        // A block that follows "as `NAME`:" is saved under that name.
+        let pieces: Vec<&str> = text.split("```").collect();
+        let saved = |pair: &[&'_ str]| {
+            let name = pair[0].trim_end().strip_suffix("`:")?.rsplit_once(" as `")?.1;
+            Some((name.to_string(), pair.get(1)?.split_once('\n')?.1.to_string()))
+        };
+        let files: Vec<(String, String)> = pieces.chunks(2).filter_map(saved).collect();
+        let files: Vec<(&str, &str)> = files.iter().map(|(name, text)| (&**name, &**text)).collect();
+        count += run_all(&files, blocks("sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("gradbeam ")));
         blocks("toml\n")
-            .filter(|block| block.contains("[beam]"))
+            .filter(|block| block.contains("[beam]") && !block.contains(".vw"))
             .for_each(|block| _ = solve(&gradbeam::Case::parse("manual", block).unwrap()));
     }
     assert!(count > 20);

@@ -86,3 +86,46 @@ fn what_another_study_left_is_refused() {
     std::fs::write(folder.path("case.toml"), format!("model = 'hardening'\n{CASE}")).unwrap();
     refused("", "another model");
 }
+
+#[test]
+fn a_resumed_study_warns_of_its_earlier_rows_too() {
+    // The first rows are stretched beyond the model's range.
+    let case = CASE.replace("[sweep]", "loads = [{ x = 1, fx = 'P' }]\n[sweep]\nP = [3e4, 0]").replace("1500", "750");
+    let folder = Folder::with(&[("case.toml", &case)]);
+    let warnings = |flags: &str| {
+        let (_, messages) = folder.run(&format!("sweep case.toml --columns w_end {flags}"), 0);
+        Vec::from_iter(messages.lines().filter(|line| line.starts_with("warning")).map(String::from))
+    };
+    let whole = warnings("-o whole.csv");
+    assert!(whole[0].contains("37500 rows leave the model's range"), "{whole:?}");
+    for name in ["rows.csv", "rows.parquet"] {
+        let command = format!("sweep case.toml --columns w_end --threads 1 -o {name}");
+        assert!(kill_at(&folder, &command, &format!("{name}.partial"), 1_000_000));
+        assert_eq!(warnings(&format!("-o {name} --resume")), whole);
+        assert_eq!(warnings(&format!("-o {name} --resume")), whole);
+    }
+}
+
+#[test]
+fn a_run_whose_file_another_has_taken_does_not_call_it_finished() {
+    // So does a run on another node, which the lock does not hold back.
+    let cut_short: fn(&std::path::Path) = |partial| std::fs::write(partial, "").unwrap();
+    let replace: fn(&std::path::Path) = |partial| {
+        std::fs::rename(partial, partial.with_extension("moved")).unwrap();
+        std::fs::write(partial, "").unwrap();
+    };
+    for meddle in [cut_short, replace] {
+        let folder = Folder::with(&[("case.toml", CASE)]);
+        let run = folder
+            .command("sweep case.toml --threads 1 -o rows.csv")
+            .stderr(std::process::Stdio::piped())
+            .spawn()
+            .unwrap();
+        while size(&folder, "rows.csv.partial") < 1000 {
+            std::thread::sleep(Duration::from_micros(200));
+        }
+        meddle(&folder.path("rows.csv.partial"));
+        let message = String::from_utf8(run.wait_with_output().unwrap().stderr).unwrap();
+        assert!(message.contains("another run is writing") && !folder.path("rows.csv").exists(), "{message}");
+    }
+}

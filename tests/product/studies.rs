@@ -183,6 +183,31 @@ fn samples_are_seeded_and_fill_every_stratum() {
 }
 
 #[test]
+fn normal_and_log_normal_samples_have_their_moments() {
+    let names = "sweep.P = { mean = 1e-3, sd = 2e-3 }\nsweep.EI = { mean = 2, sd = 1, distribution = 'lognormal' }";
+    for method in ["sobol", "latin_hypercube"] {
+        let rows =
+            sweep(&beam(&format!("{TIP}\n{names}\nsample = {{ method = '{method}', count = 4096 }}"), "elements=2"));
+        let mean_of =
+            |name: &str, of: &dyn Fn(f64) -> f64| rows[name].iter().map(|value| of(*value)).sum::<f64>() / 4096.0;
+        for (name, mean, sd) in [("P", 1e-3, 2e-3), ("EI", 2.0, 1.0)] {
+            assert_near(mean_of(name, &|value| value), mean, 2e-3 * sd);
+            assert_near(mean_of(name, &|value| (value - mean).powi(2)).sqrt(), sd, 0.02 * sd);
+        }
+        assert_near(mean_of("P", &|value| f64::from(value > 3e-3)), 0.158_655, 1e-3);
+        assert_near(mean_of("EI", &|value| f64::from(value > 2.0 / 1.25_f64.sqrt())), 0.5, 1e-3);
+    }
+    let refusal = |rest: &str| {
+        gradbeam::Study::new(&beam(&format!("{TIP}\n{rest}"), ""), Default::default()).err().unwrap().to_string()
+    };
+    assert!(refusal(names).contains("add [sample]"));
+    assert!(
+        refusal("sweep.P = { mean = 1, sd = -1 }\nsample = { method = 'sobol', count = 4 }")
+            .contains("cannot be negative")
+    );
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     use std::io::Read;
     use std::process::Stdio;

@@ -52,4 +52,4 @@ pub use turning::to_solved_unknowns;
 pub use update::{
     CartesianSteps, clear_stresses, force_change, inputs_of_update, restress, step_size, step_sizes, update,
 };
-pub use validation::validate;
+pub use validation::{softening_of_bends, validate};

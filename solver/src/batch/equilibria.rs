@@ -8,6 +8,7 @@ use crate::grid::{Grid, Neighbours, Rounds, Row, Task, solve_grid};
 use crate::lanes::{Cancel, Engine, Setting};
 use crate::linear::Method;
 use crate::mesh::Topology;
+use crate::path::Departure;
 use crate::problem::{Failure, Problem};
 use crate::refinement::{Assessment, Candidate, Footprint, Known};
 use crate::results::{Detail, Equilibrium, Field, Wanted, tying_switches};
@@ -70,8 +71,20 @@ impl Task for OnGrid<'_> {
 
 /// The state reached by raising the loads from zero, and then through the stages: a batch of one.
 pub fn solve(problem: &Problem, inputs: &[f64], method: Method, cancel: Cancel) -> Result<Equilibrium, Failure> {
+    solve_from(None, problem, inputs, method, cancel)
+}
+
+/// The state reached from a departure through the last leg of the history. With none, this is `solve`.
+pub fn solve_from(
+    departure: Option<Departure>,
+    problem: &Problem,
+    inputs: &[f64],
+    method: Method,
+    cancel: Cancel,
+) -> Result<Equilibrium, Failure> {
     let batch = Batch {
         problem,
+        departure,
         series: Series { first_rows: inputs, width: inputs.len(), followed: None },
         wanted: Wanted::ALL,
         details: &[],
@@ -105,8 +118,15 @@ mod tests {
         assert_near(pivoted.summary.w_max, alone[11], 1e-10);
         for engine in InstructionSet::available().into_iter().map(Engine::Lanes) {
             let mut seen = Vec::new();
-            let batch =
-                Batch { problem: &problem, series, wanted: Wanted::ALL, details: &[], engine, cancel: &|| false };
+            let batch = Batch {
+                problem: &problem,
+                series,
+                departure: None,
+                wanted: Wanted::ALL,
+                details: &[],
+                engine,
+                cancel: &|| false,
+            };
             batch.run(None, &mut |row, result| {
                 assert_near(result.unwrap().summary.w_max, alone[row], 1e-10);
                 seen.push(row);

@@ -1,6 +1,6 @@
 //! Sorts series into groups of one topology, which can share lanes.
 
-use super::series::{Followed, Series};
+use super::series::Series;
 use crate::mesh::{Layout, Onward, Tension, Topology, check_guards, deciding_inputs, leg_ends};
 use crate::problem::{Failure, Problem};
 use std::borrow::Cow;
@@ -31,7 +31,8 @@ pub struct Groups<'a> {
     series: Series<'a>,
     level: u32,
     deciding: Vec<usize>,
-    /// The followed values that an automatic mesh must suit.
+    /// The followed inputs, and their values that an automatic mesh must suit.
+    moving: Vec<usize>,
     meshed_values: Vec<f64>,
     /// Present if the mesh is automatic.
     tension: Option<Tension<'a>>,
@@ -44,19 +45,16 @@ impl<'a> Groups<'a> {
     /// `level` counts how often an automatic mesh is halved.
     pub fn new(problem: &'a Problem, series: Series<'a>, level: u32) -> Self {
         let deciding = deciding_inputs(problem);
-        let meshed_values = match series.followed {
-            Some(Followed { input, values }) if problem.tolerance().is_some() && deciding.contains(&input) => {
-                values.to_vec()
-            }
-            Some(followed) => followed.extremes().into(),
-            None => Vec::new(),
-        };
+        let moving = series.followed.map_or(Vec::new(), |followed| followed.moving());
+        let moves_the_mesh = problem.tolerance().is_some() && moving.iter().any(|input| deciding.contains(input));
+        let meshed_values = series.followed.map_or(Vec::new(), |followed| followed.rows(moves_the_mesh));
         let tension = problem.tolerance().map(|_| Tension::new(problem));
         Self {
             problem,
             series,
             level,
             deciding,
+            moving,
             meshed_values,
             tension,
             by_topology: HashMap::new(),
@@ -66,7 +64,7 @@ impl<'a> Groups<'a> {
     }
 
     fn onward(&self) -> Option<Onward<'_>> {
-        self.series.followed.map(|followed| Onward { input: followed.input, values: &self.meshed_values })
+        self.series.followed.map(|_| Onward { inputs: &self.moving, values: &self.meshed_values })
     }
 
     /// Adds some rows of a series, unless the first of them has no layout.

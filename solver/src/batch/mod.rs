@@ -12,7 +12,7 @@ mod run;
 mod series;
 mod traces;
 
-pub use equilibria::solve;
+pub use equilibria::{solve, solve_from};
 pub use run::Batch;
-pub use series::{Followed, Series};
+pub use series::{Followed, Series, Trajectory};
 pub use traces::{Traces, trace};

@@ -6,7 +6,8 @@ use super::series::{Followed, Series};
 use crate::grid::Neighbours;
 use crate::lanes::Lane;
 use crate::path::{
-    Corrected, Follower, MOST_ROWS, Start, converge, correct_prolonged, finish_history, load_history, resume_prolonged,
+    Corrected, Departure, Follower, MOST_ROWS, Start, converge, correct_prolonged, finish_history, load_history,
+    resume_prolonged,
 };
 use crate::problem::{Failure, Value, Waypoint};
 use crate::refinement::{Candidate, Footprint, Known};
@@ -21,6 +22,7 @@ pub type Spare = RefCell<Vec<Box<Candidate>>>;
 
 pub struct Rows<'r> {
     pub series: Series<'r>,
+    pub departure: Option<Departure<'r>>,
     /// How often their mesh is halved. On the first, any start is from a coarse solve.
     pub level: u32,
     /// Present if they are anchors of a grid.
@@ -45,7 +47,11 @@ impl Rows<'_> {
         // After a row that cannot be loaded, the next starts from the unloaded beam.
         for row in job.rows.clone() {
             lane.start(&self.series.row(job.series, row), &job.layout.fractions);
-            match load_history(lane).await {
+            let loaded = match &self.departure {
+                Some(departure) => Box::pin(departure.leave(lane)).await,
+                None => load_history(lane).await,
+            };
+            match loaded {
                 Ok(()) => {
                     self.go_on(lane, job, row).await;
                     break;
@@ -97,11 +103,16 @@ impl Rows<'_> {
 
     /// Goes through the rows after `first`. After one that fails, the series goes on from the last that did not.
     async fn follow(&self, lane: &mut Lane<'_>, job: &Job, followed: Followed<'_>, first: usize) {
-        let Followed { input, values } = followed;
+        let Followed { input, values, trajectory } = followed;
         let mut follower = Follower::new(lane, input, followed.range());
         let mut found: [_; MOST_ROWS] = std::array::from_fn(|_| (Candidate::default(), Ok(())));
         let mut rows = first + 1..job.rows.end;
+        // A trajectory may turn at any row. So a step spans one row at most, and looks at any arguments of functions afresh.
+        let most_rows =
+            trajectory.map_or(MOST_ROWS, |_| usize::from(!lane.mesh().watched.moves_with(lane.problem(), input)));
+        let mut last_found = first;
         while !rows.is_empty() {
+            followed.aim(last_found, rows.start, |input, value| lane.move_input(input, value));
             let way = lane.way;
             // A snap belongs to its row, but an unstable passage puts all later rows in doubt.
             lane.way.passage.snapped = false;
@@ -112,7 +123,8 @@ impl Rows<'_> {
                 *result = self.measure(lane, job, candidate).await;
                 lane.iterations = 0;
             };
-            let mut count = follower.extrapolate(lane, &values[rows.clone()], &mut measure).await;
+            let next = &values[rows.start..rows.end.min(rows.start + most_rows)];
+            let mut count = if next.is_empty() { 0 } else { follower.extrapolate(lane, next, &mut measure).await };
             if count == 0 {
                 if let Err(failure) = follower.go_to(lane, values[rows.start]).await {
                     lane.way = way;
@@ -124,6 +136,7 @@ impl Rows<'_> {
             }
             for ((candidate, result), row) in found[..count].iter_mut().zip(&mut rows) {
                 (self.offer)(self.series.index(job.series, row), result.map(|()| candidate));
+                last_found = row;
             }
         }
     }
@@ -132,7 +145,7 @@ impl Rows<'_> {
     fn fail_beyond(
         &self,
         job: &Job,
-        Followed { values, .. }: Followed,
+        Followed { values, trajectory, .. }: Followed,
         rows: &mut Range<usize>,
         origin: f64,
         failure: Failure,
@@ -140,7 +153,7 @@ impl Rows<'_> {
         let heading = values[rows.start] - origin;
         let is_beyond =
             |row: &usize| matches!(failure, Failure::Ended(end, _) if (values[*row] - end.value) * heading > 0.0);
-        let count = 1 + rows.clone().skip(1).take_while(is_beyond).count();
+        let count = 1 + rows.clone().skip(1).take_while(|row| trajectory.is_none() && is_beyond(row)).count();
         rows.take(count).for_each(|row| (self.offer)(self.series.index(job.series, row), Err(failure)));
     }
 

@@ -7,7 +7,7 @@ use super::rows::{Offer, Rows};
 use super::series::Series;
 use crate::grid::Neighbours;
 use crate::lanes::{Cancel, Engine, Setting, side_by_side};
-use crate::path::{Start, load_coarsely};
+use crate::path::{Departure, Start, load_coarsely};
 use crate::problem::{Failure, Invalid, Problem};
 use crate::refinement::{Assessment, Candidate, Refinement};
 use crate::results::{Detail, Wanted, tying_switches};
@@ -23,6 +23,8 @@ const PROLONGED_COST: usize = 2;
 pub struct Batch<'a> {
     pub problem: &'a Problem,
     pub series: Series<'a>,
+    /// The state that a single case goes on from, if it does.
+    pub departure: Option<Departure<'a>>,
     pub wanted: Wanted,
     pub details: &'a [Detail],
     pub engine: Engine,
@@ -129,7 +131,15 @@ impl Batch<'_> {
         let lost = RefCell::new(Vec::new());
         self.with_outlets(&setting, assess, sink, |offer| {
             let switches = tying_switches(self.problem, &setting.mesh);
-            let rows = Rows { series: self.series, level, neighbours, switches, offer, spare: RefCell::default() };
+            let rows = Rows {
+                series: self.series,
+                departure: self.departure,
+                level,
+                neighbours,
+                switches,
+                offer,
+                spare: RefCell::default(),
+            };
             side_by_side(&setting, queue.take(jobs.len()), self.cancel, async |lane, (job, start)| {
                 if !rows.solve(lane, job, start).await {
                     lost.borrow_mut().push(job);

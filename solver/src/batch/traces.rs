@@ -110,7 +110,7 @@ pub(super) fn lay_out(problem: &Problem, (inputs, trace): &Request, level: u32) 
     let parts = if problem.tolerance().is_some() { MESHED_PARTS } else { 1 };
     let on_the_way = |part: u32| start + (trace.to - start) * f64::from(part) / f64::from(parts);
     let values: Vec<f64> = (1..=parts).map(on_the_way).collect();
-    Layout::new(problem, inputs, Some(Onward { input: trace.input, values: &values }), level)
+    Layout::new(problem, inputs, Some(Onward { inputs: &[trace.input], values: &values }), level)
 }
 
 #[cfg(test)]

@@ -15,11 +15,11 @@ pub struct Layout {
     pub is_crowded: bool,
 }
 
-/// An input that moves on after the history, as in a followed series or a trace.
+/// Inputs that move on after the history, as in a followed series or a trace.
 #[derive(Debug, Clone, Copy)]
 pub struct Onward<'a> {
-    pub input: usize,
-    /// The values that an automatic mesh must suit.
+    pub inputs: &'a [usize],
+    /// The values that an automatic mesh must suit: one for each input, and so on.
     pub values: &'a [f64],
 }
 
@@ -30,8 +30,9 @@ impl Layout {
         let value = problem.program.evaluate(&leg_ends[0], 0.0);
         check_guards(problem, &value)?;
 
-        let moves =
-            |input: usize| problem.history.contains(&input) || onward.is_some_and(|onward| onward.input == input);
+        let moves = |input: usize| {
+            problem.history.contains(&input) || onward.is_some_and(|onward| onward.inputs.contains(&input))
+        };
         let is_zero = problem.program.zeros(|input| inputs[input] == 0.0 && !moves(input));
 
         let places = places(problem, &value, &moves)?;
@@ -79,10 +80,10 @@ pub fn check_guards(problem: &Problem, value: &impl Fn(Value) -> f64) -> Result<
 /// The inputs at the end of each leg of the path.
 pub fn leg_ends(problem: &Problem, inputs: &[f64], onward: Option<Onward>) -> Vec<Vec<f64>> {
     let mut ends: Vec<Vec<f64>> = (1..=problem.history.len()).map(|legs| problem.after(inputs, legs)).collect();
-    if let Some(Onward { input, values }) = onward {
-        for value in values {
+    if let Some(onward) = onward {
+        for values in onward.values.chunks(onward.inputs.len()) {
             let mut end = problem.loaded(inputs);
-            end[input] = *value;
+            onward.inputs.iter().zip(values).for_each(|(input, value)| end[*input] = *value);
             ends.push(end);
         }
     }

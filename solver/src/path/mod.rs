@@ -15,8 +15,8 @@ mod step;
 pub use continuation::{Branch, Branching, End, Event, EventKind, Path, Station, Trace, Traced};
 pub use continuation::{critical_value, tell, trace_coarsely, trace_in_lane, trace_interpolated};
 pub use loading::{
-    Corrected, Follower, MOST_ROWS, Start, check_interpolated, correct_interpolated, correct_prolonged, finish_history,
-    is_resolved, load_coarsely, load_history, resume_prolonged,
+    Corrected, Departure, Follower, MOST_ROWS, Start, check_interpolated, correct_interpolated, correct_prolonged,
+    finish_history, is_resolved, load_coarsely, load_history, resume_prolonged,
 };
 pub use search::equilibria;
 pub use step::{converge, disc_travel};

@@ -14,6 +14,7 @@ mod shape;
 mod solution;
 mod summary;
 mod switching;
+mod transfer;
 
 pub use builder::{Equilibrium, ResultBuilder, Wanted, equilibrium_of};
 pub use details::{Detail, Detailer, Reading};
@@ -27,3 +28,4 @@ pub use shape::Shape;
 pub use solution::{Rates, Solution};
 pub use summary::{Passage, Summary};
 pub use switching::{switched_off, tying_switches};
+pub use transfer::state_of;

@@ -16,6 +16,8 @@ const CONTENDER: f64 = 0.99;
 /// Two peaks of opposite sign are equal if they differ by this share: by round-off, and by the error of a coarse mesh.
 const EQUAL_TO_ROUND_OFF: f64 = 1e-9;
 const EQUAL_ON_ANY_MESH: f64 = 1e-3;
+/// The side of a node is told by a point this share of an element away.
+const BESIDE: f64 = 1e-6;
 
 /// The axis along one element.
 #[derive(Debug, Clone)]
@@ -245,6 +247,14 @@ impl Shape {
     pub fn at(&self, x: f64) -> [f64; 3] {
         let (index, xi) = self.locate(x);
         self.point(index, xi)
+    }
+
+    /// The jets from the initial shape, those from the straight beam, and θ, at x as seen from the side of `towards`.
+    pub(super) fn at_side(&self, x: f64, towards: f64) -> ([f64; 8], [f64; 8], f64) {
+        let (index, _) = self.locate(x + BESIDE * (towards - x));
+        let piece = &self.pieces[index];
+        let xi = (x - piece.start) / piece.half - 1.0;
+        (piece.jets(xi), self.whole_jets(index, xi), self.point(index, xi)[2])
     }
 
     /// u and w with their three derivatives at x, from the straight beam.

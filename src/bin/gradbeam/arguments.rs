@@ -26,7 +26,7 @@ pub enum Command {
         sensitivities: Vec<String>,
     },
     /// Run a study: a row for each case of [sweep] or of a table
-    Sweep(Sweep),
+    Sweep(Box<Sweep>),
     /// Follow the path in the parameter of [trace], with its folds and branch points
     Trace(Single),
     /// Look for all equilibria at the case's loads
@@ -137,12 +137,18 @@ pub struct Sweep {
     /// The results to give
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub columns: Vec<String>,
-    /// Take the cases from a CSV file or an .xlsx workbook
+    /// Take the cases from a text file or an .xlsx workbook
     #[arg(long, value_name = "ROWS.csv")]
     pub table: Option<PathBuf>,
     /// Copy these columns of the table to the results, as they are
     #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "table")]
     pub carry: Vec<String>,
+    /// Name the columns of the table, as in "P [N],phi [deg]", in place of any heading that it has
+    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "table")]
+    pub headings: Vec<String>,
+    /// Make the rows of the table one trajectory: each starts from the one before
+    #[arg(long, requires = "table")]
+    pub follow: bool,
     /// Also give u, w and theta at N points along the beam
     #[arg(long, value_name = "N")]
     pub shape: Option<usize>,
@@ -161,9 +167,12 @@ pub struct Sweep {
     /// avx512, avx2, neon or scalar [default: the widest that this processor has]
     #[arg(long, value_name = "SET")]
     pub instructions: Option<String>,
-    /// Draw the points of a CSV file on the plot
+    /// Draw the points of such a file on the plot
     #[arg(long, value_name = "POINTS.csv", requires = "plot")]
     pub measured: Option<PathBuf>,
+    /// Name the columns of the measured points, in place of any heading that they have
+    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "measured")]
+    pub measured_headings: Vec<String>,
     /// Plot the result as a heat map or as lines [default: a map if two axes have many values]
     #[arg(long, value_name = "KIND", requires = "plot")]
     pub plot_as: Option<PlotKind>,

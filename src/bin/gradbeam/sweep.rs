@@ -3,10 +3,10 @@
 use crate::arguments::{Sweep, is_printed};
 use crate::console::{STANDARD_OUTPUT, Verdict, output_error, tell, warn, with_progress};
 use crate::open::{ensure_one_printer, open_case};
-use gradbeam::{Cell, Control, Error, PictureRequest, Rows, Study, StudyOptions, Table, Tally, write_whole};
+use gradbeam::{Case, Cell, Control, Error, PictureRequest, Rows, Study, StudyOptions, Tally, write_whole};
 use serde_json::Value;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
 pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
@@ -16,8 +16,9 @@ pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
     let Sweep { plot_shapes, animate, .. } = arguments;
     ensure_one_printer(&[prints_rows, is_printed(&common.plot), is_printed(plot_shapes), is_printed(animate)])?;
     let case = open_case(common, &[&arguments.table, &arguments.measured], &[plot_shapes, animate])?;
-    let study = Study::new(&case, options(arguments)?)?;
-    let measured = open_table(&arguments.measured, &[])?;
+    let study = Study::new(&case, options(arguments, &case)?)?;
+    let open_measured = |path| case.open_measured(path, &texts(&arguments.measured_headings));
+    let measured = arguments.measured.as_deref().map(open_measured).transpose()?;
     let request = PictureRequest {
         result: common.plot_result.as_deref(),
         measured: measured.as_ref(),
@@ -28,7 +29,7 @@ pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
     let shapes = plot_shapes.as_ref().map(|_| study.draw_shapes()).transpose()?;
     let animation = animate.as_ref().map(|_| study.animate()).transpose()?;
     warn(study.warnings());
-    warn(measured.as_ref().map_or(&[], Table::warnings));
+    warn(picture.as_ref().map_or(&[], |picture| &picture.warnings));
 
     let tally = with_progress(study.rows(), prints_rows, |control| match &common.output {
         Some(path) => study.write_with(path, arguments.resume, picture.as_mut(), control),
@@ -59,15 +60,16 @@ pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
     Ok(Verdict::failed_if(failed > 0))
 }
 
-fn open_table(path: &Option<PathBuf>, carried: &[String]) -> Result<Option<Table>, Error> {
-    let carried: Vec<&str> = carried.iter().map(String::as_str).collect();
-    path.as_deref().map(|path| Table::open_carrying(path, &carried)).transpose()
+fn texts(list: &[String]) -> Vec<&str> {
+    list.iter().map(String::as_str).collect()
 }
 
-fn options(arguments: &Sweep) -> Result<StudyOptions, Error> {
+fn options(arguments: &Sweep, case: &Case) -> Result<StudyOptions, Error> {
+    let open_table = |path| case.open_table(path, &texts(&arguments.carry), &texts(&arguments.headings));
     let mut options = StudyOptions::default();
     options.columns.clone_from(&arguments.columns);
-    options.table = open_table(&arguments.table, &arguments.carry)?;
+    options.table = arguments.table.as_deref().map(open_table).transpose()?;
+    options.follow = arguments.follow;
     options.shape = arguments.shape.unwrap_or(0);
     options.sensitivities.clone_from(&arguments.sensitivities);
     options.shard = arguments.shard;

@@ -74,7 +74,7 @@ pub fn caption(setup: &Setup, case: u64, is_wanted: impl Fn(usize) -> bool) -> S
     let values = setup.plan.values(case);
     let part = |index: usize| {
         let name = &setup.plan.swept[index].name;
-        format!("{name} = {}", setup.units.of_name(name).short_text(values[index], CAPTION_DIGITS))
+        format!("{name} = {}", setup.units.of_name(name).typeset().short_text(values[index], CAPTION_DIGITS))
     };
     let factors = setup.plan.factors.iter().enumerate().filter(|(index, factor)| factor.count > 1 && is_wanted(*index));
     factors.flat_map(|(_, factor)| factor.names.clone()).map(part).collect::<Vec<_>>().join(", ")

@@ -1,6 +1,7 @@
 //! The plots of a study: a result over its axes, and its shapes.
 
 mod choice;
+mod measured;
 mod picture;
 mod shapes;
 

@@ -1,12 +1,12 @@
 //! The plot of a study's result. It keeps a bounded choice of the cases, whatever their number.
 
 use super::choice::{Choice, PictureKind, PictureRequest, caption, is_scattered};
+use super::measured::Measured;
 use crate::error::Error;
 use crate::failure::{Failure, TOUCHED};
-use crate::input::Table;
 use crate::plot::{Chart, Line, Map, Panel, Scale, Stroke, svg};
 use crate::study::control::Control;
-use crate::study::factor::{Factor, Values};
+use crate::study::factor::{Distribution, Factor, Values};
 use crate::study::group::each_row;
 use crate::study::setup::Setup;
 use crate::study::waves::Wave;
@@ -32,9 +32,9 @@ pub struct Picture {
     /// The result's place among the columns.
     column: usize,
     seen: HashMap<u64, Seen>,
-    measured: Vec<(f64, f64)>,
-    /// The name of their file.
-    measured_label: String,
+    measured: Measured,
+    /// Doubts about the measured points.
+    pub warnings: Vec<String>,
 }
 
 impl Picture {
@@ -49,10 +49,9 @@ impl Picture {
         let seen = in_shard.map(|case| (case, Seen::default())).collect();
         let x = first_name(setup, choice.along.factor);
         let y = &setup.columns.list[column].name;
-        let measured = request.measured.map_or(Ok(Vec::new()), |table| measured_points(table, x, y))?;
-        let stem = request.measured.and_then(|table| table.path.as_deref()?.file_stem());
-        let measured_label = stem.map_or("measured".into(), |stem| stem.display().to_string());
-        Ok(Self { choice, column, seen, measured, measured_label })
+        let measured =
+            request.measured.map(|table| Measured::new(setup, table, [x, y])).transpose()?.unwrap_or_default();
+        Ok(Self { choice, column, seen, warnings: measured.warnings.clone(), measured })
     }
 
     pub(in crate::study) fn see(&mut self, setup: &Setup, wave: &Wave) {
@@ -103,10 +102,7 @@ impl Picture {
         let Choice { kind, along, across, panels } = &self.choice;
         let scale = |factor: usize| {
             let name = first_name(setup, factor);
-            Scale {
-                logarithmic: is_logarithmic(&setup.plan.factors[factor]),
-                ..Scale::new(name, setup.units.of_name(name))
-            }
+            Scale::new(name, setup.units.of_name(name)).logarithmic_if(is_logarithmic(&setup.plan.factors[factor]))
         };
         let name = &setup.columns.list[self.column].name;
         let label = match &setup.case.sections.trace {
@@ -158,8 +154,18 @@ impl Picture {
 
     fn lines(&self, setup: &Setup, first: u64) -> Panel {
         let Choice { along, across, .. } = &self.choice;
-        let stroke = if is_scattered(&setup.plan.factors[along.factor]) { Stroke::Dots } else { Stroke::Solid };
         let x = |case: u64| first_value(setup, along.factor, case);
+        let is_followed = setup.plan.followed_factor() == Some(along.factor);
+        let stroke = |cases: &[u64]| match is_followed {
+            // Where the order of the rows matters, it shows.
+            true if monotonic_runs(cases, |case| x(*case)).len() > 1
+                || cases.iter().any(|case| self.at(*case).snapped) =>
+            {
+                Stroke::Directed
+            }
+            false if is_scattered(&setup.plan.factors[along.factor]) => Stroke::Dots,
+            _ => Stroke::Solid,
+        };
         let mut lines = Vec::new();
         let mut all = Vec::new();
         for (colour, start) in self.choice.rows().into_iter().map(|row| first + row).enumerate() {
@@ -167,16 +173,16 @@ impl Picture {
             let cases: Vec<u64> = cases.filter(|case| self.seen.contains_key(case)).collect();
             let label = match across {
                 Some(across) => caption(setup, start, |factor| factor == across.factor),
-                None if self.measured.is_empty() => String::new(),
+                None if self.measured.points.is_empty() => String::new(),
                 None => "computed".into(),
             };
             let points = cases.iter().map(|case| (x(*case), self.value(*case))).collect();
-            lines.extend((!cases.is_empty()).then_some(Line { label, points, stroke, colour }));
+            lines.extend((!cases.is_empty()).then_some(Line { label, points, stroke: stroke(&cases), colour }));
             all.extend(cases);
         }
-        if !self.measured.is_empty() {
-            let points = self.measured.clone();
-            lines.push(Line { label: self.measured_label.clone(), points, stroke: Stroke::Rings, colour: lines.len() });
+        if !self.measured.points.is_empty() {
+            let points = self.measured.points.clone();
+            lines.push(Line { label: self.measured.label.clone(), points, stroke: Stroke::Rings, colour: lines.len() });
         }
         // A row with no value is marked at the foot of the chart.
         let lowest =
@@ -253,16 +259,7 @@ fn result_column(setup: &Setup, result: Option<&str>) -> Result<usize, Error> {
 fn is_logarithmic(factor: &Factor) -> bool {
     match &factor.values {
         Values::Even(interval) => interval.logarithmic && interval.from > 0.0,
-        Values::Sampled(intervals, _) => intervals[0].logarithmic && intervals[0].from > 0.0,
+        Values::Sampled(all, _) => matches!(all[0], Distribution::Even(own) if own.logarithmic && own.from > 0.0),
         Values::Listed(_) => false,
     }
-}
-
-fn measured_points(table: &Table, x: &str, y: &str) -> Result<Vec<(f64, f64)>, Error> {
-    let mut table = table.clone();
-    table.rename(&[x, y].into());
-    let [Some(along), Some(up)] = [x, y].map(|name| table.columns.iter().position(|column| column.name == name)) else {
-        return Err(Error::input(format!("{}: the plot needs the columns `{x}` and `{y}`", table.name)));
-    };
-    Ok(table.values.chunks(table.columns.len()).map(|row| (row[along], row[up])).collect())
 }

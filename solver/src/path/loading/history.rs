@@ -52,11 +52,16 @@ pub async fn finish_history(lane: &mut Lane<'_>, mut stepper: Stepper) -> Result
     let stages = &lane.problem().history[1..];
     lane.way.is_settled = lane.way.is_clear() && stages.is_empty();
     for &stage in stages {
-        stepper = Stepper::new(stage, 1.0, limits(lane, stage, 1.0));
-        stepper.start(lane, 1.0).await;
-        travel(lane, &mut stepper).await?;
+        Box::pin(go_through_stage(lane, stage)).await?;
     }
     Ok(())
+}
+
+/// Raises the input of a stage from 0 to 1.
+pub async fn go_through_stage(lane: &mut Lane<'_>, stage: usize) -> Result<(), Failure> {
+    let mut stepper = Stepper::new(stage, 1.0, limits(lane, stage, 1.0));
+    stepper.start(lane, 1.0).await;
+    travel(lane, &mut stepper).await
 }
 
 #[cfg(test)]

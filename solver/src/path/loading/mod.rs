@@ -2,6 +2,7 @@
 
 mod alignment;
 mod critical;
+mod departure;
 mod glide;
 mod history;
 mod interpolated;
@@ -12,6 +13,7 @@ mod past;
 mod series;
 mod snap;
 
+pub use departure::Departure;
 pub use history::{finish_history, load_history};
 pub use interpolated::{INTERPOLATION_ERROR, check_interpolated, correct_interpolated, is_resolved};
 pub use leg::limits;
