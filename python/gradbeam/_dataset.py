@@ -227,7 +227,7 @@ def write_dataset(
     path = path.resolve()
     if (earlier := _earlier_manifest(path)) is not None:
         # A study goes on with the columns that it began with.
-        request = replace(request, earlier_width=len(earlier["columns"]))
+        request = replace(request, earlier_width=len(earlier["columns"]), gaps_as_text=not earlier.get("empty_gaps"))
         study = request.study()
     record = record_of(study)
     if client is not None:

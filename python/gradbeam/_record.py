@@ -38,6 +38,8 @@ class Record(_OwnModel):
     #: Studies with the same identity have the same rows.
     identity: str
     version: str
+    #: Whether a gap in a carried column of numbers is an empty cell.
+    empty_gaps: bool
     case_file: str
     instructions: str
     generator: str

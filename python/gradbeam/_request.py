@@ -36,6 +36,8 @@ class Request:
     tangent: Tangent
     #: How many columns an earlier run of the study had.
     earlier_width: int | None = None
+    #: That run carried a column with NaN in it as text.
+    gaps_as_text: bool = False
 
     def study(self) -> _native.Study:
         case = self.source.case()

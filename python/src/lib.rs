@@ -200,6 +200,7 @@ struct Request<'py> {
     threads: usize,
     tangent: String,
     earlier_width: Option<usize>,
+    gaps_as_text: bool,
 }
 
 #[pyclass(frozen)]
@@ -233,6 +234,7 @@ impl Study {
         options.shard = request.shard;
         options.threads = request.threads;
         options.earlier_width = request.earlier_width;
+        options.gaps_as_text = request.gaps_as_text;
         Ok(Self(py.detach(|| gradbeam::Study::new(&case.case, options)).map_err(raise)?.into()))
     }
 

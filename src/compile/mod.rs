@@ -15,6 +15,6 @@ mod unused;
 
 pub use compiled::Compiled;
 #[cfg(feature = "plot")]
-pub use dimensions::{doubt, mismatch};
+pub use dimensions::{doubt, mismatch, slip_warning};
 pub use purpose::{Purpose, compile, compile_single, constants};
 pub use start::going_on;

@@ -6,6 +6,12 @@ use crate::error::Error;
 use gradbeam_language::{Kind, Unit, parse_expression};
 
 const INCH_MARKS: [&str; 3] = ["\"", "″", "''"];
+/// How a measurement that is missing is written.
+const GAPS: [&str; 7] = ["", "-", "--", "nan", "na", "n/a", "#n/a"];
+
+pub fn is_gap(cell: &str) -> bool {
+    GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap))
+}
 
 /// The number that starts a cell, and the rest.
 fn split_number(cell: &str) -> (&str, &str) {

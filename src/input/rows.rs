@@ -1,6 +1,6 @@
 //! Reads the rows of a table, as people, spreadsheets and other programs save them.
 
-use super::cells::{DecimalMarks, looks_numeric, number};
+use super::cells::{DecimalMarks, is_gap, looks_numeric, number};
 use super::copied::{CopiedColumn, is_label};
 use super::heading::{BOTH_UNITS, Title, parse_unit};
 use super::naming::stands_for_a_name;
@@ -16,8 +16,6 @@ use std::path::Path;
 
 /// A row with one of these as a cell sums others up.
 const TOTALS: [&str; 5] = ["total", "totals", "subtotal", "grand total", "sum"];
-/// How a measurement that is missing is written.
-const GAPS: [&str; 7] = ["", "-", "--", "nan", "na", "n/a", "#n/a"];
 /// pandas gives its index no heading, and this one after it has read such a file.
 const INDEX_HEADINGS: [&str; 2] = ["", "Unnamed: 0"];
 
@@ -32,10 +30,6 @@ pub struct TableRequest<'r> {
     pub names: BTreeSet<&'r str>,
     /// Its points are measured. So they may have gaps, which become NaN, and columns of any text.
     pub is_measured: bool,
-}
-
-fn is_gap(cell: &str) -> bool {
-    GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap))
 }
 
 /// Whether a heading is the one that the user has asked for.
@@ -78,6 +72,11 @@ fn read_unit(text: &str, origin: &Origin) -> Result<Spelt, Error> {
         };
         origin.error(format!("`{text}` is not a unit; {advice}"))
     })
+}
+
+/// The unit that a heading in capitals stands for, if it is none as it is written.
+fn unit_in_capitals(heading: &str, unit: &str) -> Option<String> {
+    (!heading.contains(char::is_lowercase) && parse_unit(unit).is_none()).then(|| Unit::spelt_like(unit))?
 }
 
 /// The letters of a spreadsheet's column, which counts from 0.
@@ -126,7 +125,11 @@ impl Reader<'_> {
             } else if carried.iter().any(|asked| heads(cell, asked)) || is_remark() {
                 self.table.copied.push(CopiedColumn::new(cell, place));
             } else {
-                let unit = unit.map(|unit| read_unit(unit, origin)).transpose()?;
+                let meant = unit.and_then(|unit| unit_in_capitals(cell, unit));
+                let doubt =
+                    |meant: &String| origin.says(format!("`{cell}` is all in capitals, and is read in {meant}"));
+                self.table.warnings.extend(meant.as_ref().map(doubt));
+                let unit = meant.as_deref().or(unit).map(|unit| read_unit(unit, origin)).transpose()?;
                 self.numbers.push(NumberColumn { name: name.replace(' ', "_"), place, unit, largest: Vec::new() });
             }
         }

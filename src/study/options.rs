@@ -28,4 +28,7 @@ pub struct StudyOptions {
     /// How many columns an earlier run of this study had. Usual columns that its release lacked are left out.
     #[doc(hidden)]
     pub earlier_width: Option<usize>,
+    /// An earlier run of this study was of a release that carried a column with `NaN` in it as text.
+    #[doc(hidden)]
+    pub gaps_as_text: bool,
 }

@@ -126,10 +126,13 @@ impl Run<'_> {
         }
         ensure_distinct(path, &self.setup.inputs())?;
         let output = Output::new(path)?;
-        let earlier_width = if resume { output.stored_record().and_then(|record| record.width()) } else { None };
-        if earlier_width.is_some_and(|width| width < self.setup.columns.width()) {
+        let earlier = resume.then(|| output.stored_record()).flatten();
+        let earlier_width = earlier.as_ref().and_then(Record::width);
+        let gaps_as_text = earlier.as_ref().is_some_and(Record::has_gaps_as_text);
+        if gaps_as_text || earlier_width.is_some_and(|width| width < self.setup.columns.width()) {
             // A study goes on with the columns that it began with.
-            let setup = Setup::new(&self.setup.case, StudyOptions { earlier_width, ..self.setup.options.clone() })?;
+            let options = StudyOptions { earlier_width, gaps_as_text, ..self.setup.options.clone() };
+            let setup = Setup::new(&self.setup.case, options)?;
             return Run { setup: &setup, control: self.control, observe: self.observe }.write_file(&output, resume);
         }
         self.write_file(&output, resume)

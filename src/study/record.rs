@@ -14,6 +14,8 @@ use serde_json::{Value, json};
 use std::path::Path;
 
 const FORMAT: u64 = 1;
+/// A record has this key, and it is true, if a gap in a carried column of numbers is an empty cell of the results.
+const EMPTY_GAPS: &str = "empty_gaps";
 /// The parts of the identity that a refusal can name, each with its words.
 const PARTS: [(&str, &str); 7] = [
     ("fingerprint", "model"),
@@ -79,6 +81,7 @@ impl Record {
         });
         json["identity"] = digest([json.to_string()]).into();
         json["version"] = env!("CARGO_PKG_VERSION").into();
+        json[EMPTY_GAPS] = (!options.gaps_as_text).into();
         json["case_file"] = case.file.name.as_str().into();
         if !case.sections.model_files.is_empty() {
             // The fingerprint has made them part of the identity.
@@ -107,6 +110,10 @@ impl Record {
         }
         let differing = PARTS.iter().find(|(key, _)| self.0[key] != earlier.0[key]);
         Some(differing.map_or("study", |(_, words)| words))
+    }
+
+    pub fn has_gaps_as_text(&self) -> bool {
+        self.0[EMPTY_GAPS] != true
     }
 
     pub fn width(&self) -> Option<usize> {

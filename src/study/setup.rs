@@ -36,6 +36,7 @@ impl Setup {
         let sections = &case.sections;
         if let Some(table) = &mut options.table {
             table.fit(sections)?;
+            table.copied.iter_mut().filter(|_| options.gaps_as_text).for_each(|column| column.take_gaps_as_text());
         }
         let plan = Plan::new(case, options.table.as_ref(), options.follow)?;
         let trajectory =

@@ -95,7 +95,23 @@ fn a_gap_in_measurements_is_left_out_and_reported() {
         let (svg, warnings) = plot(&folder, "");
         assert!(svg == without && warnings.contains("1 of its 3 points"), "{warnings}");
     }
-    assert_eq!(forces(&folder_with("nan.csv"), "--carry w_end").0, FORCES);
+    let carried = |folder: Folder| folder.run("sweep case.toml --table rows --carry w_end", 0).0;
+    assert_eq!(carried(folder_with("nan.csv")), carried(typed(&CLEAN.replace("3.0", ""))));
+}
+
+#[test]
+fn a_study_that_carried_its_gaps_as_text_goes_on_so() {
+    let folder = folder_with("nan.csv");
+    for (stored, name) in [("unfinished-rows", "rows.csv.partial"), ("unfinished-record", "rows.csv.partial.json")] {
+        std::fs::copy(root().join("tests/product/tables").join(stored), folder.path(name)).unwrap();
+    }
+    assert!(
+        folder
+            .run("sweep case.toml --table rows --carry w_end -o rows.csv --resume", 0)
+            .1
+            .contains("1 of them from before")
+    );
+    assert!(folder.read("rows.csv").contains("'+1.0E+00") && folder.read("rows.csv").contains("'+5.0E+00"));
 }
 
 #[test]
@@ -110,6 +126,9 @@ fn the_units_of_measurements_are_checked() {
         assert!(message.contains(cause), "{message}");
     }
     assert!(plot(&typed("Force [N],w_end\n1,2\n"), "").1.contains("`w_end` has no unit"));
+    assert!(plot(&typed("Force [N],w_end [Mm]\n1,2\n"), "").1.contains("did you mean that?"));
+    let (svg, warnings) = plot(&typed(&CLEAN.to_uppercase()), "");
+    assert!(svg == plot(&typed(CLEAN), "").0 && warnings.contains("is read in mm"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The measured points that are drawn with a study's result.
 
-use crate::compile::{doubt, mismatch};
+use crate::compile::{doubt, mismatch, slip_warning};
 use crate::error::Error;
 use crate::input::{HEADINGS_ADVICE, Swept, Table};
 use crate::study::setup::Setup;
@@ -33,7 +33,8 @@ impl Measured {
             let column = &table.columns[index];
             check_unit(column, unit)?;
             let doubt = doubt(&column.name, unit, column.measure, column.largest_bare, setup.compiled.has_units);
-            warnings.extend(doubt.map(|doubt| column.origin.says(doubt)));
+            let doubts = doubt.into_iter().chain(column.measure.slip.map(slip_warning));
+            warnings.extend(doubts.map(|doubt| column.origin.says(doubt)));
         }
         let all = table.values.chunks(table.columns.len()).map(|row| (row[x], row[y]));
         let points: Vec<_> = all.filter(|(x, y)| !x.is_nan() && !y.is_nan()).collect();
