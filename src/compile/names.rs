@@ -1,7 +1,7 @@
 //! Which names have a value, and where it comes from: the case, a study, or a default of the model.
 
 use crate::input::{Entry, Sections, Swept};
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use gradbeam_language::{Expression, Parameter};
 
 const BUILT_IN: [&str; 3] = ["L", "x", "pi"];
@@ -45,6 +45,10 @@ impl<'a> Names<'a> {
     /// The first default whose names all have values without it.
     pub fn default(&self, name: &str, region: usize) -> Option<&'a Expression> {
         let parameter = self.parameter(name)?;
+        let first = parameter.defaults.first()?;
+        if first.names().all(|name| self.is_set(name, region)) {
+            return Some(first);
+        }
         let found = self.with_defaults(parameter, region);
         parameter.defaults.iter().find(|default| self.can_evaluate(default, region, &found))
     }
@@ -64,13 +68,13 @@ impl<'a> Names<'a> {
     /// The parameters that the defaults of `root` lead to, and that have values from defaults of their own. Defaults refer
     /// to each other, as E, G and nu do, so this grows the set from what is given until it stays the same.
     fn with_defaults(&self, root: &'a Parameter, region: usize) -> HashSet<&'a str> {
-        let mut seen: HashSet<&str> = HashSet::default();
+        let others = self.parameters().iter().filter(|other| other.name != root.name);
+        let mut unseen: HashMap<&str, &Parameter> = others.map(|other| (other.name.as_str(), other)).collect();
         let mut reached = vec![root];
         let mut next = 0;
         while let Some(&parameter) = reached.get(next) {
             let names = parameter.defaults.iter().flat_map(Expression::names);
-            let new = names.filter(|name| *name != root.name && !self.is_set(name, region) && seen.insert(name));
-            reached.extend(new.filter_map(|name| self.parameter(name)));
+            reached.extend(names.filter(|name| !self.is_set(name, region)).filter_map(|name| unseen.remove(name)));
             next += 1;
         }
         let mut found = HashSet::default();

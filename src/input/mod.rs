@@ -25,6 +25,7 @@ mod units;
 mod workbook;
 
 pub use definition::Definition;
+#[cfg(feature = "plot")]
 pub use heading::parse_unit;
 pub use matrix::read_matrix;
 pub use measure::Measure;
