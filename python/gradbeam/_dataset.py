@@ -143,7 +143,7 @@ def _make_room(folder: _Folder, request: Request) -> None:
     parts = {folder.part(shard): shard for shard in range(1, folder.shards + 1)}
     if path.is_file() or path.exists() and not parts.keys() >= set(path.iterdir()):
         raise _native.InputError(f"{path} holds something else; choose a new folder")
-    if (work / MANIFEST).exists():
+    if (work / MANIFEST).exists() and not (work / INNER_WORK).exists():
         shutil.rmtree(work)
     elif work.is_file() or work.exists() and any(entry.stem != Path(MANIFEST).stem for entry in work.iterdir()):
         raise _native.InputError(f"{work} holds something else; choose another name for the folder beside it")

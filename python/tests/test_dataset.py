@@ -160,6 +160,11 @@ def test_a_folder_and_its_work_may_part(magnet, tmp_path):
     shutil.copytree(tmp_path / "moved", tmp_path / "other.work")
     with pytest.raises(gradbeam.InputError, match="holds something else"):
         gradbeam.sweep(magnet, output=tmp_path / "other", **study)
+    # This is how release 0.1.2 left a study of that name.
+    shutil.copy(tmp_path / "moved.work/_study.json", tmp_path / "other.work")
+    (tmp_path / "other.work/_work").mkdir()
+    with pytest.raises(gradbeam.InputError, match="holds something else"):
+        gradbeam.sweep(magnet, output=tmp_path / "other", **study)
 
 
 def test_a_shard_is_submitted_again_after_dask_has_given_it_up(magnet, client, tmp_path, monkeypatch):

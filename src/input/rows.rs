@@ -16,6 +16,9 @@ use std::path::Path;
 
 /// A row with one of these as a cell sums others up.
 const TOTALS: [&str; 5] = ["total", "totals", "subtotal", "grand total", "sum"];
+/// Under any other label, a row looks like a total if it is the sum of so many numbers, within this share.
+const FEWEST_SUMMANDS: usize = 3;
+const SUM_TOLERANCE: f64 = 1e-9;
 /// pandas gives its index no heading, and this one after it has read such a file.
 const INDEX_HEADINGS: [&str; 2] = ["", "Unnamed: 0"];
 
@@ -199,6 +202,19 @@ fn is_total(row: &Record) -> bool {
     row.cells.iter().any(|cell| TOTALS.iter().any(|total| cell.trim_end_matches(':').eq_ignore_ascii_case(total)))
 }
 
+/// A warning if the last row has a label, and in each column the sum of the numbers above.
+fn doubt_of_last_row(table: &Table) -> Option<String> {
+    let label = table.copied.iter().filter_map(|column| column.cells.last()).find(|cell| !cell.is_empty())?;
+    let width = table.columns.len();
+    let (above, last) = table.values.split_at(table.values.len() - width);
+    let summands = |column: usize| above.iter().skip(column).step_by(width).filter(|value| **value != 0.0);
+    let is_sum =
+        |column: usize| (summands(column).sum::<f64>() - last[column]).abs() <= SUM_TOLERANCE * last[column].abs();
+    let is_total = (0..width).all(is_sum) && (0..width).any(|column| summands(column).count() >= FEWEST_SUMMANDS);
+    let line = table.lines.last().filter(|_| is_total)?;
+    Some(format!("{}:{line}: the row `{label}` is the sum of those above; if it is no case, remove it", table.name))
+}
+
 /// Whether the first column has no name, and a count in every row.
 fn has_index(sheet: &Sheet) -> bool {
     let mut rows = sheet.rows().filter(|row| !row.looks_like_comment() && !is_total(row));
@@ -250,6 +266,7 @@ impl Table {
         for column in numbers {
             table.columns.push(Swept { unit: column.unit, ..Swept::of(&column.name, &origin, &column.largest)? });
         }
+        table.warnings.extend(doubt_of_last_row(&table));
         Ok(table)
     }
 }

@@ -150,6 +150,9 @@ fn a_workbook_gives_the_rows_that_it_shows() {
     }
     let (found, warnings) = forces(&typed("label,Force [N]\na,0.5\nb,1.5\nc,2.5\nTOTAL:,4.5"), "");
     assert!(found == FORCES && warnings.contains("taken as a total"));
+    let ending_in = |last: &str| forces(&typed(&format!("label,Force [N]\na,0.5\nb,1.5\nc,2.5\nSumme,{last}")), "").1;
+    assert!(ending_in("4.5").contains("rows:5: the row `Summe` is the sum of those above"));
+    assert_eq!(ending_in("4.6"), "");
 }
 
 #[test]
