@@ -159,7 +159,7 @@ pub fn try_line(seed: u64) -> Result<Tally, Error> {
         let [on_line, alone] = axis.both_ways(&case, &[])?.each_ref().map(outcomes);
         let on_line = if is_followed { so_far(on_line) } else { on_line };
         // A series with follower loads has no verdict on stability, even in its first row, where they are zero.
-        let first = usize::from(is_followed);
+        let first = usize::from(is_followed && matches!(on_line.first(), Some(Ok(Answer { stable: None, .. }))));
         tally = compare_states(&on_line[first..], &alone[first..], distance(ON_FIXED_MESH), &mut notes);
     }
     if let Some(first) = notes.first() {
