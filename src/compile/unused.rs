@@ -65,15 +65,14 @@ pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
     let is_unused = |scope: &Scope, given: &Given| !scope.used.contains(&(given.source, given.name.to_string()));
     let region_of = |source: Source| if let Source::Segment(region) = source { region } else { 0 };
     let idle: Vec<Given> = given(names).into_iter().filter(|given| is_unused(scope, given)).collect();
-    for Given { source, name, origin } in
-        idle.into_iter().filter(|given| may_wait(names, given.name, region_of(given.source)))
-    {
+    let waits = |given: &&Given| may_wait(names, given.name, region_of(given.source));
+    for &Given { source, name, origin } in idle.iter().filter(waits) {
         let region = region_of(source);
         scope.warnings.push(origin.says(format!("nothing uses `{name}` yet{}", why_unused(names, name, region))));
         // Its unit is checked, and what it is made of counts as used.
         scope.name(name, Context { region, ..Context::PATH }, origin)?;
     }
-    if let Some(Given { source, name, origin }) = given(names).into_iter().find(|given| is_unused(scope, given)) {
+    if let Some(Given { source, name, origin }) = idle.into_iter().find(|given| is_unused(scope, given)) {
         return Err(origin.error(format!("nothing uses `{name}`{}", why_unused(names, name, region_of(source)))));
     }
 

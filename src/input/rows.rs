@@ -35,6 +35,12 @@ pub struct TableRequest<'r> {
     pub is_measured: bool,
 }
 
+impl TableRequest<'_> {
+    fn carries(&self, cell: &str) -> bool {
+        self.carried.iter().any(|asked| heads(cell, asked))
+    }
+}
+
 /// Whether a heading is the one that the user has asked for.
 fn heads(cell: &str, asked: &str) -> bool {
     let name = Title::read(cell).name;
@@ -108,12 +114,8 @@ impl Reader<'_> {
         }
         let is_repeated =
             |(place, cell): &(usize, &String)| !cell.is_empty() && !is_label(cell) && heading[..*place].contains(cell);
-        if let Some((_, cell)) = heading
-            .iter()
-            .enumerate()
-            .filter(|(_, cell)| !carried.iter().any(|asked| heads(cell, asked)))
-            .find(is_repeated)
-        {
+        let mut not_carried = heading.iter().enumerate().filter(|(_, cell)| !self.request.carries(cell));
+        if let Some((_, cell)) = not_carried.find(is_repeated) {
             return Err(origin.error(format!("`{cell}` heads two columns; keep one\n  {HEADINGS_ADVICE}")));
         }
         let named = heading.iter().enumerate().skip(self.has_index.into()).filter(|(_, cell)| !cell.is_empty());
@@ -125,7 +127,7 @@ impl Reader<'_> {
             };
             if is_label(name) {
                 self.table.copied.push(CopiedColumn::new(name, place));
-            } else if carried.iter().any(|asked| heads(cell, asked)) || is_remark() {
+            } else if self.request.carries(cell) || is_remark() {
                 self.table.copied.push(CopiedColumn::new(cell, place));
             } else {
                 let meant = unit.and_then(|unit| unit_in_capitals(cell, unit));
@@ -238,7 +240,7 @@ impl Table {
         let clues = Clues {
             headings: request.headings,
             is_known: &|cell| stands_for_a_name(&request.names, Title::read(cell).name),
-            is_carried: &|cell| request.carried.iter().any(|asked| heads(cell, asked)),
+            is_carried: &|cell| request.carries(cell),
         };
         let sheet = &Sheet::open(path, clues)?;
         let name = path.display().to_string();

@@ -1,5 +1,6 @@
 //! What the rows of a study met, and the warnings that tell of it.
 
+use super::control::Tally;
 use crate::analysis::{IN_DOUBT, NO_DERIVATIVE, NO_MASS, NO_RATE_OF_ROOT, SNAP_ADVICE, range_warning};
 use crate::compile::Compiled;
 use gradbeam_solver::Exceeded;
@@ -73,6 +74,11 @@ impl Counts {
         let mut counts = Self { worst: read_worst(&json["worst"]), ..Self::default() };
         counts.named().into_iter().for_each(|(name, rows)| *rows = json[name].as_u64().unwrap_or(0));
         counts
+    }
+
+    /// Of a run that has resumed nothing.
+    pub fn tally(&self, compiled: &Compiled) -> Tally {
+        Tally { resumed: 0, failed: self.failed, warnings: self.warnings(compiled) }
     }
 
     pub fn warnings(&self, compiled: &Compiled) -> Vec<String> {

@@ -87,7 +87,7 @@ impl Run<'_> {
         out.write_all(Encoding::Csv.header(&self.setup.columns.list).as_bytes()).map_err(Error::at(name))?;
         let counts =
             self.append(self.setup.series.start, Encoding::Csv, |wave| wave.write(out).map_err(Error::at(name)))?;
-        Ok(Tally { resumed: 0, failed: counts.failed, warnings: counts.warnings(&self.setup.compiled) })
+        Ok(counts.tally(&self.setup.compiled))
     }
 
     /// Solves the shard from a series on.

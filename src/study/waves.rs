@@ -260,5 +260,5 @@ pub fn collect(setup: &Setup, control: &Control) -> Result<(Vec<Vec<f64>>, Tally
         });
         Ok(())
     })?;
-    Ok((columns, Tally { resumed: 0, failed: counts.failed, warnings: counts.warnings(&setup.compiled) }))
+    Ok((columns, counts.tally(&setup.compiled)))
 }

@@ -139,13 +139,8 @@ fn threads_and_shards_that_cut_a_line_change_no_bit() {
         trace = {{ parameter = 'phi', to = 9 }}
         sweep = {{ m_hat = {{ from = 1, to = 12, count = 75 }}, beta = [0.1, 0, 0.3] }}"
     );
-    let folder = Folder::with(&[("case.toml", &case)]);
     let columns = "--columns w_end,error,iterations,moment_max,first_fold --sensitivities m_hat";
-    let run = |flags: &str| folder.run(&format!("sweep case.toml {columns} {flags}"), 0).0;
-    let whole = run("--threads 1");
-    assert_eq!(whole, run("--threads 3"));
-    let shards: Vec<String> = (1..=7).map(|shard| run(&format!("--shard {shard}/7"))).collect();
-    assert!(shards.iter().flat_map(|shard| shard.lines().skip(1)).eq(whole.lines().skip(1)));
+    assert_same_for_threads_and_shards(&case, columns, 7);
 }
 
 #[test]

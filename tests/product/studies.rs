@@ -63,13 +63,8 @@ fn so_are_automatic_meshes_that_buckle_and_the_columns_that_take_further_solves(
         trace = {{ parameter = 'phi', to = 7 }}
         sweep = {{ m_hat = {{ from = 1, to = 12, count = 7 }}, phi = [0.5, 2, 3.1, '180 deg'] }}"
     );
-    let folder = Folder::with(&[("case.toml", &case)]);
     let columns = "--columns w_end,error,iterations,moment_max,reaction1_couple,first_fold --sensitivities m_hat";
-    let run = |flags: &str| folder.run(&format!("sweep case.toml {columns} {flags}"), 0).0;
-    let whole = run("--threads 1");
-    assert_eq!(whole, run("--threads 3"));
-    let shards: Vec<String> = (1..=5).map(|shard| run(&format!("--shard {shard}/5"))).collect();
-    assert!(shards.iter().flat_map(|shard| shard.lines().skip(1)).eq(whole.lines().skip(1)));
+    assert_same_for_threads_and_shards(&case, columns, 5);
 }
 
 #[test]

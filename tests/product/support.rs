@@ -147,3 +147,14 @@ pub fn assert_refused(text: &str, line: usize, says: &str) {
     let (_, message) = Folder::with(&[("case.toml", text)]).run("solve case.toml", 2);
     assert!(message.contains(&format!("case.toml:{line}:")) && message.contains(says), "{message}");
 }
+
+/// A study's CSV text is the same on one thread, on three, and from so many shards.
+#[track_caller]
+pub fn assert_same_for_threads_and_shards(case: &str, columns: &str, count: usize) {
+    let folder = Folder::with(&[("case.toml", case)]);
+    let run = |flags: &str| folder.run(&format!("sweep case.toml {columns} {flags}"), 0).0;
+    let whole = run("--threads 1");
+    assert_eq!(whole, run("--threads 3"));
+    let shards: Vec<String> = (1..=count).map(|shard| run(&format!("--shard {shard}/{count}"))).collect();
+    assert!(shards.iter().flat_map(|shard| shard.lines().skip(1)).eq(whole.lines().skip(1)));
+}

@@ -29,7 +29,7 @@ pub fn sweep(arguments: &Sweep) -> Result<Verdict, Error> {
     let shapes = plot_shapes.as_ref().map(|_| study.draw_shapes()).transpose()?;
     let animation = animate.as_ref().map(|_| study.animate()).transpose()?;
     warn(study.warnings());
-    warn(picture.as_ref().map_or(&[], |picture| &picture.warnings));
+    warn(picture.as_ref().map_or(&[], |picture| picture.warnings()));
 
     let tally = with_progress(study.rows(), prints_rows, |control| match &common.output {
         Some(path) => study.write_with(path, arguments.resume, picture.as_mut(), control),

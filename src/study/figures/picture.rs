@@ -33,8 +33,6 @@ pub struct Picture {
     column: usize,
     seen: HashMap<u64, Seen>,
     measured: Measured,
-    /// Doubts about the measured points.
-    pub warnings: Vec<String>,
 }
 
 impl Picture {
@@ -51,7 +49,12 @@ impl Picture {
         let y = &setup.columns.list[column].name;
         let measured =
             request.measured.map(|table| Measured::new(setup, table, [x, y])).transpose()?.unwrap_or_default();
-        Ok(Self { choice, column, seen, warnings: measured.warnings.clone(), measured })
+        Ok(Self { choice, column, seen, measured })
+    }
+
+    /// Doubts about the measured points.
+    pub fn warnings(&self) -> &[String] {
+        &self.measured.warnings
     }
 
     pub(in crate::study) fn see(&mut self, setup: &Setup, wave: &Wave) {
