@@ -2,7 +2,7 @@
 //!
 //! Both are measured in turns, and the best of many short runs counts, so that other load on the machine drops out.
 
-use gradbeam_kernel::{Compiled, Input, InstructionSet, Lanes, Model, WithLanes, Work, element};
+use gradbeam_kernel::{Compiled, Input, InstructionSet, Lanes, Modal, Model, WithLanes, Work, element};
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -50,7 +50,15 @@ impl WithLanes for Measure {
         let q = [zero.splat(0.1); 12];
         let half = zero.splat(0.0625);
         let values = [zero.splat(0.7); 32];
-        let input = Input { q: &q, half, per_half: zero.splat(16.0), factors: &values, stride: 0, iterates: &values };
+        let input = Input {
+            q: &q,
+            further: &[],
+            half,
+            per_half: zero.splat(16.0),
+            factors: &values,
+            stride: 0,
+            iterates: &values,
+        };
         let mut work = Work::new(zero);
         let mut local = Work::new(zero);
         let mut next = values;
@@ -68,7 +76,7 @@ impl WithLanes for Measure {
             if ["uniform_field", "stretching", "bending_with_bending_gradient"].contains(&term.name.as_str()) {
                 let call = || {
                     code.routine(false).add(&input, &mut work);
-                    code.routine(false).advance(&input, &q, half, &mut next);
+                    code.routine(false).advance(&input, Modal { q: &q, further: &[] }, half, &mut next);
                 };
                 report(&term.name, term.integration.operations[1], time(call));
             }

@@ -2,7 +2,7 @@
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use gradbeam::{Case, Tangent};
-use gradbeam_kernel::{Code, Compiled, Model, Work};
+use gradbeam_kernel::{Code, Compiled, Model};
 use gradbeam_solver::{Element, ElementTerm};
 use std::hint::black_box;
 
@@ -19,7 +19,7 @@ fn element<'m>(model: &Model, code: &Code<'m, f64>) -> Element<'m, f64> {
         code.prepare(0.0, &values, &mut factors);
         ElementTerm { routine: code.routine(false), factors, stride: 0 }
     });
-    Element { half: 0.25, terms: terms.collect(), whole: false }
+    Element { half: 0.25, terms: terms.collect(), whole: false, further: Default::default() }
 }
 
 fn elements(criterion: &mut Criterion) {
@@ -28,19 +28,22 @@ fn elements(criterion: &mut Criterion) {
     let alone = element(model, &model.residual_code());
     let local = full.local_of_nodal(&[0.0, 0.01, 0.02, 0.0, 0.3, 1.1, -0.05, -0.2, -0.4, 0.25, 0.6, 0.9]);
     let exact = full.exact(&local);
-    let mut scratch = Work::new(0.0);
+    let (mut scratch, mut forces) = (alone.scratch(), [0.0; 12]);
     let agree = |found: &[f64], expected: &[f64], tolerance: f64| {
         let scale = expected.iter().fold(0.0, |scale: f64, value| scale.max(value.abs()));
         assert!(found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() <= tolerance * scale));
     };
-    agree(&alone.residual(&local, &mut scratch), &exact.residual, 1e-14);
-    criterion.bench_function("residual", |bencher| bencher.iter(|| alone.residual(black_box(&local), &mut scratch)));
+    alone.residual(&local, &mut scratch, &mut forces);
+    agree(&forces, &exact.residual, 1e-14);
+    criterion.bench_function("residual", |bencher| {
+        bencher.iter(|| alone.residual(black_box(&local), &mut scratch, black_box(&mut forces)))
+    });
     for (name, method) in METHODS {
         let tangent = || {
             if method == Tangent::Exact {
                 full.exact(black_box(&local))
             } else {
-                alone.differenced(black_box(&local), method)
+                alone.differenced(black_box(&mut local.clone()), method)
             }
         };
         agree(tangent().tangent.as_flattened(), exact.tangent.as_flattened(), 1e-6);

@@ -81,6 +81,18 @@ pub enum Invalid {
     /// The initial shape or its curvature is NaN or infinite somewhere.
     #[error("the initial shape is not finite")]
     InitialShape,
+    /// A further field or number of the model can change on the unloaded beam, and do no work.
+    #[error("nothing determines `{name}` on the unloaded beam")]
+    Undetermined {
+        /// The field or the number.
+        name: String,
+    },
+    /// The work is a saddle in a further field or number, which so follows the beam at once, and yet it has inertia or damping.
+    #[error("`{name}` has a rate but no positive stiffness")]
+    RateOfSaddle {
+        /// The field or the number.
+        name: String,
+    },
 }
 
 /// A case that is sound as input, but has no result.

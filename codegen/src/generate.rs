@@ -22,7 +22,12 @@ pub fn generate(library: &Library, generator: &str) -> Result<Files, Error> {
     models.retain(|(_, model)| model.placement != Some(Placement::Point) && !model.terms.is_empty());
     // A shared term lands in the file of the first model that has it.
     models.sort_by_key(|(recipe, model)| {
-        (!matches!(recipe, Recipe::Model(_)), model.ancestors, std::cmp::Reverse(model.terms.len()))
+        (
+            !matches!(recipe, Recipe::Model(_)),
+            model.is_extended(),
+            model.ancestors,
+            std::cmp::Reverse(model.terms.len()),
+        )
     });
     wait_for_symbolica()?;
 

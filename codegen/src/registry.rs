@@ -15,6 +15,8 @@ use symbolica::prelude::Atom;
 struct Content {
     internal: bool,
     parameters: Vec<String>,
+    /// Which of the further unknowns are fields, if it holds any.
+    further: Vec<bool>,
     /// The stress and the variation of each product, and whether that stress is iterated.
     factors: Vec<(Atom, Vec<Atom>, bool)>,
 }
@@ -85,9 +87,11 @@ impl Registry {
         modules: &mut Vec<TokenStream>,
     ) -> Result<Emitted, Refusal> {
         let parameters = model.graph.parameters([term.work]);
+        let further = varied.further.iter().map(|further| further.is_field).collect();
         let factors =
             varied.factors.iter().map(|factor| (factor.stress.clone(), factor.variation.clone(), factor.iterated));
-        let content = Content { internal: term.internal, parameters: parameters.clone(), factors: factors.collect() };
+        let content =
+            Content { internal: term.internal, parameters: parameters.clone(), further, factors: factors.collect() };
         if let Some(known) = self.terms.get(&content) {
             return Ok(known.clone());
         }
@@ -160,16 +164,19 @@ fn kernel_item(
     formulas: &TokenStream,
     curvature_power: f64,
 ) -> Result<TokenStream, Refusal> {
-    let work = |internal: bool| {
+    let work = |model: &Model, internal: bool| {
         let coefficients = symbolic::written_coefficients(model, internal)?;
-        Ok(coefficients.into_iter().map(|[text, latex]| quote!([#text, #latex])))
+        Ok(coefficients.into_iter().map(|[text, latex]| quote!([#text, #latex])).collect::<Vec<_>>())
     };
-    let internal_work = work(true)?;
-    let external_work = work(false)?;
+    let internal_work = work(model, true)?;
+    let external_work = work(model, false)?;
+    let work_at_ends = model.ends.as_deref().map_or(Ok(Vec::new()), |ends| work(ends, true))?;
     let name = &model.name;
     let curvature_power = number(curvature_power);
     Ok(quote! {
-        static STRONG_FORM: StrongForm = StrongForm { internal_work: [#(#internal_work),*], external_work: [#(#external_work),*] };
+        static STRONG_FORM: StrongForm = StrongForm {
+            internal_work: &[#(#internal_work),*], external_work: &[#(#external_work),*], work_at_ends: &[#(#work_at_ends),*]
+        };
         pub fn kernel() -> Kernel {
             Kernel {
                 name: String::from(#name), terms: Vec::from([#(#terms),*]), formulas: #formulas,
@@ -191,11 +198,16 @@ fn formula_items(
     let internal = select(&|term| model.terms[term].internal);
     let not_objective = select(&|term| !properties[term].objective);
     let stiffness_doc = "The straight beam's stiffness against u′, u″, u‴, w, w″ and w‴, and its axial force.";
+    // With further unknowns, the kernel makes these two on tapes.
+    let [applied, stiffness] = match model.is_extended() {
+        true => [Vec::new(), Vec::new()],
+        false => [symbolic::applied_load(&not_objective).into(), symbolic::stiffness(model, &internal)],
+    };
     let formulas = [
         formula("outputs", "The outputs, in the order of the source.", model, &symbolic::outputs(model)?)?,
         formula("limits", "The measures that the source limits.", model, &symbolic::limits(model)?)?,
-        formula("applied", "The applied force and couple per length.", model, &symbolic::applied_load(&not_objective))?,
-        formula("stiffness", stiffness_doc, model, &symbolic::stiffness(model, &internal))?,
+        formula("applied", "The applied force and couple per length.", model, &applied)?,
+        formula("stiffness", stiffness_doc, model, &stiffness)?,
     ];
     let energy = symbolic::stored_energy(model)?.map(|energy| energy_formula(model, &energy)).transpose()?;
 

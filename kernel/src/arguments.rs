@@ -137,7 +137,7 @@ impl Arguments {
 
     /// Gives each argument to `see`, with its index.
     #[inline(always)]
-    pub fn evaluate<V: Real>(&self, jets: &[V; 8], parameter: impl Fn(usize) -> V, see: impl FnMut(usize, V)) {
+    pub fn evaluate<V: Real>(&self, jets: &[V], parameter: impl Fn(usize) -> V, see: impl FnMut(usize, V)) {
         self.formula.evaluate_with(jets, parameter, see);
     }
 }

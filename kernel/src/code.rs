@@ -3,7 +3,7 @@
 use crate::Real;
 use crate::facts::Signature;
 use crate::taped::{PointFormula, TapedTerm};
-use crate::work::{Evaluate, GeneratedRoutine, GeneratedTerm, Input, Work};
+use crate::work::{Evaluate, GeneratedRoutine, GeneratedTerm, Input, Modal, Work};
 
 #[derive(Clone)]
 pub struct Code<'m, V> {
@@ -59,7 +59,7 @@ impl<V: Real> Routine<'_, V> {
     /// Moves the iterated stresses a share of the way to their values after a step, to first order. After all the way
     /// and a zero step, `add` gives the exact tangent.
     #[inline(always)]
-    pub fn advance(&self, input: &Input<V>, step: &[V; 12], share: V, iterates: &mut [V]) {
+    pub fn advance(&self, input: &Input<V>, step: Modal<V>, share: V, iterates: &mut [V]) {
         match self {
             Self::Generated(GeneratedRoutine { advance: Some(advance), .. }) => advance(input, step, share, iterates),
             Self::Taped { term, with_tangent: true } if term.iterates() > 0 => {
@@ -89,23 +89,33 @@ enum Way<'m, V> {
 pub struct Formula<'m, V> {
     pub parameters: &'m [String],
     pub results: usize,
+    jets: usize,
     way: Way<'m, V>,
 }
 
 impl<'m, V: Real> Formula<'m, V> {
     pub(crate) fn generated(signature: &'m Signature, evaluate: Evaluate<V>) -> Self {
-        Self { parameters: &signature.parameters, results: signature.results, way: Way::Generated(evaluate) }
+        Self {
+            parameters: &signature.parameters,
+            results: signature.results,
+            jets: signature.jets,
+            way: Way::Generated(evaluate),
+        }
     }
 
     pub(crate) fn taped(formula: &'m PointFormula) -> Self {
-        let Signature { parameters, results } = &formula.signature;
-        Self { parameters, results: *results, way: Way::Taped(formula) }
+        let Signature { parameters, jets, results } = &formula.signature;
+        Self { parameters, results: *results, jets: *jets, way: Way::Taped(formula) }
     }
 
+    /// The further unknowns are zero if their jets are left out.
     #[inline(always)]
-    pub fn evaluate(&self, jets: &[V; 8], parameters: &[V], results: &mut [V]) {
+    pub fn evaluate(&self, jets: &[V], parameters: &[V], results: &mut [V]) {
+        let padded =
+            (jets.len() < self.jets).then(|| [jets, &vec![jets[0].splat(0.0); self.jets - jets.len()]].concat());
+        let jets = padded.as_deref().unwrap_or(jets);
         match self.way {
-            Way::Generated(evaluate) => evaluate(std::slice::from_ref(jets), parameters, results),
+            Way::Generated(evaluate) => evaluate(jets, jets.len(), parameters, results),
             Way::Taped(formula) => formula.evaluate(jets, parameters, results),
         }
     }
@@ -115,14 +125,15 @@ impl<'m, V: Real> Formula<'m, V> {
         self.parameters.last().is_some_and(|name| name == "x")
     }
 
-    /// At one point or more that share their parameters, but for x, which is there for each in turn. So are the results.
+    /// At one point or more that share their parameters, but for x, which is there for each in turn. So are the results, and
+    /// the jets, `stride` at a time.
     #[inline(always)]
-    pub fn evaluate_at(&self, points: &[[V; 8]], parameters: &mut [V], results: &mut [V]) {
+    pub fn evaluate_at(&self, points: &[V], stride: usize, parameters: &mut [V], results: &mut [V]) {
         match self.way {
-            Way::Generated(evaluate) => evaluate(points, parameters, results),
+            Way::Generated(evaluate) => evaluate(points, stride, parameters, results),
             Way::Taped(formula) => {
                 let count = self.parameters.len();
-                for (point, jets) in points.iter().enumerate() {
+                for (point, jets) in points.chunks(stride).enumerate() {
                     if self.reads_x() {
                         parameters[count - 1] = parameters[count - 1 + point];
                     }

@@ -16,8 +16,10 @@ pub struct Kernel {
 /// The coefficient of each jet's variation, as text and as LaTeX.
 #[derive(Debug)]
 pub struct StrongForm {
-    pub internal_work: [[&'static str; 2]; 8],
-    pub external_work: [[&'static str; 2]; 8],
+    pub internal_work: &'static [[&'static str; 2]],
+    pub external_work: &'static [[&'static str; 2]],
+    /// At x = 0 and x = L. It is empty if the model has no terms there.
+    pub work_at_ends: &'static [[&'static str; 2]],
 }
 
 #[derive(Debug, Clone)]
@@ -50,6 +52,8 @@ pub struct Integration {
 #[derive(Debug, Clone)]
 pub struct Signature {
     pub parameters: Vec<String>,
+    /// It reads none of the jets from this one on.
+    pub jets: usize,
     pub results: usize,
 }
 

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod code;
+mod extension;
 mod facts;
 mod lanes;
 mod model;
@@ -34,16 +35,17 @@ mod prelude {
 
 pub use arguments::{Argument, Arguments, Feature, arguments_in};
 pub use code::{Code, Formula, Routine, TermCode};
+pub use extension::{Derivative, Extension, JointFunction, Joints};
 pub use facts::{Integration, Kernel, StrongForm, Term};
 pub use generated::{element, joint};
 pub use lanes::Lanes;
 pub use model::{Compiled, GENERATOR, Model};
 pub use outfit::Outfit;
 pub use part::Part;
-pub use point::{POINT_JETS, PointModel, PointTerm, PointWork, point_jets};
+pub use point::{POINT_JETS, PointModel, PointTerm, PointWork, jet_of_unknown, point_jets};
 pub use rates::{RateTerm, Rates};
 pub use real::Real;
-pub use sources::{POINT_LOADS, fingerprint_of_part, joint_source};
+pub use sources::{POINT_LOADS, joint_source};
 pub use taped::{Sequence, value_from};
 pub use wide::{InstructionSet, WithLanes};
-pub use work::{Input, Work, fixed};
+pub use work::{BorderRow, Input, Modal, Work, fixed};

@@ -2,12 +2,13 @@
 
 use crate::arguments::Arguments;
 use crate::code::{Code, Formula, TermCode};
+use crate::extension::Extension;
 use crate::facts::{Formulas, Kernel, Term};
 use crate::rates::Rates;
 use crate::sources::{LIBRARY, fingerprint, is_shipped, source_of};
 use crate::taped::{self, PointFormula, TapedTerm};
 use crate::{Real, generated};
-use gradbeam_language::direct::{Tape, Translator, Varied};
+use gradbeam_language::direct::{Tape, Translator, Turning, Varied};
 use gradbeam_language::{self as language, Dual, Error, Lag, Recipe, Source, Survey, resolve};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
@@ -20,8 +21,15 @@ static GENERATED: LazyLock<Vec<Arc<Model>>> = LazyLock::new(|| {
         let terms = (0..kernel.terms.len()).map(|term| TermWay::Generated { model: index, term }).collect();
         let formulas = FormulaWay::Generated { model: index, energy_with_kinks: OnceLock::new() };
         let recipe = Recipe::all(&LIBRARY).find(|recipe| recipe.module() == module);
-        let (source, rates, twin_on_tape, arguments) = Default::default();
-        Arc::new(Model { kernel, recipe, source, terms, formulas, rates, twin_on_tape, arguments })
+        Arc::new(Model {
+            kernel,
+            recipe,
+            source: OnceLock::new(),
+            terms,
+            formulas,
+            turning: None,
+            later: Later::default(),
+        })
     };
     generated::kernels().into_iter().enumerate().map(model).collect()
 });
@@ -51,10 +59,31 @@ pub struct Model {
     source: OnceLock<language::Model>,
     terms: Vec<TermWay>,
     formulas: FormulaWay,
-    /// These are made when they are first needed.
+    /// Of a loaded model, or of the beam that a part is attached to.
+    turning: Option<Turning>,
+    later: Later,
+}
+
+/// What is made when it is first needed.
+#[derive(Default)]
+struct Later {
     rates: Mutex<Vec<(Vec<Lag>, Arc<Rates>)>>,
     twin_on_tape: OnceLock<Option<Arc<Model>>>,
     arguments: OnceLock<Vec<Option<Arc<Arguments>>>>,
+    extension: OnceLock<Extension>,
+    totals: OnceLock<PointFormula>,
+    ends: OnceLock<Option<Loaded>>,
+    /// In the order of the source's.
+    fitted: OnceLock<Vec<OnceLock<Loaded>>>,
+}
+
+type Loaded = Result<Arc<Model>, Error>;
+
+/// What a part takes from the beam that it is attached to; see `Survey::on_beam`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Frame {
+    curvature_power: Option<f64>,
+    turning: Option<Turning>,
 }
 
 impl std::fmt::Debug for Model {
@@ -65,7 +94,8 @@ impl std::fmt::Debug for Model {
 
 /// The built-in model and its term whose code serves for this one.
 fn generated_twin(source: &language::Model, term: &language::Term) -> Option<(usize, usize)> {
-    GENERATED.iter().enumerate().find_map(|(index, model)| {
+    let is_at_ends = source.placement == Some(language::Placement::Ends);
+    GENERATED.iter().enumerate().filter(|_| !is_at_ends).find_map(|(index, model)| {
         let other = model.source();
         Some((index, other.all_terms().position(|theirs| source.shares_term(term, other, theirs))?))
     })
@@ -89,26 +119,69 @@ impl Model {
     pub fn load(own: &[Source]) -> Result<Self, Error> {
         let mut library = LIBRARY.clone();
         library.sources.extend_from_slice(own);
-        Self::of_source(resolve(&library, &own[0])?, None)
+        let source = resolve(&library, &own[0])?;
+        let frame = Frame { curvature_power: source.section_angle.map(|_| 0.0), turning: source.turning() };
+        let model = Self::of_source(source, frame)?;
+        model.ends().transpose()?;
+        Ok(model)
     }
 
     /// This model with no generated code.
     pub fn taped(&self) -> Result<Self, Error> {
-        Self::with_twins(self.source().clone(), Some(self.kernel.curvature_power), |_, _| None)
+        Self::with_twins(self.source().clone(), self.frame(), |_, _| None)
+    }
+
+    pub(crate) fn frame(&self) -> Frame {
+        Frame { curvature_power: Some(self.kernel.curvature_power), turning: self.turning() }
+    }
+
+    /// The further field that a rigid turn changes, if there is one.
+    pub fn turning(&self) -> Option<Turning> {
+        self.turning.or_else(|| self.recipe.as_ref().and_then(|_| self.source().turning()))
+    }
+
+    /// Its terms at x = 0 and x = L, if it has any. They run from tapes.
+    pub fn ends(&self) -> Option<Loaded> {
+        let load = |ends: &language::Model| Self::of_source(ends.clone(), self.frame()).map(Arc::new);
+        self.later.ends.get_or_init(|| self.source().ends.as_deref().map(load)).clone()
+    }
+
+    /// A shipped part, if the section angle gives it another form.
+    pub(crate) fn fitted(&self, part: &str) -> Option<Loaded> {
+        let all = &self.source().fitted;
+        let index = all.iter().position(|(name, _)| name == part)?;
+        let loaded = self.later.fitted.get_or_init(|| all.iter().map(|_| OnceLock::new()).collect());
+        Some(loaded[index].get_or_init(|| Self::of_source(all[index].1.clone()?, self.frame()).map(Arc::new)).clone())
+    }
+
+    /// What a beam with further unknowns needs of it.
+    pub fn extension(&self) -> &Extension {
+        self.later.extension.get_or_init(|| Extension::new(self.source(), &self.kernel, self.turning()))
+    }
+
+    /// The densities of its totals.
+    pub fn totals<V: Real>(&self) -> Formula<'_, V> {
+        Formula::taped(self.later.totals.get_or_init(|| {
+            let (mut tape, source) = (Tape::unlimited(), self.source());
+            let densities =
+                Translator::new(&source.graph, []).slots(&mut tape, source.totals.iter().map(|total| total.density));
+            PointFormula::new(&mut tape, source, &densities)
+        }))
     }
 
     /// This model with no generated code, kept for further use. `None` if it is too large.
     pub fn twin_on_tape(&self) -> Option<Arc<Self>> {
-        self.twin_on_tape.get_or_init(|| self.taped().ok().map(Arc::new)).clone()
+        self.later.twin_on_tape.get_or_init(|| self.taped().ok().map(Arc::new)).clone()
     }
 
     /// The damping and the mass of its own terms, and what these lags add.
     pub fn rates(&self, lags: &[Lag]) -> Result<Arc<Rates>, Error> {
-        let mut known = self.rates.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.later.rates.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, rates)) = known.iter().find(|(own, _)| own == lags) {
             return Ok(rates.clone());
         }
-        let rates = Arc::new(Rates::new(self.source().lagged(lags))?);
+        let rates =
+            Arc::new(Rates::new(self.source().lagged(lags, |term| self.kernel.terms[term].properties.objective))?);
         known.push((lags.into(), rates.clone()));
         Ok(rates)
     }
@@ -120,16 +193,16 @@ impl Model {
     }
 
     /// Its terms keep their generated code where this build has any.
-    pub(crate) fn of_source(source: language::Model, curvature_power: Option<f64>) -> Result<Self, Error> {
-        Self::with_twins(source, curvature_power, generated_twin)
+    pub(crate) fn of_source(source: language::Model, frame: Frame) -> Result<Self, Error> {
+        Self::with_twins(source, frame, generated_twin)
     }
 
     fn with_twins(
         source: language::Model,
-        curvature_power: Option<f64>,
+        frame: Frame,
         twin_of: fn(&language::Model, &language::Term) -> Option<(usize, usize)>,
     ) -> Result<Self, Error> {
-        let mut survey = Survey::with_power(&source, curvature_power)?;
+        let mut survey = Survey::on_beam(&source, frame.curvature_power, frame.turning)?;
         let mut terms = Vec::new();
         let mut ways = Vec::new();
         for (index, term) in source.all_terms().enumerate() {
@@ -142,7 +215,7 @@ impl Model {
                 None => {
                     let taped = TapedTerm::new(
                         &mut survey.tape,
-                        term,
+                        (&source, term),
                         &survey.varied[index],
                         &parameters,
                         properties.symmetric,
@@ -178,9 +251,8 @@ impl Model {
             source: source.into(),
             terms: ways,
             formulas: FormulaWay::Taped(formulas.into()),
-            rates: Mutex::default(),
-            twin_on_tape: OnceLock::new(),
-            arguments: OnceLock::new(),
+            turning: survey.turning,
+            later: Later::default(),
         })
     }
 
@@ -211,7 +283,7 @@ impl Model {
             let varied = Varied::new(&mut tape, &mut Translator::new(&source.graph, []), source, term).ok()?;
             Arguments::new(&mut tape, source, &varied.coefficients).map(Arc::new)
         };
-        self.arguments.get_or_init(|| self.source().all_terms().enumerate().map(of_term).collect())[term].as_ref()
+        self.later.arguments.get_or_init(|| self.source().all_terms().enumerate().map(of_term).collect())[term].as_ref()
     }
 
     /// The code for the residual alone, which finite differences call.
@@ -242,11 +314,19 @@ impl Model {
                     || energy_with_kinks.get_or_init(|| taped::energy_formula(self.source()).map(Box::new));
                 let energy =
                     facts.energy.as_ref().zip(code.energy).map(|(facts, code)| Formula::generated(facts, code));
+                // With further unknowns the generator leaves these two to tapes.
+                let [applied, stiffness] = match facts.stiffness.results {
+                    0 => self.extension().applied_and_stiffness.each_ref().map(Formula::taped),
+                    _ => [
+                        Formula::generated(&facts.applied, code.applied),
+                        Formula::generated(&facts.stiffness, code.stiffness),
+                    ],
+                };
                 Formulas {
                     outputs: Formula::generated(&facts.outputs, code.outputs),
                     limits: Formula::generated(&facts.limits, code.limits),
-                    applied: Formula::generated(&facts.applied, code.applied),
-                    stiffness: Formula::generated(&facts.stiffness, code.stiffness),
+                    applied,
+                    stiffness,
                     energy: energy.or_else(|| with_kinks().as_deref().map(Formula::taped)),
                 }
             }

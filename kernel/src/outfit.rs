@@ -37,6 +37,13 @@ impl Outfit {
         self.own_part(name).or_else(|| Part::shipped(name))
     }
 
+    /// A part along the beam, as it is with the sections of the beam's model.
+    pub fn fitted(&self, part: &Arc<Model>) -> Result<Arc<Model>, Error> {
+        let name = &part.source().name;
+        let fitted = self.model.fitted(name).filter(|_| self.own_part(name).is_none());
+        fitted.unwrap_or_else(|| Ok(part.clone()))
+    }
+
     /// The beam's model or that of a part, with the shifts of the `SHIFTING_PARTS` and of those that are `attached`.
     pub fn shifted(&self, model: &Arc<Model>, attached: &[&str]) -> Result<Arc<Model>, Error> {
         let others = attached.iter().copied().filter(|name| !SHIFTING_PARTS.contains(name));
@@ -54,7 +61,7 @@ impl Outfit {
             return Ok(shifted.clone());
         }
         let parts: Vec<&language::Model> = names.iter().filter_map(|name| self.part(name)).map(Part::source).collect();
-        let shifted = Arc::new(Model::of_source(model.source().shifted(&parts), Some(model.kernel.curvature_power))?);
+        let shifted = Arc::new(Model::of_source(model.source().shifted(&parts), model.frame())?);
         known.push((key, shifted.clone()));
         Ok(shifted)
     }

@@ -1,6 +1,6 @@
 //! The parts that a case attaches to a beam.
 
-use crate::model::Model;
+use crate::model::{Frame, Model};
 use crate::point::PointModel;
 use crate::sources::{LIBRARY, source_of};
 use gradbeam_language::{self as language, Error, Placement, Recipe};
@@ -27,20 +27,20 @@ impl Part {
         let (_, part) = SHIPPED.iter().find(|(own, _)| *own == name)?;
         let recipe = Recipe::Part(name.into());
         let generated = || Model::generated(&recipe).cloned().map(Self::Along);
-        let loaded = || Self::load(source_of(&recipe), None).expect("the tests load every shipped part");
+        let loaded = || Self::load(source_of(&recipe), Frame::default()).expect("the tests load every shipped part");
         Some(part.get_or_init(|| generated().unwrap_or_else(loaded)))
     }
 
     /// The parts that a model's own sources define.
     pub fn of(model: &Model) -> Result<Vec<Self>, Error> {
-        let load = |source: &language::Model| Self::load(source.clone(), Some(model.kernel.curvature_power));
+        let load = |source: &language::Model| Self::load(source.clone(), model.frame());
         model.source().parts.iter().map(load).collect()
     }
 
-    fn load(source: language::Model, curvature_power: Option<f64>) -> Result<Self, Error> {
+    fn load(source: language::Model, frame: Frame) -> Result<Self, Error> {
         Ok(match source.placement {
             Some(Placement::Point) => Self::Point(PointModel::new(source)?.into()),
-            _ => Self::Along(Model::of_source(source, curvature_power)?.into()),
+            _ => Self::Along(Model::of_source(source, frame)?.into()),
         })
     }
 

@@ -1,4 +1,4 @@
-//! A part at a point. Its terms work on u, w and θ there, and are so small that they always run from tapes.
+//! A part at a point. Its terms work on u, w, θ and any further unknowns there, and are so small that they always run from tapes.
 
 use crate::Real;
 use crate::arguments::Arguments;
@@ -6,10 +6,15 @@ use crate::code::Formula;
 use crate::rates::linearised;
 use crate::taped::{self, PointFormula};
 use gradbeam_language::direct::{Order, Slot, Tape, Translator, U, Varied, W};
-use gradbeam_language::{self as language, Error, is_symmetric, switches};
+use gradbeam_language::{self as language, Error, first_jet, is_symmetric, switches};
 
 /// The jets that stand for u, w and θ.
 pub const POINT_JETS: [usize; 3] = [U, W, U + 1];
+
+/// The jet of one of a point's unknowns: u, w, θ, and then the further ones.
+pub fn jet_of_unknown(unknown: usize) -> usize {
+    POINT_JETS.get(unknown).copied().unwrap_or_else(|| first_jet(unknown - POINT_JETS.len()))
+}
 
 /// The residual on u, w and θ, and its derivatives by them.
 #[derive(Debug, Clone, Copy)]
@@ -60,11 +65,13 @@ impl PointTerm {
         let is_static = order == Order::Stiffness;
         let term = if is_static { &source.terms[index] } else { &source.rate_terms[index] };
         let entry = |(row, column): (usize, Option<usize>)| match column {
-            Some(column) => varied.tangent[POINT_JETS[row]][POINT_JETS[column]],
-            None if is_static => varied.coefficients[POINT_JETS[row]],
+            Some(column) => varied.tangent[jet_of_unknown(row)][jet_of_unknown(column)],
+            None if is_static => varied.coefficients[jet_of_unknown(row)],
             None => Slot::ZERO,
         };
-        let all = (0..3).flat_map(|row| [None, Some(0), Some(1), Some(2)].map(|column| (row, column)));
+        let unknowns = 0..POINT_JETS.len() + source.further.len();
+        let columns = [None].into_iter().chain(unknowns.clone().map(Some));
+        let all = unknowns.flat_map(|row| columns.clone().map(move |column| (row, column)));
         let places: Vec<_> = all.filter(|place| entry(*place) != Slot::ZERO).collect();
         let results: Vec<Slot> = places.iter().copied().map(entry).collect();
         let at_rest = [0, 1, 2].map(|row| tape.when_straight(entry((row, Some(row))), &source.offsets));
@@ -92,13 +99,27 @@ impl PointTerm {
         &self.formula.signature.parameters
     }
 
-    /// Adds its work at these u, w and θ.
+    /// Gives `see` each entry of its residual and its tangent at these jets, with its row and with its column if it has one.
+    /// Those count u, w, θ, and then the further unknowns.
+    #[inline(always)]
+    pub fn evaluate<V: Real>(
+        &self,
+        jets: &[V],
+        parameters: impl Fn(usize) -> V,
+        mut see: impl FnMut(usize, Option<usize>, V),
+    ) {
+        self.formula
+            .evaluate_with(jets, parameters, |result, value| see(self.places[result].0, self.places[result].1, value));
+    }
+
+    /// Adds its work on u, w and θ, where any further unknowns are zero.
     #[inline(always)]
     pub fn add<V: Real>(&self, motion: [V; 3], parameters: impl Fn(usize) -> V, work: &mut PointWork<V>) {
-        self.formula.evaluate_with(&point_jets(motion), parameters, |result, value| {
-            let total = match self.places[result] {
-                (row, Some(column)) => &mut work.tangent[row][column],
-                (row, None) => &mut work.residual[row],
+        self.evaluate(&point_jets(motion), parameters, |row, column, value| {
+            let total = match (row, column) {
+                (..3, Some(column @ ..3)) => &mut work.tangent[row][column],
+                (..3, None) => &mut work.residual[row],
+                _ => return,
             };
             *total = *total + value;
         });

@@ -64,7 +64,7 @@ impl Rates {
             let written = &source.rate_terms[index];
             let parameters = parameters_read(&tape, &source, &matrix.coefficients);
             let symmetric = is_symmetric(&tape, &matrix);
-            let taped = TapedTerm::of_matrix(&mut tape, written, &matrix, &parameters, symmetric)
+            let taped = TapedTerm::of_matrix(&mut tape, (&source, written), &matrix, &parameters, symmetric)
                 .map_err(|cause| written.error(cause.to_string()))?;
             let deforms = matrix.tangent.iter().flatten().any(|entry| tape.deforms(*entry));
             terms.push(RateTerm {

@@ -13,9 +13,11 @@ pub const POINT_LOADS: &str = "loads";
 /// Stored studies also hold this text, in which the joint and the point loads were one source. It stands for the two
 /// while they have this digest.
 const AS_ONE_SOURCE: (&str, &str) = (include_str!("../released/joint.vw"), "7920976a9b203a832d509cfff37c2272");
-/// The digest of each part that was rewritten with no change to what it gave, and the one that stored studies hold for it.
-/// `vibration` has come to take a mass of zero.
-const REWRITTEN: [(&str, &str); 1] = [("296733c4dcd7e7b6eedb39dd849dbd90", "89d6f77dfceee478a42c5d3313b155aa")];
+/// The digest of each source that was rewritten with no change to what it gave, and the text that stored studies hold for it.
+const REWRITTEN: [(&str, &str); 2] = [
+    ("8a7c3aa6cc9730f37dd101e9e9557b9d", include_str!("../released/loads.vw")),
+    ("de596f88ee423633e71acc766ae20a8d", include_str!("../released/vibration.vw")),
+];
 
 pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
     let source = |&(name, fragment, text): &(&str, bool, &str)| Source {
@@ -24,7 +26,7 @@ pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
         text: text.into(),
         fragment,
     };
-    Library { sources: SOURCES.iter().map(source).collect(), built_in: SOURCES.len() }
+    Library { sources: SOURCES.iter().map(source).collect(), built_in: SOURCES.len(), stand_ins: REWRITTEN.into() }
 });
 
 /// Whether a recipe is for gradbeam's own source, and not for one that a user has built in.
@@ -40,11 +42,6 @@ pub fn source_of(recipe: &Recipe) -> language::Model {
 /// The source of the routines in `joint`.
 pub fn joint_source() -> language::Model {
     source_of(&Recipe::Joint)
-}
-
-/// The fingerprint of a shipped part whose sources have this digest.
-pub fn fingerprint_of_part(of_sources: &str) -> &str {
-    REWRITTEN.iter().find(|(present, _)| *present == of_sources).map_or(of_sources, |(_, stored)| stored)
 }
 
 /// The fingerprint of a model whose sources have this digest.

@@ -2,12 +2,16 @@
 //!
 //! Terms work in modal unknowns: u′ = Σ q[k]·ξᵏ and w′ = Σ q[5 + k]·ξᵏ for k < 5, with ξ ∈ [−1, 1], and
 //! u = q[10], w = q[11] at ξ = 0. The *jets* at a point are u, u′, u″, u‴, w, w′, w″, w‴.
+//!
+//! The modal unknowns of any further fields and numbers follow, in the order of the source: a field is Σ further[first + k]·ξᵏ
+//! for k < 6, and a number is further[first].
 
 use crate::Real;
 
 #[derive(Clone, Copy)]
 pub struct Input<'a, V> {
     pub q: &'a [V; 12],
+    pub further: &'a [V],
     /// h/2 and 2/h.
     pub half: V,
     pub per_half: V,
@@ -18,21 +22,78 @@ pub struct Input<'a, V> {
 }
 
 /// Terms add to this. They add to the tangent's lower triangle, and to the upper one only K[i][j] − K[j][i].
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Work<V> {
     pub residual: [V; 12],
     /// What the residual would gain if the iterated stresses took the place of the true ones. It comes with the tangent.
     pub defect: [V; 12],
     pub tangent: [[V; 12]; 12],
+    /// A row for each further unknown of the element.
+    pub border: Vec<BorderRow<V>>,
+}
+
+/// The work on one further unknown.
+#[derive(Clone)]
+pub struct BorderRow<V> {
+    pub residual: V,
+    pub defect: V,
+    /// Its row and its column of the tangent, at the twelve unknowns of u and w.
+    pub row: [V; 12],
+    pub column: [V; 12],
+    /// Its row at the further unknowns.
+    pub corner: Vec<V>,
+}
+
+impl<V: Real> BorderRow<V> {
+    /// So many rows of zeros.
+    pub fn zeros(zero: V, count: usize) -> Vec<Self> {
+        let row =
+            |_| Self { residual: zero, defect: zero, row: [zero; 12], column: [zero; 12], corner: vec![zero; count] };
+        (0..count).map(row).collect()
+    }
 }
 
 impl<V: Real> Work<V> {
     pub fn new(zero: V) -> Self {
-        Self { residual: [zero; 12], defect: [zero; 12], tangent: [[zero; 12]; 12] }
+        Self::bordered(zero, 0)
+    }
+
+    /// With so many further unknowns.
+    pub fn bordered(zero: V, further: usize) -> Self {
+        Self {
+            residual: [zero; 12],
+            defect: [zero; 12],
+            tangent: [[zero; 12]; 12],
+            border: BorderRow::zeros(zero, further),
+        }
+    }
+
+    /// An entry of the residual. The further unknowns count from 12.
+    #[inline(always)]
+    pub fn force(&mut self, i: usize) -> &mut V {
+        if i < 12 { &mut self.residual[i] } else { &mut self.border[i - 12].residual }
+    }
+
+    /// An entry of the tangent. The further unknowns count from 12.
+    #[inline(always)]
+    pub fn entry(&mut self, i: usize, j: usize) -> &mut V {
+        match (i.checked_sub(12), j.checked_sub(12)) {
+            (None, None) => &mut self.tangent[i][j],
+            (Some(i), None) => &mut self.border[i].row[j],
+            (None, Some(j)) => &mut self.border[j].column[i],
+            (Some(i), Some(j)) => &mut self.border[i].corner[j],
+        }
     }
 }
 
-type Advance<V> = fn(&Input<V>, &[V; 12], V, &mut [V]);
+/// An element's modal unknowns, or a step of them.
+#[derive(Clone, Copy)]
+pub struct Modal<'a, V> {
+    pub q: &'a [V; 12],
+    pub further: &'a [V],
+}
+
+type Advance<V> = fn(&Input<V>, Modal<V>, V, &mut [V]);
 
 /// See `Routine` for what these do.
 #[derive(Clone, Copy)]
@@ -51,8 +112,8 @@ pub struct GeneratedTerm<V> {
     pub varying: GeneratedRoutine<V>,
 }
 
-/// From the jets at some points and the parameters to a formula's results; see `Formula::evaluate_at`.
-pub type Evaluate<V> = fn(&[[V; 8]], &[V], &mut [V]);
+/// From the jets at some points, the number of them at each, and the parameters to a formula's results; see `Formula::evaluate_at`.
+pub type Evaluate<V> = fn(&[V], usize, &[V], &mut [V]);
 
 pub fn names(names: &[&str]) -> Vec<String> {
     names.iter().map(ToString::to_string).collect()

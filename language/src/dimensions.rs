@@ -2,7 +2,7 @@
 
 use crate::inherit::{Entry, Space, space};
 use crate::statement::Body;
-use crate::{Dimension, Expression, Function, Kind, Model, Operator, Placement, Source};
+use crate::{Dimension, Expression, Function, Kind, Model, Operator, Placement, SECTION_ANGLE, Source};
 use std::collections::HashMap;
 
 /// `None` where it is not known, or where anything fits.
@@ -32,7 +32,8 @@ impl<'a> Examiner<'a> {
         let found = match self.values.get(name).map(|(statement, source)| (&statement.body, *source)) {
             Some((Body::Definition(expression), source)) => self.expression(expression, source),
             Some((Body::Parameter(parameter), _)) => parameter.unit.map(|unit| unit.dimension),
-            None if name == "pi" => Some(Dimension::NONE),
+            Some((Body::Further(further), _)) => further.unit.map(|unit| unit.dimension),
+            None if name == "pi" || name == SECTION_ANGLE => Some(Dimension::NONE),
             // A field, L or x.
             _ => Some(Dimension::LENGTH),
         };
@@ -98,10 +99,19 @@ pub fn examine(model: &mut Model, entries: &[Entry]) {
                 let read = model.graph.parameters(terms.next().map(|term| term.work));
                 if read.iter().any(|name| has_unit(name)) {
                     match model.placement {
-                        Some(Placement::Point) => examiner.expect(work, source, "virtual work", Dimension::WORK),
+                        Some(Placement::Point | Placement::Ends) => {
+                            examiner.expect(work, source, "virtual work", Dimension::WORK)
+                        }
                         _ => examiner.expect(work, source, "virtual work per length", Dimension::FORCE),
                     }
                 }
+            }
+            Body::Total { unit: Some(unit), density } => {
+                let per_length = unit.dimension.times(Dimension::LENGTH, -1.0);
+                examiner.expect(density, source, &format!("`{}` per length", statement.name), per_length);
+            }
+            Body::Definition(angle) if statement.name == SECTION_ANGLE => {
+                examiner.expect(angle, source, "an angle", Dimension::NONE)
             }
             Body::Parameter(parameter) if let Some(unit) = parameter.unit => {
                 for default in parameter.defaults.iter().filter(|default| default.names().any(has_unit)) {

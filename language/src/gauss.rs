@@ -15,6 +15,13 @@ const DEGREE_LIMIT: usize = 63;
 /// The fewest Gauss points. Nine are exact for the cubic terms. Six keep the element's order for a load, which is not stiff.
 pub const INTERNAL_POINTS: usize = 9;
 pub const EXTERNAL_POINTS: usize = 6;
+/// A term at the ends is taken at those of an element.
+pub const END_POINTS: usize = 2;
+
+/// The points and the weights of a term that takes so many.
+pub fn rule_of_term(points: usize) -> Vec<(f64, f64)> {
+    if points == END_POINTS { vec![(-1.0, 1.0), (1.0, 1.0)] } else { gauss_legendre(points) }
+}
 
 /// How many a term takes, from its degree if it is a polynomial. A degree that is too high gives the limit as the error.
 pub fn gauss_points(degree: Option<usize>, internal: bool) -> Result<usize, usize> {

@@ -13,6 +13,8 @@ pub enum Node {
     /// A parameter, `L` or `x`.
     Parameter(String),
     Field(usize),
+    /// One of the model's `fields` that is the same all along the beam.
+    Unknown(usize),
     Negate(Id),
     Binary(Operator, Id, Id),
     Call(Function, Id),
@@ -97,7 +99,7 @@ impl Graph {
         });
         facts.size = facts.size.saturating_add(1);
         match node {
-            Node::Field(_) => facts.order = Some(0),
+            Node::Field(_) | Node::Unknown(_) => facts.order = Some(0),
             Node::Delta(_) => facts.varied = true,
             Node::Rate(_) => {
                 facts.rates += 1;

@@ -1,13 +1,14 @@
 //! The statements of a model: its own, and those of the sources that it extends.
 
 use crate::statement::{Body, Statement};
-use crate::{Error, Library, Source, nearest};
+use crate::{Error, FURTHER_LIMIT, Library, SECTION_ANGLE, Source, nearest};
 
 pub const BUILT_IN: [&str; 3] = ["L", "x", "pi"];
 /// The most sources of a model, statements in them all, and terms.
 pub const SOURCE_LIMIT: usize = 64;
 const STATEMENT_LIMIT: usize = 4000;
 const TERM_LIMIT: usize = 200;
+const TOTAL_LIMIT: usize = 32;
 const PART_LIMIT: usize = 32;
 
 pub type Entry<'a> = (Statement, &'a Source);
@@ -19,14 +20,16 @@ pub enum Space {
     Term,
     Limit,
     Output,
+    Total,
     Part,
     Other,
 }
 
 pub fn space(body: &Body) -> Space {
     match body {
-        Body::Field | Body::Parameter(_) | Body::Definition(_) => Space::Value,
-        Body::Term { .. } => Space::Term,
+        Body::Field | Body::Further(_) | Body::Parameter(_) | Body::Definition(_) => Space::Value,
+        Body::Term { .. } | Body::Ends(_) => Space::Term,
+        Body::Total { .. } => Space::Total,
         Body::Limit { .. } => Space::Limit,
         Body::Output => Space::Output,
         Body::Part(..) => Space::Part,
@@ -87,10 +90,22 @@ impl<'a> Inheritance<'a> {
             entries.retain(|(old, _)| old.name != *name);
             return Ok(());
         }
-        if space(body) == Space::Value && BUILT_IN.contains(&name.as_str()) {
+        let is_taken =
+            BUILT_IN.contains(&name.as_str()) || name == SECTION_ANGLE && !matches!(body, Body::Definition(_));
+        if space(body) == Space::Value && is_taken {
             return Err(source.error(span, format!("`{name}` is built in; choose another name")));
         }
-        for (kind, limit, things) in [(Space::Term, TERM_LIMIT, "terms"), (Space::Part, PART_LIMIT, "parts")] {
+        let is_other_further = |(old, _): &&Entry| matches!(old.body, Body::Further(_)) && old.name != *name;
+        if matches!(body, Body::Further(_)) && entries.iter().filter(is_other_further).count() >= FURTHER_LIMIT {
+            let limit = format!("a model has {FURTHER_LIMIT} fields and unknowns at most, beside u and w");
+            return Err(source.error(span, format!("too large: `{name}` is one too many; {limit}")));
+        }
+        let limits = [
+            (Space::Term, TERM_LIMIT, "terms"),
+            (Space::Total, TOTAL_LIMIT, "totals"),
+            (Space::Part, PART_LIMIT, "parts"),
+        ];
+        for (kind, limit, things) in limits {
             if space(body) == kind && entries.iter().filter(|(old, _)| space(&old.body) == kind).count() >= limit {
                 return Err(source.error(span, format!("too large: a model has {limit} {things} at most")));
             }

@@ -1,6 +1,6 @@
 //! Text to tokens.
 
-use crate::{Fault, Span};
+use crate::{Fault, SECTION_ANGLE, Span};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Token {
@@ -87,7 +87,14 @@ impl Tokens {
                 c if "+-*/^'=,:|[]<>≥≤".contains(c) => Some(Token::Symbol(c)),
                 c => return Err(Fault::new(&here, format!("unexpected character `{}`", c.escape_debug()))),
             };
-            list.extend(token.map(|token| (token, start..start + length)));
+            match (list.last_mut(), token) {
+                (Some((Token::Name(first), span)), Some(Token::Name(second)))
+                    if SECTION_ANGLE.split_once(' ') == Some((first, &second)) =>
+                {
+                    (*first, span.end) = (SECTION_ANGLE.into(), start + length);
+                }
+                (_, token) => list.extend(token.map(|token| (token, start..start + length))),
+            }
             start += length;
         }
         if let Some(bracket) = open.first() {

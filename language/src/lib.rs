@@ -12,6 +12,7 @@ mod error;
 mod expression;
 mod fingerprint;
 mod function;
+mod further;
 mod gauss;
 mod graph;
 mod inherit;
@@ -33,7 +34,10 @@ pub use error::{Error, Fault, Span, nearest};
 pub use expression::{Expression, Kind, Operator, parse_expression, parse_with_variables_first};
 pub use fingerprint::{GENERATOR_FOLDERS, digest, fingerprint_line, generator_fingerprint, generator_in_line};
 pub use function::Function;
-pub use gauss::{EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points};
+pub use further::{
+    END_WEIGHT, FIELD_MODES, FURTHER_LIMIT, Further, SECTION_ANGLE, Total, first_jet, first_mode, owner_of_jet,
+};
+pub use gauss::{END_POINTS, EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points, rule_of_term};
 pub use graph::{Graph, Id, Node, Product};
 pub use inherit::SOURCE_LIMIT;
 pub use library::{Library, Source};
@@ -41,7 +45,7 @@ pub use model::{Lag, Limit, Model, Shift, Term};
 pub use parts::resolve;
 pub use recipe::{JOINT, Recipe, SHIFTING_PARTS};
 pub use statement::{Bound, Obstacle, Outline, Parameter, Placement};
-pub use survey::{Properties, Survey, is_symmetric, switches};
+pub use survey::{Continuity, Form, POLAR, Properties, Survey, felt_by, is_symmetric, lost_degrees, switches};
 pub use text::{decode, decode_windows, normalise};
 pub use units::{Dimension, Slip, Unit};
 

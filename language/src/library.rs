@@ -1,7 +1,7 @@
 //! The sources that models can build on.
 
 use crate::statement::{self, Body, Statement};
-use crate::{Error, Fault, Span, decode, normalise};
+use crate::{Error, Fault, Span, decode, digest, normalise};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -51,6 +51,8 @@ pub struct Library {
     pub sources: Vec<Source>,
     /// So many of the first are built in. They extend only each other.
     pub built_in: usize,
+    /// For the digest of a text, the earlier text that stands for it in the digests of models.
+    pub stand_ins: Vec<(&'static str, &'static str)>,
 }
 
 impl Library {
@@ -95,6 +97,17 @@ impl Library {
 
     pub fn source(&self, name: &str) -> Option<&Source> {
         self.sources.iter().find(|source| source.name == name)
+    }
+
+    /// The digest of a model that has these sources.
+    pub(crate) fn digest<'s>(&self, sources: impl Iterator<Item = &'s Source>) -> String {
+        digest(sources.map(|source| {
+            let own = digest([&source.text]);
+            self.stand_ins
+                .iter()
+                .find(|(present, _)| *present == own)
+                .map_or(source.text.as_str(), |(_, earlier)| earlier)
+        }))
     }
 
     /// The source of a shipped part.

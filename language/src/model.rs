@@ -1,6 +1,6 @@
 //! A model with every name resolved.
 
-use crate::{Dimension, Error, Graph, Id, Node, Obstacle, Operator, Parameter, Placement, Product};
+use crate::{Dimension, Error, Further, Graph, Id, Node, Obstacle, Operator, Parameter, Placement, Product, Total};
 
 #[derive(Debug, Clone)]
 pub struct Term {
@@ -62,7 +62,12 @@ pub struct Model {
     /// How many sources it extends, directly or not.
     pub ancestors: usize,
     pub graph: Graph,
+    /// u and w, and then the names of the `further` unknowns.
     pub fields: Vec<String>,
+    pub further: Vec<Further>,
+    /// `None` if the sections turn with the axis.
+    pub section_angle: Option<Id>,
+    pub totals: Vec<Total>,
     pub parameters: Vec<Parameter>,
     pub definitions: Vec<(String, Id)>,
     /// As they are at rest.
@@ -81,6 +86,10 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// The parts that its sources define.
     pub parts: Vec<Model>,
+    /// Its terms at x = 0 and x = L, as a part.
+    pub ends: Option<Box<Model>>,
+    /// With a `section_angle`: each shipped part along the beam, as it is with those sections.
+    pub fitted: Vec<(String, Result<Model, Error>)>,
     /// A part has these four. Its own names are `PART.NAME`, and the others are those of the beam.
     pub placement: Option<Placement>,
     pub obstacles: Vec<Obstacle>,
@@ -112,7 +121,9 @@ impl Model {
         let iterates = |model: &Self, term: &Term| {
             term.products.iter().map(|product| model.is_iterated(product)).collect::<Vec<_>>()
         };
+        let are_numbered_alike = self.further.iter().zip(&other.further).all(|(a, b)| a.is_field == b.is_field);
         own.internal == theirs.internal
+            && (are_numbered_alike || !self.has_further_in(own.work))
             && self.graph.find(&other.graph, theirs.work) == Some(own.work)
             && iterates(self, own) == iterates(other, theirs)
     }
@@ -168,9 +179,15 @@ impl Model {
     /// The parameters under a prime. They count as constants there, so they may not vary with x.
     pub fn primed_parameters(&self) -> Vec<String> {
         let terms = self.terms.iter().chain(&self.rate_terms);
-        let roots = terms.map(|term| term.work).chain(self.outputs.iter().map(|output| output.1));
+        let results = self.outputs.iter().map(|output| output.1).chain(self.totals.iter().map(|total| total.density));
+        let roots = terms.map(|term| term.work).chain(results);
         let primes =
             roots.flat_map(|root| self.graph.inside(root)).filter(|id| matches!(self.graph[*id], Node::Prime(_)));
-        self.graph.parameters(primes).into_iter().filter(|name| name != "x" && !self.offsets.contains(name)).collect()
+        // Joints take the section angle as the same function on both sides.
+        self.graph
+            .parameters(primes.chain(self.section_angle))
+            .into_iter()
+            .filter(|name| name != "x" && !self.offsets.contains(name))
+            .collect()
     }
 }

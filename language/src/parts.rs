@@ -3,7 +3,7 @@
 use crate::inherit::{BUILT_IN, Entry, Inheritance, Space, space};
 use crate::resolve::complete;
 use crate::statement::{Body, Statement};
-use crate::{Error, Expression, Kind, Lag, Library, Model, Placement, Shift, Source, digest};
+use crate::{Error, Expression, Kind, Lag, Library, Model, Placement, Shift, Source};
 use std::sync::LazyLock;
 
 /// What a part at a point starts from. It has no derivatives, so the angle takes the place of u′ among its jets.
@@ -21,28 +21,82 @@ pub fn resolve(library: &Library, source: &Source) -> Result<Model, Error> {
     inheritance.add(library, source)?;
     let Inheritance { sources: seen, entries, .. } = inheritance;
     let fields = entries.iter().filter(|(entry, _)| matches!(entry.body, Body::Field));
-    let head = Model {
+    let mut head = Model {
         name: source.name.clone(),
         description: comments(source.text.trim_start().lines()).collect::<Vec<_>>().join(" "),
-        digest: digest(seen.iter().map(|(source, _)| &source.text)),
+        digest: library.digest(seen.iter().map(|(source, _)| *source)),
         ancestors: seen.len() - 1,
         fields: fields.map(|(entry, _)| entry.name.clone()).collect(),
         ..Model::default()
     };
     if !source.fragment && head.fields != ["u", "w"] {
-        return Err(source.error(&(0..0), "a model starts with `fields u, w`, or extends another model"));
+        let advice = "a model starts with `fields u, w`, or extends another model; `field NAME` adds a further one";
+        return Err(source.error(&(0..0), advice));
+    }
+    for (entry, _) in &entries {
+        if let Body::Further(further) = &entry.body {
+            head.fields.push(further.name.clone());
+            head.further.push(further.clone());
+        }
     }
     let mut model = complete(head.clone(), &entries, source)?;
     if !source.fragment && !model.terms.iter().any(|term| term.internal) {
         return Err(source.error(&(0..0), "the model has no `internal` term"));
     }
+    model.ends = ends(&head, &entries, source)?.map(Box::new);
     for entry in &entries {
-        let Some(part) = part(&head, &entries, entry)? else { continue };
-        let new = part.warnings.iter().filter(|warning| !model.warnings.contains(warning));
-        model.warnings.extend(new.cloned().collect::<Vec<_>>());
-        model.parts.push(part);
+        model.parts.extend(part(&head, &entries, entry)?);
+    }
+    for warning in model.ends.as_deref().into_iter().chain(&model.parts).flat_map(|part| &part.warnings) {
+        if !model.warnings.contains(warning) {
+            model.warnings.push(warning.clone());
+        }
+    }
+    if model.section_angle.is_some() {
+        let fit = |shipped: &Source| {
+            Some((shipped.shipped_part()?.into(), fitted(library, shipped, &head, &entries).transpose()?))
+        };
+        model.fitted = library.sources.iter().filter_map(fit).collect();
     }
     Ok(model)
+}
+
+/// The terms at the ends of a beam, as a part that sees all its definitions.
+fn ends(head: &Model, of_beam: &[Entry], root: &Source) -> Result<Option<Model>, Error> {
+    let mut entries = Vec::new();
+    for (statement, source) in of_beam {
+        if let Body::Ends(work) = &statement.body {
+            entries.push((
+                Statement { body: Body::Term { internal: true, work: work.clone() }, ..statement.clone() },
+                *source,
+            ));
+        }
+    }
+    if entries.is_empty() {
+        return Ok(None);
+    }
+    entries.extend(of_beam.iter().filter(|(statement, _)| space(&statement.body) == Space::Value).cloned());
+    let part = Model { name: "ends".into(), placement: Some(Placement::Ends), ..head.clone() };
+    complete(part, &entries, root).map(Some)
+}
+
+/// A shipped part as if the beam's own source had it, so that it sees the section angle. One at a point needs no such form.
+fn fitted(library: &Library, shipped: &Source, head: &Model, of_beam: &[Entry]) -> Result<Option<Model>, Error> {
+    let mut inheritance = Inheritance::default();
+    inheritance.add(library, shipped)?;
+    let mut entries = inheritance.entries;
+    let acts_along = |(statement, _): &&Entry| match &statement.body {
+        Body::Part(placement, own) => {
+            *placement != Placement::Point && own.iter().any(|own| space(&own.body) == Space::Term)
+        }
+        _ => false,
+    };
+    let Some(own) = entries.iter().find(acts_along).cloned() else { return Ok(None) };
+    for value in of_beam.iter().filter(|(statement, _)| space(&statement.body) == Space::Value) {
+        entries.retain(|(old, _)| old.name != value.0.name || space(&old.body) != Space::Value);
+        entries.push(value.clone());
+    }
+    part(head, &entries, &own)
 }
 
 /// The text of the lines, for as long as they are comments.
@@ -58,10 +112,13 @@ fn part(head: &Model, of_beam: &[Entry], (statement, source): &Entry) -> Result<
     let mut part = Model {
         name: statement.name.clone(),
         description: above.join(" "),
-        fields: vec!["u".into(), "w".into()],
         placement: Some(*placement),
         ..head.clone()
     };
+    // A shipped part at a point extends nothing.
+    if part.fields.is_empty() {
+        part.fields = ["u", "w"].map(String::from).into();
+    }
     let mut scope = Inheritance::default();
     scope.entries = visible(of_beam, *placement)?;
     let prefix = part.prefix();
@@ -82,11 +139,11 @@ fn part(head: &Model, of_beam: &[Entry], (statement, source): &Entry) -> Result<
     complete(part, &scope.entries, source).map(Some)
 }
 
-/// What a part sees of the beam: its parameters, and unless it is at a point its definitions too.
+/// What a part sees of the beam: its parameters and further unknowns, and unless it is at a point its definitions too.
 fn visible<'s>(of_beam: &[Entry<'s>], placement: Placement) -> Result<Vec<Entry<'s>>, Error> {
     let is_at_point = placement == Placement::Point;
     let is_visible = |(statement, _): &&Entry| match statement.body {
-        Body::Parameter(_) => true,
+        Body::Parameter(_) | Body::Further(_) => true,
         Body::Field | Body::Definition(_) | Body::Iterate => !is_at_point,
         _ => false,
     };
@@ -112,7 +169,7 @@ fn check(Statement { name, body, .. }: &Statement, placement: Placement, all: &[
         Body::Definition(value) | Body::Term { work: value, .. }
             if placement == Placement::Point && has_prime(value) =>
         {
-            Err("a part at a point has u, w and theta, but no derivatives".into())
+            Err("a part at a point has u, w, theta and the further unknowns, but no derivatives".into())
         }
         _ => Ok(()),
     }

@@ -3,8 +3,8 @@
 use crate::inherit::{BUILT_IN, Entry, Space, space};
 use crate::statement::{Body, Statement};
 use crate::{
-    Error, Expression, Graph, HIGHEST_DERIVATIVE, HIGHEST_RATE, Id, Kind, Limit, Model, Node, Operator, Source, Span,
-    Term,
+    END_WEIGHT, Error, Expression, Graph, HIGHEST_DERIVATIVE, HIGHEST_RATE, Id, Kind, Limit, Model, Node, Operator,
+    Parameter, Placement, SECTION_ANGLE, Source, Span, Term, Total,
 };
 use crate::{dimensions, direct, nearest};
 use std::collections::HashMap;
@@ -60,7 +60,10 @@ impl<'a> Resolver<'a> {
                 self.model.definitions.push((name.into(), id));
                 return Ok(id);
             }
-            Some((Body::Field, _)) => Node::Field(self.model.fields.iter().take_while(|field| *field != name).count()),
+            Some((Body::Field | Body::Further(_), _)) => {
+                self.model.node_of(self.model.fields.iter().take_while(|field| *field != name).count())
+            }
+            None if name == SECTION_ANGLE => return self.name("theta", source, span),
             None if name == "pi" => Node::Pi,
             None if !BUILT_IN.contains(&name) => {
                 let hint = nearest(name, values().map(|(entry, _)| &entry.name));
@@ -96,6 +99,14 @@ impl<'a> Resolver<'a> {
         };
         self.depth -= 1;
         let graph = &mut self.model.graph;
+        // With no section angle of its own, a model has a + (section angle − theta) as plain a.
+        if let Node::Binary(Operator::Add | Operator::Subtract, a, b) = node
+            && matches!(graph[b], Node::Binary(Operator::Subtract, same, other) if same == other)
+            && !graph.facts(a).varied
+            && !graph.facts(b).varied
+        {
+            return Ok(a);
+        }
         let varied = |id| graph.facts(id).varied;
         let linear = match node {
             Node::Binary(Operator::Add | Operator::Subtract, a, b) => varied(a) == varied(b),
@@ -149,14 +160,26 @@ impl<'a> Resolver<'a> {
                     .flat_map(Expression::parts)
                     .try_for_each(|part| self.default(part, source))?;
             }
+            Body::Further(further) if !further.is_field => self.model.parameters.push(further.as_parameter()),
+            Body::Definition(_) if name == SECTION_ANGLE && self.model.placement.is_none() => {
+                self.section_angle(entry)?
+            }
+            Body::Total { unit, density } => {
+                let density = self.expression(density, source).and_then(|id| self.plain(id, entry))?;
+                self.model.totals.push(Total { name: name.clone(), unit: *unit, density });
+            }
             // An inherited definition may have lost a name to `remove`; it matters only if it is used.
             Body::Definition(_) if source.file == self.root.file => _ = self.name(name, source, span)?,
             Body::Term { internal, work: written } => {
-                let work = self.expression(written, source)?;
+                let mut work = self.expression(written, source)?;
                 if !self.model.graph.facts(work).varied {
                     return Err(
                         source.error(span, "this term is not linear in its variations: it needs a factor delta(…)")
                     );
+                }
+                if self.model.placement == Some(Placement::Ends) {
+                    let weight = self.model.graph.add(Node::Parameter(END_WEIGHT.into()));
+                    work = self.model.graph.add(Node::Binary(Operator::Multiply, weight, work));
                 }
                 let line = source.text[span.end..].split_once(':').map_or("", |(_, rest)| rest);
                 let length = written.span.end - (source.text.len() - line.len());
@@ -178,6 +201,16 @@ impl<'a> Resolver<'a> {
             }
             _ => {}
         }
+        Ok(())
+    }
+
+    fn section_angle(&mut self, entry: &'a Entry<'a>) -> Result<(), Error> {
+        let (Statement { span, .. }, source) = entry;
+        let angle = self.name(SECTION_ANGLE, source, span).and_then(|id| self.plain(id, entry))?;
+        if let Some(cause) = direct::unfit_section_angle(&self.model, angle) {
+            return Err(source.error(span, cause));
+        }
+        self.model.section_angle = Some(angle).filter(|angle| !direct::is_angle_of_axis(&self.model, *angle));
         Ok(())
     }
 
@@ -207,7 +240,14 @@ pub(crate) fn complete(model: Model, entries: &[Entry], root: &Source) -> Result
         dimensions::examine(&mut model, entries);
     }
     model.set_rates_apart();
-    model.join_terms();
+    if model.placement == Some(Placement::Ends) {
+        model.parameters.push(Parameter::undeclared(END_WEIGHT));
+    } else {
+        model.join_terms();
+    }
+    if model.placement.is_none() {
+        model.show_further_fields();
+    }
     if !is_examined {
         return Ok(model);
     }
@@ -217,4 +257,16 @@ pub(crate) fn complete(model: Model, entries: &[Entry], root: &Source) -> Result
         return Err(source.error(span, message));
     }
     Ok(model)
+}
+
+impl Model {
+    /// Makes an output of each further field that is none yet.
+    fn show_further_fields(&mut self) {
+        for (field, further) in (2..).zip(&self.further).filter(|(_, further)| further.is_field) {
+            if self.outputs.iter().all(|(name, _)| *name != further.name) {
+                self.outputs.push((further.name.clone(), self.graph.add(Node::Field(field))));
+                self.output_dimensions.push(further.unit.map(|unit| unit.dimension));
+            }
+        }
+    }
 }

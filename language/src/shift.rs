@@ -1,20 +1,8 @@
 //! Strains that count from another state than the straight beam.
 
 use crate::direct::ORDERS;
-use crate::{INITIAL_JETS, Id, Model, Node, Operator, Parameter, Shift};
+use crate::{INITIAL_JETS, Id, Model, Node, Operator, Parameter, Placement, Shift};
 use std::collections::HashMap;
-
-pub fn undeclared(name: &str) -> Parameter {
-    Parameter {
-        name: name.into(),
-        load: false,
-        unit: None,
-        bounds: Vec::new(),
-        defaults: Vec::new(),
-        default_text: String::new(),
-        description: String::new(),
-    }
-}
 
 impl Model {
     /// This model with the shifts of these parts in its internal terms, its limits and its outputs. An output that
@@ -36,7 +24,7 @@ impl Model {
         for name in INITIAL_JETS.into_iter().chain(amounts) {
             if !model.offsets.iter().any(|known| known == name) {
                 model.offsets.push(name.into());
-                model.parameters.push(undeclared(name));
+                model.parameters.push(Parameter::undeclared(name));
             }
         }
         model
@@ -45,16 +33,21 @@ impl Model {
     /// The field or the definition of this name, if it changes with the deformation.
     pub(crate) fn strain_named(&mut self, name: &str) -> Option<Id> {
         let defined = self.definitions.iter().find(|(own, _)| own == name).map(|(_, id)| *id);
-        let field = self.fields.iter().position(|field| field == name).map(|field| self.graph.add(Node::Field(field)));
+        let field = self.fields.iter().position(|field| field == name).map(|field| self.graph.add(self.node_of(field)));
         defined.or(field).filter(|id| self.graph.deforms(*id))
     }
 
     /// A strain's value in the initial shape, less that on the straight beam.
     fn in_initial_shape(&mut self, strain: Id) -> Id {
+        let fields: Vec<Node> = (0..self.fields.len()).map(|field| self.node_of(field)).collect();
         let graph = &mut self.graph;
+        // The further unknowns are zero in both.
         let mut with_fields = |value: fn(usize) -> Node| {
-            let fields = [0, 1].map(|field| (graph.add(Node::Field(field)), graph.add(value(field))));
-            graph.replaced(strain, &fields.into())
+            let pair = |(index, field): (usize, &Node)| {
+                (graph.add(field.clone()), graph.add(if index < 2 { value(index) } else { Node::number(0.0) }))
+            };
+            let fields = fields.iter().enumerate().map(pair).collect();
+            graph.replaced(strain, &fields)
         };
         let initial = with_fields(|field| Node::Parameter(INITIAL_JETS[field * ORDERS].into()));
         let straight = with_fields(|_| Node::number(0.0));
@@ -62,16 +55,19 @@ impl Model {
     }
 
     fn replace_strains(&mut self, shifted: &HashMap<Id, Id>) {
-        let Self { graph, terms, rate_terms, iterated, limits, outputs, .. } = self;
+        let Self { graph, terms, rate_terms, iterated, limits, outputs, totals, .. } = self;
         for term in terms.iter_mut().chain(rate_terms).filter(|term| term.internal) {
             term.work = graph.replaced(term.work, shifted);
             term.products = graph.products(term.work);
         }
         let stresses = outputs.iter_mut().map(|(_, root)| root).filter(|root| !shifted.contains_key(root));
-        for root in stresses.chain(iterated).chain(limits.iter_mut().map(|limit| &mut limit.measure)) {
+        let densities = totals.iter_mut().map(|total| &mut total.density);
+        for root in stresses.chain(densities).chain(iterated).chain(limits.iter_mut().map(|limit| &mut limit.measure)) {
             *root = graph.replaced(*root, shifted);
         }
-        self.joined.clear();
-        self.join_terms();
+        if self.placement != Some(Placement::Ends) {
+            self.joined.clear();
+            self.join_terms();
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::expression::{sum, unit};
 use crate::lexer::{Token, Tokens};
-use crate::{Expression, Fault, Span, Unit, nearest};
+use crate::{Expression, Fault, Further, SECTION_ANGLE, Span, Unit, nearest};
 
 /// One side of a parameter's range.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,6 +42,12 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    /// One that no source declares.
+    pub(crate) fn undeclared(name: &str) -> Self {
+        let (bounds, defaults, default_text, description) = Default::default();
+        Self { name: name.into(), load: false, unit: None, bounds, defaults, default_text, description }
+    }
+
     /// Its name without that of its part.
     pub fn key(&self) -> &str {
         self.name.rsplit('.').next().unwrap_or_default()
@@ -62,6 +68,8 @@ pub enum Placement {
     Point,
     /// Once, on the whole beam.
     Once,
+    /// At x = 0 and at x = L. The `ends` of a model are such a part, which every case has.
+    Ends,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -84,8 +92,15 @@ pub enum Body {
     Extends,
     Remove,
     Field,
+    Further(Further),
     Output,
     Iterate,
+    Total {
+        unit: Option<Unit>,
+        density: Expression,
+    },
+    /// A term at x = 0 and at x = L.
+    Ends(Expression),
     Parameter(Parameter),
     Definition(Expression),
     Term {
@@ -105,6 +120,14 @@ pub enum Body {
     Lag(String),
 }
 
+impl Body {
+    /// Whether it has no place in a part.
+    fn is_of_model(&self) -> bool {
+        use Body::*;
+        matches!(self, Extends | Remove | Field | Further(_) | Output | Total { .. } | Ends(_) | Part(..))
+    }
+}
+
 /// A statement about one name. A list such as `output N, M` gives a statement a name.
 #[derive(Debug, Clone)]
 pub struct Statement {
@@ -120,16 +143,21 @@ impl Statement {
     }
 }
 
-const KEYWORDS: [&str; 15] = [
+const KEYWORDS: [&str; 20] = [
     "extends",
     "remove",
     "fields",
+    "field",
+    "unknown",
     "output",
+    "total",
     "iterate",
     "parameter",
     "load",
     "internal",
     "external",
+    "ends",
+    SECTION_ANGLE,
     "limit",
     "part",
     "obstacle",
@@ -169,7 +197,9 @@ pub fn parse(text: &str) -> Result<Vec<Statement>, Fault> {
 fn check_place(statement: &Statement, part: Option<&Body>) -> Result<(), Fault> {
     let placement = if let Some(Body::Part(placement, _)) = part { Some(*placement) } else { None };
     let cause = match (&statement.body, placement) {
-        (Body::Extends | Body::Remove | Body::Field | Body::Output | Body::Part(..), Some(_)) => {
+        (body, Some(_))
+            if statement.name == SECTION_ANGLE && matches!(body, Body::Definition(_)) || body.is_of_model() =>
+        {
             "this belongs to the model, and not inside a part; is an `end` missing?"
         }
         (Body::Shift(_) | Body::Lag(_), None | Some(Placement::Along | Placement::Point)) => {
@@ -186,9 +216,12 @@ fn check_place(statement: &Statement, part: Option<&Body>) -> Result<(), Fault> 
 
 fn statement(text: &str, tokens: &mut Tokens, statements: &mut Vec<Statement>) -> Result<(), Fault> {
     let (keyword, span) = tokens.name()?;
-    if tokens.take('=') {
+    if tokens.take('=') || keyword == SECTION_ANGLE && tokens.take(':') {
         statements.push(Statement { name: keyword, span, body: Body::Definition(sum(tokens, 0)?) });
         return Ok(());
+    }
+    if keyword == SECTION_ANGLE {
+        return Err(tokens.unexpected("`:`"));
     }
     if !KEYWORDS.contains(&keyword.as_str()) {
         let (known, hint) = (KEYWORDS.join(", "), nearest(&keyword, KEYWORDS));
@@ -200,7 +233,21 @@ fn statement(text: &str, tokens: &mut Tokens, statements: &mut Vec<Statement>) -
             "extends" => Body::Extends,
             "remove" => Body::Remove,
             "fields" => Body::Field,
+            "field" | "unknown" => {
+                let unit = declared_unit(tokens)?;
+                let description = comment_after(text, tokens);
+                Body::Further(Further { name: name.clone(), unit, is_field: keyword == "field", description })
+            }
             "output" => Body::Output,
+            "total" => {
+                let unit = declared_unit(tokens)?;
+                tokens.expect('=')?;
+                Body::Total { unit, density: sum(tokens, 0)? }
+            }
+            "ends" => {
+                tokens.expect(':')?;
+                Body::Ends(sum(tokens, 0)?)
+            }
             "iterate" => Body::Iterate,
             "parameter" | "load" => Body::Parameter(parameter(text, tokens, &name, keyword == "load")?),
             "part" => Body::Part(placement(tokens)?, Vec::new()),
@@ -265,20 +312,32 @@ fn bound(tokens: &mut Tokens) -> Result<Option<Bound>, Fault> {
     Ok(Some(Bound { value: sign * value, lower: ">≥".contains(symbol), strict: "><".contains(symbol) }))
 }
 
-fn parameter(text: &str, tokens: &mut Tokens, name: &str, load: bool) -> Result<Parameter, Fault> {
-    let mut declared = None;
-    if tokens.take('[') {
-        // No variable stands in the brackets.
-        tokens.joins_any_unit = true;
-        if [tokens.peek(0), tokens.peek(1)] == [&Token::Number(1.0), &Token::Symbol(']')] {
-            tokens.advance();
-            declared = Some(Unit::ONE);
-        } else {
-            declared = Some(unit(tokens)?);
-        }
-        tokens.joins_any_unit = false;
-        tokens.expect(']')?;
+/// The unit in square brackets, if one is next.
+fn declared_unit(tokens: &mut Tokens) -> Result<Option<Unit>, Fault> {
+    if !tokens.take('[') {
+        return Ok(None);
     }
+    // No variable stands in the brackets.
+    tokens.joins_any_unit = true;
+    let declared = if [tokens.peek(0), tokens.peek(1)] == [&Token::Number(1.0), &Token::Symbol(']')] {
+        tokens.advance();
+        Unit::ONE
+    } else {
+        unit(tokens)?
+    };
+    tokens.joins_any_unit = false;
+    tokens.expect(']')?;
+    Ok(Some(declared))
+}
+
+/// The comment on the line of the last token.
+fn comment_after(text: &str, tokens: &Tokens) -> String {
+    let comment = text[tokens.end()..].lines().next().and_then(|rest| rest.split_once('#'));
+    comment.map_or("", |(_, comment)| comment.trim()).into()
+}
+
+fn parameter(text: &str, tokens: &mut Tokens, name: &str, load: bool) -> Result<Parameter, Fault> {
+    let declared = declared_unit(tokens)?;
     let bounds = std::iter::from_fn(|| bound(tokens).transpose()).collect::<Result<_, _>>()?;
     let mut defaults = Vec::new();
     let mut texts = Vec::new();
@@ -287,8 +346,7 @@ fn parameter(text: &str, tokens: &mut Tokens, name: &str, load: bool) -> Result<
         defaults.push(sum(tokens, 0)?);
         texts.push(text[start..tokens.end()].split_whitespace().collect::<Vec<_>>().join(" "));
     }
-    let comment = text[tokens.end()..].lines().next().and_then(|rest| rest.split_once('#'));
-    let description = comment.map_or("", |(_, comment)| comment.trim()).into();
+    let description = comment_after(text, tokens);
     Ok(Parameter {
         name: name.into(),
         load,

@@ -15,6 +15,9 @@ from ._typed import Check, Comparison, Equilibrium, EquilibriumPath, Model
 
 _Kind = TypeVar("_Kind", bound=Result)
 
+#: No element has fewer.
+_UNKNOWNS_OF_U_AND_W = 12
+
 
 class _Search(Result):
     _parts = {"equilibria": Equilibrium}
@@ -98,8 +101,10 @@ def describe(model: FilePath = "gradient") -> Model:
     return _result(Model, _native.describe(os.fspath(model)))
 
 
-def _nested_lists(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
+def _nested_lists(values: ArrayLike, dimensions: int, name: str) -> Any:
+    """A vector or a square matrix. How many unknowns it must have is the model's to say."""
     array = unmasked(name, values).astype(np.float64)
+    shape = (max((*array.shape, _UNKNOWNS_OF_U_AND_W)),) * dimensions
     if array.shape != shape:
         raise _native.InputError(f"the {name} must have the shape {shape}, not {array.shape}")
     return array.tolist()
@@ -108,8 +113,11 @@ def _nested_lists(values: ArrayLike, shape: tuple[int, ...], name: str) -> Any:
 def element(
     state: ArrayLike, /, *, length: float = 1.0, model: FilePath = "gradient", **values: Setting
 ) -> tuple[Floats, Floats]:
-    """An element's residual and 12 x 12 tangent. The state is u, u', u'', w, w', w'' at each node in turn."""
-    report = _native.element(os.fspath(model), length, _nested_lists(state, (12,), "state"), settings(values), None)
+    """An element's residual and tangent. The state is u, u', u'', w, w', w'' at each node in turn.
+
+    A model's further fields follow those at each node, and its unknown numbers come last.
+    """
+    report = _native.element(os.fspath(model), length, _nested_lists(state, 1, "state"), settings(values), None)
     result = _result(Result, report)
     return result["residual"], result["tangent"]
 
@@ -125,6 +133,6 @@ def check_tangent(
     **values: Setting,
 ) -> Comparison:
     """Compares your own tangent with that of `element`. The result has the `wrong` entries and an `explanation`."""
-    against = (_nested_lists(tangent, (12, 12), "tangent"), tolerance)
-    report = _native.element(os.fspath(model), length, _nested_lists(state, (12,), "state"), settings(values), against)
+    against = (_nested_lists(tangent, 2, "tangent"), tolerance)
+    report = _native.element(os.fspath(model), length, _nested_lists(state, 1, "state"), settings(values), against)
     return _result(Comparison, report)

@@ -83,7 +83,10 @@ class Mode(_Arrays):
 
 
 class Equilibrium(_Measures):
-    """One state of the beam. With `[vibration]` it also has `omega1` and on, and `frequency1` and on."""
+    """One state of the beam. With `[vibration]` it also has `omega1` and on, and `frequency1` and on.
+
+    A model's totals and unknown numbers are here too, under their own names.
+    """
 
     _parts = {
         "fields": Fields,
@@ -234,7 +237,11 @@ class Equation(Result):
     boundary: bool
     internal: str
     external: str
-    #: The same two sides.
+    #: What the terms at the ends add.
+    at_ends: str
+    #: Whether it is that of an unknown number, whose sides are integrated over the length.
+    integral: bool
+    #: The same three.
     latex: Mapping[str, str]
 
 
@@ -258,16 +265,35 @@ class Part(Result):
     terms: list[PartTerm]
 
 
+class Further(Result):
+    """What a model has beside u and w."""
+
+    kind: Literal["field", "unknown", "total"]
+    name: str
+    unit: str | None
+    description: str
+
+
 class Model(Result):
     """What a model has, and the equations that follow from it."""
 
-    _parts = {"parameters": Parameter, "terms": Term, "rate_terms": PartTerm, "equations": Equation, "parts": Part}
+    _parts = {
+        "parameters": Parameter,
+        "further": Further,
+        "terms": Term,
+        "ends": PartTerm,
+        "rate_terms": PartTerm,
+        "equations": Equation,
+        "parts": Part,
+    }
 
     name: str
     description: str
     fingerprint: str
     parameters: list[Parameter]
+    further: list[Further]
     terms: list[Term]
+    ends: list[PartTerm]
     rate_terms: list[PartTerm]
     basis_operations: int
     outputs: NDArray[np.str_]

@@ -302,14 +302,14 @@ fn describe(model: &str) -> PyResult<Report> {
 fn element(
     model: &str,
     length: f64,
-    state: [f64; 12],
+    state: Vec<f64>,
     settings: Pairs,
-    against: Option<([[f64; 12]; 12], f64)>,
+    against: Option<(Vec<Vec<f64>>, f64)>,
 ) -> PyResult<Report> {
-    let mut element = ElementState::new(model, length, state);
+    let mut element = ElementState::with_unknowns(model, length, &state).map_err(raise)?;
     element.settings = settings;
     against
-        .map_or_else(|| element.report(), |(tangent, tolerance)| element.compare(&tangent, None, tolerance))
+        .map_or_else(|| element.report(), |(tangent, tolerance)| element.compare_rows(&tangent, None, tolerance))
         .map(Report::from)
         .map_err(raise)
 }

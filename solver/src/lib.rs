@@ -47,16 +47,16 @@ mod results;
 mod testing;
 mod vibration;
 
-pub use assembly::{Element, ElementTerm, Tangent, softening_of_bends, validate};
+pub use assembly::{Element, ElementTerm, NodalWork, Tangent, softening_of_bends};
 pub use batch::{Batch, Followed, Series, Traces, Trajectory, solve, solve_from, trace};
 pub use grid::{Grid, Line};
 pub use lanes::{Cancel, Engine};
-pub use linear::Method;
-pub use mesh::ELEMENT_LIMIT;
+pub use linear::{Method, validate};
+pub use mesh::{ELEMENT_LIMIT, Further};
 pub use path::{Branch, Branching, Departure, End, Event, EventKind, Path, Station, Trace, equilibria};
 pub use problem::{
-    Curve, Ending, Failure, Guard, Initial, Invalid, Layer, Load, Meshing, Obstacle, OnInstability, Parameters,
-    Problem, Program, Region, Support, Value, Waypoint, arc_length,
+    Curve, Ending, Failure, Guard, HeldField, Initial, Invalid, Layer, Load, Meshing, Obstacle, OnInstability,
+    Parameters, Problem, Program, Region, Support, Value, Waypoint, arc_length,
 };
 pub use results::{
     Detail, Equilibrium, Exceeded, Field, Passage, Rates, Reaction, Reading, Sensitive, Shape, Solution, Summary,

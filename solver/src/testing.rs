@@ -32,6 +32,8 @@ impl Beam {
                 rates: None,
             }],
             initial: None,
+            held_numbers: Vec::new(),
+            end_weight: None,
             program,
             history: vec![0],
             meshing: Meshing::Elements(8),
@@ -86,7 +88,12 @@ impl Beam {
 
     pub fn support(mut self, x: f64, held: [Option<f64>; 4]) -> Self {
         let held = held.map(|value| value.map(|value| self.times_inputs(value, &[0])));
-        self.0.supports.push(Support { x: self.0.program.constant(x), held, holds_direction: false });
+        self.0.supports.push(Support {
+            x: self.0.program.constant(x),
+            held,
+            holds_direction: false,
+            further: Vec::new(),
+        });
         self
     }
 

@@ -4,7 +4,7 @@ use super::outcome::{NO_DERIVATIVE, NO_RATE_OF_ROOT, instability_warning, unsolv
 use crate::compile::{Compiled, Purpose, compile_single, going_on};
 use crate::error::Error;
 use crate::input::{Definition, Units};
-use crate::results::{Equilibria, Equilibrium, Fields, Mode, Reaction, Sensitivity, Summary, Vibration};
+use crate::results::{Equilibria, Equilibrium, Fields, Mode, Reaction, Sensitivity, Summary, Vibration, named_scalars};
 use gradbeam_solver::{self as solver, Cancel, Departure, Method, Solution, Tangent};
 use std::sync::Arc;
 
@@ -36,6 +36,9 @@ pub fn dense_pencil(case: &Definition) -> Result<solver::Dense, Error> {
     let compiled = compile_single(&case.sections, Purpose::default())?;
     let (problem, method) = (&compiled.problem, Method::Frontal);
     problem.modes.ok_or_else(|| Error::input("the case has no [vibration]"))?;
+    if problem.model().source().is_extended() {
+        return Err(Error::input("a model with further unknowns has no dense pencil"));
+    }
     let found = solver::solve(problem, &compiled.inputs, method, &|| false);
     let found = found.map_err(|failure| unsolved(&compiled, failure))?;
     Ok(Solution::new(problem, &found, method, 1).expect("a single case keeps its state").dense_pencil())
@@ -69,7 +72,7 @@ fn in_full(
     let modes = solution.mode_shapes().iter().enumerate().map(Mode::new).collect();
     let slopes = solution.sensitivities(&compiled.probed);
     let sensitivities: Vec<Sensitivity> =
-        probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(name, slopes)).collect();
+        probed.iter().zip(slopes).map(|(name, slopes)| Sensitivity::new(problem.model(), name, slopes)).collect();
 
     let mut warnings = warnings(compiled, [&found.summary], found.summary.error);
     warnings.extend(found.summary.passage.unstable_from.map(|from| instability_warning(compiled, from)));
@@ -84,6 +87,7 @@ fn in_full(
     Equilibrium {
         title: case.title(),
         summary: Summary::new(&found.summary),
+        scalars: named_scalars(problem.model(), &found.scalars),
         reactions,
         fields,
         vibration: found.spectrum.as_ref().map(Vibration::new),

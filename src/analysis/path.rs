@@ -4,7 +4,10 @@ use super::outcome::{unsolved, warnings};
 use crate::compile::{Compiled, Purpose, compile_single};
 use crate::error::Error;
 use crate::input::{Definition, TraceEntry, Units};
-use crate::results::{BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint, Summary, Vibration};
+use crate::results::{
+    BranchEnd, EquilibriumPath, Event, EventKind, Mode, PathPoint, Summary, Vibration, named_scalars,
+};
+use gradbeam_kernel::Model;
 use gradbeam_solver::{self as solver, End, Method, Tangent, Trace};
 
 /// The path in the parameter of `[trace]`.
@@ -17,12 +20,13 @@ pub fn path(case: &Definition, tangent: Tangent) -> Result<EquilibriumPath, Erro
     check_target(&compiled, entry, &inputs, &request)?;
     let found = solver::trace(&compiled.problem, &inputs, &request, Method::fastest(tangent))
         .map_err(|failure| unsolved(&compiled, failure))?;
+    let model = compiled.problem.model();
     Ok(EquilibriumPath {
         title: case.title(),
         parameter: entry.parameter.clone(),
         unit: sections.unit_text(&entry.parameter),
-        points: found.stations.iter().map(point).collect(),
-        events: found.events.iter().map(event).collect(),
+        points: found.stations.iter().map(|station| point(model, station)).collect(),
+        events: found.events.iter().map(|own| event(model, own)).collect(),
         ends: found.branches.iter().map(|branch| end(&compiled, branch.end)).collect(),
         error: found.error,
         warnings: warnings(&compiled, found.stations.iter().map(|station| &station.summary), found.error),
@@ -54,22 +58,24 @@ fn kind(kind: solver::EventKind) -> EventKind {
     }
 }
 
-fn point(station: &solver::Station) -> PathPoint {
+fn point(model: &Model, station: &solver::Station) -> PathPoint {
     PathPoint {
         branch: station.branch,
         value: station.value,
         summary: Summary::new(&station.summary),
+        scalars: named_scalars(model, &station.scalars),
         event: station.event.map(kind),
         vibration: station.spectrum.as_ref().map(Vibration::new),
     }
 }
 
-fn event(event: &solver::Event) -> Event {
+fn event(model: &Model, event: &solver::Event) -> Event {
     Event {
         kind: kind(event.kind),
         branch: event.branch,
         value: event.value,
         summary: Summary::new(&event.summary),
+        scalars: named_scalars(model, &event.scalars),
         modes: event.modes.iter().enumerate().map(Mode::new).collect(),
         omega: event.omega,
         vibration: event.spectrum.as_ref().map(Vibration::new),

@@ -47,7 +47,7 @@ impl Support {
         Self(self.0.with_quantity("w", value))
     }
 
-    /// Holds the angle.
+    /// Holds the angle of the section.
     pub fn theta(self, value: impl Into<Quantity>) -> Self {
         Self(self.0.with_quantity("theta", value))
     }
@@ -55,6 +55,11 @@ impl Support {
     /// Holds the curvature, which has an effect only on a beam with a gradient stiffness.
     pub fn curvature(self, value: impl Into<Quantity>) -> Self {
         Self(self.0.with_quantity("curvature", value))
+    }
+
+    /// Holds a further field of the model, such as `gamma`; or with primes after its name, a derivative of one.
+    pub fn field(self, name: &str, value: impl Into<Quantity>) -> Self {
+        Self(self.0.with_quantity(name, value))
     }
 }
 

@@ -1,8 +1,9 @@
 //! How a term's residual and tangent compare with each independent value.
 
-use super::nodal::{Matrix, Vector, entries, entry_name, force_name, transposed};
+use super::nodal::{Matrix, Unknowns, Vector, entries, transposed};
 use super::trial::Trial;
-use gradbeam_kernel::{Model, Work};
+use gradbeam_kernel::Model;
+use gradbeam_solver::NodalWork;
 use std::ops::RangeInclusive;
 
 /// The limits for comparisons that are exact but for round-off, and for central differences at their best step.
@@ -46,34 +47,42 @@ impl Finding {
 }
 
 /// Measures differences, once the unknowns are scaled by the element's length.
-struct Gauge {
+struct Gauge<'m> {
+    unknowns: Unknowns<'m>,
     sizes: Vector,
     scale: f64,
 }
 
-impl Gauge {
-    fn new(sizes: Vector, residual: &Vector, tangent: &Matrix) -> Self {
-        let of_tangent = entries().map(|(i, j)| tangent[i][j] * sizes[i] * sizes[j]);
-        let of_residual = (0..12).map(|i| residual[i] * sizes[i]);
-        Self { sizes, scale: of_tangent.chain(of_residual).map(f64::abs).fold(0.0, f64::max) }
+impl<'m> Gauge<'m> {
+    fn new(unknowns: Unknowns<'m>, length: f64, residual: &[f64], tangent: &Matrix) -> Self {
+        let sizes = unknowns.sizes(length);
+        let of_tangent = entries(sizes.len()).map(|(i, j)| tangent[i][j] * sizes[i] * sizes[j]);
+        let of_residual = residual.iter().zip(&sizes).map(|(force, size)| force * size);
+        Self { scale: of_tangent.chain(of_residual).map(f64::abs).fold(0.0, f64::max), unknowns, sizes }
     }
 
-    fn vectors(&self, against: &'static str, a: &Vector, b: &Vector) -> Finding {
+    fn vectors(&self, against: &'static str, a: &[f64], b: &[f64]) -> Finding {
         let error = |i: usize| relative((a[i] - b[i]) * self.sizes[i], self.scale);
-        let i = (0..12).max_by(|i, j| error(*i).total_cmp(&error(*j))).unwrap_or_default();
-        Finding { against, limit: EXACT, error: error(i), entry: force_name(i) }
+        let i = (0..a.len()).max_by(|i, j| error(*i).total_cmp(&error(*j))).unwrap_or_default();
+        Finding { against, limit: EXACT, error: error(i), entry: self.unknowns.force_name(i) }
     }
 
     fn matrices(&self, against: &'static str, a: &Matrix, b: &Matrix) -> Finding {
         let error = |(i, j): (usize, usize)| relative((a[i][j] - b[i][j]) * self.sizes[i] * self.sizes[j], self.scale);
-        let (i, j) = entries().max_by(|a, b| error(*a).total_cmp(&error(*b))).unwrap_or_default();
-        Finding { against, limit: EXACT, error: error((i, j)), entry: entry_name(i, j) }
+        let (i, j) = entries(a.len()).max_by(|a, b| error(*a).total_cmp(&error(*b))).unwrap_or_default();
+        Finding { against, limit: EXACT, error: error((i, j)), entry: self.unknowns.entry_name(i, j) }
     }
 }
 
-/// Relative to the greatest entry of the `expected` one.
-pub fn compare_matrices(against: &'static str, sizes: Vector, found: &Matrix, expected: &Matrix) -> Finding {
-    Gauge::new(sizes, &[0.0; 12], expected).matrices(against, found, expected)
+/// Relative to the greatest entry of the `expected` one, on an element of this length.
+pub fn compare_matrices(
+    against: &'static str,
+    unknowns: Unknowns,
+    length: f64,
+    found: &Matrix,
+    expected: &Matrix,
+) -> Finding {
+    Gauge::new(unknowns, length, &[], expected).matrices(against, found, expected)
 }
 
 pub struct Examined {
@@ -84,11 +93,11 @@ pub struct Examined {
 
 /// Compares a residual and a tangent with all the independent values, and with the `taped` twin of a generated model.
 /// `None` where the source is not finite.
-pub fn examine(trial: &Trial, found: &Work<f64>, taped: Option<&Model>) -> Option<Examined> {
+pub fn examine(trial: &Trial, found: &NodalWork, taped: Option<&Model>) -> Option<Examined> {
     let direct = Some(trial.direct_work()).filter(|direct| direct.iter().all(|force| force.is_finite()))?;
     let (integration, properties) = (trial.facts().integration, &trial.facts().properties);
     let duals = trial.tangent_by_duals();
-    let gauge = Gauge::new(trial.sizes(), &direct, &duals);
+    let gauge = Gauge::new(trial.unknowns(), trial.0.on.stretch.length, &direct, &duals);
     let mut findings =
         vec![gauge.vectors(DIRECT, &found.residual, &direct), gauge.matrices(DUALS, &found.tangent, &duals)];
     if let Some(by_tape) = taped.and_then(|model| trial.work_by(model)) {

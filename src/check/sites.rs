@@ -1,11 +1,11 @@
 //! Where a term is tried: on which element, at which state, and with which parameters.
 
-use super::nodal::{Stretch, TermOnElement, Vector};
+use super::nodal::{Stretch, TermOnElement, Unknown, Unknowns, Vector};
 use super::states::STATE_KINDS;
 use crate::compile::Compiled;
 use gradbeam_kernel::Model;
 use gradbeam_language::direct::{ORDERS, Regime, trial_value};
-use gradbeam_language::{self as language, INITIAL_JETS};
+use gradbeam_language::{self as language, END_WEIGHT, INITIAL_JETS};
 use gradbeam_solver::{Layer, Problem, Shape};
 
 /// The states of each kind.
@@ -55,7 +55,12 @@ pub fn seeded(source: &language::Model, is_polynomial: bool, regime: Regime, kin
         let order = INITIAL_JETS.iter().position(|jet| *jet == name).map_or(1, |jet| (jet % ORDERS) as i32);
         if name == "x" { x } else { trial_value(source, name, regime, share) * stretch.length.powi(1 - order) }
     };
-    Spot { name: kind.name.into(), stretch, state: kind.draw(state_seed), parameter: Box::new(parameter) }
+    Spot {
+        name: kind.name.into(),
+        stretch,
+        state: kind.draw(Unknowns(source), state_seed),
+        parameter: Box::new(parameter),
+    }
 }
 
 pub fn seeded_spots(source: &language::Model, is_polynomial: bool, regime: Regime) -> impl Iterator<Item = Spot<'_>> {
@@ -77,6 +82,10 @@ impl<'c> Loaded<'c> {
         Self { problem: &compiled.problem, inputs: compiled.problem.loaded(&compiled.inputs), shape, layer: 0 }
     }
 
+    fn unknowns(&self) -> Unknowns<'c> {
+        Unknowns(self.problem.layers[self.layer].model.source())
+    }
+
     /// For a term that reads these names.
     fn spot(&self, names: &[String], name: String, [start, length]: [f64; 2], state: Vector) -> Spot<'_> {
         let program = &self.problem.program;
@@ -86,6 +95,7 @@ impl<'c> Loaded<'c> {
         let parameter =
             Box::new(move |name: &str, x: f64| match (INITIAL_JETS.iter().position(|jet| *jet == name), self.shape) {
                 (Some(jet), Some(shape)) => shape.initial(x)[jet],
+                _ if name == END_WEIGHT => 2.0 / length,
                 _ => program.evaluate(&self.inputs, x)(values.get(name)),
             });
         Spot { name, stretch: Stretch { start, length, varying }, state, parameter }
@@ -100,7 +110,14 @@ impl<'c> Loaded<'c> {
             all.filter(|(_, ([start, length], _))| (from..to).contains(&(start + length / 2.0))).collect();
         let step = elements.len().div_ceil(MOST_ELEMENTS).max(1);
         let numbered = elements.into_iter().step_by(step);
-        numbered.map(move |(index, (extent, state))| {
+        numbered.map(move |(index, (extent @ [start, length], plain))| {
+            let of_further = |Unknown { field, node, order }: Unknown| {
+                let x = start + length * node.unwrap_or(0) as f64;
+                self.shape
+                    .and_then(|shape| shape.further_at(x, start + length / 2.0).nth(field - 2))
+                    .map_or(0.0, |jets| jets[order])
+            };
+            let state = self.unknowns().state(&plain, of_further);
             self.spot(names, format!("element {} of the case", index + 1), extent, state)
         })
     }
@@ -116,7 +133,12 @@ impl<'c> Loaded<'c> {
         extents.flat_map(move |extent @ [_, length]| {
             let kind = STATE_KINDS[1].of_length(length);
             (0..SEEDS).map(move |seed| {
-                self.spot(names, format!("{}, with the case's parameters", kind.name), extent, kind.draw(seed))
+                self.spot(
+                    names,
+                    format!("{}, with the case's parameters", kind.name),
+                    extent,
+                    kind.draw(self.unknowns(), seed),
+                )
             })
         })
     }

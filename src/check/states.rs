@@ -1,6 +1,6 @@
 //! The seeded states at which terms are tried.
 
-use super::nodal::Vector;
+use super::nodal::{Unknowns, Vector};
 use std::array::from_fn;
 
 /// As shares of a kind's bending: how far its angle is moved, how far those of the ends and of the chord differ from
@@ -9,6 +9,9 @@ const TURN: f64 = 0.3;
 const END_SPREAD: f64 = 0.2;
 const CHORD_SPREAD: f64 = 0.05;
 const CURVATURE: f64 = 0.3;
+/// As shares of a kind's bending: the greatest value of a further unknown, and how far a field differs from that at a node.
+const FURTHER: f64 = 0.3;
+const FURTHER_SPREAD: f64 = 0.1;
 /// The stretch differs along the element by this share of the strain.
 const STRETCH_SPREAD: f64 = 0.1;
 
@@ -43,7 +46,7 @@ impl StateKind {
         Self { length, ..self }
     }
 
-    pub fn draw(&self, seed: u64) -> Vector {
+    pub fn draw(&self, unknowns: Unknowns, seed: u64) -> Vector {
         let Self { length, strain, bending, .. } = *self;
         let mut random = fastrand::Rng::with_seed(seed);
         let mut up_to = |size: f64| size * (2.0 * random.f64() - 1.0);
@@ -56,10 +59,15 @@ impl StateKind {
             let stretch = stretch + up_to(STRETCH_SPREAD * strain * bending);
             [stretch * angle.cos() - 1.0, stretch * angle.sin(), up_to(CURVATURE * bending), up_to(CURVATURE * bending)]
         });
-        from_fn(|i| {
+        let plain = from_fn(|i| {
             let field = i / 3 % 2;
             let (end, rise) = if i < 6 { (left, 0.0) } else { (right, chord[field]) };
             [(start[field] + rise) * length, end[field], end[2 + field] / length][i % 3]
+        });
+        let means: Vec<f64> = unknowns.0.fields.iter().map(|_| up_to(FURTHER * bending)).collect();
+        unknowns.state(&plain, |own| {
+            let mean = if own.order == 0 { means[own.field] } else { 0.0 };
+            mean + up_to(FURTHER_SPREAD * bending) / length.powi(own.order as i32)
         })
     }
 }

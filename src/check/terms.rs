@@ -12,10 +12,10 @@ use crate::compile::{Purpose, compile_single};
 use crate::error::Error;
 use crate::input::open_outfit;
 use crate::report::Report;
-use gradbeam_kernel::{Model, Outfit, Part, PointModel, Rates, Work};
+use gradbeam_kernel::{Model, Outfit, Part, PointModel, Rates};
 use gradbeam_language::Lag;
 use gradbeam_language::direct::{Order, Regime};
-use gradbeam_solver::{Load, Tangent};
+use gradbeam_solver::{Load, NodalWork, Tangent};
 use serde_json::{Value, json};
 
 const JOINT: &str = "joint";
@@ -43,11 +43,11 @@ struct Examiner<'a> {
     /// The model with no generated code.
     taped: Option<Model>,
     /// It changes what is examined, so that tests can show the check to fail.
-    tamper: &'a dyn Fn(&mut Work<f64>),
+    tamper: &'a dyn Fn(&mut NodalWork),
 }
 
 impl<'a> Examiner<'a> {
-    fn new(model: &'a Model, tamper: &'a dyn Fn(&mut Work<f64>)) -> Self {
+    fn new(model: &'a Model, tamper: &'a dyn Fn(&mut NodalWork)) -> Self {
         Self { model, taped: model.taped().ok(), tamper }
     }
 
@@ -213,6 +213,14 @@ impl Summary {
         let parts = outfit.names().into_iter().filter_map(|name| outfit.part(name));
         let lags: Vec<Lag> = parts.flat_map(|part| part.source().lags.clone()).collect();
         self.add_with_rates(&outfit.model.kernel.name, &outfit.model, &lags)?;
+        if let Some(ends) = outfit.model.ends().transpose().map_err(Error::input)? {
+            self.add_with_rates(&format!("ends of {}", outfit.model.kernel.name), &ends, &lags)?;
+        }
+        for (name, _) in &outfit.model.source().fitted {
+            let Some(Part::Along(plain)) = Part::shipped(name) else { continue };
+            let fitted = outfit.fitted(plain).map_err(Error::input)?;
+            self.add_with_rates(&format!("[[{name}]] on {}", outfit.model.kernel.name), &fitted, &[])?;
+        }
         outfit.own.iter().try_for_each(|part| self.add_part(part))
     }
 
@@ -306,7 +314,7 @@ mod tests {
     use super::*;
     use crate::check::sites::seeded;
 
-    fn failures(term: &str, tamper: &dyn Fn(&mut Work<f64>)) -> Vec<(&'static str, String)> {
+    fn failures(term: &str, tamper: &dyn Fn(&mut NodalWork)) -> Vec<(&'static str, String)> {
         let model = Model::named("gradient").unwrap();
         let index = model.kernel.terms.iter().position(|other| other.name == term).unwrap();
         let findings = Examiner::new(model, tamper).seeded(index).unwrap().0.into_iter().map(|(finding, _)| finding);

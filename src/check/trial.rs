@@ -1,15 +1,16 @@
 //! One term at one site: the work of its code, and the independent ways to the same numbers.
 
-use super::nodal::{Matrix, Stretch, TermOnElement, Vector, exact_work, residual, sizes};
+use super::nodal::{
+    Matrix, Stretch, TermOnElement, Unknown, Unknowns, Vector, exact_work, matrix_of, residual, residual_at_local,
+};
 use super::sites::Site;
-use gradbeam_kernel::{self as kernel, Code, Compiled, Model, Real, Work};
-use gradbeam_language::direct::{JETS, Leaf, ORDERS, Tape, Translator};
-use gradbeam_language::{Dual, gauss_legendre};
-use gradbeam_solver::Element;
-use std::array::from_fn;
+use gradbeam_kernel::{self as kernel, Code, Compiled, Integration, Model, Real};
+use gradbeam_language::direct::{Leaf, ORDERS, Tape, Translator};
+use gradbeam_language::{Dual, rule_of_term};
+use gradbeam_solver::{Element, NodalWork};
 
 /// A term that should be integrated exactly is compared with a rule of this many more points.
-pub const EXTRA_POINTS: usize = 3;
+const EXTRA_POINTS: usize = 3;
 /// A rigid motion: an angle, and a translation in element lengths. Any would do that has no symmetry.
 const RIGID_TURN: f64 = 2.1;
 const RIGID_SHIFT: f64 = 0.3;
@@ -28,9 +29,10 @@ const SHAPE_FUNCTIONS: [[f64; 6]; 6] = [
 pub struct Trial<'a>(pub Site<'a>);
 
 /// The jets of a nodal state at s, on an element of length h.
-pub fn jets(state: &[Dual; 12], s: f64, h: f64) -> [Dual; JETS] {
-    from_fn(|jet| {
-        let (first, order) = (3 * (jet / ORDERS), jet % ORDERS);
+pub fn jets(unknowns: &[Unknown], state: &[Dual], s: f64, h: f64) -> Vec<Dual> {
+    let fields = unknowns.iter().map(|own| own.field + 1).max().unwrap_or(0);
+    let of_jet = |jet: usize| {
+        let order = jet % ORDERS;
         let shape = |k: usize| {
             let term = |power: usize| {
                 let falling: f64 = (0..order).map(|i| (power - i) as f64).product();
@@ -38,21 +40,29 @@ pub fn jets(state: &[Dual; 12], s: f64, h: f64) -> [Dual; JETS] {
             };
             (order..6).map(term).sum::<f64>() * h.powi((k % 3) as i32 - order as i32)
         };
-        // The functions of the two displacements add up to one. Counting from the left one loses no digits.
-        let left = state[first];
-        let value =
-            |k: usize| state[first + k % 3 + k / 3 * 6] - if k.is_multiple_of(3) { left } else { Dual::default() };
-        (1..6).fold(if order == 0 { left } else { Dual::default() }, |sum, k| sum + value(k) * shape(k).into())
-    })
+        let mut values =
+            unknowns.iter().zip(state).filter(|(own, _)| own.field == jet / ORDERS).map(|(_, value)| *value);
+        // The functions of the two values add up to one. Counting from the left one loses no digits.
+        let left = values.next().unwrap_or_default();
+        let part = |(k, value): (usize, Dual)| (if k == 3 { value - left } else { value }) * shape(k).into();
+        (1..).zip(values).map(part).fold(if order == 0 { left } else { Dual::default() }, |sum, part| sum + part)
+    };
+    (0..fields * ORDERS).map(of_jet).collect()
 }
 
-/// Nodal vectors of both fields, turned by an angle.
-fn turned(vector: Vector, angle: f64) -> Vector {
-    from_fn(|i| {
-        let is_along_x = i % 6 < 3;
-        let across = if is_along_x { -vector[i + 3] } else { vector[i - 3] };
-        angle.cos() * vector[i] + angle.sin() * across
-    })
+/// The rule that a term's work is compared with.
+pub fn finer_rule(integration: Integration, varying: bool) -> Vec<(f64, f64)> {
+    rule_of_term(integration.points + if integration.polynomial && !varying { EXTRA_POINTS } else { 0 })
+}
+
+/// A nodal vector with its parts in u and w turned by an angle.
+fn turned(unknowns: &[Unknown], vector: &[f64], angle: f64) -> Vector {
+    let of_unknown = |(i, own): (usize, &Unknown)| match own.field {
+        0 => angle.cos() * vector[i] - angle.sin() * vector[i + 3],
+        1 => angle.cos() * vector[i] + angle.sin() * vector[i - 3],
+        _ => vector[i],
+    };
+    unknowns.iter().enumerate().map(of_unknown).collect()
 }
 
 impl<'a> Trial<'a> {
@@ -60,8 +70,8 @@ impl<'a> Trial<'a> {
         &self.0.on.model.kernel.terms[self.0.on.term]
     }
 
-    pub fn sizes(&self) -> Vector {
-        sizes(self.0.on.stretch.length)
+    pub fn unknowns(&self) -> Unknowns<'a> {
+        Unknowns(self.0.on.model.source())
     }
 
     fn element<'c, V: Real>(&self, code: &Code<'c, V>, zero: V) -> Element<'c, V> {
@@ -69,19 +79,19 @@ impl<'a> Trial<'a> {
     }
 
     /// The residual and the tangent that the solver would take.
-    pub fn work(&self) -> Work<f64> {
+    pub fn work(&self) -> NodalWork {
         exact_work(&self.element(&f64::code(self.0.on.model), 0.0), &self.0.state)
     }
 
     /// The residual and the tangent at the state, and at one that differs from it by round-off.
-    pub fn work_within_round_off(&self) -> [Work<f64>; 2] {
+    pub fn work_within_round_off(&self) -> [NodalWork; 2] {
         let element = self.element(&f64::code(self.0.on.model), 0.0);
-        let nudged = self.0.state.map(|value| value * (1.0 + LAST_PLACES * f64::EPSILON));
-        [self.0.state, nudged].map(|state| exact_work(&element, &state))
+        let nudged: Vector = self.0.state.iter().map(|value| value * (1.0 + LAST_PLACES * f64::EPSILON)).collect();
+        [&self.0.state, &nudged].map(|state| exact_work(&element, state))
     }
 
     /// The residual and the tangent from another model of the same source. `None` if its Gauss rule gives other values.
-    pub fn work_by(&self, model: &Model) -> Option<Work<f64>> {
+    pub fn work_by(&self, model: &Model) -> Option<NodalWork> {
         let Site { on, state, parameter, .. } = &self.0;
         let [own, theirs] = [on.model, model].map(|model| model.kernel.terms[on.term].integration);
         let is_same = own.points == theirs.points || own.polynomial && theirs.polynomial && !on.stretch.varying;
@@ -89,8 +99,8 @@ impl<'a> Trial<'a> {
     }
 
     /// The state, with one unknown varied.
-    fn varied(&self, unknown: usize) -> [Dual; 12] {
-        from_fn(|i| Dual::new(self.0.state[i], f64::from(i == unknown)))
+    fn varied(&self, unknown: usize) -> Vec<Dual> {
+        self.0.state.iter().enumerate().map(|(i, value)| Dual::new(*value, f64::from(i == unknown))).collect()
     }
 
     /// The source's Σ S δε for each nodal variation, with δε by dual numbers and Eq. 50 as the paper has it.
@@ -102,30 +112,30 @@ impl<'a> Trial<'a> {
         let factors = term.products.iter().flat_map(|product| [product.stress, product.strain]);
         let factors = Translator::new(&source.graph, []).slots(&mut tape, factors);
         let evaluate = tape.evaluator(&factors);
-        let work_at = |state: &[Dual; 12], xi: f64| {
+        let unknowns = self.unknowns().all();
+        let work_at = |state: &[Dual], xi: f64| {
             let s = (1.0 + xi) / 2.0;
-            let jets = jets(state, s, h);
+            let jets = jets(&unknowns, state, s, h);
             let values = evaluate(&|leaf| match leaf {
                 Leaf::Parameter(name) => (self.0.parameter)(tape.name(name), start + h * s).into(),
                 Leaf::Jet(index) | Leaf::Local(index) => jets[index],
             });
             values.chunks(2).map(|product| product[0].value * product[1].slope).sum::<f64>()
         };
-        let integration = self.facts().integration;
-        let rule =
-            gauss_legendre(integration.points + if integration.polynomial && !varying { EXTRA_POINTS } else { 0 });
+        let rule = finer_rule(self.facts().integration, varying);
         let sign = if term.internal { 1.0 } else { -1.0 };
-        from_fn(|unknown| {
+        let of_unknown = |unknown: usize| {
             let state = self.varied(unknown);
             sign * h / 2.0 * rule.iter().map(|(xi, weight)| weight * work_at(&state, *xi)).sum::<f64>()
-        })
+        };
+        (0..unknowns.len()).map(of_unknown).collect()
     }
 
     /// The derivative of the residual, by dual numbers.
     pub fn tangent_by_duals(&self) -> Matrix {
         let element = self.element(&Dual::code(self.0.on.model), Dual::default());
-        let columns: [[Dual; 12]; 12] = from_fn(|j| residual(&element, &self.varied(j)));
-        from_fn(|i| from_fn(|j| columns[j][i].slope))
+        let columns: Vec<Vec<Dual>> = (0..element.size()).map(|j| residual(&element, &self.varied(j))).collect();
+        matrix_of(columns.len(), |i, j| columns[j][i].slope)
     }
 
     /// The derivative of the Lagrange polynomial through the residuals at ±1, …, ±`reach` steps. With one it is the
@@ -135,16 +145,16 @@ impl<'a> Trial<'a> {
         let nodes = || (-reach..=reach).filter(|k| *k != 0);
         // Steps are added to the local unknowns, since the nodal displacements may be far larger than the element.
         let local = element.local_of_nodal(&self.0.state);
-        let mut matrix = [[0.0; 12]; 12];
-        for j in 0..12 {
-            let step = relative_step * self.sizes()[j];
-            let direction = element.local_of_nodal(&from_fn(|i| f64::from(i == j)));
+        let mut matrix = matrix_of(local.len(), |_, _| 0.0);
+        for (j, size) in self.unknowns().sizes(self.0.on.stretch.length).into_iter().enumerate() {
+            let step = relative_step * size;
+            let direction = element.local_of_nodal(&Vec::from_iter((0..local.len()).map(|i| f64::from(i == j))));
             for k in nodes() {
                 let factors = nodes().filter(|other| *other != k).map(|other| f64::from(other) / f64::from(other - k));
                 let weight = factors.product::<f64>() / f64::from(k);
-                let moved = from_fn(|i| local[i] + f64::from(k) * step * direction[i]);
-                let forces = element.nodal_forces(&element.residual(&moved, &mut Work::new(0.0)));
-                for (row, force) in matrix.iter_mut().zip(forces) {
+                let moved: Vector =
+                    local.iter().zip(&direction).map(|(value, slope)| value + f64::from(k) * step * slope).collect();
+                for (row, force) in matrix.iter_mut().zip(residual_at_local(&element, &moved)) {
                     row[j] += weight * force / step;
                 }
             }
@@ -154,11 +164,20 @@ impl<'a> Trial<'a> {
 
     /// The residual at the state moved rigidly, turned back.
     pub fn residual_after_rigid_motion(&self) -> Vector {
-        let h = self.0.on.stretch.length;
-        let undeformed = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, h, 1.0, 0.0, 0.0, 0.0, 0.0];
-        let from_left = |i: usize| self.0.state[i] - if i.is_multiple_of(3) { self.0.state[i % 6] } else { 0.0 };
-        let position = turned(from_fn(|i| from_left(i) + undeformed[i]), RIGID_TURN);
-        let moved = from_fn(|i| position[i] - undeformed[i] + if i % 3 == 0 { RIGID_SHIFT * h } else { 0.0 });
-        turned(residual(&self.element(&self.0.on.model.residual_code(), 0.0), &moved), -RIGID_TURN)
+        let (h, state, unknowns) = (self.0.on.stretch.length, &self.0.state, self.unknowns().all());
+        let undeformed = self.unknowns().state(&[0.0, 1.0, 0.0, 0.0, 0.0, 0.0, h, 1.0, 0.0, 0.0, 0.0, 0.0], |_| 0.0);
+        let is_displacement = |i: usize| unknowns[i].field < 2 && unknowns[i].order == 0;
+        let from_left = |i: usize| state[i] - if is_displacement(i) { state[3 * unknowns[i].field] } else { 0.0 };
+        let position: Vector = (0..state.len()).map(|i| from_left(i) + undeformed[i]).collect();
+        let position = turned(&unknowns, &position, RIGID_TURN);
+        let turning = self.0.on.model.turning();
+        let shift =
+            |i: usize| match turning.filter(|turning| turning.jet == ORDERS * unknowns[i].field + unknowns[i].order) {
+                Some(turning) => turning.rate * RIGID_TURN,
+                None if is_displacement(i) => RIGID_SHIFT * h,
+                None => 0.0,
+            };
+        let moved: Vector = (0..state.len()).map(|i| position[i] - undeformed[i] + shift(i)).collect();
+        turned(&unknowns, &residual(&self.element(&self.0.on.model.residual_code(), 0.0), &moved), -RIGID_TURN)
     }
 }

@@ -7,17 +7,21 @@ use super::scope::Context;
 use crate::error::Error;
 use crate::input::{Origin, PartEntry, Sections};
 use gradbeam_kernel::{Model, Part, Term};
-use gradbeam_language::{self as language, Function, INITIAL_JETS, Lag, Operator, Outline};
+use gradbeam_language::{self as language, END_WEIGHT, Function, INITIAL_JETS, Lag, Operator, Outline};
 use gradbeam_solver::{Layer, Load, Obstacle, Parameters, Program, Region, Value};
 use std::sync::Arc;
 
 /// All the names that a model's code reads, some more than once.
-fn names_read_by(model: &Model) -> impl Iterator<Item = &str> {
+fn names_read_by(model: &Model, is_extended: bool) -> impl Iterator<Item = &str> {
     let formulas = model.scalar_formulas();
-    let formulas =
-        [formulas.outputs, formulas.limits, formulas.applied, formulas.stiffness].into_iter().chain(formulas.energy);
+    let totals = (!model.source().totals.is_empty()).then(|| model.totals());
+    let formulas = [formulas.outputs, formulas.limits, formulas.applied, formulas.stiffness]
+        .into_iter()
+        .chain(formulas.energy)
+        .chain(totals);
     let terms = model.kernel.terms.iter().map(|term| &term.parameters[..]);
-    formulas.map(|formula| formula.parameters).chain(terms).flatten().map(String::as_str)
+    let of_extension = is_extended.then(|| model.extension().parameters()).into_iter().flatten();
+    formulas.map(|formula| formula.parameters).chain(terms).flatten().chain(of_extension).map(String::as_str)
 }
 
 /// From the arguments that the source gives it.
@@ -58,6 +62,9 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             let program = &mut values.scope.program;
             return Ok(if sections.initial.is_some() { program.initial_jet(jet) } else { program.constant(0.0) });
         }
+        if name == END_WEIGHT {
+            return Ok(values.scope.program.end_weight());
+        }
         // The amount of a shift is a key of another part, which the case need not have.
         let is_owner = |keys: &Keys| name.starts_with(&keys.source().prefix());
         let owner = part.filter(|part| !name.contains('.') || is_owner(&keys[*part]));
@@ -89,8 +96,10 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             }
             let origin = part.map(|part| &self.sections.parts[part].origin);
             if let Some(origin) = origin.filter(|_| self.is_defined_by_beam(name)) {
-                let cause =
-                    format!("{} reads the parameter `{name}`, which this model has made a definition", source.name);
+                let cause = format!(
+                    "{} reads the parameter `{name}`, which this model has made a definition or an unknown",
+                    source.name
+                );
                 return Err(origin.error(format!("{cause}; give the model a part `{}` of its own", source.name)));
             }
             let value = self.value(name, part, region)?;
@@ -106,7 +115,9 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
     }
 
     fn is_defined_by_beam(&self, name: &str) -> bool {
-        self.sections.model.source().definitions.iter().any(|(defined, _)| defined == name)
+        let source = self.sections.model.source();
+        source.definitions.iter().any(|(defined, _)| defined == name)
+            || source.further.iter().any(|further| further.name == name)
     }
 
     /// The form of a model that has the case's initial shape and the shifts of its parts.
@@ -141,7 +152,8 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
     /// Gives the layer of the beam's model, or of the part with this index, its values in the next region.
     pub fn add_region(&mut self, layer: &mut Layer, part: Option<usize>) -> Result<(), Error> {
         let region = layer.parameters.len();
-        layer.parameters.push(self.parameters(layer.model.source(), names_read_by(&layer.model), part, region)?);
+        let names = names_read_by(&layer.model, self.sections.model.source().is_extended());
+        layer.parameters.push(self.parameters(layer.model.source(), names, part, region)?);
         layer.obstacles.push(part.map_or(Ok(Vec::new()), |part| self.obstacles(part, region))?);
         Ok(())
     }
@@ -188,7 +200,10 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             |term: &&language::Term| rates.source.rate_terms.iter().all(|own| own.name != term.lagged_name());
         let stresses = source.terms.iter().zip(&layer.model.kernel.terms).filter(is_stress).map(|(term, _)| term);
         if let Some((origin, term)) = origins.first().zip(stresses.into_iter().find(lags_not)) {
-            let advice = "write it in strains named e, chi, lambda or kappa";
+            let advice = match source.has_further_in(term.work) {
+                true => "write it as a sum of stresses times variations, and not as delta(ENERGY)",
+                false => "write it in strains named e, chi, lambda or kappa",
+            };
             return Err(origin.error(format!("the term `{}` would have no damping from this; {advice}", term.name)));
         }
         for (region, parameters) in layer.parameters.iter_mut().enumerate() {
@@ -214,7 +229,7 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             {
                 continue;
             }
-            let mut layer = self.empty_layer(model)?;
+            let mut layer = self.empty_layer(&self.sections.outfit.fitted(model).map_err(Error::input)?)?;
             for (name, written, end) in [("from", &entry.from, &mut layer.from), ("to", &entry.to, &mut layer.to)] {
                 *end = written.as_ref().map_or(Ok(*end), |written| self.values.position(name, written))?;
             }
@@ -231,6 +246,17 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             found.1.push(self.attached(index, entry));
         }
         Ok(found)
+    }
+
+    /// The layer of the model's terms at x = 0 and x = L, if it has any.
+    pub fn ends(&mut self) -> Result<Option<(Layer, Attached)>, Error> {
+        let Some(model) = self.sections.model.ends().transpose().map_err(Error::input)? else { return Ok(None) };
+        let mut layer = self.empty_layer(&model)?;
+        for _ in 0..=self.sections.segments.len() {
+            self.add_region(&mut layer, None)?;
+        }
+        self.add_rates(&mut layer, None)?;
+        Ok(Some((layer, Attached { title: "ends".into(), place: self.sections.home.clone(), placing: Vec::new() })))
     }
 
     /// The parts at points.

@@ -102,6 +102,7 @@ impl Compiled {
     }
 
     fn invalid(&self, invalid: solver::Invalid) -> Invalid {
+        let further = |index: usize| self.problem.model().source().further[index].name.clone();
         match invalid {
             solver::Invalid::Guard(guard) => Invalid::OutOfRange { name: self.guarded[guard].name.clone() },
             solver::Invalid::SupportOffBeam(_) => Invalid::SupportOffBeam,
@@ -116,6 +117,8 @@ impl Compiled {
             solver::Invalid::FreeAcross => Invalid::FreeAcross,
             solver::Invalid::FreeToTurn => Invalid::FreeToTurn,
             solver::Invalid::PointsCross => Invalid::PointsCross,
+            solver::Invalid::Undetermined(index) => Invalid::Undetermined { name: further(index) },
+            solver::Invalid::RateOfSaddle(index) => Invalid::RateOfSaddle { name: further(index) },
         }
     }
 
@@ -186,6 +189,14 @@ impl Compiled {
             }
             (FreeAlong, _) => (first_support, "add [[supports]] of type \"clamp\" or \"pin\"".into()),
             (FreeAcross | FreeToTurn, _) => (first_support, "use a clamp, or add a second support".into()),
+            (Undetermined(_), _) => {
+                let advice =
+                    "hold it at a support, give it a stiffness or a compliance of its own, or remove it from the model";
+                (&sections.home, advice.into())
+            }
+            (RateOfSaddle(_), _) => {
+                (&sections.home, "write its rates in terms of an unknown that has a positive stiffness".into())
+            }
             (Nodes, MeshEntry::Nodes(_, origin)) => (origin, "list them in order, with both ends".into()),
             _ => (&sections.home, "change the case".into()),
         }

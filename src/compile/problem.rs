@@ -3,11 +3,12 @@
 use super::attachment::Attacher;
 use super::compiled::{Attached, Guarded};
 use super::guards::Guarding;
+use super::names::find;
 use super::scope::{Context, LOAD_FACTOR, Scope};
 use crate::error::Error;
-use crate::input::{InitialEntry, LENGTH, MeshEntry, SupportEntry, Written};
+use crate::input::{Entry, HeldEntry, InitialEntry, LENGTH, MeshEntry, SupportEntry, Written};
 use gradbeam_language::Unit;
-use gradbeam_solver::{Curve, Initial, Meshing, Problem, Region, Support, Value};
+use gradbeam_solver::{Curve, HeldField, Initial, Meshing, Problem, Region, Support, Value};
 
 pub struct Built {
     pub problem: Problem,
@@ -35,9 +36,15 @@ pub fn build_problem(scope: &mut Scope) -> Result<Built, Error> {
         regions.push(Region { from, to });
     }
     attacher.add_rates(&mut own, None)?;
-    let (others, attached_layers) = attacher.layers()?;
+    let (mut others, mut attached_layers) = attacher.layers()?;
+    let end_weight = attacher.ends()?.map(|(layer, attached)| {
+        others.push(layer);
+        attached_layers.push(attached);
+        attacher.values.scope.program.end_weight()
+    });
     attacher.check_keys()?;
     let initial = sections.initial.as_ref().map(|entry| initial(values.scope, entry)).transpose()?;
+    let held_numbers = held_numbers(&mut values)?;
     values.guard_parameters()?;
     let problem = Problem {
         program: values.scope.program.clone(),
@@ -48,12 +55,30 @@ pub fn build_problem(scope: &mut Scope) -> Result<Built, Error> {
         loads,
         layers: [own].into_iter().chain(others).collect(),
         initial,
+        held_numbers,
+        end_weight,
         regions,
         guards: values.guards,
         modes: sections.modes,
         twin_on_tape: Default::default(),
     };
     Ok(Built { problem, guarded: values.guarded, layers: attached_layers, loads: attached_loads })
+}
+
+/// The unknown numbers that the case gives a value, each with its index among the model's further unknowns.
+fn held_numbers(values: &mut Guarding) -> Result<Vec<(usize, Value)>, Error> {
+    let names = values.scope.names;
+    let mut held = Vec::new();
+    for (index, number) in names.sections.model.source().numbers() {
+        let moves = |stage: &Vec<Entry>| find(stage, &number.name).is_some();
+        if !names.is_given(&number.name, 0) && !names.sections.stages.iter().any(moves) {
+            continue;
+        }
+        let value = values.scope.name(&number.name, Context::PATH, &names.sections.home)?.value;
+        values.ensure_uniform(&number.name, value, &values.origin_of(&number.name, 0))?;
+        held.push((index, values.raised(value)));
+    }
+    Ok(held)
 }
 
 /// A single value that rises with the loads, if it is given.
@@ -77,7 +102,15 @@ fn support(values: &mut Guarding, support: &SupportEntry) -> Result<Support, Err
         applied(values, "theta", theta, Unit::named("rad"))?,
         applied(values, "curvature", curvature, Unit::named_to("m", -1))?,
     ];
-    Ok(Support { x, held, holds_direction: support.gives_theta && values.scope.names.sections.initial.is_some() })
+    let sections = values.scope.names.sections;
+    let mut further = Vec::new();
+    for HeldEntry { name, field, order, value } in &support.further {
+        let per_length = Unit::named("m").zip(sections.model.source().further[*field].unit);
+        let unit = per_length.map(|(metre, unit)| unit.times(metre, -(*order as i32)));
+        let value = values.single(name, value, unit)?;
+        further.push(HeldField { field: *field, order: *order, value: values.raised(value) });
+    }
+    Ok(Support { x, held, holds_direction: support.gives_theta && sections.initial.is_some(), further })
 }
 
 fn meshing(values: &mut Guarding, mesh: &MeshEntry) -> Result<Meshing, Error> {
@@ -91,6 +124,13 @@ fn meshing(values: &mut Guarding, mesh: &MeshEntry) -> Result<Meshing, Error> {
 }
 
 fn initial(scope: &mut Scope, entry: &InitialEntry) -> Result<Initial, Error> {
+    if !scope.names.sections.model.source().sections_follow_axis() {
+        let advice = "write it as theta less a field that is zero at rest, as in `section angle: theta - gamma`";
+        return Err(entry
+            .curve()
+            .origin
+            .error(format!("the model's section angle would not follow this shape; {advice}")));
+    }
     let curve = match entry {
         InitialEntry::Angle(angle) => {
             let angle = scope.written("angle", angle, Unit::named("rad"), Context::PATH)?.value;

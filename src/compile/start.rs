@@ -23,6 +23,9 @@ fn values_of(sections: &mut Sections) -> BTreeMap<String, &mut Written> {
         let held = ["u", "w", "theta", "curvature"].into_iter().zip(&mut support.held);
         values
             .extend(held.filter_map(|(name, value)| Some((format!("`{name}` at support {number}"), value.as_mut()?))));
+        values.extend(
+            support.further.iter_mut().map(|held| (format!("`{}` at support {number}", held.name), &mut held.value)),
+        );
         values.insert(format!("support {number}"), &mut support.x);
     }
     for (number, entry) in (1..).zip(&mut sections.parts) {

@@ -15,6 +15,8 @@ enum Notation {
 pub struct Sides {
     pub internal: String,
     pub external: String,
+    /// The work of the model's terms at x = 0 and x = L on the same variation.
+    pub at_ends: String,
 }
 
 pub struct Equation {
@@ -22,6 +24,8 @@ pub struct Equation {
     pub conjugate: String,
     /// It holds at the ends, and not along the beam.
     pub boundary: bool,
+    /// It is that of an unknown number, and holds once each side is integrated over the length.
+    pub is_integral: bool,
     pub text: Sides,
     pub latex: Sides,
 }
@@ -53,20 +57,27 @@ pub fn equations(model: &Model) -> Vec<Equation> {
     let Some(form) = model.kernel.strong_form else { return Vec::new() };
     let mut equations = Vec::new();
     for order in 0..ORDERS {
-        for (field, name) in ["u", "w"].into_iter().enumerate() {
+        for (field, name) in model.source().fields.iter().enumerate() {
             let jets = ORDERS * field + order..ORDERS * (field + 1);
+            let is_integral = model.source().numbers().any(|(_, number)| number.name == *name);
+            let at_ends =
+                if is_integral { Some(jets.start) } else { order.checked_sub(1).map(|lower| ORDERS * field + lower) };
+            let at_ends =
+                at_ends.and_then(|jet| form.work_at_ends.get(jet..=jet)).filter(|_| !is_integral || order == 0);
             let sides = |notation| Sides {
                 internal: by_parts(&form.internal_work[jets.clone()], notation),
                 external: by_parts(&form.external_work[jets.clone()], notation),
+                at_ends: by_parts(at_ends.unwrap_or_default(), notation),
             };
             equations.push(Equation {
                 conjugate: format!("{name}{}", "'".repeat(order.saturating_sub(1))),
                 boundary: order > 0,
+                is_integral,
                 text: sides(Notation::Text),
                 latex: sides(Notation::Latex),
             });
         }
     }
-    equations.retain(|equation| equation.text.internal != "0" || equation.text.external != "0");
+    equations.retain(|equation| [&equation.text.internal, &equation.text.external, &equation.text.at_ends] != ["0"; 3]);
     equations
 }

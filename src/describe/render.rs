@@ -1,7 +1,7 @@
 //! A model as JSON, as text and as LaTeX.
 
 use super::equations::{Equation, Sides, equations};
-use super::facts::{TermFacts, outputs, parameter_json, parameter_line, terms};
+use super::facts::{TermFacts, further, outputs, parameter_json, parameter_line, parameters, terms};
 use super::parts;
 use crate::error::Error;
 use crate::input::open_outfit;
@@ -18,7 +18,7 @@ const NO_STRONG_FORM: &str = "only the generator derives the strong form; compil
 pub fn describe(model: Option<&str>, as_latex: bool) -> Result<Report, Error> {
     let Some(name) = model else {
         let models = || Model::all().iter().map(|model| &**model);
-        let line = |model: &Model| format!("{:<12} {}\n", model.kernel.name, model.source().description);
+        let line = |model: &Model| format!("{:<14} {}\n", model.kernel.name, model.source().description);
         let all = json!({ "models": models().map(json).collect::<Value>() });
         return Ok(Report::plain(all, models().map(line).collect(), Vec::new(), false));
     };
@@ -38,13 +38,20 @@ fn has_energy(model: &Model) -> bool {
     model.scalar_formulas().energy.is_some()
 }
 
+fn terms_at_ends(source: &language::Model) -> impl Iterator<Item = &language::Term> {
+    source.ends.iter().flat_map(|ends| &ends.terms)
+}
+
 fn json(model: &Model) -> Value {
     let source = model.source();
+    let of_further = |(kind, name, unit, description)| json!({ "name": name, "kind": kind, "unit": unit, "description": description });
     json!({
         "name": source.name,
         "description": source.description,
         "fingerprint": model.fingerprint(),
-        "parameters": source.parameters.iter().map(parameter_json).collect::<Value>(),
+        "parameters": parameters(source).map(parameter_json).collect::<Value>(),
+        "further": further(source).map(of_further).collect::<Value>(),
+        "ends": terms_at_ends(source).map(parts::term_json).collect::<Value>(),
         "terms": terms(model).map(term_json).collect::<Value>(),
         "rate_terms": source.rate_terms.iter().map(parts::term_json).collect::<Value>(),
         "basis_operations": element::OPERATIONS,
@@ -77,7 +84,11 @@ fn equation_json(equation: &Equation) -> Value {
         "boundary": equation.boundary,
         "internal": equation.text.internal,
         "external": equation.text.external,
-        "latex": { "internal": equation.latex.internal, "external": equation.latex.external },
+        "at_ends": equation.text.at_ends,
+        "integral": equation.is_integral,
+        "latex": {
+            "internal": equation.latex.internal, "external": equation.latex.external, "at_ends": equation.latex.at_ends,
+        },
     })
 }
 
@@ -86,12 +97,23 @@ fn text(model: &Model, parts: &[&language::Model]) -> String {
     let mut text = format!("{}: {}\nfingerprint {}\n", source.name, source.description, model.fingerprint());
 
     text += "\nParameters (* rises with the loads)\n";
-    text.extend(source.parameters.iter().map(parameter_line));
+    text.extend(parameters(source).map(parameter_line));
+    if further(source).next().is_some() {
+        text += "\nFurther unknowns and totals\n";
+        let line = |(kind, name, unit, about): (&str, &str, Option<String>, &str)| {
+            format!("  {name:<15}{:<8}{kind:<14}{about}\n", unit.unwrap_or_default())
+        };
+        text.extend(further(source).map(line));
+    }
 
     let basis = element::OPERATIONS;
     text +=
         &format!("\nTerms (operations an element: residual, and with the tangent; the change of basis adds {basis})\n");
     text.extend(terms(model).map(term_lines));
+    if source.ends.is_some() {
+        text += "\nTerms at x = 0 and x = L\n";
+        text.extend(terms_at_ends(source).map(parts::term_line));
+    }
     if !source.rate_terms.is_empty() {
         text += "\nTerms with rates, which act in [vibration]\n";
         text.extend(source.rate_terms.iter().map(parts::term_line));
@@ -131,20 +153,39 @@ fn term_lines(term: TermFacts) -> String {
 }
 
 fn equation_lines(equation: &Equation) -> String {
-    let Sides { internal, external } = &equation.text;
-    let condition = if equation.boundary { "unless a support holds" } else { "for" };
+    let Sides { internal, external, at_ends } = &equation.text;
+    let condition = match equation.is_integral {
+        true => "integrated over the length, unless the case holds",
+        false if equation.boundary => "unless a support holds",
+        false => "for",
+    };
     let mut text = format!("  {condition} {}:\n    internal: {internal}\n", equation.conjugate);
     if external != "0" {
         text += &format!("    external: {external}\n");
+    }
+    if at_ends != "0" {
+        let sign = if equation.boundary { "added at L and taken off at 0" } else { "added at both" };
+        text += &format!("    at the ends, {sign}: {at_ends}\n");
     }
     text
 }
 
 fn latex_line(equation: &Equation) -> String {
-    let Sides { internal, external } = &equation.latex;
+    let Sides { internal, external, at_ends } = &equation.latex;
+    let with_ends =
+        |sign: &str| if at_ends == "0" { String::new() } else { format!(" {sign} \\left\\{{{at_ends}\\right\\}}") };
+    if equation.is_integral {
+        let [internal, external] =
+            [internal, external].map(|side| format!("\\int_0^L \\left\\{{{side}\\right\\}}\\,dx"));
+        return format!("\\[ {internal}{} = {external} \\]\n", with_ends("+ \\sum_{0, L}"));
+    }
     if !equation.boundary {
         return format!("\\[ {internal} = {external} \\]\n");
     }
     let less_external = if external == "0" { String::new() } else { format!(" - \\left\\{{{external}\\right\\}}") };
-    format!("\\[ \\text{{either }} {} \\text{{ or }} {internal}{less_external} \\]\n", equation.conjugate)
+    format!(
+        "\\[ \\text{{either }} {} \\text{{ or }} {internal}{less_external}{} \\]\n",
+        equation.conjugate,
+        with_ends("\\pm")
+    )
 }

@@ -29,13 +29,13 @@ pub use definition::Definition;
 pub use heading::parse_unit;
 pub use matrix::read_matrix;
 pub use measure::Measure;
-pub use model::{open_model, open_outfit};
+pub use model::open_outfit;
 pub use origin::{Origin, Written};
 pub use read::{CASE_LIMIT, canonical};
 pub use rows::TableRequest;
 pub use sections::{
-    Axis, Entry, InitialEntry, LENGTH, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections, Spread,
-    SupportEntry, TraceEntry, VIBRATION,
+    Axis, Entry, HeldEntry, InitialEntry, LENGTH, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections,
+    Spread, SupportEntry, TraceEntry, VIBRATION,
 };
 #[cfg(feature = "plot")]
 pub use sheet::HEADINGS_ADVICE;

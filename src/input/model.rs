@@ -131,11 +131,6 @@ fn remembered(
     Ok(outfit)
 }
 
-/// A model by its name, by its path from the working folder, or by its source.
-pub fn open_model(reference: &str) -> Result<Arc<Model>, Error> {
-    Ok(open_outfit(reference)?.model.clone())
-}
-
 /// A model with its parts, by its name, by its path from the working folder, or by its source.
 pub fn open_outfit(reference: &str) -> Result<Arc<Outfit>, Error> {
     Ok(Shelf::here().open(reference, Error::Input)?.outfit)

@@ -5,11 +5,12 @@ use super::model::{Opened, Shelf};
 use super::origin::{File, Origin, Written};
 use super::parts::{initial, part};
 use super::sections::{
-    Axis, Entry, INITIAL, InitialEntry, LENGTH, MODES, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod, Sections,
-    SegmentEntry, Spread, SupportEntry, TraceEntry, VIBRATION,
+    Axis, Entry, HeldEntry, INITIAL, InitialEntry, LENGTH, MODES, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod,
+    Sections, SegmentEntry, Spread, SupportEntry, TraceEntry, VIBRATION,
 };
 use crate::error::Error;
 use gradbeam_kernel::{Outfit, POINT_LOADS, Part};
+use gradbeam_language::{self as language, HIGHEST_DERIVATIVE, first_jet};
 use gradbeam_language::{Kind, Placement, parse_expression};
 use gradbeam_solver::{Branching, ELEMENT_LIMIT, MODE_LIMIT, OnInstability, Trace};
 use std::ops::RangeInclusive;
@@ -135,8 +136,43 @@ fn flag(item: Option<Item>) -> Result<bool, Error> {
     item.map_or(Ok(false), |item| item.flag())
 }
 
-fn support(table: Item) -> Result<SupportEntry, Error> {
-    let [x, kind, u, w, theta, curvature] = table.fields(["x", "type", "u", "w", "theta", "curvature"])?;
+const SUPPORT_KEYS: [&str; 6] = ["x", "type", "u", "w", "theta", "curvature"];
+
+/// The further fields that a support holds. A key is a field's name, with one prime or two for a derivative.
+fn held_fields(table: Item, model: &language::Model) -> Result<Vec<HeldEntry>, Error> {
+    let fields = || model.further.iter().enumerate().filter(|(_, further)| further.is_field);
+    let held = |item: Item| {
+        let name = item.key.trim_end_matches('\'');
+        let order = item.key.len() - name.len();
+        let (field, _) = fields().find(|(_, field)| field.name == name && order < HIGHEST_DERIVATIVE)?;
+        Some(item.written().map(|value| HeldEntry { name: item.key.into(), field, order, value }))
+    };
+    let others = table.entries()?.into_iter().filter(|item| !SUPPORT_KEYS.contains(&item.key));
+    let held: Vec<HeldEntry> = others.filter_map(held).collect::<Result<_, _>>()?;
+    if let Some(number) =
+        table.entries()?.iter().find(|item| model.numbers().any(|(_, number)| number.name == item.key))
+    {
+        let message = format!("`{}` is one number for the whole beam; give it in [parameters] to hold it", number.key);
+        return Err(number.key_origin().error(message));
+    }
+    let with_primes = held.iter().filter(|held| held.order > 0).map(|held| held.name.as_str());
+    table.only(&Vec::from_iter(
+        SUPPORT_KEYS.into_iter().chain(fields().map(|(_, field)| field.name.as_str())).chain(with_primes),
+    ))?;
+    Ok(held)
+}
+
+fn support(table: Item, model: &language::Model) -> Result<SupportEntry, Error> {
+    let further = held_fields(table, model)?;
+    let items = table.entries()?;
+    let [x, kind, u, w, theta, curvature] = SUPPORT_KEYS.map(|key| items.iter().find(|item| item.key == key).copied());
+    let is_angle =
+        |held: &&HeldEntry| held.order == 0 && model.turning().is_some_and(|own| own.jet == first_jet(held.field));
+    if let Some((theta, held)) = theta.zip(further.iter().find(is_angle)) {
+        return Err(theta
+            .key_origin()
+            .error(format!("`theta` and `{}` both hold the section's angle; keep one", held.name)));
+    }
     // Whether each holds u, w and θ.
     let kinds = [
         ("clamp", [true, true, true]),
@@ -145,7 +181,7 @@ fn support(table: Item) -> Result<SupportEntry, Error> {
         ("slider", [false, true, true]),
     ];
     let mut held = [optional(u)?, optional(w)?, optional(theta)?, optional(curvature)?];
-    if kind.is_some() || held.iter().all(Option::is_none) {
+    if kind.is_some() || held.iter().all(Option::is_none) && further.is_empty() {
         let kind = table.require(kind, "type")?;
         for (slot, is_held) in held.iter_mut().zip(kind.choice(&kinds)?) {
             if is_held {
@@ -153,7 +189,7 @@ fn support(table: Item) -> Result<SupportEntry, Error> {
             }
         }
     }
-    Ok(SupportEntry { x: table.require(x, "x")?.written()?, held, gives_theta: theta.is_some() })
+    Ok(SupportEntry { x: table.require(x, "x")?.written()?, held, gives_theta: theta.is_some(), further })
 }
 
 /// The tables of each part's section. A section of one table needs no double brackets.
@@ -316,7 +352,7 @@ pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
         on_instability: instability.map_or(Ok(OnInstability::Stay), |response| response.choice(&responses))?,
         mesh,
         parameters,
-        supports: each(supports, support)?,
+        supports: each(supports, |table| support(table, outfit.model.source()))?,
         parts: parts(&items, &outfit)?,
         initial,
         modes: items.iter().find(|item| item.key == VIBRATION).copied().map(modes).transpose()?,

@@ -2,7 +2,7 @@
 
 use super::model::ModelFiles;
 use super::origin::{Origin, Written};
-use gradbeam_kernel::{Model, Outfit, POINT_LOADS, Part, fingerprint_of_part};
+use gradbeam_kernel::{Model, Outfit, POINT_LOADS, Part};
 use gradbeam_language::{Dimension, Expression, Kind, Unit, digest};
 use gradbeam_solver::{Branching, OnInstability};
 use std::collections::BTreeSet;
@@ -39,6 +39,18 @@ pub struct SupportEntry {
     pub held: [Option<Written>; 4],
     /// Its θ is written out, and does not only follow from its type.
     pub gives_theta: bool,
+    pub further: Vec<HeldEntry>,
+}
+
+/// A further field that a support holds, or a derivative of one.
+#[derive(Debug, Clone)]
+pub struct HeldEntry {
+    /// As it is written, with its primes.
+    pub name: String,
+    /// Its index among the model's further unknowns.
+    pub field: usize,
+    pub order: usize,
+    pub value: Written,
 }
 
 #[derive(Debug, Clone)]
@@ -172,6 +184,7 @@ impl Sections {
         let mut values: Vec<&Written> = entries.map(|entry| &entry.value).collect();
         values.extend(self.segments.iter().flat_map(|segment| [&segment.from, &segment.to]));
         values.extend(self.supports.iter().flat_map(|support| support.held.iter().flatten().chain([&support.x])));
+        values.extend(self.supports.iter().flat_map(|support| &support.further).map(|held| &held.value));
         for part in &self.parts {
             values.extend(part.keys.iter().map(|key| &key.value).chain(&part.from).chain(&part.to));
         }
@@ -203,10 +216,8 @@ impl Sections {
     pub fn fingerprint(&self) -> String {
         let initial = self.initial.as_ref().and_then(|_| self.outfit.part(INITIAL));
         let sources = self.parts.iter().map(|entry| &entry.part).chain(initial).map(Part::source);
-        let digests: BTreeSet<&str> = sources
-            .filter(|source| source.name != POINT_LOADS)
-            .map(|source| fingerprint_of_part(&source.digest))
-            .collect();
+        let digests: BTreeSet<&str> =
+            sources.filter(|source| source.name != POINT_LOADS).map(|source| source.digest.as_str()).collect();
         let of_model = self.model.fingerprint();
         if digests.is_empty() { of_model } else { digest([&*of_model].into_iter().chain(digests)) }
     }

@@ -185,12 +185,23 @@ impl Units {
 
     /// Of a field along the beam, a part of a reaction, or a result that is read from one of those.
     pub fn of_result(&self, name: &str) -> Shown {
-        self.of_field(name).or_else(|| self.of_reading(name)).or_else(|| self.of_root(name)).unwrap_or(Shown::PLAIN)
+        self.of_field(name)
+            .or_else(|| self.of_scalar(name))
+            .or_else(|| self.of_reading(name))
+            .or_else(|| self.of_root(name))
+            .unwrap_or(Shown::PLAIN)
     }
 
     /// What people are shown of a mode: its `frequency`, or in a case without units its `omega`.
     pub fn name_of_frequency(&self) -> &'static str {
         if self.are_physical { "frequency" } else { "omega" }
+    }
+
+    /// Of one of the model's unknown numbers or totals.
+    fn of_scalar(&self, name: &str) -> Option<Shown> {
+        let name = name.strip_prefix("model_").unwrap_or(name);
+        let (_, dimension) = self.model.source().scalar_results().find(|(own, _)| *own == name)?;
+        Some(self.of_dimension(dimension?))
     }
 
     /// As `omega1`, `frequency2` and `growth` are.
@@ -214,6 +225,13 @@ impl Units {
             _ => {
                 let source = self.model.source();
                 let name = name.strip_prefix("model_").unwrap_or(name);
+                if source
+                    .further
+                    .iter()
+                    .any(|further| further.is_field && further.name == name && further.unit.is_some_and(Unit::is_angle))
+                {
+                    return Some(self.angle());
+                }
                 self.of_dimension(source.output_dimensions[source.outputs.iter().position(|(own, _)| own == name)?]?)
             }
         })

@@ -86,6 +86,9 @@ pub fn of_path(path: &EquilibriumPath) -> Figures {
         |(index, name): (usize, &str)| (name.into(), chart(name, lines(&|point| point.summary.sensitive()[index])));
     let mut figures: Figures = SENSITIVE.into_iter().enumerate().map(of_result).collect();
     figures.sort_by_key(|(name, _)| name != "w_max");
+    for (index, (name, _)) in path.points.iter().take(1).flat_map(|point| &point.scalars).enumerate() {
+        figures.push((name.clone(), chart(name, lines(&|point| Some(point.scalars[index].1)))));
+    }
 
     let Some(first) = path.points.first().and_then(|point| point.vibration.as_ref()) else { return figures };
     let shown = path.units.name_of_frequency();

@@ -28,6 +28,10 @@ fn roots(vibration: &Option<Vibration>) -> Object {
     vibration.iter().flat_map(Vibration::named).map(|(name, value)| (name, value.into())).collect()
 }
 
+fn scalars(scalars: &[(String, f64)]) -> Object {
+    scalars.iter().map(|(name, value)| (name.clone(), (*value).into())).collect()
+}
+
 fn modes(modes: &[Mode]) -> Value {
     modes.iter().map(|Mode { x, u, w }| json!({ "x": x, "u": u, "w": w })).collect()
 }
@@ -65,11 +69,15 @@ pub fn equilibrium(state: &Equilibrium) -> Value {
     let reaction = |Reaction { x, fx, fz, couple }: &Reaction| json!({ "x": x, "fx": fx, "fz": fz, "couple": couple });
     let slopes = |slopes: &Sensitivity| {
         let usual = object(SENSITIVE.into_iter().zip(slopes.values().map(Value::from)));
-        (slopes.by.clone(), usual.into_iter().chain(roots(&slopes.vibration)).collect::<Value>())
+        (
+            slopes.by.clone(),
+            usual.into_iter().chain(roots(&slopes.vibration)).chain(scalars(&slopes.scalars)).collect::<Value>(),
+        )
     };
     let mut json = object([("status", "converged".into())]);
     json.extend(summary(&state.summary));
     json.extend(roots(&state.vibration));
+    json.extend(scalars(&state.scalars));
     json.insert("reactions".into(), state.reactions.iter().map(reaction).collect());
     json.insert("fields".into(), fields(state).into());
     if state.vibration.is_some() {
@@ -89,7 +97,9 @@ pub fn equilibria(found: &Equilibria) -> Value {
 }
 
 pub fn summaries(found: &Equilibria) -> Object {
-    let row = |state: &Equilibrium| summary(&state.summary).into_iter().chain(roots(&state.vibration)).collect();
+    let row = |state: &Equilibrium| {
+        summary(&state.summary).into_iter().chain(roots(&state.vibration)).chain(scalars(&state.scalars)).collect()
+    };
     by_column(&found.states.iter().map(row).collect::<Vec<_>>())
 }
 
@@ -112,7 +122,12 @@ pub fn points(path: &EquilibriumPath) -> Object {
             ("event", json!(point.event.map(kind))),
         ]));
         // The traced name keeps its column.
-        row.extend(roots(&point.vibration).into_iter().filter(|(name, _)| *name != path.parameter));
+        row.extend(
+            roots(&point.vibration)
+                .into_iter()
+                .chain(scalars(&point.scalars))
+                .filter(|(name, _)| *name != path.parameter),
+        );
         row
     };
     by_column(&path.points.iter().map(row).collect::<Vec<_>>())
@@ -126,6 +141,7 @@ fn event(event: &Event) -> Value {
     json.insert("modes".into(), modes(&event.modes));
     json.extend(event.vibration.as_ref().map(|_| ("omega".into(), event.omega.into())));
     json.extend(roots(&event.vibration));
+    json.extend(scalars(&event.scalars));
     json.into()
 }
 

@@ -41,7 +41,7 @@ pub fn equilibrium(state: &Equilibrium) -> String {
     for (name, value) in SENSITIVE.into_iter().zip(summary.sensitive()).chain([("error", summary.error)]) {
         lines.extend(value.map(|value| format!("  {name:<12} {}", shown(name, value))));
     }
-    for (name, value) in shown_roots(&state.vibration, units) {
+    for (name, value) in shown_roots(&state.vibration, units).into_iter().chain(state.scalars.clone()) {
         lines.push(format!("  {name:<12} {}", shown(&name, value)));
     }
     for Reaction { x, fx, fz, couple } in &state.reactions {
@@ -53,7 +53,8 @@ pub fn equilibrium(state: &Equilibrium) -> String {
         let by = units.of_name(&slopes.by);
         let part = |(name, slope): (String, f64)| format!("{name} {}", units.of_result(&name).per(&by).text(slope));
         let usual = SENSITIVE.map(String::from).into_iter().zip(slopes.values());
-        let parts: Vec<String> = usual.chain(shown_roots(&slopes.vibration, units)).map(part).collect();
+        let parts: Vec<String> =
+            usual.chain(shown_roots(&slopes.vibration, units)).chain(slopes.scalars.clone()).map(part).collect();
         lines.push(format!("  by {}: {}", slopes.by, parts.join(", ")));
     }
     joined(lines)

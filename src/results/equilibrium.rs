@@ -1,10 +1,12 @@
 //! An equilibrium in full.
 
 use super::fields::Fields;
+use super::scalars::named_scalars;
 use super::summary::Summary;
 use super::vibration::{Mode, Vibration};
 use crate::compile::Compiled;
 use crate::input::{Sections, Units};
+use gradbeam_kernel::Model;
 use gradbeam_solver::{Rates, Shape};
 use std::sync::Arc;
 
@@ -19,6 +21,8 @@ pub struct Equilibrium {
     pub title: String,
     /// Its ends, its energy and its stability.
     pub summary: Summary,
+    /// The model's unknown numbers and its totals, each with its name.
+    pub scalars: Vec<(String, f64)>,
     /// In the order of the supports along the beam.
     pub reactions: Vec<Reaction>,
     /// Displacements, stresses and section forces along the beam.
@@ -43,6 +47,11 @@ impl Equilibrium {
     /// The undeformed length.
     pub fn length(&self) -> f64 {
         self.shape.length()
+    }
+
+    /// One of its [`scalars`](Self::scalars), by its name.
+    pub fn scalar(&self, name: &str) -> Option<f64> {
+        self.scalars.iter().find(|(own, _)| own == name).map(|(_, value)| *value)
     }
 
     /// The motion of any point, to the accuracy of the mesh. `None` unless x is between 0 and L.
@@ -98,6 +107,8 @@ pub struct Sensitivity {
     pub w_max: f64,
     /// Of [`Summary::energy`]; NaN if the model implies none.
     pub energy: f64,
+    /// Of [`Equilibrium::scalars`].
+    pub scalars: Vec<(String, f64)>,
     /// Of [`Fields::u`], at the same points.
     pub u: Vec<f64>,
     /// Of [`Fields::w`].
@@ -109,11 +120,28 @@ pub struct Sensitivity {
 }
 
 impl Sensitivity {
-    pub(crate) fn new(by: &str, Rates { summary, motion: [u, w, theta], vibration }: Rates) -> Self {
+    pub(crate) fn new(
+        model: &Model,
+        by: &str,
+        Rates { summary, scalars, motion: [u, w, theta], vibration }: Rates,
+    ) -> Self {
         let [u_end, w_end, theta_start, theta_end, w_max, energy] = summary;
         let vibration =
             vibration.split_first().map(|(growth, omega)| Vibration { omega: omega.into(), growth: *growth });
-        Self { by: by.into(), u_end, w_end, theta_start, theta_end, w_max, energy, u, w, theta, vibration }
+        Self {
+            by: by.into(),
+            u_end,
+            w_end,
+            theta_start,
+            theta_end,
+            w_max,
+            energy,
+            scalars: named_scalars(model, &scalars),
+            u,
+            w,
+            theta,
+            vibration,
+        }
     }
 
     pub(crate) fn values(&self) -> [f64; 6] {

@@ -46,6 +46,8 @@ pub struct PathPoint {
     pub value: f64,
     /// Its `iterations` count from the start of the path, and `snapped` and `error` do not apply.
     pub summary: Summary,
+    /// The model's unknown numbers and its totals, each with its name.
+    pub scalars: Vec<(String, f64)>,
     /// The event that it is at.
     pub event: Option<EventKind>,
     /// If the case has `[vibration]`.
@@ -86,6 +88,8 @@ pub struct Event {
     pub value: f64,
     /// The state there. Its stability is that just before.
     pub summary: Summary,
+    /// The model's unknown numbers and its totals, each with its name.
+    pub scalars: Vec<(String, f64)>,
     /// The critical modes; several if they coincide.
     pub modes: Vec<Mode>,
     /// The frequency of the mode that flutters, in rad/s. At other events it is zero.

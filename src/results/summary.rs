@@ -14,9 +14,9 @@ pub struct Summary {
     pub u_end: f64,
     /// The displacement along z at x = L.
     pub w_end: f64,
-    /// The angle of the axis at x = 0.
+    /// The angle of the section at x = 0. That is the angle of the axis, unless the model has a `section angle`.
     pub theta_start: f64,
-    /// The angle of the axis at x = L, continued along the beam: two turns are 4π.
+    /// The angle of the section at x = L, continued along the beam: two turns are 4π.
     pub theta_end: f64,
     /// The signed w of greatest size.
     pub w_max: f64,

@@ -6,7 +6,7 @@ use super::status::Statuses;
 use crate::compile::Compiled;
 use crate::error::Error;
 use crate::input::Sections;
-use crate::results::{Fields, POSITION, SENSITIVE, Summary, Vibration};
+use crate::results::{Fields, POSITION, SENSITIVE, Summary, Vibration, scalar_names};
 use gradbeam_language::nearest;
 use gradbeam_solver::{Detail, EventKind, Problem, Reading, Sensitive, Wanted};
 use std::collections::HashSet;
@@ -39,6 +39,8 @@ pub enum Content {
     Summary(fn(&Summary) -> f64),
     /// A frequency, or the growth.
     Root(Sensitive),
+    /// One of the model's unknown numbers or totals, by its index.
+    Scalar(usize),
     /// The first critical value of this kind.
     Critical(EventKind),
     /// u, w or θ at a share of the length.
@@ -107,7 +109,8 @@ impl Columns {
             let later: Vec<Column> = later_columns().into_iter().filter(is_free).take(room).collect();
             list.extend(later);
             let is_free = |later: &Column| list.iter().all(|column| column.name != later.name);
-            let roots: Vec<Column> = vibration_columns(sections, plan).into_iter().filter(is_free).collect();
+            let last = vibration_columns(sections, plan).into_iter().chain(scalar_columns(&compiled.problem));
+            let roots: Vec<Column> = last.filter(is_free).collect();
             let slopes = slopes_of(&roots, &options.sensitivities, &compiled.probed);
             list.extend([roots, slopes].concat());
         }
@@ -136,6 +139,7 @@ impl Columns {
                 (Content::Shape { .. } | Content::Position { .. }, _) | (_, "theta_start" | "theta_end") => {
                     wanted.shape = true
                 }
+                (Content::Scalar(_), _) => wanted.scalars = true,
                 (_, "w_max") => [wanted.shape, wanted.w_max] = [true; 2],
                 (_, "energy") => wanted.energy = true,
                 _ => {}
@@ -191,12 +195,20 @@ fn has_critical_values(sections: &Sections, plan: &Plan) -> bool {
     sections.trace.is_some() && plan.followed.is_none()
 }
 
-/// The columns of a case with `[vibration]`. They go after all others.
+/// The columns of a case with `[vibration]`. They go after the usual ones.
 fn vibration_columns(sections: &Sections, plan: &Plan) -> Vec<Column> {
     let Some(modes) = sections.modes else { return Vec::new() };
     let roots = Vibration::results(modes).map(|(name, result)| Column::number(name, Content::Root(result)));
     let flutter = Column::number("first_flutter", Content::Critical(EventKind::Flutter));
     roots.chain(has_critical_values(sections, plan).then_some(flutter)).collect()
+}
+
+/// The model's unknown numbers and its totals. They go after those of `[vibration]`.
+fn scalar_columns(problem: &Problem) -> Vec<Column> {
+    scalar_names(problem.model())
+        .enumerate()
+        .map(|(index, name)| Column::number(name, Content::Scalar(index)))
+        .collect()
 }
 
 fn mesh_columns() -> Vec<Column> {
@@ -235,6 +247,7 @@ fn chosen_results(sections: &Sections, plan: &Plan, problem: &Problem, named: &[
     }
     offered.extend(later_columns());
     offered.extend(vibration_columns(sections, plan));
+    offered.extend(scalar_columns(problem));
     offered.extend(force_columns(problem));
     // What every row has anyway may be named too.
     let is_always_there =
@@ -271,6 +284,7 @@ fn sensitivity_columns(results: &[Column], probed: &[String], inputs: &[usize]) 
 fn slopes_of(results: &[Column], probed: &[String], inputs: &[usize]) -> Vec<Column> {
     let sensitive = |column: &Column| match column.content {
         Content::Root(result) => Some(result),
+        Content::Scalar(index) => Some(Sensitive::Scalar(index)),
         _ => SENSITIVE.iter().position(|name| *name == column.name).map(|index| Sensitive::ALL[index]),
     };
     let mut columns = Vec::new();

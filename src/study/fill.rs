@@ -41,6 +41,7 @@ pub fn fill_results(setup: &Setup, found: &Equilibrium, events: &[Event], row: &
         let result = match column.content {
             Content::Summary(read) => Some(read(&summary)),
             Content::Root(result) => vibration.as_ref().map(|vibration| vibration.get(result)),
+            Content::Scalar(index) => found.scalars.get(index).copied(),
             Content::Shape { field, share } => Some(found.shape.at(share * found.shape.length())[field]),
             Content::Position { field, share } => Some(found.shape.position(share * found.shape.length())[field]),
             Content::Critical(kind) => events.iter().find(|event| event.kind == kind).map(|event| event.value),

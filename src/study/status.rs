@@ -29,6 +29,9 @@ impl Statuses {
             failures.push(Failure::Touched);
         }
         failures.extend(problem.modes.map(|_| Failure::ModesNotFound));
+        let further =
+            (0..problem.model().source().further.len()).flat_map(|index| [Undetermined(index), RateOfSaddle(index)]);
+        failures.extend(further.map(|invalid| compiled.failure(invalid.into())));
         Self { failures }
     }
 

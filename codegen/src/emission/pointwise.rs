@@ -4,14 +4,14 @@ use super::lowering::Lowering;
 use super::polynomial::Polynomial;
 use super::rust::{Emitter, count, function, number};
 use crate::symbolic::{Energy, Leaf, ORDERS, Refusal, Varied, gradient, outputs};
-use gradbeam_language::{Id, Model};
+use gradbeam_language::{FURTHER_LIMIT, Id, Model};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use symbolica::prelude::{Atom, AtomCore};
 
-/// A joint's fields are its four polar unknowns, then u and w. No model has more.
+/// A joint's fields are its four polar unknowns, then u and w.
 const POLAR: usize = 4;
-const MOST_FIELDS: usize = 6;
+const MOST_FIELDS: usize = 2 + FURTHER_LIMIT;
 /// x is a formula's last parameter, and is given once for each point.
 const OWN_X: &str = "p[point..]";
 
@@ -97,18 +97,19 @@ fn wrapped_formula(
     let [of_parameters, at_point] = Emitter::split(&lowering.tape, "out", &slots, is_shared);
     let at_point = wrap(at_point);
     let name = format_ident!("{name}");
-    let results = count(atoms.len());
+    let [results, jets] = [atoms.len(), model.jets()].map(count);
     let body = quote! {
         #of_parameters
-        for (point, jets) in points.iter().enumerate() {
+        for (point, jets) in points.chunks_exact(stride).enumerate() {
+                let jets = fixed::<V, #jets>(jets);
             let out = &mut results[point * #results..][..#results];
             #at_point
         }
     };
-    let signature = quote!(#name<V: Real>(points: &[[V; 8]], p: &[V], results: &mut [V]));
+    let signature = quote!(#name<V: Real>(points: &[V], stride: usize, p: &[V], results: &mut [V]));
     Ok(Formula {
-        item: function(doc, signature, quote!(points[0][0]), body),
-        signature: quote!(Signature { parameters: names(&[#(#parameters),*]), results: #results }),
+        item: function(doc, signature, quote!(points[0]), body),
+        signature: quote!(Signature { parameters: names(&[#(#parameters),*]), jets: #jets, results: #results }),
     })
 }
 

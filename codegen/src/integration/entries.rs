@@ -2,7 +2,7 @@
 
 use super::modes::UNKNOWNS;
 use crate::emission::{Emitter, Lowering, Polynomial, Sum};
-use crate::symbolic::{Factor, JETS, Refusal};
+use crate::symbolic::{Factor, Refusal};
 use proc_macro2::TokenStream;
 use symbolica::prelude::Rational;
 
@@ -42,18 +42,31 @@ pub struct Entries {
 /// An entry, as parts to be summed.
 type Parts = Result<Vec<Polynomial>, Refusal>;
 
+/// An entry of the tangent in the kernel's `Work`.
+fn place(i: usize, j: usize) -> String {
+    match (i.checked_sub(UNKNOWNS), j.checked_sub(UNKNOWNS)) {
+        (None, None) => format!("work.tangent[{i}][{j}]"),
+        (Some(i), None) => format!("work.border[{i}].row[{j}]"),
+        (None, Some(j)) => format!("work.border[{j}].column[{i}]"),
+        (Some(i), Some(j)) => format!("work.border[{i}].corner[{j}]"),
+    }
+}
+
 /// The upper triangle of the tangent gets what it differs by from the lower one.
 pub fn accumulate(
     lowering: &mut Lowering,
+    unknowns: usize,
     symmetric: bool,
     vector_entry: impl Fn(&mut Lowering, Vector, usize) -> Parts,
     tangent_entry: impl Fn(&mut Lowering, usize, usize) -> Parts,
 ) -> Result<Entries, Refusal> {
     let mut emitter = Emitter::default();
     let mut add_vector = |emitter: &mut Emitter, vector: Vector, name: &str| -> Result<(), Refusal> {
-        for i in 0..UNKNOWNS {
+        for i in 0..unknowns {
             let value = vector_entry(lowering, vector, i).map(|parts| total(lowering, parts))?;
-            emitter.accumulate(&mut lowering.tape, &format!("work.{name}[{i}]"), value);
+            let place =
+                i.checked_sub(UNKNOWNS).map_or(format!("work.{name}[{i}]"), |i| format!("work.border[{i}].{name}"));
+            emitter.accumulate(&mut lowering.tape, &place, value);
         }
         Ok(())
     };
@@ -61,15 +74,15 @@ pub fn accumulate(
     let residual = emitter.take();
     let residual_operations = emitter.operations;
     add_vector(&mut emitter, Vector::Defect, "defect")?;
-    for j in 0..UNKNOWNS {
-        for i in j..UNKNOWNS {
+    for j in 0..unknowns {
+        for i in j..unknowns {
             let lower = tangent_entry(lowering, i, j).map(|parts| total(lowering, parts))?;
             if !symmetric && i != j {
                 let mut skew = tangent_entry(lowering, j, i).map(|parts| total(lowering, parts))?;
                 skew.add_scaled(&Rational::from(-1), &lower);
-                emitter.accumulate(&mut lowering.tape, &format!("work.tangent[{j}][{i}]"), skew);
+                emitter.accumulate(&mut lowering.tape, &place(j, i), skew);
             }
-            emitter.accumulate(&mut lowering.tape, &format!("work.tangent[{i}][{j}]"), lower);
+            emitter.accumulate(&mut lowering.tape, &place(i, j), lower);
         }
     }
     let operations = Operations { residual: residual_operations, with_tangent: emitter.operations };
@@ -91,6 +104,6 @@ pub fn linearised_stress(lowering: &mut Lowering, factor: &Factor, step: &[Polyn
     Ok(lowering.sum(parts))
 }
 
-pub fn jet_pairs() -> impl Iterator<Item = (usize, usize)> {
-    (0..JETS).flat_map(|a| (0..JETS).map(move |b| (a, b)))
+pub fn jet_pairs(jets: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..jets).flat_map(move |a| (0..jets).map(move |b| (a, b)))
 }

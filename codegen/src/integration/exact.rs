@@ -2,7 +2,7 @@
 //! sums, and which is cheapest depends on the term.
 
 use super::entries::{Entries, OPERATION_LIMIT, Operations, Routine, Vector, accumulate, jet_pairs, linearised_stress};
-use super::modes::{along_test_function, jet, test_function};
+use super::modes::{STATE, STEP, UNKNOWNS, along_test_function, jet, test_function};
 use super::quadratic::as_quadratic_form;
 use crate::emission::{Emitter, Lowering, Polynomial, count};
 use crate::symbolic::{Factor, JETS, Leaf, Refusal, Varied};
@@ -22,7 +22,7 @@ enum Grouping {
 pub fn expand(varied: &Varied, symmetric: bool, hoisted: &mut Vec<Atom>) -> Result<Option<Routine>, Refusal> {
     let mut lowering = Lowering::hoisting(hoisted.clone());
     for index in 0..JETS {
-        let value = jet(&mut lowering, "q", index);
+        let value = jet(&mut lowering, &[], STATE, index);
         lowering.leaves.insert(Leaf::Jet(index), value);
     }
     let mut advance = Emitter::default();
@@ -53,7 +53,7 @@ pub fn expand(varied: &Varied, symmetric: bool, hoisted: &mut Vec<Atom>) -> Resu
 
 /// An iterated stress is kept as its coefficients in ξ. Writes the code that moves them, and gives their number.
 fn advance_iterates(lowering: &mut Lowering, varied: &Varied, advance: &mut Emitter) -> Result<usize, Refusal> {
-    let step: Vec<Polynomial> = (0..JETS).map(|index| jet(lowering, "step", index)).collect();
+    let step: Vec<Polynomial> = (0..JETS).map(|index| jet(lowering, &[], STEP, index)).collect();
     let mut iterates = 0;
     for (index, factor) in varied.factors.iter().enumerate().filter(|(_, factor)| factor.iterated) {
         let next = linearised_stress(lowering, factor, &step)?;
@@ -84,7 +84,7 @@ fn grouped(lowering: &mut Lowering, varied: &Varied, symmetric: bool, grouping: 
         Grouping::ByStrains => by_strains(lowering, varied, i, j),
         Grouping::ByJets => by_jets(lowering, &varied.mixed_tangent, i, j),
     };
-    accumulate(lowering, symmetric, vector_entry, tangent_entry)
+    accumulate(lowering, UNKNOWNS, symmetric, vector_entry, tangent_entry)
 }
 
 fn by_strains(lowering: &mut Lowering, varied: &Varied, i: usize, j: usize) -> Result<Vec<Polynomial>, Refusal> {
@@ -101,8 +101,8 @@ fn by_strains(lowering: &mut Lowering, varied: &Varied, i: usize, j: usize) -> R
 /// ∫ Σ `table[a][b]` × jet a of test function i × jet b of test function j
 fn by_jets(lowering: &mut Lowering, table: &[Vec<Atom>], i: usize, j: usize) -> Result<Vec<Polynomial>, Refusal> {
     let mut parts = Vec::new();
-    for (a, b) in jet_pairs() {
-        let tests = lowering.product(&test_function(i, a), &test_function(j, b));
+    for (a, b) in jet_pairs(JETS) {
+        let tests = lowering.product(&test_function(&[], i, a), &test_function(&[], j, b));
         if !tests.is_zero() {
             let density = lowering.lower(table[a][b].as_view())?;
             parts.push(lowering.exact_integral(&tests, &density));

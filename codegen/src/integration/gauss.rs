@@ -1,9 +1,10 @@
 //! Any term, sampled at Gauss points, with parameters that may differ from point to point.
 
 use super::entries::{Entries, OPERATION_LIMIT, Operations, Routine, Vector, accumulate, jet_pairs, linearised_stress};
-use super::modes::{jet_at_xi, test_function};
+use super::modes::{STATE, STEP, jet_at_xi, test_function, unknowns};
 use crate::emission::{Emitter, Lowering, Polynomial, Slot, count};
-use crate::symbolic::{JETS, Leaf, Refusal, Varied, sum};
+use crate::symbolic::{Leaf, Refusal, Varied, sum};
+use gradbeam_language::Further;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::cell::Cell;
@@ -48,15 +49,15 @@ struct PassCode {
 /// What depends on parameters alone is added to `hoisted`.
 pub fn sample(varied: &Varied, symmetric: bool, points: usize, hoisted: &mut Vec<Atom>) -> Result<Routine, Refusal> {
     let mut lowering = Lowering::hoisting(hoisted.clone());
-    for index in 0..JETS {
-        let value = jet_at_xi(&mut lowering, "q", index);
+    for index in 0..varied.coefficients.len() {
+        let value = jet_at_xi(&mut lowering, &varied.further, STATE, index);
         let value = lowering.value(&value);
         lowering.leaves.insert(Leaf::Jet(index), Polynomial::scalar(lowering.tape.settled(&value)));
     }
     let mut advance = Emitter::default();
     let iterates = advance_iterates(&mut lowering, varied, points, &mut advance)?;
     let densities = Densities::new(&mut lowering, varied, symmetric)?;
-    let Entries { residual, tangent, operations } = densities.entries(symmetric)?;
+    let Entries { residual, tangent, operations } = densities.entries(&varied.further, symmetric)?;
 
     let mut at_point = Emitter::default();
     let forces = densities.pass_code(Pass::Residual, &lowering, points, &mut at_point);
@@ -109,7 +110,8 @@ fn advance_iterates(
     points: usize,
     advance: &mut Emitter,
 ) -> Result<usize, Refusal> {
-    let step: Vec<Polynomial> = (0..JETS).map(|index| jet_at_xi(lowering, "step", index)).collect();
+    let step: Vec<Polynomial> =
+        (0..varied.coefficients.len()).map(|index| jet_at_xi(lowering, &varied.further, STEP, index)).collect();
     let mut iterates = 0;
     for (index, factor) in varied.factors.iter().enumerate().filter(|(_, factor)| factor.iterated) {
         let next = linearised_stress(lowering, factor, &step)?;
@@ -129,12 +131,13 @@ impl Densities {
             let function = densities.register(lowering, coefficient, Pass::Residual)?;
             densities.forces.push(function);
         }
-        for jet in 0..JETS {
+        let jets = varied.coefficients.len();
+        for jet in 0..jets {
             let defect = sum(varied.factors.iter().map(|factor| &factor.defect * &factor.variation[jet]));
             let function = densities.register(lowering, &defect, Pass::Tangent)?;
             densities.defects.push(function);
         }
-        for (a, b) in jet_pairs() {
+        for (a, b) in jet_pairs(jets) {
             let stiffness =
                 if symmetric { &varied.mixed_tangent[a.max(b)][a.min(b)] } else { &varied.mixed_tangent[a][b] };
             let function = densities.register(lowering, stiffness, Pass::Tangent)?;
@@ -162,25 +165,26 @@ impl Densities {
         })
     }
 
-    fn entries(&self, symmetric: bool) -> Result<Entries, Refusal> {
+    fn entries(&self, further: &[Further], symmetric: bool) -> Result<Entries, Refusal> {
+        let jets = self.forces.len();
         let vector_entry = |lowering: &mut Lowering, vector, i| {
             let functions = match vector {
                 Vector::Residual => &self.forces,
                 Vector::Defect => &self.defects,
             };
-            Ok((0..JETS)
-                .filter_map(|jet| Some(self.integral(lowering, &test_function(i, jet), functions[jet]?)))
+            Ok((0..jets)
+                .filter_map(|jet| Some(self.integral(lowering, &test_function(further, i, jet), functions[jet]?)))
                 .collect())
         };
         let tangent_entry = |lowering: &mut Lowering, i, j| {
             let mut parts = Vec::new();
-            for ((a, b), function) in jet_pairs().zip(&self.stiffnesses) {
-                let tests = lowering.product(&test_function(i, a), &test_function(j, b));
+            for ((a, b), function) in jet_pairs(jets).zip(&self.stiffnesses) {
+                let tests = lowering.product(&test_function(further, i, a), &test_function(further, j, b));
                 parts.extend(function.map(|function| self.integral(lowering, &tests, function)));
             }
             Ok(parts)
         };
-        accumulate(&mut Lowering::default(), symmetric, vector_entry, tangent_entry)
+        accumulate(&mut Lowering::default(), unknowns(further), symmetric, vector_entry, tangent_entry)
     }
 
     fn pass_code(&self, pass: Pass, lowering: &Lowering, points: usize, at_point: &mut Emitter) -> PassCode {

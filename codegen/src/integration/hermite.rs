@@ -3,7 +3,7 @@
 //! The solver's are *local*: u′, w′, u″, w″ at the right end; the mean slopes Δu/h, Δw/h; u′, w′, u″, w″ at the
 //! left end; u, w at the left end. With mean slopes in place of displacements, round-off grows as n⁴ and not as n⁶.
 
-use super::modes::{SLOPE_TERMS, SLOPES, UNKNOWNS, jet_at_xi};
+use super::modes::{SLOPE_TERMS, SLOPES, STATE, UNKNOWNS, jet_at_xi};
 use crate::emission::{Emitter, Lowering, Polynomial, Sum, count, function, rust};
 use crate::symbolic::{JETS, Leaf, substitute, sum};
 use proc_macro2::TokenStream;
@@ -187,7 +187,7 @@ impl Change {
 fn jets_item() -> TokenStream {
     let mut lowering = Lowering::default();
     let slot = |index: usize| {
-        let value = jet_at_xi(&mut lowering, "q", index);
+        let value = jet_at_xi(&mut lowering, &[], STATE, index);
         let value = lowering.value(&value);
         lowering.tape.slot(&value)
     };

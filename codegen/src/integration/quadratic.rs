@@ -59,7 +59,7 @@ pub fn as_quadratic_form(lowering: &mut Lowering, varied: &Varied) -> Result<Opt
         total.add(&dot(lowering, &second, &geometric));
         Ok(vec![Polynomial::scalar(total)])
     };
-    accumulate(lowering, true, vector_entry, tangent_entry).map(Some)
+    accumulate(lowering, UNKNOWNS, true, vector_entry, tangent_entry).map(Some)
 }
 
 impl Form {
@@ -102,7 +102,7 @@ impl Form {
 /// δᵢδⱼε, from the strain's second derivatives by the jets.
 fn second_variation(lowering: &mut Lowering, hessian: &[Vec<Atom>], i: usize, j: usize) -> Result<Polynomial, Refusal> {
     let rows = hessian.iter().map(|row| along_test_function(lowering, row, j)).collect::<Result<Vec<_>, _>>()?;
-    let parts = rows.iter().enumerate().map(|(jet, row)| lowering.product(row, &test_function(i, jet))).collect();
+    let parts = rows.iter().enumerate().map(|(jet, row)| lowering.product(row, &test_function(&[], i, jet))).collect();
     Ok(lowering.sum(parts))
 }
 

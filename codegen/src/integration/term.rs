@@ -36,7 +36,9 @@ pub fn integrate(
     let mut hoisted = Vec::new();
     let sampled = sample(varied, symmetric, points, &mut hoisted)?;
     let varies = |name: &String| name == "x" || INITIAL_JETS.contains(&name.as_str());
-    let may_expand = degree.is_some_and(|degree| degree <= EXPANDED_DEGREE) && !parameters.iter().any(varies);
+    let may_expand = degree.is_some_and(|degree| degree <= EXPANDED_DEGREE)
+        && !parameters.iter().any(varies)
+        && varied.further.is_empty();
     let expanded = if may_expand { expand(varied, symmetric, &mut hoisted)? } else { None };
 
     let constants = constants(points, hoisted.len());
@@ -75,7 +77,7 @@ fn constants(points: usize, factors: usize) -> TokenStream {
 
 /// The functions `name` and, if there are iterates, `name_advance`.
 fn items(name: &str, routine: &Routine) -> TokenStream {
-    let body = |code: &TokenStream| quote!(let Input { q, half, per_half, .. } = *input; #code);
+    let body = |code: &TokenStream| quote!(let Input { q, further, half, per_half, .. } = *input; #code);
     let Operations { residual, with_tangent } = routine.operations;
     let doc =
         format!("Adds the residual ({residual} operations) and the tangent ({with_tangent} with it and the iterates).");
@@ -85,7 +87,7 @@ fn items(name: &str, routine: &Routine) -> TokenStream {
     if routine.iterates > 0 {
         let doc = "Moves the iterated stresses towards their values after a step, to first order.";
         let advance = format_ident!("{name}_advance");
-        let signature = quote!(#advance<V: Real>(input: &Input<V>, step: &[V; 12], share: V, next: &mut [V]));
+        let signature = quote!(#advance<V: Real>(input: &Input<V>, step: Modal<V>, share: V, next: &mut [V]));
         code.extend(function(doc, signature, quote!(input.half), body(&routine.advance)));
     }
     code

@@ -1,6 +1,6 @@
 //! Exact work at one point of the beam, by Symbolica: variations and their derivatives.
 //!
-//! The *jets* at a point are u, u′, u″, u‴, w, w′, w″, w‴.
+//! The *jets* at a point are u, u′, u″, u‴, w, w′, w″, w‴, and then four for each further unknown.
 
 mod algebra;
 mod densities;

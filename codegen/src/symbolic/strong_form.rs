@@ -1,26 +1,27 @@
 //! The coefficients of δu, δu′, … in a model's virtual work, as text and as LaTeX. The strong form follows from them.
 
-use super::algebra::{JETS, Leaf, ORDERS, Refusal, Shape, gradient, shape, sum};
+use super::algebra::{Leaf, ORDERS, Refusal, Shape, gradient, shape, substitute, sum};
 use super::translate::Translator;
-use gradbeam_language::{Function, Model};
+use gradbeam_language::{END_WEIGHT, Function, Model};
 use symbolica::prelude::{Atom, AtomView, Rational};
 
 /// For each jet, its coefficient in the internal or in the external work. Stresses keep their names.
 pub fn written_coefficients(model: &Model, internal: bool) -> Result<Vec<[String; 2]>, Refusal> {
     let mut translator = Translator::new(&model.graph, []);
-    let mut totals = vec![Atom::num(0); JETS];
+    let mut totals = vec![Atom::num(0); model.jets()];
     for product in model.terms.iter().filter(|term| term.internal == internal).flat_map(|term| &term.products) {
         let stress = match model.definitions.iter().find(|(_, node)| *node == product.stress) {
             Some((name, _)) => Leaf::Named(name.clone()).atom(),
             None => translator.atom(product.stress)?,
         };
-        for (total, variation) in totals.iter_mut().zip(gradient(&translator.atom(product.strain)?, JETS)?) {
+        for (total, variation) in totals.iter_mut().zip(gradient(&translator.atom(product.strain)?, model.jets())?) {
             *total = sum([total.clone(), &stress * variation]);
         }
     }
     let in_both = |total: &Atom| {
-        let [text, latex] =
-            [Notation::Text, Notation::Latex].map(|notation| notation.write(total.as_view(), Level::Sum));
+        let total = substitute(total, |leaf| (*leaf == Leaf::Parameter(END_WEIGHT.into())).then(|| Atom::num(1)));
+        let [text, latex] = [false, true]
+            .map(|is_latex| Notation { is_latex, fields: &model.fields }.write(total.as_view(), Level::Sum));
         Ok([text?, latex?])
     };
     totals.iter().map(in_both).collect()
@@ -40,16 +41,17 @@ const GREEK: [&str; 20] = [
     "sigma", "tau", "phi", "chi", "psi", "omega",
 ];
 
-#[derive(Clone, Copy, PartialEq)]
-enum Notation {
-    Text,
-    Latex,
+#[derive(Clone, Copy)]
+struct Notation<'m> {
+    /// And else plain text.
+    is_latex: bool,
+    fields: &'m [String],
 }
 
 /// An expression as written, and how tightly it binds.
 type Written = (String, Level);
 
-impl Notation {
+impl Notation<'_> {
     /// In brackets, if it binds less tightly than is `needed`.
     fn write(self, atom: AtomView<'_>, needed: Level) -> Result<String, Refusal> {
         let (text, level) = match shape(atom)? {
@@ -75,14 +77,14 @@ impl Notation {
     }
 
     fn bracketed(self, text: &str) -> String {
-        match self {
-            Self::Text => format!("({text})"),
-            Self::Latex => format!("\\left({text}\\right)"),
+        match self.is_latex {
+            false => format!("({text})"),
+            true => format!("\\left({text}\\right)"),
         }
     }
 
     fn name(self, name: &str) -> String {
-        if self == Self::Text || name.chars().count() == 1 {
+        if !self.is_latex || name.chars().count() == 1 {
             name.into()
         } else if GREEK.contains(&name) {
             format!("\\{name}")
@@ -92,18 +94,18 @@ impl Notation {
     }
 
     fn number(self, number: &Rational) -> String {
-        match self {
+        match self.is_latex {
             _ if number.is_integer() => number.to_string(),
-            Self::Text => format!("{}/{}", number.numerator(), number.denominator()),
-            Self::Latex => format!("\\tfrac{{{}}}{{{}}}", number.numerator(), number.denominator()),
+            false => format!("{}/{}", number.numerator(), number.denominator()),
+            true => format!("\\tfrac{{{}}}{{{}}}", number.numerator(), number.denominator()),
         }
     }
 
     /// In LaTeX a prime is a superscript already.
     fn jet(self, jet: usize) -> Written {
         let primes = "'".repeat(jet % ORDERS);
-        let level = if self == Self::Latex && !primes.is_empty() { Level::Power } else { Level::Atom };
-        ([["u", "w"][jet / ORDERS], &primes].concat(), level)
+        let level = if self.is_latex && !primes.is_empty() { Level::Power } else { Level::Atom };
+        ([self.name(&self.fields[jet / ORDERS]), primes].concat(), level)
     }
 
     fn sum(self, mut parts: Vec<AtomView<'_>>) -> Result<Written, Refusal> {
@@ -126,24 +128,24 @@ impl Notation {
         if !scale.abs().is_one() {
             factors.insert(0, self.number(&scale.abs()));
         }
-        let text = factors.join(if self == Self::Latex { "\\," } else { "*" });
+        let text = factors.join(if self.is_latex { "\\," } else { "*" });
         Ok(if scale.is_negative() { (format!("-{text}"), Level::Sum) } else { (text, Level::Product) })
     }
 
     fn power(self, base: AtomView<'_>, exponent: AtomView<'_>) -> Result<Written, Refusal> {
         let base = self.write(base, Level::Atom)?;
-        let text = match self {
-            Self::Text => format!("{base}^{}", self.write(exponent, Level::Atom)?),
-            Self::Latex => format!("{base}^{{{}}}", self.write(exponent, Level::Sum)?),
+        let text = match self.is_latex {
+            false => format!("{base}^{}", self.write(exponent, Level::Atom)?),
+            true => format!("{base}^{{{}}}", self.write(exponent, Level::Sum)?),
         };
         Ok((text, Level::Power))
     }
 
     fn call(self, function: &str, arguments: &[AtomView<'_>]) -> Result<Written, Refusal> {
         let arguments = self.bracketed(&self.each(arguments, Level::Sum)?.join(", "));
-        let text = match self {
-            Self::Text => format!("{function}{arguments}"),
-            Self::Latex => format!("\\operatorname{{{function}}}{arguments}"),
+        let text = match self.is_latex {
+            false => format!("{function}{arguments}"),
+            true => format!("\\operatorname{{{function}}}{arguments}"),
         };
         Ok((text, Level::Atom))
     }

@@ -34,14 +34,20 @@ impl<'a> Translator<'a> {
             Node::Number(bits) => decimal(f64::from_bits(*bits)),
             Node::Pi => Leaf::Pi.atom(),
             Node::Parameter(name) => Leaf::Parameter(name.clone()).atom(),
-            Node::Field(field) => Leaf::Jet(field * ORDERS).atom(),
+            Node::Field(field) | Node::Unknown(field) => Leaf::Jet(field * ORDERS).atom(),
             Node::Negate(a) => -self.atom(*a)?,
             Node::Call(function, a) => call(*function, self.atom(*a)?),
             Node::Binary(operator, a, b) => binary(*operator, self.atom(*a)?, self.atom(*b)?)?,
             Node::Prime(a) => {
                 let inner = self.atom(*a)?;
-                let slopes = gradient(&inner, JETS)?;
-                let chain = slopes.into_iter().enumerate().map(|(jet, slope)| slope * Leaf::Jet(jet + 1).atom());
+                let inside = self.graph.inside(*a);
+                let end_of_field =
+                    |id: &Id| if let Node::Field(field) = self.graph[*id] { (field + 1) * ORDERS } else { 0 };
+                let slopes = gradient(&inner, inside.iter().map(end_of_field).fold(JETS, usize::max))?;
+                let varies =
+                    |(jet, _): &(usize, Atom)| inside.iter().all(|id| self.graph[*id] != Node::Unknown(jet / ORDERS));
+                let chain =
+                    slopes.into_iter().enumerate().filter(varies).map(|(jet, slope)| slope * Leaf::Jet(jet + 1).atom());
                 let by = |name: &str| inner.derivative(Leaf::Parameter(name.into()).symbol());
                 let pairs = INITIAL_JETS.chunks(ORDERS).flat_map(|jets| jets.windows(2));
                 sum(chain) + by("x") + sum(pairs.map(|pair| by(pair[0]) * Leaf::Parameter(pair[1].into()).atom()))

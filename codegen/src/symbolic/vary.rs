@@ -1,8 +1,8 @@
 //! A term's variations and their derivatives at one point of the beam.
 
-use super::algebra::{Leaf, ORDERS, Refusal, degree, gradient, holds, sum};
+use super::algebra::{Leaf, ORDERS, Refusal, U, W, degree, gradient, holds, sum};
 use super::translate::Translator;
-use gradbeam_language::{Model, Node, Term};
+use gradbeam_language::{Further, Model, Node, Term};
 use symbolica::prelude::Atom;
 
 /// Of the element, in x.
@@ -26,6 +26,8 @@ pub struct Factor {
 }
 
 pub struct Varied {
+    /// Those of its model, if it holds any.
+    pub further: Vec<Further>,
     pub factors: Vec<Factor>,
     /// The residual work is Σ coefficients·δjet.
     pub coefficients: Vec<Atom>,
@@ -37,8 +39,13 @@ pub struct Varied {
 
 impl Factor {
     /// The term's product with this index.
-    fn new(model: &Model, term: &Term, index: usize, translator: &mut Translator) -> Result<Self, Refusal> {
-        let jets = model.fields.len() * ORDERS;
+    fn new(
+        model: &Model,
+        term: &Term,
+        index: usize,
+        jets: usize,
+        translator: &mut Translator,
+    ) -> Result<Self, Refusal> {
         let product = &term.products[index];
         let stress = translator.atom(product.stress)? * if term.internal { 1 } else { -1 };
         let strain = translator.atom(product.strain)?;
@@ -58,9 +65,10 @@ impl Factor {
 
 impl Varied {
     pub fn new(model: &Model, term: &Term) -> Result<Self, Refusal> {
-        let jets = model.fields.len() * ORDERS;
+        let further = if model.has_further_in(term.work) { model.further.clone() } else { Vec::new() };
+        let jets = model.jets() - ORDERS * (model.further.len() - further.len());
         let mut translator = Translator::new(&model.graph, []);
-        let factor = |index| Factor::new(model, term, index, &mut translator);
+        let factor = |index| Factor::new(model, term, index, jets, &mut translator);
         let factors = (0..term.products.len()).map(factor).collect::<Result<Vec<_>, _>>()?;
         let coefficients: Vec<Atom> =
             (0..jets).map(|a| sum(factors.iter().map(|f| &f.stress * &f.variation[a]))).collect();
@@ -72,7 +80,7 @@ impl Varied {
         } else {
             tangent.clone()
         };
-        Ok(Self { factors, coefficients, tangent, mixed_tangent })
+        Ok(Self { further, factors, coefficients, tangent, mixed_tangent })
     }
 
     /// A bound on the integrand's degree in x on a quintic element with uniform parameters, if it is a polynomial.
@@ -95,9 +103,11 @@ impl Varied {
 
     /// Whether the tangent has entries for u or w themselves.
     pub fn couples_displacements(&self) -> bool {
-        let displacement = |leaf: &Leaf| matches!(leaf, Leaf::Jet(jet) if jet % ORDERS == 0);
+        let displacement = |leaf: &Leaf| matches!(leaf, Leaf::Jet(U | W));
         self.coefficients.iter().enumerate().any(|(jet, coefficient)| {
-            holds(coefficient.as_view(), |leaf| displacement(leaf) || jet % ORDERS == 0 && matches!(leaf, Leaf::Jet(_)))
+            holds(coefficient.as_view(), |leaf| {
+                displacement(leaf) || [U, W].contains(&jet) && matches!(leaf, Leaf::Jet(_))
+            })
         })
     }
 }

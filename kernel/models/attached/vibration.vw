@@ -12,10 +12,11 @@ part vibration: once
     a_z = dot(dot(w))
 
     external translation:       -mass*(a_x*delta(u) + a_z*delta(w))
-    external rotation:          -rotary_inertia*dot(dot(theta))*delta(theta)
+    external rotation:          -rotary_inertia*dot(dot(section angle))*delta(section angle)
     external velocity_gradient: -mass*micro_inertia^2*(a_x'*delta(u') + a_z'*delta(w'))
     external viscous_drag:      -drag*(dot(u)*delta(u) + dot(w)*delta(w))
 
     lag e: retardation, lambda: retardation
     lag chi: retardation, kappa: retardation
+    lag fields: retardation
 end

@@ -21,12 +21,13 @@ external follower_pressure: pressure*(-w'*delta(u) + (1 + u')*delta(w))
 parameter foundation [N/m^2] >= 0 = 0    # stiffness of an elastic bed
 internal elastic_bed: foundation*w*delta(w)
 
-# The couple of a uniform field, Eq. 105.
+# The couple of a uniform field, Eq. 105. The magnetisation turns with the section, which may be tilted from the axis.
 parameter field [T]                                  # applied flux density at the origin
 parameter phi [rad] = 0                              # its direction, counter-clockwise from x
 parameter psi [rad] = 0                              # angle from the axis to the magnetisation
 load m_hat [N] = magnetisation*area*field | 0        # greatest magnetic couple per length
-external uniform_field: m_hat*(sin(phi - psi)*(1 + u') - cos(phi - psi)*w')/lambda*delta(theta)
+external uniform_field: m_hat*(sin(phi - psi - (section angle - theta))*(1 + u') -
+    cos(phi - psi - (section angle - theta))*w')/lambda*delta(section angle)
 
 # The force (Eq. 100) and the couple of the part of the field that grows with position.
 parameter field_xx [T/m]                             # gradient of the field: dBx/dx
@@ -35,6 +36,6 @@ parameter field_zz [T/m]                             # dBz/dz
 load g_xx [N/m] = magnetisation*area*field_xx | 0    # magnetic moment per length times dBx/dx
 load g_xz [N/m] = magnetisation*area*field_xz | 0    # the same with dBx/dz
 load g_zz [N/m] = magnetisation*area*field_zz | 0    # the same with dBz/dz
-moment_x = (cos(psi)*(1 + u') - sin(psi)*w')/lambda
-moment_z = (sin(psi)*(1 + u') + cos(psi)*w')/lambda
+moment_x = (cos(psi + (section angle - theta))*(1 + u') - sin(psi + (section angle - theta))*w')/lambda
+moment_z = (sin(psi + (section angle - theta))*(1 + u') + cos(psi + (section angle - theta))*w')/lambda
 external field_gradient: delta((g_xx*(x + u) + g_xz*w)*moment_x + (g_xz*(x + u) + g_zz*w)*moment_z)

@@ -1,11 +1,15 @@
 //! Where the moments ∫ f ξⁿ dξ of a term's densities go in the element's work.
 
-use gradbeam_language::direct::{JETS, Linearised, ORDERS, Slot};
+use gradbeam_language::direct::{Linearised, ORDERS, Slot};
+use gradbeam_language::{Further, first_mode, owner_of_jet};
 
 /// The coefficients of one field's slope, and the first of the two displacements among the modal unknowns.
 pub const SLOPE_TERMS: usize = 5;
 const DISPLACEMENTS: usize = 2 * SLOPE_TERMS;
-/// An entry has h/2 to a power from the negative of this, for two third derivatives, up to this.
+/// The modal unknowns of u and w.
+pub const PLAIN: usize = DISPLACEMENTS + 2;
+/// An entry has h/2 to a power from the first of these, for two third derivatives of further fields, up to the second.
+pub const LEAST_POWER: i32 = -5;
 pub const GREATEST_POWER: i32 = 3;
 
 /// A jet of the test function of one modal unknown: coefficient·(h/2)^half·ξ^power.
@@ -18,13 +22,20 @@ pub struct Mode {
 }
 
 /// The modes of a jet that are not zero, by rising power. A slope's unknown is that of the field (h/2)·ξⁿ/n.
-pub fn modes(jet: usize) -> Vec<Mode> {
+pub fn modes(further: &[Further], jet: usize) -> Vec<Mode> {
     let (field, order) = (jet / ORDERS, jet % ORDERS);
+    let falling = |n: usize| (0..order).map(|i| (n - i) as f64).product::<f64>();
+    if let Some(index) = owner_of_jet(jet) {
+        let first = PLAIN + first_mode(further, index);
+        let of_power =
+            |n: usize| Mode { unknown: first + n, coefficient: falling(n), half: -(order as i32), power: n - order };
+        return (order..further[index].modes()).map(of_power).collect();
+    }
     let of_displacement =
         (order == 0).then_some(Mode { unknown: DISPLACEMENTS + field, coefficient: 1.0, half: 0, power: 0 });
     let of_slope = |n: usize| Mode {
         unknown: SLOPE_TERMS * field + n - 1,
-        coefficient: (0..order).map(|i| (n - i) as f64).product::<f64>() / n as f64,
+        coefficient: falling(n) / n as f64,
         half: 1 - order as i32,
         power: n - order,
     };
@@ -32,10 +43,10 @@ pub fn modes(jet: usize) -> Vec<Mode> {
 }
 
 /// The rows of a `Work` past those of its tangent.
-pub const RESIDUAL: usize = 12;
-pub const DEFECT: usize = 13;
+pub const RESIDUAL: usize = 254;
+pub const DEFECT: usize = 255;
 
-/// Adds coefficient·(h/2)^(scale − `GREATEST_POWER`) times one moment.
+/// Adds coefficient·(h/2)^(scale + `LEAST_POWER`) times one moment.
 #[derive(Debug, Clone, Copy)]
 pub struct Entry {
     pub row: u8,
@@ -64,7 +75,7 @@ impl Densities {
             self.slots.len() - 1
         });
         let Mode { unknown, coefficient, half, power } = test;
-        let scale = (half + 1 + GREATEST_POWER) as u8;
+        let scale = (half + 1 - LEAST_POWER) as u8;
         let new = Entry { row: row as u8, column: unknown as u8, moment: power as u8, scale, coefficient };
         let key = |entry: &Entry| [entry.row, entry.column, entry.moment, entry.scale];
         match self.entries[index].iter_mut().find(|known| key(known) == key(&new)) {
@@ -73,18 +84,17 @@ impl Densities {
         }
     }
 
-    fn add_vector(&mut self, densities: &[Slot], row: usize) {
+    fn add_vector(&mut self, modes: &[Vec<Mode>], densities: &[Slot], row: usize) {
         for (jet, density) in densities.iter().enumerate() {
-            modes(jet).into_iter().for_each(|mode| self.add(*density, row, mode));
+            modes[jet].iter().for_each(|mode| self.add(*density, row, *mode));
         }
     }
 
     /// The upper triangle gets what it differs by from the lower one.
-    fn add_tangent(&mut self, tangent: &[Vec<Slot>], symmetric: bool) {
-        for (a, b) in (0..JETS).flat_map(|a| (0..JETS).map(move |b| (a, b))) {
+    fn add_tangent(&mut self, modes: &[Vec<Mode>], tangent: &[Vec<Slot>], symmetric: bool) {
+        for (a, b) in (0..modes.len()).flat_map(|a| (0..modes.len()).map(move |b| (a, b))) {
             let density = if symmetric { tangent[a.max(b)][a.min(b)] } else { tangent[a][b] };
-            for (one, other) in modes(a).into_iter().flat_map(|one| modes(b).into_iter().map(move |other| (one, other)))
-            {
+            for (one, other) in modes[a].iter().flat_map(|one| modes[b].iter().map(move |other| (*one, *other))) {
                 let coefficient = one.coefficient * other.coefficient;
                 let both = Mode { coefficient, half: one.half + other.half, power: one.power + other.power, ..other };
                 if one.unknown >= other.unknown || !symmetric {
@@ -97,16 +107,17 @@ impl Densities {
         }
     }
 
-    pub fn of_residual(coefficients: &[Slot]) -> Self {
+    /// `modes` has those of each jet.
+    pub fn of_residual(modes: &[Vec<Mode>], coefficients: &[Slot]) -> Self {
         let mut densities = Self::default();
-        densities.add_vector(coefficients, RESIDUAL);
+        densities.add_vector(modes, coefficients, RESIDUAL);
         densities
     }
 
-    pub fn with_tangent(coefficients: &[Slot], linearised: &Linearised, symmetric: bool) -> Self {
-        let mut densities = Self::of_residual(coefficients);
-        densities.add_vector(&linearised.defects, DEFECT);
-        densities.add_tangent(&linearised.tangent, symmetric);
+    pub fn with_tangent(modes: &[Vec<Mode>], coefficients: &[Slot], linearised: &Linearised, symmetric: bool) -> Self {
+        let mut densities = Self::of_residual(modes, coefficients);
+        densities.add_vector(modes, &linearised.defects, DEFECT);
+        densities.add_tangent(modes, &linearised.tangent, symmetric);
         densities
     }
 }

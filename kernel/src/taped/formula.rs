@@ -27,7 +27,8 @@ impl<V: Real, Read: Fn(usize) -> V, Write: FnMut(usize, V)> Ports<V> for AtPoint
     fn load(&self, leaf: Leaf, to: &Register<V>) {
         to[0].set(match leaf {
             Leaf::Parameter(index) => (self.parameter)(index),
-            Leaf::Jet(index) | Leaf::Local(index) => self.jets[index],
+            // The further unknowns are zero if their jets are left out.
+            Leaf::Jet(index) | Leaf::Local(index) => self.jets.get(index).copied().unwrap_or(self.jets[0].splat(0.0)),
         });
     }
 
@@ -48,7 +49,9 @@ impl PointFormula {
             _ => None,
         };
         let program = Program::new(tape, results, port);
-        Self { signature: Signature { parameters, results: results.len() }, program }
+        let count = |slot: Slot| if let Operation::Leaf(Leaf::Jet(jet)) = tape[slot] { jet + 1 } else { 0 };
+        let jets = tape.inside(results).into_iter().map(count).max().unwrap_or(0);
+        Self { signature: Signature { parameters, jets, results: results.len() }, program }
     }
 
     pub(crate) fn new(tape: &mut Tape, model: &Model, results: &[Slot]) -> Self {
@@ -84,7 +87,7 @@ pub fn energy_formula(model: &Model) -> Option<PointFormula> {
 }
 
 pub fn formulas(survey: &mut Survey, model: &Model) -> Formulas<PointFormula> {
-    let Survey { tape, varied, properties, .. } = survey;
+    let Survey { tape, varied, properties, turning, .. } = survey;
     let select = |is_wanted: &dyn Fn(usize) -> bool| -> Vec<&Varied> {
         (0..model.terms.len()).filter(|term| is_wanted(*term)).map(|term| &varied[term]).collect()
     };
@@ -92,7 +95,7 @@ pub fn formulas(survey: &mut Survey, model: &Model) -> Formulas<PointFormula> {
     let results = [
         translator.slots(tape, model.outputs.iter().map(|(_, root)| *root)),
         translator.slots(tape, model.limits.iter().map(|limit| limit.measure)),
-        direct::applied_load(tape, &select(&|term| !properties[term].objective)),
+        direct::applied_load(tape, &select(&|term| !properties[term].objective), *turning),
         direct::stiffness(tape, model, &select(&|term| model.terms[term].internal)),
     ];
     let [outputs, limits, applied, stiffness] = results.map(|results| PointFormula::new(tape, model, &results));

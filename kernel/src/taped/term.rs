@@ -1,21 +1,25 @@
 //! A term at the Gauss points of an element.
 
-use super::entries::{DEFECT, Densities, Entry, GREATEST_POWER, Mode, RESIDUAL, SLOPE_TERMS, modes};
+use super::entries::{
+    DEFECT, Densities, Entry, GREATEST_POWER, LEAST_POWER, Mode, PLAIN, RESIDUAL, SLOPE_TERMS, modes,
+};
 use super::formula::PointFormula;
 use super::machine::{ANY_NUMBER, Ports, Register, run};
 use super::program::Program;
 use crate::Real;
 use crate::facts::Integration;
-use crate::work::{Input, Work};
-use gradbeam_language::direct::{JETS, Leaf, Linearised, Operation, Refusal, Slot, Tape, Varied};
-use gradbeam_language::{self as language, EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points};
+use crate::work::{Input, Modal, Work};
+use gradbeam_language::direct::{Leaf, Linearised, Operation, Refusal, Slot, Tape, Varied};
+use gradbeam_language::{
+    self as language, END_POINTS, EXTERNAL_POINTS, INTERNAL_POINTS, Placement, gauss_points, rule_of_term,
+};
 
 /// The most operations at each Gauss point.
 const OPERATION_LIMIT: usize = 50_000;
 /// A product of two quintic test functions needs the moments up to ξ¹⁰, and one slope only those up to ξ⁴.
 const MOMENTS: usize = 11;
 const FEW_MOMENTS: usize = 5;
-const SCALES: usize = 2 * GREATEST_POWER as usize + 1;
+const SCALES: usize = (GREATEST_POWER - LEAST_POWER) as usize + 1;
 
 #[derive(Debug, Clone, Copy)]
 enum Port {
@@ -38,7 +42,8 @@ pub struct TapedTerm {
     xi: Vec<f64>,
     /// For each point, its weight times ξⁿ.
     weights: Vec<[f64; MOMENTS]>,
-    modes: [Vec<Mode>; JETS],
+    /// Of each jet.
+    modes: Vec<Vec<Mode>>,
     factors: PointFormula,
     residual: Pass,
     with_tangent: Pass,
@@ -59,30 +64,30 @@ fn factors_of(tape: &Tape, results: &[Slot]) -> Vec<Slot> {
 impl TapedTerm {
     pub fn new(
         tape: &mut Tape,
-        term: &language::Term,
+        (source, term): (&language::Model, &language::Term),
         varied: &Varied,
         parameters: &[String],
         symmetric: bool,
     ) -> Result<Self, Refusal> {
         let linearised = varied.linearised(tape);
-        Self::adding(tape, term, varied, (&varied.coefficients, linearised), parameters, symmetric)
+        Self::adding(tape, (source, term), varied, (&varied.coefficients, linearised), parameters, symmetric)
     }
 
     /// One that has a tangent and no residual.
     pub fn of_matrix(
         tape: &mut Tape,
-        term: &language::Term,
+        (source, term): (&language::Model, &language::Term),
         varied: &Varied,
         parameters: &[String],
         symmetric: bool,
     ) -> Result<Self, Refusal> {
         let linearised = Linearised { tangent: varied.tangent.clone(), defects: Vec::new(), advanced: Vec::new() };
-        Self::adding(tape, term, varied, (&[], linearised), parameters, symmetric)
+        Self::adding(tape, (source, term), varied, (&[], linearised), parameters, symmetric)
     }
 
     fn adding(
         tape: &mut Tape,
-        term: &language::Term,
+        (source, term): (&language::Model, &language::Term),
         varied: &Varied,
         (coefficients, linearised): (&[Slot], Linearised),
         parameters: &[String],
@@ -91,9 +96,13 @@ impl TapedTerm {
         let degree = varied.degree(tape);
         let too_high =
             |limit| Refusal::Count { what: "as the polynomial degree in x", found: degree.unwrap_or(0), limit };
-        let points = gauss_points(degree, term.internal).map_err(too_high)?;
-        let mut residual = Densities::of_residual(coefficients);
-        let mut with_tangent = Densities::with_tangent(coefficients, &linearised, symmetric);
+        let points = match source.placement {
+            Some(Placement::Ends) => END_POINTS,
+            _ => gauss_points(degree, term.internal).map_err(too_high)?,
+        };
+        let modes: Vec<Vec<Mode>> = (0..source.jets()).map(|jet| modes(&source.further, jet)).collect();
+        let mut residual = Densities::of_residual(&modes, coefficients);
+        let mut with_tangent = Densities::with_tangent(&modes, coefficients, &linearised, symmetric);
         let mut advanced = linearised.advanced;
         for results in [&mut residual.slots, &mut with_tangent.slots, &mut advanced] {
             *results = tape.with_plain_roots(results);
@@ -117,12 +126,12 @@ impl TapedTerm {
         }
         let advance = Program::new(tape, &advanced, port);
 
-        let rule = gauss_legendre(points);
+        let rule = rule_of_term(points);
         Ok(Self {
             integration: Integration {
                 factors: factors.len(),
                 points,
-                polynomial: degree.is_some(),
+                polynomial: degree.is_some() && points != END_POINTS,
                 expanded: false,
                 couples_displacements: varied.couples_displacements(),
                 operations: [
@@ -132,7 +141,7 @@ impl TapedTerm {
             },
             xi: rule.iter().map(|(xi, _)| *xi).collect(),
             weights: rule.iter().map(|(xi, weight)| std::array::from_fn(|n| weight * xi.powi(n as i32))).collect(),
-            modes: std::array::from_fn(modes),
+            modes,
             factors: PointFormula::reading(tape, &factors, parameters.into()),
             residual,
             with_tangent,
@@ -166,7 +175,7 @@ impl TapedTerm {
     }
 
     #[inline(never)]
-    pub fn advance<V: Real>(&self, input: &Input<V>, step: &[V; 12], share: V, iterates: &mut [V]) {
+    pub fn advance<V: Real>(&self, input: &Input<V>, step: Modal<V>, share: V, iterates: &mut [V]) {
         self.run(&self.advance, share, &mut Advancing { element: Element::new(self, input), step, share, iterates });
     }
 }
@@ -194,7 +203,18 @@ impl<'a, V: Real> Element<'a, V> {
             #[inline(always)]
             || {
                 let (square, per_square) = (half * half, per_half * per_half);
-                [per_square * per_half, per_square, per_half, half.splat(1.0), half, square, square * half]
+                let per_cube = per_square * per_half;
+                [
+                    per_cube * per_square,
+                    per_square * per_square,
+                    per_cube,
+                    per_square,
+                    per_half,
+                    half.splat(1.0),
+                    half,
+                    square,
+                    square * half,
+                ]
             },
         );
         Self { term, input, scales }
@@ -202,12 +222,14 @@ impl<'a, V: Real> Element<'a, V> {
 
     /// Of the fields with these modal unknowns, by Horner's rule.
     #[inline(always)]
-    fn load_jet(&self, jet: usize, unknowns: &[V; 12], to: &Register<V>) {
+    fn load_jet(&self, jet: usize, unknowns: Modal<V>, to: &Register<V>) {
         let zero = self.input.half.splat(0.0);
         let mut coefficients = [zero; SLOPE_TERMS + 1];
         for (coefficient, mode) in coefficients.iter_mut().zip(&self.term.modes[jet]) {
-            let scale = self.scales[(mode.half + GREATEST_POWER) as usize];
-            *coefficient = unknowns[mode.unknown] * (zero.splat(mode.coefficient) * scale);
+            let scale = self.scales[(mode.half - LEAST_POWER) as usize];
+            let unknown =
+                if mode.unknown < PLAIN { unknowns.q[mode.unknown] } else { unknowns.further[mode.unknown - PLAIN] };
+            *coefficient = unknown * (zero.splat(mode.coefficient) * scale);
         }
         // The points are symmetric, so the even and the odd part serve two.
         let [c0, c1, c2, c3, c4, c5] = coefficients;
@@ -218,6 +240,11 @@ impl<'a, V: Real> Element<'a, V> {
             to[point].set(even.plus(xi, odd));
             to[to.len() - 1 - point].set(even.minus(xi, odd));
         }
+    }
+
+    #[inline(always)]
+    fn state(&self) -> Modal<'a, V> {
+        Modal { q: self.input.q, further: self.input.further }
     }
 
     #[inline(always)]
@@ -260,7 +287,7 @@ impl<V: Real> Ports<V> for Adding<'_, V> {
     fn load(&self, port: Port, to: &Register<V>) {
         let input = self.element.input;
         match port {
-            Port::Jet(jet) => self.element.load_jet(jet, input.q, to),
+            Port::Jet(jet) => self.element.load_jet(jet, self.element.state(), to),
             Port::Factor(factor) => self.element.load_factor(factor, to),
             Port::Local(stress) => {
                 for (to, iterate) in to.iter().zip(&input.iterates[stress * to.len()..]) {
@@ -280,12 +307,12 @@ impl<V: Real> Ports<V> for Adding<'_, V> {
             _ => self.element.moments::<MOMENTS>(from, &mut moments),
         }
         for entry in entries {
-            let row = match usize::from(entry.row) {
-                RESIDUAL => &mut self.work.residual,
-                DEFECT => &mut self.work.defect,
-                row => &mut self.work.tangent[row],
+            let total = match (usize::from(entry.row), usize::from(entry.column)) {
+                (RESIDUAL, unknown) => self.work.force(unknown),
+                (DEFECT, unknown @ ..PLAIN) => &mut self.work.defect[unknown],
+                (DEFECT, unknown) => &mut self.work.border[unknown - PLAIN].defect,
+                (row, column) => self.work.entry(row, column),
             };
-            let total = &mut row[usize::from(entry.column)];
             let factor = any.splat(entry.coefficient) * self.element.scales[usize::from(entry.scale)];
             *total = total.plus(factor, moments[usize::from(entry.moment)]);
         }
@@ -294,7 +321,7 @@ impl<V: Real> Ports<V> for Adding<'_, V> {
 
 struct Advancing<'a, V> {
     element: Element<'a, V>,
-    step: &'a [V; 12],
+    step: Modal<'a, V>,
     share: V,
     iterates: &'a mut [V],
 }
@@ -305,7 +332,7 @@ impl<V: Real> Ports<V> for Advancing<'_, V> {
     #[inline(always)]
     fn load(&self, port: Port, to: &Register<V>) {
         match port {
-            Port::Jet(jet) => self.element.load_jet(jet, self.element.input.q, to),
+            Port::Jet(jet) => self.element.load_jet(jet, self.element.state(), to),
             Port::Factor(factor) => self.element.load_factor(factor, to),
             Port::Local(jet) => self.element.load_jet(jet, self.step, to),
         }

@@ -1,6 +1,6 @@
 //! Derivatives, substitution and polynomial degree on a tape. None recurses, so no depth overflows the stack.
 
-use super::tape::{JETS, Leaf, ORDERS, Operation, Slot, Tape};
+use super::tape::{Leaf, ORDERS, Operation, Slot, Tape};
 use crate::Function::{self, *};
 use crate::{HIGHEST_RATE, INITIAL_JETS, Operator};
 use foldhash::HashMap;
@@ -129,7 +129,8 @@ impl Tape {
     /// By x, along the beam. Parameters count as constants, but for those of the initial shape.
     pub fn prime(&mut self, root: Slot) -> Slot {
         let mut rates = vec![(self.leaf_named("x"), Slot::ONE)];
-        rates.extend((1..JETS).map(|next| (Leaf::Jet(next - 1), self.leaf(Leaf::Jet(next)))));
+        let varying: Vec<usize> = (0..self.jets - 1).filter(|jet| !self.uniform.contains(jet)).collect();
+        rates.extend(varying.iter().map(|&jet| (Leaf::Jet(jet), self.leaf(Leaf::Jet(jet + 1)))));
         for pair in INITIAL_JETS.chunks(ORDERS).flat_map(|jets| jets.windows(2)) {
             let [own, next] = [pair[0], pair[1]].map(|name| self.leaf_named(name));
             rates.push((own, self.leaf(next)));
@@ -137,25 +138,29 @@ impl Tape {
         if self.has_rates {
             for order in 0..=HIGHEST_RATE {
                 let jets = self.rate_leaves(order);
-                rates.extend(jets.windows(2).map(|pair| (pair[0], self.leaf(pair[1]))));
+                rates.extend(varying.iter().map(|&jet| (jets[jet], self.leaf(jets[jet + 1]))));
             }
         }
         self.rate(root, &rates)
     }
 
     /// The jets' derivatives in time. Those of order zero are the jets themselves, but no variation sees them.
-    pub fn rate_leaves(&mut self, order: usize) -> [Leaf; JETS] {
+    pub fn rate_leaves(&mut self, order: usize) -> Vec<Leaf> {
         self.has_rates = true;
-        std::array::from_fn(|jet| self.leaf_named(&format!("rate{order}.{jet}")))
+        (0..self.jets).map(|jet| self.leaf_named(&format!("rate{order}.{jet}"))).collect()
+    }
+
+    fn rate_slots(&mut self, order: usize) -> Vec<Slot> {
+        self.rate_leaves(order).into_iter().map(|leaf| self.leaf(leaf)).collect()
     }
 
     /// The derivative in time, in terms of the `rate_leaves` alone.
     pub fn in_time(&mut self, root: Slot) -> Slot {
-        let held = self.rate_leaves(0).map(|leaf| self.leaf(leaf));
+        let held = self.rate_slots(0);
         let root = self.substitute(root, |leaf| if let Leaf::Jet(jet) = leaf { Some(held[jet]) } else { None });
         let mut rates = Vec::new();
         for order in 0..HIGHEST_RATE {
-            let next = self.rate_leaves(order + 1).map(|leaf| self.leaf(leaf));
+            let next = self.rate_slots(order + 1);
             rates.extend(self.rate_leaves(order).into_iter().zip(next));
         }
         self.rate(root, &rates)

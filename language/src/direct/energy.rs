@@ -1,6 +1,6 @@
 //! The stored energy per length, as ∫₀¹ Σ S·Δε dt with all strains raised together by t.
 
-use super::tape::{JETS, Leaf, Operation, Slot, Tape};
+use super::tape::{Leaf, Operation, Slot, Tape};
 use super::translate::Translator;
 use crate::{Model, gauss_legendre};
 
@@ -74,7 +74,7 @@ impl Energy {
         let power = tape.dot(stresses.iter().copied().zip(changes));
 
         // If ∂power/∂jet = d/dt (t·Σ S ∂ε/∂jet), its integral is Σ S ∂ε/∂jet at t = 1, which is the virtual work.
-        let misses = (0..JETS).map(Leaf::Jet).map(|jet| {
+        let misses = (0..model.jets()).map(Leaf::Jet).map(|jet| {
             let variations: Vec<Slot> = strains.iter().map(|strain| tape.derivative(*strain, jet)).collect();
             let work = tape.dot(stresses.iter().copied().zip(variations));
             let so_far = tape.multiply(t, work);

@@ -1,6 +1,6 @@
 //! A term's damping and mass: its derivatives by the jets' velocities and accelerations, on a beam at rest.
 
-use super::tape::{JETS, Leaf, Operation, Slot, Tape};
+use super::tape::{Leaf, Operation, Slot, Tape};
 use super::varied::Varied;
 use crate::HIGHEST_RATE;
 
@@ -20,15 +20,16 @@ impl Varied {
     /// The linear term whose tangent is this one's damping or its mass. `None` if that is zero.
     pub fn by_rate(&self, tape: &mut Tape, order: Order) -> Option<Self> {
         let rates = tape.rate_leaves(order as usize);
+        let count = self.coefficients.len();
         let mut entries = Vec::new();
         for coefficient in &self.coefficients {
-            entries.extend(rates.map(|rate| tape.derivative(*coefficient, rate)));
+            entries.extend(rates[..count].iter().map(|rate| tape.derivative(*coefficient, *rate)));
         }
         let entries = tape.at_rest(&entries);
         let entries = tape.pruned(&entries);
-        let tangent: Vec<Vec<Slot>> = entries.chunks(JETS).map(Vec::from).collect();
-        let jets: [Slot; JETS] = std::array::from_fn(|jet| tape.leaf(Leaf::Jet(jet)));
-        let coefficients = tangent.iter().map(|row| tape.dot(row.iter().copied().zip(jets))).collect();
+        let tangent: Vec<Vec<Slot>> = entries.chunks(count).map(Vec::from).collect();
+        let jets: Vec<Slot> = (0..count).map(|jet| tape.leaf(Leaf::Jet(jet))).collect();
+        let coefficients = tangent.iter().map(|row| tape.dot(row.iter().copied().zip(jets.iter().copied()))).collect();
         entries.iter().any(|entry| *entry != Slot::ZERO).then_some(Self { factors: Vec::new(), coefficients, tangent })
     }
 }

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 
 /// Derivatives of one field at a point, from its value up.
 pub const ORDERS: usize = HIGHEST_DERIVATIVE + 1;
-/// The derivatives of u and of w.
+/// The derivatives of u and of w. Those of further unknowns follow.
 pub const JETS: usize = 2 * ORDERS;
 /// The first jet of each field.
 pub const U: usize = 0;
@@ -120,6 +120,10 @@ pub struct Tape {
     names: Vec<String>,
     /// Whether it has any of the `rate_leaves`.
     pub(super) has_rates: bool,
+    /// How many jets its expressions have.
+    pub(super) jets: usize,
+    /// The jets that are the same all along the beam.
+    pub(super) uniform: Vec<usize>,
     size_limit: usize,
     /// Once this is set, the slots mean nothing.
     refusal: Option<Refusal>,
@@ -127,9 +131,18 @@ pub struct Tape {
 
 impl Default for Tape {
     fn default() -> Self {
-        let (operations, index, derivatives, names) = Default::default();
-        let mut tape =
-            Self { operations, index, derivatives, names, has_rates: false, size_limit: SIZE_LIMIT, refusal: None };
+        let (operations, index, derivatives, names, uniform) = Default::default();
+        let mut tape = Self {
+            operations,
+            index,
+            derivatives,
+            names,
+            has_rates: false,
+            jets: JETS,
+            uniform,
+            size_limit: SIZE_LIMIT,
+            refusal: None,
+        };
         assert_eq!([0.0, 1.0].map(|value| tape.number(value)), [Slot::ZERO, Slot::ONE]);
         tape
     }
@@ -220,6 +233,16 @@ impl Tape {
 
     pub fn leaf(&mut self, leaf: Leaf) -> Slot {
         self.push(Operation::Leaf(leaf))
+    }
+
+    /// The value of a field, which may be the same all along the beam.
+    pub(super) fn field(&mut self, field: usize, is_uniform: bool) -> Slot {
+        let jet = field * ORDERS;
+        self.jets = self.jets.max(jet + ORDERS);
+        if is_uniform && !self.uniform.contains(&jet) {
+            self.uniform.push(jet);
+        }
+        self.leaf(Leaf::Jet(jet))
     }
 
     pub fn number(&mut self, value: f64) -> Slot {

@@ -1,6 +1,6 @@
 //! From a model's graph to a tape.
 
-use super::tape::{Leaf, ORDERS, Slot, Tape};
+use super::tape::{Slot, Tape};
 use crate::{Graph, Id, Node, Operator};
 use foldhash::HashMap;
 
@@ -29,7 +29,8 @@ impl<'g> Translator<'g> {
                 let leaf = tape.leaf_named(name);
                 tape.leaf(leaf)
             }
-            Node::Field(field) => tape.leaf(Leaf::Jet(field * ORDERS)),
+            Node::Field(field) => tape.field(*field, false),
+            Node::Unknown(field) => tape.field(*field, true),
             Node::Negate(_) => tape.negate(a),
             Node::Call(function, _) => tape.call(*function, a),
             Node::Prime(_) => tape.prime(a),

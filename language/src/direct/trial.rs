@@ -55,6 +55,11 @@ pub fn trial_value(model: &Model, name: &str, regime: Regime, share: f64) -> f64
     }
 }
 
+/// A value of a parameter that follows from its name, and so is the same in a model and in its parts.
+pub fn named_trial_value(model: &Model, name: &str, regime: Regime) -> f64 {
+    trial_value(model, name, regime, random_for(name, 0).f64())
+}
+
 /// The innermost expression of a term that is not finite on the straight beam, or whose derivative is not, in any regime.
 fn singular_part(model: &Model, term: &Term) -> Option<Id> {
     let graph = &model.graph;
@@ -64,9 +69,7 @@ fn singular_part(model: &Model, term: &Term) -> Option<Id> {
     let evaluate = tape.evaluator(&slots);
     let first_in = |regime: Regime| {
         let values = evaluate(&|leaf| match leaf {
-            Leaf::Parameter(name) => {
-                trial_value(model, tape.name(name), regime, random_for(tape.name(name), 0).f64()).into()
-            }
+            Leaf::Parameter(name) => named_trial_value(model, tape.name(name), regime).into(),
             // Any slopes would do that stand in no simple ratio.
             Leaf::Jet(index) | Leaf::Local(index) => Dual::new(0.0, (index as f64 + 2.0).ln()),
         });

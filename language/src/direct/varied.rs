@@ -1,6 +1,6 @@
 //! A term's variations and their derivatives at one point of the beam.
 
-use super::tape::{Leaf, ORDERS, Slot, Tape};
+use super::tape::{Leaf, ORDERS, Slot, Tape, U, W};
 use super::translate::Translator;
 use crate::{Error, Model, Term};
 
@@ -54,7 +54,8 @@ fn tangent(tape: &mut Tape, factors: &[Factor], weights: &[Slot], jets: usize) -
 
 impl Varied {
     pub fn new(tape: &mut Tape, translator: &mut Translator, model: &Model, term: &Term) -> Result<Self, Error> {
-        let jets = model.fields.len() * ORDERS;
+        let jets = model.jets();
+        tape.jets = tape.jets.max(jets);
         let gradient = |tape: &mut Tape, of: Slot, count: usize| {
             let gradient = tape.gradient(of, count);
             tape.pruned(&gradient)
@@ -121,6 +122,6 @@ impl Varied {
     /// Whether the tangent has entries for u or w themselves.
     pub fn couples_displacements(&self) -> bool {
         let has_entry = |a: usize, b: usize| self.tangent[a][b] != Slot::ZERO || self.tangent[b][a] != Slot::ZERO;
-        (0..self.tangent.len()).step_by(ORDERS).any(|a| (0..self.tangent.len()).any(|b| has_entry(a, b)))
+        [U, W].into_iter().any(|a| (0..self.tangent.len()).any(|b| has_entry(a, b)))
     }
 }

@@ -49,9 +49,12 @@ impl Curve {
         let jets = world.evaluate(tape, &self.jets, |world, leaf| {
             world.leaf(leaf, matches!(leaf, Leaf::Local(index) if changed.contains(&(index % QUANTITIES))).into())
         })?;
-        let of_leaf = |world: &World, leaf| if let Leaf::Jet(jet) = leaf { jets[jet] } else { world.leaf(leaf, 0) };
+        let of_leaf =
+            |world: &World, leaf| if let Leaf::Jet(jet @ ..JETS) = leaf { jets[jet] } else { world.leaf(leaf, 0) };
         let coefficients = world.evaluate(tape, &term.coefficients, of_leaf)?;
-        Some(coefficients.iter().zip(&jets[JETS..]).fold(Residue::ZERO, |sum, (a, b)| sum + *a * *b))
+        // The further unknowns and their variations stay as they are.
+        let variations = jets[JETS..].iter().copied().chain((JETS..).map(|jet| world.leaf(Leaf::Jet(jet), 1)));
+        Some(coefficients.iter().zip(variations).fold(Residue::ZERO, |sum, (a, b)| sum + *a * b))
     }
 
     fn may_feel(&self, tape: &Tape, term: &Varied, changed: &[usize]) -> bool {

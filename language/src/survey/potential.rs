@@ -1,17 +1,17 @@
 //! Whether terms have a potential, which they do if their tangent is symmetric.
 
-use crate::direct::{JETS, Leaf, Residue, Tape, U, Varied, W, World, is_identity, samples};
+use crate::direct::{Leaf, Residue, Tape, U, Varied, W, World, is_identity, samples};
 
 /// A potential is looked for among all subsets of this many terms that have none alone.
 const MOST_PARTNERS: usize = 8;
 
-fn below_diagonal() -> impl Iterator<Item = (usize, usize)> {
-    (0..JETS).flat_map(|a| (0..a).map(move |b| (a, b)))
+fn below_diagonal(term: &Varied) -> impl Iterator<Item = (usize, usize)> + use<> {
+    (0..term.tangent.len()).flat_map(|a| (0..a).map(move |b| (a, b)))
 }
 
 /// K[a][b] − K[b][a] below the diagonal. Each `draw` has another state and another x, and the same parameters.
 fn skew(world: &mut World, tape: &Tape, term: &Varied, draw: u64) -> Option<Vec<Residue>> {
-    let entries: Vec<_> = below_diagonal().flat_map(|(a, b)| [term.tangent[a][b], term.tangent[b][a]]).collect();
+    let entries: Vec<_> = below_diagonal(term).flat_map(|(a, b)| [term.tangent[a][b], term.tangent[b][a]]).collect();
     let values = world.evaluate(tape, &entries, |world, leaf| match leaf {
         Leaf::Parameter(name) if tape.name(name) != "x" => world.leaf(leaf, 0),
         _ => world.leaf(leaf, draw),
@@ -48,8 +48,8 @@ pub fn is_skew_at_ends_only(tape: &Tape, term: &Varied) -> bool {
     const PLACES: [(usize, usize); 2] = [(W + 1, U), (W, U + 1)];
     is_identity(|world| {
         // c is taken at another state and another x, so that only a constant fits.
-        let (_, c) = below_diagonal().zip(skew(world, tape, term, 1)?).find(|(place, _)| *place == PLACES[0])?;
-        let misses = below_diagonal().zip(skew(world, tape, term, 0)?);
+        let (_, c) = below_diagonal(term).zip(skew(world, tape, term, 1)?).find(|(place, _)| *place == PLACES[0])?;
+        let misses = below_diagonal(term).zip(skew(world, tape, term, 0)?);
         Some(misses.map(|(place, skew)| if PLACES.contains(&place) { skew - c } else { skew }).collect())
     })
 }

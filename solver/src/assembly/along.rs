@@ -6,8 +6,8 @@ use gradbeam_kernel::{Formula, Real};
 
 /// What the last `evaluate` found.
 pub struct Along<V> {
-    pub jets: Vec<[V; 8]>,
-    /// Point after point.
+    /// Both are point after point.
+    pub jets: Vec<V>,
     pub results: Vec<V>,
     arguments: Vec<V>,
 }
@@ -28,18 +28,19 @@ impl<V: Real> Along<V> {
         arguments: &[Value],
         points: impl Iterator<Item = (usize, &'p [f64])> + Clone,
     ) {
-        let count = points.clone().map(|(_, at)| at.len()).sum();
-        self.jets.resize(count, [system.zero; 8]);
+        let count: usize = points.clone().map(|(_, at)| at.len()).sum();
+        let stride = system.jet_count();
+        self.jets.resize(count * stride, system.zero);
         self.results.resize(count * formula.results, system.zero);
         let mut first = 0;
         for (index, at) in points.clone() {
             system.write_jets(index, at, &mut self.jets[first..]);
-            first += at.len();
+            first += at.len() * stride;
         }
         let each = points.flat_map(|(index, at)| at.iter().map(move |xi| (index, *xi)));
         let shared = &arguments[..arguments.len() - usize::from(formula.reads_x())];
         if shared.iter().any(|argument| system.problem.program.varies(*argument)) {
-            for (point, ((index, xi), jets)) in each.zip(&self.jets).enumerate() {
+            for (point, ((index, xi), jets)) in each.zip(self.jets.chunks(stride)).enumerate() {
                 system.loading.move_to(system.problem, index, xi);
                 formula.evaluate(jets, system.loading.gather(arguments), &mut self.results[point * formula.results..]);
             }
@@ -52,6 +53,6 @@ impl<V: Real> Along<V> {
                 self.arguments.push(system.loading.extents[index].x(xi));
             }
         }
-        formula.evaluate_at(&self.jets, &mut self.arguments, &mut self.results);
+        formula.evaluate_at(&self.jets, stride, &mut self.arguments, &mut self.results);
     }
 }

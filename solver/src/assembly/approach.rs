@@ -2,11 +2,11 @@
 //!
 //! Those rates have no units. Steps that keep them small close in on a wall or a detent, however narrow, and never pass it unseen.
 
-use super::point_load::Arm;
+use super::point_load::jets_of_load;
 use super::system::System;
 use crate::mesh::{Mesh, WatchedTerm};
 use crate::problem::{Problem, Value};
-use gradbeam_kernel::{Feature, Lanes, Real, point_jets};
+use gradbeam_kernel::{Feature, Lanes, Real};
 
 /// The distance that counts for a wave, in radians.
 const WAVE_DISTANCE: f64 = 2.0;
@@ -110,10 +110,10 @@ impl<V: Lanes> Approach<V> {
             let Some(place) = side.loaded_place.map(|place| &moving.mesh.places[place]) else { continue };
             for load in place.loads.iter().chain(&place.loads_beside).map(|load| &moving.problem.loads[*load]) {
                 for (term, arguments, parameters) in load.watched() {
-                    let jets = point_jets(Arm::new(moving, joint, load).motions[usize::from(term.internal)]);
+                    let jets = &jets_of_load(moving, joint, load)[usize::from(term.internal)];
                     let parameter = |index: usize| moving.loading.value(parameters[index]);
                     arguments
-                        .evaluate(&jets, parameter, |index, value| self.include(arguments.features[index], &[value]));
+                        .evaluate(jets, parameter, |index, value| self.include(arguments.features[index], &[value]));
                 }
             }
         }
@@ -123,9 +123,10 @@ impl<V: Lanes> Approach<V> {
     fn include_term(&mut self, moving: &mut System<V::Dual>, term: &WatchedTerm) {
         let WatchedTerm { arguments, parameters, points, .. } = term;
         let mut values = vec![moving.zero; arguments.features.len() * points.len()];
+        let mut jets = Vec::new();
         for element in term.elements.clone() {
             for (point, xi) in points.iter().enumerate() {
-                let jets = moving.visit(element, *xi, term.varies);
+                moving.visit(element, *xi, term.varies, &mut jets);
                 let parameter = |index: usize| moving.loading.value(parameters[index]);
                 arguments.evaluate(&jets, parameter, |index, value| values[index * points.len() + point] = value);
             }

@@ -1,5 +1,6 @@
 //! Makes the stiffness, the damping and the mass of a state, in the unknowns that are solved for.
 
+use super::border::{self, border_to_local};
 use super::element::{Matrix, complete, whole_to_local};
 use super::extent::Extent;
 use super::joint::to_joints_of;
@@ -8,7 +9,7 @@ use super::split::Split;
 use super::system::System;
 use super::terms::{add_terms, to_local};
 use crate::mesh::{Inertial, Mesh};
-use gradbeam_kernel::{Input, Real, Work, element, fixed};
+use gradbeam_kernel::{Input, Modal, Real, Work, element, fixed};
 use gradbeam_language::direct::Order;
 
 /// Whether any term may have some.
@@ -52,21 +53,20 @@ pub struct Assembler<V> {
 
 impl<V: Real> Assembler<V> {
     pub fn new(mesh: &Mesh, zero: V) -> Self {
+        let work = || Box::new(Work::bordered(zero, mesh.further.size));
         let signatures = [(); 2].map(|()| vec![Vec::new(); mesh.elements.len()]);
-        Self { modal: Work::new(zero).into(), local: Work::new(zero).into(), factors: Vec::new(), signatures }
+        Self { modal: work(), local: work(), factors: Vec::new(), signatures }
     }
 
     /// As of the last `refresh`. Every call must have the same `matrices`, since those that do not change are kept.
     pub fn assemble(&mut self, system: &mut System<V>, matrices: &mut Matrices<V>) {
         vectorized!(system.zero, {
             for order in orders(system) {
-                let all = matrices.of_mut(order);
-                all.resize_with(system.mesh.elements.len(), || [[system.zero; 12]; 12]);
-                for (index, matrix) in all.iter_mut().enumerate() {
+                for index in 0..system.mesh.elements.len() {
                     if !self.stays(system, index, order) {
                         self.add_all(system, index, order);
                         self.change_basis(system, index, order);
-                        self.finish(system, index, order, matrix);
+                        self.finish(system, index, order, matrices);
                     }
                 }
             }
@@ -75,23 +75,30 @@ impl<V: Real> Assembler<V> {
 
     /// The matrices, in the form that keeps their digits.
     pub fn split(&mut self, system: &mut System<V>) -> Split<V> {
-        let has_joint: Vec<bool> = system.mesh.elements.iter().map(|element| element.has_joint()).collect();
-        let zeros = vec![[[system.zero; 12]; 12]; has_joint.len()];
-        let mut split = Split { bases: zeros.clone(), modal: Matrices::none(), at_joints: Matrices::none(), has_joint };
+        let zeros = [[system.zero; 12]; 12];
+        let mut split = Split {
+            bases: vec![zeros; system.mesh.elements.len()],
+            halves: system.loading.extents.iter().map(|extent| extent.half).collect(),
+            further: system.mesh.further.clone(),
+            modal: Matrices::none(),
+            at_joints: Matrices::none(),
+        };
         vectorized!(system.zero, {
             for (index, basis) in split.bases.iter_mut().enumerate() {
                 write_basis(system, index, basis);
             }
             for order in orders(system) {
-                let (modal, at_joints) = (split.modal.of_mut(order), split.at_joints.of_mut(order));
-                at_joints.clone_from(&zeros);
-                for (index, at_joints) in at_joints.iter_mut().enumerate() {
+                let symmetric = order == Order::Stiffness && system.mesh.symmetric;
+                for index in 0..system.mesh.elements.len() {
                     self.add_all(system, index, order);
-                    modal.push(self.modal.tangent);
-                    complete(&mut modal[index], order == Order::Stiffness && system.mesh.symmetric);
+                    let Work { mut tangent, mut border, .. } = Work::clone(&self.modal);
+                    complete(&mut tangent, symmetric);
+                    border::complete(&mut border, symmetric);
+                    split.modal.set(order, index, &tangent, &border);
                     self.change_basis(system, index, order);
-                    self.local.tangent = zeros[0];
-                    self.finish(system, index, order, at_joints);
+                    self.local.tangent = zeros;
+                    border::clear_tangent(&mut self.local.border);
+                    self.finish(system, index, order, &mut split.at_joints);
                 }
             }
         });
@@ -128,7 +135,11 @@ impl<V: Real> Assembler<V> {
         if order == Order::Stiffness {
             return to_local(system, index, &mut self.modal, &mut self.local);
         }
-        whole_to_local(&mut self.modal.tangent, system.loading.extents[index].half, false, &mut self.local.tangent);
+        let half = system.loading.extents[index].half;
+        whole_to_local(&mut self.modal.tangent, half, false, &mut self.local.tangent);
+        if !self.modal.border.is_empty() {
+            border_to_local(&system.mesh.further, half, false, &mut self.modal, &mut self.local);
+        }
         [self.local.residual, self.local.defect] = [[system.zero; 12]; 2];
     }
 
@@ -147,16 +158,17 @@ impl<V: Real> Assembler<V> {
         }
         let Extent { half, per_half, .. } = system.loading.extents[index];
         let stride = if inertial.rule.is_empty() { 0 } else { count };
-        let input = Input { q: &system.modal[index], half, per_half, factors: &self.factors, stride, iterates: &[] };
+        let Modal { q, further } = system.modal_of(index);
+        let input = Input { q, further, half, per_half, factors: &self.factors, stride, iterates: &[] };
         term.code().routine(stride > 0).add(&input, &mut self.modal);
     }
 
     #[inline(always)]
-    fn finish(&mut self, system: &System<V>, index: usize, order: Order, matrix: &mut Matrix<V>) {
+    fn finish(&mut self, system: &System<V>, index: usize, order: Order, matrices: &mut Matrices<V>) {
         if system.mesh.elements[index].has_joint() {
             to_joints_of(order, system, index, true, &mut self.local);
         }
-        *matrix = self.local.tangent;
+        matrices.set(order, index, &self.local.tangent, &self.local.border);
     }
 }
 

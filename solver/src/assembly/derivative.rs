@@ -6,9 +6,9 @@ use super::approach::Approach;
 use super::joint::to_joints;
 use super::lift::{ElementLoad, lift};
 use super::system::System;
-use super::terms::TermInSpan;
+use super::terms::{TermInSpan, clear_residual, residual_to_local};
 use crate::mesh::{Acting, DISPLACEMENT, LEFT, MEAN, Mesh};
-use gradbeam_kernel::{Input, Lanes, Work, element};
+use gradbeam_kernel::{Input, Lanes, Work};
 use std::sync::Arc;
 
 /// The twin of a system on dual numbers.
@@ -27,7 +27,7 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         let mut twin = System::new(system.problem, mesh, zero, system.loading.inputs.len());
         twin.loading.is_checked = false;
         let chord_rates = vec![[system.zero; 2]; system.chords.len()];
-        Self { modal: Work::new(zero).into(), local: Work::new(zero).into(), twin, chord_rates }
+        Self { modal: twin.work().into(), local: twin.work().into(), twin, chord_rates }
     }
 
     /// Has each input move at its rate.
@@ -79,8 +79,13 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
             self.twin.refresh_elements();
             for (index, load) in loads.iter_mut().enumerate() {
                 self.write_rates(index, &mut load.residual);
-                if self.twin.mesh.elements[index].has_joint() {
-                    load.lift = lift(&self.twin, index).map(V::slope);
+                for (rate, own) in load.further.iter_mut().zip(&self.local.border) {
+                    *rate = V::slope(own.residual);
+                }
+                match self.twin.mesh.elements[index].has_joint() {
+                    true if self.twin.mesh.ties.is_some() => self.write_rates_of_gaps(index, &mut load.gaps),
+                    true => load.lift = lift(&self.twin, index).map(V::slope),
+                    false => {}
                 }
             }
         })
@@ -97,20 +102,27 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         }
     }
 
+    #[inline(never)]
+    fn write_rates_of_gaps(&self, index: usize, rates: &mut [V]) {
+        let mut gaps = vec![self.twin.zero; rates.len()];
+        self.twin.write_gaps(index, &mut gaps);
+        rates.iter_mut().zip(gaps).for_each(|(rate, gap)| *rate = V::slope(gap));
+    }
+
     /// Writes the rates of an element's residual.
     #[inline(always)]
     fn write_rates(&mut self, index: usize, rates: &mut [V; 12]) {
         let Self { twin, modal, local, chord_rates } = self;
         let half = twin.loading.extents[index].half;
-        modal.residual = [twin.zero; 12];
+        clear_residual(modal);
         let span = twin.mesh.span_of(index);
         for acting in &span.acting {
             let term = TermInSpan::new(&twin.mesh, &twin.loading, &twin.code, span, acting);
-            if moves::<V>(twin, acting, &term.input(index, &twin.modal[index])) {
-                term.add(index, &twin.modal[index], &twin.state, modal);
+            if moves::<V>(twin, acting, &term.input(index, twin.modal_of(index))) {
+                term.add(index, twin.modal_of(index), &twin.state, modal);
             }
         }
-        element::to_local(&modal.residual, half, &mut local.residual);
+        residual_to_local(&twin.mesh.further, half, modal, local);
         chord_rates[index] = [V::slope(local.residual[MEAN]), V::slope(local.residual[MEAN + 1])];
         if twin.mesh.elements[index].has_joint() {
             to_joints(twin, index, false, local);

@@ -1,6 +1,6 @@
 //! Joints: an element's work in their polar unknowns, with that of their point loads.
 
-use super::point_load::{Arm, MOTION, POINT_U, point_work};
+use super::point_load::{Arm, MOTION, POINT_U, add_loads_with_ties, point_work};
 use super::system::System;
 use super::terms::assemble;
 use crate::mesh::{DISPLACEMENT, MEAN, Place, RIGHT};
@@ -32,8 +32,15 @@ pub fn to_joints_of<V: Real>(order: Order, system: &System<V>, index: usize, wit
             {
                 // The right end's displacement is the left end's plus h times the mean slope.
                 let arm = if first == RIGHT { system.loading.extents[index].length() } else { system.zero };
-                add_point_loads(order, system, joint, &system.mesh.places[place], End { first, arm }, work);
+                let place = &system.mesh.places[place];
+                match system.mesh.ties {
+                    None => add_point_loads(order, system, joint, place, End { first, arm }, work),
+                    Some(_) => add_loads_with_ties(order, system, joint, &place.loads, arm, work),
+                }
             }
+        }
+        if system.mesh.ties.is_some() && with_tangent && order == Order::Stiffness {
+            system.add_curvature_of_ties(index, work);
         }
     })
 }
@@ -42,6 +49,10 @@ pub fn to_joints_of<V: Real>(order: Order, system: &System<V>, index: usize, wit
 #[inline(always)]
 fn change_tangent<V: Real>(system: &System<V>, joint: usize, first: usize, work: &mut Work<V>) {
     let chart = &system.charts[joint];
+    for own in &mut work.border {
+        chart.pull_back_in_place(&mut own.row[first..]);
+        chart.pull_back_in_place(&mut own.column[first..]);
+    }
     let matrix = &mut work.tangent;
     for i in 0..system.mesh.width() {
         chart.pull_back_in_place(&mut matrix[i][first..]);
@@ -144,11 +155,10 @@ fn add_load_beside<V: Real>(
 
 /// Whether every load and stress is finite, as of the last `refresh`.
 pub fn has_finite_residual(system: &System<f64>) -> bool {
-    let mut modal = Work::new(0.0);
-    let mut local = Work::new(0.0);
+    let [mut modal, mut local] = [system.work(), system.work()];
     (0..system.mesh.elements.len()).all(|index| {
         assemble(system, index, &mut modal, &mut local);
         to_joints(system, index, false, &mut local);
-        local.residual.iter().all(|force| force.is_finite())
+        local.residual.iter().chain(local.border.iter().map(|own| &own.residual)).all(|force| force.is_finite())
     })
 }

@@ -3,20 +3,42 @@
 
 use super::element::Matrix;
 use super::system::System;
-use crate::mesh::{DISPLACEMENT, LEFT, MEAN, MeshElement, RIGHT, THETA};
-use gradbeam_kernel::Real;
+use crate::mesh::{DISPLACEMENT, LEFT, MEAN, MeshElement, PLAIN, RIGHT, THETA};
+use gradbeam_kernel::{Real, Work};
 
 /// One element's part of a right-hand side: the step must cancel the residual, and make the lift.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct ElementLoad<V> {
     pub residual: [V; 12],
     pub lift: [V; 12],
+    /// On a mesh with `Ties`: the residual of the further unknowns, and in the place of the lift its `write_gaps`.
+    pub further: Vec<V>,
+    pub gaps: Vec<V>,
 }
 
 impl<V: Real> ElementLoad<V> {
     /// A right-hand side of zero.
     pub fn none(system: &System<V>) -> Vec<Self> {
-        vec![Self { residual: [system.zero; 12], lift: [system.zero; 12] }; system.mesh.elements.len()]
+        let (zero, mesh) = (system.zero, &system.mesh);
+        let gaps = vec![zero; if mesh.ties.is_some() { PLAIN + mesh.further.size } else { 0 }];
+        vec![
+            Self { residual: [zero; 12], lift: [zero; 12], further: vec![zero; mesh.further.size], gaps };
+            mesh.elements.len()
+        ]
+    }
+
+    /// Takes up an element's local residual, and what is held on it.
+    #[inline(always)]
+    pub fn write(&mut self, system: &System<V>, index: usize, local: &Work<V>) {
+        self.residual = local.residual;
+        for (force, own) in self.further.iter_mut().zip(&local.border) {
+            *force = own.residual;
+        }
+        match system.mesh.elements[index].has_joint() {
+            true if system.mesh.ties.is_some() => system.write_gaps(index, &mut self.gaps),
+            true => self.lift = lift(system, index),
+            false => {}
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::extent::Extent;
 use super::fault::{Fault, Faults};
 use super::rest::Rest;
+use super::scales::Scales;
 use crate::mesh::{Acting, Mesh, SAME_PLACE, SpanTerms};
 use crate::problem::{InputSet, Moduli, Problem, Value};
 use gradbeam_kernel::{Code, Real, element};
@@ -46,6 +47,8 @@ pub struct Loading<V> {
     pub axial_stiffness: V,
     /// The part of the tangent's condition number that grows as elements get shorter.
     pub fineness: V,
+    /// Of the further unknowns, if the mesh has `Ties`.
+    pub scales: Option<Scales<V>>,
     pub faults: Faults<V>,
     /// Without this, the scales above are left zero and the faults unknown.
     pub is_checked: bool,
@@ -68,6 +71,7 @@ impl<V: Real> Loading<V> {
             force_scale: zero,
             axial_stiffness: zero,
             fineness: zero,
+            scales: None,
             faults: Faults::none(zero),
             is_checked: true,
             derived_from: Vec::new(),
@@ -96,6 +100,10 @@ impl<V: Real> Loading<V> {
     pub fn move_to(&mut self, problem: &Problem, element: usize, xi: f64) {
         let extent @ Extent { half, per_half, .. } = self.extents[element];
         problem.program.run_at(extent.x(xi), &mut self.values);
+        if let Some(weight) = problem.end_weight {
+            let is_at_end = (element, xi) == (0, -1.0) || (element + 1, xi) == (self.extents.len(), 1.0);
+            self.values[weight.index()] = if is_at_end { per_half } else { half.splat(0.0) };
+        }
         if let (Some(rest), Some(initial)) = (&self.rest, &problem.initial) {
             let mut jets = [half; 8];
             element::jets(&rest.modal[element], half, per_half, &[xi], std::slice::from_mut(&mut jets));
@@ -124,6 +132,9 @@ impl<V: Real> Loading<V> {
             }
             if self.is_checked {
                 self.find_scales(problem, mesh, code);
+                if let Some(ties) = mesh.ties.as_ref().filter(|ties| news.concern(ties.inputs)) {
+                    self.scales = Some(self.scales_of_further(problem, mesh, ties));
+                }
             }
         })
     }

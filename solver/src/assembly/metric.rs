@@ -1,11 +1,97 @@
 //! The metric M of modes, of arc length and of viscous motion: ∫ |δz|² dx / L, where z = 1 + u′ + i·w′ is the slope.
 //!
 //! A beam that no support holds along x or z can shift with no change of slope, so its first point then counts too.
+//! A further unknown counts a little, unless the work is a saddle in it. So a mode in which it alone moves is found, and yet the
+//! softest modes are those of the beam.
 
 use super::element::Matrix;
 use super::system::System;
-use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RIGHT};
+use crate::mesh::{AT_END, DISPLACEMENT, LEFT, MEAN, Mesh, PLAIN, RIGHT};
 use gradbeam_kernel::Real;
+
+/// The weight of a further unknown, over that of the turn which goes with it.
+const FURTHER_WEIGHT: f64 = 1e-4;
+
+/// Calls `see` with each of an element's further local unknowns that M weighs, and with its weight.
+#[inline(always)]
+pub fn further_weights<V: Real>(system: &System<V>, index: usize, mut see: impl FnMut(usize, V)) {
+    let Some(scales) = &system.loading.scales else { return };
+    let is_saddle = &scales.is_saddle[system.mesh.elements[index].span];
+    for (which, unknown) in system.mesh.further.unknowns.iter().enumerate() {
+        let square = scales.per_radian[which] * scales.per_radian[which];
+        let weight = is_saddle[which].if_positive(system.zero, square * square.splat(FURTHER_WEIGHT));
+        let first = PLAIN + unknown.own.start;
+        if unknown.basis.is_some() {
+            let at_end = weight * system.loading.extents[index].half / system.loading.length;
+            see(first, at_end);
+            see(first + AT_END, at_end);
+        } else if index == 0 {
+            see(first, weight);
+        }
+    }
+}
+
+/// The part of aᵀ M b in the further unknowns.
+#[inline(never)]
+fn further_dot<V: Real>(system: &System<V>, a: &[V], b: &[V]) -> V {
+    vectorized!(system.zero, {
+        let mut total = system.zero;
+        for index in 0..system.mesh.elements.len() {
+            let slots = system.mesh.further.slots(index);
+            further_weights(
+                system,
+                index,
+                #[inline(always)]
+                |local, weight| {
+                    total = total.plus(weight * a[slots[local - PLAIN]], b[slots[local - PLAIN]]);
+                },
+            );
+        }
+        total
+    })
+}
+
+/// The size of a step in the further unknowns, as an angle. One that has grown far beyond a radian counts against itself. It is
+/// NaN if any part is not finite.
+#[inline(never)]
+pub fn size_of_further<V: Real>(system: &System<V>, step: &[V]) -> V {
+    let Some(scales) = &system.loading.scales else { return system.zero };
+    vectorized!(system.zero, {
+        let (mut greatest, mut total) = (system.zero, system.zero);
+        for (unknown, per_radian) in system.mesh.further.unknowns.iter().zip(&scales.per_radian) {
+            let (mut size, mut value) = (system.zero, system.zero);
+            for (index, extent) in system.loading.extents.iter().enumerate() {
+                let slots = &system.mesh.further.slots(index)[unknown.own.clone()];
+                for end in slots.chunks(AT_END) {
+                    value = value.greater(system.state[end[0]].magnitude());
+                    size = size.greater(step[end[0]].magnitude());
+                    total = total + step[end[0]];
+                    // A derivative at a node changes the field near it by about h/8 times itself.
+                    if let Some(slope) = end.get(1) {
+                        size = size.greater(step[*slope].magnitude() * extent.half * size.splat(0.25));
+                    }
+                }
+            }
+            greatest = greatest.greater(size * *per_radian / size.splat(1.0).plus(value, *per_radian));
+        }
+        greatest.plus(total, system.zero)
+    })
+}
+
+/// Makes the further unknowns of a vector as many radians as they were units.
+pub fn in_radians<V: Real>(system: &System<V>, vector: &mut [V]) {
+    let (Some(scales), further) = (&system.loading.scales, &system.mesh.further) else { return };
+    let mut factors = vec![system.zero; further.range.len()];
+    for (unknown, per_radian) in further.unknowns.iter().zip(&scales.per_radian) {
+        let factor = per_radian.if_positive(per_radian.splat(1.0) / *per_radian, system.zero);
+        for index in 0..system.mesh.elements.len() {
+            further.slots(index)[unknown.own.clone()]
+                .iter()
+                .for_each(|slot| factors[slot - further.range.start] = factor);
+        }
+    }
+    vector[further.range.clone()].iter_mut().zip(factors).for_each(|(value, factor)| *value = *value * factor);
+}
 
 /// An element's diagonal of M, by the trapezoidal rule on its two halves: each local unknown with its weight.
 #[inline(always)]
@@ -64,6 +150,11 @@ pub fn dots<V: Real, const N: usize>(system: &System<V>, pairs: [[&[V]; 2]; N]) 
             *total = total.plus(weight_of_shift(system) * a[field], b[field]);
         }
     }
+    if system.mesh.further.size > 0 {
+        for (total, [a, b]) in totals.iter_mut().zip(&pairs) {
+            *total = *total + further_dot(system, a, b);
+        }
+    }
     totals
 }
 
@@ -84,7 +175,7 @@ pub fn square_of_turns<V: Real>(system: &System<V>, a: &[V]) -> V {
     for field in free_fields(&system.mesh) {
         total = total.plus(weight_of_shift(system) * a[field], a[field]);
     }
-    total
+    if system.mesh.further.size > 0 { total + further_dot(system, a, a) } else { total }
 }
 
 /// The components that a change of slope is given in.
@@ -100,6 +191,7 @@ pub enum Axes {
 pub fn turn_axes<V: Real>(system: &System<V>, to: Axes, step: &[V], turned: &mut [V]) {
     vectorized!(system.zero, {
         [turned[0], turned[1]] = [step[0], step[1]];
+        turned[system.mesh.further.range.clone()].copy_from_slice(&step[system.mesh.further.range.clone()]);
         let one = system.zero.splat(1.0);
         let [sense, weight] = if let Axes::Fixed = to { [one, one] } else { [-one, one.splat(STRETCH_WEIGHT)] };
         for (element, local) in system.mesh.elements.iter().zip(&system.cartesian) {
@@ -115,7 +207,7 @@ pub fn turn_axes<V: Real>(system: &System<V>, to: Axes, step: &[V], turned: &mut
     })
 }
 
-/// Adds `shift` times M to an element's tangent.
+/// Adds `shift` times M to an element's tangent, but for its further unknowns.
 #[inline(always)]
 pub fn add_shift<V: Real>(system: &System<V>, index: usize, shift: V, tangent: &mut Matrix<V>) {
     for (local, weight) in weights(system, index) {

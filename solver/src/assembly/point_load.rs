@@ -1,10 +1,10 @@
 //! The work of the parts at a joint, and of those just beside it.
 
 use super::system::System;
-use crate::mesh::{CURVATURE, STRETCH, THETA};
+use crate::mesh::{AT_END, CURVATURE, DISPLACEMENT, LEFT, MEAN, PLAIN, STRETCH, THETA, Unknown};
 use crate::problem::Load;
-use gradbeam_kernel::{PointWork, Real, joint};
-use gradbeam_language::direct::Order;
+use gradbeam_kernel::{PointWork, Real, Work, joint, point_jets};
+use gradbeam_language::direct::{ORDERS, Order};
 
 /// In a `PointLoad`, u and w come after the four polar unknowns.
 pub const POINT_U: usize = 4;
@@ -18,12 +18,74 @@ pub struct PointLoad<V> {
     pub tangent: [[V; 6]; 6],
 }
 
-/// u, w and θ at a joint, as of the last `refresh`: from the straight beam, and from the initial shape.
+/// u, w and the section's angle at a joint, as of the last `refresh`: from the straight beam, and from the initial shape.
 #[inline(always)]
 fn motions_at<V: Real>(system: &System<V>, joint: usize) -> [[V; 3]; 2] {
     let side = &system.mesh.joints[joint];
     let [[u, w], [moved_u, moved_w]] = system.displacements_at(side.node);
-    [[u, w, system.angle(joint)], [moved_u, moved_w, system.state[side.at + THETA]]]
+    let mut angles = [system.angle(joint), system.state[side.at + THETA]];
+    if system.mesh.ties.is_some() {
+        let tilt = system.section_angle(joint) - angles[0];
+        angles = [angles[0] + tilt, angles[1] + tilt];
+    }
+    [[u, w, angles[0]], [moved_u, moved_w, angles[1]]]
+}
+
+/// The element on whose end a side of a joint is, and the local unknown of each further unknown's value there.
+fn further_at<V>(system: &System<V>, joint: usize) -> (usize, Vec<usize>) {
+    let Some(side) = system.mesh.ties.as_ref().map(|ties| &ties.sides[joint]) else { return (0, Vec::new()) };
+    let own = |unknown: &Unknown| {
+        PLAIN + unknown.own.start + if unknown.basis.is_some() && side.first == LEFT { AT_END } else { 0 }
+    };
+    (side.element, system.mesh.further.unknowns.iter().map(own).collect())
+}
+
+/// The jets that a part at a joint or beside it works on: from the straight beam, and from the initial shape.
+pub fn jets_of_load<V: Real>(system: &System<V>, joint: usize, load: &Load) -> [Vec<V>; 2] {
+    let (element, locals) = further_at(system, joint);
+    Arm::new(system, joint, load).motions.map(|motion| {
+        let mut jets = point_jets(motion).to_vec();
+        for local in &locals {
+            jets.push(system.state[system.mesh.slot(element, *local)]);
+            jets.extend([system.zero; ORDERS - 1]);
+        }
+        jets
+    })
+}
+
+/// Adds the parts at a joint to the work of an element of a mesh with `Ties`. `arm` is the joint's distance from its left end.
+#[inline(never)]
+pub fn add_loads_with_ties<V: Real>(
+    order: Order,
+    system: &System<V>,
+    joint: usize,
+    loads: &[usize],
+    arm: V,
+    work: &mut Work<V>,
+) {
+    let one = arm.splat(1.0);
+    let section = system.section(joint);
+    // For u, w, the section's angle and each further unknown: the local unknowns that it is made of, with their weights.
+    let mut parts: Vec<Vec<(usize, V)>> =
+        (0..2).map(|field| vec![(DISPLACEMENT + field, one), (MEAN + field, arm)]).collect();
+    parts.push(section.gradient);
+    parts.extend(further_at(system, joint).1.into_iter().map(|local| vec![(local, one)]));
+    let mut add = |row: usize, column: Option<usize>, value: V| {
+        for &(i, weight) in &parts[row] {
+            match column {
+                None => *work.force(i) = work.force(i).plus(weight, value),
+                Some(column) => parts[column]
+                    .iter()
+                    .for_each(|&(j, other)| *work.entry(i, j) = work.entry(i, j).plus(weight * other, value)),
+            }
+        }
+        for &(i, j, second) in section.hessian.iter().filter(|_| (row, column) == (2, None)) {
+            *work.entry(i, j) = work.entry(i, j).plus(second, value);
+        }
+    };
+    for load in loads.iter().map(|load| &system.problem.loads[*load]) {
+        load.evaluate(order, &jets_of_load(system, joint, load), |value| system.loading.value(value), &mut add);
+    }
 }
 
 /// The work of the parts at these indices, if they were all at the joint.
@@ -111,7 +173,15 @@ impl<V: Real> Arm<V> {
 pub fn residual_on_motion<V: Real>(system: &System<V>, joint: usize) -> [V; 3] {
     let Some(place) = system.mesh.joints[joint].loaded_place else { return [system.zero; 3] };
     let place = &system.mesh.places[place];
-    let mut total = point_work(Order::Stiffness, system, joint, &place.loads).residual;
+    let mut total = [system.zero; 3];
+    for load in place.loads.iter().map(|load| &system.problem.loads[*load]) {
+        let jets = jets_of_load(system, joint, load);
+        load.evaluate(Order::Stiffness, &jets, |value| system.loading.value(value), &mut |row, column, value| {
+            if let (Some(total), None) = (total.get_mut(row), column) {
+                *total = *total + value;
+            }
+        });
+    }
     for load in place.loads_beside.iter().map(|load| &system.problem.loads[*load]) {
         let arm = Arm::new(system, joint, load);
         let residual = arm.pull_back(system, joint, arm.work(Order::Stiffness, system, load).residual);

@@ -1,8 +1,9 @@
 //! Carries the state of a coarser mesh over to one that has all its nodes. The shape stays exactly as it was.
 
 use super::system::System;
-use crate::mesh::{Nesting, RATE, join_local};
+use crate::mesh::{AT_END, Nesting, RATE, join_local};
 use gradbeam_kernel::{Real, element};
+use gradbeam_language::FIELD_MODES;
 use std::ops::Range;
 
 /// Fills in the elements of each cluster, in the lanes where `mask` is positive. The coarser state must be in its slots.
@@ -18,6 +19,9 @@ pub fn prolong<V: Real>(system: &mut System<V>, nesting: &Nesting, mask: V) {
                     force_rate = rate_of_force(system, before.end - 1, after.clone());
                 }
                 fill_in(system, cluster.clone(), force_rate, mask);
+                if system.mesh.further.size > 0 {
+                    fill_in_further(system, cluster.clone(), mask);
+                }
             }
         }
         system.refresh_elements();
@@ -72,6 +76,32 @@ fn fill_in<V: Real>(system: &mut System<V>, cluster: Range<usize>, force_rate: [
                 set(element.right.at, value);
                 set(element.right.at + RATE, derivative * per_half);
                 set(system.mesh.force_slot(index), force);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn fill_in_further<V: Real>(system: &mut System<V>, cluster: Range<usize>, mask: V) {
+    let half = half_of(system, cluster.clone());
+    let per_half = half.splat(1.0) / half;
+    let System { mesh, state, loading, further: modal, .. } = system;
+    let further = &mesh.further;
+    // The elements' own modal unknowns are refreshed afterwards.
+    let modal = &mut modal[further.of(cluster.start)];
+    for (_, field) in further.fields() {
+        let mut local = [half; FIELD_MODES];
+        for k in 0..FIELD_MODES {
+            local[k] =
+                state[further.slots(if k < AT_END { cluster.end - 1 } else { cluster.start })[field.own.start + k]];
+        }
+        field.to_modal(half, &local, &mut modal[field.own.clone()]);
+        let mut xi = half.splat(-1.0);
+        for index in cluster.start..cluster.end - 1 {
+            xi = xi.plus(loading.extents[index].length(), per_half);
+            let jets = field.jets(modal, per_half, xi);
+            for order in 0..AT_END {
+                state[further.slots(index)[field.own.start + order]].set_where(mask, jets[order]);
             }
         }
     }

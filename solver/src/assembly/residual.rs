@@ -1,9 +1,9 @@
 //! The residual alone, as a right-hand side for factors that were kept.
 
 use super::joint::to_joints;
-use super::lift::{ElementLoad, lift};
+use super::lift::ElementLoad;
 use super::system::System;
-use super::terms::TermInSpan;
+use super::terms::{TermInSpan, clear_residual, residual_to_local};
 use gradbeam_kernel::{Code, Lanes, Work, element};
 
 pub struct Residual<'a, V> {
@@ -18,8 +18,8 @@ impl<'a, V: Lanes> Residual<'a, V> {
     pub fn new(system: &System<'a, V>) -> Self {
         Self {
             code: system.problem.layers.iter().map(|layer| V::residual_code(&layer.model)).collect(),
-            modal: Work::new(system.zero).into(),
-            local: Work::new(system.zero).into(),
+            modal: system.work().into(),
+            local: system.work().into(),
             loads: ElementLoad::none(system),
         }
     }
@@ -32,15 +32,18 @@ impl<'a, V: Lanes> Residual<'a, V> {
                 let of_span = |acting| TermInSpan::new(&system.mesh, &system.loading, code, span, acting);
                 let terms: Vec<_> = span.acting.iter().map(of_span).collect();
                 for index in span.elements.clone() {
-                    modal.residual = [system.zero; 12];
+                    clear_residual(modal);
                     for term in &terms {
-                        term.add(index, &system.modal[index], &system.state, modal);
+                        term.add(index, system.modal_of(index), &system.state, modal);
                     }
                     let half = system.loading.extents[index].half;
-                    if system.mesh.elements[index].has_joint() {
-                        element::to_local(&modal.residual, half, &mut local.residual);
-                        to_joints(system, index, false, local);
-                        loads[index] = ElementLoad { residual: local.residual, lift: lift(system, index) };
+                    let has_joint = system.mesh.elements[index].has_joint();
+                    if has_joint || !modal.border.is_empty() {
+                        residual_to_local(&system.mesh.further, half, modal, local);
+                        if has_joint {
+                            to_joints(system, index, false, local);
+                        }
+                        loads[index].write(system, index, local);
                     } else {
                         element::to_local(&modal.residual, half, &mut loads[index].residual);
                     }

@@ -4,62 +4,54 @@
 //! they would leave a round-off that grows as B/h³.
 
 use super::element::Matrix;
-use super::matrices::Matrices;
-use gradbeam_kernel::Real;
+use super::matrices::{Matrices, Side, times};
+use crate::mesh::{Further, Unknown};
+use gradbeam_kernel::{Real, fixed};
 use gradbeam_language::direct::Order;
 
 #[derive(Clone)]
 pub struct Split<V> {
+    /// T for u and w. That of the further unknowns follows from h/2.
     pub bases: Vec<Matrix<V>>,
+    pub halves: Vec<V>,
+    pub further: Further,
     pub modal: Matrices<V>,
     pub at_joints: Matrices<V>,
-    pub has_joint: Vec<bool>,
-}
-
-/// The side of a matrix that a vector multiplies it from.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Side {
-    Right,
-    Left,
-}
-
-#[inline(always)]
-pub fn times<V: Real>(matrix: &Matrix<V>, side: Side, vector: &[V; 12]) -> [V; 12] {
-    match side {
-        Side::Right => times_from::<V, false>(matrix, vector),
-        Side::Left => times_from::<V, true>(matrix, vector),
-    }
-}
-
-#[inline(always)]
-fn times_from<V: Real, const LEFT: bool>(matrix: &Matrix<V>, vector: &[V; 12]) -> [V; 12] {
-    let mut sums = [vector[0].splat(0.0); 12];
-    for j in 0..12 {
-        for i in 0..12 {
-            sums[i] = sums[i].plus(if LEFT { matrix[j][i] } else { matrix[i][j] }, vector[j]);
-        }
-    }
-    sums
 }
 
 impl<V: Real> Split<V> {
     /// Adds `factor` times the forces that one of the matrices makes of a motion.
     pub fn add_forces(&self, order: Order, side: Side, factor: V, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
+        if self.modal.of(order).is_empty() {
+            return;
+        }
+        let elements = self.bases.len();
+        let [mut modal, mut on_modal, mut own] = [(); 3].map(|()| motion.to_vec());
         vectorized!(factor, {
-            for (index, modal) in self.modal.of(order).iter().enumerate() {
-                let (basis, local) = (&self.bases[index], &motion[index]);
-                let mut own = match self.has_joint[index] {
-                    true => times(&self.at_joints.of(order)[index], side, local),
-                    false => [factor.splat(0.0); 12],
-                };
-                for (row, force) in basis.iter().zip(times(modal, side, &times(basis, Side::Right, local))) {
-                    for k in 0..12 {
-                        own[k] = own[k].plus(row[k], force);
+            for (index, basis) in self.bases.iter().enumerate() {
+                modal[index] = times(basis, Side::Right, &motion[index]);
+                let local = &motion[elements..].as_flattened()[self.further.of(index)];
+                let modal = &mut modal[elements..].as_flattened_mut()[self.further.of(index)];
+                for unknown in &self.further.unknowns {
+                    unknown.to_modal(self.halves[index], &local[unknown.own.clone()], &mut modal[unknown.own.clone()]);
+                }
+            }
+            self.modal.product(order, side, &modal, &mut on_modal);
+            self.at_joints.product(order, side, motion, &mut own);
+            for (index, basis) in self.bases.iter().enumerate() {
+                on_modal[index] = times(basis, Side::Left, &on_modal[index]);
+                let on_further = &mut on_modal[elements..].as_flattened_mut()[self.further.of(index)];
+                for unknown in &self.further.unknowns {
+                    if let Some(basis) = &unknown.basis {
+                        let local =
+                            Unknown::to_local(basis, self.halves[index], *fixed(&on_further[unknown.own.start..]));
+                        on_further[unknown.own.clone()].copy_from_slice(&local);
                     }
                 }
-                for k in 0..12 {
-                    forces[index][k] = forces[index][k].plus(factor, own[k]);
-                }
+            }
+            let parts = on_modal.as_flattened().iter().zip(own.as_flattened());
+            for (force, (of_terms, of_joints)) in forces.as_flattened_mut().iter_mut().zip(parts) {
+                *force = force.plus(factor, *of_terms + *of_joints);
             }
         })
     }
@@ -68,9 +60,10 @@ impl<V: Real> Split<V> {
     pub fn map<R>(&self, change: impl Fn(V) -> R + Copy) -> Split<R> {
         Split {
             bases: self.bases.iter().map(|basis| basis.map(|row| row.map(change))).collect(),
+            halves: self.halves.iter().copied().map(change).collect(),
+            further: self.further.clone(),
             modal: self.modal.map(change),
             at_joints: self.at_joints.map(change),
-            has_joint: self.has_joint.clone(),
         }
     }
 }

@@ -5,9 +5,11 @@
 use super::chart::Chart;
 use super::checkpoint::Checkpoint;
 use super::loading::Loading;
+use super::scales::Scales;
 use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement, RIGHT, Side, THETA, join_local};
 use crate::problem::{InputSet, Problem};
-use gradbeam_kernel::{Code, Compiled, Lanes, Real, element};
+use gradbeam_kernel::{Code, Compiled, Lanes, Modal, Real, Work, element};
+use gradbeam_language::direct::{JETS, ORDERS};
 use std::sync::Arc;
 
 /// An axis shorter than this share of its length is being crushed.
@@ -40,10 +42,15 @@ pub struct System<'a, V> {
     pub modal: Vec<[V; 12]>,
     /// Room for a step of those.
     pub(super) modal_step: Vec<[V; 12]>,
+    /// From `refresh`: the modal unknowns of the further fields and numbers, element after element; and room for a step.
+    pub further: Vec<V>,
+    pub(super) further_step: Vec<V>,
     /// From `refresh`: the chart of each side of a joint.
     pub charts: Vec<Chart<V>>,
     /// From the last assembly, for each element.
     pub chords: Vec<Chord<V>>,
+    /// The entries of their rows for the further unknowns, element after element.
+    pub(super) further_chords: Vec<[V; 2]>,
     /// For each obstacle, the side of it that the case started on. Zero until it is first looked at.
     pub(super) sides: Vec<V>,
 }
@@ -62,6 +69,9 @@ impl<'a, V: Compiled> System<'a, V> {
             cartesian: vec![[zero; 12]; elements],
             modal: vec![[zero; 12]; elements],
             modal_step: vec![[zero; 12]; elements],
+            further: vec![zero; elements * mesh.further.size],
+            further_step: vec![zero; elements * mesh.further.size],
+            further_chords: vec![[zero; 2]; elements * mesh.further.size],
             charts: vec![Chart::new(zero); mesh.joints.len()],
             chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2], per_half: zero }; elements],
             sides: vec![zero; mesh.obstacles.len()],
@@ -117,6 +127,26 @@ impl<V: Real> System<'_, V> {
             }
             element::to_modal(local, extent.half, modal);
         }
+        let further = &self.mesh.further;
+        for (index, extent) in self.loading.extents.iter().enumerate().take_while(|_| further.size > 0) {
+            further.to_modal(index, extent.half, state, &mut self.further[further.of(index)]);
+        }
+    }
+
+    /// The modal unknowns of an element, as of the last `refresh`.
+    #[inline(always)]
+    pub fn modal_of(&self, index: usize) -> Modal<'_, V> {
+        Modal { q: &self.modal[index], further: &self.further[self.mesh.further.of(index)] }
+    }
+
+    /// Of the further unknowns, after a `load` on a mesh with `Ties`.
+    pub fn scales(&self) -> &Scales<V> {
+        self.loading.scales.as_ref().expect("the mesh has ties, and has been loaded")
+    }
+
+    /// Work of zero for one of its elements.
+    pub fn work(&self) -> Work<V> {
+        Work::bordered(self.zero, self.mesh.further.size)
     }
 
     #[inline(always)]
@@ -216,22 +246,44 @@ impl<V: Real> System<'_, V> {
         displacement
     }
 
-    /// The jets at each ξ of an element, as of the last `refresh`.
+    /// How many jets it has at a point.
     #[inline(always)]
-    pub(super) fn write_jets(&self, index: usize, at: &[f64], jets: &mut [[V; 8]]) {
-        let extent = &self.loading.extents[index];
-        element::jets(&self.modal[index], extent.half, extent.per_half, at, jets);
+    pub fn jet_count(&self) -> usize {
+        JETS + ORDERS * self.mesh.further.unknowns.len()
     }
 
-    /// The jets at ξ of an element, as of the last `refresh`. With `varies`, the parameters move there too.
+    /// All the jets at each ξ of an element, one point after another, as of the last `refresh`.
     #[inline(always)]
-    pub fn visit(&mut self, index: usize, xi: f64, varies: bool) -> [V; 8] {
-        let mut jets = [self.zero; 8];
-        self.write_jets(index, &[xi], std::slice::from_mut(&mut jets));
+    pub fn write_jets(&self, index: usize, at: &[f64], jets: &mut [V]) {
+        let extent = &self.loading.extents[index];
+        if self.mesh.further.size == 0 {
+            return element::jets(&self.modal[index], extent.half, extent.per_half, at, jets.as_chunks_mut().0);
+        }
+        for (xi, jets) in at.iter().zip(jets.chunks_exact_mut(self.jet_count())) {
+            let (plain, further) = jets.split_at_mut(JETS);
+            element::jets(&self.modal[index], extent.half, extent.per_half, &[*xi], plain.as_chunks_mut().0);
+            for (unknown, jets) in self.mesh.further.unknowns.iter().zip(further.as_chunks_mut().0) {
+                *jets = unknown.jets(self.modal_of(index).further, extent.per_half, self.zero.splat(*xi));
+            }
+        }
+    }
+
+    /// The jets of u and w at ξ of an element, as of the last `refresh`.
+    #[inline(always)]
+    pub fn jets_at(&self, index: usize, xi: f64) -> [V; 8] {
+        let (mut jets, extent) = ([self.zero; 8], &self.loading.extents[index]);
+        element::jets(&self.modal[index], extent.half, extent.per_half, &[xi], std::slice::from_mut(&mut jets));
+        jets
+    }
+
+    /// Writes all the jets at ξ of an element, as of the last `refresh`. With `varies`, the parameters move there too.
+    #[inline(always)]
+    pub fn visit(&mut self, index: usize, xi: f64, varies: bool, jets: &mut Vec<V>) {
+        jets.resize(self.jet_count(), self.zero);
+        self.write_jets(index, &[xi], jets);
         if varies {
             self.loading.move_to(self.problem, index, xi);
         }
-        jets
     }
 }
 

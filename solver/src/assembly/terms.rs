@@ -1,11 +1,12 @@
 //! An element's residual and tangent in a system, from the model's terms, as if no end were a joint.
 
-use super::element::{Tangent, differences, mirror, whole_to_local};
+use super::border::{self, border_to_local};
+use super::element::{Tangent, differences, mirror, natural_sizes, whole_to_local, with_modal, write_forces};
 use super::extent::Extent;
 use super::loading::Loading;
 use super::system::System;
-use crate::mesh::{Acting, DISPLACEMENT, Mesh, SpanTerms};
-use gradbeam_kernel::{Code, Input, Real, Routine, Work, element};
+use crate::mesh::{Acting, DISPLACEMENT, Further, Mesh, SpanTerms};
+use gradbeam_kernel::{Code, Input, Modal, Real, Routine, Work, element};
 
 /// A term's code and factors in one span, looked up once for all its elements.
 pub struct TermInSpan<'b, V> {
@@ -18,6 +19,7 @@ pub struct TermInSpan<'b, V> {
     /// Where its iterates start in the state for the first element, and how far apart they lie.
     first_iterate: usize,
     iterate_stride: usize,
+    is_at_ends: bool,
 }
 
 impl<'b, V: Real> TermInSpan<'b, V> {
@@ -32,15 +34,16 @@ impl<'b, V: Real> TermInSpan<'b, V> {
             point_stride: acting.point_stride,
             first_iterate: mesh.elements[span.elements.start].iterates + acting.iterates.start,
             iterate_stride: span.iterates(),
+            is_at_ends: acting.is_at_ends,
         }
     }
 
-    /// What it reads on an element at the modal unknowns `q`, but for its iterates.
+    /// What it reads on an element at these modal unknowns, but for its iterates.
     #[inline(always)]
-    pub fn input(&self, index: usize, q: &'b [V; 12]) -> Input<'b, V> {
+    pub fn input(&self, index: usize, Modal { q, further }: Modal<'b, V>) -> Input<'b, V> {
         let Extent { half, per_half, .. } = self.extents[index];
         let factors = &self.factors[(index - self.first_element) * self.element_stride..];
-        Input { q, half, per_half, factors, stride: self.point_stride, iterates: &[] }
+        Input { q, further, half, per_half, factors, stride: self.point_stride, iterates: &[] }
     }
 
     #[inline(always)]
@@ -49,29 +52,49 @@ impl<'b, V: Real> TermInSpan<'b, V> {
     }
 
     #[inline(always)]
-    pub fn add(&self, index: usize, q: &'b [V; 12], state: &[V], modal: &mut Work<V>) {
-        let mut input = self.input(index, q);
+    pub fn add(&self, index: usize, unknowns: Modal<'b, V>, state: &[V], modal: &mut Work<V>) {
+        if self.is_at_ends && index > 0 && index + 1 < self.extents.len() {
+            return;
+        }
+        let mut input = self.input(index, unknowns);
         input.iterates = &state[self.first_iterate(index)..];
         self.routine.add(&input, modal);
     }
 }
 
-/// An element's local residual at the modal unknowns `q`, by code without a tangent. `scratch` is any `Work`.
-fn residual<V: Real>(
+/// Writes an element's modal residual at these modal unknowns, by code without a tangent.
+#[inline(always)]
+fn write_residual<V: Real>(
     system: &System<V>,
     code: &[Code<V>],
     index: usize,
-    q: &[V; 12],
-    scratch: &mut Work<V>,
-) -> [V; 12] {
-    let mut residual = [system.zero; 12];
-    scratch.residual = residual;
+    unknowns: Modal<V>,
+    modal: &mut Work<V>,
+) {
+    clear_residual(modal);
     let span = system.mesh.span_of(index);
     for acting in &span.acting {
-        TermInSpan::new(&system.mesh, &system.loading, code, span, acting).add(index, q, &system.state, scratch);
+        TermInSpan::new(&system.mesh, &system.loading, code, span, acting).add(index, unknowns, &system.state, modal);
     }
-    element::to_local(&scratch.residual, system.loading.extents[index].half, &mut residual);
-    residual
+}
+
+#[inline(always)]
+pub fn clear_residual<V: Real>(work: &mut Work<V>) {
+    let zero = work.residual[0].splat(0.0);
+    work.residual = [zero; 12];
+    for own in &mut work.border {
+        own.residual = zero;
+    }
+}
+
+/// Changes an element's residual alone to its local unknowns.
+#[inline(always)]
+pub fn residual_to_local<V: Real>(further: &Further, half: V, modal: &Work<V>, local: &mut Work<V>) {
+    element::to_local(&modal.residual, half, &mut local.residual);
+    for (local, modal) in local.border.iter_mut().zip(&modal.border) {
+        local.residual = modal.residual;
+    }
+    border::residual_to_local(further, half, &mut local.border);
 }
 
 /// Adds all terms on neighbouring elements of one span, from `first` on, to a zero `Work` for each.
@@ -81,11 +104,11 @@ fn residual<V: Real>(
 #[inline(always)]
 pub fn add_terms<V: Real>(system: &System<V>, first: usize, modal: &mut [Work<V>]) {
     let span = system.mesh.span_of(first);
-    let (state, unknowns) = (&system.state[..], &system.modal[..]);
+    let state = &system.state[..];
     for acting in &span.acting {
         let term = TermInSpan::new(&system.mesh, &system.loading, &system.code, span, acting);
         for (index, modal) in (first..).zip(&mut *modal) {
-            term.add(index, &unknowns[index], state, modal);
+            term.add(index, system.modal_of(index), state, modal);
         }
     }
 }
@@ -105,6 +128,9 @@ pub fn to_local<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
     for k in 0..12 {
         modal.residual[k] = system.zero;
         modal.defect[k] = system.zero;
+    }
+    if !modal.border.is_empty() {
+        border_to_local(&system.mesh.further, half, symmetric, modal, local);
     }
     if couples_displacements || !symmetric {
         return whole_to_local(&mut modal.tangent, half, symmetric, &mut local.tangent);
@@ -139,21 +165,23 @@ pub fn assemble<V: Real>(system: &System<V>, index: usize, modal: &mut Work<V>, 
 /// An element's local work, with a tangent by differences of the residual, for which `code` is.
 pub fn assemble_by_differences(system: &System<f64>, code: &[Code<f64>], index: usize, method: Tangent) -> Work<f64> {
     let half = system.loading.extents[index].half;
-    let mut scratch = Work::new(0.0);
-    let residual_at = |local: &[f64; 12]| {
-        let mut q = [0.0; 12];
-        element::to_modal(local, half, &mut q);
-        residual(system, code, index, &q, &mut scratch)
+    let further = &system.mesh.further;
+    let [mut modal, mut own] = [system.work(), system.work()];
+    let residual_at = |local: &[f64], forces: &mut [f64]| {
+        with_modal(further, half, local, |unknowns| write_residual(system, code, index, unknowns, &mut modal));
+        write_forces(further, half, &modal, &mut own, forces);
     };
-    let mut work = differences(residual_at, &system.cartesian[index], half, method, system.mesh.width());
+    let mut local = system.cartesian[index].to_vec();
+    local.extend(further.slots(index).iter().map(|slot| system.state[*slot]));
+    // The work is linear in a multiplier, so any step does for that.
+    let per_size = |which: usize| system.loading.scales.as_ref().map_or(0.0, |scales| scales.per_size[which]);
+    let size = |which: usize| if per_size(which) > 0.0 { 1.0 / per_size(which) } else { system.loading.force_scale };
+    let sizes = natural_sizes(further, size, half);
+    let mut work = differences(residual_at, &mut local, &sizes, method, system.mesh.width() + further.size);
     // Taking one triangle of a differenced tangent would put its error into the soft modes.
-    if system.mesh.symmetric {
-        for i in 0..12 {
-            for j in 0..i {
-                work.tangent[i][j] = (work.tangent[i][j] + work.tangent[j][i]) / 2.0;
-                work.tangent[j][i] = work.tangent[i][j];
-            }
-        }
+    for (i, j) in (0..local.len()).flat_map(|i| (0..i).map(move |j| (i, j))).filter(|_| system.mesh.symmetric) {
+        let mean = (*work.entry(i, j) + *work.entry(j, i)) / 2.0;
+        (*work.entry(i, j), *work.entry(j, i)) = (mean, mean);
     }
     work
 }

@@ -110,6 +110,9 @@ fn keep_chord<V: Real>(system: &mut System<V>, index: usize, work: &Work<V>) {
     chord.residual = [work.residual[MEAN], work.residual[MEAN + 1]];
     if system.mesh.coupled {
         chord.rows = [matrix[MEAN], matrix[MEAN + 1]];
+        for (entries, own) in system.further_chords[system.mesh.further.of(index)].iter_mut().zip(&work.border) {
+            *entries = [own.column[MEAN], own.column[MEAN + 1]];
+        }
         return;
     }
     // Only the lower triangle is kept.

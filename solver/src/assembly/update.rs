@@ -1,11 +1,12 @@
 //! Applies a step: the iterated stresses move linearly, and the slopes turn.
 
+use super::metric::size_of_further;
 use super::rest::Rest;
-use super::system::{Chord, System};
+use super::system::System;
 use super::terms::TermInSpan;
 use crate::mesh::{DISPLACEMENT, Mesh, Place, RATE, Side, THETA, join_local};
 use crate::problem::{InputSet, Problem};
-use gradbeam_kernel::{Real, element};
+use gradbeam_kernel::{Modal, Real, element};
 
 /// A turn of a slope.
 struct Rotation<V> {
@@ -121,6 +122,10 @@ pub fn step_sizes<V: Real>(system: &System<V>, step: &[V]) -> [V; 2] {
                 total = total + (mean[field] + right[field]);
             }
         }
+        if system.mesh.further.size > 0 {
+            let size = size_of_further(system, step);
+            (sizes[0], total) = (sizes[0].greater(size), total + size);
+        }
         // The zero product is NaN unless the sum is finite.
         [sizes[0].greater(sizes[1]).plus(total + step[2] + step[3], system.zero), sizes[1]]
     })
@@ -176,6 +181,9 @@ pub fn update<V: Real>(system: &mut System<V>, step: &[V], share: V) {
         for field in 0..2 {
             state[field] = state[field].plus(share, step[field]);
         }
+        for slot in system.mesh.further.range.clone() {
+            state[slot] = state[slot].plus(share, step[slot]);
+        }
         let mut left = system.zero;
         for (index, element) in system.mesh.elements.iter().enumerate() {
             if index == 0 || element.left.joint.is_some() {
@@ -207,7 +215,7 @@ pub fn restress<V: Real>(system: &mut System<V>, share: V) {
     // What another case left may be NaN.
     clear_stresses(system, share);
     vectorized!(system.zero, {
-        for step in system.modal_step.as_flattened_mut() {
+        for step in system.modal_step.as_flattened_mut().iter_mut().chain(&mut system.further_step) {
             *step = system.zero;
         }
         advance_stresses(system, share);
@@ -217,13 +225,15 @@ pub fn restress<V: Real>(system: &mut System<V>, share: V) {
 /// Moves the iterated stresses a share of the way to their values after the `modal_step`.
 #[inline(always)]
 fn advance_stresses<V: Real>(system: &mut System<V>, share: V) {
-    let System { mesh, code, loading, modal, modal_step, state, .. } = system;
+    let System { mesh, code, loading, modal, modal_step, further, further_step, state, .. } = system;
     for span in &mesh.spans {
         for acting in span.acting.iter().filter(|acting| !acting.iterates.is_empty()) {
             let term = TermInSpan::new(mesh, loading, code, span, acting);
             for index in span.elements.clone() {
                 let iterates = &mut state[term.first_iterate(index)..];
-                term.routine.advance(&term.input(index, &modal[index]), &modal_step[index], share, iterates);
+                let unknowns = Modal { q: &modal[index], further: &further[mesh.further.of(index)] };
+                let step = Modal { q: &modal_step[index], further: &further_step[mesh.further.of(index)] };
+                term.routine.advance(&term.input(index, unknowns), step, share, iterates);
             }
         }
     }
@@ -231,12 +241,18 @@ fn advance_stresses<V: Real>(system: &mut System<V>, share: V) {
 
 /// An element's section force after a step, to first order.
 #[inline(always)]
-fn force_after<V: Real>(chord: &Chord<V>, step: &[V; 12], coupled: bool) -> [V; 2] {
+fn force_after<V: Real>(system: &System<V>, index: usize, local: &[V; 12], step: &[V]) -> [V; 2] {
+    let (chord, further) = (&system.chords[index], &system.mesh.further);
     let [along, across] = &chord.rows;
     let mut sums = chord.residual;
     for j in 0..12 {
-        if j < DISPLACEMENT || coupled {
-            sums = [sums[0].plus(along[j], step[j]), sums[1].plus(across[j], step[j])];
+        if j < DISPLACEMENT || system.mesh.coupled {
+            sums = [sums[0].plus(along[j], local[j]), sums[1].plus(across[j], local[j])];
+        }
+    }
+    if further.size > 0 {
+        for ([along, across], slot) in system.further_chords[further.of(index)].iter().zip(further.slots(index)) {
+            sums = [sums[0].plus(*along, step[*slot]), sums[1].plus(*across, step[*slot])];
         }
     }
     [sums[0] * chord.per_half, sums[1] * chord.per_half]
@@ -249,8 +265,8 @@ pub fn force_change<V: Real>(system: &System<V>, step: &[V]) -> (V, [V; 2]) {
         let (mut change, mut level) = (system.zero, [system.zero; 2]);
         let mut steps = CartesianSteps::new(step);
         let (forces, _) = system.state[system.mesh.force_slot(0)..].as_chunks::<2>();
-        for (index, (chord, before)) in system.chords.iter().zip(forces).enumerate() {
-            let after = force_after(chord, &steps.next(system, index), system.mesh.coupled);
+        for (index, before) in forces.iter().enumerate().take(system.chords.len()) {
+            let after = force_after(system, index, &steps.next(system, index), step);
             for field in 0..2 {
                 change = change.greater((after[field] - before[field]).magnitude());
                 level[field] = level[field].greater(after[field].magnitude());
@@ -267,8 +283,12 @@ fn advance_iterates<V: Real>(system: &mut System<V>, step: &[V], share: V) {
         let mut steps = CartesianSteps::new(step);
         for index in 0..system.mesh.elements.len() {
             let local = steps.next(system, index);
-            let after = force_after(&system.chords[index], &local, system.mesh.coupled);
-            element::to_modal(&local, system.loading.extents[index].half, &mut system.modal_step[index]);
+            let after = force_after(system, index, &local, step);
+            let (half, further) = (system.loading.extents[index].half, &system.mesh.further);
+            element::to_modal(&local, half, &mut system.modal_step[index]);
+            if further.size > 0 {
+                further.to_modal(index, half, step, &mut system.further_step[further.of(index)]);
+            }
             let force = &mut system.state[system.mesh.force_slot(index)..][..2];
             for field in 0..2 {
                 force[field] = force[field].plus(share, after[field] - force[field]);

@@ -11,9 +11,8 @@ const TRIAL_STRETCH: f64 = 1e-4;
 
 /// Finds what is invalid about these inputs at the end of any leg of the history, or that the unloaded beam touches an
 /// obstacle.
-pub fn validate(problem: &Problem, inputs: &[f64]) -> Result<(), Failure> {
-    let layout = Layout::new(problem, inputs, None, 0)?;
-    let mut system = system_on(problem, &layout, inputs);
+pub fn check_inputs(problem: &Problem, layout: &Layout, inputs: &[f64]) -> Result<(), Failure> {
+    let mut system = system_on(problem, layout, inputs);
     for legs in 1..=problem.history.len() {
         system.loading_mut().inputs = problem.after(inputs, legs);
         system.load();
@@ -71,7 +70,8 @@ fn stiffness_of_arc(energy: &Formula<f64>, curvature: f64, parameter: impl Fn(&s
     shorter - 2.0 * own + longer
 }
 
-fn system_on<'p>(problem: &'p Problem, layout: &Layout, inputs: &[f64]) -> System<'p, f64> {
+/// The straight, unloaded beam, which is yet to be loaded.
+pub fn system_on<'p>(problem: &'p Problem, layout: &Layout, inputs: &[f64]) -> System<'p, f64> {
     let mesh = Mesh::new(problem, &layout.topology, &problem.code::<f64>());
     let mut system = System::new(problem, mesh.into(), 0.0, inputs.len());
     system.set_case(0, inputs, &layout.fractions);

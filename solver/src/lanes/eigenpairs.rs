@@ -2,6 +2,7 @@
 
 use super::lane::Lane;
 use super::request::{Request, Vector};
+use crate::assembly::in_radians;
 use crate::linear::random_mode;
 
 /// Modes are asked for at a critical point, where each pass gains many digits. They are done once the eigenvalue changes
@@ -45,6 +46,7 @@ impl Lane<'_> {
         let mut pairs = Vec::new();
         for seed in 0..count {
             let mut pair = Eigenpair { size: 0.0, mode: random_mode(self.mesh().unknowns, seed) };
+            in_radians(&self.loaded(), &mut pair.mode);
             for _ in 0..passes {
                 let last = pair.size;
                 pair = self.pass_across(&pair.mode, &pairs).await;

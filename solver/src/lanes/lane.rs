@@ -102,6 +102,8 @@ impl<'l> Lane<'l> {
     /// Takes up the straight, unloaded beam of a case.
     pub fn start(&mut self, inputs: &[f64], fractions: &[f64]) {
         self.twin.get_mut().set_case(0, inputs, fractions);
+        // The size of a step is measured against the further unknowns, and must not depend on the case before.
+        self.twin.get_mut().state[self.setting.mesh.further.range.clone()].fill(0.0);
         self.bank.borrow_mut().set_case(self.index, inputs, fractions);
         self.set_change(Change::Clear);
         self.is_prolonged = false;

@@ -1,7 +1,7 @@
 //! Inverse iteration for K v = μ M v, with the factors of the last tangent.
 
 use super::solver::LinearSolver;
-use crate::assembly::{Axes, System, dot, turn_axes};
+use crate::assembly::{Axes, System, dot, in_radians, turn_axes};
 use crate::mesh::Mesh;
 use gradbeam_kernel::Real;
 use gradbeam_language::Function;
@@ -36,7 +36,7 @@ impl<V: Real> Probe<V> {
         let ripples = random_mode(mesh.unknowns, 0);
         let value = |(slot, ripple): (usize, &f64)| {
             // A cubic with no symmetry about any point that matters, and a little of every wavelength.
-            let place = slot as f64 / mesh.unknowns as f64;
+            let place = (slot as f64 / (mesh.unknowns - mesh.further.range.len()) as f64).fract();
             zero.splat(START_BIAS + place.powi(3) + START_BIAS * ripple)
         };
         Self { start: ripples.iter().enumerate().map(value).collect(), mode: vec![zero; mesh.unknowns] }
@@ -56,6 +56,7 @@ impl<V: Real> Probe<V> {
             for shift in &mut self.mode[..2] {
                 *shift = *shift * system.loading.length;
             }
+            in_radians(system, &mut self.mode);
         });
         (0..passes).fold(system.zero, |_, _| {
             self.mode.iter_mut().zip(weights).for_each(|(value, weight)| *value = *value * *weight);

@@ -11,13 +11,13 @@ use crate::mesh::{CURVATURE, DISPLACEMENT, LEFT, MEAN, Mesh, MeshElement};
 use gradbeam_kernel::Real;
 
 /// A front is *rigid* in a displacement if it is this many times as stiff as the element on its left.
-const RIGID: f64 = 1e4;
+pub(super) const RIGID: f64 = 1e4;
 
 /// A pivot's element, and its place there. Those from `LEFT` on are the element's private ones.
 #[derive(Debug, Clone, Copy)]
 pub struct PivotPlace {
-    element: usize,
-    index: usize,
+    pub element: usize,
+    pub index: usize,
 }
 
 pub struct Elimination<V> {

@@ -25,7 +25,7 @@ impl<V: Lanes> Frontal<V> {
         let room = || Box::new([[zero; 12]; 12]);
         Self {
             elimination: Elimination::new(mesh, zero),
-            modal: Box::new([Work::new(zero); TOGETHER]),
+            modal: Box::new(std::array::from_fn(|_| Work::new(zero))),
             local: Box::new(Work::new(zero)),
             joint_tangents: mesh.elements.iter().map(|element| element.may_be_lifted.then(room)).collect(),
         }

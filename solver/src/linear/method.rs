@@ -1,9 +1,11 @@
 //! The choice of a linear solver for one case.
 
+use super::bordered::Bordered;
 use super::frontal::Frontal;
 use super::pivoted::Pivoted;
 use super::solver::LinearSolver;
 use crate::assembly::{System, Tangent};
+use gradbeam_kernel::Lanes;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -11,6 +13,14 @@ pub enum Method {
     Frontal,
     /// faer's sparse LU, of a tangent that may be differenced.
     Pivoted(Tangent),
+}
+
+/// The solver of `Method::Frontal`.
+pub fn solver_across_lanes<V: Lanes>(system: &System<V>) -> Box<dyn LinearSolver<V>> {
+    match system.mesh.ties {
+        Some(_) => Box::new(Bordered::new(system)),
+        None => Box::new(Frontal::new(&system.mesh, system.zero)),
+    }
 }
 
 impl Method {
@@ -21,7 +31,8 @@ impl Method {
 
     pub(crate) fn solver(self, system: &System<f64>) -> Box<dyn LinearSolver<f64>> {
         match self {
-            Self::Frontal => Box::new(Frontal::new(&system.mesh, 0.0)),
+            Self::Frontal => solver_across_lanes(system),
+            Self::Pivoted(tangent) if system.mesh.ties.is_some() => Box::new(Bordered::pivoted(system, tangent)),
             Self::Pivoted(tangent) => Box::new(Pivoted::new(system, tangent)),
         }
     }

@@ -5,7 +5,7 @@ use super::solver::LinearSolver;
 use super::sparse_lu::SparseLu;
 use crate::assembly::{
     ElementLoad, System, Tangent, add_lift, add_product, add_shift, assemble, assemble_by_differences,
-    inertial_residual, lift, mirror, to_solved_unknowns,
+    inertial_residual, mirror, to_solved_unknowns,
 };
 use gradbeam_kernel::Work;
 
@@ -50,9 +50,12 @@ impl LinearSolver<f64> for Pivoted {
         if let Some(lu) = &mut self.lu {
             lu.factorise(&self.locals, &system.loading.extents);
         }
-        let load =
-            |(index, local): (usize, &Work<f64>)| ElementLoad { residual: local.residual, lift: lift(system, index) };
-        let mut loads: Vec<_> = self.locals.iter().enumerate().map(load).collect();
+        let mut loads = ElementLoad::none(system);
+        loads
+            .iter_mut()
+            .zip(&self.locals)
+            .enumerate()
+            .for_each(|(index, (load, local))| load.write(system, index, local));
         self.solve(system, &mut loads, step);
         self.elimination.negatives()
     }
@@ -74,8 +77,8 @@ impl LinearSolver<f64> for Pivoted {
     }
 
     fn solve_for_metric(&mut self, system: &System<f64>, mode: &mut [f64]) {
-        let load = |index: usize| ElementLoad { residual: inertial_residual(system, index, mode), lift: [0.0; 12] };
-        let mut loads: Vec<_> = (0..system.mesh.elements.len()).map(load).collect();
+        let mut loads = ElementLoad::none(system);
+        loads.iter_mut().enumerate().for_each(|(index, load)| load.residual = inertial_residual(system, index, mode));
         self.solve(system, &mut loads, mode);
     }
 }

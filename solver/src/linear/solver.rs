@@ -2,6 +2,7 @@
 //!
 //! There are two, because neither can do the other's job. `Frontal` runs across lanes, and for that it cannot pivot:
 //! lanes would choose different pivots. `Pivoted` takes one case, and any tangent, such as a differenced one.
+//! `Bordered` does both jobs for a beam with further unknowns.
 
 use crate::assembly::{ElementLoad, System};
 

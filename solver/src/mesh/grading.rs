@@ -1,6 +1,7 @@
 //! The coarsest automatic mesh of a span. Halving finds the error only of features that this mesh sees.
 
 use super::bends::{initial_angles, spread};
+use super::layers::thinnest_layer;
 use super::terms::Inertial;
 use super::topology::Span;
 use crate::problem::{InputSet, Moduli, Problem, Value};
@@ -118,14 +119,14 @@ impl Grading<'_> {
         let mut sizes = Sizes { ordinary: self.length / elements, first: [f64::INFINITY; 2], bending: f64::INFINITY };
         for inputs in self.leg_ends {
             for (first, x) in sizes.first.iter_mut().zip(self.range) {
-                let values: Vec<f64> =
-                    arguments.iter().copied().map(self.problem.program.evaluate(inputs, x)).collect();
+                let value = self.problem.program.evaluate(inputs, x);
+                let values: Vec<f64> = arguments.iter().copied().map(&value).collect();
                 let moduli = Moduli::new(&stiffness, &values, 0.0);
                 if moduli.foundation > 0.0 {
                     let half_wave = HALF_WAVE * (moduli.bending / moduli.foundation).powf(0.25);
                     sizes.ordinary = sizes.ordinary.min(half_wave.max(self.length / FOUNDATION_ELEMENTS));
                 }
-                *first = first.min(self.first_in_layer(&moduli));
+                *first = first.min(self.first_in_layer(&moduli, thinnest_layer(self.problem, self.span.region, value)));
                 sizes.bending = sizes.bending.min(moduli.bending);
             }
         }
@@ -133,7 +134,7 @@ impl Grading<'_> {
     }
 
     /// The size of the element at an end, for the thinnest boundary layer there.
-    fn first_in_layer(&self, moduli: &Moduli<f64>) -> f64 {
+    fn first_in_layer(&self, moduli: &Moduli<f64>, of_fields: Option<f64>) -> f64 {
         let for_round_off = (ROUND_OFF_SHARE * moduli.bending_gradient / moduli.bending * self.length).cbrt();
         let smallest = for_round_off.max(NEGLIGIBLE_LAYER * self.tolerance * self.length).max(THINNEST * self.length);
         let layers = [
@@ -141,6 +142,7 @@ impl Grading<'_> {
             (moduli.axial_gradient / moduli.axial).sqrt(),
             (moduli.axial_second_gradient / moduli.axial_gradient).sqrt(),
             self.tension_layer.unwrap_or(0.0),
+            of_fields.unwrap_or(0.0),
         ];
         let sizes = layers.into_iter().filter(|layer| *layer > 0.0).map(|layer| (FIRST_IN_LAYER * layer).max(smallest));
         sizes.fold(f64::INFINITY, f64::min)

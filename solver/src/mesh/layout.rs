@@ -3,7 +3,7 @@
 use super::nesting::clusters;
 use super::nodes::place_nodes;
 use super::places::{is_crowded, places, region_at};
-use super::topology::{Span, Topology, footing};
+use super::topology::{Span, Topology, check_further, footing};
 use crate::problem::{Failure, Guard, Invalid, Layer, Meshing, Parameters, Problem, Value};
 
 #[derive(Debug, Clone)]
@@ -45,6 +45,7 @@ impl Layout {
             spans.push(Span::new(problem, region, layers, &is_zero));
         }
         let footing = footing(problem, &places, &spans, &is_zero)?;
+        check_further(problem, &spans)?;
 
         let nodes = place_nodes(problem, &leg_ends, &spans, &ranges, level)?;
         let mut fractions = Vec::new();
@@ -104,6 +105,10 @@ pub fn deciding_inputs(problem: &Problem) -> Vec<usize> {
         Meshing::Tolerance(_) => {
             let stiffness = problem.model().scalar_formulas().stiffness;
             roots.extend(problem.layers[0].parameters.iter().flat_map(|own| own.arguments(stiffness.parameters)));
+            if problem.model().source().is_extended() {
+                let straight = problem.model().extension().straight::<f64>();
+                roots.extend(problem.layers[0].parameters.iter().flat_map(|own| own.arguments(straight.parameters)));
+            }
             let all = problem.layers.iter().flat_map(|layer| &layer.parameters).flat_map(Parameters::values);
             roots.extend(all.filter(|value| problem.program.varies(*value)));
             roots.extend(problem.initial.iter().flat_map(|initial| initial.curve.values()));

@@ -1,7 +1,9 @@
 //! From a row of inputs to the order of things along the beam, the nodes, and the numbering of unknowns.
 
 mod bends;
+mod further;
 mod grading;
+mod layers;
 mod layout;
 mod local;
 mod nearby;
@@ -11,9 +13,11 @@ mod numbering;
 mod places;
 mod tension;
 mod terms;
+mod ties;
 mod topology;
 mod watched;
 
+pub use further::{AT_END, Further, MOST_LOCAL, PLAIN, Unknown, joints_of};
 pub use layout::{Layout, Onward, check_guards, deciding_inputs, leg_ends};
 pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA, join_local};
 pub use nearby::Nearby;
@@ -23,5 +27,6 @@ pub use numbering::{Mesh, MeshElement, Side};
 pub use places::{Place, SAME_PLACE};
 pub use tension::Tension;
 pub use terms::{Acting, Covering, Inertial, SpanTerms};
+pub use ties::{JointSide, Role, Ties};
 pub use topology::{Footing, Span, Topology};
 pub use watched::WatchedTerm;

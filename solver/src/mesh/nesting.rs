@@ -32,6 +32,7 @@ impl Nesting {
                 slots.extend((last.mean..last.mean + 2).chain(last.right.at..last.right.at + 4));
             }
         }
+        slots.extend(mesh.further.coarse_slots(clusters.iter().flatten()));
         for cluster in clusters.iter().flatten() {
             slots.extend(mesh.force_slot(cluster.end - 1)..mesh.force_slot(cluster.end));
         }

@@ -1,16 +1,19 @@
 //! Where each unknown of a topology is kept, and how it is constrained.
 //!
-//! A state is one flat vector: u and w at x = 0, the unknowns along the beam, then the iterated forces and stresses.
+//! A state is one flat vector: u and w at x = 0, the unknowns of u and w along the beam, any further ones, and then the
+//! iterated forces and stresses.
 
+use super::further::{Further, PLAIN};
 use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
 use super::nearby::Nearby;
 use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
+use super::ties::{Role, Ties};
 use super::topology::{Footing, Span, Topology};
 use super::watched::Watched;
 use crate::problem::{Load, Problem, Support, Value};
 use gradbeam_kernel::{Code, Real, fixed};
-use gradbeam_language::gauss_legendre;
+use gradbeam_language::{INTERNAL_POINTS, gauss_legendre};
 
 /// One end of an element.
 #[derive(Debug, Clone, Copy)]
@@ -119,6 +122,9 @@ pub struct Mesh {
     pub energy_rule: (Vec<f64>, Vec<f64>),
     pub obstacles: Vec<Nearby>,
     pub watched: Watched,
+    pub further: Further,
+    /// Present if the model `is_extended`. The mesh is then `coupled`, and the ends of every span are joints.
+    pub ties: Option<Ties>,
 }
 
 impl Mesh {
@@ -133,7 +139,11 @@ impl Mesh {
         }
         let conservative =
             symmetric || !topology.follower_loads && skew_terms_cancel(problem, &topology.places, &spans);
+        let of_totals = if problem.model().source().totals.is_empty() { 1 } else { INTERNAL_POINTS };
+        let is_extended = problem.model().source().is_extended();
         let mut mesh = Self {
+            further: Further::default(),
+            ties: None,
             places: topology.places.clone(),
             elements: Vec::new(),
             joints: Vec::new(),
@@ -142,12 +152,15 @@ impl Mesh {
             state_size: 0,
             symmetric,
             conservative,
-            coupled: !symmetric || has_springs || acting().any(|term| term.integration.couples_displacements),
+            coupled: is_extended
+                || !symmetric
+                || has_springs
+                || acting().any(|term| term.integration.couples_displacements),
             has_own_terms: !(terms().all(|term| term.is_shipped(problem))
                 && problem.loads.iter().all(Load::is_shipped)),
             follower_loads: topology.follower_loads,
             footing: topology.footing,
-            energy_rule: gauss_legendre(acting().map(|term| term.integration.points).max().unwrap_or(1))
+            energy_rule: gauss_legendre(acting().map(|term| term.integration.points).fold(of_totals, usize::max))
                 .into_iter()
                 .unzip(),
             obstacles: Nearby::all(problem, &topology.places, &spans),
@@ -155,7 +168,11 @@ impl Mesh {
             spans,
         };
         for index in 0..topology.spans.len() {
-            mesh.add_elements(index);
+            mesh.add_elements(index, is_extended);
+        }
+        if is_extended {
+            mesh.further = Further::new(problem, &mesh.elements, mesh.unknowns);
+            mesh.unknowns = mesh.further.range.end;
         }
         for (index, place) in topology.places.iter().enumerate() {
             mesh.connect(index);
@@ -164,6 +181,9 @@ impl Mesh {
             }
         }
         mesh.hold_rigid_motions(Some(Value::ZERO));
+        if is_extended {
+            mesh.tie(problem);
+        }
         mesh.coupled |= mesh.anchors.iter().any(Option::is_none);
         mesh.state_size = mesh.force_slot(mesh.elements.len());
         for element in &mut mesh.elements {
@@ -190,10 +210,40 @@ impl Mesh {
     }
 
     /// The same for small motions, whose mass couples all displacements. A free beam is let go.
-    pub fn in_motion(&self) -> Self {
+    pub fn in_motion(&self, problem: &Problem) -> Self {
         let mut mesh = Self { coupled: true, ..self.clone() };
         mesh.hold_rigid_motions(None);
+        if mesh.ties.is_some() && mesh.footing.is_free() {
+            mesh.tie(problem);
+        }
         mesh
+    }
+
+    fn tie(&mut self, problem: &Problem) {
+        let ties = Ties::new(problem, self);
+        // A polar unknown is the same on both sides of a joint only if it is itself what is tied there.
+        for side in ties.sides.iter().filter(|side| side.first == LEFT) {
+            let is_tied = |k: usize| {
+                side.conditions.iter().any(|own| own.quantity == k && ties.roles[side.element][own.local] == Role::Tied)
+            };
+            self.elements[side.element].private[..MEAN]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(k, private)| *private = !is_tied(k));
+        }
+        self.ties = Some(ties);
+    }
+
+    /// Those of a mesh that has any.
+    #[inline(always)]
+    pub fn ties(&self) -> &Ties {
+        self.ties.as_ref().expect("the model is extended")
+    }
+
+    /// Where a local unknown of an element is in the state, unless it is u or w.
+    #[inline(always)]
+    pub fn slot(&self, element: usize, local: usize) -> usize {
+        local.checked_sub(PLAIN).map_or_else(|| self.elements[element].slot(local), |k| self.further.slots(element)[k])
     }
 
     fn hold_rigid_motions(&mut self, value: Option<Value>) {
@@ -252,13 +302,13 @@ impl Mesh {
         side
     }
 
-    fn add_elements(&mut self, span: usize) {
+    fn add_elements(&mut self, span: usize, is_extended: bool) {
         let elements = self.spans[span].elements.clone();
-        let mut left = self.add_side(elements.start, self.is_joint(span));
+        let mut left = self.add_side(elements.start, is_extended || self.is_joint(span));
         for index in elements.clone() {
             let mean = self.unknowns;
             self.unknowns += 2;
-            let right = self.add_side(index + 1, index + 1 == elements.end && self.is_joint(span + 1));
+            let right = self.add_side(index + 1, index + 1 == elements.end && (is_extended || self.is_joint(span + 1)));
             let private = [index == 0; 6];
             self.elements.push(MeshElement {
                 span,

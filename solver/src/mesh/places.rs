@@ -84,7 +84,9 @@ pub fn places(
     for (index, load) in problem.loads.iter().enumerate() {
         let stays_beside = |place: &&mut Place| {
             let gap = (value(load.x) - value(place.x())).abs();
-            gap < NEAR_PLACE * length
+            // A short arm is straight and rigid, which a beam with further unknowns is not.
+            !problem.model().source().is_extended()
+                && gap < NEAR_PLACE * length
                 && (0.0..length).contains(&value(load.x))
                 && gap < shortest_element(problem, value, value(load.x))
                 && !problem.program.inputs_of([load.x, place.x()]).into_iter().any(moves)

@@ -4,7 +4,7 @@ use super::places::Place;
 use super::topology::{Span, TermOf};
 use crate::problem::{InputSet, Problem, Value};
 use gradbeam_kernel::{Code, Integration, RateTerm, Real, Routine, TermCode};
-use gradbeam_language::gauss_legendre;
+use gradbeam_language::rule_of_term;
 use std::ops::Range;
 
 /// A term that acts in a span.
@@ -22,6 +22,8 @@ pub struct Acting {
     pub element_stride: usize,
     /// Its iterates among those of an element.
     pub iterates: Range<usize>,
+    /// It acts on the first element of the beam and on the last alone.
+    pub is_at_ends: bool,
 }
 
 impl Acting {
@@ -62,7 +64,7 @@ impl Inertial {
         terms.filter(move |(_, term)| !parameters.switch_off(&term.switches, &is_zero)).map(move |(index, term)| {
             let arguments = parameters.arguments(&term.parameters);
             let varies = arguments.iter().any(|value| problem.program.varies(*value));
-            let rule = if varies { gauss_legendre(term.integration().points) } else { Vec::new() };
+            let rule = if varies { rule_of_term(term.integration().points) } else { Vec::new() };
             Self { layer, index, arguments, rule: rule.into_iter().map(|(xi, _)| xi).collect() }
         })
     }
@@ -147,11 +149,12 @@ impl SpanTerms {
                 point_stride,
                 element_stride,
                 iterates: iterates..iterates + routine.iterates(),
+                is_at_ends: problem.layers[term_of.layer].is_at_ends(),
             });
             factors += count.max(element_stride * span.elements);
             iterates += routine.iterates();
             if varies && rules.iter().all(|rule| rule.len() != points) {
-                rules.push(gauss_legendre(points).into_iter().map(|(xi, _)| xi).collect());
+                rules.push(rule_of_term(points).into_iter().map(|(xi, _)| xi).collect());
             }
         }
         let inertial: Vec<_> =

@@ -32,6 +32,11 @@ impl TermOf {
         problem.layers[self.layer].model.is_shipped(self.index)
     }
 
+    /// Whether it holds the further unknown with this index.
+    pub fn holds(self, problem: &Problem, further: usize) -> bool {
+        problem.layers[self.layer].model.extension().held[self.index].contains(&further)
+    }
+
     fn is_internal(self, problem: &Problem) -> bool {
         problem.layers[self.layer].model.source().all_terms().nth(self.index).is_some_and(|term| term.internal)
     }
@@ -84,6 +89,14 @@ pub struct Topology {
     pub spans: Vec<Span>,
     pub follower_loads: bool,
     pub footing: Footing,
+}
+
+/// Each further field needs a term somewhere along the beam.
+pub fn check_further(problem: &Problem, spans: &[Span]) -> Result<(), Invalid> {
+    let along = || spans.iter().flat_map(|span| &span.terms).filter(|term| !problem.layers[term.layer].is_at_ends());
+    let further = &problem.model().source().further;
+    let is_idle = |index: &usize| further[*index].is_field && !along().any(|term| term.holds(problem, *index));
+    (0..further.len()).find(is_idle).map_or(Ok(()), |index| Err(Invalid::Undetermined(index)))
 }
 
 /// The beam must have no rigid motion left, unless it only vibrates. A spring or a foundation may hold it, and a load may

@@ -5,7 +5,7 @@
 use super::terms::SpanTerms;
 use crate::problem::{InputSet, Problem, Value};
 use gradbeam_kernel::{Argument, Arguments};
-use gradbeam_language::gauss_legendre;
+use gradbeam_language::rule_of_term;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -37,7 +37,7 @@ impl Watched {
             let layer = &problem.layers[acting.term.layer];
             let Some(arguments) = layer.model.arguments(acting.term.index) else { continue };
             let parameters = layer.parameters[span.region].arguments(arguments.parameters());
-            let rule = gauss_legendre(acting.term.facts(problem).integration.points);
+            let rule = rule_of_term(acting.term.facts(problem).integration.points);
             along.push(WatchedTerm {
                 arguments: arguments.clone(),
                 varies: parameters.iter().any(|value| problem.program.varies(*value)),

@@ -1,7 +1,7 @@
 //! The two halves of Newton's iteration, for one case in each lane: find a step, and take a share of it.
 
 use crate::assembly::{ElementLoad, Residual, System, safe_share, update};
-use crate::linear::{Frontal, LinearSolver, Method, Probe, inverse_pass};
+use crate::linear::{LinearSolver, Method, Probe, inverse_pass, solver_across_lanes};
 use crate::mesh::Mesh;
 use crate::problem::Problem;
 use gradbeam_kernel::{Compiled, Lanes};
@@ -20,8 +20,9 @@ pub struct Newton<'a, V> {
 impl<'a, V: Lanes + Compiled> Newton<'a, V> {
     /// For cases of one mesh with this many inputs, one in each lane of `zero`.
     pub fn across_lanes(problem: &'a Problem, mesh: Arc<Mesh>, zero: V, inputs: usize) -> Self {
-        let solver = Box::new(Frontal::new(&mesh, zero));
-        Self::with_solver(System::new(problem, mesh, zero, inputs), solver)
+        let system = System::new(problem, mesh, zero, inputs);
+        let solver = solver_across_lanes(&system);
+        Self::with_solver(system, solver)
     }
 }
 

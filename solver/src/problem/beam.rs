@@ -33,6 +33,17 @@ pub struct Support {
     pub held: [Option<Value>; 4],
     /// Its θ is a direction instead, to which it turns from the initial one as the loads rise.
     pub holds_direction: bool,
+    /// What it holds of the further fields.
+    pub further: Vec<HeldField>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct HeldField {
+    /// Its index among the model's further unknowns.
+    pub field: usize,
+    /// Which derivative of it is held.
+    pub order: usize,
+    pub value: Value,
 }
 
 /// A stretch of the beam with parameters of its own.
@@ -63,6 +74,10 @@ pub struct Problem {
     /// The first is the beam's own model, and the others are the parts along it.
     pub layers: Vec<Layer>,
     pub initial: Option<Initial>,
+    /// The unknown numbers that are held, each with its index among the model's further unknowns.
+    pub held_numbers: Vec<(usize, Value)>,
+    /// What the terms at the ends read as `END_WEIGHT`, if there are any. The loading writes it.
+    pub end_weight: Option<Value>,
     /// The first is the whole beam. The others replace it where they lie.
     pub regions: Vec<Region>,
     pub guards: Vec<Guard>,
@@ -116,7 +131,9 @@ impl Problem {
         values.extend(self.obstacles().flat_map(Obstacle::values));
         for support in &self.supports {
             values.extend(support.held.into_iter().flatten().chain([support.x]));
+            values.extend(support.further.iter().map(|held| held.value));
         }
+        values.extend(self.held_numbers.iter().map(|(_, value)| value));
         for load in &self.loads {
             values.extend(load.parameters.values().chain([load.x]));
         }

@@ -19,6 +19,10 @@ pub enum Invalid {
     FreeAlong,
     FreeAcross,
     FreeToTurn,
+    /// Nothing determines this one of the model's further unknowns.
+    Undetermined(usize),
+    /// The work is a saddle in this further unknown, and a term with rates holds it.
+    RateOfSaddle(usize),
     /// A support, a load or the end of a region moved onto another, or away from one that it shared a node with.
     PointsCross,
 }

@@ -3,6 +3,7 @@
 use super::program::Value;
 use foldhash::HashMap;
 use gradbeam_kernel::{Arguments, Model, Part, PointModel, PointTerm, PointWork, Rates, Real};
+use gradbeam_language::Placement;
 use gradbeam_language::direct::Order;
 use std::sync::Arc;
 
@@ -69,6 +70,13 @@ pub struct Layer {
     pub rates: Option<Arc<Rates>>,
 }
 
+impl Layer {
+    /// Whether it has the terms at x = 0 and x = L.
+    pub fn is_at_ends(&self) -> bool {
+        self.model.source().placement == Some(Placement::Ends)
+    }
+}
+
 /// A part at a point, such as a force or a spring.
 #[derive(Debug, Clone)]
 pub struct Load {
@@ -125,6 +133,21 @@ impl Load {
     /// The terms that are not zero in one case.
     pub(crate) fn terms_unless(&self, is_zero: &impl Fn(Value) -> bool) -> impl Iterator<Item = &PointTerm> {
         self.terms().filter(|term| !self.parameters.switch_off(&term.switches, is_zero))
+    }
+
+    /// Gives `see` each entry of its work, as `PointTerm::evaluate` does. The jets are given from the straight beam, and from
+    /// the initial shape.
+    pub(crate) fn evaluate<V: Real>(
+        &self,
+        order: Order,
+        jets: &[Vec<V>; 2],
+        value: impl Fn(Value) -> V,
+        see: &mut dyn FnMut(usize, Option<usize>, V),
+    ) {
+        for (index, arguments) in &self.acting[order as usize] {
+            let term = &self.model.terms[*index];
+            term.evaluate(&jets[usize::from(term.internal)], |argument| value(arguments[argument]), &mut *see);
+        }
     }
 
     /// Adds its work at u, w and θ. Those are given from the straight beam, and from the initial shape.

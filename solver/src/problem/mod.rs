@@ -8,7 +8,7 @@ mod layer;
 mod moduli;
 mod program;
 
-pub use beam::{Guard, Meshing, OnInstability, Problem, Region, Support};
+pub use beam::{Guard, HeldField, Meshing, OnInstability, Problem, Region, Support};
 pub use failure::{Ending, Failure, Invalid, Waypoint};
 pub use initial::{Curve, Initial, arc_length};
 pub use layer::{Layer, Load, Obstacle, Parameters};

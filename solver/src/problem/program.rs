@@ -1,9 +1,10 @@
 //! All of a case's values on one tape, over a few numeric inputs, so that a row of a study is only those numbers.
 //!
-//! The tape's parameters are the inputs, its one local is x, and its jets are those of the initial shape.
+//! The tape's parameters are the inputs, its one local is x, and its jets are those of the initial shape and then
+//! the weight of the ends.
 
 use gradbeam_kernel::{Argument, Real, Sequence, arguments_in, value_from};
-use gradbeam_language::direct::{Leaf, Operation, Slot, Tape};
+use gradbeam_language::direct::{JETS, Leaf, Operation, Slot, Tape};
 use gradbeam_language::{Function, Operator};
 
 pub type Value = Slot;
@@ -99,6 +100,11 @@ impl Program {
     /// It depends on x and on the mesh, and is written by the loading.
     pub fn initial_jet(&mut self, jet: usize) -> Value {
         self.write(|tape| tape.leaf(Leaf::Jet(jet)))
+    }
+
+    /// `END_WEIGHT`, which the loading writes as it does the jets of the initial shape.
+    pub fn end_weight(&mut self) -> Value {
+        self.write(|tape| tape.leaf(Leaf::Jet(JETS)))
     }
 
     pub fn binary(&mut self, operator: Operator, a: Value, b: Value) -> Value {

@@ -5,7 +5,7 @@ use super::margin::Margins;
 use crate::assembly::System;
 use crate::newton::Newton;
 use crate::problem::Failure;
-use crate::results::{ResultBuilder, Wanted, difference_from};
+use crate::results::{Prolonged, ResultBuilder, Wanted, difference_from};
 use gradbeam_kernel::Lanes;
 
 pub struct CandidateBuilder<V> {
@@ -14,7 +14,7 @@ pub struct CandidateBuilder<V> {
     tolerance: Option<f64>,
     margins: Option<Margins<V>>,
     /// With an automatic mesh: the modal unknowns that each lane was prolonged to, and how far it is from them.
-    prolonged: Vec<[V; 12]>,
+    prolonged: Prolonged<V>,
     change: V,
 }
 
@@ -25,7 +25,7 @@ impl<V: Lanes> CandidateBuilder<V> {
             results: ResultBuilder::new(system, wanted, is_compared),
             tolerance,
             margins: None,
-            prolonged: Vec::new(),
+            prolonged: Prolonged { plain: Vec::new(), further: Vec::new() },
             change: system.zero,
         }
     }
@@ -35,9 +35,14 @@ impl<V: Lanes> CandidateBuilder<V> {
         if self.tolerance.is_none() {
             return;
         }
-        self.prolonged.resize(system.modal.len(), [system.zero; 12]);
+        let Prolonged { plain, further } = &mut self.prolonged;
+        plain.resize(system.modal.len(), [system.zero; 12]);
+        further.resize(system.further.len(), system.zero);
         vectorized!(mask, {
-            for (noted, value) in self.prolonged.as_flattened_mut().iter_mut().zip(system.modal.as_flattened()) {
+            for (noted, value) in plain.as_flattened_mut().iter_mut().zip(system.modal.as_flattened()) {
+                noted.set_where(mask, *value);
+            }
+            for (noted, value) in further.iter_mut().zip(&system.further) {
                 noted.set_where(mask, *value);
             }
         })
@@ -46,7 +51,7 @@ impl<V: Lanes> CandidateBuilder<V> {
     /// Measures the state that the last iteration converged to, with the factors of its tangent.
     pub fn measure(&mut self, newton: &mut Newton<V>, round_off: V) {
         self.results.measure(newton.system_mut());
-        if !self.prolonged.is_empty() {
+        if !self.prolonged.plain.is_empty() {
             self.change = difference_from(newton.system(), &self.prolonged, round_off);
         }
         self.margins = self.tolerance.and_then(|_| Margins::new(newton));

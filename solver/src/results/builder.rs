@@ -1,7 +1,7 @@
 //! The one builder of results: for a study's rows, a single case and the points of a path alike.
 
-use super::energy::stored_energy;
 use super::health::Health;
+use super::integrals::{scalars, stored_energy};
 use super::shape::Shape;
 use super::summary::Summary;
 use crate::assembly::{Snapshot, System, step_size};
@@ -19,12 +19,14 @@ pub struct Wanted {
     /// It needs the shape.
     pub w_max: bool,
     pub energy: bool,
+    /// The model's unknown numbers and its totals.
+    pub scalars: bool,
     /// The state, from which fields, reactions and sensitivities follow.
     pub state: bool,
 }
 
 impl Wanted {
-    pub const ALL: Self = Self { shape: true, w_max: true, energy: true, state: true };
+    pub const ALL: Self = Self { shape: true, w_max: true, energy: true, scalars: true, state: true };
     pub(crate) const SUMMARY: Self = Self { state: false, ..Self::ALL };
 }
 
@@ -32,6 +34,8 @@ impl Wanted {
 pub struct Equilibrium {
     pub summary: Summary,
     pub shape: Shape,
+    /// The value of each of the model's `scalar_results`.
+    pub scalars: Vec<f64>,
     /// If the problem has frequencies.
     pub spectrum: Option<Spectrum>,
     /// The value of each `Detail` that a batch was asked for.
@@ -63,6 +67,7 @@ pub struct ResultBuilder<V> {
     health: Health<V>,
     end: [V; 2],
     energy: Option<V>,
+    scalars: Vec<V>,
 }
 
 impl<V: Lanes> ResultBuilder<V> {
@@ -73,6 +78,7 @@ impl<V: Lanes> ResultBuilder<V> {
             health: Health::new(system),
             end: [system.zero; 2],
             energy: None,
+            scalars: Vec::new(),
         }
     }
 
@@ -80,12 +86,15 @@ impl<V: Lanes> ResultBuilder<V> {
     /// enough, and saves a study that wants only the end's displacements a pass over the elements.
     pub fn measure(&mut self, system: &mut System<V>) {
         self.health.examine(system);
-        if self.needs_shape || self.wanted.energy {
+        if self.needs_shape || self.wanted.energy || self.wanted.scalars {
             system.refresh();
         }
         self.end = vectorized!(system.zero, system.displacement(system.mesh.elements.len()));
         if self.wanted.energy {
             self.energy = stored_energy(system);
+        }
+        if self.wanted.scalars {
+            self.scalars = scalars(system);
         }
     }
 
@@ -110,7 +119,9 @@ impl<V: Lanes> ResultBuilder<V> {
 
     /// Adds all else that is wanted to an equilibrium that has its `summary`. `with_shape` adds that in any case.
     pub fn complete(&self, system: &System<V>, lane: usize, with_shape: bool, equilibrium: &mut Equilibrium) {
-        let Equilibrium { summary, shape, state, .. } = equilibrium;
+        let Equilibrium { summary, shape, scalars, state, .. } = equilibrium;
+        scalars.clear();
+        scalars.extend(self.scalars.iter().map(|value| value.lanes()[lane]));
         if self.wanted.shape || with_shape {
             shape.read(system, lane);
         }

@@ -1,6 +1,8 @@
 //! How far two shapes are apart, in the terms of the tolerance.
 
 use crate::assembly::{System, motion};
+use crate::mesh::Unknown;
+use crate::newton::LEAST_DEFORMATION;
 use gradbeam_kernel::Real;
 
 /// Two shapes are compared at these ξ of each element: not at nodes, where the error is least, and not symmetric.
@@ -67,6 +69,12 @@ impl<V: Real> Difference<V> {
         self.angle.include(along.if_positive(across / along, one), turn);
     }
 
+    /// About the greatest turn of the axis, or its greatest displacement over L.
+    #[inline(always)]
+    pub fn deformation(&self) -> V {
+        self.angle.size.greater(self.displacement.size)
+    }
+
     /// A relative change counts only as far as it exceeds the `round_off` of an angle, or of a displacement over L.
     #[inline(always)]
     pub fn total(&self, round_off: V) -> V {
@@ -76,10 +84,49 @@ impl<V: Real> Difference<V> {
     }
 }
 
-/// How far each lane's shape, as of the last `refresh`, is from one with these modal unknowns.
-pub fn difference_from<V: Real>(system: &System<V>, others: &[[V; 12]], round_off: V) -> V {
+/// The changes of the further unknowns.
+pub struct FurtherDifference<'u, V> {
+    unknowns: &'u [Unknown],
+    changes: Vec<Change<V>>,
+}
+
+impl<'u, V: Real> FurtherDifference<'u, V> {
+    #[inline(always)]
+    pub fn new(unknowns: &'u [Unknown], zero: V) -> Self {
+        Self { unknowns, changes: vec![Change { greatest: zero, size: zero }; unknowns.len()] }
+    }
+
+    /// Compares one of them at one point.
+    #[inline(always)]
+    pub fn include(&mut self, which: usize, own: V, other: V) {
+        self.changes[which].include(own - other, own);
+    }
+
+    /// A number is within the tolerance and a field within its root, of its own size or of that which goes with the deformation.
+    #[inline(always)]
+    pub fn total(&self, per_size: &[V], deformation: V) -> V {
+        let mut total = deformation.splat(0.0);
+        for ((unknown, change), per_size) in self.unknowns.iter().zip(&self.changes).zip(per_size) {
+            let share = change.greatest * *per_size
+                / (change.size * *per_size).greater(deformation + deformation.splat(LEAST_DEFORMATION));
+            total = total.greater(if unknown.basis.is_some() { share * share } else { share });
+        }
+        total
+    }
+}
+
+/// The modal unknowns that the lanes were prolonged to.
+pub struct Prolonged<V> {
+    pub plain: Vec<[V; 12]>,
+    pub further: Vec<V>,
+}
+
+/// How far each lane's shape, as of the last `refresh`, is from the one that it was prolonged to.
+pub fn difference_from<V: Real>(system: &System<V>, prolonged: &Prolonged<V>, round_off: V) -> V {
+    let (others, further) = (&prolonged.plain, &system.mesh.further);
     vectorized!(system.zero, {
         let mut difference = Difference::new(system.loading.length);
+        let mut of_further = FurtherDifference::new(&further.unknowns, system.zero);
         for (index, (own, other)) in system.modal.iter().zip(others).enumerate() {
             let half = system.loading.extents[index].half;
             for xi in compared_at(index, others.len()) {
@@ -94,8 +141,13 @@ pub fn difference_from<V: Real>(system: &System<V>, others: &[[V; 12]], round_of
                     slope = Some([initial[2], initial[3]]);
                 }
                 difference.include(motions[0], motions[1], slope);
+                for (which, unknown) in further.unknowns.iter().enumerate() {
+                    let [own, other] = [&system.further[further.of(index)], &prolonged.further[further.of(index)]];
+                    of_further.include(which, unknown.jets(own, half, xi)[0], unknown.jets(other, half, xi)[0]);
+                }
             }
         }
-        difference.total(round_off)
+        let per_size = system.loading.scales.as_ref().map_or(&[][..], |scales| &scales.per_size);
+        difference.total(round_off).greater(of_further.total(per_size, difference.deformation()))
     })
 }

@@ -5,6 +5,7 @@ use crate::assembly::{Along, System};
 use crate::mesh::{Covering, DISPLACEMENT, Mesh, SpanTerms};
 use crate::problem::Value;
 use gradbeam_kernel::{Formula, Real};
+use gradbeam_language::direct::{U, W};
 use gradbeam_language::{Function, gauss_legendre};
 use std::iter::once;
 
@@ -134,9 +135,10 @@ impl<'a, V: Real> Sampler<'a, V> {
     fn find_outputs(&mut self, system: &mut System<V>) {
         let count = self.output.results;
         self.outputs.resize(count * self.sites.len(), system.zero);
+        let mut jets = Vec::new();
         for (site, results) in self.sites.iter().zip(self.outputs.chunks_mut(count)) {
             let arguments = &self.arguments[system.mesh.elements[site.element].span];
-            let jets = system.visit(site.element, site.xi, true);
+            system.visit(site.element, site.xi, true, &mut jets);
             self.output.evaluate(&jets, system.loading.gather(arguments), results);
         }
     }
@@ -148,6 +150,9 @@ impl<'a, V: Real> Sampler<'a, V> {
         for sites in self.sites.chunk_by(|a, b| a.element == b.element) {
             // All that acts on the element left of a site, with its moment about the left end.
             let mut acting = forces[sites[0].element].left;
+            if sites[0].element == 0 {
+                add_loads_at_start(system, &mut along, &mut acting);
+            }
             self.find_loads(system, mesh.span_of(sites[0].element), sites[0].element, &mut along, &mut loads);
             let mut loads = loads.iter();
             for &site in sites {
@@ -156,7 +161,7 @@ impl<'a, V: Real> Sampler<'a, V> {
                 {
                     acting = [acting[0] + load[0], acting[1] + load[1], acting[2] + load[2]];
                 }
-                let jets @ [_, du, _, _, _, dw, ..] = system.visit(site.element, site.xi, false);
+                let jets @ [_, du, _, _, _, dw, ..] = system.jets_at(site.element, site.xi);
                 self.sections.push(Section {
                     force: [-acting[0], -acting[1]],
                     moment: moment_about_left_end(system, site, &jets, &acting) - acting[2],
@@ -180,7 +185,12 @@ impl<'a, V: Real> Sampler<'a, V> {
         loads.resize(self.points.len() / self.points_in_step, [system.zero; 3]);
         for Covering { layer, applied, .. } in &span.layers {
             along.evaluate(system, system.code[*layer].applied, applied, once((element, &self.points[..])));
-            let at_points = self.points.iter().zip(&self.weights).zip(&along.jets).zip(along.results.as_chunks().0);
+            let at_points = self
+                .points
+                .iter()
+                .zip(&self.weights)
+                .zip(along.jets.chunks(system.jet_count()))
+                .zip(along.results.as_chunks().0);
             for (point, (((&xi, &weight), jets), load)) in at_points.enumerate() {
                 let moment = load[2] + moment_about_left_end(system, Site { element, xi }, jets, load);
                 let length = system.loading.extents[element].half * system.zero.splat(weight);
@@ -192,10 +202,24 @@ impl<'a, V: Real> Sampler<'a, V> {
     }
 }
 
+/// Adds the force and the couple of the model's terms at x = 0.
+#[inline(always)]
+fn add_loads_at_start<V: Real>(system: &mut System<V>, along: &mut Along<V>, acting: &mut [V; 3]) {
+    let (mesh, problem) = (system.mesh.clone(), system.problem);
+    for Covering { layer, applied, .. } in
+        mesh.spans[0].layers.iter().filter(|own| problem.layers[own.layer].is_at_ends())
+    {
+        along.evaluate(system, system.code[*layer].applied, applied, once((0, &[-1.0][..])));
+        for (sum, load) in acting.iter_mut().zip(&along.results) {
+            *sum = sum.plus(*load, system.loading.extents[0].half);
+        }
+    }
+}
+
 /// Of a force at a site with these jets.
 #[inline(always)]
-fn moment_about_left_end<V: Real>(system: &System<V>, site: Site, jets: &[V; 8], force: &[V; 3]) -> V {
-    let [u, _, _, _, w, ..] = *jets;
+fn moment_about_left_end<V: Real>(system: &System<V>, site: Site, jets: &[V], force: &[V; 3]) -> V {
+    let [u, w] = [jets[U], jets[W]];
     let left = &system.cartesian[site.element][DISPLACEMENT..];
     let along = (u - left[0]).plus(system.loading.extents[site.element].half, u.splat(1.0 + site.xi));
     (along * force[1]).minus(w - left[1], force[0])

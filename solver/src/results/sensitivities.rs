@@ -1,7 +1,7 @@
 //! Exact derivatives of the results by an input. It takes one back-substitution for all lanes.
 
-use super::energy::stored_energy;
 use super::fields::Site;
+use super::integrals::{scalars, stored_energy};
 use super::shape::Shape;
 use super::switching::{adds_boundary_layer, constrains_more, switched_on_by};
 use crate::assembly::{DualSystem, ElementLoad, System, motion};
@@ -21,6 +21,8 @@ pub enum Sensitive {
     ThetaEnd,
     WMax,
     Energy,
+    /// One of the model's `scalar_results`, by its index.
+    Scalar(usize),
     /// u, w or θ, by its index, at a site.
     Motion(Site, usize),
     /// Of a mode, by its index.
@@ -50,8 +52,13 @@ impl Sensitive {
             match self {
                 Self::UEnd => V::slope(moving.displacement(elements)[0]),
                 Self::WEnd => V::slope(moving.displacement(elements)[1]),
-                Self::ThetaStart => rate_of_angle(moving.visit(0, -1.0, false)),
-                Self::ThetaEnd => rate_of_angle(moving.visit(elements - 1, 1.0, false)),
+                Self::ThetaStart if moving.mesh.ties.is_some() => V::slope(moving.section_angle(0)),
+                Self::ThetaEnd if moving.mesh.ties.is_some() => {
+                    V::slope(moving.section_angle(moving.mesh.joints.len() - 1))
+                }
+                Self::ThetaStart => rate_of_angle(moving.jets_at(0, -1.0)),
+                Self::ThetaEnd => rate_of_angle(moving.jets_at(elements - 1, 1.0)),
+                Self::Scalar(index) => V::slope(scalars(moving)[index]),
                 // w is stationary where it peaks, so the peak's own movement does not count.
                 Self::WMax => {
                     let mut rates = none;
@@ -62,7 +69,7 @@ impl Sensitive {
                     }
                     rates
                 }
-                Self::Motion(Site { element, xi }, 2) => rate_of_angle(moving.visit(element, xi, false)),
+                Self::Motion(Site { element, xi }, 2) => rate_of_angle(moving.jets_at(element, xi)),
                 Self::Motion(Site { element, xi }, field) => rate_of_displacement::<V>(moving, element, xi, field),
                 Self::Energy => stored_energy(moving).map_or(none, V::slope),
                 Self::Omega(mode) => of_roots(&|own| own.omegas.get(mode).copied()),

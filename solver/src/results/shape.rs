@@ -1,6 +1,7 @@
 //! The deformed axis of one case.
 
 use super::difference::{Difference, compared_at};
+use super::further::{FurtherShape, Spot};
 use crate::assembly::{System, motion};
 use crate::mesh::{LEFT, MEAN, RIGHT, Side, THETA};
 use crate::newton::ROUND_OFF;
@@ -88,8 +89,9 @@ pub struct Shape {
     pieces: Vec<Piece>,
     /// The modal unknowns of the initial shape on each. Empty if that is the straight beam.
     initial: Vec<[f64; 12]>,
-    /// θ at each end that is a joint, where it is an unknown of its own.
+    /// The section's angle at each end that is a joint, where it follows from the unknowns there.
     ends: [Option<f64>; 2],
+    further: FurtherShape,
     /// What round-off may have made of its slopes, if that is known.
     pub(crate) round_off: f64,
 }
@@ -177,7 +179,9 @@ impl Shape {
         for (piece, initial) in self.pieces.iter_mut().zip(&self.initial) {
             piece.modal = std::array::from_fn(|k| piece.modal[k] - initial[k]);
         }
-        self.ends = [elements[0].left, elements[elements.len() - 1].right].map(theta_at);
+        let ends = [elements[0].left, elements[elements.len() - 1].right];
+        self.ends = ends.map(|side| side.joint.map(|joint| of(&system.section_angle(joint))));
+        self.further.read(system, lane);
         for piece in &mut self.pieces {
             piece.heading += datum.map_or(0.0, |datum| datum.turns);
         }
@@ -251,10 +255,20 @@ impl Shape {
 
     /// The jets from the initial shape, those from the straight beam, and θ, at x as seen from the side of `towards`.
     pub(super) fn at_side(&self, x: f64, towards: f64) -> ([f64; 8], [f64; 8], f64) {
+        let (index, _, xi) = self.spot_at_side(x, towards);
+        (self.pieces[index].jets(xi), self.whole_jets(index, xi), self.point(index, xi)[2])
+    }
+
+    /// x, on the element that lies on the side of `towards`.
+    fn spot_at_side(&self, x: f64, towards: f64) -> Spot {
         let (index, _) = self.locate(x + BESIDE * (towards - x));
-        let piece = &self.pieces[index];
-        let xi = (x - piece.start) / piece.half - 1.0;
-        (piece.jets(xi), self.whole_jets(index, xi), self.point(index, xi)[2])
+        let Piece { start, half, .. } = self.pieces[index];
+        (index, half, (x - start) / half - 1.0)
+    }
+
+    /// The value and three derivatives of each further unknown at x, as seen from the side of `towards`.
+    pub fn further_at(&self, x: f64, towards: f64) -> impl Iterator<Item = [f64; 4]> {
+        self.further.jets(self.spot_at_side(x, towards))
     }
 
     /// u and w with their three derivatives at x, from the straight beam.
@@ -271,7 +285,7 @@ impl Shape {
         })
     }
 
-    /// θ at x = 0 and at x = L.
+    /// The section's angle at x = 0 and at x = L.
     pub(crate) fn end_angles(&self) -> [f64; 2] {
         let angle = |own: Option<f64>, index: usize, xi: f64| match own {
             Some(angle) => unwrapped(angle, self.pieces[index].heading),
@@ -322,7 +336,7 @@ impl Shape {
     pub(crate) fn difference(&self, other: &Self) -> f64 {
         let mut difference = Difference::new(self.length());
         let round_off = ROUND_OFF + self.round_off + other.round_off;
-        let mut others = other.pieces.iter().peekable();
+        let (whole_other, mut others) = (other, other.pieces.iter().peekable());
         let Some(mut other) = others.next() else { return f64::INFINITY };
         for (index, piece) in self.pieces.iter().enumerate() {
             for &xi in compared_at(index, self.pieces.len()) {
@@ -344,7 +358,13 @@ impl Shape {
                 );
             }
         }
-        difference.total(round_off)
+        let other_spot = |index: usize, xi: f64| {
+            let Piece { start, half, .. } = self.pieces[index];
+            whole_other.spot_at_side(start + half * (1.0 + xi), start + half)
+        };
+        let of_further =
+            self.further.difference(&whole_other.further, self.pieces.len(), other_spot, difference.deformation());
+        difference.total(round_off).max(of_further)
     }
 }
 

@@ -16,6 +16,8 @@ use crate::vibration::{Dense, dense_pencil, eigenpairs_of};
 pub struct Rates {
     /// Of `Sensitive::ALL`.
     pub summary: [f64; 6],
+    /// Of the model's `scalar_results`.
+    pub scalars: Vec<f64>,
     /// Of u, w and θ where the fields are read.
     pub motion: [Vec<f64>; 3],
     /// Of the growth and then of each ω, if the problem has frequencies.
@@ -82,7 +84,13 @@ impl<'a> Solution<'a> {
         let along = (0..3).flat_map(|field| sites.iter().map(move |site| Sensitive::Motion(*site, field)));
         let of_roots = |count: usize| [Sensitive::Growth].into_iter().chain((0..count).map(Sensitive::Omega));
         let of_roots = self.newton.system().problem.modes.into_iter().flat_map(of_roots);
-        let results: Vec<Sensitive> = Sensitive::ALL.into_iter().chain(along).chain(of_roots).collect();
+        let scalars = self.newton.system().problem.model().source().scalar_results().count();
+        let results: Vec<Sensitive> = Sensitive::ALL
+            .into_iter()
+            .chain((0..scalars).map(Sensitive::Scalar))
+            .chain(along)
+            .chain(of_roots)
+            .collect();
         let by_input = |input: &usize| {
             let subjects = Subjects {
                 shapes: &[&self.shape],
@@ -91,6 +99,7 @@ impl<'a> Solution<'a> {
             let mut rates = Differentiator::new(*input).rates(&mut self.newton, subjects, &results).into_iter();
             Rates {
                 summary: std::array::from_fn(|_| rates.next().unwrap_or(f64::NAN)),
+                scalars: rates.by_ref().take(scalars).collect(),
                 motion: std::array::from_fn(|_| rates.by_ref().take(sites.len()).collect()),
                 vibration: rates.collect(),
             }

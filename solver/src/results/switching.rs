@@ -5,7 +5,7 @@
 
 use crate::assembly::System;
 use crate::mesh::{CURVATURE, LEFT, Mesh, MeshElement, RATE, RIGHT, STRETCH, Span};
-use crate::problem::{Problem, Value};
+use crate::problem::{Problem, Support, Value};
 use gradbeam_kernel::Lanes;
 use gradbeam_language::Properties;
 
@@ -21,11 +21,15 @@ pub fn switched_on_by<V: Lanes>(system: &System<V>, lane: usize, input: usize) -
 /// The values that could switch off a term which holds or ties something on this mesh.
 pub fn tying_switches(problem: &Problem, mesh: &Mesh) -> Vec<Value> {
     let mut values = Vec::new();
-    if mesh.spans.len() > 1 || problem.supports.iter().any(|support| support.held[CURVATURE].is_some()) {
+    let holds_more = |support: &Support| support.held[CURVATURE].is_some() || !support.further.is_empty();
+    if mesh.spans.len() > 1 || problem.supports.iter().any(holds_more) {
         for (span, acting) in mesh.spans.iter().flat_map(|span| span.acting.iter().map(move |acting| (span, acting))) {
             let Properties { ties, switches, .. } = &acting.term.facts(problem).properties;
             let parameters = &problem.layers[acting.term.layer].parameters[span.region];
-            values.extend(switches.iter().flatten().filter(|_| ties.contains(&true)).map(|name| parameters.get(name)));
+            let ties_further =
+                || !problem.layers[acting.term.layer].model.extension().felt[acting.term.index].is_empty();
+            let ties_any = ties.contains(&true) || mesh.ties.is_some() && ties_further();
+            values.extend(switches.iter().flatten().filter(|_| ties_any).map(|name| parameters.get(name)));
         }
     }
     values.retain(|value| problem.program.as_constant(*value).is_none());
@@ -38,7 +42,16 @@ pub fn switched_off(system: &System<f64>) -> Option<Mesh> {
     let vanishes = |value: &Value| loading.value(*value) == 0.0;
     let is_zero = problem.program.zeros(|input| system.input(0, input) == 0.0);
     let own = with_terms(system, &|value| is_zero(value) || !problem.program.varies(value) && vanishes(&value))?;
-    own.spans.iter().zip(&mesh.spans).any(|(own, other)| own.ties != other.ties).then_some(own)
+    let ties_others = own.spans.iter().zip(&mesh.spans).any(|(own, other)| own.ties != other.ties);
+    (ties_others || has_other_conditions(&own, mesh)).then_some(own)
+}
+
+/// Whether two meshes with `Ties` hold or tie other quantities.
+fn has_other_conditions(one: &Mesh, other: &Mesh) -> bool {
+    one.ties
+        .as_ref()
+        .zip(other.ties.as_ref())
+        .is_some_and(|(one, other)| one.sides != other.sides || one.idle != other.idle)
 }
 
 /// The system's mesh with the terms that are not zero, if they are others.
@@ -57,6 +70,9 @@ fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option
 /// Whether `switched` holds or ties something that the state has otherwise. A layer then takes up the difference, as
 /// thick as the square root of the input, and so there is no derivative. As of the last `refresh`.
 pub fn adds_boundary_layer<V: Lanes>(system: &System<V>, lane: usize, switched: &Mesh) -> bool {
+    if system.mesh.ties.is_some() {
+        return has_other_conditions(&system.mesh, switched);
+    }
     let state = |slot: usize| system.state[slot].lanes()[lane];
     let is_broken = |unknown: usize, miss: f64| miss.abs() > BROKEN * greatest_size(system, lane, unknown);
     system.mesh.elements.iter().zip(&switched.elements).enumerate().any(|(index, (own, other))| {
@@ -78,6 +94,7 @@ pub fn adds_boundary_layer<V: Lanes>(system: &System<V>, lane: usize, switched: 
 pub fn constrains_more(own: &Mesh, switched: &Mesh) -> bool {
     let constraints = |element: &MeshElement| (element.private, element.held.map(|held| held.is_some()));
     !own.elements.iter().map(constraints).eq(switched.elements.iter().map(constraints))
+        || has_other_conditions(own, switched)
 }
 
 /// Of one of a joint's unknowns. The curvature may vanish at every joint, so it is taken at all nodes.

@@ -2,7 +2,7 @@
 
 use super::shape::Shape;
 use crate::assembly::System;
-use crate::mesh::{CURVATURE, LEFT, RIGHT, THETA};
+use crate::mesh::{AT_END, CURVATURE, LEFT, RIGHT, THETA};
 
 /// The state that has the shape's place, slope and curvature at each node, with no forces or stresses. The system must be loaded.
 pub fn state_of(shape: &Shape, system: &System<f64>) -> Vec<f64> {
@@ -13,7 +13,16 @@ pub fn state_of(shape: &Shape, system: &System<f64>) -> Vec<f64> {
     for (index, (element, extent)) in mesh.elements.iter().zip(&system.loading.extents).enumerate() {
         let mut displacements = [[0.0; 2]; 2];
         for ((first, side), displacement) in element.sides().into_iter().zip(&mut displacements) {
-            let (moved, whole, theta) = shape.at_side(extent.x(if first == RIGHT { 1.0 } else { -1.0 }), extent.x(0.0));
+            let x = extent.x(if first == RIGHT { 1.0 } else { -1.0 });
+            // At an ordinary node the element on the left has written the further fields.
+            if first == RIGHT || side.joint.is_some() {
+                for (unknown, jets) in mesh.further.unknowns.iter().zip(shape.further_at(x, extent.x(0.0))) {
+                    let ends = mesh.further.slots(index)[unknown.own.clone()].chunks(AT_END);
+                    let slots = ends.skip(usize::from(first == LEFT)).take(1).flatten();
+                    slots.zip(jets).for_each(|(slot, value)| state[*slot] = value);
+                }
+            }
+            let (moved, whole, theta) = shape.at_side(x, extent.x(0.0));
             *displacement = [moved[0], moved[4]];
             let mut own = [moved[1], moved[5], moved[2], moved[6]];
             if side.joint.is_some() {

@@ -47,7 +47,7 @@ impl<V: Lanes> Analyser<V> {
     /// `None` unless the problem has frequencies.
     pub fn new(system: &System<V>) -> Option<Self> {
         let asked = system.problem.modes?;
-        let pencil = Pencil::new(system.mesh.in_motion().into(), system.zero);
+        let pencil = Pencil::new(system.mesh.in_motion(system.problem).into(), system.zero);
         Some(Self {
             assembler: Assembler::new(&system.mesh, system.zero),
             pencil,

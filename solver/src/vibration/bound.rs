@@ -6,7 +6,7 @@
 //!
 //! So it does not grow unless the skew stiffness n outdoes the damping ωc.
 
-use super::motion::{across, dot, scatter};
+use super::motion::{across, dot};
 use super::pencil::Pencil;
 use super::search::Found;
 use super::selection::Selection;
@@ -64,10 +64,11 @@ impl<V: Lanes> Bounds<'_, V> {
     /// The norm of the skew part of K + γC, in the energy of the last factors.
     fn skew_norm(&mut self, gamma: V) -> V {
         let [mut motion, mut forces] = [self.pencil.zeros(), self.pencil.zeros()];
-        vectorized!(gamma, scatter(&self.pencil.extents, 0, &mut motion));
+        self.pencil.scatter(0, &mut motion);
         let mut squares = [gamma; 2];
         for _ in 0..POWER_PASSES {
             self.pencil.skew_forces([gamma.splat(1.0), gamma], &motion, &mut forces);
+            self.pencil.unload_saddles(&mut forces);
             self.pencil.substitute(&forces, &mut motion);
             squares = [squares[1], vectorized!(gamma, dot(&motion, &forces))];
         }

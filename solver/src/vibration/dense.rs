@@ -26,7 +26,7 @@ fn number_unknowns(mesh: &Mesh) -> Vec<[[Option<usize>; 6]; 2]> {
 pub fn dense_pencil(system: &mut System<f64>) -> Dense {
     system.load();
     system.refresh();
-    let mut pencil = Pencil::new(system.mesh.in_motion().into(), 0.0);
+    let mut pencil = Pencil::new(system.mesh.in_motion(system.problem).into(), 0.0);
     pencil.assemble(&mut Assembler::new(&system.mesh, 0.0), system, &[true]);
     let numbers = number_unknowns(&pencil.mesh);
     let size = numbers.as_flattened().as_flattened().iter().flatten().max().map_or(0, |last| last + 1);

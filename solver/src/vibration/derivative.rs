@@ -5,8 +5,8 @@
 use super::analyser::Eigenpairs;
 use super::motion::{Motion, dot};
 use super::spectrum::{Root, is_crowded};
-use crate::assembly::{Assembler, Side, Split, System, restress};
-use crate::mesh::{LEFT, MEAN, Mesh};
+use crate::assembly::{Assembler, Exchange, Side, Split, System, restress};
+use crate::mesh::{LEFT, MEAN, Mesh, PLAIN};
 use gradbeam_kernel::{Lanes, Real, TermCode};
 use gradbeam_language::Dual;
 use gradbeam_language::direct::Order;
@@ -27,10 +27,14 @@ impl RootRates {
     /// For the first lanes of a system in motion, which have these modes.
     pub fn of<V: Lanes>(moving: &System<V::Dual>, pairs: &[Option<Eigenpairs>]) -> Vec<Self> {
         let Some(split) = split_on_tape::<V>(moving) else { return Vec::new() };
+        let exchanges: Vec<_> = (0..moving.mesh.elements.len()).map(|index| moving.exchanges(index)).collect();
         let of_lane = |(lane, pairs): (usize, &Option<Eigenpairs>)| {
             let of = |value: V::Dual| Dual::new(V::value(value).lanes()[lane], V::slope(value).lanes()[lane]);
-            let halves = moving.loading.extents.iter().map(|extent| of(extent.half)).collect();
-            pairs.as_ref().map_or_else(Self::default, |pairs| Self::new(pairs, &Forms { split: split.map(of), halves }))
+
+            let exchanges = exchanges.iter().map(|own| own.iter().map(|exchange| exchange.map(of)).collect()).collect();
+            pairs
+                .as_ref()
+                .map_or_else(Self::default, |pairs| Self::new(pairs, &Forms { split: split.map(of), exchanges }))
         };
         pairs.iter().enumerate().map(of_lane).collect()
     }
@@ -72,21 +76,38 @@ impl RootRates {
 /// The matrices of one case in motion.
 struct Forms {
     split: Split<Dual>,
-    /// h/2 of each element.
-    halves: Vec<Dual>,
+    /// Of each element.
+    exchanges: Vec<Vec<Exchange<Dual>>>,
 }
 
 impl Forms {
     /// The parts of a shape that are not zero, each with its factor. A mode keeps h times its mean slopes as h moves, so
     /// that it goes on fitting the supports.
     fn moving(&self, shape: &[Motion<f64>; 2]) -> Vec<(Root, Motion<Dual>)> {
-        let of_element = |(local, half): (&[f64; 12], &Dual)| {
-            let rate = |k: usize| if (MEAN..LEFT).contains(&k) { -half.slope / half.value } else { 0.0 };
+        let of_element = |(index, local): (usize, &[f64; 12])| {
+            let of_mean = self.split.halves.get(index).map_or(0.0, |half| -half.slope / half.value);
+            let rate = |k: usize| if (MEAN..LEFT).contains(&k) { of_mean } else { 0.0 };
             std::array::from_fn(|k| Dual::new(local[k], rate(k) * local[k]))
         };
         let parts = [Root::ONE, Root::I].into_iter().zip(shape);
         let parts = parts.filter(|(_, part)| part.as_flattened().iter().any(|value| *value != 0.0));
-        parts.map(|(factor, part)| (factor, part.iter().zip(&self.halves).map(of_element).collect())).collect()
+        parts
+            .map(|(factor, part)| (factor, self.keeping_ties(part.iter().enumerate().map(of_element).collect())))
+            .collect()
+    }
+
+    /// Has a mode keep its steps of the quantities that are held or tied, as their gradients move.
+    fn keeping_ties(&self, mut motion: Motion<Dual>) -> Motion<Dual> {
+        let (plain, further) = motion.split_at_mut(self.exchanges.len());
+        for (index, exchanges) in self.exchanges.iter().enumerate().filter(|(_, exchanges)| !exchanges.is_empty()) {
+            let further = &mut further.as_flattened_mut()[self.split.further.of(index)];
+            let mut local = [&plain[index][..], further].concat();
+            exchanges.iter().for_each(|exchange| local[exchange.local] = exchange.of_step(&local).value.into());
+            exchanges.iter().rev().for_each(|exchange| exchange.push_forward(&mut local, |own| own));
+            plain[index].copy_from_slice(&local[..PLAIN]);
+            further.copy_from_slice(&local[PLAIN..]);
+        }
+        motion
     }
 
     /// ψᵀXφ and its derivative, for K, C and M.

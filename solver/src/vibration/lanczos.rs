@@ -2,12 +2,12 @@
 //!
 //! One chain of vectors sees a double root once. The negative pivots of K − ω²M show that, and such a lane gets no answer.
 
-use super::motion::{Motion, add, dot, product, scale, scatter};
+use super::motion::{Motion, add, dot, scale};
 use super::pencil::{CONFIRMED_ABOVE, Pencil};
 use super::spectrum::{Mode, Root, root_of};
 use super::tridiagonal::{RitzPair, Tridiagonal};
 use crate::assembly::Side;
-use gradbeam_kernel::{Lanes, Real};
+use gradbeam_kernel::Lanes;
 use gradbeam_language::Function;
 use gradbeam_language::direct::Order;
 
@@ -82,8 +82,8 @@ impl<V: Lanes> Lanczos<V> {
         self.matrix.beside.clear();
         self.make_room(pencil, 1);
         let [vector, momentum] = &mut self.chain[0];
-        vectorized!(pencil.scale, scatter(&pencil.extents, 0, vector));
-        product(pencil.matrices.of(Order::Mass), Side::Right, vector, momentum);
+        pencil.scatter(0, vector);
+        pencil.matrices.product(Order::Mass, Side::Right, vector, momentum);
         pencil.solve(momentum, vector);
         normalise(pencil, vector, momentum);
     }
@@ -128,8 +128,8 @@ impl<V: Lanes> Lanczos<V> {
 }
 
 /// Makes a vector a unit in M, and gives the size that it had.
-fn normalise<V: Real>(pencil: &Pencil<V>, vector: &mut Motion<V>, momentum: &mut Motion<V>) -> V {
-    product(pencil.matrices.of(Order::Mass), Side::Right, vector, momentum);
+fn normalise<V: Lanes>(pencil: &Pencil<V>, vector: &mut Motion<V>, momentum: &mut Motion<V>) -> V {
+    pencil.matrices.product(Order::Mass, Side::Right, vector, momentum);
     vectorized!(pencil.scale, {
         let size = dot(vector, momentum).apply(Function::Sqrt);
         let per_size = size.splat(1.0) / size;

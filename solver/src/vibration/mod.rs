@@ -6,6 +6,7 @@ mod complex_lu;
 mod dense;
 mod derivative;
 mod estimates;
+mod factors;
 mod francis;
 mod lanczos;
 mod motion;

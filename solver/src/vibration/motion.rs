@@ -1,6 +1,6 @@
-//! Vectors that have each element's twelve local unknowns, or the forces on those.
+//! Vectors that have each element's local unknowns as `Matrices` take them, or the forces on those.
 
-use crate::assembly::{Extent, Matrix, Side, times};
+use crate::assembly::Extent;
 use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, RATE, RIGHT};
 use gradbeam_kernel::{Lanes, Real};
 use std::f64::consts::PI;
@@ -79,21 +79,12 @@ pub fn conform<V: Real>(mesh: &Mesh, extents: &[Extent<V>], motion: &mut [[V; 12
     }
 }
 
-/// The forces that these matrices make of a motion.
-pub fn product<V: Real>(matrices: &[Matrix<V>], side: Side, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
-    vectorized!(motion[0][0], {
-        for ((matrix, motion), forces) in matrices.iter().zip(motion).zip(forces) {
-            *forces = times(matrix, side, motion);
-        }
-    })
-}
-
 /// Seeded displacements and slopes, which jump from element to element, and so hold a share of every mode.
 #[inline(always)]
 pub fn scatter<V: Real>(extents: &[Extent<V>], seed: u64, motion: &mut [[V; 12]]) {
     let mut random = fastrand::Rng::with_seed(seed);
+    motion.fill([extents[0].half.splat(0.0); 12]);
     for (local, Extent { half, .. }) in motion.iter_mut().zip(extents) {
-        *local = [half.splat(0.0); 12];
         for field in 0..2 {
             for first in [RIGHT, MEAN, LEFT] {
                 local[first + field] = half.splat(random.f64() - 0.5);
@@ -125,5 +116,7 @@ pub fn as_step(mesh: &Mesh, motion: &[[f64; 12]]) -> Vec<f64> {
     for (element, local) in mesh.elements.iter().zip(motion) {
         (0..DISPLACEMENT).for_each(|k| step[element.slot(k)] = local[k]);
     }
+    let slots = (0..mesh.elements.len()).flat_map(|index| mesh.further.slots(index));
+    slots.zip(motion[mesh.elements.len()..].as_flattened()).for_each(|(slot, value)| step[*slot] = *value);
     step
 }

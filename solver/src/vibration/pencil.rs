@@ -1,10 +1,11 @@
 //! K + sC + s²M on the motions that the supports allow, and its factors.
 
-use super::motion::{Motion, across, add, copy_where, product};
-use crate::assembly::{Assembler, Extent, Matrices, Matrix, Side, Split, System};
-use crate::linear::{Elimination, PivotPlace};
-use crate::mesh::{DISPLACEMENT, MEAN, Mesh};
-use gradbeam_kernel::{Lanes, Real};
+use super::factors::PencilFactors;
+use super::motion::{Motion, across, add, conform, copy_where, scatter};
+use crate::assembly::{Assembler, Extent, Matrices, Matrix, Side, Split, System, in_radians};
+use crate::linear::PivotPlace;
+use crate::mesh::{DISPLACEMENT, MEAN, Mesh, PLAIN};
+use gradbeam_kernel::{BorderRow, Lanes};
 use gradbeam_language::direct::Order;
 use std::sync::Arc;
 
@@ -41,11 +42,14 @@ pub struct Pencil<V> {
     is_coarse: V,
     /// The factor of M in what `factorise` was given.
     of_mass: V,
-    elimination: Elimination<V>,
+    /// From the first `assemble` on.
+    factors: Option<PencilFactors<V>>,
     step: Vec<V>,
+    /// For each further unknown of the state, the value that goes with a radian.
+    radians: Vec<V>,
 }
 
-impl<V: Real> Pencil<V> {
+impl<V: Lanes> Pencil<V> {
     pub fn new(mesh: Arc<Mesh>, zero: V) -> Self {
         Self {
             extents: Vec::new(),
@@ -56,14 +60,66 @@ impl<V: Real> Pencil<V> {
             split: None,
             is_coarse: zero,
             of_mass: zero,
-            elimination: Elimination::new(&mesh, zero),
+            factors: None,
+            radians: Vec::new(),
             step: vec![zero; mesh.unknowns],
             mesh,
         }
     }
 
     pub fn zeros(&self) -> Motion<V> {
-        vec![[self.scale.splat(0.0); 12]; self.extents.len()]
+        let elements = self.extents.len();
+        vec![[self.scale.splat(0.0); 12]; elements + (elements * self.mesh.further.size).div_ceil(12)]
+    }
+
+    fn factors(&self) -> &PencilFactors<V> {
+        self.factors.as_ref().expect("the pencil has been assembled")
+    }
+
+    /// Eliminates an element of a sum of K, C and M. With `is_symmetrised`, its border is the symmetric part of that sum.
+    #[inline(always)]
+    fn eliminate(&mut self, index: usize, sum: &mut Matrix<V>, weights: [V; 3], is_symmetrised: bool) {
+        let mut border = BorderRow::zeros(weights[0].splat(0.0), self.mesh.further.size);
+        for order in self.orders().filter(|_| self.mesh.further.size > 0) {
+            let (own, weight) = (&self.matrices.borders(order)[index], weights[order as usize]);
+            let [direct, mirrored] =
+                if is_symmetrised { [weight * weight.splat(0.5); 2] } else { [weight, weight.splat(0.0)] };
+            for (i, sum) in border.iter_mut().enumerate() {
+                for k in 0..12 {
+                    sum.row[k] = sum.row[k].plus(direct, own[i].row[k]).plus(mirrored, own[i].column[k]);
+                    sum.column[k] = sum.column[k].plus(direct, own[i].column[k]).plus(mirrored, own[i].row[k]);
+                }
+                for j in 0..own.len() {
+                    sum.corner[j] = sum.corner[j].plus(direct, own[i].corner[j]).plus(mirrored, own[j].corner[i]);
+                }
+            }
+        }
+        let factors = self.factors.as_mut().expect("the pencil has been assembled");
+        factors.factorise(&self.mesh, index, &self.extents[index], sum, &border);
+    }
+
+    /// Writes a seeded motion that holds a share of every mode.
+    pub fn scatter(&self, seed: u64, motion: &mut [[V; 12]]) {
+        let mut random = fastrand::Rng::with_seed(!seed);
+        vectorized!(self.scale, {
+            scatter(&self.extents, seed, motion);
+            let slots = (0..self.extents.len()).flat_map(|index| self.mesh.further.slots(index));
+            for (value, slot) in motion[self.extents.len()..].as_flattened_mut().iter_mut().zip(slots) {
+                *value = self.radians[*slot] * value.splat(random.f64() - 0.5);
+            }
+        })
+    }
+
+    /// Has a difference of motions meet the supports and the joints again, which its round-off does not.
+    #[inline(always)]
+    pub fn conform(&self, motion: &mut [[V; 12]]) {
+        conform(&self.mesh, &self.extents, motion);
+        self.factors().conform(&self.mesh, motion);
+    }
+
+    /// See `PencilFactors::unload_saddles`.
+    pub fn unload_saddles(&self, forces: &mut [[V; 12]]) {
+        self.factors().unload_saddles(&self.mesh, forces);
     }
 
     /// The s² about which so many modes are looked for. It keeps the matrix regular where a frequency is zero.
@@ -96,16 +152,16 @@ impl<V: Real> Pencil<V> {
     pub fn factorise(&mut self, of_mass: V) -> V {
         self.of_mass = of_mass;
         vectorized!(of_mass, {
-            let [stiffness, mass] = [Order::Stiffness, Order::Mass].map(|order| self.matrices.of(order));
             let mut sum: Matrix<V> = [[of_mass; 12]; 12];
-            for (index, extent) in self.extents.iter().enumerate().rev() {
+            for index in (0..self.extents.len()).rev() {
+                let [stiffness, mass] = [Order::Stiffness, Order::Mass].map(|order| self.matrices.of(order));
                 let entries = stiffness[index].as_flattened().iter().zip(mass[index].as_flattened());
                 for (sum, (stiffness, mass)) in sum.as_flattened_mut().iter_mut().zip(entries) {
                     *sum = stiffness.plus(of_mass, *mass);
                 }
-                self.elimination.factorise(&self.mesh, index, extent, &mut sum);
+                self.eliminate(index, &mut sum, [of_mass.splat(1.0), of_mass.splat(0.0), of_mass], false);
             }
-            self.elimination.negatives()
+            self.factors().negatives()
         })
     }
 
@@ -113,7 +169,7 @@ impl<V: Real> Pencil<V> {
     pub fn factorise_symmetric(&mut self, weights: [V; 3]) -> V {
         let zero = self.scale.splat(0.0);
         vectorized!(zero, {
-            for (index, extent) in self.extents.iter().enumerate().rev() {
+            for index in (0..self.extents.len()).rev() {
                 let mut sum: Matrix<V> = [[zero; 12]; 12];
                 for order in self.orders().filter(|order| !weights[*order as usize].is_same(zero)) {
                     let (matrix, half) = (&self.matrices.of(order)[index], weights[order as usize] * zero.splat(0.5));
@@ -124,9 +180,9 @@ impl<V: Real> Pencil<V> {
                         }
                     }
                 }
-                self.elimination.factorise(&self.mesh, index, extent, &mut sum);
+                self.eliminate(index, &mut sum, weights, true);
             }
-            self.elimination.negatives()
+            self.factors().negatives()
         })
     }
 
@@ -154,30 +210,42 @@ impl<V: Real> Pencil<V> {
 
     /// The motion under these forces, with the last factors and their round-off.
     pub fn substitute(&mut self, forces: &[[V; 12]], motion: &mut [[V; 12]]) {
-        vectorized!(self.scale, {
-            for (index, extent) in self.extents.iter().enumerate().rev() {
-                self.elimination.forward(&self.mesh, index, extent, &forces[index]);
-            }
-        });
-        self.substitute_back(motion);
+        let factors = self.factors.as_mut().expect("the pencil has been assembled");
+        vectorized!(self.scale, factors.solve(&self.mesh, &self.extents, forces, &mut self.step));
+        self.write_step(motion);
     }
 
     /// The pivots of the elimination, one for each motion that the supports allow.
     pub fn pivots(&self) -> Vec<PivotPlace> {
-        self.elimination.pivots(&self.mesh)
+        self.factors().pivots(&self.mesh)
     }
 
     /// The motion of a pivot's unknown, with those eliminated before it at their ease. Such motions are orthogonal in the
-    /// matrix that was factorised.
-    pub fn motion_of_pivot(&mut self, pivot: PivotPlace, motion: &mut [[V; 12]]) {
-        self.elimination.load_pivot(pivot);
-        self.substitute_back(motion);
+    /// matrix that was factorised. A mesh with `Ties` may have saddles among those, and gives a unit force there instead.
+    pub fn motion_of_pivot(&mut self, pivot: PivotPlace, motion: &mut [[V; 12]]) -> Option<Motion<V>> {
+        if let Some(PencilFactors::Plain(elimination)) = &mut self.factors {
+            elimination.load_pivot(pivot);
+            elimination.backward(&self.mesh, &self.extents, &mut self.step);
+            self.write_step(motion);
+            return None;
+        }
+        let mut forces = self.zeros();
+        let place = match pivot.index.checked_sub(PLAIN) {
+            None => 12 * pivot.element + pivot.index,
+            Some(further) => 12 * self.extents.len() + self.mesh.further.of(pivot.element).start + further,
+        };
+        forces.as_flattened_mut()[place] = self.scale.splat(1.0);
+        Some(forces)
     }
 
-    fn substitute_back(&mut self, motion: &mut [[V; 12]]) {
+    /// Writes the negative of the last step, which cancels the forces.
+    fn write_step(&self, motion: &mut [[V; 12]]) {
+        let (motion, further) = motion.split_at_mut(self.extents.len());
         vectorized!(self.scale, {
-            // That step cancels the forces.
-            self.elimination.backward(&self.mesh, &self.extents, &mut self.step);
+            let slots = (0..self.extents.len()).flat_map(|index| self.mesh.further.slots(index));
+            for (value, slot) in further.as_flattened_mut().iter_mut().zip(slots) {
+                *value = -self.step[*slot];
+            }
             let mut displacement = [-self.step[0], -self.step[1]];
             for ((element, extent), local) in self.mesh.elements.iter().zip(&self.extents).zip(motion) {
                 for k in 0..DISPLACEMENT {
@@ -190,16 +258,19 @@ impl<V: Real> Pencil<V> {
             }
         })
     }
-}
 
-impl<V: Lanes> Pencil<V> {
     /// Takes up the states of the last `refresh`, of which the `wanted` ones count.
     pub fn assemble(&mut self, assembler: &mut Assembler<V>, system: &mut System<V>, wanted: &[bool]) {
         self.plan_refinements(system, wanted);
         let own = std::mem::replace(&mut system.mesh, self.mesh.clone());
         assembler.assemble(system, &mut self.matrices);
         self.split = (!self.refinements.is_empty()).then(|| assembler.split(system));
+        PencilFactors::update(&mut self.factors, system);
         system.mesh = own;
+        if system.mesh.further.size > 0 {
+            self.radians = vec![system.zero.splat(1.0); system.mesh.unknowns];
+            in_radians(system, &mut self.radians);
+        }
         self.extents.clone_from(&system.loading.extents);
         vectorized!(system.zero, {
             let mut mass = system.zero;
@@ -222,14 +293,23 @@ impl<V: Lanes> Pencil<V> {
     }
 
     pub fn is_damped(&self, lane: usize) -> bool {
-        self.matrices.of(Order::Damping).as_flattened().as_flattened().iter().any(|entry| entry.lanes()[lane] != 0.0)
+        let borders = self.matrices.borders(Order::Damping).iter().flatten();
+        let of_further = borders.flat_map(|own| own.row.iter().chain(&own.column).chain(&own.corner));
+        let mut entries = self.matrices.of(Order::Damping).as_flattened().as_flattened().iter().chain(of_further);
+        entries.any(|entry| entry.lanes()[lane] != 0.0)
     }
 
     /// Whether u and w have no tie with each other. Their local unknowns take turns.
     pub fn is_straight(&self, lane: usize) -> bool {
         let is_apart =
             |matrix: &Matrix<V>| (0..12).all(|i| (1 - i % 2..12).step_by(2).all(|j| matrix[i][j].lanes()[lane] == 0.0));
-        self.orders().all(|order| self.matrices.of(order).iter().all(is_apart))
+        let takes_one = |own: &BorderRow<V>| {
+            let is_clear = |first: usize| own.row[first..].iter().step_by(2).all(|entry| entry.lanes()[lane] == 0.0);
+            is_clear(0) || is_clear(1)
+        };
+        self.orders().all(|order| {
+            self.matrices.of(order).iter().all(is_apart) && self.matrices.borders(order).iter().flatten().all(takes_one)
+        })
     }
 
     /// Whether its roots come from a symmetric problem in s², and so can be counted.
@@ -243,7 +323,8 @@ impl<V: Lanes> Pencil<V> {
         let rigid = RIGID.max(AXIAL_NOISE * self.slenderness.lanes()[lane]);
         let is_massless = |mass: &Matrix<V>| (0..DISPLACEMENT).any(|k| mass[k][k].lanes()[lane] == 0.0);
         let least = if self.mesh.footing.is_free() { rigid } else { 0.0 };
-        let greatest = if self.matrices.of(Order::Mass).iter().any(is_massless) { MASSLESS } else { f64::INFINITY };
+        let has_massless = self.mesh.further.size > 0 || self.matrices.of(Order::Mass).iter().any(is_massless);
+        let greatest = if has_massless { MASSLESS } else { f64::INFINITY };
         [least, greatest].map(|share| share * self.scale.lanes()[lane])
     }
 
@@ -262,14 +343,14 @@ impl<V: Lanes> Pencil<V> {
     /// The forces that one of the matrices makes of a motion, with no digits lost on a fine mesh.
     pub fn forces(&self, order: Order, side: Side, motion: &[[V; 12]], forces: &mut [[V; 12]]) {
         let Some(split) = self.split.as_ref().filter(|_| order != Order::Mass) else {
-            return product(self.matrices.of(order), side, motion, forces);
+            return self.matrices.product(order, side, motion, forces);
         };
         let (zero, one) = (self.scale.splat(0.0), self.scale.splat(1.0));
         forces.fill([zero; 12]);
         split.add_forces(order, side, one, motion, forces);
         if self.is_coarse.is_any() {
             let mut plain = self.zeros();
-            product(self.matrices.of(order), side, motion, &mut plain);
+            self.matrices.product(order, side, motion, &mut plain);
             vectorized!(zero, copy_where(forces, self.is_coarse, &plain));
         }
     }

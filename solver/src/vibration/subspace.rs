@@ -3,7 +3,7 @@
 //! Its motions are orthonormal in Q = K + σ²M, of which K counts with its symmetric part. A lane that has nothing to add
 //! gets a motion of zero, so what it finds does not depend on the others.
 
-use super::motion::{Motion, across, add, conform, copy_where, dot, keep_where, scale, scatter};
+use super::motion::{Motion, across, add, copy_where, dot, keep_where, scale};
 use super::pencil::Pencil;
 use super::reduced::Reduced;
 use super::spectrum::Root;
@@ -87,6 +87,12 @@ impl<V: Lanes> Subspace<V> {
         self.make_room(pencil);
         let (known, spare) = self.members.split_at_mut(self.length);
         let motion = &mut spare[0].motion;
+        let on_beam = pencil.mesh.ties.is_some().then(|| {
+            let mut forces = forces.to_vec();
+            pencil.unload_saddles(&mut forces);
+            forces
+        });
+        let forces = on_beam.as_deref().unwrap_or(forces);
         pencil.substitute(forces, motion);
         let (zero, one) = (least.splat(0.0), least.splat(1.0));
         let least_square = vectorized!(least, {
@@ -101,7 +107,7 @@ impl<V: Lanes> Subspace<V> {
                     let share = dot(motion, &member.weighted);
                     add(motion, -share, &member.motion);
                 }
-                conform(&pencil.mesh, &pencil.extents, motion);
+                pencil.conform(motion);
             }
             Some(is_large.if_positive(least_square, least.splat(f64::INFINITY)))
         });
@@ -158,7 +164,7 @@ impl<V: Lanes> Subspace<V> {
         let mut momentum = std::mem::take(&mut self.momentum);
         if let Some(seed) = seed {
             let [mut motion, mut forces] = [pencil.zeros(), pencil.zeros()];
-            vectorized!(wanted, scatter(&pencil.extents, seed, &mut motion));
+            pencil.scatter(seed, &mut motion);
             pencil.forces(Order::Mass, Side::Right, &motion, &mut forces);
             vectorized!(wanted, copy_where(&mut momentum, wanted, &forces));
         }
@@ -191,8 +197,10 @@ impl<V: Lanes> Subspace<V> {
     pub fn add_all(&mut self, pencil: &mut Pencil<V>, wanted: V) {
         for pivot in pencil.pivots() {
             self.make_room(pencil);
-            pencil.motion_of_pivot(pivot, &mut self.members[self.length].motion);
-            self.admit(pencil, least_in(wanted));
+            match pencil.motion_of_pivot(pivot, &mut self.members[self.length].motion) {
+                None => self.admit(pencil, least_in(wanted)),
+                Some(unit_force) => self.add_response(pencil, &unit_force, least_in(wanted)),
+            };
         }
     }
 

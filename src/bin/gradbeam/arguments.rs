@@ -35,14 +35,14 @@ pub enum Command {
     Check {
         #[command(flatten)]
         element: Element,
-        /// Your 12 × 12 tangent at --state, and perhaps your residual as a 13th row
+        /// Your tangent at --state, and perhaps your residual as one more row
         #[arg(long, value_name = "FILE", requires = "state")]
         against: Option<PathBuf>,
         /// How far, relatively, an entry of yours may be off
         #[arg(long, default_value_t = 1e-6, requires = "against")]
         tolerance: f64,
     },
-    /// Print one element's residual and 12 × 12 tangent
+    /// Print one element's residual and tangent
     Element(Element),
     /// List the models, or show one with its parameters, terms and equations
     Models {
@@ -194,9 +194,9 @@ pub struct Sweep {
 pub struct Element {
     /// A name or a .vw file, or for a plain check a case file [default: gradient; for a plain check, all models]
     pub model: Option<String>,
-    /// u,u',u'',w,w',w'' at the left node, then at the right one
-    #[arg(long, value_name = "12 NUMBERS", value_parser = state, allow_hyphen_values = true)]
-    pub state: Option<[f64; 12]>,
+    /// u,u',u'',w,w',w'' at the left node, then at the right one; any further fields follow w, and numbers come last
+    #[arg(long, value_name = "NUMBERS", value_parser = state, allow_hyphen_values = true)]
+    pub state: Option<State>,
     /// The element's length
     #[arg(long, default_value_t = 1.0, allow_negative_numbers = true)]
     pub length: f64,
@@ -223,8 +223,15 @@ fn shard(text: &str) -> Result<(u64, u64), &'static str> {
         .ok_or("write I/N, as in 3/16")
 }
 
-fn state(text: &str) -> Result<[f64; 12], &'static str> {
+/// The unknowns of an element.
+#[derive(Clone)]
+pub struct State(pub Vec<f64>);
+
+fn state(text: &str) -> Result<State, &'static str> {
     let numbers: Option<Vec<f64>> =
         text.split([',', ' ']).filter(|cell| !cell.is_empty()).map(|cell| cell.parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("write 12 numbers with commas between them")
+    numbers
+        .filter(|numbers| numbers.len() >= 12)
+        .map(State)
+        .ok_or("write 12 numbers with commas between them, and any further unknowns")
 }

@@ -44,11 +44,15 @@ fn single(arguments: &Single, command: impl Fn(&Case, Tangent) -> Result<Report,
     Ok(Verdict::failed_if(report.failed()))
 }
 
-fn element_state(element: &Element) -> ElementState {
+fn element_state(element: &Element) -> Result<ElementState, Error> {
     let model = element.model.as_deref().unwrap_or("gradient");
-    let mut state = ElementState::new(model, element.length, element.state.unwrap_or_default());
+    let mut state = ElementState::with_unknowns(
+        model,
+        element.length,
+        element.state.as_ref().map_or(&[0.0; 12], |state| &state.0),
+    )?;
     state.settings.clone_from(&element.settings);
-    state
+    Ok(state)
 }
 
 fn case_to_check(element: &Element) -> Option<&Path> {
@@ -85,7 +89,7 @@ fn run(command: Command) -> Result<Verdict, Error> {
         Command::Equilibria(arguments) => single(&arguments, Case::equilibria),
         Command::Sweep(arguments) => sweep::sweep(&arguments),
         Command::Check { element, against: Some(file), tolerance } => {
-            print(&element_state(&element).compare_with_file(&file, tolerance)?, element.json)
+            print(&element_state(&element)?.compare_with_file(&file, tolerance)?, element.json)
         }
         Command::Check { ref element, .. } if let Some(path) = case_to_check(element) => {
             print(&gradbeam::check_case(&with_settings(Case::open(path)?, &element.settings)?)?, element.json)
@@ -94,7 +98,7 @@ fn run(command: Command) -> Result<Verdict, Error> {
             "--state goes with --against, and --set with that or a case; a plain check chooses its own".into(),
         )),
         Command::Check { element, .. } => print(&gradbeam::check(element.model.as_deref())?, element.json),
-        Command::Element(element) => print(&element_state(&element).report()?, element.json),
+        Command::Element(element) => print(&element_state(&element)?.report()?, element.json),
         Command::Models { name, json, latex } => print(&gradbeam::describe(name.as_deref(), latex)?, json),
         Command::Init { example, output } => init(&example, output),
     }

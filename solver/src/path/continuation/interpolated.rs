@@ -101,6 +101,7 @@ pub async fn trace_interpolated(
             branch: 0,
             value,
             summary: Default::default(),
+            scalars: Vec::new(),
             spectrum: None,
             omega: 0.0,
             modes: Vec::new(),

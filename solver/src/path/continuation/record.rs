@@ -65,6 +65,8 @@ pub struct Station {
     pub branch: usize,
     pub value: f64,
     pub summary: Summary,
+    /// See `Equilibrium::scalars`.
+    pub scalars: Vec<f64>,
     pub spectrum: Option<Spectrum>,
     pub event: Option<EventKind>,
 }
@@ -75,6 +77,8 @@ pub struct Event {
     pub branch: usize,
     pub value: f64,
     pub summary: Summary,
+    /// See `Equilibrium::scalars`.
+    pub scalars: Vec<f64>,
     pub spectrum: Option<Spectrum>,
     /// The frequency of the critical mode, which is zero unless it flutters.
     pub omega: f64,

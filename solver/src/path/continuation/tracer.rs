@@ -11,7 +11,7 @@ use crate::path::step::{
     Advance, Crossing, Departure, MODE_LIMIT, Stepper, scaled, side_branches, stable_branch, upward_sign,
 };
 use crate::problem::{Ending, Failure};
-use crate::results::{Shape, Summary, Wanted, equilibrium_of, mode_shape};
+use crate::results::{Equilibrium, Shape, Wanted, equilibrium_of, mode_shape};
 use crate::vibration::{Scope, Spectrum, Verdict};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
@@ -244,12 +244,13 @@ impl<'n, 'l> Tracer<'n, 'l> {
     fn station(&mut self, spectrum: Option<Spectrum>, event: Option<EventKind>) -> Result<Station, Failure> {
         let (branch, value, iterations) = (self.branch(), self.lane.input(self.trace.input), self.lane.iterations);
         let system = self.lane.system();
-        let mut summary = Summary { iterations, ..equilibrium_of(system, Wanted::SUMMARY)?.summary };
+        let Equilibrium { mut summary, scalars, .. } = equilibrium_of(system, Wanted::SUMMARY)?;
+        summary.iterations = iterations;
         if system.is_crushed(0) {
             return Err(Failure::Collapsed);
         }
         summary.heed(spectrum.as_ref());
-        Ok(Station { branch, value, summary, spectrum, event })
+        Ok(Station { branch, value, summary, scalars, spectrum, event })
     }
 
     /// The lane's state with its roots, if stations get them. What was presumed of the higher modes is made sure where a
@@ -290,8 +291,8 @@ impl<'n, 'l> Tracer<'n, 'l> {
 
     /// Tells if all events that are wanted have now been met.
     fn add_event(&mut self, value: f64, station: &Station, omega: f64, modes: Vec<Shape>) -> Option<End> {
-        let Station { branch, summary, spectrum, event, .. } = station.clone();
-        self.path.events.push(Event { kind: event?, branch, value, summary, spectrum, omega, modes });
+        let Station { branch, summary, scalars, spectrum, event, .. } = station.clone();
+        self.path.events.push(Event { kind: event?, branch, value, summary, scalars, spectrum, omega, modes });
         let cannot_come = |kind: &EventKind| *kind == EventKind::Flutter && !self.watches_flutter;
         let was_met = |kind: &EventKind| cannot_come(kind) || self.path.events.iter().any(|event| event.kind == *kind);
         (!self.trace.stop_at.is_empty() && self.trace.stop_at.iter().all(was_met)).then_some(End::Stopped)

@@ -1,7 +1,9 @@
 //! Random shapes to start a search from.
 
 use crate::assembly::System;
-use crate::mesh::{LEFT, MEAN, RIGHT};
+use crate::mesh::{AT_END, LEFT, MEAN, RIGHT};
+use gradbeam_language::direct::Turning;
+use gradbeam_language::owner_of_jet;
 use std::f64::consts::PI;
 
 /// A sine wave in the angle of the axis.
@@ -64,6 +66,12 @@ pub fn random_shape(system: &mut System<f64>, quarter_waves: usize, size: f64, r
                 None => [a - 1.0 - du, b - dw, c - ddu, d - ddw],
             };
             system.state[side.at..][..4].copy_from_slice(&unknowns);
+            if let Some(Turning { jet, rate: per_angle }) = system.problem.model().turning() {
+                let field = &system.mesh.further.unknowns[owner_of_jet(jet).unwrap_or_default()];
+                let slots =
+                    &system.mesh.further.slots(index)[field.own.start + if first == LEFT { AT_END } else { 0 }..];
+                [system.state[slots[0]], system.state[slots[1]]] = [per_angle * angle, per_angle * rate];
+            }
         }
         let simpson = |f: fn(f64) -> f64| (f(left.angle) + 4.0 * f(middle.angle) + f(right.angle)) / 6.0;
         let change = times([1.0 + initial[MEAN], initial[MEAN + 1]], [simpson(f64::cos) - 1.0, simpson(f64::sin)]);
