@@ -60,6 +60,10 @@ impl JointFunction {
         Self { derivatives, formula: PointFormula::new(tape, source, &results) }
     }
 
+    pub fn is_linear(&self) -> bool {
+        !matches!(self.derivatives.last(), Some(Derivative::Second(..)))
+    }
+
     /// What it reads, in order.
     pub fn parameters(&self) -> &[String] {
         &self.formula.signature.parameters

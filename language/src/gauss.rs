@@ -12,7 +12,7 @@ const KEPT: usize = 33;
 
 /// The highest degree in x of a polynomial term. 32 Gauss points integrate it exactly.
 const DEGREE_LIMIT: usize = 63;
-/// The fewest Gauss points. Nine are exact for the cubic terms. Six keep the element's order for a load, which is not stiff.
+/// The fewest Gauss points. Nine are exact for the cubic terms. Six keep the element's order, and are exact for any linear term.
 pub const INTERNAL_POINTS: usize = 9;
 pub const EXTERNAL_POINTS: usize = 6;
 /// A term at the ends is taken at those of an element.
@@ -24,8 +24,8 @@ pub fn rule_of_term(points: usize) -> Vec<(f64, f64)> {
 }
 
 /// How many a term takes, from its degree if it is a polynomial. A degree that is too high gives the limit as the error.
-pub fn gauss_points(degree: Option<usize>, internal: bool) -> Result<usize, usize> {
-    let fewest = if internal { INTERNAL_POINTS } else { EXTERNAL_POINTS };
+pub fn gauss_points(degree: Option<usize>, internal: bool, holds_further: bool) -> Result<usize, usize> {
+    let fewest = if internal && !holds_further { INTERNAL_POINTS } else { EXTERNAL_POINTS };
     match degree {
         Some(degree) if degree > DEGREE_LIMIT => Err(DEGREE_LIMIT),
         Some(degree) => Ok((degree / 2 + 1).max(fewest)),

@@ -32,7 +32,7 @@ pub fn integrate(
 ) -> Result<Integrated, Refusal> {
     let degree = varied.degree();
     let too_high = |limit| Refusal::Count { what: "as the polynomial degree in x", found: degree.unwrap_or(0), limit };
-    let points = gauss_points(degree, internal).map_err(too_high)?;
+    let points = gauss_points(degree, internal, !varied.further.is_empty()).map_err(too_high)?;
     let mut hoisted = Vec::new();
     let sampled = sample(varied, symmetric, points, &mut hoisted)?;
     let varies = |name: &String| name == "x" || INITIAL_JETS.contains(&name.as_str());

@@ -98,7 +98,7 @@ impl TapedTerm {
             |limit| Refusal::Count { what: "as the polynomial degree in x", found: degree.unwrap_or(0), limit };
         let points = match source.placement {
             Some(Placement::Ends) => END_POINTS,
-            _ => gauss_points(degree, term.internal).map_err(too_high)?,
+            _ => gauss_points(degree, term.internal, source.has_further_in(term.work)).map_err(too_high)?,
         };
         let modes: Vec<Vec<Mode>> = (0..source.jets()).map(|jet| modes(&source.further, jet)).collect();
         let mut residual = Densities::of_residual(&modes, coefficients);

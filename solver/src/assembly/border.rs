@@ -16,15 +16,27 @@ pub fn clear_tangent<V: Real>(border: &mut [BorderRow<V>]) {
 /// Gives a border as terms leave it its columns and its upper triangle.
 #[inline(always)]
 pub fn complete<V: Real>(border: &mut [BorderRow<V>], symmetric: bool) {
+    if symmetric {
+        border.iter_mut().for_each(|own| own.column = own.row);
+        return mirror_corner(border);
+    }
     for i in 0..border.len() {
         let BorderRow { row, column, .. } = &mut border[i];
         for k in 0..12 {
-            column[k] = if symmetric { row[k] } else { row[k] + column[k] };
+            column[k] = row[k] + column[k];
         }
         for j in 0..i {
-            let lower = border[i].corner[j];
-            let upper = &mut border[j].corner[i];
-            *upper = if symmetric { lower } else { lower + *upper };
+            border[j].corner[i] = border[i].corner[j] + border[j].corner[i];
+        }
+    }
+}
+
+#[inline(always)]
+fn mirror_corner<V: Real>(border: &mut [BorderRow<V>]) {
+    for i in 0..border.len() {
+        let (above, rest) = border.split_at_mut(i);
+        for (other, entry) in above.iter_mut().zip(&rest[0].corner) {
+            other.corner[i] = *entry;
         }
     }
 }
@@ -64,7 +76,11 @@ pub fn border_to_local<V: Real>(further: &Further, half: V, symmetric: bool, mod
             [own.residual, own.defect] = [half.splat(0.0); 2];
         }
         let border = &mut local.border[..];
-        complete(border, symmetric);
+        if symmetric {
+            mirror_corner(border)
+        } else {
+            complete(border, false)
+        }
         residual_to_local(further, half, border);
         for unknown in &further.unknowns {
             let Some(basis) = &unknown.basis else { continue };

@@ -48,7 +48,7 @@ pub use metric::{
 };
 pub use point_load::{jets_of_load, residual_on_motion};
 pub use prolongation::prolong;
-pub use quantity::Exchange;
+pub use quantity::{Exchange, Exchanges};
 pub use residual::Residual;
 pub use scales::Scales;
 pub use snapshot::Snapshot;

@@ -1,10 +1,13 @@
 //! The work of the parts at a joint, and of those just beside it.
 
+use super::quantity::Weights;
 use super::system::System;
 use crate::mesh::{AT_END, CURVATURE, DISPLACEMENT, LEFT, MEAN, PLAIN, STRETCH, THETA, Unknown};
-use crate::problem::Load;
+use crate::problem::{Load, PointJets};
 use gradbeam_kernel::{PointWork, Real, Work, joint, point_jets};
+use gradbeam_language::FURTHER_LIMIT;
 use gradbeam_language::direct::{ORDERS, Order};
+use smallvec::{SmallVec, smallvec};
 
 /// In a `PointLoad`, u and w come after the four polar unknowns.
 pub const POINT_U: usize = 4;
@@ -32,8 +35,8 @@ fn motions_at<V: Real>(system: &System<V>, joint: usize) -> [[V; 3]; 2] {
 }
 
 /// The element on whose end a side of a joint is, and the local unknown of each further unknown's value there.
-fn further_at<V>(system: &System<V>, joint: usize) -> (usize, Vec<usize>) {
-    let Some(side) = system.mesh.ties.as_ref().map(|ties| &ties.sides[joint]) else { return (0, Vec::new()) };
+fn further_at<V>(system: &System<V>, joint: usize) -> (usize, SmallVec<[usize; FURTHER_LIMIT]>) {
+    let Some(side) = system.mesh.ties.as_ref().map(|ties| &ties.sides[joint]) else { return (0, SmallVec::new()) };
     let own = |unknown: &Unknown| {
         PLAIN + unknown.own.start + if unknown.basis.is_some() && side.first == LEFT { AT_END } else { 0 }
     };
@@ -41,10 +44,10 @@ fn further_at<V>(system: &System<V>, joint: usize) -> (usize, Vec<usize>) {
 }
 
 /// The jets that a part at a joint or beside it works on: from the straight beam, and from the initial shape.
-pub fn jets_of_load<V: Real>(system: &System<V>, joint: usize, load: &Load) -> [Vec<V>; 2] {
+pub fn jets_of_load<V: Real>(system: &System<V>, joint: usize, load: &Load) -> [PointJets<V>; 2] {
     let (element, locals) = further_at(system, joint);
     Arm::new(system, joint, load).motions.map(|motion| {
-        let mut jets = point_jets(motion).to_vec();
+        let mut jets = PointJets::from_slice(&point_jets(motion));
         for local in &locals {
             jets.push(system.state[system.mesh.slot(element, *local)]);
             jets.extend([system.zero; ORDERS - 1]);
@@ -66,10 +69,10 @@ pub fn add_loads_with_ties<V: Real>(
     let one = arm.splat(1.0);
     let section = system.section(joint);
     // For u, w, the section's angle and each further unknown: the local unknowns that it is made of, with their weights.
-    let mut parts: Vec<Vec<(usize, V)>> =
-        (0..2).map(|field| vec![(DISPLACEMENT + field, one), (MEAN + field, arm)]).collect();
+    let mut parts: SmallVec<[Weights<V>; 4]> =
+        (0..2).map(|field| smallvec![(DISPLACEMENT + field, one), (MEAN + field, arm)]).collect();
     parts.push(section.gradient);
-    parts.extend(further_at(system, joint).1.into_iter().map(|local| vec![(local, one)]));
+    parts.extend(further_at(system, joint).1.into_iter().map(|local| smallvec![(local, one)]));
     let mut add = |row: usize, column: Option<usize>, value: V| {
         for &(i, weight) in &parts[row] {
             match column {

@@ -2,13 +2,21 @@
 
 use super::system::System;
 use crate::mesh::{DISPLACEMENT, JointSide, LEFT, MEAN, PLAIN, THETA, joints_of};
-use gradbeam_kernel::{Derivative, Real, Work};
+use gradbeam_kernel::{Derivative, JointFunction, Real, Work};
 use gradbeam_language::POLAR;
+use smallvec::{SmallVec, smallvec};
+
+/// Local unknowns, each with a weight. A few need no allocation.
+pub type Weights<V> = SmallVec<[(usize, V); 2]>;
+pub type Exchanges<V> = SmallVec<[Exchange<V>; 2]>;
+type Coordinates<V> = SmallVec<[V; 10]>;
+/// Quantities, each with the local unknown whose place it takes.
+type Exchanged<V> = SmallVec<[(usize, Quantity<V>); 2]>;
 
 /// A quantity on one side of a joint, with its derivatives by the element's local unknowns.
 pub struct Quantity<V> {
     pub value: V,
-    pub gradient: Vec<(usize, V)>,
+    pub gradient: Weights<V>,
     pub hessian: Vec<(usize, usize, V)>,
 }
 
@@ -18,7 +26,7 @@ pub struct Exchange<V> {
     pub local: usize,
     /// One over that unknown's own entry of the gradient.
     pub inverse: V,
-    pub others: Vec<(usize, V)>,
+    pub others: Weights<V>,
 }
 
 impl<V: Real> Exchange<V> {
@@ -29,6 +37,19 @@ impl<V: Real> Exchange<V> {
         forces[place(self.local)] = own;
         for (other, slope) in &self.others {
             forces[place(*other)] = forces[place(*other)].minus(*slope, own);
+        }
+    }
+
+    /// `pull_back` for a few forces.
+    fn pull_back_weights(&self, forces: &mut Weights<V>) {
+        let Some((_, own)) = forces.iter_mut().find(|(local, _)| *local == self.local) else { return };
+        *own = *own * self.inverse;
+        let own = *own;
+        for &(other, slope) in &self.others {
+            match forces.iter_mut().find(|(local, _)| *local == other) {
+                Some((_, force)) => *force = force.minus(slope, own),
+                None => forces.push((other, -(slope * own))),
+            }
         }
     }
 
@@ -60,7 +81,7 @@ impl<V: Real> System<'_, V> {
     }
 
     /// The coordinates on one side of a joint, from the straight beam.
-    fn coordinates(&self, joint: usize) -> Vec<V> {
+    fn coordinates(&self, joint: usize) -> Coordinates<V> {
         let side = self.side(joint);
         let of_fields = side.coordinates[POLAR..].iter().map(|local| self.state[self.mesh.slot(side.element, *local)]);
         self.polar(joint).into_iter().chain(of_fields).collect()
@@ -69,10 +90,10 @@ impl<V: Real> System<'_, V> {
     fn quantity_at(&self, joint: usize, quantity: usize, coordinates: &[V]) -> Quantity<V> {
         let side = self.side(joint);
         let Some(function) = quantity.checked_sub(coordinates.len()) else {
-            let gradient = vec![(side.coordinates[quantity], self.zero.splat(1.0))];
+            let gradient = smallvec![(side.coordinates[quantity], self.zero.splat(1.0))];
             return Quantity { value: coordinates[quantity], gradient, hessian: Vec::new() };
         };
-        let mut found = Quantity { value: self.zero, gradient: Vec::new(), hessian: Vec::new() };
+        let mut found = Quantity { value: self.zero, gradient: Weights::new(), hessian: Vec::new() };
         let parameter = |index: usize| self.loading.value(side.arguments[function][index]);
         joints_of(self.problem).functions[function].evaluate(coordinates, parameter, |derivative, value| {
             match derivative {
@@ -90,7 +111,7 @@ impl<V: Real> System<'_, V> {
         if let Some(local) = side.coordinates.get(quantity) {
             return self.state[self.mesh.slot(side.element, *local)];
         }
-        let mut at_rest = vec![self.zero; side.coordinates.len()];
+        let mut at_rest: Coordinates<V> = smallvec![self.zero; side.coordinates.len()];
         if let Some(rest) = &self.loading.rest {
             at_rest[..POLAR].copy_from_slice(&rest.state[self.mesh.joints[joint].at..][..POLAR]);
         }
@@ -109,9 +130,9 @@ impl<V: Real> System<'_, V> {
         if self.mesh.ties.is_some() { self.section(joint).value } else { self.angle(joint) }
     }
 
-    /// The quantities at the joints of an element that are no unknowns, each with the local unknown whose place it takes.
-    fn exchanged(&self, index: usize) -> Vec<(usize, Quantity<V>)> {
-        let mut all = Vec::new();
+    /// The quantities at the joints of an element that are no unknowns.
+    fn exchanged(&self, index: usize) -> Exchanged<V> {
+        let mut all = Exchanged::new();
         let sides = self.mesh.elements[index].sides().into_iter().filter(|_| self.mesh.ties.is_some());
         for joint in sides.filter_map(|(_, side)| side.joint) {
             let side = self.side(joint);
@@ -122,38 +143,33 @@ impl<V: Real> System<'_, V> {
         all
     }
 
-    fn exchanges_for(&self, exchanged: &[(usize, Quantity<V>)]) -> Vec<Exchange<V>> {
-        let mut all: Vec<Exchange<V>> = Vec::new();
+    fn exchanges_for(&self, exchanged: &Exchanged<V>) -> Exchanges<V> {
+        let mut all = Exchanges::new();
         for (local, quantity) in exchanged {
-            let mut gradient = vec![self.zero; PLAIN + self.mesh.further.size];
-            let mut entries: Vec<usize> = quantity.gradient.iter().map(|(other, _)| *other).collect();
-            quantity.gradient.iter().for_each(|(other, slope)| gradient[*other] = *slope);
-            for before in &all {
-                if entries.contains(&before.local) {
-                    before.pull_back(&mut gradient, |local| local);
-                    entries.extend(before.others.iter().map(|(other, _)| *other));
-                }
-            }
-            entries.sort_unstable();
-            entries.dedup();
-            let others =
-                entries.into_iter().filter(|other| other != local).map(|other| (other, gradient[other])).collect();
-            all.push(Exchange { local: *local, inverse: self.zero.splat(1.0) / gradient[*local], others });
+            let mut others = quantity.gradient.clone();
+            all.iter().for_each(|before| before.pull_back_weights(&mut others));
+            let own = others.iter().position(|(other, _)| other == local).map_or(self.zero, |own| others.remove(own).1);
+            all.push(Exchange { local: *local, inverse: self.zero.splat(1.0) / own, others });
         }
         all
     }
 
     /// The changes that take an element's local unknowns to the quantities that are held or tied, one after another.
-    pub fn exchanges(&self, index: usize) -> Vec<Exchange<V>> {
-        self.exchanges_for(&self.exchanged(index))
+    #[inline(always)]
+    pub fn exchanges(&self, index: usize) -> Exchanges<V> {
+        if self.mesh.elements[index].has_joint() {
+            self.exchanges_for(&self.exchanged(index))
+        } else {
+            Exchanges::new()
+        }
     }
 
     /// Takes Σ force·∇²quantity off an element's tangent, which is the second-order part of its exchanges.
     pub(super) fn add_curvature_of_ties(&self, index: usize, work: &mut Work<V>) {
-        let exchanged = self.exchanged(index);
-        if exchanged.iter().all(|(_, quantity)| quantity.hessian.is_empty()) {
+        if joints_of(self.problem).functions.iter().all(JointFunction::is_linear) {
             return;
         }
+        let exchanged = self.exchanged(index);
         let mut forces: Vec<V> = (0..PLAIN + work.border.len()).map(|local| *work.force(local)).collect();
         self.exchanges_for(&exchanged).iter().for_each(|exchange| exchange.pull_back(&mut forces, |local| local));
         for (local, quantity) in &exchanged {

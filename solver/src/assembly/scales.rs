@@ -3,7 +3,7 @@
 
 use super::loading::Loading;
 use crate::mesh::{Mesh, SpanTerms, Ties};
-use crate::problem::Problem;
+use crate::problem::{PointJets, Problem};
 use gradbeam_kernel::{POINT_JETS, Real};
 use gradbeam_language::Function;
 use gradbeam_language::direct::{JETS, ORDERS, Order};
@@ -113,7 +113,7 @@ impl<V: Real> Loading<V> {
 
     /// Adds the stiffness that the parts at points give the further unknowns.
     fn add_points(&self, problem: &Problem, mean: &mut Symbol<V>) {
-        let at_rest = [(); 2].map(|()| vec![self.length.splat(0.0)]);
+        let at_rest = [(); 2].map(|()| PointJets::from_slice(&[self.length.splat(0.0)]));
         for load in &problem.loads {
             load.evaluate(Order::Stiffness, &at_rest, |value| self.value(value), &mut |row, column, entry| {
                 if let Some(field) =

@@ -4,12 +4,16 @@
 
 use super::elimination::RIGID;
 use super::front::{Choice, Front, Label, Source, Strategy};
-use crate::assembly::{ElementLoad, Exchange, Matrix};
+use super::record::Record;
+use crate::assembly::{ElementLoad, Exchange, Exchanges, Matrix};
 use crate::mesh::{DISPLACEMENT, LEFT, MEAN, Mesh, PLAIN, RATE, RIGHT, Role};
 use gradbeam_kernel::{BorderRow, Real};
+use smallvec::smallvec;
 
 /// Pivots are left for later elements until the front is this many times the size of one.
 const LONGEST_DELAY: usize = 3;
+/// A symmetric front takes so many pivots at a time. The free unknowns of an ordinary element are a multiple of that.
+const TOGETHER: usize = 3;
 
 /// An element as the elimination takes it.
 pub struct Link<'a, V> {
@@ -22,31 +26,13 @@ pub struct Link<'a, V> {
     pub bending: V,
 }
 
-#[derive(Debug, Clone, Copy)]
-enum Step {
-    /// Two unknowns change places.
-    Swap(usize, usize),
-    /// The last two equations do, but not their unknowns.
-    Cross,
-    /// The last unknown is eliminated. Its values are one over its pivot, its column and its row.
-    Pivot,
-    /// The last unknown is this local one, and its step is given. Its values are its column.
-    Hold(usize),
-    /// The unknown at a place is this local one, and a given step is added to it. Its values are its column.
-    Tie(usize, usize),
-}
-
 struct Block<V> {
-    size: usize,
-    exchanges: Vec<Exchange<V>>,
+    exchanges: Exchanges<V>,
     /// From the front of the element on its right.
     sources: Vec<Source<V>>,
-    steps: Vec<Step>,
-    values: Vec<V>,
-    /// What the last right-hand side left at each step that has values.
-    reduced: Vec<V>,
-    /// The size of the front that it leaves.
-    left_over: usize,
+    record: Record<V>,
+    /// Where the unknowns of a new front are in the state, but for u and w.
+    slots: Vec<usize>,
 }
 
 pub struct Chain<V, S> {
@@ -74,9 +60,11 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
         let (mut places, mut across) = (order.clone(), Vec::from_iter(0..order.len()));
         order.iter().enumerate().for_each(|(place, local)| places[*local] = place);
         further.coordinates(LEFT).zip(further.coordinates(RIGHT)).for_each(|(left, right)| across[left] = right);
-        let block = |_| {
-            let (exchanges, sources, steps, values, reduced) = Default::default();
-            Block { size: 0, exchanges, sources, steps, values, reduced, left_over: 0 }
+        let block = |index: usize| Block {
+            exchanges: Exchanges::new(),
+            sources: Vec::new(),
+            record: Record::new(),
+            slots: order[2..].iter().map(|local| mesh.slot(index, *local)).collect(),
         };
         let blocks = (0..mesh.elements.len()).map(block).collect();
         Self {
@@ -86,7 +74,7 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
             places,
             across,
             blocks,
-            fronts: [Front::new(), Front::new()],
+            fronts: [(); 2].map(|()| Front::new(S::KEEPS_SYMMETRY && mesh.symmetric)),
             vectors: Default::default(),
         }
     }
@@ -115,13 +103,7 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
                     _ => bending,
                 }
             });
-            for row in &block.sources {
-                let (from, to) =
-                    (&before.entries[row.from * before.stride..], &mut front.entries[row.to * front.stride..]);
-                for column in &block.sources {
-                    to[column.to] = to[column.to].plus(row.weight * column.weight, from[column.from]);
-                }
-            }
+            add_front(front, before, &block.sources);
             self.eliminate(link.index);
         })
     }
@@ -166,9 +148,9 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
         let ([front, before], block, places) = (&self.fronts, &mut self.blocks[link.index], &self.places);
         let element = &mesh.elements[link.index];
         let (zero, one) = (link.length.splat(0.0), link.length.splat(1.0));
-        block.size = front.len();
+
         block.exchanges.clear();
-        block.exchanges.extend_from_slice(link.exchanges);
+        block.exchanges.extend(link.exchanges.iter().cloned());
         // One where the right end's displacement over h takes the place of a mean slope; see `Block::by_displacement`.
         let mut by_displacement = [zero; 2];
         for field in (0..2).filter(|_| element.right.joint.is_some()) {
@@ -181,7 +163,7 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
                 }
                 None => continue,
             };
-            let others = vec![(DISPLACEMENT + field, by_displacement[field] / link.length)];
+            let others = smallvec![(DISPLACEMENT + field, by_displacement[field] / link.length)];
             block.exchanges.push(Exchange { local: MEAN + field, inverse: one, others });
         }
         block.sources.clear();
@@ -204,55 +186,60 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
 
     #[inline(always)]
     fn eliminate(&mut self, index: usize) {
-        let ([front, _], block) = (&mut self.fronts, &mut self.blocks[index]);
+        let ([front, _], record) = (&mut self.fronts, &mut self.blocks[index].record);
         let (zero, one) = (self.negatives.splat(0.0), self.negatives.splat(1.0));
-        block.steps.clear();
-        block.values.clear();
+        record.start(front);
         while let Some(held) = front.labels.iter().rposition(|label| label.role == Role::Held) {
-            block.move_to(front, held, front.len() - 1);
-            block.steps.push(Step::Hold(front.labels[front.len() - 1].local));
-            block.keep_column(front, front.len() - 1, front.len() - 1);
-            front.labels.pop();
+            record.swap(front, held, front.len() - 1);
+            record.hold(front);
         }
+        let is_free = |label: &Label| label.role == Role::Free;
         while let Some(choice) =
             self.strategy.choose(front, index == 0 || front.len() > LONGEST_DELAY * self.order.len())
         {
             let last = front.len() - 1;
             match choice {
+                _ if front.is_symmetric
+                    && front.labels.last_chunk::<TOGETHER>().is_some_and(|own| own.iter().all(is_free)) =>
+                {
+                    for pivot in record.symmetric_pivots::<TOGETHER>(front) {
+                        self.negatives = self.negatives + pivot.if_positive(zero, one);
+                    }
+                }
                 Choice::One(pivot) => {
-                    block.move_to(front, pivot, last);
+                    record.swap(front, pivot, last);
                     self.negatives = self.negatives + front.at(last, last).if_positive(zero, one);
+                    if front.is_symmetric { _ = record.symmetric_pivots::<1>(front) } else { record.pivot(front) }
                 }
                 Choice::Two(first, second) => {
-                    block.move_to(front, first.max(second), last);
-                    block.move_to(front, first.min(second), last - 1);
+                    record.swap(front, first.max(second), last);
+                    record.swap(front, first.min(second), last - 1);
                     // The determinant has the opposite sign of this product.
-                    self.negatives =
-                        self.negatives + (front.at(last, last - 1) * front.at(last - 1, last)).if_positive(one, zero);
-                    front.swap_rows(last, last - 1);
-                    block.steps.push(Step::Cross);
-                    block.pivot(front);
+                    let product = front.at(last, last - 1) * front.at(last - 1, last);
+                    self.negatives = self.negatives + product.if_positive(one, zero);
+                    record.cross(front);
+                    for _ in 0..2 {
+                        record.pivot(front);
+                    }
                 }
             }
-            block.pivot(front);
         }
         for place in (0..front.len()).filter(|place| front.labels[*place].role == Role::Tied) {
-            block.steps.push(Step::Tie(place, front.labels[place].local));
-            block.keep_column(front, place, front.len());
+            record.tie(front, place);
         }
-        block.left_over = front.len();
+        record.left_over = front.len();
     }
 
     /// Writes the step that cancels the loads' residuals, and closes their gaps.
     #[inline(never)]
-    pub fn solve(&mut self, mesh: &Mesh, loads: &[ElementLoad<V>], step: &mut [V]) {
+    pub fn solve(&mut self, loads: &[ElementLoad<V>], step: &mut [V]) {
         let zero = self.negatives.splat(0.0);
-        let Self { blocks, vectors: [own, other], places, order, .. } = self;
+        let Self { blocks, vectors: [own, other], places, .. } = self;
         vectorized!(zero, {
             for (block, load) in blocks.iter_mut().zip(loads).rev() {
                 std::mem::swap(own, other);
                 own.clear();
-                own.resize(block.size, zero);
+                own.resize(block.record.size, zero);
                 for (place, force) in places.iter().zip(load.residual.iter().chain(&load.further)) {
                     own[*place] = *force;
                 }
@@ -262,14 +249,14 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
                 for source in &block.sources {
                     own[source.to] = own[source.to].plus(source.weight, other[source.from]);
                 }
-                block.forward(own, &load.gaps);
+                block.record.forward(own, &load.gaps);
             }
             own.clear();
             for (index, block) in blocks.iter().enumerate() {
-                own.resize(block.size, zero);
-                block.backward(own);
+                own.resize(block.record.size, zero);
+                block.record.backward(own);
                 other.clear();
-                other.resize(blocks.get(index + 1).map_or(0, |next| next.left_over), zero);
+                other.resize(blocks.get(index + 1).map_or(0, |next| next.record.left_over), zero);
                 for source in &block.sources {
                     other[source.from] = other[source.from].plus(source.weight, own[source.to]);
                 }
@@ -277,8 +264,8 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
                     exchange.push_forward(own, |local| places[local]);
                 }
                 // u and w come first in the order, and the state has them at x = 0 alone.
-                for (local, value) in order.iter().zip(&*own).skip(2) {
-                    step[mesh.slot(index, *local)] = *value;
+                for (slot, value) in block.slots.iter().zip(&own[2..]) {
+                    step[*slot] = *value;
                 }
                 if index == 0 {
                     step[..2].copy_from_slice(&own[..2]);
@@ -286,6 +273,19 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
                 std::mem::swap(own, other);
             }
         })
+    }
+}
+
+/// Adds what the element on the right has left.
+#[inline(always)]
+fn add_front<V: Real>(front: &mut Front<V>, before: &Front<V>, sources: &[Source<V>]) {
+    for row in sources {
+        let to = &mut front.entries[row.to * front.stride..];
+        for column in sources {
+            if column.to <= row.to || !front.is_symmetric {
+                to[column.to] = to[column.to].plus(row.weight * column.weight, before.at(row.from, column.from));
+            }
+        }
     }
 }
 
@@ -298,104 +298,5 @@ fn change_unknown<V: Real>(front: &mut Front<V>, exchange: &Exchange<V>, places:
     let stride = front.stride;
     for j in 0..front.len() {
         exchange.pull_back(&mut front.entries[j..], |local| places[local] * stride);
-    }
-}
-
-impl<V: Real> Block<V> {
-    #[inline(always)]
-    fn move_to(&mut self, front: &mut Front<V>, from: usize, to: usize) {
-        if from != to {
-            front.swap(from, to);
-            self.steps.push(Step::Swap(from, to));
-        }
-    }
-
-    #[inline(always)]
-    fn keep_column(&mut self, front: &Front<V>, column: usize, rows: usize) {
-        self.values.extend(front.entries[column..].iter().step_by(front.stride).take(rows));
-    }
-
-    /// Eliminates the last unknown of the front.
-    #[inline(always)]
-    fn pivot(&mut self, front: &mut Front<V>) {
-        let last = front.len() - 1;
-        let inverse = front.at(last, last).splat(1.0) / front.at(last, last);
-        self.steps.push(Step::Pivot);
-        self.values.push(inverse);
-        self.keep_column(front, last, last);
-        let (rows, own) = front.entries.split_at_mut(last * front.stride);
-        let own = &own[..last];
-        self.values.extend_from_slice(own);
-        for row in rows.chunks_exact_mut(front.stride) {
-            let factor = row[last] * inverse;
-            for (entry, other) in row.iter_mut().zip(own) {
-                *entry = entry.minus(factor, *other);
-            }
-        }
-        front.labels.pop();
-    }
-
-    /// Forward substitution, which leaves the residual of the front at the start of `forces`.
-    #[inline(always)]
-    fn forward(&mut self, forces: &mut [V], gaps: &[V]) {
-        let (mut size, mut values) = (self.size, &self.values[..]);
-        self.reduced.clear();
-        for step in &self.steps {
-            // The forces gain this multiple of a column.
-            let (factor, column) = match *step {
-                Step::Swap(a, b) => {
-                    forces.swap(a, b);
-                    continue;
-                }
-                Step::Cross => {
-                    forces.swap(size - 1, size - 2);
-                    continue;
-                }
-                Step::Pivot => {
-                    size -= 1;
-                    let own = values.split_off(..1 + 2 * size).expect("each step has its values");
-                    (-forces[size] * own[0], &own[1..=size])
-                }
-                Step::Hold(local) => {
-                    size -= 1;
-                    (gaps[local], values.split_off(..size).expect("each step has its values"))
-                }
-                Step::Tie(_, local) => (gaps[local], values.split_off(..size).expect("each step has its values")),
-            };
-            self.reduced.push(factor);
-            for (force, entry) in forces.iter_mut().zip(column) {
-                *force = force.plus(factor, *entry);
-            }
-        }
-    }
-
-    /// Back-substitution, from the step of the front at the start of `step`.
-    #[inline(always)]
-    fn backward(&self, step: &mut [V]) {
-        let (mut size, mut end, mut count) = (self.left_over, self.values.len(), self.reduced.len());
-        for own in self.steps.iter().rev() {
-            match *own {
-                Step::Swap(a, b) => step.swap(a, b),
-                Step::Cross => {}
-                Step::Pivot => {
-                    let mut sum = step[0].splat(0.0);
-                    for (entry, known) in self.values[end - size..end].iter().zip(&*step) {
-                        sum = sum.plus(*entry, *known);
-                    }
-                    (end, count) = (end - 1 - 2 * size, count - 1);
-                    step[size] = self.reduced[count].minus(sum, self.values[end]);
-                    size += 1;
-                }
-                Step::Hold(_) => {
-                    (end, count) = (end - size, count - 1);
-                    step[size] = self.reduced[count];
-                    size += 1;
-                }
-                Step::Tie(place, _) => {
-                    (end, count) = (end - size, count - 1);
-                    step[place] = step[place] + self.reduced[count];
-                }
-            }
-        }
     }
 }

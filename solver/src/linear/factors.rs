@@ -72,7 +72,7 @@ impl<V: Lanes> Factors<V> {
     /// Writes the step that cancels the loads' residuals, and closes their gaps.
     pub fn solve(&mut self, mesh: &Mesh, loads: &[ElementLoad<V>], step: &mut [V]) {
         if self.shares() {
-            self.shared.solve(mesh, loads, step);
+            self.shared.solve(loads, step);
         }
         for &lane in &self.pivoted {
             let of = |value: &V| value.lanes()[lane];
@@ -83,7 +83,7 @@ impl<V: Lanes> Factors<V> {
                 gaps: load.gaps.iter().map(of).collect(),
             };
             let mut own = vec![0.0; mesh.unknowns];
-            self.own[lane].solve(mesh, &Vec::from_iter(loads.iter().map(of_lane)), &mut own);
+            self.own[lane].solve(&Vec::from_iter(loads.iter().map(of_lane)), &mut own);
             set_lane(step, lane, &own);
         }
     }

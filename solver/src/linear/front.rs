@@ -17,6 +17,8 @@ pub struct Front<V> {
     pub labels: Vec<Label>,
     pub entries: Vec<V>,
     pub stride: usize,
+    /// Only its lower triangle is kept up.
+    pub is_symmetric: bool,
 }
 
 /// An unknown of one front is `weight` times one of the next, or the sum of two such.
@@ -28,8 +30,8 @@ pub struct Source<V> {
 }
 
 impl<V: Real> Front<V> {
-    pub fn new() -> Self {
-        Self { labels: Vec::new(), entries: Vec::new(), stride: 0 }
+    pub fn new(is_symmetric: bool) -> Self {
+        Self { labels: Vec::new(), entries: Vec::new(), stride: 0, is_symmetric }
     }
 
     #[inline(always)]
@@ -39,7 +41,12 @@ impl<V: Real> Front<V> {
 
     #[inline(always)]
     pub fn at(&self, i: usize, j: usize) -> V {
-        self.entries[i * self.stride + j]
+        self.entries[self.place(i, j)]
+    }
+
+    #[inline(always)]
+    fn place(&self, i: usize, j: usize) -> usize {
+        if self.is_symmetric { i.max(j) * self.stride + i.min(j) } else { i * self.stride + j }
     }
 
     #[inline(always)]
@@ -57,11 +64,18 @@ impl<V: Real> Front<V> {
     /// Swaps two unknowns.
     #[inline(always)]
     pub fn swap(&mut self, a: usize, b: usize) {
+        self.labels.swap(a, b);
+        if self.is_symmetric {
+            for i in (0..self.len()).filter(|i| *i != b) {
+                let [one, other] = [self.place(a, i), self.place(b, if i == a { b } else { i })];
+                self.entries.swap(one, other);
+            }
+            return;
+        }
         self.swap_rows(a, b);
         for i in 0..self.len() {
             self.row(i).swap(a, b);
         }
-        self.labels.swap(a, b);
     }
 }
 
@@ -73,6 +87,9 @@ pub enum Choice {
 }
 
 pub trait Strategy<V> {
+    /// Whether a symmetric front stays so.
+    const KEEPS_SYMMETRY: bool;
+
     /// Sets the scales of a front that has its own element alone. `stiffness` gives the least of a local unknown of u or w.
     fn weigh(
         &self,
@@ -91,6 +108,8 @@ pub trait Strategy<V> {
 pub struct InOrder;
 
 impl<V: Real> Strategy<V> for InOrder {
+    const KEEPS_SYMMETRY: bool = true;
+
     #[inline(always)]
     fn choose(&mut self, front: &Front<V>, _: bool) -> Option<Choice> {
         front.labels.iter().rposition(|label| label.role == Role::Free).map(Choice::One)

@@ -11,6 +11,7 @@ mod front;
 mod frontal;
 mod method;
 mod pivoted;
+mod record;
 mod solver;
 mod sparse_lu;
 mod threshold;

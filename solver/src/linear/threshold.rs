@@ -46,6 +46,8 @@ impl Threshold {
 }
 
 impl Strategy<f64> for Threshold {
+    const KEEPS_SYMMETRY: bool = false;
+
     fn weigh(
         &self,
         front: &mut Front<f64>,

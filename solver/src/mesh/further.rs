@@ -81,9 +81,21 @@ impl Unknown {
     #[inline(always)]
     pub fn to_local<V: Real>(basis: &Basis, half: V, modal: [V; FIELD_MODES]) -> [V; FIELD_MODES] {
         let mut local = [half.splat(0.0); FIELD_MODES];
-        for power in 0..FIELD_MODES {
-            for k in 0..FIELD_MODES {
-                local[k] = local[k].plus(half.splat(basis[power][k]), modal[power]);
+        if basis[FIELD_MODES - 1][0] == 0.0 {
+            for power in 0..FIELD_MODES {
+                for k in 0..FIELD_MODES {
+                    local[k] = local[k].plus(half.splat(basis[power][k]), modal[power]);
+                }
+            }
+        } else {
+            // The functions of a whole quintic at the left end mirror those at the right one.
+            for k in 0..AT_END {
+                let mut parts = [half.splat(basis[0][k]) * modal[0], half.splat(basis[1][k]) * modal[1]];
+                for power in 2..FIELD_MODES {
+                    parts[power % 2] = parts[power % 2].plus(half.splat(basis[power][k]), modal[power]);
+                }
+                local[k] = parts[0] + parts[1];
+                local[AT_END + k] = parts[k % 2] - parts[1 - k % 2];
             }
         }
         let square = half * half;

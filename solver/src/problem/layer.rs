@@ -5,7 +5,11 @@ use foldhash::HashMap;
 use gradbeam_kernel::{Arguments, Model, Part, PointModel, PointTerm, PointWork, Rates, Real};
 use gradbeam_language::Placement;
 use gradbeam_language::direct::Order;
+use smallvec::SmallVec;
 use std::sync::Arc;
+
+/// The jets at a point. Those of u, w and two further unknowns need no allocation.
+pub type PointJets<V> = SmallVec<[V; 16]>;
 
 /// All that some code reads, with `L` and `x`.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -140,7 +144,7 @@ impl Load {
     pub(crate) fn evaluate<V: Real>(
         &self,
         order: Order,
-        jets: &[Vec<V>; 2],
+        jets: &[PointJets<V>; 2],
         value: impl Fn(Value) -> V,
         see: &mut dyn FnMut(usize, Option<usize>, V),
     ) {

@@ -11,7 +11,7 @@ mod program;
 pub use beam::{Guard, HeldField, Meshing, OnInstability, Problem, Region, Support};
 pub use failure::{Ending, Failure, Invalid, Waypoint};
 pub use initial::{Curve, Initial, arc_length};
-pub use layer::{Layer, Load, Obstacle, Parameters};
+pub use layer::{Layer, Load, Obstacle, Parameters, PointJets};
 pub use moduli::Moduli;
 pub(crate) use program::InputSet;
 pub use program::{Program, Value};

@@ -1,6 +1,6 @@
 //! The factors of a sum of K, C and M, on a mesh with `Ties` or without.
 
-use crate::assembly::{ElementLoad, Exchange, Extent, Matrix, Scales, System};
+use crate::assembly::{ElementLoad, Exchanges, Extent, Matrix, Scales, System};
 use crate::linear::{Elimination, Factors, Link, PivotPlace};
 use crate::mesh::{LEFT, Mesh, PLAIN, RIGHT, Role};
 use gradbeam_kernel::{BorderRow, Lanes};
@@ -13,7 +13,7 @@ pub enum PencilFactors<V> {
 pub struct Tied<V> {
     factors: Factors<V>,
     /// Of each element.
-    exchanges: Vec<Vec<Exchange<V>>>,
+    exchanges: Vec<Exchanges<V>>,
     loads: Vec<ElementLoad<V>>,
     scales: Scales<V>,
     bending: V,
