@@ -588,7 +588,7 @@ pub mod term_bending {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 20];
+                    let samples = room::<V, 9, 20>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -636,7 +636,7 @@ pub mod term_bending {
                         let t167 = t166.minus(t161, t164);
                         let t168 = t163 * t167;
                         let t169 = -t168;
-                        samples[0][g] = t169;
+                        samples[3][g] = t169;
                         let t170 = t73 * t152;
                         let t171 = t163 * t170;
                         samples[1][g] = t171;
@@ -647,15 +647,15 @@ pub mod term_bending {
                         let t172 = t48 * t150;
                         let t177 = t176.minus(t164, t172);
                         let t178 = t163 * t177;
-                        samples[2][g] = t178;
+                        samples[4][g] = t178;
                         let t179 = t149 * t152;
                         let t180 = t163 * t179;
                         let t181 = -t180;
-                        samples[3][g] = t181;
+                        samples[2][g] = t181;
                         let t183 = further[0] * p[2];
                         let t184 = t183.minus(p[0], t157);
                         let t185 = -t184;
-                        samples[4][g] = t185;
+                        samples[0][g] = t185;
                         if TANGENT {
                             let t186 = t167 * t167;
                             let t198 = p[1] * t186;
@@ -670,7 +670,7 @@ pub mod term_bending {
                             let t188 = t153 * t160;
                             let t197 = t196.minus(t188, t193);
                             let t199 = t198.minus(t163, t197);
-                            samples[5][g] = t199;
+                            samples[17][g] = t199;
                             let t200 = t167 * t170;
                             let t204 = p[1] * t200;
                             let t201 = t73 * t149;
@@ -678,7 +678,7 @@ pub mod term_bending {
                             let t203 = zero.splat(2.0) * t163;
                             let t205 = t204.plus(t202, t203);
                             let t206 = -t205;
-                            samples[6][g] = t206;
+                            samples[13][g] = t206;
                             let t211 = t164 * t173;
                             let t209 = t149 * t172;
                             let t212 = t211.plus(t193, t209);
@@ -689,16 +689,16 @@ pub mod term_bending {
                             let t215 = t163 * t214;
                             let t207 = t167 * t177;
                             let t216 = t215.minus(p[1], t207);
-                            samples[7][g] = t216;
+                            samples[18][g] = t216;
                             let t217 = t167 * t179;
                             let t219 = p[1] * t217;
                             let t218 = t158 * t160;
                             let t220 = t219.plus(t203, t218);
                             let t221 = t220.minus(t152, t163);
-                            samples[8][g] = t221;
+                            samples[14][g] = t221;
                             let t222 = p[0] * t167;
                             let t223 = -t222;
-                            samples[9][g] = t223;
+                            samples[8][g] = t223;
                             let t224 = t150 * t158;
                             let t225 = p[1] * t224;
                             samples[10][g] = t225;
@@ -706,12 +706,12 @@ pub mod term_bending {
                             let t228 = p[1] * t226;
                             let t227 = t152.minus(t150, t164);
                             let t229 = t228.plus(t163, t227);
-                            samples[11][g] = t229;
+                            samples[15][g] = t229;
                             let t230 = p[1] * t202;
                             let t231 = -t230;
-                            samples[12][g] = t231;
+                            samples[11][g] = t231;
                             let t232 = p[0] * t170;
-                            samples[13][g] = t232;
+                            samples[6][g] = t232;
                             let t233 = t177 * t177;
                             let t243 = p[1] * t233;
                             let t238 = zero.splat(6.0) * t153;
@@ -724,26 +724,34 @@ pub mod term_bending {
                             let t235 = t48 * t234;
                             let t242 = t241.minus(t193, t235);
                             let t244 = t243.minus(t163, t242);
-                            samples[14][g] = t244;
+                            samples[19][g] = t244;
                             let t246 = t202 * t203;
                             let t245 = t177 * t179;
                             let t247 = t246.minus(p[1], t245);
-                            samples[15][g] = t247;
+                            samples[16][g] = t247;
                             let t248 = p[0] * t177;
-                            samples[16][g] = t248;
+                            samples[9][g] = t248;
                             let t249 = p[1] * t218;
-                            samples[17][g] = t249;
+                            samples[12][g] = t249;
                             let t250 = p[0] * t179;
                             let t251 = -t250;
-                            samples[18][g] = t251;
-                            samples[19][g] = p[3];
+                            samples[7][g] = t251;
+                            samples[5][g] = p[3];
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 4>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 5>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 4>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 1>(&samples[4], &WEIGHTS);
+                    to_moments::<V, POINTS, 1, _>(&mut samples[0..1], &WEIGHTS);
+                    to_moments::<V, POINTS, 4, _>(&mut samples[1..3], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[3..5], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 1, _>(&mut samples[5..6], &WEIGHTS);
+                        to_moments::<V, POINTS, 4, _>(&mut samples[6..8], &WEIGHTS);
+                        to_moments::<V, POINTS, 5, _>(&mut samples[8..10], &WEIGHTS);
+                        to_moments::<V, POINTS, 7, _>(&mut samples[10..13], &WEIGHTS);
+                        to_moments::<V, POINTS, 8, _>(&mut samples[13..17], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[17..20], &WEIGHTS);
+                    }
+                    let [m4, m1, m3, m0, m2, m19, m13, m18, m9, m16, m10, m12, m17, m6,
+                    m8, m11, m15, m5, m7, m14] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t8 = m1[0] + work.residual[1];
@@ -775,21 +783,6 @@ pub mod term_bending {
                     let t53 = work.border[0].residual.plus(half, m4[0]);
                     work.border[0].residual = t53;
                     if TANGENT {
-                        let m5 = moments::<V, POINTS, 9>(&samples[5], &WEIGHTS);
-                        let m6 = moments::<V, POINTS, 8>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 9>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 8>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 5>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 7>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 8>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 7>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 4>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 9>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 8>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 5>(&samples[16], &WEIGHTS);
-                        let m17 = moments::<V, POINTS, 7>(&samples[17], &WEIGHTS);
-                        let m18 = moments::<V, POINTS, 4>(&samples[18], &WEIGHTS);
-                        let m19 = moments::<V, POINTS, 1>(&samples[19], &WEIGHTS);
                         let t56 = work.tangent[0][0].plus(half, m5[0]);
                         work.tangent[0][0] = t56;
                         let t60 = m6[0] + work.tangent[1][0];

@@ -23,12 +23,12 @@ static STRONG_FORM: StrongForm = StrongForm {
         ],
         ["0", "0"],
         [
-            "(1000000000000000000000000000001/1000000000000000000000000000000 - local_share)*(-u''*w'*(w'^2 + (1 + u')^2)^(-1) + w''*(1 + u')*(w'^2 + (1 + u')^2)^(-1) - Mn*EI^(-1))",
-            "\\left(\\tfrac{1000000000000000000000000000001}{1000000000000000000000000000000} - \\mathit{local\\_share}\\right)\\,\\left(-u''\\,w'\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-1} + w''\\,\\left(1 + u'\\right)\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-1} - \\mathit{Mn}\\,\\mathit{EI}^{-1}\\right)",
+            "nonlocal_share*(-u''*w'*(w'^2 + (1 + u')^2)^(-1) + w''*(1 + u')*(w'^2 + (1 + u')^2)^(-1) - Mn*EI^(-1))",
+            "\\mathit{nonlocal\\_share}\\,\\left(-u''\\,w'\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-1} + w''\\,\\left(1 + u'\\right)\\,\\left(\\left(w'\\right)^{2} + \\left(1 + u'\\right)^{2}\\right)^{-1} - \\mathit{Mn}\\,\\mathit{EI}^{-1}\\right)",
         ],
         [
-            "-EI^(-1)*lc^2*Mn'*(1000000000000000000000000000001/1000000000000000000000000000000 - local_share)",
-            "-\\mathit{EI}^{-1}\\,\\mathit{lc}^{2}\\,\\mathit{Mn}'\\,\\left(\\tfrac{1000000000000000000000000000001}{1000000000000000000000000000000} - \\mathit{local\\_share}\\right)",
+            "-nonlocal_share*EI^(-1)*lc^2*Mn'",
+            "-\\mathit{nonlocal\\_share}\\,\\mathit{EI}^{-1}\\,\\mathit{lc}^{2}\\,\\mathit{Mn}'",
         ],
         ["0", "0"],
         ["0", "0"],
@@ -69,8 +69,8 @@ static STRONG_FORM: StrongForm = StrongForm {
         ["0", "0"],
         ["0", "0"],
         [
-            "-lc*Mn*EI^(-1)*(1000000000000000000000000000001/1000000000000000000000000000000 - local_share)",
-            "-\\mathit{lc}\\,\\mathit{Mn}\\,\\mathit{EI}^{-1}\\,\\left(\\tfrac{1000000000000000000000000000001}{1000000000000000000000000000000} - \\mathit{local\\_share}\\right)",
+            "-lc*nonlocal_share*Mn*EI^(-1)",
+            "-\\mathit{lc}\\,\\mathit{nonlocal\\_share}\\,\\mathit{Mn}\\,\\mathit{EI}^{-1}",
         ],
         ["0", "0"],
         ["0", "0"],
@@ -231,7 +231,7 @@ pub fn kernel() -> Kernel {
             Term {
                 name: String::from("bending"),
                 joins: Vec::from([]),
-                parameters: names(&["EI", "local_share"]),
+                parameters: names(&["EI", "nonlocal_share"]),
                 properties: Properties {
                     switches: Vec::from([]),
                     symmetric: true,
@@ -252,9 +252,9 @@ pub fn kernel() -> Kernel {
             Term {
                 name: String::from("spreading"),
                 joins: Vec::from([]),
-                parameters: names(&["EI", "lc", "local_share"]),
+                parameters: names(&["EI", "lc", "nonlocal_share"]),
                 properties: Properties {
-                    switches: Vec::from([names(&["lc"])]),
+                    switches: Vec::from([names(&["lc"]), names(&["nonlocal_share"])]),
                     symmetric: true,
                     conservative: true,
                     conservative_if_held: true,
@@ -273,7 +273,7 @@ pub fn kernel() -> Kernel {
         ]),
         formulas: Formulas {
             outputs: Signature {
-                parameters: names(&["EA", "EI", "local_share"]),
+                parameters: names(&["EA", "EI", "nonlocal_share"]),
                 jets: 12,
                 results: 5,
             },
@@ -293,7 +293,7 @@ pub fn kernel() -> Kernel {
                 results: 0,
             },
             energy: Some(Signature {
-                parameters: names(&["foundation", "EA", "EI", "lc", "local_share"]),
+                parameters: names(&["foundation", "EA", "EI", "lc", "nonlocal_share"]),
                 jets: 12,
                 results: 1,
             }),
@@ -332,8 +332,8 @@ pub fn outputs<V: Real>(points: &[V], stride: usize, p: &[V], results: &mut [V])
             #[inline(always)]
             move || {
                 let zero = points[0].splat(0.0);
-                let t59 = p[1] * p[2];
                 let t58 = zero.splat(1.0) - p[2];
+                let t59 = p[1] * t58;
                 for (point, jets) in points.chunks_exact(stride).enumerate() {
                     let jets = fixed::<V, 12>(jets);
                     let out = &mut results[point * 5..][..5];
@@ -352,7 +352,7 @@ pub fn outputs<V: Real>(points: &[V], stride: usize, p: &[V], results: &mut [V])
                     let t56 = p[0] * t55;
                     let t57 = -t56;
                     out[2] = t57;
-                    let t62 = jets[8] * t58;
+                    let t62 = jets[8] * p[2];
                     let t60 = t50 * t51;
                     let t61 = t60.minus(t50, t52);
                     let t63 = t62.minus(t59, t61);
@@ -430,7 +430,7 @@ pub fn energy<V: Real>(points: &[V], stride: usize, p: &[V], results: &mut [V]) 
             move || {
                 let zero = points[0].splat(0.0);
                 let t57 = zero.splat(1.0) / p[2];
-                let t63 = zero.splat(1.0) - p[4];
+                let t73 = zero.splat(1.0) - p[4];
                 let t59 = p[3] * p[3];
                 for (point, jets) in points.chunks_exact(stride).enumerate() {
                     let jets = fixed::<V, 12>(jets);
@@ -453,22 +453,22 @@ pub fn energy<V: Real>(points: &[V], stride: usize, p: &[V], results: &mut [V]) 
                         let t60 = t58 * t59;
                         let t61 = jets[9] * jets[9];
                         let t62 = t60 * t61;
-                        let t79 = t78.minus(t62, t63);
-                        let t65 = zero.splat(1.0) / t50;
-                        let t66 = jets[2] * jets[5];
-                        let t68 = t65 * t66;
-                        let t67 = jets[6] * t48;
-                        let t69 = t68.minus(t65, t67);
-                        let t64 = jets[8] * t;
-                        let t75 = t63 * t64;
-                        let t73 = p[2] * t;
-                        let t74 = p[4] * t73;
-                        let t76 = t75.minus(t69, t74);
-                        let t80 = t79.minus(t69, t76);
-                        let t70 = jets[8] * t63;
-                        let t71 = t * t69;
-                        let t72 = t71.plus(t57, t64);
-                        let t81 = t80.minus(t70, t72);
+                        let t79 = t78.minus(p[4], t62);
+                        let t64 = zero.splat(1.0) / t50;
+                        let t65 = jets[2] * jets[5];
+                        let t67 = t64 * t65;
+                        let t66 = jets[6] * t48;
+                        let t68 = t67.minus(t64, t66);
+                        let t63 = jets[8] * t;
+                        let t75 = p[4] * t63;
+                        let t72 = p[2] * t;
+                        let t74 = t72 * t73;
+                        let t76 = t75.minus(t68, t74);
+                        let t80 = t79.minus(t68, t76);
+                        let t69 = jets[8] * p[4];
+                        let t70 = t * t68;
+                        let t71 = t70.plus(t57, t63);
+                        let t81 = t80.minus(t69, t71);
                         out[0] = t81;
                         total = total.plus(zero.splat(weight), out[0]);
                     }
@@ -596,19 +596,19 @@ pub mod term_bending {
             },
         }
     }
-    /// The factors that depend on the parameters (EI, local_share) alone.
+    /// The factors that depend on the parameters (EI, nonlocal_share) alone.
     pub fn prepare<V: Real>(any: V, p: &[V], out: &mut [V]) {
         any.vectorized(
             #[inline(always)]
             move || {
                 let zero = any.splat(0.0);
+                out[0] = p[1];
                 let t45 = zero.splat(1.0) - p[1];
-                out[0] = t45;
-                let t46 = p[0] * p[1];
+                let t46 = p[0] * t45;
                 out[1] = t46;
                 let t47 = zero.splat(1.0) / p[0];
                 out[2] = t47;
-                let t48 = t45 * t47;
+                let t48 = p[1] * t47;
                 let t49 = -t48;
                 out[3] = t49;
             },
@@ -623,7 +623,7 @@ pub mod term_bending {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 20];
+                    let samples = room::<V, 11, 20>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -675,11 +675,11 @@ pub mod term_bending {
                         let t225 = t85 * t224;
                         let t231 = t230.minus(t225, t228);
                         let t232 = t227 * t231;
-                        samples[0][g] = t232;
+                        samples[2][g] = t232;
                         let t233 = t78 * t216;
                         let t234 = t227 * t233;
                         let t235 = -t234;
-                        samples[1][g] = t235;
+                        samples[0][g] = t235;
                         let t239 = t53 * t216;
                         let t237 = t78 * t85;
                         let t238 = t213 * t237;
@@ -688,10 +688,10 @@ pub mod term_bending {
                         let t241 = t240.minus(t228, t236);
                         let t242 = t227 * t241;
                         let t243 = -t242;
-                        samples[2][g] = t243;
+                        samples[3][g] = t243;
                         let t244 = t213 * t216;
                         let t245 = t227 * t244;
-                        samples[3][g] = t245;
+                        samples[1][g] = t245;
                         let t247 = t95 * p[2];
                         let t248 = t247.plus(t216, t217);
                         let t249 = t248.minus(t216, t218);
@@ -712,14 +712,14 @@ pub mod term_bending {
                             let t254 = t217 * t224;
                             let t263 = t262.minus(t254, t259);
                             let t265 = t264.plus(t227, t263);
-                            samples[5][g] = t265;
+                            samples[12][g] = t265;
                             let t267 = t78 * t213;
                             let t268 = t222 * t267;
                             let t269 = zero.splat(2.0) * t227;
                             let t270 = t268 * t269;
                             let t266 = t231 * t233;
                             let t271 = t270.minus(p[1], t266);
-                            samples[6][g] = t271;
+                            samples[8][g] = t271;
                             let t272 = t231 * t241;
                             let t280 = p[1] * t272;
                             let t276 = t228 * t237;
@@ -731,29 +731,29 @@ pub mod term_bending {
                             let t279 = t278.minus(t259, t275);
                             let t281 = t280.plus(t227, t279);
                             let t282 = -t281;
-                            samples[7][g] = t282;
+                            samples[13][g] = t282;
                             let t285 = t216 * t227;
                             let t283 = t231 * t244;
                             let t286 = t285.plus(p[1], t283);
                             let t284 = t222 * t224;
                             let t287 = t286.minus(t269, t284);
-                            samples[8][g] = t287;
+                            samples[9][g] = t287;
                             let t288 = p[0] * t231;
-                            samples[9][g] = t288;
+                            samples[17][g] = t288;
                             let t289 = t214 * t222;
                             let t290 = p[1] * t289;
-                            samples[10][g] = t290;
+                            samples[5][g] = t290;
                             let t291 = t233 * t241;
                             let t293 = p[1] * t291;
                             let t292 = t216.minus(t214, t228);
                             let t294 = t293.minus(t227, t292);
-                            samples[11][g] = t294;
+                            samples[10][g] = t294;
                             let t295 = p[1] * t268;
                             let t296 = -t295;
-                            samples[12][g] = t296;
+                            samples[6][g] = t296;
                             let t297 = p[0] * t233;
                             let t298 = -t297;
-                            samples[13][g] = t298;
+                            samples[14][g] = t298;
                             let t299 = t241 * t241;
                             let t309 = p[1] * t299;
                             let t304 = zero.splat(6.0) * t217;
@@ -766,27 +766,34 @@ pub mod term_bending {
                             let t301 = t53 * t300;
                             let t308 = t307.minus(t259, t301);
                             let t310 = t309.plus(t227, t308);
-                            samples[14][g] = t310;
+                            samples[15][g] = t310;
                             let t311 = t241 * t244;
                             let t312 = p[1] * t311;
                             let t313 = t312.plus(t268, t269);
                             let t314 = -t313;
-                            samples[15][g] = t314;
+                            samples[11][g] = t314;
                             let t315 = p[0] * t241;
                             let t316 = -t315;
-                            samples[16][g] = t316;
+                            samples[18][g] = t316;
                             let t317 = p[1] * t284;
-                            samples[17][g] = t317;
+                            samples[7][g] = t317;
                             let t318 = p[0] * t244;
-                            samples[18][g] = t318;
+                            samples[16][g] = t318;
                             samples[19][g] = p[3];
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 4>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 5>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 4>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 6>(&samples[4], &WEIGHTS);
+                    to_moments::<V, POINTS, 4, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[2..4], &WEIGHTS);
+                    to_moments::<V, POINTS, 6, _>(&mut samples[4..5], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 7, _>(&mut samples[5..8], &WEIGHTS);
+                        to_moments::<V, POINTS, 8, _>(&mut samples[8..12], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[12..17], &WEIGHTS);
+                        to_moments::<V, POINTS, 10, _>(&mut samples[17..19], &WEIGHTS);
+                        to_moments::<V, POINTS, 11, _>(&mut samples[19..20], &WEIGHTS);
+                    }
+                    let [m1, m3, m0, m2, m4, m10, m12, m17, m6, m8, m11, m15, m5, m7,
+                    m13, m14, m18, m9, m16, m19] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t8 = m1[0] + work.residual[1];
@@ -828,21 +835,6 @@ pub mod term_bending {
                     let t68 = work.border[5].residual.plus(half, m4[5]);
                     work.border[5].residual = t68;
                     if TANGENT {
-                        let m5 = moments::<V, POINTS, 9>(&samples[5], &WEIGHTS);
-                        let m6 = moments::<V, POINTS, 8>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 9>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 8>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 10>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 7>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 8>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 7>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 9>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 9>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 8>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 10>(&samples[16], &WEIGHTS);
-                        let m17 = moments::<V, POINTS, 7>(&samples[17], &WEIGHTS);
-                        let m18 = moments::<V, POINTS, 9>(&samples[18], &WEIGHTS);
-                        let m19 = moments::<V, POINTS, 11>(&samples[19], &WEIGHTS);
                         let t71 = work.tangent[0][0].plus(half, m5[0]);
                         work.tangent[0][0] = t71;
                         let t75 = m6[0] + work.tangent[1][0];
@@ -1399,7 +1391,7 @@ pub mod term_spreading {
             },
         }
     }
-    /// The factors that depend on the parameters (EI, lc, local_share) alone.
+    /// The factors that depend on the parameters (EI, lc, nonlocal_share) alone.
     pub fn prepare<V: Real>(any: V, p: &[V], out: &mut [V]) {
         any.vectorized(
             #[inline(always)]
@@ -1408,11 +1400,10 @@ pub mod term_spreading {
                 let t46 = zero.splat(1.0) / p[0];
                 let t47 = p[1] * p[1];
                 let t48 = t46 * t47;
-                let t49 = zero.splat(1.0) - p[2];
-                let t50 = t48 * t49;
-                out[0] = t50;
-                let t51 = -t50;
-                out[1] = t51;
+                let t49 = p[2] * t48;
+                out[0] = t49;
+                let t50 = -t49;
+                out[1] = t50;
             },
         )
     }
@@ -1425,7 +1416,7 @@ pub mod term_spreading {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 2];
+                    let samples = room::<V, 9, 2>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -1447,7 +1438,11 @@ pub mod term_spreading {
                             samples[1][g] = p[1];
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[0..1], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 9, _>(&mut samples[1..2], &WEIGHTS);
+                    }
+                    let [m0, m1] = &*samples;
                     let t4 = m0[0] + work.border[1].residual;
                     work.border[1].residual = t4;
                     let t8 = work.border[2].residual.plus(m0[1], zero.splat(2.0));
@@ -1459,7 +1454,6 @@ pub mod term_spreading {
                     let t20 = work.border[5].residual.plus(m0[4], zero.splat(5.0));
                     work.border[5].residual = t20;
                     if TANGENT {
-                        let m1 = moments::<V, POINTS, 9>(&samples[1], &WEIGHTS);
                         let t24 = work.border[1].corner[1].plus(m1[0], per_half);
                         work.border[1].corner[1] = t24;
                         let t27 = zero.splat(2.0) * per_half;

@@ -171,12 +171,12 @@ pub fn kernel() -> Kernel {
                     ties: [false, false, false],
                 },
                 integration: Integration {
-                    factors: 2,
+                    factors: 3,
                     points: 6,
                     polynomial: false,
                     expanded: false,
                     couples_displacements: false,
-                    operations: [292, 824],
+                    operations: [304, 848],
                 },
             },
             Term {
@@ -192,12 +192,12 @@ pub fn kernel() -> Kernel {
                     ties: [false, false, false],
                 },
                 integration: Integration {
-                    factors: 5,
+                    factors: 6,
                     points: 6,
                     polynomial: false,
                     expanded: false,
                     couples_displacements: true,
-                    operations: [657, 1878],
+                    operations: [681, 1902],
                 },
             },
             Term {
@@ -620,7 +620,7 @@ pub fn energy<V: Real>(points: &[V], stride: usize, p: &[V], results: &mut [V]) 
 pub mod term_uniform_field {
     use crate::prelude::*;
     const POINTS: usize = 6;
-    const FACTORS: usize = 2;
+    const FACTORS: usize = 3;
     const XI: [f64; POINTS] = [
         -0.932469514203152,
         -0.6612093864662646,
@@ -742,12 +742,15 @@ pub mod term_uniform_field {
             move || {
                 let zero = any.splat(0.0);
                 let t46 = p[1] - p[2];
-                out[0] = t46;
-                out[1] = p[0];
+                let t47 = t46.apply(Function::Sin);
+                out[0] = t47;
+                let t48 = t46.apply(Function::Cos);
+                out[1] = t48;
+                out[2] = p[0];
             },
         )
     }
-    /// Adds the residual (292 operations) and the tangent (824 with it and the iterates).
+    /// Adds the residual (304 operations) and the tangent (848 with it and the iterates).
     pub fn gauss<V: Real, const TANGENT: bool>(input: &Input<V>, work: &mut Work<V>) {
         input
             .half
@@ -756,98 +759,102 @@ pub mod term_uniform_field {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 9];
-                    unrolled::<
-                        POINTS,
-                    >(
-                        #[inline(always)]
-                        |g| {
-                            let (xi, p) = (
-                                zero.splat(XI[g]),
-                                fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
-                            );
-                            let t75 = q[8].plus(q[9], xi);
-                            let t76 = q[7].plus(xi, t75);
-                            let t77 = q[6].plus(xi, t76);
-                            let t78 = q[5].plus(xi, t77);
-                            let t213 = t78 * t78;
-                            let t39 = q[3].plus(q[4], xi);
-                            let t40 = q[2].plus(xi, t39);
-                            let t41 = q[1].plus(xi, t40);
-                            let t42 = q[0].plus(xi, t41);
-                            let t212 = zero.splat(1.0) + t42;
-                            let t214 = t213.plus(t212, t212);
-                            let t215 = zero.splat(1.0) / t214;
-                            let t216 = t214.apply(Function::Sqrt);
-                            let t217 = t215 * t216;
-                            let t218 = t215 * t217;
-                            let t224 = t78 * t218;
-                            let t91 = further[4].plus(further[5], xi);
-                            let t92 = further[3].plus(xi, t91);
-                            let t93 = further[2].plus(xi, t92);
-                            let t94 = further[1].plus(xi, t93);
-                            let t95 = further[0].plus(xi, t94);
-                            let t220 = t95 + p[0];
-                            let t221 = t220.apply(Function::Cos);
-                            let t225 = t78 * t221;
-                            let t222 = t220.apply(Function::Sin);
-                            let t226 = t225.minus(t212, t222);
-                            let t227 = t224 * t226;
-                            let t228 = p[1] * t227;
-                            let t229 = -t228;
-                            samples[0][g] = t229;
-                            let t230 = t212 * t218;
-                            let t231 = t226 * t230;
-                            let t232 = p[1] * t231;
-                            samples[1][g] = t232;
-                            let t233 = t217 * t226;
-                            let t234 = p[1] * t233;
-                            let t235 = -t234;
-                            samples[2][g] = t235;
-                            if TANGENT {
-                                let t240 = t222 * t224;
-                                let t236 = t215 * t218;
-                                let t237 = t78 * t212;
-                                let t238 = t236 * t237;
-                                let t239 = t226 * t238;
-                                let t241 = t240.plus(zero.splat(3.0), t239);
-                                let t242 = p[1] * t241;
-                                samples[3][g] = t242;
-                                let t243 = t222 * t230;
-                                let t244 = t212 * t212;
-                                let t245 = t236 * t244;
-                                let t246 = t226 * t245;
-                                let t248 = t243.plus(zero.splat(3.0), t246);
-                                let t247 = t218 * t226;
-                                let t249 = t248 - t247;
-                                let t250 = p[1] * t249;
-                                let t251 = -t250;
-                                samples[4][g] = t251;
-                                let t252 = t217 * t222;
-                                let t253 = t231 + t252;
-                                let t254 = p[1] * t253;
-                                samples[5][g] = t254;
-                                let t256 = zero.splat(3.0) * t239;
-                                let t255 = t221 * t230;
-                                let t257 = t256 - t255;
-                                let t258 = p[1] * t257;
-                                let t259 = -t258;
-                                samples[6][g] = t259;
-                                let t260 = t217 * t221;
-                                let t261 = t227 - t260;
-                                let t262 = p[1] * t261;
-                                samples[7][g] = t262;
-                                let t263 = t78 * t222;
-                                let t264 = t263.plus(t212, t221);
-                                let t265 = t217 * t264;
-                                let t266 = p[1] * t265;
-                                samples[8][g] = t266;
-                            }
-                        },
-                    );
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 5>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 6>(&samples[2], &WEIGHTS);
+                    let samples = room::<V, 11, 9>(&mut work.samples, zero);
+                    for g in 0..POINTS {
+                        let (xi, p) = (
+                            zero.splat(XI[g]),
+                            fixed::<V, FACTORS>(&input.factors[g * input.stride..]),
+                        );
+                        let t75 = q[8].plus(q[9], xi);
+                        let t76 = q[7].plus(xi, t75);
+                        let t77 = q[6].plus(xi, t76);
+                        let t78 = q[5].plus(xi, t77);
+                        let t213 = t78 * t78;
+                        let t39 = q[3].plus(q[4], xi);
+                        let t40 = q[2].plus(xi, t39);
+                        let t41 = q[1].plus(xi, t40);
+                        let t42 = q[0].plus(xi, t41);
+                        let t212 = zero.splat(1.0) + t42;
+                        let t214 = t213.plus(t212, t212);
+                        let t215 = zero.splat(1.0) / t214;
+                        let t216 = t214.apply(Function::Sqrt);
+                        let t217 = t215 * t216;
+                        let t218 = t215 * t217;
+                        let t228 = t78 * t218;
+                        let t91 = further[4].plus(further[5], xi);
+                        let t92 = further[3].plus(xi, t91);
+                        let t93 = further[2].plus(xi, t92);
+                        let t94 = further[1].plus(xi, t93);
+                        let t95 = further[0].plus(xi, t94);
+                        let t219 = t95.apply(Function::Sin);
+                        let t223 = t219 * p[0];
+                        let t221 = t95.apply(Function::Cos);
+                        let t224 = t223.minus(t221, p[1]);
+                        let t229 = t78 * t224;
+                        let t225 = t219 * p[1];
+                        let t226 = t225.plus(p[0], t221);
+                        let t230 = t229.plus(t212, t226);
+                        let t231 = t228 * t230;
+                        let t232 = p[2] * t231;
+                        samples[0][g] = t232;
+                        let t233 = t212 * t218;
+                        let t234 = t230 * t233;
+                        let t235 = p[2] * t234;
+                        let t236 = -t235;
+                        samples[1][g] = t236;
+                        let t237 = t217 * t230;
+                        let t238 = p[2] * t237;
+                        samples[2][g] = t238;
+                        if TANGENT {
+                            let t239 = t215 * t218;
+                            let t240 = t78 * t212;
+                            let t241 = t239 * t240;
+                            let t242 = t230 * t241;
+                            let t244 = zero.splat(3.0) * t242;
+                            let t243 = t226 * t228;
+                            let t245 = t244 - t243;
+                            let t246 = p[2] * t245;
+                            let t247 = -t246;
+                            samples[3][g] = t247;
+                            let t248 = t226 * t233;
+                            let t252 = t218 * t230;
+                            let t253 = t248 + t252;
+                            let t249 = t212 * t212;
+                            let t250 = t239 * t249;
+                            let t251 = t230 * t250;
+                            let t254 = t253.minus(zero.splat(3.0), t251);
+                            let t255 = p[2] * t254;
+                            let t256 = -t255;
+                            samples[4][g] = t256;
+                            let t257 = t217 * t226;
+                            let t258 = t234 - t257;
+                            let t259 = p[2] * t258;
+                            let t260 = -t259;
+                            samples[6][g] = t260;
+                            let t261 = t224 * t233;
+                            let t262 = t244 - t261;
+                            let t263 = p[2] * t262;
+                            samples[5][g] = t263;
+                            let t264 = t217 * t224;
+                            let t265 = t231 - t264;
+                            let t266 = p[2] * t265;
+                            let t267 = -t266;
+                            samples[7][g] = t267;
+                            let t268 = t78 * t226;
+                            let t269 = t268.minus(t212, t224);
+                            let t270 = t217 * t269;
+                            let t271 = p[2] * t270;
+                            samples[8][g] = t271;
+                        }
+                    }
+                    to_moments::<V, POINTS, 5, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 6, _>(&mut samples[2..3], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 9, _>(&mut samples[3..6], &WEIGHTS);
+                        to_moments::<V, POINTS, 10, _>(&mut samples[6..8], &WEIGHTS);
+                        to_moments::<V, POINTS, 11, _>(&mut samples[8..9], &WEIGHTS);
+                    }
+                    let [m0, m1, m2, m3, m4, m6, m5, m7, m8] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t7 = work.residual[1].plus(half, m0[1]);
@@ -881,12 +888,6 @@ pub mod term_uniform_field {
                     let t49 = work.border[5].residual.plus(half, m2[5]);
                     work.border[5].residual = t49;
                     if TANGENT {
-                        let m3 = moments::<V, POINTS, 9>(&samples[3], &WEIGHTS);
-                        let m4 = moments::<V, POINTS, 9>(&samples[4], &WEIGHTS);
-                        let m5 = moments::<V, POINTS, 10>(&samples[5], &WEIGHTS);
-                        let m6 = moments::<V, POINTS, 9>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 10>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 11>(&samples[8], &WEIGHTS);
                         let t52 = work.tangent[0][0].plus(half, m3[0]);
                         work.tangent[0][0] = t52;
                         let t55 = work.tangent[1][0].plus(half, m3[1]);
@@ -1168,7 +1169,7 @@ pub mod term_uniform_field {
 pub mod term_field_gradient {
     use crate::prelude::*;
     const POINTS: usize = 6;
-    const FACTORS: usize = 5;
+    const FACTORS: usize = 6;
     const XI: [f64; POINTS] = [
         -0.932469514203152,
         -0.6612093864662646,
@@ -1289,15 +1290,18 @@ pub mod term_field_gradient {
             #[inline(always)]
             move || {
                 let zero = any.splat(0.0);
-                out[0] = p[3];
-                out[1] = p[0];
-                out[2] = p[1];
-                out[3] = p[4];
-                out[4] = p[2];
+                let t48 = p[3].apply(Function::Sin);
+                out[0] = t48;
+                let t49 = p[3].apply(Function::Cos);
+                out[1] = t49;
+                out[2] = p[0];
+                out[3] = p[1];
+                out[4] = p[4];
+                out[5] = p[2];
             },
         )
     }
-    /// Adds the residual (657 operations) and the tangent (1878 with it and the iterates).
+    /// Adds the residual (681 operations) and the tangent (1902 with it and the iterates).
     pub fn gauss<V: Real, const TANGENT: bool>(input: &Input<V>, work: &mut Work<V>) {
         input
             .half
@@ -1306,7 +1310,7 @@ pub mod term_field_gradient {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 17];
+                    let samples = room::<V, 11, 17>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -1331,18 +1335,22 @@ pub mod term_field_gradient {
                         let t93 = further[2].plus(xi, t92);
                         let t94 = further[1].plus(xi, t93);
                         let t95 = further[0].plus(xi, t94);
-                        let t219 = p[0] - t95;
-                        let t220 = t219.apply(Function::Sin);
-                        let t223 = t78 * t220;
-                        let t221 = t219.apply(Function::Cos);
-                        let t224 = t223.minus(t212, t221);
-                        let t225 = t217 * t224;
-                        let t230 = p[1] * t225;
-                        let t227 = t78 * t221;
-                        let t228 = t227.plus(t212, t220);
-                        let t229 = t217 * t228;
-                        let t231 = t230.minus(p[2], t229);
-                        samples[0][g] = t231;
+                        let t218 = -t95;
+                        let t219 = t218.apply(Function::Cos);
+                        let t223 = t219 * p[0];
+                        let t221 = t218.apply(Function::Sin);
+                        let t224 = t223.plus(t221, p[1]);
+                        let t228 = t78 * t224;
+                        let t225 = t219 * p[1];
+                        let t226 = t225.minus(p[0], t221);
+                        let t229 = t228.minus(t212, t226);
+                        let t230 = t217 * t229;
+                        let t235 = p[2] * t230;
+                        let t232 = t78 * t226;
+                        let t233 = t232.plus(t212, t224);
+                        let t234 = t217 * t233;
+                        let t236 = t235.minus(p[3], t234);
+                        samples[2][g] = t236;
                         let t72 = q[5] * half;
                         let t69 = q[6] * zero.splat(0.5);
                         let t70 = half * t69;
@@ -1357,7 +1365,7 @@ pub mod term_field_gradient {
                         let t71 = t70.plus(xi, t68);
                         let t73 = t72.plus(xi, t71);
                         let t74 = q[11].plus(xi, t73);
-                        let t240 = t74 * p[4];
+                        let t245 = t74 * p[5];
                         let t36 = q[0] * half;
                         let t33 = q[1] * zero.splat(0.5);
                         let t34 = half * t33;
@@ -1371,135 +1379,139 @@ pub mod term_field_gradient {
                         let t35 = t34.plus(xi, t31);
                         let t37 = t36.plus(xi, t35);
                         let t38 = q[10].plus(xi, t37);
-                        let t234 = t38 + p[3];
-                        let t241 = t240.plus(p[2], t234);
-                        let t244 = t217 * t241;
-                        let t245 = t220 * t244;
-                        let t236 = t74 * p[2];
-                        let t237 = t236.plus(p[1], t234);
-                        let t243 = t217 * t237;
-                        let t246 = t245.plus(t221, t243);
-                        let t232 = t215 * t217;
-                        let t235 = t212 * t232;
-                        let t238 = t235 * t237;
-                        let t247 = t246.plus(t224, t238);
-                        let t242 = t235 * t241;
-                        let t248 = t247.minus(t228, t242);
-                        let t249 = -t248;
-                        samples[1][g] = t249;
-                        let t250 = t225 * p[2];
-                        let t251 = t250.minus(t229, p[4]);
-                        samples[2][g] = t251;
-                        let t255 = t220 * t243;
-                        let t252 = t78 * t232;
-                        let t254 = t241 * t252;
-                        let t256 = t255.plus(t228, t254);
-                        let t257 = t256.minus(t221, t244);
-                        let t253 = t237 * t252;
-                        let t258 = t257.minus(t224, t253);
-                        samples[3][g] = t258;
-                        let t259 = t224 * t244;
-                        let t260 = t259.plus(t228, t243);
-                        let t261 = -t260;
-                        samples[4][g] = t261;
+                        let t239 = t38 + p[4];
+                        let t246 = t245.plus(p[3], t239);
+                        let t249 = t217 * t246;
+                        let t250 = t224 * t249;
+                        let t241 = t74 * p[3];
+                        let t242 = t241.plus(p[2], t239);
+                        let t248 = t217 * t242;
+                        let t251 = t250.plus(t226, t248);
+                        let t237 = t215 * t217;
+                        let t240 = t212 * t237;
+                        let t243 = t240 * t242;
+                        let t252 = t251.plus(t229, t243);
+                        let t247 = t240 * t246;
+                        let t253 = t252.minus(t233, t247);
+                        let t254 = -t253;
+                        samples[0][g] = t254;
+                        let t255 = t230 * p[3];
+                        let t256 = t255.minus(t234, p[5]);
+                        samples[3][g] = t256;
+                        let t260 = t224 * t248;
+                        let t257 = t78 * t237;
+                        let t259 = t246 * t257;
+                        let t261 = t260.plus(t233, t259);
+                        let t262 = t261.minus(t226, t249);
+                        let t258 = t242 * t257;
+                        let t263 = t262.minus(t229, t258);
+                        samples[1][g] = t263;
+                        let t264 = t229 * t249;
+                        let t265 = t264.plus(t233, t248);
+                        let t266 = -t265;
+                        samples[4][g] = t266;
                         if TANGENT {
-                            let t262 = t224 * t235;
-                            let t266 = p[1] * t262;
-                            let t263 = t217 * t221;
-                            let t267 = t266.plus(p[1], t263);
-                            let t265 = t217 * t220;
-                            let t268 = t267.plus(p[2], t265);
-                            let t264 = t228 * t235;
-                            let t269 = t268.minus(p[2], t264);
-                            let t270 = -t269;
-                            samples[5][g] = t270;
-                            let t273 = p[1] * t265;
-                            let t272 = t228 * t252;
-                            let t274 = t273.plus(p[2], t272);
-                            let t271 = t224 * t252;
-                            let t275 = t274.minus(p[1], t271);
-                            let t276 = t275.minus(p[2], t263);
-                            samples[6][g] = t276;
-                            let t277 = p[1] * t229;
-                            let t278 = t277.plus(t225, p[2]);
-                            let t279 = -t278;
-                            samples[7][g] = t279;
-                            let t287 = zero.splat(2.0) * t220;
-                            let t291 = t242 * t287;
-                            let t288 = zero.splat(2.0) * t221;
-                            let t292 = t291.plus(t238, t288);
-                            let t280 = t215 * t232;
-                            let t281 = t212 * t212;
-                            let t282 = t280 * t281;
-                            let t283 = t237 * t282;
-                            let t289 = zero.splat(3.0) * t224;
-                            let t293 = t292.plus(t283, t289);
-                            let t286 = t232 * t241;
-                            let t294 = t293.plus(t228, t286);
-                            let t285 = t232 * t237;
-                            let t295 = t294.minus(t224, t285);
-                            let t284 = t241 * t282;
-                            let t290 = zero.splat(3.0) * t228;
-                            let t296 = t295.minus(t284, t290);
-                            samples[8][g] = t296;
-                            let t297 = p[2] * t262;
-                            let t298 = t297.plus(p[2], t263);
-                            let t299 = t298.plus(p[4], t265);
-                            let t300 = t299.minus(p[4], t264);
-                            let t301 = -t300;
-                            samples[9][g] = t301;
-                            let t306 = t220 * t238;
-                            let t302 = t78 * t212;
-                            let t303 = t280 * t302;
-                            let t305 = t241 * t303;
-                            let t307 = t306.plus(t290, t305);
-                            let t308 = t307.minus(t220, t254);
-                            let t309 = t308.minus(t221, t242);
-                            let t310 = t309.minus(t221, t253);
-                            let t304 = t237 * t303;
-                            let t311 = t310.minus(t289, t304);
-                            let t312 = -t311;
-                            samples[10][g] = t312;
-                            let t313 = t255.minus(t221, t244);
-                            let t314 = t313.minus(t224, t242);
-                            let t315 = t314.minus(t228, t238);
-                            let t316 = -t315;
-                            samples[11][g] = t316;
-                            let t317 = p[2] * t265;
-                            let t318 = t317.plus(p[4], t272);
-                            let t319 = t318.minus(p[2], t271);
-                            let t320 = t319.minus(p[4], t263);
-                            samples[12][g] = t320;
-                            let t321 = t225 * p[4];
-                            let t322 = t321.plus(p[2], t229);
-                            let t323 = -t322;
-                            samples[13][g] = t323;
-                            let t327 = t253 * t287;
-                            let t328 = t327.plus(t224, t285);
-                            let t324 = t213 * t280;
-                            let t326 = t241 * t324;
-                            let t329 = t328.plus(t290, t326);
-                            let t330 = t329.minus(t254, t288);
-                            let t325 = t237 * t324;
-                            let t331 = t330.minus(t289, t325);
-                            let t332 = t331.minus(t228, t286);
-                            let t333 = -t332;
-                            samples[14][g] = t333;
-                            let t334 = t246.minus(t224, t254);
-                            let t335 = t334.minus(t228, t253);
-                            let t336 = -t335;
-                            samples[15][g] = t336;
-                            let t337 = t224 * t243;
-                            let t338 = t337.minus(t228, t244);
-                            let t339 = -t338;
-                            samples[16][g] = t339;
+                            let t267 = t229 * t240;
+                            let t271 = p[2] * t267;
+                            let t268 = t217 * t226;
+                            let t272 = t271.plus(p[2], t268);
+                            let t270 = t217 * t224;
+                            let t273 = t272.plus(p[3], t270);
+                            let t269 = t233 * t240;
+                            let t274 = t273.minus(p[3], t269);
+                            let t275 = -t274;
+                            samples[8][g] = t275;
+                            let t278 = p[2] * t270;
+                            let t277 = t233 * t257;
+                            let t279 = t278.plus(p[3], t277);
+                            let t276 = t229 * t257;
+                            let t280 = t279.minus(p[2], t276);
+                            let t281 = t280.minus(p[3], t268);
+                            samples[9][g] = t281;
+                            let t282 = p[2] * t234;
+                            let t283 = t282.plus(t230, p[3]);
+                            let t284 = -t283;
+                            samples[14][g] = t284;
+                            let t292 = zero.splat(2.0) * t224;
+                            let t296 = t247 * t292;
+                            let t293 = zero.splat(2.0) * t226;
+                            let t297 = t296.plus(t243, t293);
+                            let t285 = t215 * t237;
+                            let t286 = t212 * t212;
+                            let t287 = t285 * t286;
+                            let t288 = t242 * t287;
+                            let t294 = zero.splat(3.0) * t229;
+                            let t298 = t297.plus(t288, t294);
+                            let t291 = t237 * t246;
+                            let t299 = t298.plus(t233, t291);
+                            let t290 = t237 * t242;
+                            let t300 = t299.minus(t229, t290);
+                            let t289 = t246 * t287;
+                            let t295 = zero.splat(3.0) * t233;
+                            let t301 = t300.minus(t289, t295);
+                            samples[5][g] = t301;
+                            let t302 = p[3] * t267;
+                            let t303 = t302.plus(p[3], t268);
+                            let t304 = t303.plus(p[5], t270);
+                            let t305 = t304.minus(p[5], t269);
+                            let t306 = -t305;
+                            samples[10][g] = t306;
+                            let t311 = t224 * t243;
+                            let t307 = t78 * t212;
+                            let t308 = t285 * t307;
+                            let t310 = t246 * t308;
+                            let t312 = t311.plus(t295, t310);
+                            let t313 = t312.minus(t224, t259);
+                            let t314 = t313.minus(t226, t247);
+                            let t315 = t314.minus(t226, t258);
+                            let t309 = t242 * t308;
+                            let t316 = t315.minus(t294, t309);
+                            let t317 = -t316;
+                            samples[6][g] = t317;
+                            let t318 = t260.minus(t226, t249);
+                            let t319 = t318.minus(t229, t247);
+                            let t320 = t319.minus(t233, t243);
+                            let t321 = -t320;
+                            samples[11][g] = t321;
+                            let t322 = p[3] * t270;
+                            let t323 = t322.plus(p[5], t277);
+                            let t324 = t323.minus(p[3], t276);
+                            let t325 = t324.minus(p[5], t268);
+                            samples[12][g] = t325;
+                            let t326 = t230 * p[5];
+                            let t327 = t326.plus(p[3], t234);
+                            let t328 = -t327;
+                            samples[15][g] = t328;
+                            let t332 = t258 * t292;
+                            let t333 = t332.plus(t229, t290);
+                            let t329 = t213 * t285;
+                            let t331 = t246 * t329;
+                            let t334 = t333.plus(t295, t331);
+                            let t335 = t334.minus(t259, t293);
+                            let t330 = t242 * t329;
+                            let t336 = t335.minus(t294, t330);
+                            let t337 = t336.minus(t233, t291);
+                            let t338 = -t337;
+                            samples[7][g] = t338;
+                            let t339 = t251.minus(t229, t259);
+                            let t340 = t339.minus(t233, t258);
+                            let t341 = -t340;
+                            samples[13][g] = t341;
+                            let t342 = t229 * t248;
+                            let t343 = t342.minus(t233, t249);
+                            let t344 = -t343;
+                            samples[16][g] = t344;
                         }
                     }
-                    let m0 = moments::<V, POINTS, 6>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 5>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 6>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 5>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 6>(&samples[4], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 6, _>(&mut samples[2..5], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 9, _>(&mut samples[5..8], &WEIGHTS);
+                        to_moments::<V, POINTS, 10, _>(&mut samples[8..14], &WEIGHTS);
+                        to_moments::<V, POINTS, 11, _>(&mut samples[14..17], &WEIGHTS);
+                    }
+                    let [m1, m3, m0, m2, m4, m8, m10, m14, m5, m6, m9, m11, m12, m15, m7,
+                    m13, m16] = &*samples;
                     let t4 = half * half;
                     let t6 = work.residual[0].plus(m0[1], t4);
                     let t7 = t6.plus(m1[0], half);
@@ -1552,18 +1564,6 @@ pub mod term_field_gradient {
                     let t84 = work.border[5].residual.plus(half, m4[5]);
                     work.border[5].residual = t84;
                     if TANGENT {
-                        let m5 = moments::<V, POINTS, 10>(&samples[5], &WEIGHTS);
-                        let m6 = moments::<V, POINTS, 10>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 11>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 9>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 10>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 9>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 10>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 10>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 11>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 9>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 10>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 11>(&samples[16], &WEIGHTS);
                         let t90 = work.tangent[0][0].plus(half, m8[0]);
                         let t89 = t4 * zero.splat(2.0);
                         let t91 = t90.plus(m5[1], t89);
@@ -2197,7 +2197,7 @@ pub mod term_stretching_and_shear {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 12];
+                    let samples = room::<V, 11, 12>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -2311,7 +2311,7 @@ pub mod term_stretching_and_shear {
                             let t312 = t212 * input.iterates[0 + g];
                             let t313 = t220 * t312;
                             let t321 = t320.minus(t225, t313);
-                            samples[8][g] = t321;
+                            samples[9][g] = t321;
                             let t325 = t213 * t219;
                             let t326 = t291 * t325;
                             let t328 = p[0] * t326;
@@ -2322,7 +2322,7 @@ pub mod term_stretching_and_shear {
                             let t330 = t329.plus(p[1], t327);
                             let t324 = t288.minus(t225, t322);
                             let t331 = t330.plus(input.iterates[6 + g], t324);
-                            samples[9][g] = t331;
+                            samples[8][g] = t331;
                             let t333 = t220 * t301;
                             let t336 = t216 * t333;
                             let t334 = t78 * t225;
@@ -2343,9 +2343,16 @@ pub mod term_stretching_and_shear {
                             samples[11][g] = t347;
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 5>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 6>(&samples[2], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 6, _>(&mut samples[2..3], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 5, _>(&mut samples[3..5], &WEIGHTS);
+                        to_moments::<V, POINTS, 6, _>(&mut samples[5..6], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[6..9], &WEIGHTS);
+                        to_moments::<V, POINTS, 10, _>(&mut samples[9..11], &WEIGHTS);
+                        to_moments::<V, POINTS, 11, _>(&mut samples[11..12], &WEIGHTS);
+                    }
+                    let [m0, m1, m2, m3, m4, m5, m6, m7, m9, m8, m10, m11] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t7 = work.residual[1].plus(half, m0[1]);
@@ -2379,15 +2386,6 @@ pub mod term_stretching_and_shear {
                     let t49 = work.border[5].residual.plus(half, m2[5]);
                     work.border[5].residual = t49;
                     if TANGENT {
-                        let m3 = moments::<V, POINTS, 5>(&samples[3], &WEIGHTS);
-                        let m4 = moments::<V, POINTS, 5>(&samples[4], &WEIGHTS);
-                        let m5 = moments::<V, POINTS, 6>(&samples[5], &WEIGHTS);
-                        let m6 = moments::<V, POINTS, 9>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 9>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 10>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 9>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 10>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 11>(&samples[11], &WEIGHTS);
                         let t52 = work.defect[0].plus(half, m3[0]);
                         work.defect[0] = t52;
                         let t55 = work.defect[1].plus(half, m3[1]);
@@ -2913,7 +2911,7 @@ pub mod term_bending {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 20];
+                    let samples = room::<V, 9, 20>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -2969,11 +2967,11 @@ pub mod term_bending {
                         let t229 = t224 * t228;
                         let t230 = p[0] * t229;
                         let t231 = -t230;
-                        samples[0][g] = t231;
+                        samples[2][g] = t231;
                         let t232 = t78 * t215;
                         let t233 = t224 * t232;
                         let t234 = p[0] * t233;
-                        samples[1][g] = t234;
+                        samples[0][g] = t234;
                         let t238 = t53 * t215;
                         let t236 = t78 * t85;
                         let t237 = t212 * t236;
@@ -2982,12 +2980,12 @@ pub mod term_bending {
                         let t240 = t239.minus(t225, t235);
                         let t241 = t224 * t240;
                         let t242 = p[0] * t241;
-                        samples[2][g] = t242;
+                        samples[3][g] = t242;
                         let t243 = t212 * t215;
                         let t244 = t224 * t243;
                         let t245 = p[0] * t244;
                         let t246 = -t245;
-                        samples[3][g] = t246;
+                        samples[1][g] = t246;
                         let t247 = p[0] * t224;
                         samples[4][g] = t247;
                         if TANGENT {
@@ -3006,7 +3004,7 @@ pub mod term_bending {
                             let t261 = t259 - t260;
                             let t262 = p[0] * t261;
                             let t263 = -t262;
-                            samples[5][g] = t263;
+                            samples[14][g] = t263;
                             let t267 = t228 * t232;
                             let t264 = t78 * t212;
                             let t265 = t218 * t264;
@@ -3014,7 +3012,7 @@ pub mod term_bending {
                             let t268 = t267.plus(zero.splat(2.0), t266);
                             let t269 = p[0] * t268;
                             let t270 = -t269;
-                            samples[6][g] = t270;
+                            samples[8][g] = t270;
                             let t274 = t225 * t236;
                             let t272 = t212 * t235;
                             let t275 = t274.plus(t254, t272);
@@ -3026,7 +3024,7 @@ pub mod term_bending {
                             let t279 = t228 * t240;
                             let t280 = t278 - t279;
                             let t281 = p[0] * t280;
-                            samples[7][g] = t281;
+                            samples[15][g] = t281;
                             let t282 = t228 * t243;
                             let t283 = t218 * t220;
                             let t284 = t224 * t283;
@@ -3034,24 +3032,24 @@ pub mod term_bending {
                             let t285 = t215 * t224;
                             let t287 = t286 - t285;
                             let t288 = p[0] * t287;
-                            samples[8][g] = t288;
+                            samples[9][g] = t288;
                             let t289 = p[0] * t228;
                             let t290 = -t289;
-                            samples[9][g] = t290;
+                            samples[16][g] = t290;
                             let t291 = t213 * t218;
                             let t292 = p[0] * t291;
-                            samples[10][g] = t292;
+                            samples[5][g] = t292;
                             let t293 = t232 * t240;
                             let t294 = t215.minus(t213, t225);
                             let t295 = t224 * t294;
                             let t296 = t293 + t295;
                             let t297 = p[0] * t296;
-                            samples[11][g] = t297;
+                            samples[10][g] = t297;
                             let t298 = p[0] * t265;
                             let t299 = -t298;
-                            samples[12][g] = t299;
+                            samples[6][g] = t299;
                             let t300 = p[0] * t232;
-                            samples[13][g] = t300;
+                            samples[11][g] = t300;
                             let t305 = zero.splat(6.0) * t216;
                             let t306 = t218 * t305;
                             let t303 = t85 * t213;
@@ -3066,27 +3064,31 @@ pub mod term_bending {
                             let t312 = t310 - t311;
                             let t313 = p[0] * t312;
                             let t314 = -t313;
-                            samples[14][g] = t314;
+                            samples[17][g] = t314;
                             let t316 = zero.splat(2.0) * t266;
                             let t315 = t240 * t243;
                             let t317 = t316 - t315;
                             let t318 = p[0] * t317;
-                            samples[15][g] = t318;
+                            samples[12][g] = t318;
                             let t319 = p[0] * t240;
-                            samples[16][g] = t319;
+                            samples[18][g] = t319;
                             let t320 = p[0] * t283;
-                            samples[17][g] = t320;
+                            samples[7][g] = t320;
                             let t321 = p[0] * t243;
                             let t322 = -t321;
-                            samples[18][g] = t322;
+                            samples[13][g] = t322;
                             samples[19][g] = p[0];
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 4>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 5>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 4>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 5>(&samples[4], &WEIGHTS);
+                    to_moments::<V, POINTS, 4, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[2..5], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 7, _>(&mut samples[5..8], &WEIGHTS);
+                        to_moments::<V, POINTS, 8, _>(&mut samples[8..14], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[14..20], &WEIGHTS);
+                    }
+                    let [m1, m3, m0, m2, m4, m10, m12, m17, m6, m8, m11, m13, m15, m18,
+                    m5, m7, m9, m14, m16, m19] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t8 = m1[0] + work.residual[1];
@@ -3126,21 +3128,6 @@ pub mod term_bending {
                     let t66 = work.border[5].residual.plus(m4[4], zero.splat(5.0));
                     work.border[5].residual = t66;
                     if TANGENT {
-                        let m5 = moments::<V, POINTS, 9>(&samples[5], &WEIGHTS);
-                        let m6 = moments::<V, POINTS, 8>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 9>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 8>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 9>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 7>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 8>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 7>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 8>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 9>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 8>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 9>(&samples[16], &WEIGHTS);
-                        let m17 = moments::<V, POINTS, 7>(&samples[17], &WEIGHTS);
-                        let m18 = moments::<V, POINTS, 8>(&samples[18], &WEIGHTS);
-                        let m19 = moments::<V, POINTS, 9>(&samples[19], &WEIGHTS);
                         let t69 = work.tangent[0][0].plus(half, m5[0]);
                         work.tangent[0][0] = t69;
                         let t73 = m6[0] + work.tangent[1][0];
@@ -3681,7 +3668,7 @@ pub mod term_stretching_gradient {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 27];
+                    let samples = room::<V, 11, 27>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -3755,12 +3742,12 @@ pub mod term_stretching_gradient {
                         let t242 = t237 * t241;
                         let t243 = p[0] * t242;
                         let t244 = -t243;
-                        samples[0][g] = t244;
+                        samples[2][g] = t244;
                         let t245 = t212 * t217;
                         let t246 = t237 * t245;
                         let t247 = t218 * t246;
                         let t248 = p[0] * t247;
-                        samples[1][g] = t248;
+                        samples[0][g] = t248;
                         let t249 = t53 * t78;
                         let t250 = t212 * t249;
                         let t251 = t225 * t250;
@@ -3776,24 +3763,24 @@ pub mod term_stretching_gradient {
                         let t261 = t237 * t260;
                         let t262 = p[0] * t261;
                         let t263 = -t262;
-                        samples[2][g] = t263;
+                        samples[3][g] = t263;
                         let t264 = t78 * t217;
                         let t265 = t237 * t264;
                         let t266 = t218 * t265;
                         let t267 = p[0] * t266;
-                        samples[3][g] = t267;
+                        samples[1][g] = t267;
                         let t268 = t218 * t224;
                         let t269 = t268.plus(t220, t223);
                         let t270 = t269.plus(t222, t223);
                         let t271 = t237 * t270;
                         let t272 = p[0] * t271;
                         let t273 = -t272;
-                        samples[4][g] = t273;
+                        samples[5][g] = t273;
                         let t274 = t216 * t237;
                         let t275 = t223 * t274;
                         let t276 = p[0] * t275;
                         let t277 = -t276;
-                        samples[5][g] = t277;
+                        samples[4][g] = t277;
                         if TANGENT {
                             let t278 = t219 * t225;
                             let t289 = zero.splat(3.0) * t218;
@@ -3818,7 +3805,7 @@ pub mod term_stretching_gradient {
                             let t298 = t296 - t297;
                             let t299 = p[0] * t298;
                             let t300 = -t299;
-                            samples[6][g] = t300;
+                            samples[15][g] = t300;
                             let t301 = t241 * t245;
                             let t302 = t218 * t301;
                             let t303 = t225 * t226;
@@ -3830,7 +3817,7 @@ pub mod term_stretching_gradient {
                             let t309 = t308 - t307;
                             let t310 = p[0] * t309;
                             let t311 = -t310;
-                            samples[7][g] = t311;
+                            samples[9][g] = t311;
                             let t312 = t226 * t249;
                             let t313 = t279 * t312;
                             let t321 = t289 * t313;
@@ -3849,7 +3836,7 @@ pub mod term_stretching_gradient {
                             let t327 = t241 * t260;
                             let t328 = t326 + t327;
                             let t329 = p[0] * t328;
-                            samples[8][g] = t329;
+                            samples[16][g] = t329;
                             let t330 = t78 * t212;
                             let t331 = t225 * t330;
                             let t332 = t237 * t331;
@@ -3859,7 +3846,7 @@ pub mod term_stretching_gradient {
                             let t336 = t333 + t335;
                             let t337 = p[0] * t336;
                             let t338 = -t337;
-                            samples[9][g] = t338;
+                            samples[10][g] = t338;
                             let t339 = t218 * t233;
                             let t340 = t339.plus(t223, t229);
                             let t341 = t340.minus(t223, t228);
@@ -3869,40 +3856,40 @@ pub mod term_stretching_gradient {
                             let t345 = t343 - t344;
                             let t346 = p[0] * t345;
                             let t347 = -t346;
-                            samples[10][g] = t347;
+                            samples[23][g] = t347;
                             let t348 = t223 * t246;
                             let t349 = t216 * t241;
                             let t350 = t223 * t349;
                             let t351 = t348 - t350;
                             let t352 = p[0] * t351;
                             let t353 = -t352;
-                            samples[11][g] = t353;
+                            samples[17][g] = t353;
                             let t354 = t215 * t226;
                             let t355 = t218 * t218;
                             let t356 = t354 * t355;
                             let t357 = p[0] * t356;
-                            samples[12][g] = t357;
+                            samples[6][g] = t357;
                             let t358 = t245 * t260;
                             let t359 = t218 * t358;
                             let t360 = t333 + t359;
                             let t361 = p[0] * t360;
                             let t362 = -t361;
-                            samples[13][g] = t362;
+                            samples[11][g] = t362;
                             let t363 = t215 * t330;
                             let t364 = t355 * t363;
                             let t365 = p[0] * t364;
-                            samples[14][g] = t365;
+                            samples[7][g] = t365;
                             let t366 = t245 * t270;
                             let t367 = t218 * t366;
                             let t368 = t348 + t367;
                             let t369 = p[0] * t368;
                             let t370 = -t369;
-                            samples[15][g] = t370;
+                            samples[18][g] = t370;
                             let t371 = t212 * t223;
                             let t372 = t218 * t371;
                             let t373 = p[0] * t372;
                             let t374 = -t373;
-                            samples[16][g] = t374;
+                            samples[12][g] = t374;
                             let t383 = t218 * t278;
                             let t384 = t383.plus(t285, t289);
                             let t385 = t384.plus(t223, t288);
@@ -3922,7 +3909,7 @@ pub mod term_stretching_gradient {
                             let t391 = t389 - t390;
                             let t392 = p[0] * t391;
                             let t393 = -t392;
-                            samples[17][g] = t393;
+                            samples[19][g] = t393;
                             let t394 = t260 * t264;
                             let t395 = t218 * t394;
                             let t399 = t307 - t395;
@@ -3931,7 +3918,7 @@ pub mod term_stretching_gradient {
                             let t398 = t218 * t397;
                             let t400 = t399 - t398;
                             let t401 = p[0] * t400;
-                            samples[18][g] = t401;
+                            samples[13][g] = t401;
                             let t402 = t218 * t253;
                             let t403 = t402.plus(t223, t254);
                             let t404 = t403.minus(t223, t251);
@@ -3941,7 +3928,7 @@ pub mod term_stretching_gradient {
                             let t408 = t406 - t407;
                             let t409 = p[0] * t408;
                             let t410 = -t409;
-                            samples[19][g] = t410;
+                            samples[24][g] = t410;
                             let t411 = t223 * t265;
                             let t412 = t216 * t260;
                             let t413 = t223 * t412;
@@ -3952,24 +3939,24 @@ pub mod term_stretching_gradient {
                             let t417 = t213 * t215;
                             let t418 = t355 * t417;
                             let t419 = p[0] * t418;
-                            samples[21][g] = t419;
+                            samples[8][g] = t419;
                             let t420 = t264 * t270;
                             let t421 = t218 * t420;
                             let t422 = t411 + t421;
                             let t423 = p[0] * t422;
                             let t424 = -t423;
-                            samples[22][g] = t424;
+                            samples[21][g] = t424;
                             let t425 = t78 * t223;
                             let t426 = t218 * t425;
                             let t427 = p[0] * t426;
                             let t428 = -t427;
-                            samples[23][g] = t428;
+                            samples[14][g] = t428;
                             let t429 = t237 * t237;
                             let t430 = t270 * t270;
                             let t431 = t429 - t430;
                             let t432 = p[0] * t431;
                             let t433 = -t432;
-                            samples[24][g] = t433;
+                            samples[26][g] = t433;
                             let t434 = t218 * t274;
                             let t435 = t216 * t270;
                             let t436 = t223 * t435;
@@ -3980,15 +3967,21 @@ pub mod term_stretching_gradient {
                             let t440 = t223 * t223;
                             let t441 = t214 * t440;
                             let t442 = p[0] * t441;
-                            samples[26][g] = t442;
+                            samples[22][g] = t442;
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 4>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 5>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 4>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 6>(&samples[4], &WEIGHTS);
-                    let m5 = moments::<V, POINTS, 5>(&samples[5], &WEIGHTS);
+                    to_moments::<V, POINTS, 4, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[2..5], &WEIGHTS);
+                    to_moments::<V, POINTS, 6, _>(&mut samples[5..6], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 7, _>(&mut samples[6..9], &WEIGHTS);
+                        to_moments::<V, POINTS, 8, _>(&mut samples[9..15], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[15..23], &WEIGHTS);
+                        to_moments::<V, POINTS, 10, _>(&mut samples[23..26], &WEIGHTS);
+                        to_moments::<V, POINTS, 11, _>(&mut samples[26..27], &WEIGHTS);
+                    }
+                    let [m1, m3, m0, m2, m5, m4, m12, m14, m21, m7, m9, m13, m16, m18,
+                    m23, m6, m8, m11, m15, m17, m20, m22, m26, m10, m19, m25, m24] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t8 = m1[0] + work.residual[1];
@@ -4035,27 +4028,6 @@ pub mod term_stretching_gradient {
                     let t79 = t78.plus(half, m4[5]);
                     work.border[5].residual = t79;
                     if TANGENT {
-                        let m6 = moments::<V, POINTS, 9>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 8>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 9>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 8>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 10>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 9>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 7>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 8>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 7>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 9>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 8>(&samples[16], &WEIGHTS);
-                        let m17 = moments::<V, POINTS, 9>(&samples[17], &WEIGHTS);
-                        let m18 = moments::<V, POINTS, 8>(&samples[18], &WEIGHTS);
-                        let m19 = moments::<V, POINTS, 10>(&samples[19], &WEIGHTS);
-                        let m20 = moments::<V, POINTS, 9>(&samples[20], &WEIGHTS);
-                        let m21 = moments::<V, POINTS, 7>(&samples[21], &WEIGHTS);
-                        let m22 = moments::<V, POINTS, 9>(&samples[22], &WEIGHTS);
-                        let m23 = moments::<V, POINTS, 8>(&samples[23], &WEIGHTS);
-                        let m24 = moments::<V, POINTS, 11>(&samples[24], &WEIGHTS);
-                        let m25 = moments::<V, POINTS, 10>(&samples[25], &WEIGHTS);
-                        let m26 = moments::<V, POINTS, 9>(&samples[26], &WEIGHTS);
                         let t82 = work.tangent[0][0].plus(half, m6[0]);
                         work.tangent[0][0] = t82;
                         let t86 = m7[0] + work.tangent[1][0];
@@ -4820,7 +4792,7 @@ pub mod term_bending_gradient {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 42];
+                    let samples = room::<V, 9, 42>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -4920,7 +4892,7 @@ pub mod term_bending_gradient {
                         let t313 = t237 * t263;
                         let t314 = p[0] * t313;
                         let t315 = -t314;
-                        samples[0][g] = t315;
+                        samples[5][g] = t315;
                         let t265 = zero.splat(4.0) * t216;
                         let t266 = t222.plus(t218, t265);
                         let t264 = t215.minus(t213, t221);
@@ -4929,11 +4901,11 @@ pub mod term_bending_gradient {
                         let t316 = t237 * t268;
                         let t317 = p[0] * t316;
                         let t318 = -t317;
-                        samples[1][g] = t318;
+                        samples[2][g] = t318;
                         let t269 = t78 * t215;
                         let t319 = t237 * t269;
                         let t320 = p[0] * t319;
-                        samples[2][g] = t320;
+                        samples[0][g] = t320;
                         let t281 = t53 * t257;
                         let t282 = t281.plus(t61, t215);
                         let t271 = t78 * t90;
@@ -4952,42 +4924,42 @@ pub mod term_bending_gradient {
                         let t285 = t284.minus(t221, t270);
                         let t321 = t237 * t285;
                         let t322 = p[0] * t321;
-                        samples[3][g] = t322;
+                        samples[6][g] = t322;
                         let t287 = t229.plus(t228, t265);
                         let t286 = t215.minus(t219, t221);
                         let t288 = t287.minus(t53, t286);
                         let t289 = t288.minus(t221, t226);
                         let t323 = t237 * t289;
                         let t324 = p[0] * t323;
-                        samples[4][g] = t324;
+                        samples[3][g] = t324;
                         let t290 = t212 * t215;
                         let t325 = t237 * t290;
                         let t326 = p[0] * t325;
                         let t327 = -t326;
-                        samples[5][g] = t327;
+                        samples[1][g] = t327;
                         let t328 = p[0] * t237;
-                        samples[6][g] = t328;
+                        samples[4][g] = t328;
                         if TANGENT {
                             let t329 = input.iterates[0 + g].plus(p[0], t237);
                             let t330 = t263 * t329;
-                            samples[7][g] = t330;
+                            samples[12][g] = t330;
                             let t331 = t268 * t329;
-                            samples[8][g] = t331;
+                            samples[9][g] = t331;
                             let t332 = t78 * t329;
                             let t333 = t215 * t332;
                             let t334 = -t333;
-                            samples[9][g] = t334;
+                            samples[7][g] = t334;
                             let t335 = t285 * t329;
                             let t336 = -t335;
-                            samples[10][g] = t336;
+                            samples[13][g] = t336;
                             let t337 = t289 * t329;
                             let t338 = -t337;
-                            samples[11][g] = t338;
+                            samples[10][g] = t338;
                             let t339 = t212 * t329;
                             let t340 = t215 * t339;
-                            samples[12][g] = t340;
+                            samples[8][g] = t340;
                             let t341 = -t329;
-                            samples[13][g] = t341;
+                            samples[11][g] = t341;
                             let t373 = t263 * t263;
                             let t374 = p[0] * t373;
                             let t350 = t85 * t243;
@@ -5021,7 +4993,7 @@ pub mod term_bending_gradient {
                             let t366 = t90 * t241;
                             let t372 = t371.minus(t245, t366);
                             let t375 = t374.minus(input.iterates[0 + g], t372);
-                            samples[14][g] = t375;
+                            samples[39][g] = t375;
                             let t386 = t263 * t268;
                             let t387 = p[0] * t386;
                             let t377 = t212 * t221;
@@ -5034,13 +5006,13 @@ pub mod term_bending_gradient {
                             let t380 = t238 * zero.splat(16.0);
                             let t385 = t384.minus(t239, t380);
                             let t388 = t387.plus(input.iterates[0 + g], t385);
-                            samples[15][g] = t388;
+                            samples[33][g] = t388;
                             let t389 = t78 * input.iterates[0 + g];
                             let t390 = t212 * t389;
                             let t392 = t221 * t390;
                             let t391 = t263 * t269;
                             let t393 = t392.minus(p[0], t391);
-                            samples[16][g] = t393;
+                            samples[23][g] = t393;
                             let t405 = t53 * t365;
                             let t394 = t61 * t212;
                             let t406 = t405.plus(t221, t394);
@@ -5061,7 +5033,7 @@ pub mod term_bending_gradient {
                             let t412 = input.iterates[0 + g] * t410;
                             let t411 = t263 * t285;
                             let t413 = t412.minus(p[0], t411);
-                            samples[17][g] = t413;
+                            samples[40][g] = t413;
                             let t421 = t263 * t289;
                             let t422 = p[0] * t421;
                             let t414 = t212 * t243;
@@ -5073,22 +5045,22 @@ pub mod term_bending_gradient {
                             let t420 = t419.minus(t253, t380);
                             let t423 = t422.plus(input.iterates[0 + g], t420);
                             let t424 = -t423;
-                            samples[18][g] = t424;
+                            samples[34][g] = t424;
                             let t425 = t263 * t290;
                             let t426 = p[0] * t425;
                             let t427 = t426.plus(t286, input.iterates[0 + g]);
-                            samples[19][g] = t427;
+                            samples[24][g] = t427;
                             let t428 = p[0] * t263;
                             let t429 = -t428;
-                            samples[20][g] = t429;
+                            samples[35][g] = t429;
                             let t431 = t265 * t390;
                             let t430 = t268 * t268;
                             let t432 = t431.plus(p[0], t430);
-                            samples[21][g] = t432;
+                            samples[25][g] = t432;
                             let t433 = t268 * t269;
                             let t434 = p[0] * t433;
                             let t435 = -t434;
-                            samples[22][g] = t435;
+                            samples[17][g] = t435;
                             let t438 = t53 * t378;
                             let t436 = t78 * t243;
                             let t437 = t436.minus(t245, t273);
@@ -5100,36 +5072,36 @@ pub mod term_bending_gradient {
                             let t445 = input.iterates[0 + g] * t443;
                             let t444 = t268 * t285;
                             let t446 = t445.minus(p[0], t444);
-                            samples[23][g] = t446;
+                            samples[36][g] = t446;
                             let t447 = t213 * t216;
                             let t448 = t447.minus(t216, t219);
                             let t450 = zero.splat(2.0) * input.iterates[0 + g];
                             let t451 = t448 * t450;
                             let t449 = t268 * t289;
                             let t452 = t451.minus(p[0], t449);
-                            samples[24][g] = t452;
+                            samples[26][g] = t452;
                             let t453 = t268 * t290;
                             let t454 = p[0] * t453;
-                            samples[25][g] = t454;
+                            samples[18][g] = t454;
                             let t455 = p[0] * t268;
                             let t456 = -t455;
-                            samples[26][g] = t456;
+                            samples[27][g] = t456;
                             let t457 = p[0] * t447;
-                            samples[27][g] = t457;
+                            samples[14][g] = t457;
                             let t458 = t269 * t285;
                             let t459 = p[0] * t458;
                             let t460 = t459.minus(t264, input.iterates[0 + g]);
                             samples[28][g] = t460;
                             let t461 = t269 * t289;
                             let t462 = p[0] * t461;
-                            samples[29][g] = t462;
+                            samples[19][g] = t462;
                             let t463 = t78 * t212;
                             let t464 = t216 * t463;
                             let t465 = p[0] * t464;
                             let t466 = -t465;
-                            samples[30][g] = t466;
+                            samples[15][g] = t466;
                             let t467 = p[0] * t269;
-                            samples[31][g] = t467;
+                            samples[20][g] = t467;
                             let t487 = t285 * t285;
                             let t488 = p[0] * t487;
                             let t481 = t53 * t404;
@@ -5152,7 +5124,7 @@ pub mod term_bending_gradient {
                             let t480 = t212 * t479;
                             let t486 = t485.minus(t245, t480);
                             let t489 = t488.minus(input.iterates[0 + g], t486);
-                            samples[32][g] = t489;
+                            samples[41][g] = t489;
                             let t498 = t285 * t289;
                             let t499 = p[0] * t498;
                             let t491 = t78 * t221;
@@ -5164,39 +5136,47 @@ pub mod term_bending_gradient {
                             let t496 = t495.minus(t217, t243);
                             let t497 = t496.minus(t276, t380);
                             let t500 = t499.minus(input.iterates[0 + g], t497);
-                            samples[33][g] = t500;
+                            samples[37][g] = t500;
                             let t501 = t285 * t290;
                             let t502 = t392.plus(p[0], t501);
                             let t503 = -t502;
-                            samples[34][g] = t503;
+                            samples[29][g] = t503;
                             let t504 = p[0] * t285;
-                            samples[35][g] = t504;
+                            samples[38][g] = t504;
                             let t505 = t289 * t289;
                             let t506 = p[0] * t505;
                             let t507 = t506.minus(t265, t390);
-                            samples[36][g] = t507;
+                            samples[30][g] = t507;
                             let t508 = t289 * t290;
                             let t509 = p[0] * t508;
                             let t510 = -t509;
-                            samples[37][g] = t510;
+                            samples[21][g] = t510;
                             let t511 = p[0] * t289;
-                            samples[38][g] = t511;
+                            samples[31][g] = t511;
                             let t512 = t216 * t219;
                             let t513 = p[0] * t512;
-                            samples[39][g] = t513;
+                            samples[16][g] = t513;
                             let t514 = p[0] * t290;
                             let t515 = -t514;
-                            samples[40][g] = t515;
-                            samples[41][g] = p[0];
+                            samples[22][g] = t515;
+                            samples[32][g] = p[0];
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 4>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 3>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 5>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 4>(&samples[4], &WEIGHTS);
-                    let m5 = moments::<V, POINTS, 3>(&samples[5], &WEIGHTS);
-                    let m6 = moments::<V, POINTS, 4>(&samples[6], &WEIGHTS);
+                    to_moments::<V, POINTS, 3, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 4, _>(&mut samples[2..5], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[5..7], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 3, _>(&mut samples[7..9], &WEIGHTS);
+                        to_moments::<V, POINTS, 4, _>(&mut samples[9..12], &WEIGHTS);
+                        to_moments::<V, POINTS, 5, _>(&mut samples[12..17], &WEIGHTS);
+                        to_moments::<V, POINTS, 6, _>(&mut samples[17..23], &WEIGHTS);
+                        to_moments::<V, POINTS, 7, _>(&mut samples[23..33], &WEIGHTS);
+                        to_moments::<V, POINTS, 8, _>(&mut samples[33..39], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[39..42], &WEIGHTS);
+                    }
+                    let [m2, m5, m1, m4, m6, m0, m3, m9, m12, m8, m11, m13, m7, m10, m27,
+                    m30, m39, m22, m25, m29, m31, m37, m40, m16, m19, m21, m24, m26, m28,
+                    m34, m36, m38, m41, m15, m18, m20, m23, m33, m35, m14, m17, m32] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t8 = m1[0] + work.residual[1];
@@ -5245,41 +5225,6 @@ pub mod term_bending_gradient {
                     let t83 = work.border[5].residual.plus(m6[3], t82);
                     work.border[5].residual = t83;
                     if TANGENT {
-                        let m7 = moments::<V, POINTS, 5>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 4>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 3>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 5>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 4>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 3>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 4>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 9>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 8>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 7>(&samples[16], &WEIGHTS);
-                        let m17 = moments::<V, POINTS, 9>(&samples[17], &WEIGHTS);
-                        let m18 = moments::<V, POINTS, 8>(&samples[18], &WEIGHTS);
-                        let m19 = moments::<V, POINTS, 7>(&samples[19], &WEIGHTS);
-                        let m20 = moments::<V, POINTS, 8>(&samples[20], &WEIGHTS);
-                        let m21 = moments::<V, POINTS, 7>(&samples[21], &WEIGHTS);
-                        let m22 = moments::<V, POINTS, 6>(&samples[22], &WEIGHTS);
-                        let m23 = moments::<V, POINTS, 8>(&samples[23], &WEIGHTS);
-                        let m24 = moments::<V, POINTS, 7>(&samples[24], &WEIGHTS);
-                        let m25 = moments::<V, POINTS, 6>(&samples[25], &WEIGHTS);
-                        let m26 = moments::<V, POINTS, 7>(&samples[26], &WEIGHTS);
-                        let m27 = moments::<V, POINTS, 5>(&samples[27], &WEIGHTS);
-                        let m28 = moments::<V, POINTS, 7>(&samples[28], &WEIGHTS);
-                        let m29 = moments::<V, POINTS, 6>(&samples[29], &WEIGHTS);
-                        let m30 = moments::<V, POINTS, 5>(&samples[30], &WEIGHTS);
-                        let m31 = moments::<V, POINTS, 6>(&samples[31], &WEIGHTS);
-                        let m32 = moments::<V, POINTS, 9>(&samples[32], &WEIGHTS);
-                        let m33 = moments::<V, POINTS, 8>(&samples[33], &WEIGHTS);
-                        let m34 = moments::<V, POINTS, 7>(&samples[34], &WEIGHTS);
-                        let m35 = moments::<V, POINTS, 8>(&samples[35], &WEIGHTS);
-                        let m36 = moments::<V, POINTS, 7>(&samples[36], &WEIGHTS);
-                        let m37 = moments::<V, POINTS, 6>(&samples[37], &WEIGHTS);
-                        let m38 = moments::<V, POINTS, 7>(&samples[38], &WEIGHTS);
-                        let m39 = moments::<V, POINTS, 5>(&samples[39], &WEIGHTS);
-                        let m40 = moments::<V, POINTS, 6>(&samples[40], &WEIGHTS);
-                        let m41 = moments::<V, POINTS, 7>(&samples[41], &WEIGHTS);
                         let t86 = work.defect[0].plus(half, m7[0]);
                         work.defect[0] = t86;
                         let t90 = m8[0] + work.defect[1];
@@ -6186,7 +6131,7 @@ pub mod term_shear_gradient {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 20];
+                    let samples = room::<V, 9, 20>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -6248,14 +6193,14 @@ pub mod term_shear_gradient {
                         let t235 = t229 * t234;
                         let t237 = t236.plus(p[1], t235);
                         let t238 = -t237;
-                        samples[0][g] = t238;
+                        samples[2][g] = t238;
                         let t239 = t78 * t225;
                         let t240 = t215 * t239;
                         let t243 = p[0] * t240;
                         let t241 = t78 * t215;
                         let t242 = t234 * t241;
                         let t244 = t243.plus(p[1], t242);
-                        samples[1][g] = t244;
+                        samples[0][g] = t244;
                         let t248 = t53 * t215;
                         let t246 = t78 * t85;
                         let t247 = t212 * t246;
@@ -6266,7 +6211,7 @@ pub mod term_shear_gradient {
                         let t253 = p[0] * t251;
                         let t252 = t234 * t250;
                         let t254 = t253.plus(p[1], t252);
-                        samples[2][g] = t254;
+                        samples[3][g] = t254;
                         let t255 = t212 * t225;
                         let t256 = t215 * t255;
                         let t259 = p[0] * t256;
@@ -6274,7 +6219,7 @@ pub mod term_shear_gradient {
                         let t258 = t234 * t257;
                         let t260 = t259.plus(p[1], t258);
                         let t261 = -t260;
-                        samples[3][g] = t261;
+                        samples[1][g] = t261;
                         let t262 = zero.splat(2.0) * p[0];
                         let t264 = t225 * t262;
                         let t263 = zero.splat(0.5) * p[1];
@@ -6298,7 +6243,7 @@ pub mod term_shear_gradient {
                             let t282 = t281.minus(p[0], t277);
                             let t279 = t234 * t276;
                             let t283 = t282.minus(p[1], t279);
-                            samples[5][g] = t283;
+                            samples[14][g] = t283;
                             let t284 = t78 * t212;
                             let t285 = t225 * t284;
                             let t286 = t220 * t285;
@@ -6311,7 +6256,7 @@ pub mod term_shear_gradient {
                             let t290 = zero.splat(2.0) * p[1];
                             let t294 = t293.plus(t289, t290);
                             let t295 = -t294;
-                            samples[6][g] = t295;
+                            samples[8][g] = t295;
                             let t299 = t226 * t246;
                             let t297 = t212 * t245;
                             let t300 = t299.plus(t272, t297);
@@ -6326,7 +6271,7 @@ pub mod term_shear_gradient {
                             let t304 = t229 * t250;
                             let t308 = t307.minus(p[0], t304);
                             let t309 = t308.minus(p[1], t304);
-                            samples[7][g] = t309;
+                            samples[15][g] = t309;
                             let t310 = t229 * t257;
                             let t317 = p[0] * t310;
                             let t312 = t222 * t225;
@@ -6340,15 +6285,15 @@ pub mod term_shear_gradient {
                             let t321 = t320.minus(p[0], t311);
                             let t316 = t215 * t234;
                             let t322 = t321.minus(p[1], t316);
-                            samples[8][g] = t322;
+                            samples[9][g] = t322;
                             let t323 = t229 * t262;
                             let t324 = t323.plus(t229, t263);
                             let t325 = -t324;
-                            samples[9][g] = t325;
+                            samples[16][g] = t325;
                             let t326 = t213 * t220;
                             let t327 = p[0] * t326;
                             let t328 = t327.plus(p[1], t326);
-                            samples[10][g] = t328;
+                            samples[5][g] = t328;
                             let t329 = t241 * t250;
                             let t333 = p[0] * t329;
                             let t330 = t215.minus(t213, t226);
@@ -6357,14 +6302,14 @@ pub mod term_shear_gradient {
                             let t335 = t334.plus(p[1], t329);
                             let t332 = t234 * t330;
                             let t336 = t335.plus(p[1], t332);
-                            samples[11][g] = t336;
+                            samples[10][g] = t336;
                             let t337 = p[0] * t288;
                             let t338 = t337.plus(p[1], t288);
                             let t339 = -t338;
-                            samples[12][g] = t339;
+                            samples[6][g] = t339;
                             let t340 = t241 * t262;
                             let t341 = t340.plus(t241, t263);
-                            samples[13][g] = t341;
+                            samples[11][g] = t341;
                             let t352 = t250 * t250;
                             let t354 = p[0] * t352;
                             let t355 = t354.plus(p[1], t352);
@@ -6381,30 +6326,34 @@ pub mod term_shear_gradient {
                             let t356 = t355.minus(p[0], t351);
                             let t353 = t234 * t350;
                             let t357 = t356.minus(p[1], t353);
-                            samples[14][g] = t357;
+                            samples[17][g] = t357;
                             let t359 = t291.plus(t289, t290);
                             let t358 = t250 * t257;
                             let t360 = t359.minus(p[0], t358);
                             let t361 = t360.minus(p[1], t358);
-                            samples[15][g] = t361;
+                            samples[12][g] = t361;
                             let t362 = t250 * t262;
                             let t363 = t362.plus(t250, t263);
-                            samples[16][g] = t363;
+                            samples[18][g] = t363;
                             let t364 = p[0] * t314;
                             let t365 = t364.plus(p[1], t314);
-                            samples[17][g] = t365;
+                            samples[7][g] = t365;
                             let t366 = t257 * t262;
                             let t367 = t366.plus(t257, t263);
                             let t368 = -t367;
-                            samples[18][g] = t368;
+                            samples[13][g] = t368;
                             samples[19][g] = p[2];
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 4>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 5>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 4>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 5>(&samples[4], &WEIGHTS);
+                    to_moments::<V, POINTS, 4, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[2..5], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 7, _>(&mut samples[5..8], &WEIGHTS);
+                        to_moments::<V, POINTS, 8, _>(&mut samples[8..14], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[14..20], &WEIGHTS);
+                    }
+                    let [m1, m3, m0, m2, m4, m10, m12, m17, m6, m8, m11, m13, m15, m18,
+                    m5, m7, m9, m14, m16, m19] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t8 = m1[0] + work.residual[1];
@@ -6444,21 +6393,6 @@ pub mod term_shear_gradient {
                     let t66 = work.border[5].residual.plus(m4[4], zero.splat(5.0));
                     work.border[5].residual = t66;
                     if TANGENT {
-                        let m5 = moments::<V, POINTS, 9>(&samples[5], &WEIGHTS);
-                        let m6 = moments::<V, POINTS, 8>(&samples[6], &WEIGHTS);
-                        let m7 = moments::<V, POINTS, 9>(&samples[7], &WEIGHTS);
-                        let m8 = moments::<V, POINTS, 8>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 9>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 7>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 8>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 7>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 8>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 9>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 8>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 9>(&samples[16], &WEIGHTS);
-                        let m17 = moments::<V, POINTS, 7>(&samples[17], &WEIGHTS);
-                        let m18 = moments::<V, POINTS, 8>(&samples[18], &WEIGHTS);
-                        let m19 = moments::<V, POINTS, 9>(&samples[19], &WEIGHTS);
                         let t69 = work.tangent[0][0].plus(half, m5[0]);
                         work.tangent[0][0] = t69;
                         let t73 = m6[0] + work.tangent[1][0];
@@ -7002,7 +6936,7 @@ pub mod term_bending_with_bending_gradient {
                 move || {
                     let zero = input.half.splat(0.0);
                     let Input { q, further, half, per_half, .. } = *input;
-                    let mut samples = [[zero; POINTS]; 48];
+                    let samples = room::<V, 9, 48>(&mut work.samples, zero);
                     for g in 0..POINTS {
                         let (xi, p) = (
                             zero.splat(XI[g]),
@@ -7114,7 +7048,7 @@ pub mod term_bending_with_bending_gradient {
                         let t316 = t224 * t315;
                         let t319 = t318.plus(p[2], t316);
                         let t320 = -t319;
-                        samples[0][g] = t320;
+                        samples[5][g] = t320;
                         let t269 = t78 * t215;
                         let t321 = t269 * t315;
                         let t323 = p[2] * t321;
@@ -7125,10 +7059,10 @@ pub mod term_bending_with_bending_gradient {
                         let t268 = t267.minus(t220, t221);
                         let t322 = t237 * t268;
                         let t324 = t323.minus(p[0], t322);
-                        samples[1][g] = t324;
+                        samples[2][g] = t324;
                         let t325 = t237 * t269;
                         let t326 = p[0] * t325;
-                        samples[2][g] = t326;
+                        samples[0][g] = t326;
                         let t281 = t53 * t257;
                         let t282 = t281.plus(t61, t215);
                         let t271 = t78 * t90;
@@ -7149,7 +7083,7 @@ pub mod term_bending_with_bending_gradient {
                         let t329 = p[0] * t328;
                         let t327 = t231 * t315;
                         let t330 = t329.plus(p[2], t327);
-                        samples[3][g] = t330;
+                        samples[6][g] = t330;
                         let t287 = t229.plus(t228, t265);
                         let t286 = t215.minus(t219, t221);
                         let t288 = t287.minus(t53, t286);
@@ -7159,36 +7093,36 @@ pub mod term_bending_with_bending_gradient {
                         let t290 = t212 * t215;
                         let t331 = t290 * t315;
                         let t334 = t333.minus(p[2], t331);
-                        samples[4][g] = t334;
+                        samples[3][g] = t334;
                         let t335 = t237 * t290;
                         let t336 = p[0] * t335;
                         let t337 = -t336;
-                        samples[5][g] = t337;
+                        samples[1][g] = t337;
                         let t338 = p[2] * t315;
-                        samples[6][g] = t338;
+                        samples[7][g] = t338;
                         let t339 = p[0] * t237;
-                        samples[7][g] = t339;
+                        samples[4][g] = t339;
                         if TANGENT {
                             let t340 = input.iterates[0 + g].plus(p[0], t237);
                             let t341 = t263 * t340;
-                            samples[8][g] = t341;
+                            samples[13][g] = t341;
                             let t342 = t268 * t340;
-                            samples[9][g] = t342;
+                            samples[10][g] = t342;
                             let t343 = t78 * t340;
                             let t344 = t215 * t343;
                             let t345 = -t344;
-                            samples[10][g] = t345;
+                            samples[8][g] = t345;
                             let t346 = t285 * t340;
                             let t347 = -t346;
-                            samples[11][g] = t347;
+                            samples[14][g] = t347;
                             let t348 = t289 * t340;
                             let t349 = -t348;
-                            samples[12][g] = t349;
+                            samples[11][g] = t349;
                             let t350 = t212 * t340;
                             let t351 = t215 * t350;
-                            samples[13][g] = t351;
+                            samples[9][g] = t351;
                             let t352 = -t340;
-                            samples[14][g] = t352;
+                            samples[12][g] = t352;
                             let t386 = t263 * t263;
                             let t387 = p[0] * t386;
                             let t385 = t224 * t224;
@@ -7226,7 +7160,7 @@ pub mod term_bending_with_bending_gradient {
                             let t389 = t388.minus(input.iterates[0 + g], t383);
                             let t384 = t249 * t315;
                             let t390 = t389.minus(p[2], t384);
-                            samples[15][g] = t390;
+                            samples[42][g] = t390;
                             let t405 = t263 * t268;
                             let t407 = p[0] * t405;
                             let t392 = t212 * t221;
@@ -7246,13 +7180,13 @@ pub mod term_bending_with_bending_gradient {
                             let t409 = t408.minus(t403, t406);
                             let t404 = t224 * t269;
                             let t410 = t409.minus(p[2], t404);
-                            samples[16][g] = t410;
+                            samples[34][g] = t410;
                             let t411 = t78 * input.iterates[0 + g];
                             let t412 = t212 * t411;
                             let t414 = t221 * t412;
                             let t413 = t263 * t269;
                             let t415 = t414.minus(p[0], t413);
-                            samples[17][g] = t415;
+                            samples[24][g] = t415;
                             let t427 = t53 * t376;
                             let t416 = t61 * t212;
                             let t428 = t427.plus(t221, t416);
@@ -7277,7 +7211,7 @@ pub mod term_bending_with_bending_gradient {
                             let t438 = t437.minus(p[0], t435);
                             let t434 = t224 * t231;
                             let t439 = t438.minus(p[2], t434);
-                            samples[18][g] = t439;
+                            samples[43][g] = t439;
                             let t447 = t224 * t290;
                             let t450 = p[2] * t447;
                             let t449 = t263 * t289;
@@ -7292,27 +7226,27 @@ pub mod term_bending_with_bending_gradient {
                             let t452 = t451.minus(input.iterates[0 + g], t446);
                             let t448 = t286 * t315;
                             let t453 = t452.minus(p[2], t448);
-                            samples[19][g] = t453;
+                            samples[35][g] = t453;
                             let t454 = t263 * t290;
                             let t455 = p[0] * t454;
                             let t456 = t455.plus(t286, input.iterates[0 + g]);
-                            samples[20][g] = t456;
+                            samples[25][g] = t456;
                             let t457 = t224 * p[2];
                             let t458 = -t457;
-                            samples[21][g] = t458;
+                            samples[44][g] = t458;
                             let t459 = p[0] * t263;
                             let t460 = -t459;
-                            samples[22][g] = t460;
+                            samples[36][g] = t460;
                             let t463 = t265 * t412;
                             let t461 = t268 * t268;
                             let t464 = t463.plus(p[0], t461);
                             let t462 = t213 * t216;
                             let t465 = t464.plus(p[2], t462);
-                            samples[23][g] = t465;
+                            samples[26][g] = t465;
                             let t466 = t268 * t269;
                             let t467 = p[0] * t466;
                             let t468 = -t467;
-                            samples[24][g] = t468;
+                            samples[18][g] = t468;
                             let t471 = t53 * t393;
                             let t469 = t78 * t243;
                             let t470 = t469.minus(t245, t273);
@@ -7328,36 +7262,36 @@ pub mod term_bending_with_bending_gradient {
                             let t482 = t481.plus(p[2], t478);
                             let t479 = t268 * t285;
                             let t483 = t482.minus(p[0], t479);
-                            samples[25][g] = t483;
+                            samples[37][g] = t483;
                             let t484 = t462.minus(t216, t219);
                             let t486 = zero.splat(2.0) * input.iterates[0 + g];
                             let t487 = t484 * t486;
                             let t485 = t268 * t289;
                             let t488 = t487.minus(p[0], t485);
                             let t489 = t488.minus(p[2], t402);
-                            samples[26][g] = t489;
+                            samples[27][g] = t489;
                             let t490 = t268 * t290;
                             let t491 = p[0] * t490;
-                            samples[27][g] = t491;
+                            samples[19][g] = t491;
                             let t492 = t269 * p[2];
-                            samples[28][g] = t492;
+                            samples[38][g] = t492;
                             let t493 = p[0] * t268;
                             let t494 = -t493;
-                            samples[29][g] = t494;
+                            samples[28][g] = t494;
                             let t495 = p[0] * t462;
-                            samples[30][g] = t495;
+                            samples[15][g] = t495;
                             let t496 = t269 * t285;
                             let t497 = p[0] * t496;
                             let t498 = t497.minus(t264, input.iterates[0 + g]);
-                            samples[31][g] = t498;
+                            samples[29][g] = t498;
                             let t499 = t269 * t289;
                             let t500 = p[0] * t499;
-                            samples[32][g] = t500;
+                            samples[20][g] = t500;
                             let t501 = p[0] * t402;
                             let t502 = -t501;
-                            samples[33][g] = t502;
+                            samples[16][g] = t502;
                             let t503 = p[0] * t269;
-                            samples[34][g] = t503;
+                            samples[21][g] = t503;
                             let t525 = t285 * t285;
                             let t526 = p[0] * t525;
                             let t524 = t231 * t231;
@@ -7384,7 +7318,7 @@ pub mod term_bending_with_bending_gradient {
                             let t528 = t527.minus(input.iterates[0 + g], t522);
                             let t523 = t280 * t315;
                             let t529 = t528.minus(p[2], t523);
-                            samples[35][g] = t529;
+                            samples[45][g] = t529;
                             let t539 = t285 * t289;
                             let t540 = p[0] * t539;
                             let t541 = t540.plus(t403, t406);
@@ -7399,47 +7333,55 @@ pub mod term_bending_with_bending_gradient {
                             let t542 = t541.minus(input.iterates[0 + g], t537);
                             let t538 = t231 * t290;
                             let t543 = t542.minus(p[2], t538);
-                            samples[36][g] = t543;
+                            samples[39][g] = t543;
                             let t544 = t285 * t290;
                             let t545 = t414.plus(p[0], t544);
                             let t546 = -t545;
-                            samples[37][g] = t546;
+                            samples[30][g] = t546;
                             let t547 = t231 * p[2];
-                            samples[38][g] = t547;
+                            samples[46][g] = t547;
                             let t548 = p[0] * t285;
-                            samples[39][g] = t548;
+                            samples[40][g] = t548;
                             let t550 = t289 * t289;
                             let t551 = p[0] * t550;
                             let t549 = t216 * t219;
                             let t552 = t551.plus(p[2], t549);
                             let t553 = t552.minus(t265, t412);
-                            samples[40][g] = t553;
+                            samples[31][g] = t553;
                             let t554 = t289 * t290;
                             let t555 = p[0] * t554;
                             let t556 = -t555;
-                            samples[41][g] = t556;
+                            samples[22][g] = t556;
                             let t557 = t290 * p[2];
                             let t558 = -t557;
-                            samples[42][g] = t558;
+                            samples[41][g] = t558;
                             let t559 = p[0] * t289;
-                            samples[43][g] = t559;
+                            samples[32][g] = t559;
                             let t560 = p[0] * t549;
-                            samples[44][g] = t560;
+                            samples[17][g] = t560;
                             let t561 = p[0] * t290;
                             let t562 = -t561;
-                            samples[45][g] = t562;
-                            samples[46][g] = p[2];
-                            samples[47][g] = p[0];
+                            samples[23][g] = t562;
+                            samples[47][g] = p[2];
+                            samples[33][g] = p[0];
                         }
                     }
-                    let m0 = moments::<V, POINTS, 5>(&samples[0], &WEIGHTS);
-                    let m1 = moments::<V, POINTS, 4>(&samples[1], &WEIGHTS);
-                    let m2 = moments::<V, POINTS, 3>(&samples[2], &WEIGHTS);
-                    let m3 = moments::<V, POINTS, 5>(&samples[3], &WEIGHTS);
-                    let m4 = moments::<V, POINTS, 4>(&samples[4], &WEIGHTS);
-                    let m5 = moments::<V, POINTS, 3>(&samples[5], &WEIGHTS);
-                    let m6 = moments::<V, POINTS, 5>(&samples[6], &WEIGHTS);
-                    let m7 = moments::<V, POINTS, 4>(&samples[7], &WEIGHTS);
+                    to_moments::<V, POINTS, 3, _>(&mut samples[0..2], &WEIGHTS);
+                    to_moments::<V, POINTS, 4, _>(&mut samples[2..5], &WEIGHTS);
+                    to_moments::<V, POINTS, 5, _>(&mut samples[5..8], &WEIGHTS);
+                    if TANGENT {
+                        to_moments::<V, POINTS, 3, _>(&mut samples[8..10], &WEIGHTS);
+                        to_moments::<V, POINTS, 4, _>(&mut samples[10..13], &WEIGHTS);
+                        to_moments::<V, POINTS, 5, _>(&mut samples[13..18], &WEIGHTS);
+                        to_moments::<V, POINTS, 6, _>(&mut samples[18..24], &WEIGHTS);
+                        to_moments::<V, POINTS, 7, _>(&mut samples[24..34], &WEIGHTS);
+                        to_moments::<V, POINTS, 8, _>(&mut samples[34..42], &WEIGHTS);
+                        to_moments::<V, POINTS, 9, _>(&mut samples[42..48], &WEIGHTS);
+                    }
+                    let [m2, m5, m1, m4, m7, m0, m3, m6, m10, m13, m9, m12, m14, m8, m11,
+                    m30, m33, m44, m24, m27, m32, m34, m41, m45, m17, m20, m23, m26, m29,
+                    m31, m37, m40, m43, m47, m16, m19, m22, m25, m28, m36, m39, m42, m15,
+                    m18, m21, m35, m38, m46] = &*samples;
                     let t4 = work.residual[0].plus(m0[0], half);
                     work.residual[0] = t4;
                     let t8 = m1[0] + work.residual[1];
@@ -7494,46 +7436,6 @@ pub mod term_bending_with_bending_gradient {
                     let t95 = t94.plus(m7[3], t93);
                     work.border[5].residual = t95;
                     if TANGENT {
-                        let m8 = moments::<V, POINTS, 5>(&samples[8], &WEIGHTS);
-                        let m9 = moments::<V, POINTS, 4>(&samples[9], &WEIGHTS);
-                        let m10 = moments::<V, POINTS, 3>(&samples[10], &WEIGHTS);
-                        let m11 = moments::<V, POINTS, 5>(&samples[11], &WEIGHTS);
-                        let m12 = moments::<V, POINTS, 4>(&samples[12], &WEIGHTS);
-                        let m13 = moments::<V, POINTS, 3>(&samples[13], &WEIGHTS);
-                        let m14 = moments::<V, POINTS, 4>(&samples[14], &WEIGHTS);
-                        let m15 = moments::<V, POINTS, 9>(&samples[15], &WEIGHTS);
-                        let m16 = moments::<V, POINTS, 8>(&samples[16], &WEIGHTS);
-                        let m17 = moments::<V, POINTS, 7>(&samples[17], &WEIGHTS);
-                        let m18 = moments::<V, POINTS, 9>(&samples[18], &WEIGHTS);
-                        let m19 = moments::<V, POINTS, 8>(&samples[19], &WEIGHTS);
-                        let m20 = moments::<V, POINTS, 7>(&samples[20], &WEIGHTS);
-                        let m21 = moments::<V, POINTS, 9>(&samples[21], &WEIGHTS);
-                        let m22 = moments::<V, POINTS, 8>(&samples[22], &WEIGHTS);
-                        let m23 = moments::<V, POINTS, 7>(&samples[23], &WEIGHTS);
-                        let m24 = moments::<V, POINTS, 6>(&samples[24], &WEIGHTS);
-                        let m25 = moments::<V, POINTS, 8>(&samples[25], &WEIGHTS);
-                        let m26 = moments::<V, POINTS, 7>(&samples[26], &WEIGHTS);
-                        let m27 = moments::<V, POINTS, 6>(&samples[27], &WEIGHTS);
-                        let m28 = moments::<V, POINTS, 8>(&samples[28], &WEIGHTS);
-                        let m29 = moments::<V, POINTS, 7>(&samples[29], &WEIGHTS);
-                        let m30 = moments::<V, POINTS, 5>(&samples[30], &WEIGHTS);
-                        let m31 = moments::<V, POINTS, 7>(&samples[31], &WEIGHTS);
-                        let m32 = moments::<V, POINTS, 6>(&samples[32], &WEIGHTS);
-                        let m33 = moments::<V, POINTS, 5>(&samples[33], &WEIGHTS);
-                        let m34 = moments::<V, POINTS, 6>(&samples[34], &WEIGHTS);
-                        let m35 = moments::<V, POINTS, 9>(&samples[35], &WEIGHTS);
-                        let m36 = moments::<V, POINTS, 8>(&samples[36], &WEIGHTS);
-                        let m37 = moments::<V, POINTS, 7>(&samples[37], &WEIGHTS);
-                        let m38 = moments::<V, POINTS, 9>(&samples[38], &WEIGHTS);
-                        let m39 = moments::<V, POINTS, 8>(&samples[39], &WEIGHTS);
-                        let m40 = moments::<V, POINTS, 7>(&samples[40], &WEIGHTS);
-                        let m41 = moments::<V, POINTS, 6>(&samples[41], &WEIGHTS);
-                        let m42 = moments::<V, POINTS, 8>(&samples[42], &WEIGHTS);
-                        let m43 = moments::<V, POINTS, 7>(&samples[43], &WEIGHTS);
-                        let m44 = moments::<V, POINTS, 5>(&samples[44], &WEIGHTS);
-                        let m45 = moments::<V, POINTS, 6>(&samples[45], &WEIGHTS);
-                        let m46 = moments::<V, POINTS, 9>(&samples[46], &WEIGHTS);
-                        let m47 = moments::<V, POINTS, 7>(&samples[47], &WEIGHTS);
                         let t98 = work.defect[0].plus(half, m8[0]);
                         work.defect[0] = t98;
                         let t102 = m9[0] + work.defect[1];

@@ -5,6 +5,8 @@ use std::f64::consts::FRAC_2_PI;
 
 /// Larger angles lose digits as they are reduced.
 pub const LARGEST_ANGLE: f64 = 1e5;
+/// Lesser ones need no reduction.
+pub const SMALL_ANGLE: f64 = 0.78;
 /// π/2 as a sum, each part the round-off of those before.
 const QUARTER_TURN: [f64; 3] = [std::f64::consts::FRAC_PI_2, 6.123_233_995_736_766e-17, -1.497_384_904_859_169_8e-33];
 /// Adding this rounds a number to a whole one.
@@ -41,6 +43,13 @@ fn taylor_tail<V: Real>(square: V, first: usize) -> V {
     sum
 }
 
+/// The sine and the cosine within an eighth of a turn. They have the bits that `shifted_sine` gives there.
+#[inline(always)]
+pub fn of_small_angle<V: Real>(angle: V) -> [V; 2] {
+    let square = angle * angle;
+    [angle.plus(angle * square, taylor_tail(square, 1)), angle.splat(1.0).plus(square, taylor_tail(square, 0))]
+}
+
 /// sin(angle + quarter_turns·π/2). The number type must fuse its multiply-adds.
 #[inline(always)]
 pub fn shifted_sine<V: Real>(angle: V, quarter_turns: f64) -> V {
@@ -49,9 +58,7 @@ pub fn shifted_sine<V: Real>(angle: V, quarter_turns: f64) -> V {
     for part in QUARTER_TURN {
         rest = rest.minus(turns, angle.splat(part));
     }
-    let square = rest * rest;
-    let sine = rest.plus(rest * square, taylor_tail(square, 1));
-    let cosine = angle.splat(1.0).plus(square, taylor_tail(square, 0));
+    let [sine, cosine] = of_small_angle(rest);
     let (half_turns, is_cosine) = halved(turns + angle.splat(quarter_turns));
     let (_, is_negated) = halved(half_turns);
     let value = is_cosine.if_positive(cosine, sine);

@@ -2,7 +2,7 @@
 
 use crate::model::compiled;
 use crate::real::small_power;
-use crate::trigonometry::{LARGEST_ANGLE, shifted_sine};
+use crate::trigonometry::{LARGEST_ANGLE, SMALL_ANGLE, of_small_angle, shifted_sine};
 use crate::wide_dual::WideDual;
 use crate::{Code, Compiled, Lanes, Model, Real};
 use gradbeam_language::Function;
@@ -61,8 +61,22 @@ impl<S: Registers> Wide<S> {
     /// The sine or the cosine, which is the sine this many quarter turns on.
     #[inline(always)]
     fn circular(self, function: Function, quarter_turns: f64) -> Self {
+        if self.exceeds(SMALL_ANGLE).is_any() {
+            return self.reduced_circular(function, quarter_turns);
+        }
+        of_small_angle(self)[quarter_turns as usize]
+    }
+
+    /// One in the lanes whose size is above a limit, and else zero.
+    #[inline(always)]
+    fn exceeds(self, limit: f64) -> Self {
+        (self.magnitude() - self.splat(limit)).if_positive(self.splat(1.0), self.splat(0.0))
+    }
+
+    #[inline(always)]
+    fn reduced_circular(self, function: Function, quarter_turns: f64) -> Self {
         let reduced = shifted_sine(self, quarter_turns);
-        let is_large = (self.magnitude() - self.splat(LARGEST_ANGLE)).if_positive(self.splat(1.0), self.splat(0.0));
+        let is_large = self.exceeds(LARGEST_ANGLE);
         if is_large.is_any() { is_large.if_positive(self.by_library(function), reduced) } else { reduced }
     }
 

@@ -30,6 +30,8 @@ pub struct Work<V> {
     pub tangent: [[V; 12]; 12],
     /// A row for each further unknown of the element.
     pub border: Vec<BorderRow<V>>,
+    /// See `room`.
+    pub samples: Vec<V>,
 }
 
 /// The work on one further unknown.
@@ -65,6 +67,7 @@ impl<V: Real> Work<V> {
             defect: [zero; 12],
             tangent: [[zero; 12]; 12],
             border: BorderRow::zeros(zero, further),
+            samples: Vec::new(),
         }
     }
 
@@ -155,4 +158,27 @@ pub fn moments<V: Real, const POINTS: usize, const COUNT: usize>(
         moments[0] = moments[0].plus(zero.splat(weights[0][POINTS / 2]), f[POINTS / 2]);
     }
     moments
+}
+
+/// Rows for the samples of a term that has too many to clear them at each call.
+#[inline(always)]
+pub fn room<V: Real, const WIDTH: usize, const ROWS: usize>(samples: &mut Vec<V>, zero: V) -> &mut [[V; WIDTH]; ROWS] {
+    if samples.len() < WIDTH * ROWS {
+        samples.resize(WIDTH * ROWS, zero);
+    }
+    samples.as_chunks_mut().0.first_chunk_mut().expect("it is long enough")
+}
+
+/// Puts the first `N` moments of each row's samples in their place.
+#[inline(always)]
+pub fn to_moments<V: Real, const POINTS: usize, const N: usize, const WIDTH: usize>(
+    rows: &mut [[V; WIDTH]],
+    weights: &[[f64; POINTS]],
+) {
+    for row in rows {
+        let found = moments::<V, POINTS, N>(fixed(row), weights);
+        for n in 0..N {
+            row[n] = found[n];
+        }
+    }
 }

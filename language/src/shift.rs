@@ -19,6 +19,10 @@ impl Model {
             let so_far = shifted.entry(strain).or_insert(strain);
             *so_far = model.graph.add(Node::Binary(Operator::Subtract, *so_far, amount));
         }
+        for strain in model.strains_of_further(&shifted) {
+            let amount = model.in_initial_shape(strain);
+            shifted.insert(strain, model.graph.add(Node::Binary(Operator::Subtract, strain, amount)));
+        }
         model.replace_strains(&shifted);
         let amounts = parts.iter().flat_map(|part| &part.shifts).filter_map(|shift| shift.by.as_deref());
         for name in INITIAL_JETS.into_iter().chain(amounts) {
@@ -35,6 +39,24 @@ impl Model {
         let defined = self.definitions.iter().find(|(own, _)| own == name).map(|(_, id)| *id);
         let field = self.fields.iter().position(|field| field == name).map(|field| self.graph.add(self.node_of(field)));
         defined.or(field).filter(|id| self.graph.deforms(*id))
+    }
+
+    /// The strains, such as that of shear, that join a further unknown to the slopes of the axis and hold no `shifted` definition.
+    /// Each counts from the initial shape as a whole.
+    fn strains_of_further(&self, shifted: &HashMap<Id, Id>) -> Vec<Id> {
+        let graph = &self.graph;
+        let is_displacement = |id: Id| matches!(graph[id], Node::Field(0 | 1));
+        let is_slope = |id: &Id| matches!(graph[*id], Node::Prime(inner) if is_displacement(inner));
+        let has_place = |id: &Id| !is_slope(id) && graph[*id].children().any(is_displacement);
+        let is_shifted = |id: &Id| shifted.contains_key(id) && !is_displacement(*id);
+        let fits = |strain: &Id| {
+            let inside = graph.inside(*strain);
+            self.has_further_in(*strain)
+                && inside.iter().any(is_slope)
+                && !inside.iter().any(|id| has_place(id) || is_shifted(id))
+        };
+        let products = self.terms.iter().filter(|term| term.internal).flat_map(|term| &term.products);
+        products.filter(|product| graph.deforms(product.stress)).map(|product| product.strain).filter(fits).collect()
     }
 
     /// A strain's value in the initial shape, less that on the straight beam.

@@ -75,7 +75,7 @@ pub fn range_warning(compiled: &Compiled, exceeded: Exceeded) -> String {
 pub const SNAP_ADVICE: &str = "a real beam would snap there, and so will this one with `on_instability = \"snap\"`";
 
 /// Why a derivative may not exist.
-pub const NO_DERIVATIVE: &str = "any change from zero adds a boundary layer, so results move as its square root";
+pub const NO_DERIVATIVE: &str = "any change from zero adds a boundary layer, which the mesh lacks and which may make results move as its square root";
 
 pub const NO_RATE_OF_ROOT: &str =
     "two modes have the same frequency or growth and would part, or a boundary layer appears";

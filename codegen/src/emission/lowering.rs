@@ -5,10 +5,10 @@
 
 use super::polynomial::Polynomial;
 use super::tape::{ONE, Operation, Slot, Sum, Tape};
-use crate::symbolic::{Leaf, Refusal, Shape, holds, shape};
+use crate::symbolic::{Leaf, Refusal, Shape, holds, shape, sum};
 use gradbeam_language::Function;
 use std::collections::HashMap;
-use symbolica::prelude::{Atom, AtomView, Rational};
+use symbolica::prelude::{Atom, AtomCore, AtomView, Rational};
 
 /// Powers in halves up to this size are multiplied out.
 const MULTIPLIED_POWER: f64 = 1e3;
@@ -178,11 +178,31 @@ impl Lowering {
                 }
                 _ => Operation::Power(self.slot(base)?, self.slot(exponent)?),
             },
+            Shape::Call(function @ (Function::Sin | Function::Cos), a)
+                if let Some(sum) = self.by_addition(function, a)? =>
+            {
+                return self.lower(sum.as_view());
+            }
             Shape::Call(function, a) => Operation::Call(function, self.slot(a)?),
             Shape::Sign(a) => Operation::Sign(self.slot(a)?),
             Shape::Atan2(y, x) => Operation::Atan2(self.slot(y)?, self.slot(x)?),
         };
         Ok(Polynomial::scalar(Sum::of(self.tape.push(operation))))
+    }
+
+    /// The sine or the cosine of a hoisted angle plus a moving one, by the addition theorem. The moving one is often small, and
+    /// then needs no reduction.
+    fn by_addition(&self, function: Function, angle: AtomView<'_>) -> Result<Option<Atom>, Refusal> {
+        let Shape::Sum(parts) = shape(angle)? else { return Ok(None) };
+        let (fixed, moving): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| self.hoists(*part));
+        if fixed.is_empty() {
+            return Ok(None);
+        }
+        let [a, b] = [fixed, moving].map(|parts| sum(parts.into_iter().map(|part| part.to_owned())));
+        Ok(Some(match function {
+            Function::Sin => a.sin() * b.cos() + a.cos() * b.sin(),
+            _ => a.cos() * b.cos() - a.sin() * b.sin(),
+        }))
     }
 
     /// All such powers of one base share one square root and one division.

@@ -14,10 +14,19 @@ use symbolica::prelude::Atom;
 const UNROLLED_OPERATIONS: usize = 80;
 
 /// The part of the routine that a function is sampled for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Pass {
     Residual,
     Tangent,
+}
+
+/// Where the samples are kept.
+enum Storage {
+    /// Each function's moments are then code of their own.
+    OnStack,
+    /// In rows of the work, for these functions in turn. Loops put the moments in their place. With further unknowns there are so
+    /// many functions that straight code would outgrow the processor's cache.
+    InPlace(Vec<usize>),
 }
 
 /// A function of x that is sampled at the Gauss points.
@@ -60,9 +69,10 @@ pub fn sample(varied: &Varied, symmetric: bool, points: usize, hoisted: &mut Vec
     let Entries { residual, tangent, operations } = densities.entries(&varied.further, symmetric)?;
 
     let mut at_point = Emitter::default();
-    let forces = densities.pass_code(Pass::Residual, &lowering, points, &mut at_point);
+    let storage = if varied.further.is_empty() { Storage::OnStack } else { Storage::InPlace(densities.rows()) };
+    let forces = densities.pass_code(Pass::Residual, &storage, &lowering, points, &mut at_point);
     let for_residual = at_point.operations * points + forces.moment_operations;
-    let stiffnesses = densities.pass_code(Pass::Tangent, &lowering, points, &mut at_point);
+    let stiffnesses = densities.pass_code(Pass::Tangent, &storage, &lowering, points, &mut at_point);
     let for_all =
         (at_point.operations + advance.operations) * points + forces.moment_operations + stiffnesses.moment_operations;
     if at_point.operations > OPERATION_LIMIT {
@@ -71,17 +81,32 @@ pub fn sample(varied: &Varied, symmetric: bool, points: usize, hoisted: &mut Vec
     }
     *hoisted = lowering.hoisted.unwrap_or_default();
 
-    let unroll = varied.degree().is_none() && at_point.operations <= UNROLLED_OPERATIONS;
+    let unroll = varied.degree().is_none() && varied.further.is_empty() && at_point.operations <= UNROLLED_OPERATIONS;
     let functions = count(densities.functions.len());
     let PassCode { at_point: sample_forces, moments: force_moments, .. } = forces;
     let PassCode { at_point: sample_stiffnesses, moments: stiffness_moments, .. } = stiffnesses;
     let sampling = at_each_point(quote!(#sample_forces if TANGENT { #sample_stiffnesses }), unroll);
-    Ok(Routine {
-        add: quote! {
+    let add = match storage {
+        Storage::OnStack => quote! {
             let mut samples = [[zero; POINTS]; #functions];
             #sampling #force_moments #residual
             if TANGENT { #stiffness_moments #tangent }
         },
+        Storage::InPlace(order) => {
+            let names = order.iter().map(|function| format_ident!("m{function}"));
+            let width = count(densities.functions.iter().map(|own| own.moments.get()).fold(points, usize::max));
+            quote! {
+                let samples = room::<V, #width, #functions>(&mut work.samples, zero);
+                #sampling #force_moments
+                if TANGENT { #stiffness_moments }
+                let [#(#names),*] = &*samples;
+                #residual
+                if TANGENT { #tangent }
+            }
+        }
+    };
+    Ok(Routine {
+        add,
         advance: at_each_point(advance.take(), unroll),
         iterates,
         operations: Operations {
@@ -187,17 +212,46 @@ impl Densities {
         accumulate(&mut Lowering::default(), unknowns(further), symmetric, vector_entry, tangent_entry)
     }
 
-    fn pass_code(&self, pass: Pass, lowering: &Lowering, points: usize, at_point: &mut Emitter) -> PassCode {
-        let mut moments = TokenStream::new();
-        let mut moment_operations = 0;
+    /// The functions, so that those with the same pass and the same moments are neighbours.
+    fn rows(&self) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..self.functions.len());
+        order.sort_by_key(|function| (self.functions[*function].pass, self.functions[*function].moments.get()));
+        order
+    }
+
+    fn pass_code(
+        &self,
+        pass: Pass,
+        storage: &Storage,
+        lowering: &Lowering,
+        points: usize,
+        at_point: &mut Emitter,
+    ) -> PassCode {
+        // The row of each function of this pass, and how many moments it has.
+        let mut rows = Vec::new();
         for (index, function) in self.functions.iter().enumerate().filter(|(_, function)| function.pass == pass) {
-            at_point.store(&lowering.tape, &format!("samples[{index}][g]"), function.slot);
-            // A sum and a difference for each pair of points, and then a multiply-add for each moment.
-            moment_operations += points / 2 * 2 + function.moments.get() * points.div_ceil(2);
-            let name = format_ident!("m{index}");
-            let [length, index] = [function.moments.get(), index].map(count);
-            moments.extend(quote!(let #name = moments::<V, POINTS, #length>(&samples[#index], &WEIGHTS);));
+            let row = match storage {
+                Storage::OnStack => index,
+                Storage::InPlace(order) => order.iter().take_while(|other| **other != index).count(),
+            };
+            at_point.store(&lowering.tape, &format!("samples[{row}][g]"), function.slot);
+            rows.push((row, function.moments.get()));
         }
+        rows.sort_unstable();
+        let of_one = |&(row, length): &(usize, usize)| {
+            let (name, [row, length]) = (format_ident!("m{row}"), [row, length].map(count));
+            quote!(let #name = moments::<V, POINTS, #length>(&samples[#row], &WEIGHTS);)
+        };
+        let of_alike = |alike: &[(usize, usize)]| {
+            let [first, end, length] = [alike[0].0, alike[0].0 + alike.len(), alike[0].1].map(count);
+            quote!(to_moments::<V, POINTS, #length, _>(&mut samples[#first..#end], &WEIGHTS);)
+        };
+        let moments = match storage {
+            Storage::OnStack => rows.iter().map(of_one).collect(),
+            Storage::InPlace(_) => rows.chunk_by(|a, b| a.1 == b.1).map(of_alike).collect(),
+        };
+        // A sum and a difference for each pair of points, and then a multiply-add for each moment.
+        let moment_operations = rows.iter().map(|(_, length)| points / 2 * 2 + length * points.div_ceil(2)).sum();
         PassCode { at_point: at_point.take(), moments, moment_operations }
     }
 }

@@ -155,13 +155,8 @@ impl<V: Real> System<'_, V> {
     }
 
     /// The changes that take an element's local unknowns to the quantities that are held or tied, one after another.
-    #[inline(always)]
     pub fn exchanges(&self, index: usize) -> Exchanges<V> {
-        if self.mesh.elements[index].has_joint() {
-            self.exchanges_for(&self.exchanged(index))
-        } else {
-            Exchanges::new()
-        }
+        self.exchanges_for(&self.exchanged(index))
     }
 
     /// Takes Σ force·∇²quantity off an element's tangent, which is the second-order part of its exchanges.

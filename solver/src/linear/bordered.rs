@@ -75,7 +75,9 @@ impl<V: Lanes> LinearSolver<V> for Bordered<V> {
                     );
                 }
                 self.loads[index].write(system, index, local);
-                let (exchanges, length) = (&system.exchanges(index), system.loading.extents[index].length());
+                let exchanges =
+                    if system.mesh.elements[index].has_joint() { &system.exchanges(index)[..] } else { &[] };
+                let length = system.loading.extents[index].length();
                 let link = Link { index, tangent: &local.tangent, border: &local.border, exchanges, length, bending };
                 self.factors.factorise(&system.mesh, &link);
             }

@@ -12,8 +12,6 @@ use smallvec::smallvec;
 
 /// Pivots are left for later elements until the front is this many times the size of one.
 const LONGEST_DELAY: usize = 3;
-/// A symmetric front takes so many pivots at a time. The free unknowns of an ordinary element are a multiple of that.
-const TOGETHER: usize = 3;
 
 /// An element as the elimination takes it.
 pub struct Link<'a, V> {
@@ -122,20 +120,17 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
         }
         front.entries.resize(front.entries.len().max(front.stride * front.stride), link.length.splat(0.0));
         let (plain, further) = places.split_at(PLAIN);
-        for i in 0..PLAIN {
-            let row = front.row(plain[i]);
-            for j in 0..PLAIN {
-                row[plain[j]] = link.tangent[i][j];
-            }
+        let starts = [RIGHT, MEAN, LEFT, DISPLACEMENT].map(|first| plain[first]);
+        for (i, (place, entries)) in plain.iter().zip(link.tangent).enumerate() {
+            let row = front.row(*place);
+            copy_plain(entries, starts, row);
             for (place, own) in further.iter().zip(link.border) {
                 row[*place] = own.column[i];
             }
         }
         for (place, own) in further.iter().zip(link.border) {
             let row = front.row(*place);
-            for j in 0..PLAIN {
-                row[plain[j]] = own.row[j];
-            }
+            copy_plain(&own.row, starts, row);
             for (place, entry) in further.iter().zip(&own.corner) {
                 row[*place] = *entry;
             }
@@ -200,16 +195,16 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
             let last = front.len() - 1;
             match choice {
                 _ if front.is_symmetric
-                    && front.labels.last_chunk::<TOGETHER>().is_some_and(|own| own.iter().all(is_free)) =>
+                    && front.labels.last_chunk::<3>().is_some_and(|own| own.iter().all(is_free)) =>
                 {
-                    for pivot in record.symmetric_pivots::<TOGETHER>(front) {
+                    for pivot in record.three_pivots(front) {
                         self.negatives = self.negatives + pivot.if_positive(zero, one);
                     }
                 }
                 Choice::One(pivot) => {
                     record.swap(front, pivot, last);
                     self.negatives = self.negatives + front.at(last, last).if_positive(zero, one);
-                    if front.is_symmetric { _ = record.symmetric_pivots::<1>(front) } else { record.pivot(front) }
+                    record.pivot(front);
                 }
                 Choice::Two(first, second) => {
                     record.swap(front, first.max(second), last);
@@ -276,15 +271,32 @@ impl<V: Real, S: Strategy<V>> Chain<V, S> {
     }
 }
 
+/// Copies the entries for u and w to a row of the front, where their four groups start at these places.
+#[inline(always)]
+fn copy_plain<V: Real>(entries: &[V; PLAIN], [right, mean, left, displacement]: [usize; 4], row: &mut [V]) {
+    row[right..right + 4].copy_from_slice(&entries[RIGHT..MEAN]);
+    row[mean..mean + 2].copy_from_slice(&entries[MEAN..LEFT]);
+    row[left..left + 4].copy_from_slice(&entries[LEFT..DISPLACEMENT]);
+    row[displacement..displacement + 2].copy_from_slice(&entries[DISPLACEMENT..]);
+}
+
 /// Adds what the element on the right has left.
 #[inline(always)]
 fn add_front<V: Real>(front: &mut Front<V>, before: &Front<V>, sources: &[Source<V>]) {
-    for row in sources {
-        let to = &mut front.entries[row.to * front.stride..];
-        for column in sources {
-            if column.to <= row.to || !front.is_symmetric {
-                to[column.to] = to[column.to].plus(row.weight * column.weight, before.at(row.from, column.from));
+    let (to, from, [stride, stride_before]) =
+        (&mut front.entries[..], &before.entries[..], [front.stride, before.stride]);
+    for (index, row) in sources.iter().enumerate() {
+        if front.is_symmetric {
+            for column in &sources[..index + 1] {
+                let entry = &mut to[row.to.max(column.to) * stride + row.to.min(column.to)];
+                // The sources come in the order of the front before.
+                *entry = entry.plus(row.weight * column.weight, from[row.from * stride_before + column.from]);
             }
+            continue;
+        }
+        for column in sources {
+            let entry = &mut to[row.to * stride + column.to];
+            *entry = entry.plus(row.weight * column.weight, from[row.from * stride_before + column.from]);
         }
     }
 }

@@ -19,6 +19,8 @@ pub struct Front<V> {
     pub stride: usize,
     /// Only its lower triangle is kept up.
     pub is_symmetric: bool,
+    /// Room for the columns of three pivots.
+    pub panel: Vec<[V; 3]>,
 }
 
 /// An unknown of one front is `weight` times one of the next, or the sum of two such.
@@ -31,7 +33,7 @@ pub struct Source<V> {
 
 impl<V: Real> Front<V> {
     pub fn new(is_symmetric: bool) -> Self {
-        Self { labels: Vec::new(), entries: Vec::new(), stride: 0, is_symmetric }
+        Self { labels: Vec::new(), entries: Vec::new(), stride: 0, is_symmetric, panel: Vec::new() }
     }
 
     #[inline(always)]

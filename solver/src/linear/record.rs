@@ -1,7 +1,7 @@
 //! The steps that eliminate one front, as they are taken, and as they are replayed on a right-hand side.
 
 use super::front::Front;
-use gradbeam_kernel::Real;
+use gradbeam_kernel::{Real, fixed};
 
 #[derive(Debug, Clone, Copy)]
 enum Step {
@@ -11,6 +11,8 @@ enum Step {
     Cross,
     /// The last unknown is eliminated. Its values are one over its pivot, its column, and its row if that is another.
     Pivot,
+    /// The last three of a symmetric front are, by L D Lᵀ. Its values are D⁻¹, the entries of L among them, and those for each other.
+    Three,
     /// The last unknown is this local one, and its step is given. Its values are its column.
     Hold(usize),
     /// The unknown at a place is this local one, and a given step is added to it. Its values are its column.
@@ -75,62 +77,71 @@ impl<V: Real> Record<V> {
         self.values.extend((0..rows).map(|row| front.at(row, column)));
     }
 
-    /// Eliminates the last unknown of a front that has both triangles.
+    /// Eliminates the last unknown of the front.
     #[inline(always)]
     pub fn pivot(&mut self, front: &mut Front<V>) {
         let last = front.len() - 1;
         let inverse = front.at(last, last).splat(1.0) / front.at(last, last);
         self.steps.push(Step::Pivot);
         self.values.push(inverse);
+        let column = self.values.len();
         self.keep_column(front, last, last);
         let (rows, own) = front.entries.split_at_mut(last * front.stride);
-        let own = &own[..last];
-        self.values.extend_from_slice(own);
-        for i in 0..last {
-            let row = &mut rows[i * front.stride..][..=last];
-            let factor = row[last] * inverse;
-            for (entry, other) in row.iter_mut().zip(own) {
+        if !front.is_symmetric {
+            self.values.extend_from_slice(&own[..last]);
+        }
+        for (i, entry) in self.values[column..][..last].iter().enumerate() {
+            let factor = *entry * inverse;
+            let width = if front.is_symmetric { i + 1 } else { last };
+            for (entry, other) in rows[i * front.stride..][..width].iter_mut().zip(&*own) {
                 *entry = entry.minus(factor, *other);
             }
         }
         front.labels.pop();
     }
 
-    /// Eliminates the last `COUNT` unknowns of a symmetric front, in one pass over the rest. Gives their pivots.
+    /// Eliminates the last three unknowns of a symmetric front, in one pass over the rest. Gives their pivots.
     #[inline(always)]
-    pub fn symmetric_pivots<const COUNT: usize>(&mut self, front: &mut Front<V>) -> [V; COUNT] {
-        let (rest, stride, any) = (front.len() - COUNT, front.stride, front.entries[0]);
-        let (rows, lines) = front.entries.split_at_mut(rest * stride);
-        let [mut pivots, mut inverses] = [[any; COUNT]; 2];
-        for k in (0..COUNT).rev() {
-            let (above, own) = lines.split_at_mut(k * stride);
-            pivots[k] = own[rest + k];
-            inverses[k] = any.splat(1.0) / pivots[k];
-            self.steps.push(Step::Pivot);
-            self.values.push(inverses[k]);
-            self.values.extend_from_slice(&own[..rest + k]);
-            for i in 0..k {
-                let factor = own[rest + i] * inverses[k];
-                for (entry, other) in above[i * stride..][..=rest + i].iter_mut().zip(&*own) {
-                    *entry = entry.minus(factor, *other);
-                }
-            }
+    pub fn three_pivots(&mut self, front: &mut Front<V>) -> [V; 3] {
+        let (rest, stride) = (front.len() - 3, front.stride);
+        let (zero, one) = (front.entries[0].splat(0.0), front.entries[0].splat(1.0));
+        let [first, second, third] = three_rows(&mut front.entries[rest * stride..], stride, rest + 3);
+        let d2 = third[rest + 2];
+        let per_d2 = one / d2;
+        let [l20, l21] = [third[rest] * per_d2, third[rest + 1] * per_d2];
+        let (d1, a10) = (second[rest + 1].minus(l21, third[rest + 1]), second[rest].minus(l21, third[rest]));
+        let per_d1 = one / d1;
+        let l10 = a10 * per_d1;
+        let d0 = first[rest].minus(l20, third[rest]).minus(l10, a10);
+        let per_d0 = one / d0;
+        self.steps.push(Step::Three);
+        self.values.extend_from_slice(&[per_d0, per_d1, per_d2, l10, l20, l21]);
+
+        // The rest goes three rows at a time, and may run on into the rows that are done with.
+        let padded = rest.next_multiple_of(3);
+
+        front.panel.resize(front.panel.len().max(2 * padded), [zero; 3]);
+        let (columns, factors) = front.panel[..2 * padded].split_at_mut(padded);
+        for i in 0..padded {
+            let c2 = third[i];
+            let c1 = second[i].minus(l21, c2);
+            let c0 = first[i].minus(l20, c2).minus(l10, c1);
+            columns[i] = [c0, c1, c2];
+            factors[i] = [c0 * per_d0, c1 * per_d1, c2 * per_d2];
         }
-        let lines: [&[V]; COUNT] = std::array::from_fn(|k| &lines[k * stride..][..rest]);
-        for i in 0..rest {
-            let mut factors = inverses;
-            for k in 0..COUNT {
-                factors[k] = factors[k] * lines[k][i];
-            }
-            let row = &mut rows[i * stride..][..rest];
-            for j in 0..i + 1 {
-                for k in (0..COUNT).rev() {
-                    row[j] = row[j].minus(factors[k], lines[k][j]);
+        self.values.extend_from_slice(factors[..rest].as_flattened());
+        for (group, factors) in factors.as_chunks::<3>().0.iter().enumerate() {
+            let (factors, columns) = (*factors, &columns[..3 * group + 3]);
+            let rows = three_rows(&mut front.entries[3 * group * stride..], stride, columns.len());
+            for (j, column) in columns.iter().enumerate() {
+                let [c0, c1, c2] = *column;
+                for i in 0..3 {
+                    rows[i][j] = rows[i][j].minus(factors[i][2], c2).minus(factors[i][1], c1).minus(factors[i][0], c0);
                 }
             }
         }
         front.labels.truncate(rest);
-        pivots
+        [d0, d1, d2]
     }
 
     /// Forward substitution, which leaves the residual of the front at the start of `forces`.
@@ -147,6 +158,19 @@ impl<V: Real> Record<V> {
                 }
                 Step::Cross => {
                     forces.swap(size - 1, size - 2);
+                    continue;
+                }
+                Step::Three => {
+                    size -= 3;
+                    let own = values.split_off(..6 + 3 * size).expect("each step has its values");
+                    let [per_d0, per_d1, per_d2, l10, l20, l21] = *fixed(own);
+                    let [f0, f1, f2] = *fixed(&forces[size..]);
+                    let f1 = f1.minus(l21, f2);
+                    let f0 = f0.minus(l20, f2).minus(l10, f1);
+                    self.reduced.extend_from_slice(&[-f0 * per_d0, -f1 * per_d1, -f2 * per_d2]);
+                    for (force, [m0, m1, m2]) in forces.iter_mut().zip(own[6..].as_chunks().0) {
+                        *force = force.minus(*m2, f2).minus(*m1, f1).minus(*m0, f0);
+                    }
                     continue;
                 }
                 Step::Pivot => {
@@ -184,6 +208,18 @@ impl<V: Real> Record<V> {
                     step[size] = self.reduced[count].minus(sum, self.values[end]);
                     size += 1;
                 }
+                Step::Three => {
+                    (end, count) = (end - 6 - 3 * size, count - 3);
+                    let own = &self.values[end..][..6 + 3 * size];
+                    let [.., l10, l20, l21] = *fixed::<V, 6>(own);
+                    let [mut s0, mut s1, mut s2] = *fixed(&self.reduced[count..]);
+                    for ([m0, m1, m2], known) in own[6..].as_chunks().0.iter().zip(&*step) {
+                        [s0, s1, s2] = [s0.minus(*m0, *known), s1.minus(*m1, *known), s2.minus(*m2, *known)];
+                    }
+                    let s1 = s1.minus(l10, s0);
+                    step[size..size + 3].copy_from_slice(&[s0, s1, s2.minus(l20, s0).minus(l21, s1)]);
+                    size += 3;
+                }
                 Step::Hold(_) => {
                     (end, count) = (end - size, count - 1);
                     step[size] = self.reduced[count];
@@ -196,4 +232,12 @@ impl<V: Real> Record<V> {
             }
         }
     }
+}
+
+/// The first `width` entries of the first three rows.
+#[inline(always)]
+fn three_rows<V>(entries: &mut [V], stride: usize, width: usize) -> [&mut [V]; 3] {
+    let (first, others) = entries.split_at_mut(stride);
+    let (second, third) = others.split_at_mut(stride);
+    [&mut first[..width], &mut second[..width], &mut third[..width]]
 }

@@ -4,7 +4,7 @@
 //! asked for, the equilibrium is always that of the mesh without such a term.
 
 use crate::assembly::System;
-use crate::mesh::{CURVATURE, LEFT, Mesh, MeshElement, RATE, RIGHT, STRETCH, Span};
+use crate::mesh::{Acting, CURVATURE, LEFT, Mesh, MeshElement, RATE, RIGHT, STRETCH, Span};
 use crate::problem::{Problem, Support, Value};
 use gradbeam_kernel::Lanes;
 use gradbeam_language::Properties;
@@ -70,6 +70,9 @@ fn with_terms<V>(system: &System<V>, is_zero: &impl Fn(Value) -> bool) -> Option
 /// Whether `switched` holds or ties something that the state has otherwise. A layer then takes up the difference, as
 /// thick as the square root of the input, and so there is no derivative. As of the last `refresh`.
 pub fn adds_boundary_layer<V: Lanes>(system: &System<V>, lane: usize, switched: &Mesh) -> bool {
+    if gains_layer_at_ends(&system.mesh, switched) {
+        return true;
+    }
     if system.mesh.ties.is_some() {
         return has_other_conditions(&system.mesh, switched);
     }
@@ -88,6 +91,13 @@ pub fn adds_boundary_layer<V: Lanes>(system: &System<V>, lane: usize, switched: 
         });
         breaks_hold || breaks_tie
     })
+}
+
+/// Whether `switched` has more terms both at the ends and along the beam, as a nonlocal length brings them.
+fn gains_layer_at_ends(own: &Mesh, switched: &Mesh) -> bool {
+    let is_new = |term: &Acting| own.spans[0].acting.iter().all(|known| known.term != term.term);
+    let gains = |at_ends: bool| switched.spans[0].acting.iter().any(|term| term.is_at_ends == at_ends && is_new(term));
+    gains(true) && gains(false)
 }
 
 /// Whether `switched` holds or ties anything more. A mode would all but always have that otherwise.
