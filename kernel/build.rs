@@ -8,6 +8,9 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const STALE: &str = "kernel/generated does not match the model sources or the generator. Run `cargo regen`.";
 
+/// Users could give these names to their own models before they were shipped, so a user's file takes the place of one.
+const LATER_MODELS: [&str; 4] = ["flexoelectric", "nonlocal", "stress_driven", "timoshenko"];
+
 fn watch(path: &Path) {
     println!("cargo::rerun-if-changed={}", path.display());
 }
@@ -43,6 +46,12 @@ fn library(kernel: &Path) -> Outcome<Library> {
     }
     watch(&kernel.join("models"));
     let mut library = Library::shipped(&kernel.join("models"))?;
+    let is_replaced = |name: &str| {
+        let has_own =
+            |folder: &PathBuf| ["", "parts"].iter().any(|sub| folder.join(sub).join(format!("{name}.vw")).is_file());
+        LATER_MODELS.contains(&name) && own.as_ref().is_some_and(has_own)
+    };
+    library.sources.retain(|source| !is_replaced(&source.name));
     println!("cargo::rustc-env=GRADBEAM_SHIPPED={}", library.sources.len());
     if let Some(folder) = own {
         watch(&folder);

@@ -2,6 +2,7 @@
 
 use crate::dice::Dice;
 use crate::parts::Parts;
+use crate::theory::Theory;
 use crate::units::Units;
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -91,6 +92,7 @@ pub struct Beam {
     on_instability: &'static str,
     pub tolerance: f64,
     parts: Parts,
+    theory: Theory,
     /// See `nudged`.
     nudge: f64,
     /// The other units that it is solved in.
@@ -131,6 +133,7 @@ impl Beam {
             on_instability: if dice.chance(0.5) { "snap" } else { "stay" },
             tolerance: if dice.chance(USUAL_MESH) { USUAL_TOLERANCE } else { LOOSE_TOLERANCE },
             parts: Parts::default(),
+            theory: Theory::GRADIENT,
             nudge: 0.0,
             units: Units::None,
             beside_fold: None,
@@ -139,11 +142,20 @@ impl Beam {
         beam.parts = Parts::draw(dice, euler, beam.axial);
         beam.units = Units::draw(dice);
         match (dice.between(0.0, 1.0) / OF_EACH_HARD_KIND) as usize {
-            0 => beam.plain().with_competing_imperfections(dice, euler),
-            1 => beam.plain().with_magnet_near_fold(dice),
+            0 => beam.plain().with_competing_imperfections(dice, euler).with_theory(dice, euler),
+            1 => beam.plain().with_magnet_near_fold(dice).with_theory(dice, euler),
             2 => beam.plain().with_own_part(dice, euler),
-            _ => beam,
+            _ => beam.with_theory(dice, euler),
         }
+    }
+
+    fn with_theory(self, dice: &mut Dice, euler: f64) -> Self {
+        let forces = euler + self.thrust + self.drag.abs() + self.magnetic.abs();
+        Self { theory: Theory::draw(dice, forces, self.parts.parameters.contains("width")), ..self }
+    }
+
+    pub fn has_other_theory(&self) -> bool {
+        self.theory.model.is_some()
     }
 
     /// With nothing on it but its thrust or its shortening.
@@ -206,7 +218,7 @@ impl Beam {
 
     /// Whether nothing bends it but buckling.
     pub fn is_perfect(&self) -> bool {
-        self.across.is_none() && !self.parts.bend
+        self.across.is_none() && !self.parts.bend && !self.theory.bends
     }
 
     /// A value of `s` a little before it buckles, if it is pushed and it is not perfect.
@@ -258,8 +270,10 @@ impl Beam {
             true => format!("m_hat = '{magnetic}*@F', phi = 's*{phi}'"),
             false => format!("m_hat = 's*{magnetic}*@F', phi = {phi}"),
         };
+        let model = self.theory.model.map_or(String::new(), |model| format!("model = '{model}'\n"));
+        let parameters = format!("{parameters}{}", self.theory.parameters);
         units.apply(&format!(
-            "on_instability = '{on_instability}'\n\
+            "{model}on_instability = '{on_instability}'\n\
              supports = [{supports}]\n\
              segments = [{segments}]\n\
              loads = [{{ x = '@L', fx = '-s*{thrust}*@F' }}, {{ x = '@L', fz = 's*{follower}*@F', follower = true }}\
@@ -292,6 +306,6 @@ impl Beam {
                 "follower": follower, "q": weight, "pressure": pressure, rising: field[rising],
             },
         });
-        (!self.has_prop && !is_lifted && !is_twisted && !self.has_parts()).then_some(beam)
+        (!self.has_prop && !is_lifted && !is_twisted && !self.has_parts() && !self.has_other_theory()).then_some(beam)
     }
 }

@@ -10,6 +10,7 @@ mod dice;
 mod draw;
 mod grids;
 mod parts;
+mod theory;
 mod units;
 mod ways;
 
@@ -58,6 +59,7 @@ struct Trial {
     verdict: Verdict,
     buckles_or_snaps: bool,
     has_parts: bool,
+    has_other_theory: bool,
     has_fine_mesh: bool,
     seconds: f64,
     /// The beam and the answer of `solve`, if `spectral.py` can express them.
@@ -136,6 +138,7 @@ fn try_case(seed: u64) -> Result<Trial, Error> {
         verdict,
         buckles_or_snaps: solution.as_ref().is_ok_and(|answer| answer.snapped || has_buckled(answer)),
         has_parts: beam.has_parts(),
+        has_other_theory: beam.has_other_theory(),
         has_fine_mesh: outcomes.iter().any(|(way, _)| *way == "fine"),
         seconds,
         record: record(seed, &beam, &solution),
@@ -165,6 +168,7 @@ fn sum_up(trials: &[Trial]) -> bool {
     println!("{} cases: {counts:?}", trials.len());
     println!("{} buckle or snap", count(|trial| trial.buckles_or_snaps));
     println!("{} have parts or an initial shape", count(|trial| trial.has_parts));
+    println!("{} have another theory than `gradient`", count(|trial| trial.has_other_theory));
     println!("{} were solved on the fine mesh too", count(|trial| trial.has_fine_mesh));
     println!("the slowest took {slowest:.1} s");
     let failures = count(|trial| trial.verdict == Verdict::Fail);

@@ -109,7 +109,7 @@ fn the_manuals_model_seeded_random_terms_and_a_released_source() {
     std::fs::create_dir_all(&place).unwrap();
     let reference = std::fs::read_to_string(root().join("tests/reference/models/coupled.toml"))
         .unwrap()
-        .replace("coupled", "stresses");
+        .replace("coupled", "stress_driven");
     let [source, case] = ["vw\n", "toml\n"].map(|language| blocks(language).next().unwrap());
     for (name, text) in [
         ("sprung.vw", source),
@@ -120,7 +120,8 @@ fn the_manuals_model_seeded_random_terms_and_a_released_source() {
             "model = 'bilinear'\nbeam.length = 1\nparameters = { EA = 1e12, EI = 1 }\nsupports = [{ x = 0, type = 'clamp' }]\nloads = [{ x = 1, couple = 2 }]",
         ),
         ("random.vw", &random_model()),
-        ("stresses.vw", BY_STRESSES),
+        // A model of this name was shipped later.
+        ("stress_driven.vw", BY_STRESSES),
         ("stresses.toml", &reference),
         ("bedded.vw", &released("bedded.vw")),
     ] {

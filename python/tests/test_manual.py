@@ -83,3 +83,14 @@ def test_resonances_give_the_modulus_and_the_length_scale(root, tmp_path):
     assert constants == pytest.approx([180, 2.2], rel=1e-6)
     example["draw"](measured, constants, tmp_path / "fit.svg")
     assert "classical" in (tmp_path / "fit.svg").read_text()
+
+
+def test_the_size_effect_of_every_theory_is_drawn(root, tmp_path):
+    plt.switch_backend("Agg")
+    example = runpy.run_path(str(root / "examples/size_effect.py"))
+    ratios, slenderness = example["stiffnesses"](), 1e-6 / example["THICKNESSES"]
+    assert ratios["modified couple stress"] == pytest.approx(1 + 12 / 2.6 * slenderness**2, rel=1e-6)
+    assert ratios["shear alone"] == pytest.approx(1 / (1 + 0.78 / 25), rel=1e-6)
+    assert ratios["two-phase nonlocal, half local"].max() < 1 < ratios["stress-driven nonlocal"].min()
+    example["draw"](ratios, tmp_path / "size.svg")
+    assert "flexoelectric" in (tmp_path / "size.svg").read_text()

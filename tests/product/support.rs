@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 pub const CLAMP: &str = r#"supports = [{ x = 0, type = "clamp" }]"#;
+pub const CLAMPS: &str = r#"supports = [{ x = 0, type = "clamp" }, { x = "L", type = "clamp" }]"#;
 pub const COLUMN: &str = r#"supports = [{ x = 0, type = "pin" }, { x = "L", type = "roller" }]
 loads = [{ x = "L", fx = "-P" }]"#;
 pub const TIP: &str = r#"supports = [{ x = 0, type = "clamp" }]
@@ -21,6 +22,12 @@ pub fn root() -> &'static Path {
 pub fn beam(rest: &str, settings: &str) -> Case {
     let text = format!("beam = {{ length = 1, elements = 16 }}\nparameters = {{ EA = 1e5, EI = 1 }}\n{rest}\n");
     with(Case::parse("test", &text).unwrap_or_else(|error| panic!("{error}")), settings)
+}
+
+/// A unit beam with the default mesh, of a model that is given by its name or its source.
+pub fn of_model(model: &str, parameters: &str, rest: &str) -> Case {
+    let text = format!("model = '''{model}'''\nbeam.length = 1\nparameters = {{ {parameters} }}\n{rest}\n");
+    Case::parse("test", &text).unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn with(mut case: Case, settings: &str) -> Case {

@@ -136,10 +136,26 @@ impl Continuity {
         }
     }
 
+    /// The forms that are finite whatever jumps.
+    fn low_jets(&self) -> Span {
+        let mut low = Span::default();
+        (0..self.jets).filter(|jet| !is_high(*jet)).for_each(|jet| _ = low.add(&Form::unit(jet)));
+        low
+    }
+
+    /// For each quantity, whether these forms make up its derivative, or a higher one.
+    fn worked_on(&self, felt: &[&Form]) -> Vec<bool> {
+        let mut span = self.low_jets();
+        felt.iter().for_each(|form| _ = span.add(form));
+        while let Some(own) = self.quantities.iter().find(|own| span.contains(&own.rate) && !span.contains(&own.form)) {
+            span.add(&own.form);
+        }
+        self.quantities.iter().map(|own| span.contains(&own.rate)).collect()
+    }
+
     /// The forms that stay finite if the chosen quantities are continuous.
     fn finite(&self, is_chosen: &[bool]) -> Span {
-        let mut finite = Span::default();
-        (0..self.jets).filter(|jet| !is_high(*jet)).for_each(|jet| _ = finite.add(&Form::unit(jet)));
+        let mut finite = self.low_jets();
         let mut open: Vec<&Quantity> =
             self.quantities.iter().zip(is_chosen).filter(|own| *own.1).map(|own| own.0).collect();
         while let Some(next) = open.iter().position(|quantity| finite.contains(&quantity.form)) {
@@ -153,8 +169,10 @@ impl Continuity {
         // One that does not move on the straight beam could not be solved for there.
         let moves = |quantity: &Quantity| quantity.at_rest.0.iter().any(|entry| entry.abs() > NEGLIGIBLE);
         let mut is_chosen: Vec<bool> = self.quantities.iter().map(moves).collect();
-        // The coordinates are let go first, so that θ − γ may stay in the place of both θ and γ.
-        let order = (0..self.coordinates).rev().chain((self.coordinates..is_chosen.len()).rev());
+        // What no term works on is let go first. Of the rest the coordinates are, so that θ − γ may stay in the place of θ and γ.
+        let is_worked_on = self.worked_on(felt);
+        let idle = (0..is_chosen.len()).rev().filter(|index| !is_worked_on[*index]);
+        let order = idle.chain((0..self.coordinates).rev()).chain((self.coordinates..is_chosen.len()).rev());
         for index in order.filter(|index| *index != self.section_angle) {
             if std::mem::replace(&mut is_chosen[index], false) {
                 let finite = self.finite(&is_chosen);
