@@ -1,6 +1,9 @@
 //! Text to tokens.
 
-use crate::{Fault, SECTION_ANGLE, Span};
+use crate::{Fault, Span};
+
+/// The name of the angle that sections have. It is two words, so that no model can have used it for something else.
+pub const SECTION_ANGLE: &str = "section angle";
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Token {

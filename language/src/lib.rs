@@ -10,6 +10,7 @@ pub mod direct;
 mod dual;
 mod error;
 mod expression;
+mod extended;
 mod fingerprint;
 mod function;
 mod further;
@@ -34,12 +35,11 @@ pub use error::{Error, Fault, Span, nearest};
 pub use expression::{Expression, Kind, Operator, parse_expression, parse_with_variables_first};
 pub use fingerprint::{GENERATOR_FOLDERS, digest, fingerprint_line, generator_fingerprint, generator_in_line};
 pub use function::Function;
-pub use further::{
-    END_WEIGHT, FIELD_MODES, FURTHER_LIMIT, Further, SECTION_ANGLE, Total, first_jet, first_mode, owner_of_jet,
-};
+pub use further::{END_WEIGHT, FIELD_MODES, FURTHER_LIMIT, Further, Total, first_jet, first_mode, owner_of_jet};
 pub use gauss::{END_POINTS, EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points, rule_of_term};
 pub use graph::{Graph, Id, Node, Product};
 pub use inherit::SOURCE_LIMIT;
+pub use lexer::SECTION_ANGLE;
 pub use library::{Library, Source};
 pub use model::{Lag, Limit, Model, Shift, Term};
 pub use parts::resolve;

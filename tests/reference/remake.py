@@ -13,6 +13,7 @@ from pathlib import Path
 
 import jax.numpy as jnp
 import numpy as np
+import theories
 from scipy.integrate import solve_ivp
 from scipy.interpolate import barycentric_interpolate
 from scipy.optimize import bisect, brentq
@@ -286,6 +287,7 @@ RECIPES = {
     "vibration/beck-below": frequencies({}, {"along": -19}),
     "vibration/beck-above": frequencies({}, {"along": -22}),
     "vibration/biased-resonator": biased_resonator,
+    **theories.RECIPES,
 }
 
 

@@ -57,13 +57,32 @@ macro_rules! rows_to_local {
 
 /// Changes the residual of a border from modal to local unknowns, in place.
 #[inline(always)]
-pub fn residual_to_local<V: Real>(further: &Further, half: V, border: &mut [BorderRow<V>]) {
+fn forces_to_local<V: Real>(further: &Further, half: V, border: &mut [BorderRow<V>]) {
     for unknown in &further.unknowns {
         if let Some(basis) = &unknown.basis {
             let rows = &mut border[unknown.own.clone()];
             rows_to_local!(basis, half, rows, residual);
         }
     }
+}
+
+#[inline(always)]
+pub fn clear_residual<V: Real>(work: &mut Work<V>) {
+    let zero = work.residual[0].splat(0.0);
+    work.residual = [zero; 12];
+    for own in &mut work.border {
+        own.residual = zero;
+    }
+}
+
+/// Changes an element's residual alone to its local unknowns.
+#[inline(always)]
+pub fn residual_to_local<V: Real>(further: &Further, half: V, modal: &Work<V>, local: &mut Work<V>) {
+    element::to_local(&modal.residual, half, &mut local.residual);
+    for (local, modal) in local.border.iter_mut().zip(&modal.border) {
+        local.residual = modal.residual;
+    }
+    forces_to_local(further, half, &mut local.border);
 }
 
 /// Changes the border of an element's modal work to its local unknowns, and leaves that of `modal` zero.
@@ -81,7 +100,7 @@ pub fn border_to_local<V: Real>(further: &Further, half: V, symmetric: bool, mod
         } else {
             complete(border, false)
         }
-        residual_to_local(further, half, border);
+        forces_to_local(further, half, border);
         for unknown in &further.unknowns {
             let Some(basis) = &unknown.basis else { continue };
             for own in border.iter_mut() {

@@ -3,10 +3,11 @@
 //! Only the terms that depend on a moving input are evaluated.
 
 use super::approach::Approach;
+use super::border::{clear_residual, residual_to_local};
 use super::joint::to_joints;
 use super::lift::{ElementLoad, lift};
 use super::system::System;
-use super::terms::{TermInSpan, clear_residual, residual_to_local};
+use super::terms::TermInSpan;
 use crate::mesh::{Acting, DISPLACEMENT, LEFT, MEAN, Mesh};
 use gradbeam_kernel::{Input, Lanes, Work};
 use std::sync::Arc;

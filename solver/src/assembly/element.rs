@@ -1,7 +1,6 @@
 //! One element's residual and tangent in its local unknowns: exact, or by differences of the residual.
 
-use super::border::border_to_local;
-use super::terms::{clear_residual, residual_to_local};
+use super::border::{border_to_local, clear_residual, residual_to_local};
 use crate::mesh::{AT_END, DISPLACEMENT, Further, LEFT, MEAN, MOST_LOCAL, PLAIN, RATE, RIGHT};
 use gradbeam_kernel::{Input, Modal, Real, Routine, Work, element, fixed};
 

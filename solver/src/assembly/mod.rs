@@ -24,6 +24,7 @@ mod rest;
 mod scales;
 mod snapshot;
 mod split;
+mod symbol;
 mod system;
 mod terms;
 mod turning;

@@ -1,9 +1,10 @@
 //! The residual alone, as a right-hand side for factors that were kept.
 
+use super::border::{clear_residual, residual_to_local};
 use super::joint::to_joints;
 use super::lift::ElementLoad;
 use super::system::System;
-use super::terms::{TermInSpan, clear_residual, residual_to_local};
+use super::terms::TermInSpan;
 use gradbeam_kernel::{Code, Lanes, Work, element};
 
 pub struct Residual<'a, V> {

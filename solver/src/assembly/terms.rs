@@ -1,11 +1,11 @@
 //! An element's residual and tangent in a system, from the model's terms, as if no end were a joint.
 
-use super::border::{self, border_to_local};
+use super::border::{border_to_local, clear_residual};
 use super::element::{Tangent, differences, mirror, natural_sizes, whole_to_local, with_modal, write_forces};
 use super::extent::Extent;
 use super::loading::Loading;
 use super::system::System;
-use crate::mesh::{Acting, DISPLACEMENT, Further, Mesh, SpanTerms};
+use crate::mesh::{Acting, DISPLACEMENT, Mesh, SpanTerms};
 use gradbeam_kernel::{Code, Input, Modal, Real, Routine, Work, element};
 
 /// A term's code and factors in one span, looked up once for all its elements.
@@ -76,25 +76,6 @@ fn write_residual<V: Real>(
     for acting in &span.acting {
         TermInSpan::new(&system.mesh, &system.loading, code, span, acting).add(index, unknowns, &system.state, modal);
     }
-}
-
-#[inline(always)]
-pub fn clear_residual<V: Real>(work: &mut Work<V>) {
-    let zero = work.residual[0].splat(0.0);
-    work.residual = [zero; 12];
-    for own in &mut work.border {
-        own.residual = zero;
-    }
-}
-
-/// Changes an element's residual alone to its local unknowns.
-#[inline(always)]
-pub fn residual_to_local<V: Real>(further: &Further, half: V, modal: &Work<V>, local: &mut Work<V>) {
-    element::to_local(&modal.residual, half, &mut local.residual);
-    for (local, modal) in local.border.iter_mut().zip(&modal.border) {
-        local.residual = modal.residual;
-    }
-    border::residual_to_local(further, half, &mut local.border);
 }
 
 /// Adds all terms on neighbouring elements of one span, from `first` on, to a zero `Work` for each.

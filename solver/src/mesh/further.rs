@@ -3,7 +3,6 @@
 //! An element has them after its twelve local unknowns, in the order of the source. A field has its value and two derivatives
 //! at the right end, and then at the left one. A number has itself. In the state they follow those of u and w.
 
-use super::numbering::MeshElement;
 use crate::problem::{Problem, Value};
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
@@ -133,18 +132,18 @@ impl Further {
         }
     }
 
-    /// Those of a mesh. The first is at the slot `first`.
-    pub(super) fn new(problem: &Problem, elements: &[MeshElement], first: usize) -> Self {
+    /// Those of a mesh, from whether each of its elements starts at a joint. The first is at the slot `first`.
+    pub(super) fn new(problem: &Problem, starts_at_joint: impl Iterator<Item = bool>, first: usize) -> Self {
         let Self { mut unknowns, size, .. } =
             Self::of_element(&problem.model().source().further, &joints_of(problem).lost);
         problem.held_numbers.iter().for_each(|(number, value)| unknowns[*number].held = Some(*value));
         let (mut slots, mut next) = (Vec::new(), first..);
-        for (index, element) in elements.iter().enumerate() {
+        for (index, is_at_joint) in starts_at_joint.enumerate() {
             for unknown in &unknowns {
                 for k in 0..unknown.own.len() {
                     let shared = match unknown.basis {
                         None if index > 0 => Some(slots.len() - size),
-                        Some(_) if k >= AT_END && element.left.joint.is_none() => Some(slots.len() - size - AT_END),
+                        Some(_) if k >= AT_END && !is_at_joint => Some(slots.len() - size - AT_END),
                         _ => None,
                     };
                     slots.extend(shared.map(|before| slots[before]).or_else(|| next.next()));

@@ -15,6 +15,7 @@ mod tension;
 mod terms;
 mod ties;
 mod topology;
+mod tying;
 mod watched;
 
 pub use further::{AT_END, Further, MOST_LOCAL, PLAIN, Unknown, joints_of};

@@ -8,7 +8,7 @@ use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
 use super::nearby::Nearby;
 use super::places::Place;
 use super::terms::{SpanTerms, skew_terms_cancel};
-use super::ties::{Role, Ties};
+use super::ties::Ties;
 use super::topology::{Footing, Span, Topology};
 use super::watched::Watched;
 use crate::problem::{Load, Problem, Support, Value};
@@ -171,7 +171,8 @@ impl Mesh {
             mesh.add_elements(index, is_extended);
         }
         if is_extended {
-            mesh.further = Further::new(problem, &mesh.elements, mesh.unknowns);
+            let starts_at_joint = mesh.elements.iter().map(|element| element.left.joint.is_some());
+            mesh.further = Further::new(problem, starts_at_joint, mesh.unknowns);
             mesh.unknowns = mesh.further.range.end;
         }
         for (index, place) in topology.places.iter().enumerate() {
@@ -217,21 +218,6 @@ impl Mesh {
             mesh.tie(problem);
         }
         mesh
-    }
-
-    fn tie(&mut self, problem: &Problem) {
-        let ties = Ties::new(problem, self);
-        // A polar unknown is the same on both sides of a joint only if it is itself what is tied there.
-        for side in ties.sides.iter().filter(|side| side.first == LEFT) {
-            let is_tied = |k: usize| {
-                side.conditions.iter().any(|own| own.quantity == k && ties.roles[side.element][own.local] == Role::Tied)
-            };
-            self.elements[side.element].private[..MEAN]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(k, private)| *private = !is_tied(k));
-        }
-        self.ties = Some(ties);
     }
 
     /// Those of a mesh that has any.

@@ -46,6 +46,8 @@ pub struct Point {
     /// The size of du/dλ: its root mean square along the beam, and its greatest value.
     pub speed: f64,
     pub peak_speed: f64,
+    /// Whether du/dλ is finite and moves nothing but multipliers, which have no size.
+    pub stands_still: bool,
     /// The size of the tangent's eigenvalue nearest to zero, and the round-off of that.
     pub eigenvalue: f64,
     pub eigenvalue_noise: f64,
@@ -67,7 +69,7 @@ impl Point {
 
     /// The multiple of du/dλ that a predictor can add. It is zero if the point has no finite tangent.
     pub fn usable(&self, advance: f64) -> f64 {
-        if self.speed > 0.0 { advance } else { 0.0 }
+        if self.speed > 0.0 || self.stands_still { advance } else { 0.0 }
     }
 
     /// Whether round-off hides the sign of the eigenvalue.

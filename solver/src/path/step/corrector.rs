@@ -80,6 +80,7 @@ impl Corrector {
             heading: (bearing.predictor_on_slope + self.weight.unwrap_or(0.0)).signum(),
             speed: finite(bearing.slope_square.sqrt()),
             peak_speed: finite(bearing.peak_slope),
+            stands_still: bearing.slope_square == 0.0 && bearing.peak_slope == 0.0,
             eigenvalue: found.eigenvalue,
             eigenvalue_noise: found.eigenvalue_noise,
             negative_pivots: found.negative_pivots,
