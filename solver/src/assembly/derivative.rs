@@ -19,6 +19,8 @@ pub struct DualSystem<'a, V: Lanes> {
     local: Box<Work<V::Dual>>,
     /// The rate of each element's `Chord::residual`, from `rate_of_load`.
     chord_rates: Vec<[V; 2]>,
+    /// Room for an element's gaps.
+    gaps: Vec<V::Dual>,
 }
 
 impl<'a, V: Lanes> DualSystem<'a, V> {
@@ -28,7 +30,7 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         let mut twin = System::new(system.problem, mesh, zero, system.loading.inputs.len());
         twin.loading.is_checked = false;
         let chord_rates = vec![[system.zero; 2]; system.chords.len()];
-        Self { modal: twin.work().into(), local: twin.work().into(), twin, chord_rates }
+        Self { modal: twin.work().into(), local: twin.work().into(), twin, chord_rates, gaps: Vec::new() }
     }
 
     /// Has each input move at its rate.
@@ -103,17 +105,19 @@ impl<'a, V: Lanes> DualSystem<'a, V> {
         }
     }
 
-    #[inline(never)]
-    fn write_rates_of_gaps(&self, index: usize, rates: &mut [V]) {
-        let mut gaps = vec![self.twin.zero; rates.len()];
-        self.twin.write_gaps(index, &mut gaps);
-        rates.iter_mut().zip(gaps).for_each(|(rate, gap)| *rate = V::slope(gap));
+    #[inline(always)]
+    fn write_rates_of_gaps(&mut self, index: usize, rates: &mut [V]) {
+        self.gaps.resize(rates.len(), self.twin.zero);
+        self.twin.write_gaps(index, &mut self.gaps);
+        for (rate, gap) in rates.iter_mut().zip(&self.gaps) {
+            *rate = V::slope(*gap);
+        }
     }
 
     /// Writes the rates of an element's residual.
     #[inline(always)]
     fn write_rates(&mut self, index: usize, rates: &mut [V; 12]) {
-        let Self { twin, modal, local, chord_rates } = self;
+        let Self { twin, modal, local, chord_rates, .. } = self;
         let half = twin.loading.extents[index].half;
         clear_residual(modal);
         let span = twin.mesh.span_of(index);

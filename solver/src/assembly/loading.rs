@@ -133,7 +133,7 @@ impl<V: Real> Loading<V> {
             if self.is_checked {
                 self.find_scales(problem, mesh, code);
                 if let Some(ties) = mesh.ties.as_ref().filter(|ties| news.concern(ties.inputs)) {
-                    self.scales = Some(self.scales_of_further(problem, mesh, ties));
+                    self.find_scales_of_further(problem, mesh, ties);
                 }
             }
         })

@@ -81,16 +81,20 @@ pub fn size_of_further<V: Real>(system: &System<V>, step: &[V]) -> V {
 /// Makes the further unknowns of a vector as many radians as they were units.
 pub fn in_radians<V: Real>(system: &System<V>, vector: &mut [V]) {
     let (Some(scales), further) = (&system.loading.scales, &system.mesh.further) else { return };
-    let mut factors = vec![system.zero; further.range.len()];
-    for (unknown, per_radian) in further.unknowns.iter().zip(&scales.per_radian) {
-        let factor = per_radian.if_positive(per_radian.splat(1.0) / *per_radian, system.zero);
+    vectorized!(system.zero, {
+        // An element brings its slots in rising order, and may share earlier ones.
+        let mut next = further.range.start;
         for index in 0..system.mesh.elements.len() {
-            further.slots(index)[unknown.own.clone()]
-                .iter()
-                .for_each(|slot| factors[slot - further.range.start] = factor);
+            for (unknown, per_radian) in further.unknowns.iter().zip(&scales.per_radian) {
+                for &slot in &further.slots(index)[unknown.own.clone()] {
+                    if slot == next {
+                        vector[slot] = per_radian.if_positive(vector[slot] / *per_radian, system.zero);
+                        next += 1;
+                    }
+                }
+            }
         }
-    }
-    vector[further.range.clone()].iter_mut().zip(factors).for_each(|(value, factor)| *value = *value * factor);
+    })
 }
 
 /// An element's diagonal of M, by the trapezoidal rule on its two halves: each local unknown with its weight.

@@ -15,3 +15,17 @@ pub struct Scales<V> {
     /// Positive if an elimination in a fixed order would meet pivots that are zero or tiny.
     pub needs_pivoting: V,
 }
+
+impl<V: Copy> Scales<V> {
+    /// All zero.
+    pub(super) fn new(zero: V, spans: usize, unknowns: usize) -> Self {
+        let zeros = vec![zero; unknowns];
+        Self {
+            per_size: zeros.clone(),
+            per_radian: zeros.clone(),
+            is_saddle: vec![zeros; spans],
+            saddles: zero,
+            needs_pivoting: zero,
+        }
+    }
+}

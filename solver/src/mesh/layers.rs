@@ -39,10 +39,10 @@ fn determinant(matrix: &[Vec<Polynomial>]) -> Polynomial {
 pub fn thinnest_layer(problem: &Problem, region: usize, value: impl Fn(Value) -> f64) -> Option<f64> {
     let model = problem.model();
     let further = &model.source().further;
-    let fields: Vec<usize> = (0..2 + further.len()).filter(|field| *field < 2 || further[field - 2].is_field).collect();
-    if fields.len() == 2 {
+    if !further.iter().any(|further| further.is_field) {
         return None;
     }
+    let fields: Vec<usize> = (0..2 + further.len()).filter(|field| *field < 2 || further[field - 2].is_field).collect();
     let (straight, length) = (model.extension().straight(), value(problem.length()));
     let arguments: Vec<f64> =
         problem.parameters(region).arguments(straight.parameters).into_iter().map(value).collect();
