@@ -120,10 +120,17 @@ fn weight_of_shift<V: Real>(system: &System<V>) -> V {
 /// An element's part of −M·`mode`: the residual whose step is K⁻¹ M `mode`.
 #[inline(always)]
 pub fn inertial_residual<V: Real>(system: &System<V>, index: usize, mode: &[V]) -> [V; 12] {
-    let mut residual = [system.zero; 12];
+    let mut residual = inertia_of_whole(system, index, mode);
     for (local, weight) in weights(system, index) {
         residual[local] = -weight * mode[system.mesh.elements[index].slot(local)];
     }
+    residual
+}
+
+/// The part of that for a shift of the whole beam.
+#[inline(always)]
+pub(super) fn inertia_of_whole<V: Real>(system: &System<V>, index: usize, mode: &[V]) -> [V; 12] {
+    let mut residual = [system.zero; 12];
     if index == 0 {
         for field in free_fields(&system.mesh) {
             residual[DISPLACEMENT + field] = -weight_of_shift(system) * mode[field];
@@ -211,12 +218,18 @@ pub fn turn_axes<V: Real>(system: &System<V>, to: Axes, step: &[V], turned: &mut
     })
 }
 
-/// Adds `shift` times M to an element's tangent, but for its further unknowns.
+/// Adds `shift` times M to an element's tangent.
 #[inline(always)]
 pub fn add_shift<V: Real>(system: &System<V>, index: usize, shift: V, tangent: &mut Matrix<V>) {
     for (local, weight) in weights(system, index) {
         tangent[local][local] = tangent[local][local].plus(shift, weight);
     }
+    add_shift_of_whole(system, index, shift, tangent);
+}
+
+/// Adds the part of that for a shift of the whole beam.
+#[inline(always)]
+pub(super) fn add_shift_of_whole<V: Real>(system: &System<V>, index: usize, shift: V, tangent: &mut Matrix<V>) {
     if index == 0 {
         for local in free_fields(&system.mesh).map(|field| DISPLACEMENT + field) {
             tangent[local][local] = tangent[local][local].plus(shift, weight_of_shift(system));

@@ -22,6 +22,7 @@ mod quantity;
 mod residual;
 mod rest;
 mod scales;
+mod smooth_metric;
 mod snapshot;
 mod split;
 mod symbol;
@@ -40,7 +41,7 @@ pub use clearance::{Clearance, clearance, safe_share};
 pub use derivative::DualSystem;
 pub use element::{Element, ElementTerm, Matrix, NodalWork, Tangent, mirror};
 pub use extent::{Extent, motion};
-pub use joint::has_finite_residual;
+pub use joint::{has_finite_residual, to_joints};
 pub use lift::{ElementLoad, add_lift, add_product, lift};
 pub use matrices::{Matrices, Side};
 pub use metric::{
@@ -52,11 +53,12 @@ pub use prolongation::prolong;
 pub use quantity::{Exchange, Exchanges};
 pub use residual::Residual;
 pub use scales::Scales;
+pub use smooth_metric::{add_smooth_shift, smooth_inertial_residual};
 pub use snapshot::Snapshot;
 pub use split::Split;
 pub use system::{System, lane_of, set_lane};
 pub use terms::{add_terms, assemble, assemble_by_differences, to_local};
-pub use turning::to_solved_unknowns;
+pub use turning::{to_solved_unknowns, to_turning_slopes};
 pub use update::{
     CartesianSteps, clear_stresses, force_change, inputs_of_update, restress, step_size, step_sizes, update,
 };

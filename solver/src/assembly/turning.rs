@@ -72,11 +72,17 @@ impl<V: Real> Symmetric<'_, V> {
 /// Takes an element's local work to the unknowns that are solved for: turning slopes, and polar ones at joints.
 #[inline(always)]
 pub fn to_solved_unknowns<V: Real>(system: &mut System<V>, index: usize, work: &mut Work<V>) {
-    add_turning_terms(system, index, work);
-    keep_chord(system, index, work);
+    to_turning_slopes(system, index, work);
     if system.mesh.elements[index].has_joint() {
         to_joints(system, index, true, work);
     }
+}
+
+/// The first half of that.
+#[inline(always)]
+pub fn to_turning_slopes<V: Real>(system: &mut System<V>, index: usize, work: &mut Work<V>) {
+    add_turning_terms(system, index, work);
+    keep_chord(system, index, work);
 }
 
 #[inline(always)]

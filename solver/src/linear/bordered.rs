@@ -4,8 +4,8 @@ use super::chain::Link;
 use super::factors::Factors;
 use super::solver::LinearSolver;
 use crate::assembly::{
-    ElementLoad, System, Tangent, add_shift, assemble, assemble_by_differences, further_weights, inertial_residual,
-    to_solved_unknowns,
+    ElementLoad, System, Tangent, add_smooth_shift, assemble, assemble_by_differences, further_weights,
+    smooth_inertial_residual, to_joints, to_turning_slopes,
 };
 use crate::mesh::PLAIN;
 use gradbeam_kernel::{Lanes, Work};
@@ -61,9 +61,9 @@ impl<V: Lanes> LinearSolver<V> for Bordered<V> {
                     Some(substitute) => *local = substitute(system, index),
                     None => assemble(system, index, &mut self.modal, local),
                 }
-                to_solved_unknowns(system, index, local);
+                to_turning_slopes(system, index, local);
                 if let Some(shift) = shift {
-                    add_shift(system, index, shift, &mut local.tangent);
+                    add_smooth_shift(system, index, shift, &mut local.tangent);
                     let of_further = if self.shifts_further { shift } else { system.zero };
                     further_weights(
                         system,
@@ -74,9 +74,12 @@ impl<V: Lanes> LinearSolver<V> for Bordered<V> {
                         },
                     );
                 }
+                let has_joint = system.mesh.elements[index].has_joint();
+                if has_joint {
+                    to_joints(system, index, true, local);
+                }
                 self.loads[index].write(system, index, local);
-                let exchanges =
-                    if system.mesh.elements[index].has_joint() { &system.exchanges(index)[..] } else { &[] };
+                let exchanges = if has_joint { &system.exchanges(index)[..] } else { &[] };
                 let length = system.loading.extents[index].length();
                 let link = Link { index, tangent: &local.tangent, border: &local.border, exchanges, length, bending };
                 self.factors.factorise(&system.mesh, &link);
@@ -93,7 +96,7 @@ impl<V: Lanes> LinearSolver<V> for Bordered<V> {
     fn solve_for_metric(&mut self, system: &System<V>, mode: &mut [V]) {
         vectorized!(system.zero, {
             for (index, load) in self.loads.iter_mut().enumerate() {
-                load.residual = inertial_residual(system, index, mode);
+                load.residual = smooth_inertial_residual(system, index, mode);
                 load.further.fill(system.zero);
                 load.gaps.fill(system.zero);
                 further_weights(
