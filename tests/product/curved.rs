@@ -27,6 +27,20 @@ fn an_unloaded_beam_does_not_move_and_has_no_stress_on_any_mesh() {
 }
 
 #[test]
+fn an_axis_that_is_all_but_rigid_takes_a_tiny_load() {
+    for (model, own) in [("elastica", ""), ("timoshenko", ", GA = 100")] {
+        let compliance = |axial: f64, force: f64| {
+            let parameters = format!("EA = {axial}, EI = 1, P = {force}{own}");
+            let case = of_model(model, &parameters, &format!("{TIP}\ninitial.angle = '0.6*cos(pi*x)'"));
+            number(&solve(&with(case, "elements=16"))["w_end"]) / force
+        };
+        for axial in [1e10, 1e13] {
+            assert_near(compliance(axial, 1e-9), compliance(1e8, 1e-6), 1e-4);
+        }
+    }
+}
+
+#[test]
 fn a_rigid_motion_leaves_it_free_of_stress() {
     let moved = "supports = [{ x = 0, type = 'clamp', u = 0.3, w = -2, theta = 2.5 }]\ninitial.angle = '0.5 + 2*x'";
     let state = beam(moved, "B=0.1,C=2,elements=3").equilibrium().unwrap();

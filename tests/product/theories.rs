@@ -1,7 +1,7 @@
 //! The shipped theories beside `gradient`, and the examples of docs/theories.md, against closed forms and against each other.
 
 use crate::support::*;
-use gradbeam::Case;
+use gradbeam::{Case, EventKind};
 use std::f64::consts::PI;
 
 const SIMPLE: &str = r#"supports = [{ x = 0, type = "pin" }, { x = "L", type = "roller" }]"#;
@@ -60,6 +60,54 @@ fn each_theory_has_the_elastica_as_its_limit_with_every_part() {
         let classical = number(&solve(&with("elastica", "qx = 0"))[result]);
         limits.iter().for_each(|(model, own)| assert_gives(&with(model, own), result, classical));
     }
+}
+
+#[test]
+fn a_beam_that_shears_snaps_alike_on_every_mesh() {
+    let propped = "supports = [{ x = 0, type = 'clamp' }, { x = 1, type = 'roller' }]\nloads = [{ x = 1, fx = -40 }]";
+    for (beta, elements) in [(0.0, 64), (0.04, 128)] {
+        let case = of_model("timoshenko", &format!("EA = 1e7, EI = 1, GA = 300, qz = -1e-4, beta = {beta}"), propped);
+        let (automatic, fine) = (solve(&case), solve(&with(case, &format!("elements={elements}"))));
+        assert_eq!((&automatic["snapped"], &fine["snapped"]), (&true.into(), &true.into()));
+        assert_near(number(&fine["theta_end"]), number(&automatic["theta_end"]), 1e-6);
+        assert!(number(&fine["iterations"]) < 300.0, "{}", fine["iterations"]);
+    }
+}
+
+#[test]
+fn a_beam_that_has_turned_over_needs_no_finer_mesh_for_its_round_off() {
+    let rest =
+        format!("{COLUMN}\non_instability = 'snap'\nsweep.s = {{ from = 0, to = 1, count = 201, follow = true }}");
+    let loads = "s = 0, P = '19.45*s', qx = '1.9*s', m_hat = '-15.5*s', phi = 0";
+    let case = of_model("timoshenko", &format!("EA = 1e8, EI = 1, GA = 234, beta = 0.0055, {loads}"), &rest);
+    let rows = sweep(&with(case, "tolerance=1e-4"));
+    assert_near(rows.columns["u_end"][200], -2.0, 1e-6);
+    assert!(rows.columns["elements"].iter().all(|elements| *elements <= 40.0));
+}
+
+#[test]
+fn a_path_that_two_meshes_are_too_coarse_for_is_traced_on_finer_ones() {
+    let rest = "supports = [{ x = 0, type = 'clamp' }, { x = 1, type = 'slider' }]
+        loads = [{ x = 1, fx = '-47.4*s' }]
+        trace = { parameter = 's', to = 1 }";
+    let loads = "s = 0, qz = '-6e-4*s', m_hat = '80.15*s', phi = -2.591";
+    let case = of_model("nonlocal", &format!("EA = 1.2e7, EI = 1, lc = 0.2025, local_share = 0.101, {loads}"), rest);
+    let fold = |settings: &str| with(case.clone(), settings).path().unwrap().first(EventKind::Fold).unwrap().value;
+    assert_near(fold("tolerance=1e-4"), fold("elements=64"), 1e-4);
+}
+
+#[test]
+fn a_thin_layer_of_shear_is_resolved() {
+    // A couple-stress beam under a couple has a constant curvature, but for layers at its ends, in which γ decays.
+    let (shear, couple_stress) = (1e8, 0.5);
+    let case = of_model(
+        "timoshenko",
+        &format!("EA = 1e9, EI = 1, GA = {shear}, S2 = {couple_stress}"),
+        &format!("{CLAMP}\nloads = [{{ x = 1, couple = 1e-4 }}]"),
+    );
+    let bending = 1.0 + couple_stress;
+    let layer = f64::sqrt(couple_stress / (4.0 * bending * shear));
+    assert_gives(&case, "theta_end", 1e-4 / bending * (1.0 + 2.0 * couple_stress * layer));
 }
 
 #[test]

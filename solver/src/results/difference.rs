@@ -57,13 +57,16 @@ impl<V: Real> Difference<V> {
         self.displacement.include((u - other_u) * self.per_length, u * self.per_length);
         self.displacement.include((w - other_w) * self.per_length, w * self.per_length);
         // Its tangent will do for the angle between the slopes, and the change across the axis for a small turn.
-        let (slope, other_slope, turn) = match initial {
-            None => ([one + du, dw], [one + other_du, other_dw], dw),
+        let (slope, other_slope, [cosine, sine]) = match initial {
+            None => ([one + du, dw], [one + other_du, other_dw], [one + du, dw]),
             Some([du_0, dw_0]) => {
                 let [a, b] = [one + du_0, dw_0];
-                ([a + du, b + dw], [a + other_du, b + other_dw], (a * dw).minus(b, du))
+                let slope = [a + du, b + dw];
+                (slope, [a + other_du, b + other_dw], [(a * slope[0]).plus(b, slope[1]), (a * dw).minus(b, du)])
             }
         };
+        // A beam that has turned over is straight again, but its turn is not small.
+        let turn = cosine.if_positive(sine, one);
         let along = (slope[0] * other_slope[0]).plus(slope[1], other_slope[1]);
         let across = (slope[1] * other_slope[0]).minus(slope[0], other_slope[1]);
         self.angle.include(along.if_positive(across / along, one), turn);

@@ -111,7 +111,8 @@ impl Approximation for Traced {
         let coarse = &coarse.path;
         let kinds = |path: &Path| path.events.iter().map(|event| event.kind).collect::<Vec<_>>();
         let ends = |path: &Path| path.branches.iter().map(|branch| branch.end).collect::<Vec<_>>();
-        if kinds(fine) != kinds(coarse) || ends(fine) != ends(coarse) {
+        let needs_finer = ends(fine).contains(&End::Failed(Failure::Coarse));
+        if needs_finer || kinds(fine) != kinds(coarse) || ends(fine) != ends(coarse) {
             return f64::INFINITY;
         }
         // Both meshes have a station at the start, and at the target.

@@ -78,7 +78,7 @@ fn joint_angles(system: &System<f64>) -> impl Iterator<Item = f64> {
 
 /// Below this size of a correction, the motion is at rest.
 fn least_step(correction: Correction) -> f64 {
-    AT_REST * correction.deformation + ROUND_OFF
+    AT_REST * correction.deformation + correction.least_size
 }
 
 /// How far the arguments of functions let the beam move along the last correction.
