@@ -158,6 +158,11 @@ impl Beam {
         self.theory.model.is_some()
     }
 
+    /// This beam with a tighter tolerance, if no even mesh would do for it.
+    pub fn with_finer_layers(&self, share: f64) -> Option<Self> {
+        self.theory.has_thin_layers.then(|| Self { tolerance: share * self.tolerance, ..self.clone() })
+    }
+
     /// With nothing on it but its thrust or its shortening.
     fn plain(self) -> Self {
         let (across, parts) = (Some(Across::default()), Parts::default());

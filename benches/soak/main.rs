@@ -149,6 +149,7 @@ fn try_case(seed: u64) -> Result<Trial, Error> {
 fn try_cases<T: Send>(seeds: Range<u64>, try_case: fn(u64) -> Result<T, Error>) -> Result<Vec<T>, Error> {
     let seeds = Mutex::new(seeds);
     let next_seed = || seeds.lock().ok()?.next();
+    let try_case = |seed: u64| try_case(seed).inspect_err(|error| println!("# seed {seed}: {error}"));
     let work = || std::iter::from_fn(next_seed).map(try_case).collect::<Vec<_>>();
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     std::thread::scope(|scope| {

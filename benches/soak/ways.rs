@@ -8,6 +8,8 @@ use std::f64::consts::TAU;
 const FOLLOWED_STEPS: usize = 200;
 /// The fine mesh has this many times the elements of the automatic one.
 const FINER: usize = 4;
+/// Where an even mesh would miss thin layers, the fine one is automatic, with this share of the tolerance.
+const TIGHTER: f64 = 0.01;
 pub const STATE: [&str; 4] = ["u_end", "w_end", "theta_start", "theta_end"];
 /// w is also compared at this many even points, which tells a shape from its mirror image between two clamps.
 const POINTS: usize = 5;
@@ -160,17 +162,20 @@ fn traced(beam: &Beam, end: f64, answer: &Answer) -> Result<Outcome, Error> {
 
 /// What each way gives at the value `end` of `s`, by its name. `solve` has given this solution.
 pub fn all_ways(beam: &Beam, end: f64, solution: &Outcome) -> Result<Vec<(&'static str, Outcome)>, Error> {
-    let one_row = |elements: Option<usize>| single(beam, end, elements, Units::None) + "sweep.EI = [1]";
+    let one_row = |beam: &Beam, elements: Option<usize>| single(beam, end, elements, Units::None) + "sweep.EI = [1]";
     let steps = format!("sweep.s = {{ from = 0, to = {end}, count = {}, follow = true }}", FOLLOWED_STEPS + 1);
     let mut outcomes = vec![
         ("solve", solution.clone()),
-        ("sweep", last_row(&one_row(None), true)?),
+        ("sweep", last_row(&one_row(beam, None), true)?),
         ("followed", last_row(&(beam.text(0.0, None, Units::None) + &steps), false)?),
         ("units", solved(beam, end, beam.units)?.0),
     ];
     if let Ok(answer) = solution {
         outcomes.push(("trace", traced(beam, end, answer)?));
-        let fine = last_row(&one_row(Some(FINER * answer.elements)), false)?;
+        let fine = match beam.with_finer_layers(TIGHTER) {
+            Some(tighter) => last_row(&one_row(&tighter, None), false)?,
+            None => last_row(&one_row(beam, Some(FINER * answer.elements)), false)?,
+        };
         // With a gradient stiffness, so fine a mesh may be beyond double precision. It then says so.
         if !matches!(fine, Err(Failure::RoundOff)) {
             outcomes.push(("fine", fine));
