@@ -7,6 +7,7 @@ use super::scales::Scales;
 use crate::mesh::{Acting, Mesh, SAME_PLACE, SpanTerms};
 use crate::problem::{InputSet, Moduli, Problem, Value};
 use gradbeam_kernel::{Code, Real, element};
+use gradbeam_language::Function;
 
 /// Past this estimate of the tangent's condition number, its small pivots are noise.
 const CONDITION_LIMIT: f64 = 1e15;
@@ -14,6 +15,8 @@ const CONDITION_LIMIT: f64 = 1e15;
 const EULER_FACTOR: f64 = 10.0;
 /// This share of EA is well above the round-off of the axial force.
 const AXIAL_NOISE: f64 = 1e-9;
+/// For the same energy, a wave within an element turns the axis by at most this share of what a bend of the whole beam does.
+const SHORT_WAVE: f64 = 0.1;
 
 /// What is new since a loading was last derived. Only what depends on that is worked out again.
 #[derive(Clone, Copy)]
@@ -256,6 +259,24 @@ impl<V: Real> Loading<V> {
             let moduli = Moduli::new(&code[0].stiffness, self.gather(&mesh.span_of(element).stiffness), zero);
             moduli.bending / (self.bending_force * self.length * self.length)
         })
+    }
+
+    /// The turns that round-off makes of an initial shape. Its stretch is taken off with an error ε, and the energy EA·ε²/2 of that
+    /// goes into short waves of bending, or into a further unknown that is softer.
+    #[inline(always)]
+    pub fn noise_of_rest(&self) -> V {
+        let zero = self.length.splat(0.0);
+        if self.rest.is_none() {
+            return zero;
+        }
+        let mut softest = zero.splat(SHORT_WAVE);
+        if let Some(scales) = &self.scales {
+            for (per_radian, per_size) in scales.per_radian.iter().zip(&scales.per_size) {
+                softest = softest.greater(per_size.if_positive(*per_radian / *per_size, zero));
+            }
+        }
+        let slenderness = (self.axial_stiffness / self.bending_force).apply(Function::Sqrt);
+        self.bending_force.if_positive(slenderness * softest * zero.splat(f64::EPSILON), zero)
     }
 
     /// Sets the scales of force, and checks the tangent's condition number.

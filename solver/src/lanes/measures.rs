@@ -4,30 +4,9 @@ use super::request::Linearised;
 use crate::assembly::{Clearance, System, force_change, step_sizes};
 use crate::newton::{Correction, LEAST_DEFORMATION, Newton, ROUND_OFF};
 use gradbeam_kernel::Lanes;
-use gradbeam_language::Function;
 
 /// Loads that are in balance on the straight beam leave about this much in its slopes, for each element.
 const LEAST_ROUND_OFF: f64 = f64::EPSILON;
-/// For the same energy, a wave within an element turns the axis by at most this share of what a bend of the whole beam does.
-const SHORT_WAVE: f64 = 0.1;
-
-/// The turns that an initial shape leaves. Its stretch is taken off with an error ε, and the energy EA·ε²/2 of that goes into
-/// short waves of bending, or into a further unknown that is softer.
-#[inline(always)]
-fn noise_of_initial_shape<V: Lanes>(system: &System<V>) -> V {
-    let loading = &system.loading;
-    if loading.rest.is_none() {
-        return system.zero;
-    }
-    let mut softest = system.zero.splat(SHORT_WAVE);
-    if let Some(scales) = &loading.scales {
-        for (per_radian, per_size) in scales.per_radian.iter().zip(&scales.per_size) {
-            softest = softest.greater(per_size.if_positive(*per_radian / *per_size, system.zero));
-        }
-    }
-    let slenderness = (loading.axial_stiffness / loading.bending_force).apply(Function::Sqrt);
-    loading.bending_force.if_positive(slenderness * softest * softest.splat(f64::EPSILON), system.zero)
-}
 
 /// Each is a field of `Linearised`, or of its `Correction`.
 pub struct Measures<V> {
@@ -35,7 +14,6 @@ pub struct Measures<V> {
     deformation: V,
     transverse: [V; 2],
     round_off: V,
-    noise: V,
     force_change: V,
     force: V,
     eigenvalue: V,
@@ -62,7 +40,6 @@ impl<V: Lanes> Measures<V> {
             let turned = (one - slope).if_positive(slope * slope, one);
             let greatest_entry =
                 (energy_scale * loading.fineness).plus(loading.axial_stiffness * loading.length, turned);
-            let noise = noise_of_initial_shape(system);
             Self {
                 size,
                 deformation,
@@ -70,8 +47,7 @@ impl<V: Lanes> Measures<V> {
                 // A force leaves its round-off even where it is in balance with another.
                 round_off: ((slope + across / loading.force_scale) * size.splat(ROUND_OFF))
                     + size.splat(LEAST_ROUND_OFF * system.mesh.elements.len() as f64)
-                    + noise,
-                noise,
+                    + loading.noise_of_rest(),
                 force_change: force_change * loading.length,
                 force: along.greater(across).plus(loading.force_scale, scale) * loading.length,
                 eigenvalue,
@@ -91,7 +67,6 @@ impl<V: Lanes> Measures<V> {
             deformation: of(&self.deformation),
             transverse: [of(&self.transverse[0]), of(&self.transverse[1])],
             round_off: of(&self.round_off),
-            least_size: ROUND_OFF + of(&self.noise),
             force_change: of(&self.force_change),
             force: of(&self.force),
         };

@@ -32,8 +32,6 @@ pub struct Correction {
     pub transverse: [f64; 2],
     /// What round-off may make of the correction.
     pub round_off: f64,
-    /// A state whose correction is below this is in balance, even if it has no deformation.
-    pub least_size: f64,
     /// The greatest change of a section force, and the size of those forces. Both are times the length of the beam, which
     /// gives them the unit of an eigenvalue.
     pub force_change: f64,

@@ -5,7 +5,7 @@ use super::leg::{limits, travel};
 use super::snap::{descend, descend_under};
 use crate::lanes::Lane;
 use crate::mesh::Footing;
-use crate::newton::RESOLUTION;
+use crate::newton::{RESOLUTION, ROUND_OFF};
 use crate::path::step::Stepper;
 use crate::problem::{Ending, Failure};
 
@@ -24,7 +24,8 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
         return Err(Failure::Ended(stepper.waypoint(), Ending::Touched(owner)));
     }
     lane.way.include_point(stepper.point());
-    let is_in_balance = unloaded.correction.size <= unloaded.correction.least_size;
+    let size = unloaded.correction.size;
+    let is_in_balance = size <= ROUND_OFF || size <= ROUND_OFF + lane.loaded().loading.noise_of_rest();
     match lane.mesh().footing {
         footing if footing != Footing::Loads && is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),
         _ if let Err(failure) = lane.check_inputs() => return Err(failure),

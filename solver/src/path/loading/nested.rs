@@ -5,7 +5,7 @@
 
 use super::history::start_loading;
 use crate::lanes::{Lane, Linearised};
-use crate::newton::{Convergence, Correction, Limits, Progress};
+use crate::newton::{Convergence, Correction, Limits, Progress, ROUND_OFF};
 use crate::path::step::{Advance, ROUGH, Stepper};
 use crate::refinement::CoarseState;
 use std::f64::consts::SQRT_2;
@@ -63,7 +63,7 @@ pub async fn step_coarsely(lane: &mut Lane<'_>, mut stepper: Stepper) -> Option<
 
 fn is_near(lane: &Lane, found: &Linearised, coarse: &CoarseState) -> bool {
     let correction = found.correction;
-    correction.size <= REACH * correction.deformation.min(1.0) + correction.least_size
+    correction.size <= REACH * correction.deformation.min(1.0) + ROUND_OFF
         && !found.is_invalid
         && lane.negatives() == coarse.negatives
 }

@@ -8,7 +8,7 @@ use super::interpolated::check_interpolated;
 use super::leg::{limits, travel};
 use super::past::{Past, Row};
 use crate::lanes::{Lane, Linearised, Query};
-use crate::newton::{Blend, Convergence, Point, Stencil};
+use crate::newton::{Blend, Convergence, Point, ROUND_OFF, Stencil};
 use crate::path::step::{Stepper, converge_from, may_pass_a_disc};
 use crate::problem::Failure;
 
@@ -176,7 +176,7 @@ impl Course {
             let found = lane.linearise_for(Query { eigenvalue: true, ..Query::default() }).await;
             (Point { value: target, eigenvalue: found.eigenvalue, clearance: found.clearance, ..last }, found)
         };
-        let is_foretold = found.correction.size <= EXTRAPOLATION_ERROR * moved + found.correction.least_size
+        let is_foretold = found.correction.size <= EXTRAPOLATION_ERROR * moved + ROUND_OFF
             && found.correction.is_within(EXTRAPOLATION_ERROR)
             && found.eigenvalue >= STEADY * last.eigenvalue
             && (!needs_tangent || self.stepper.control.misfit_of_arguments(&point, [change; 2]) <= 1.0)

@@ -76,20 +76,9 @@ fn joint_angles(system: &System<f64>) -> impl Iterator<Item = f64> {
     system.mesh.joints.iter().map(|joint| system.state[joint.at + THETA])
 }
 
-/// Below this size of a correction, the motion is at rest.
-fn least_step(correction: Correction) -> f64 {
-    AT_REST * correction.deformation + correction.least_size
-}
-
-/// How far the arguments of functions let the beam move along the last correction.
-fn free_length(lane: &Lane, correction: Correction) -> f64 {
-    if !lane.mesh().watched.deforms() || correction.size == 0.0 {
-        return f64::INFINITY;
-    }
-    correction.size * free_distance(lane.approach(), 1.0, least_step(correction) / correction.size)
-}
-
 struct ViscousMotion {
+    /// What round-off may make of a step, even with no deformation.
+    round_off: f64,
     /// σ
     shift: f64,
     /// The limit on the next step.
@@ -108,6 +97,7 @@ struct ViscousMotion {
 impl ViscousMotion {
     fn new(system: &System<f64>) -> Self {
         Self {
+            round_off: ROUND_OFF + system.loading.noise_of_rest(),
             shift: system.energy_scale(),
             reach: MAX_TURN,
             push: ROUND_OFF,
@@ -117,6 +107,19 @@ impl ViscousMotion {
             first_distance: None,
             clearance: Clearance::FREE,
         }
+    }
+
+    /// Below this size of a correction, the motion is at rest.
+    fn least_step(&self, correction: Correction) -> f64 {
+        AT_REST * correction.deformation + self.round_off
+    }
+
+    /// How far the arguments of functions let the beam move along the last correction.
+    fn free_length(&self, lane: &Lane, correction: Correction) -> f64 {
+        if !lane.mesh().watched.deforms() || correction.size == 0.0 {
+            return f64::INFINITY;
+        }
+        correction.size * free_distance(lane.approach(), 1.0, self.least_step(correction) / correction.size)
     }
 
     async fn fall(&mut self, lane: &mut Lane<'_>) -> Result<(), Ending> {
@@ -144,7 +147,7 @@ impl ViscousMotion {
             self.check(lane, &found)?;
             greatest_shift = greatest_shift.max(self.shift / f64::EPSILON);
             lane.keep();
-            if size > least_step(found.correction) {
+            if size > self.least_step(found.correction) {
                 self.step(lane, &found).await;
             } else if self.rest(lane, found.correction).await {
                 return Ok(());
@@ -159,7 +162,7 @@ impl ViscousMotion {
         let turns_back = lane.dot(&step, &self.last_step) < 0.0;
         self.last_step = step;
         let reach = if turns_back { self.reach / GROWTH.powi(2) } else { self.reach };
-        let reach = reach.min(free_length(lane, found.correction));
+        let reach = reach.min(self.free_length(lane, found.correction));
         let size = found.correction.size;
         // Along an unstable mode that is an explicit step, since the implicit one has no bound.
         let wanted = size * (found.eigenvalue / self.shift).min(1.0);
@@ -175,9 +178,9 @@ impl ViscousMotion {
     async fn rest(&mut self, lane: &mut Lane<'_>, correction: Correction) -> bool {
         let deformation = correction.deformation;
         let drift = lane.step();
-        let greatest_push = least_step(correction) / AT_REST.sqrt();
+        let greatest_push = self.least_step(correction) / AT_REST.sqrt();
         self.push = (GROWTH * self.push).max(AT_REST.sqrt() * deformation).min(greatest_push);
-        let push = self.push.min(free_length(lane, correction));
+        let push = self.push.min(self.free_length(lane, correction));
         lane.take(1.0).await;
         let found = lane.linearise().await;
         let is_stable = |found: &Linearised| found.correction.size <= push;
