@@ -1,24 +1,13 @@
 //! Digests that tie generated code to its generator and its sources.
 
+use crate::digest::digest;
 use crate::library::{Library, visible_entries};
-use sha2::{Digest, Sha256};
 use std::io;
 use std::path::{Path, PathBuf};
 
 /// The folders of a checkout that hold the generator.
 pub const GENERATOR_FOLDERS: [&str; 2] = ["language/src", "codegen/src"];
-const DIGEST_BYTES: usize = 16;
 const LINE_START: &str = "// Fingerprint: generator ";
-
-/// 128 bits of SHA-256 over a list of texts, in hexadecimal.
-pub fn digest<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> String {
-    let mut hash = Sha256::new();
-    for part in parts {
-        hash.update((part.as_ref().len() as u64).to_le_bytes());
-        hash.update(part);
-    }
-    hash.finalize().iter().take(DIGEST_BYTES).map(|byte| format!("{byte:02x}")).collect()
-}
 
 /// The fingerprint of the generator's code in a checkout. Blank lines and lines of comment do not count.
 pub fn generator_fingerprint(checkout: &Path) -> io::Result<String> {

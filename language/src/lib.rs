@@ -5,6 +5,7 @@
 //!
 //! This crate is internal to gradbeam: its interface may change in any release.
 
+mod digest;
 mod dimensions;
 pub mod direct;
 mod dual;
@@ -30,10 +31,11 @@ mod survey;
 mod text;
 mod units;
 
+pub use digest::digest;
 pub use dual::Dual;
 pub use error::{Error, Fault, Span, nearest};
 pub use expression::{Expression, Kind, Operator, parse_expression, parse_with_variables_first};
-pub use fingerprint::{GENERATOR_FOLDERS, digest, fingerprint_line, generator_fingerprint, generator_in_line};
+pub use fingerprint::{GENERATOR_FOLDERS, fingerprint_line, generator_fingerprint, generator_in_line};
 pub use function::Function;
 pub use further::{END_WEIGHT, FIELD_MODES, FURTHER_LIMIT, Further, Total, first_jet, first_mode, owner_of_jet};
 pub use gauss::{END_POINTS, EXTERNAL_POINTS, INTERNAL_POINTS, gauss_legendre, gauss_points, rule_of_term};
