@@ -177,8 +177,6 @@ pub fn to_moments<V: Real, const POINTS: usize, const N: usize, const WIDTH: usi
 ) {
     for row in rows {
         let found = moments::<V, POINTS, N>(fixed(row), weights);
-        for n in 0..N {
-            row[n] = found[n];
-        }
+        row[..N].copy_from_slice(&found);
     }
 }
