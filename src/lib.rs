@@ -46,8 +46,10 @@ mod case;
 mod check;
 mod compile;
 mod describe;
+mod element;
 mod error;
 mod examples;
+mod export;
 mod failure;
 mod files;
 mod input;
@@ -60,12 +62,13 @@ mod study;
 
 pub use builder::{Axis, Branches, CaseBuilder, Load, Part, Quantity, Sampling, Segment, Stage, Support, Trace};
 pub use case::Case;
-pub use check::{ElementState, check, check_case};
+pub use check::{ElementFunction, ElementState, TheirWork, check, check_against_residual, check_case, seeded_states};
 pub use describe::describe;
 pub use error::{Error, Location};
 pub use examples::example;
 #[doc(hidden)]
 pub use examples::tables_of_example;
+pub use export::{Export, Language};
 pub use failure::{Failure, Invalid, Unsolved};
 #[doc(hidden)]
 pub use files::{IN_USE, STANDARD_OUTPUT, ensure_writable, is_stream, write_whole};

@@ -64,7 +64,7 @@ impl Registry {
 
         let of_model = |cause| Error::Model { model: model.name.clone(), cause };
         let (signatures, formulas) = formula_items(model, &varied, &properties).map_err(of_model)?;
-        let kernel = kernel_item(model, &terms, &signatures, curvature_power).map_err(of_model)?;
+        let kernel = kernel_item(model, &terms, &signatures, curvature_power);
         let code = quote! {
             pub fn term<V: Real, const TANGENT: bool>(index: usize) -> GeneratedTerm<V> {
                 let terms: &[fn() -> GeneratedTerm<V>] = &[#(#paths::code::<V, TANGENT>),*];
@@ -158,32 +158,16 @@ fn properties_item(properties: &Properties) -> TokenStream {
 }
 
 /// The facts about a model.
-fn kernel_item(
-    model: &Model,
-    terms: &[TokenStream],
-    formulas: &TokenStream,
-    curvature_power: f64,
-) -> Result<TokenStream, Refusal> {
-    let work = |model: &Model, internal: bool| {
-        let coefficients = symbolic::written_coefficients(model, internal)?;
-        Ok(coefficients.into_iter().map(|[text, latex]| quote!([#text, #latex])).collect::<Vec<_>>())
-    };
-    let internal_work = work(model, true)?;
-    let external_work = work(model, false)?;
-    let work_at_ends = model.ends.as_deref().map_or(Ok(Vec::new()), |ends| work(ends, true))?;
+fn kernel_item(model: &Model, terms: &[TokenStream], formulas: &TokenStream, curvature_power: f64) -> TokenStream {
     let name = &model.name;
     let curvature_power = number(curvature_power);
-    Ok(quote! {
-        static STRONG_FORM: StrongForm = StrongForm {
-            internal_work: &[#(#internal_work),*], external_work: &[#(#external_work),*], work_at_ends: &[#(#work_at_ends),*]
-        };
+    quote! {
         pub fn kernel() -> Kernel {
             Kernel {
                 name: String::from(#name), terms: Vec::from([#(#terms),*]), formulas: #formulas,
-                curvature_power: #curvature_power, strong_form: Some(&STRONG_FORM),
-            }
+                curvature_power: #curvature_power, }
         }
-    })
+    }
 }
 
 /// The signatures of a model's formulas, and their code.

@@ -9,17 +9,6 @@ pub struct Kernel {
     pub formulas: Formulas<Signature>,
     /// The model's measure of curvature is λ^power·θ′.
     pub curvature_power: f64,
-    /// Only the generator derives it.
-    pub strong_form: Option<&'static StrongForm>,
-}
-
-/// The coefficient of each jet's variation, as text and as LaTeX.
-#[derive(Debug)]
-pub struct StrongForm {
-    pub internal_work: &'static [[&'static str; 2]],
-    pub external_work: &'static [[&'static str; 2]],
-    /// At x = 0 and x = L. It is empty if the model has no terms there.
-    pub work_at_ends: &'static [[&'static str; 2]],
 }
 
 #[derive(Debug, Clone)]

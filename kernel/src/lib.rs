@@ -36,7 +36,7 @@ mod prelude {
 pub use arguments::{Argument, Arguments, Feature, arguments_in};
 pub use code::{Code, Formula, Routine, TermCode};
 pub use extension::{Derivative, Extension, JointFunction, Joints};
-pub use facts::{Integration, Kernel, StrongForm, Term};
+pub use facts::{Integration, Kernel, Term};
 pub use generated::{element, joint};
 pub use lanes::Lanes;
 pub use model::{Compiled, GENERATOR, Model};

@@ -243,7 +243,6 @@ impl Model {
             terms,
             formulas: formulas.map(|formula| formula.signature.clone()),
             curvature_power: survey.curvature_power,
-            strong_form: None,
         };
         Ok(Self {
             kernel,

@@ -4,11 +4,12 @@ A case is the path of a case file, or a dict of the same shape. Keywords set its
 """
 
 from ._case import CaseWarning, ConvergenceError
+from ._element import check_tangent, element, export
 from ._native import VERSION as __version__
 from ._native import InputError
 from ._record import Record
 from ._results import Result, Rows, Written
-from ._single import check, check_tangent, describe, element, equilibria, solve, trace
+from ._single import check, describe, equilibria, solve, trace
 from ._sweep import sweep
 from ._typed import (
     Check,
@@ -49,6 +50,7 @@ __all__ = [
     "describe",
     "element",
     "equilibria",
+    "export",
     "solve",
     "sweep",
     "trace",

@@ -53,10 +53,31 @@ def fitting_units(axes: list[tuple[tuple[str, float], float]]) -> list[tuple[str
 def tick_text(value: float, ticks: list[float], is_logarithmic: bool) -> str: ...
 def check(model: str | None) -> Report: ...
 def describe(model: str) -> Report: ...
-def element(
+
+_Settings = list[tuple[str, str]]
+_Work = tuple[list[float] | None, list[list[float]]]
+
+def element(model: str, length: float, state: Sequence[float], settings: _Settings) -> Report: ...
+def compare(
+    model: str, length: float, state: Sequence[float], settings: _Settings, work: _Work, tolerance: float
+) -> Report: ...
+def compare_function(
     model: str,
     length: float,
-    state: Sequence[float],
-    settings: list[tuple[str, str]],
-    against: tuple[Sequence[Sequence[float]], float] | None,
+    states: list[list[float]],
+    settings: _Settings,
+    function: Callable[[list[float]], _Work],
+    tolerance: float,
+) -> Report: ...
+def check_against_residual(
+    function: Callable[[list[float]], _Work], states: list[list[float]], tolerance: float
+) -> Report: ...
+def seeded_states(unknowns: int) -> list[list[float]]: ...
+def export(
+    model: str,
+    to: str,
+    parameters: list[str],
+    settings: _Settings,
+    name: str | None,
+    files: Sequence[str | PathLike[str] | None],
 ) -> Report: ...

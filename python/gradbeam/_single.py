@@ -1,22 +1,15 @@
-"""The commands on one case or one element."""
+"""The commands on one case or one model."""
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import TypeVar
 
 from . import _native
-from ._arrays import Floats
-from ._case import CaseLike, ConvergenceError, FilePath, Setting, Source, Tangent, names, settings, unmasked, warn
+from ._case import CaseLike, ConvergenceError, FilePath, Setting, Source, Tangent, names, warn
 from ._results import Result
-from ._typed import Check, Comparison, Equilibrium, EquilibriumPath, Model
+from ._typed import Check, Equilibrium, EquilibriumPath, Model
 
 _Kind = TypeVar("_Kind", bound=Result)
-
-#: No element has fewer.
-_UNKNOWNS_OF_U_AND_W = 12
 
 
 class _Search(Result):
@@ -25,7 +18,7 @@ class _Search(Result):
     equilibria: list[Equilibrium]
 
 
-def _result(kind: type[_Kind], report: _native.Report) -> _Kind:
+def result_of(kind: type[_Kind], report: _native.Report) -> _Kind:
     warn(report.warnings, depth=2)
     result = kind(report.values(), report.text)
     parts: Sequence[Result] = result.equilibria if isinstance(result, _Search) else [result]
@@ -64,17 +57,17 @@ def solve(
     if start is not None and not isinstance(start, Result):
         # A case may have a variable of this name.
         values["start"], start = start, None
-    return _result(Equilibrium, _run("solve", Source.of(case, values), tangent, sensitivities, start))
+    return result_of(Equilibrium, _run("solve", Source.of(case, values), tangent, sensitivities, start))
 
 
 def trace(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setting) -> EquilibriumPath:
     """The `path` in the parameter of the case's trace, and its `events`."""
-    return _result(EquilibriumPath, _run("trace", Source.of(case, values), tangent))
+    return result_of(EquilibriumPath, _run("trace", Source.of(case, values), tangent))
 
 
 def equilibria(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setting) -> list[Equilibrium]:
     """The distinct equilibria at the case's loads. The search cannot prove that it found them all."""
-    return _result(_Search, _run("equilibria", Source.of(case, values), tangent)).equilibria
+    return result_of(_Search, _run("equilibria", Source.of(case, values), tangent)).equilibria
 
 
 def _is_case(given: CaseLike) -> bool:
@@ -90,49 +83,12 @@ def check(model: CaseLike | None = None, **values: Setting) -> Check:
     Given a case, it checks that one's model at its own parameters and states. The `status` is "passed" or "failed".
     """
     if model is not None and _is_case(model):
-        return _result(Check, Source.of(model, values).case().run("check", "exact", [], None))
+        return result_of(Check, Source.of(model, values).case().run("check", "exact", [], None))
     if values or isinstance(model, Mapping):
         raise _native.InputError("keywords go with a case; a plain check chooses its own values")
-    return _result(Check, _native.check(None if model is None else os.fspath(model)))
+    return result_of(Check, _native.check(None if model is None else os.fspath(model)))
 
 
 def describe(model: FilePath = "gradient") -> Model:
     """The parameters, terms, equations and fingerprint of a model, given by its name, its path or its source."""
-    return _result(Model, _native.describe(os.fspath(model)))
-
-
-def _nested_lists(values: ArrayLike, dimensions: int, name: str) -> Any:
-    """A vector or a square matrix. How many unknowns it must have is the model's to say."""
-    array = unmasked(name, values).astype(np.float64)
-    shape = (max((*array.shape, _UNKNOWNS_OF_U_AND_W)),) * dimensions
-    if array.shape != shape:
-        raise _native.InputError(f"the {name} must have the shape {shape}, not {array.shape}")
-    return array.tolist()
-
-
-def element(
-    state: ArrayLike, /, *, length: float = 1.0, model: FilePath = "gradient", **values: Setting
-) -> tuple[Floats, Floats]:
-    """An element's residual and tangent. The state is u, u', u'', w, w', w'' at each node in turn.
-
-    A model's further fields follow those at each node, and its unknown numbers come last.
-    """
-    report = _native.element(os.fspath(model), length, _nested_lists(state, 1, "state"), settings(values), None)
-    result = _result(Result, report)
-    return result["residual"], result["tangent"]
-
-
-def check_tangent(
-    tangent: ArrayLike,
-    state: ArrayLike,
-    /,
-    *,
-    length: float = 1.0,
-    model: FilePath = "gradient",
-    tolerance: float = 1e-6,
-    **values: Setting,
-) -> Comparison:
-    """Compares your own tangent with that of `element`. The result has the `wrong` entries and an `explanation`."""
-    against = (_nested_lists(tangent, 2, "tangent"), tolerance)
-    report = _native.element(os.fspath(model), length, _nested_lists(state, 1, "state"), settings(values), against)
-    return _result(Comparison, report)
+    return result_of(Model, _native.describe(os.fspath(model)))

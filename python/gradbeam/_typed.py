@@ -196,13 +196,17 @@ class WrongEntry(Result):
 
 
 class Comparison(Result):
-    """The comparison of your tangent with the generated one."""
+    """The comparison of your element with a model's, or with its own residual."""
 
     _parts = {"wrong": WrongEntry}
 
     status: Literal["passed", "failed"]
     wrong: list[WrongEntry]
     explanation: str | None
+    #: That at which the entries are `wrong`.
+    state: Floats
+    states_tried: int
+    states_failed: int
 
 
 class Parameter(Result):
@@ -245,6 +249,14 @@ class Equation(Result):
     latex: Mapping[str, str]
 
 
+class Definition(Result):
+    """A name that the equations use."""
+
+    name: str
+    text: str
+    latex: str
+
+
 class PartTerm(Result):
     """A term of a part, or one with rates, as it is written."""
 
@@ -284,6 +296,7 @@ class Model(Result):
         "ends": PartTerm,
         "rate_terms": PartTerm,
         "equations": Equation,
+        "definitions": Definition,
         "parts": Part,
     }
 
@@ -299,4 +312,5 @@ class Model(Result):
     outputs: NDArray[np.str_]
     has_energy: bool
     equations: list[Equation]
+    definitions: list[Definition]
     parts: list[Part]

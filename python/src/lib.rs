@@ -1,10 +1,13 @@
 //! The native part of the Python package. It only passes values on; `gradbeam/` has the interface.
 
+mod element;
+mod errors;
 mod report;
 
-use gradbeam::{ColumnKind, Control, ElementState, Error, StudyOptions, Table, Tally, Tangent};
+use errors::{InputError, PLACE, raise};
+use gradbeam::{ColumnKind, Control, Error, StudyOptions, Table, Tally, Tangent};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use report::Report;
 use std::cell::{Cell, OnceCell};
@@ -13,39 +16,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-pyo3::create_exception!(gradbeam, InputError, PyValueError, "Bad input. The message names the place and the cause.");
-
 /// How often a waiting call serves signals and shows progress.
 const POLL: Duration = Duration::from_millis(50);
 /// The stack of the solving thread, which the deepest expressions need.
 const STACK_BYTES: usize = 16 << 20;
 /// A chain of no more names than this fits the caller's own stack, at some 4 KiB each.
 const SHALLOW: usize = 100;
-/// The attributes of an `InputError`. Each is `None` where it is not known.
-const PLACE: [&str; 3] = ["file", "line", "column"];
-
-fn raise(error: Error) -> PyErr {
-    match error {
-        // The fourth argument is a code of Windows, which Python turns into an errno and its subclass.
-        Error::File { ref cause, .. } if cfg!(windows) => {
-            PyOSError::new_err((None::<i32>, error.to_string(), None::<String>, cause.raw_os_error()))
-        }
-        Error::File { ref cause, .. } => PyOSError::new_err((cause.raw_os_error(), error.to_string())),
-        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
-        _ => Python::attach(|py| input_error(py, &error).unwrap_or_else(|other| other)),
-    }
-}
-
-fn input_error(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
-    let raised = InputError::new_err(error.to_string());
-    if let Some(location) = error.location() {
-        let [file, line, column] = PLACE;
-        raised.value(py).setattr(file, location.file)?;
-        raised.value(py).setattr(line, location.line)?;
-        raised.value(py).setattr(column, location.column)?;
-    }
-    Ok(raised)
-}
 
 fn tangent(name: &str) -> PyResult<Tangent> {
     match name {
@@ -297,23 +273,6 @@ fn describe(model: &str) -> PyResult<Report> {
     gradbeam::describe(Some(model), false).map(Report::from).map_err(raise)
 }
 
-/// The element at a state; or, given someone's tangent and a tolerance, the comparison with it.
-#[pyfunction]
-fn element(
-    model: &str,
-    length: f64,
-    state: Vec<f64>,
-    settings: Pairs,
-    against: Option<(Vec<Vec<f64>>, f64)>,
-) -> PyResult<Report> {
-    let mut element = ElementState::with_unknowns(model, length, &state).map_err(raise)?;
-    element.settings = settings;
-    against
-        .map_or_else(|| element.report(), |(tangent, tolerance)| element.compare_rows(&tangent, None, tolerance))
-        .map(Report::from)
-        .map_err(raise)
-}
-
 /// For each axis of a figure, from its unit's symbol and size and its greatest value: those of the unit that fits.
 #[pyfunction]
 fn fitting_units(axes: Vec<((String, f64), f64)>) -> Vec<(String, f64)> {
@@ -328,7 +287,10 @@ fn tick_text(value: f64, ticks: Vec<f64>, is_logarithmic: bool) -> String {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Case, InputError, Report, Study, check, describe, element, fitting_units, tick_text};
+    use super::{Case, InputError, Report, Study, check, describe, fitting_units, tick_text};
+
+    #[pymodule_export]
+    use super::element::{check_against_residual, compare, compare_function, element, export, seeded_states};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

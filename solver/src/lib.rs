@@ -52,7 +52,7 @@ pub use batch::{Batch, Followed, Series, Traces, Trajectory, solve, solve_from, 
 pub use grid::{Grid, Line};
 pub use lanes::{Cancel, Engine};
 pub use linear::{Method, validate};
-pub use mesh::{ELEMENT_LIMIT, Further};
+pub use mesh::{Basis, ELEMENT_LIMIT, Further, hermite_basis};
 pub use path::{Branch, Branching, Departure, End, Event, EventKind, Path, Station, Trace, equilibria};
 pub use problem::{
     Curve, Ending, Failure, Guard, HeldField, Initial, Invalid, Layer, Load, Meshing, Obstacle, OnInstability,

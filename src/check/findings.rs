@@ -1,7 +1,8 @@
 //! How a term's residual and tangent compare with each independent value.
 
-use super::nodal::{Matrix, Unknowns, Vector, entries, transposed};
+use super::nodal::{Matrix, Vector, entries, transposed};
 use super::trial::Trial;
+use crate::element::Unknowns;
 use gradbeam_kernel::Model;
 use gradbeam_solver::NodalWork;
 use std::ops::RangeInclusive;

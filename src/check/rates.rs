@@ -1,10 +1,11 @@
 //! The damping and the mass of a term, against dual numbers through its virtual work.
 
 use super::findings::{DUALS, EXACT, Finding, compare_matrices};
-use super::nodal::{Matrix, Stretch, Unknowns, entries, exact_work, matrix_of};
+use super::nodal::{Matrix, Stretch, entries, exact_work, matrix_of};
 use super::points::{PointSite, jets_of, names_of, work_of};
 use super::sites::Spot;
 use super::trial::{finer_rule, jets};
+use crate::element::Unknowns;
 use gradbeam_kernel::{PointModel, PointTerm, RateTerm, Rates, jet_of_unknown};
 use gradbeam_language::direct::{Leaf, Order, Slot, Tape, Translator, Varied};
 use gradbeam_language::{self as language, Dual};

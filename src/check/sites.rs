@@ -1,8 +1,9 @@
 //! Where a term is tried: on which element, at which state, and with which parameters.
 
-use super::nodal::{Stretch, TermOnElement, Unknown, Unknowns, Vector};
+use super::nodal::{Stretch, TermOnElement, Vector};
 use super::states::STATE_KINDS;
 use crate::compile::Compiled;
+use crate::element::{Unknown, Unknowns};
 use gradbeam_kernel::Model;
 use gradbeam_language::direct::{ORDERS, Regime, trial_value};
 use gradbeam_language::{self as language, END_WEIGHT, INITIAL_JETS};

@@ -1,6 +1,7 @@
 //! The seeded states at which terms are tried.
 
-use super::nodal::{Unknowns, Vector};
+use super::nodal::Vector;
+use crate::element::Unknowns;
 use std::array::from_fn;
 
 /// As shares of a kind's bending: how far its angle is moved, how far those of the ends and of the chord differ from

@@ -1,9 +1,8 @@
 //! One term at one site: the work of its code, and the independent ways to the same numbers.
 
-use super::nodal::{
-    Matrix, Stretch, TermOnElement, Unknown, Unknowns, Vector, exact_work, matrix_of, residual, residual_at_local,
-};
+use super::nodal::{Matrix, Stretch, TermOnElement, Vector, exact_work, matrix_of, residual, residual_at_local};
 use super::sites::Site;
+use crate::element::{Unknown, Unknowns};
 use gradbeam_kernel::{self as kernel, Code, Compiled, Integration, Model, Real};
 use gradbeam_language::direct::{Leaf, ORDERS, Tape, Translator};
 use gradbeam_language::{Dual, rule_of_term};

@@ -17,4 +17,6 @@ pub use compiled::Compiled;
 #[cfg(feature = "plot")]
 pub use dimensions::{doubt, mismatch, slip_warning};
 pub use purpose::{Purpose, compile, compile_single, constants};
+pub use scope::LOAD_FACTOR;
 pub use start::going_on;
+pub use unused::CHANGES_NOTHING;

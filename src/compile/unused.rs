@@ -8,6 +8,9 @@ use gradbeam_kernel::Part;
 use gradbeam_language::{Expression, Parameter, nearest};
 use gradbeam_solver::Problem;
 
+/// What a warning says of an input that has no effect.
+pub const CHANGES_NOTHING: &str = "changes nothing";
+
 /// A name that the user gave a value.
 struct Given<'a> {
     source: Source,
@@ -80,7 +83,7 @@ pub fn check_unused(scope: &mut Scope, problem: &Problem) -> Result<(), Error> {
     let effective = problem.program.inputs_of(problem.values().into_iter().chain(curve.copied()));
     for (input, swept) in (scope.first_swept()..).zip(names.swept) {
         if !effective.contains(&input) {
-            scope.warnings.push(swept.origin.says(format!("`{}` changes nothing in this case", swept.name)));
+            scope.warnings.push(swept.origin.says(format!("`{}` {CHANGES_NOTHING} in this case", swept.name)));
         }
     }
     scope.warnings.extend(sections.parameters.iter().filter_map(|entry| applied_twice(names, entry)));

@@ -1,83 +1,196 @@
-//! The strong form and the natural boundary conditions, by integration by parts of the generated coefficients.
+//! A model's strong form and natural boundary conditions, as JSON, as text and as LaTeX.
 
-use gradbeam_kernel::Model;
+use super::algebra::{Algebra, Expr, Form};
+use super::by_parts::{Coefficients, Variations};
+use super::latex::{self, BEFORE_TERM, Bracket};
+use super::notation::{Notation, Style};
+use gradbeam_language::direct::ORDERS;
+use gradbeam_language::{Model, Product};
+use serde_json::{Value, json};
 
-/// The value of a field, and its first three derivatives.
-const ORDERS: usize = 4;
-
-#[derive(Clone, Copy)]
-enum Notation {
-    Text,
-    Latex,
+/// Where an equation holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Along,
+    /// That of an unknown number holds once each side is integrated over the length.
+    Integral,
+    Ends,
 }
 
-/// The two sides of an equation.
-pub struct Sides {
-    pub internal: String,
-    pub external: String,
-    /// The work of the model's terms at x = 0 and x = L on the same variation.
-    pub at_ends: String,
+struct Equation {
+    /// The field that it does work on, and how many primes that has.
+    conjugate: (String, usize),
+    place: Place,
+    /// From the internal work, from the external work, and from the model's terms at x = 0 and x = L.
+    sides: [Expr; 3],
 }
 
-pub struct Equation {
-    /// What it does work on, such as `w'`.
-    pub conjugate: String,
-    /// It holds at the ends, and not along the beam.
-    pub boundary: bool,
-    /// It is that of an unknown number, and holds once each side is integrated over the length.
-    pub is_integral: bool,
-    pub text: Sides,
-    pub latex: Sides,
+/// The equation of each unknown, and then the natural boundary conditions.
+pub struct StrongForm {
+    algebra: Algebra,
+    equations: Vec<Equation>,
+    /// The definitions that are the stress of a product.
+    stresses: Vec<Expr>,
 }
 
-/// Σ (−1)ᵏ (cₖ)⁽ᵏ⁾ over the coefficients of a field's variation and of its derivatives, from some order up. Integration
-/// by parts leaves this inside the beam for order 0, and on the variation of the derivative one order lower at the ends.
-fn by_parts(coefficients: &[[&str; 2]], notation: Notation) -> String {
-    let mut sum = String::new();
-    for (k, [text, latex]) in coefficients.iter().enumerate().filter(|(_, [text, _])| *text != "0") {
-        sum += match (k % 2, sum.is_empty()) {
-            (0, true) => "",
-            (0, false) => " + ",
-            (_, true) => "-",
-            (_, false) => " - ",
-        };
-        sum += &match (notation, k) {
-            (Notation::Text, 0) => text.to_string(),
-            (Notation::Text, _) => format!("({text})"),
-            (Notation::Latex, 0) => latex.to_string(),
-            (Notation::Latex, _) => format!("\\left[{latex}\\right]"),
-        };
-        sum += &"'".repeat(k);
+/// The equations and the definitions that they use, in one style.
+struct Written<'f> {
+    equations: Vec<(&'f Equation, [String; 3])>,
+    definitions: Vec<[String; 2]>,
+}
+
+fn products(model: &Model, internal: bool) -> Vec<Product> {
+    model.terms.iter().filter(|term| term.internal == internal).flat_map(|term| term.products.clone()).collect()
+}
+
+impl StrongForm {
+    pub fn of(model: &Model) -> Self {
+        let mut algebra = Algebra::default();
+        let mut variations = Variations::new(&mut algebra, model);
+        let sides = [true, false].map(|internal| products(model, internal));
+        let mut stresses: Vec<Expr> = sides.iter().flatten().map(|product| variations.value(product.stress)).collect();
+        let [internal, external] = sides.map(|products| variations.integrated(&products));
+        stresses.retain(|stress| matches!(algebra[*stress], Form::Named(..)));
+        let at_ends =
+            model.ends.as_deref().map(|ends| Variations::new(&mut algebra, ends).at_point(&products(ends, true)));
+        let (at_ends, none) = (at_ends.unwrap_or_default(), Coefficients::new());
+
+        let zero = algebra.number(0.0);
+        let mut equations = Vec::new();
+        for order in [None].into_iter().chain((0..ORDERS).map(Some)) {
+            for (field, name) in model.fields.iter().enumerate() {
+                let is_number = model.numbers().any(|(_, number)| number.name == *name);
+                let (place, sides) = match (order, is_number) {
+                    (None, false) => (Place::Along, [&internal.along, &external.along, &none]),
+                    (None, true) => (Place::Integral, [&internal.along, &external.along, &at_ends]),
+                    (Some(_), false) => (Place::Ends, [&internal.at_ends, &external.at_ends, &at_ends]),
+                    (Some(_), true) => continue,
+                };
+                let primes = order.unwrap_or(0);
+                let sides = sides.map(|side| side.get(&(field * ORDERS + primes)).copied().unwrap_or(zero));
+                if sides != [zero; 3] {
+                    equations.push(Equation { conjugate: (name.clone(), primes), place, sides });
+                }
+            }
+        }
+        Self { algebra, equations, stresses }
     }
-    if sum.is_empty() { "0".into() } else { sum }
+
+    /// `None` if it is too long.
+    fn written(&self, style: Style) -> Option<Written<'_>> {
+        let mut notation = Notation::new(&self.algebra, style);
+        let mut equations = Vec::new();
+        for equation in &self.equations {
+            let [internal, external, at_ends] = equation.sides.map(|side| notation.write(side));
+            equations.push((equation, [internal?, external?, at_ends?]));
+        }
+        let mut definitions = Vec::new();
+        for (named, meaning) in self.algebra.names_in(self.equations.iter().flat_map(|equation| equation.sides)) {
+            let Form::Named(name, _) = &self.algebra[named] else { continue };
+            let name = if style == Style::Latex { latex::name(name) } else { name.clone() };
+            definitions.push([name, notation.write(meaning)?]);
+        }
+        Some(Written { equations, definitions })
+    }
+
+    /// The equations and the definitions. Their plain text names no definitions but the stresses.
+    pub fn json(&self) -> Option<[Value; 2]> {
+        let plain = self.written(Style::Expanded(&self.stresses))?;
+        let set = self.written(Style::Latex)?;
+        let equations = plain.equations.iter().zip(&set.equations).map(|((equation, plain), (_, set))| {
+            let set = set.each_ref().map(|side| latex::unbroken(side));
+            json!({
+                "conjugate": equation.conjugate(str::to_string),
+                "boundary": equation.place == Place::Ends,
+                "internal": plain[0], "external": plain[1], "at_ends": plain[2],
+                "integral": equation.place == Place::Integral,
+                "latex": { "internal": set[0], "external": set[1], "at_ends": set[2] },
+            })
+        });
+        let definitions = plain.definitions.iter().zip(&set.definitions).map(|([name, text], [symbol, set])| {
+            json!({ "name": name, "text": text, "latex": format!("{symbol} = {}", latex::unbroken(set)) })
+        });
+        Some([equations.collect(), definitions.collect()])
+    }
+
+    pub fn text(&self) -> Option<String> {
+        let Written { equations, definitions } = self.written(Style::Text)?;
+        let (at_ends, along): (Vec<_>, Vec<_>) = equations.iter().partition(|(own, _)| own.place == Place::Ends);
+        let mut text = String::from("\nStrong form (internal = external)\n");
+        text.extend(along.iter().map(|(equation, sides)| equation.text(sides)));
+        text += "\nNatural boundary conditions (internal - external = the end load at L, and its negative at 0)\n";
+        text.extend(at_ends.iter().map(|(equation, sides)| equation.text(sides)));
+        if !definitions.is_empty() {
+            text += "\nwhere\n";
+            text.extend(definitions.iter().map(|[name, meaning]| format!("  {name} = {meaning}\n")));
+        }
+        Some(text)
+    }
+
+    pub fn latex(&self) -> Option<String> {
+        let Written { equations, definitions } = self.written(Style::Latex)?;
+        let (at_ends, along): (Vec<_>, Vec<_>) = equations.iter().partition(|(own, _)| own.place == Place::Ends);
+        let mut text = String::from("% Needs amsmath. The equations along the beam, as internal = external:\n");
+        text.extend(along.iter().map(|(equation, sides)| latex::display(&equation.latex(sides))));
+        text +=
+            "% At each end, one of each pair is prescribed. The second is the end load at L, and its negative at 0.\n";
+        text += "% Where a sign is double, the upper one holds at L.\n";
+        text.extend(at_ends.iter().map(|(equation, sides)| latex::display(&equation.latex(sides))));
+        if !definitions.is_empty() {
+            let line = |[name, meaning]: &[String; 2]| format!("{name} &= {}", latex::broken(meaning).join(" \\\\ & "));
+            let lines: Vec<String> = definitions.iter().map(line).collect();
+            text += &format!("% where\n\\begin{{align*}}\n{}\n\\end{{align*}}\n", lines.join(" \\\\\n"));
+        }
+        Some(text)
+    }
 }
 
-/// The equation of each field, and then its natural boundary conditions. A loaded model has none.
-pub fn equations(model: &Model) -> Vec<Equation> {
-    let Some(form) = model.kernel.strong_form else { return Vec::new() };
-    let mut equations = Vec::new();
-    for order in 0..ORDERS {
-        for (field, name) in model.source().fields.iter().enumerate() {
-            let jets = ORDERS * field + order..ORDERS * (field + 1);
-            let is_integral = model.source().numbers().any(|(_, number)| number.name == *name);
-            let at_ends =
-                if is_integral { Some(jets.start) } else { order.checked_sub(1).map(|lower| ORDERS * field + lower) };
-            let at_ends =
-                at_ends.and_then(|jet| form.work_at_ends.get(jet..=jet)).filter(|_| !is_integral || order == 0);
-            let sides = |notation| Sides {
-                internal: by_parts(&form.internal_work[jets.clone()], notation),
-                external: by_parts(&form.external_work[jets.clone()], notation),
-                at_ends: by_parts(at_ends.unwrap_or_default(), notation),
-            };
-            equations.push(Equation {
-                conjugate: format!("{name}{}", "'".repeat(order.saturating_sub(1))),
-                boundary: order > 0,
-                is_integral,
-                text: sides(Notation::Text),
-                latex: sides(Notation::Latex),
-            });
+impl Equation {
+    fn conjugate(&self, spelt: fn(&str) -> String) -> String {
+        spelt(&self.conjugate.0) + &"'".repeat(self.conjugate.1)
+    }
+
+    fn text(&self, [internal, external, at_ends]: &[String; 3]) -> String {
+        let condition = match self.place {
+            Place::Along => "for",
+            Place::Integral => "integrated over the length, unless the case holds",
+            Place::Ends => "unless a support holds",
+        };
+        let mut text = format!("  {condition} {}:\n    internal: {internal}\n", self.conjugate(str::to_string));
+        if external != "0" {
+            text += &format!("    external: {external}\n");
+        }
+        if at_ends != "0" {
+            let sign = if self.place == Place::Ends { "added at L and taken off at 0" } else { "added at both" };
+            text += &format!("    at the ends, {sign}: {at_ends}\n");
+        }
+        text
+    }
+
+    fn latex(&self, [internal, external, at_ends]: &[String; 3]) -> String {
+        let term = |before: &str, side: &str| match side {
+            "0" => String::new(),
+            _ => format!("{BEFORE_TERM} {before} {}", latex::bracketed(side, Bracket::Curly)),
+        };
+        let integral = |side: &str| match side {
+            "0" => side.into(),
+            _ => format!("\\int_0^L {}\\,dx", latex::bracketed(side, Bracket::Curly)),
+        };
+        match self.place {
+            Place::Along => format!("{internal}{BEFORE_TERM} = {external}"),
+            Place::Integral => {
+                format!(
+                    "{}{}{BEFORE_TERM} = {}",
+                    integral(internal),
+                    term("+ \\sum_{0, L}", at_ends),
+                    integral(external)
+                )
+            }
+            Place::Ends => {
+                let rest = term("-", external) + &term("\\pm", at_ends);
+                let internal = if internal == "0" { "" } else { internal };
+                format!("\\text{{either }} {} \\text{{ or }} {internal}{rest}", self.conjugate(latex::name))
+            }
         }
     }
-    equations.retain(|equation| [&equation.text.internal, &equation.text.external, &equation.text.at_ends] != ["0"; 3]);
-    equations
 }

@@ -1,6 +1,6 @@
 //! A model as JSON, as text and as LaTeX.
 
-use super::equations::{Equation, Sides, equations};
+use super::equations::StrongForm;
 use super::facts::{TermFacts, further, outputs, parameter_json, parameter_line, parameters, terms};
 use super::parts;
 use crate::error::Error;
@@ -10,7 +10,7 @@ use gradbeam_kernel::{Model, Part, element};
 use gradbeam_language as language;
 use serde_json::{Value, json};
 
-const NO_STRONG_FORM: &str = "only the generator derives the strong form; compile the model in to get it";
+const TOO_LONG: &str = "the model's equations are too long to write; simplify its terms";
 
 /// One model in full, or a list of those that are built in. With `as_latex` the text is the model's equations in LaTeX.
 ///
@@ -19,19 +19,26 @@ pub fn describe(model: Option<&str>, as_latex: bool) -> Result<Report, Error> {
     let Some(name) = model else {
         let models = || Model::all().iter().map(|model| &**model);
         let line = |model: &Model| format!("{:<14} {}\n", model.kernel.name, model.source().description);
-        let all = json!({ "models": models().map(json).collect::<Value>() });
+        let all =
+            json!({ "models": models().map(|model| json(model, &StrongForm::of(model.source()))).collect::<Value>() });
         return Ok(Report::plain(all, models().map(line).collect(), Vec::new(), false));
     };
     let outfit = open_outfit(name)?;
     let model = &*outfit.model;
-    if as_latex && model.kernel.strong_form.is_none() {
-        return Err(Error::input(NO_STRONG_FORM));
-    }
+    let form = StrongForm::of(model.source());
     let parts: Vec<_> = outfit.names().into_iter().filter_map(|name| outfit.part(name)).map(Part::source).collect();
-    let text = if as_latex { equations(model).iter().map(latex_line).collect() } else { text(model, &parts) };
-    let mut json = json(model);
+    let text = match as_latex {
+        true => equations_in_latex(model.source())?,
+        false => text(model, &parts) + &form.text().unwrap_or_else(|| format!("\nNo equations: {TOO_LONG}.\n")),
+    };
+    let mut json = json(model, &form);
     json["parts"] = parts.into_iter().map(parts::json).collect();
     Ok(Report::plain(json, text, model.source().warnings.clone(), false))
+}
+
+/// The strong form and the natural boundary conditions.
+pub fn equations_in_latex(source: &language::Model) -> Result<String, Error> {
+    StrongForm::of(source).latex().ok_or_else(|| Error::input(TOO_LONG))
 }
 
 fn has_energy(model: &Model) -> bool {
@@ -42,7 +49,8 @@ fn terms_at_ends(source: &language::Model) -> impl Iterator<Item = &language::Te
     source.ends.iter().flat_map(|ends| &ends.terms)
 }
 
-fn json(model: &Model) -> Value {
+fn json(model: &Model, form: &StrongForm) -> Value {
+    let [equations, definitions] = form.json().unwrap_or([json!([]), json!([])]);
     let source = model.source();
     let of_further = |(kind, name, unit, description)| json!({ "name": name, "kind": kind, "unit": unit, "description": description });
     json!({
@@ -57,7 +65,8 @@ fn json(model: &Model) -> Value {
         "basis_operations": element::OPERATIONS,
         "outputs": outputs(model),
         "has_energy": has_energy(model),
-        "equations": equations(model).iter().map(equation_json).collect::<Value>(),
+        "equations": equations,
+        "definitions": definitions,
     })
 }
 
@@ -75,20 +84,6 @@ fn term_json(term: TermFacts) -> Value {
         "residual_operations": residual_operations,
         "operations": operations,
         "generated": term.is_generated,
-    })
-}
-
-fn equation_json(equation: &Equation) -> Value {
-    json!({
-        "conjugate": equation.conjugate,
-        "boundary": equation.boundary,
-        "internal": equation.text.internal,
-        "external": equation.text.external,
-        "at_ends": equation.text.at_ends,
-        "integral": equation.is_integral,
-        "latex": {
-            "internal": equation.latex.internal, "external": equation.latex.external, "at_ends": equation.latex.at_ends,
-        },
     })
 }
 
@@ -127,15 +122,6 @@ fn text(model: &Model, parts: &[&language::Model]) -> String {
 
     text += "\nParts that a case can attach\n";
     text.extend(parts.iter().copied().map(parts::text));
-    if model.kernel.strong_form.is_none() {
-        return format!("{text}\nNo equations: {NO_STRONG_FORM}.\n");
-    }
-    let (at_ends, inside): (Vec<Equation>, Vec<Equation>) =
-        equations(model).into_iter().partition(|equation| equation.boundary);
-    text += "\nStrong form (internal = external)\n";
-    text.extend(inside.iter().map(equation_lines));
-    text += "\nNatural boundary conditions (internal - external = the end load at L, and its negative at 0)\n";
-    text.extend(at_ends.iter().map(equation_lines));
     text
 }
 
@@ -150,42 +136,4 @@ fn term_lines(term: TermFacts) -> String {
     let heading = format!("  {side} {}: {}", term.written.name, term.written.text);
     let way = if term.is_generated { "" } else { " on a tape" };
     format!("{heading}\n      {}, {nature}, {alone} and {both} operations{way}\n", term.integration())
-}
-
-fn equation_lines(equation: &Equation) -> String {
-    let Sides { internal, external, at_ends } = &equation.text;
-    let condition = match equation.is_integral {
-        true => "integrated over the length, unless the case holds",
-        false if equation.boundary => "unless a support holds",
-        false => "for",
-    };
-    let mut text = format!("  {condition} {}:\n    internal: {internal}\n", equation.conjugate);
-    if external != "0" {
-        text += &format!("    external: {external}\n");
-    }
-    if at_ends != "0" {
-        let sign = if equation.boundary { "added at L and taken off at 0" } else { "added at both" };
-        text += &format!("    at the ends, {sign}: {at_ends}\n");
-    }
-    text
-}
-
-fn latex_line(equation: &Equation) -> String {
-    let Sides { internal, external, at_ends } = &equation.latex;
-    let with_ends =
-        |sign: &str| if at_ends == "0" { String::new() } else { format!(" {sign} \\left\\{{{at_ends}\\right\\}}") };
-    if equation.is_integral {
-        let [internal, external] =
-            [internal, external].map(|side| format!("\\int_0^L \\left\\{{{side}\\right\\}}\\,dx"));
-        return format!("\\[ {internal}{} = {external} \\]\n", with_ends("+ \\sum_{0, L}"));
-    }
-    if !equation.boundary {
-        return format!("\\[ {internal} = {external} \\]\n");
-    }
-    let less_external = if external == "0" { String::new() } else { format!(" - \\left\\{{{external}\\right\\}}") };
-    format!(
-        "\\[ \\text{{either }} {} \\text{{ or }} {internal}{less_external}{} \\]\n",
-        equation.conjugate,
-        with_ends("\\pm")
-    )
 }

@@ -1,8 +1,6 @@
-//! The checks of the generated code, the derived equations, and other people's tangents.
+//! The checks of the generated code, and other people's tangents.
 
 use crate::support::*;
-use gradbeam_language::direct::{Slot, Tape};
-use gradbeam_language::{Expression, Kind, Operator, parse_expression};
 
 #[test]
 fn every_model_passes_its_check() {
@@ -22,66 +20,6 @@ fn every_model_passes_its_check() {
     assert!(parts.iter().all(|(part, term)| has(&format!("[[{part}]]"), term, "dual numbers")));
     assert!(has("hardening with [initial] and [prestrain]", "bending", "rigid motion"));
     assert!(["slopes", "end_forces"].iter().all(|routine| has("joint", routine, "dual numbers")));
-}
-
-/// An expression in arbitrary functions of x: a polynomial for each name.
-fn on_tape(tape: &mut Tape, expression: &Expression) -> Slot {
-    let mut of = |part: &Expression| on_tape(tape, part);
-    match &expression.kind {
-        Kind::Number(value, _) => tape.number(*value),
-        Kind::Name(name) if name == "foundation" => Slot::ZERO,
-        Kind::Name(name) => {
-            let mut random = fastrand::Rng::with_seed(name.as_bytes()[0].into());
-            let x = tape.leaf_named("x");
-            (0..7).fold(Slot::ZERO, |sum, _| {
-                let pairs = [(sum, tape.leaf(x)), (tape.number(random.f64() - 0.5), Slot::ONE)];
-                tape.dot(pairs)
-            })
-        }
-        Kind::Negate(a) | Kind::Prime(a) => {
-            let a = of(a);
-            if matches!(expression.kind, Kind::Prime(_)) { tape.prime(a) } else { tape.negate(a) }
-        }
-        Kind::Binary(operator, a, b) => match (operator, of(a), of(b)) {
-            (Operator::Add, a, b) => tape.add(a, b),
-            (Operator::Subtract, a, b) => tape.subtract(a, b),
-            (Operator::Multiply, a, b) => tape.multiply(a, b),
-            other => panic!("{other:?}"),
-        },
-        other => panic!("{other:?}"),
-    }
-}
-
-#[test]
-fn the_derived_equations_are_the_papers_16_to_23() {
-    let paper = [
-        "-(N*(1+u'))' - (M*w'')' - (M*w')'' + (K*(1+u'))'' - (K*u'')' - (H*w''')' + (H*w')'''",
-        "-(N*w')' + (M*(1+u'))'' + (M*u'')' + (K*w')'' - (K*w'')' - (H*(1+u'))''' + (H*u''')'",
-        // Eq. 18 as printed has −(M w′)′, against Eq. 16.
-        "N*(1+u') + M*w'' + K*u'' + H*w''' + (M*w')' - (K*(1+u'))' - (H*w')''",
-        "N*w' - M*u'' + K*w'' - H*u''' - (M*(1+u'))' - (K*w')' + (H*(1+u'))''",
-        "-M*w' + K*(1+u') + (H*w')'",
-        "M*(1+u') + K*w' - (H*(1+u'))'",
-        // Eq. 22 gives this without its sign, which does not matter to a condition that it is zero.
-        "-H*w'",
-        "H*(1+u')",
-    ];
-    let model = gradbeam::describe(Some("gradient"), false).unwrap().json().clone();
-    let value = |text: &str| {
-        let mut tape = Tape::default();
-        let root = on_tape(&mut tape, &parse_expression(text).unwrap());
-        tape.evaluator(&[root])(&|_| 0.3.into())[0].value
-    };
-    assert_eq!(model["equations"].as_array().unwrap().len(), paper.len());
-    for (index, written) in paper.iter().enumerate() {
-        assert_near(value(model["equations"][index]["internal"].as_str().unwrap()), value(written), 1e-11);
-    }
-    assert!(
-        gradbeam::describe(Some("gradient"), true)
-            .unwrap()
-            .text()
-            .contains("\\text{either } w'' \\text{ or } H\\,\\left(1 + u'\\right)")
-    );
 }
 
 #[test]

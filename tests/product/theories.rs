@@ -81,7 +81,7 @@ fn a_beam_that_has_turned_over_needs_no_finer_mesh_for_its_round_off() {
     let loads = "s = 0, P = '19.45*s', qx = '1.9*s', m_hat = '-15.5*s', phi = 0";
     let case = of_model("timoshenko", &format!("EA = 1e8, EI = 1, GA = 234, beta = 0.0055, {loads}"), &rest);
     let rows = sweep(&with(case, "tolerance=1e-4"));
-    assert_near(rows.columns["u_end"][200], -2.0, 1e-6);
+    assert_near(rows["u_end"][200], -2.0, 1e-6);
     assert!(rows.columns["elements"].iter().all(|elements| *elements <= 40.0));
 }
 

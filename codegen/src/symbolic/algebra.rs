@@ -37,8 +37,6 @@ pub enum Leaf {
     Pi,
     /// A quantity that a stage supplies by number: an iterated stress, a coordinate of the element.
     Local(usize),
-    /// A definition that is printed by its name.
-    Named(String),
 }
 
 thread_local! {

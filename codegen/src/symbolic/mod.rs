@@ -4,11 +4,9 @@
 
 mod algebra;
 mod densities;
-mod strong_form;
 mod translate;
 mod vary;
 
 pub use algebra::{JETS, Leaf, ORDERS, Refusal, Shape, gradient, holds, shape, substitute, sum};
 pub use densities::{Energy, applied_load, limits, outputs, stiffness, stored_energy};
-pub use strong_form::written_coefficients;
 pub use vary::{Factor, Varied};

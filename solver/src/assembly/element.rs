@@ -172,19 +172,19 @@ impl<V: Real> Element<'_, V> {
         [(); 2].map(|()| Work::bordered(self.half.splat(0.0), self.further.size))
     }
 
-    /// The iterates, if there are to be any, are this share of the true stresses.
-    fn add_terms(&self, local: &[V], share: Option<f64>, modal: &mut Work<V>) {
+    /// The iterates, if there are to be any, are the true stresses.
+    fn add_terms(&self, local: &[V], has_iterates: bool, modal: &mut Work<V>) {
         let zero = self.half.splat(0.0);
         let per_half = zero.splat(1.0) / self.half;
         with_modal(&self.further, self.half, local, |Modal { q, further }| {
             let mut iterates = Vec::new();
             for ElementTerm { routine, factors, stride } in &self.terms {
                 let input = Input { q, further, half: self.half, per_half, factors, stride: *stride, iterates: &[] };
-                if let Some(share) = share {
+                if has_iterates {
                     iterates.clear();
                     iterates.resize(routine.iterates(), zero);
                     let step = Modal { q: &[zero; 12], further: &vec![zero; further.len()] };
-                    routine.advance(&input, step, zero.splat(share), &mut iterates);
+                    routine.advance(&input, step, zero.splat(1.0), &mut iterates);
                 }
                 routine.add(&Input { iterates: &iterates, ..input }, modal);
             }
@@ -194,24 +194,15 @@ impl<V: Real> Element<'_, V> {
     /// Writes the local residual. The routines must be those without a tangent.
     pub fn residual(&self, local: &[V], [modal, scratch]: &mut [Work<V>; 2], forces: &mut [V]) {
         clear_residual(modal);
-        self.add_terms(local, None, modal);
+        self.add_terms(local, false, modal);
         write_forces(&self.further, self.half, modal, scratch, forces);
     }
 
     /// The local residual and the exact tangent.
     pub fn exact(&self, local: &[V]) -> Work<V> {
-        self.with_iterates(local, 1.0)
-    }
-
-    /// The residual and the tangent, without the geometric stiffness of the iterated stresses.
-    pub fn material(&self, local: &[V]) -> Work<V> {
-        self.with_iterates(local, 0.0)
-    }
-
-    fn with_iterates(&self, local: &[V], share: f64) -> Work<V> {
         let mut modal = Work::bordered(self.half.splat(0.0), self.further.size);
         let mut work = modal.clone();
-        self.add_terms(local, Some(share), &mut modal);
+        self.add_terms(local, true, &mut modal);
         element::to_local(&modal.residual, self.half, &mut work.residual);
         if self.further.size > 0 {
             border_to_local(&self.further, self.half, !self.whole, &mut modal, &mut work);

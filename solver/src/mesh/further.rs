@@ -20,7 +20,7 @@ pub const AT_END: usize = 3;
 const DENOMINATOR: f64 = 16.0;
 
 /// For each power of ξ, its coefficient in the field of each local unknown, on an element with h/2 = 1.
-type Basis = [[f64; FIELD_MODES]; FIELD_MODES];
+pub type Basis = [[f64; FIELD_MODES]; FIELD_MODES];
 
 #[derive(Debug, Clone)]
 pub struct Unknown {
@@ -46,7 +46,7 @@ pub struct Further {
 }
 
 /// The polynomial of degree 5 − `lost` that has three derivatives at ξ = 1, and 3 − `lost` at ξ = −1.
-fn hermite_basis(lost: usize) -> Basis {
+pub fn hermite_basis(lost: usize) -> Basis {
     let size = FIELD_MODES - lost;
     let condition = |local: usize, power: usize| {
         let (order, xi) = (local % AT_END, if local < AT_END { 1.0_f64 } else { -1.0 });

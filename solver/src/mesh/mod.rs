@@ -18,7 +18,7 @@ mod topology;
 mod tying;
 mod watched;
 
-pub use further::{AT_END, Further, MOST_LOCAL, PLAIN, Unknown, joints_of};
+pub use further::{AT_END, Basis, Further, MOST_LOCAL, PLAIN, Unknown, hermite_basis, joints_of};
 pub use layout::{Layout, Onward, check_guards, deciding_inputs, leg_ends};
 pub use local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RATE, RIGHT, STRETCH, THETA, join_local};
 pub use nearby::Nearby;

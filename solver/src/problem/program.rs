@@ -125,6 +125,11 @@ impl Program {
         self.write(|tape| tape.derivative(root, X))
     }
 
+    /// The operations that the values are made by.
+    pub fn tape(&self) -> &Tape {
+        &self.tape
+    }
+
     pub(super) fn operation(&self, value: Value) -> Operation {
         self.tape[value]
     }

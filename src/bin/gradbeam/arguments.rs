@@ -44,6 +44,8 @@ pub enum Command {
     },
     /// Print one element's residual and tangent
     Element(Element),
+    /// Write a model's element as C, Fortran, an Abaqus UEL or Python, or its equations as LaTeX
+    Export(Export),
     /// List the models, or show one with its parameters, terms and equations
     Models {
         /// A name or a .vw file
@@ -200,11 +202,39 @@ pub struct Element {
     /// The element's length
     #[arg(long, default_value_t = 1.0, allow_negative_numbers = true)]
     pub length: f64,
+    /// x at its left node
+    #[arg(long, default_value_t = 0.0, allow_negative_numbers = true)]
+    pub start: f64,
     /// Set a parameter
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
     pub settings: Vec<(String, String)>,
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// A name or a .vw file
+    #[arg(default_value = "gradient")]
+    pub model: String,
+    /// c, fortran, uel, python or latex
+    #[arg(long, value_name = "LANGUAGE")]
+    pub to: gradbeam::Language,
+    /// The names that the code takes as arguments, in this order
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub parameters: Vec<String>,
+    /// Build a value into the code; terms that are then zero are left out
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    pub settings: Vec<(String, String)>,
+    /// The function's name [default: gradbeam_element, or element in Python]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE", value_parser = output(), default_value = "-")]
+    pub output: Option<PathBuf>,
+    /// With --to uel, also write a sample input deck
+    #[arg(long, value_name = "FILE.inp", value_parser = output())]
+    pub deck: Option<PathBuf>,
 }
 
 fn output() -> impl TypedValueParser<Value = PathBuf> {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod export;
 mod open;
 mod sweep;
 
@@ -51,6 +52,7 @@ fn element_state(element: &Element) -> Result<ElementState, Error> {
         element.length,
         element.state.as_ref().map_or(&[0.0; 12], |state| &state.0),
     )?;
+    state.start = element.start;
     state.settings.clone_from(&element.settings);
     Ok(state)
 }
@@ -99,6 +101,7 @@ fn run(command: Command) -> Result<Verdict, Error> {
         )),
         Command::Check { element, .. } => print(&gradbeam::check(element.model.as_deref())?, element.json),
         Command::Element(element) => print(&element_state(&element)?.report()?, element.json),
+        Command::Export(arguments) => export::export(&arguments),
         Command::Models { name, json, latex } => print(&gradbeam::describe(name.as_deref(), latex)?, json),
         Command::Init { example, output } => init(&example, output),
     }

@@ -1,0 +1,7 @@
+//! One element on its own, as `element`, `check` and `export` take it.
+
+mod specimen;
+mod unknowns;
+
+pub use specimen::Specimen;
+pub use unknowns::{AT_NODE, Unknown, Unknowns, falling_factorial};

@@ -1,0 +1,151 @@
+//! A beam of one element, as a case. It gives the element's settings the names, units, defaults and messages of any case.
+
+use crate::builder::{CaseBuilder, Support};
+use crate::compile::{Compiled, Purpose, compile, compile_single};
+use crate::error::Error;
+use crate::input::{Definition, Entry, Origin, PartEntry, Sections, Swept, VIBRATION, Written, canonical, open_outfit};
+use gradbeam_kernel::Part;
+use gradbeam_language::{Expression, Kind, Parameter, nearest};
+
+const HOME: &str = "the element";
+/// The key of `[vibration]` that has no default of zero, and the parameter that its default is made from.
+const MASS: &str = "mass";
+const DENSITY: &str = "density";
+
+pub struct Specimen {
+    case: Definition,
+    /// The names that are inputs of its program.
+    inputs: Vec<Swept>,
+}
+
+fn in_own_words(error: Error) -> Error {
+    Error::input(error.to_string().replace("in [parameters]", "as a setting NAME=VALUE"))
+}
+
+fn by_name(name: &str, origin: Origin) -> Written {
+    let mut expression = Expression::number(0.0, None);
+    expression.kind = Kind::Name(name.into());
+    Written::of(expression, origin)
+}
+
+impl Specimen {
+    /// A setting `PART.KEY` attaches that part all along it.
+    pub fn new(model: &str, length: f64, settings: &[(String, String)]) -> Result<Self, Error> {
+        let outfit = open_outfit(model)?;
+        let beam = CaseBuilder::new(length).name(HOME).model(model).elements(1);
+        // The clamp holds the further fields too, so that something determines them.
+        let fields = outfit.model.source().further.iter().filter(|further| further.is_field);
+        let clamp = fields
+            .fold(Support::clamp(0), |clamp, field| clamp.field(&field.name, 0).field(&format!("{}'", field.name), 0));
+        let mut specimen = Self { case: beam.support(clamp).build()?.0, inputs: Vec::new() };
+        specimen.case.sections.home = Origin::Elsewhere(HOME.into());
+        for (name, value) in settings {
+            match name.trim().split_once('.') {
+                Some((part, key)) => {
+                    let origin = Origin::Elsewhere(format!("the setting {name}={value}"));
+                    specimen.set_key(part, key, Written::parse(value.trim(), origin)?)?;
+                }
+                None => specimen.case.set(name, value)?,
+            }
+        }
+        Ok(specimen)
+    }
+
+    pub fn sections(&self) -> &Sections {
+        &self.case.sections
+    }
+
+    /// What the model or one of its parts declares under a name, such as `EI`, `electrodes.gap` or `drag`.
+    pub fn declared(&self, name: &str) -> Option<&Parameter> {
+        let (part, key) = name.split_once('.').unwrap_or((VIBRATION, name));
+        let of_part = || self.sections().outfit.part(part)?.source().keys().find(|own| own.key() == key);
+        self.sections().model.source().parameter(name).or_else(of_part)
+    }
+
+    fn set_key(&mut self, part: &str, key: &str, value: Written) -> Result<(), Error> {
+        let Sections { outfit, parts, home, .. } = &mut self.case.sections;
+        let origin = value.origin.clone();
+        let source = match outfit.part(part) {
+            Some(Part::Along(model)) => model.source(),
+            Some(Part::Point(_)) => return Err(origin.error(format!("`{part}` act at a point, and not on an element"))),
+            None => return Err(origin.error(format!("there is no part `{part}`{}", nearest(part, outfit.names())))),
+        };
+        let Some(declared) = source.keys().find(|own| own.key() == key) else {
+            return Err(
+                origin.error(format!("`{part}` has no key `{key}`{}", nearest(key, source.keys().map(Parameter::key))))
+            );
+        };
+        let index = parts.iter().position(|entry| entry.part.source().name == part).unwrap_or_else(|| {
+            let new = |part: &Part| PartEntry {
+                part: part.clone(),
+                from: None,
+                to: None,
+                keys: Vec::new(),
+                origin: home.clone(),
+            };
+            parts.extend(outfit.part(part).map(new));
+            parts.len() - 1
+        });
+        parts[index].keys.retain(|entry| entry.name != declared.name);
+        parts[index].keys.push(Entry { name: declared.name.clone(), key: origin, value });
+        Ok(())
+    }
+
+    /// Makes a name the next input of the program, in place of any value that it has.
+    pub fn add_input(&mut self, name: &str) -> Result<(), Error> {
+        let origin = Origin::Elsewhere("the parameters".into());
+        let variable = match name.split_once('.') {
+            // No expression can name this variable.
+            Some((part, key)) => {
+                let variable = format!("{key} of {part}");
+                self.set_key(part, key, by_name(&variable, origin.clone()))?;
+                variable
+            }
+            None => canonical(name, &origin)?,
+        };
+        self.inputs.push(Swept::unchecked(&variable, origin, 1.0));
+        Ok(())
+    }
+
+    fn is_given(&self, name: &str) -> bool {
+        self.inputs.iter().any(|input| input.name == name)
+            || self.sections().parameters.iter().any(|entry| entry.name == name)
+    }
+
+    /// Lets the terms with rates act. The keys of `[vibration]` may be given without that name, unless the model has such parameters.
+    pub fn add_rates(&mut self) -> Result<(), Error> {
+        self.case.sections.modes = Some(1);
+        let Sections { outfit, model, home, .. } = self.sections().clone();
+        let keys = outfit.part(VIBRATION).into_iter().flat_map(|part| part.source().keys()).map(Parameter::key);
+        for key in keys.clone().filter(|key| model.source().parameter(key).is_none()) {
+            if self.is_given(key) {
+                self.set_key(VIBRATION, key, by_name(key, home.clone()))?;
+            }
+        }
+        let entry = self.sections().parts.iter().find(|entry| entry.part.source().name == VIBRATION);
+        let mass = format!("{VIBRATION}.{MASS}");
+        if entry.is_some_and(|entry| entry.keys.iter().any(|key| key.name == mass))
+            || keys.clone().all(|key| key != MASS)
+        {
+            return Ok(());
+        }
+        if self.is_given(DENSITY) {
+            // The part is attached with no mass of its own, which then takes its default.
+            self.set_key(VIBRATION, MASS, Written::number(0.0, home))?;
+            self.case.sections.parts.iter_mut().for_each(|entry| entry.keys.retain(|key| key.name != mass));
+        } else if entry.is_some() {
+            self.set_key(VIBRATION, MASS, Written::number(0.0, home))?;
+        }
+        Ok(())
+    }
+
+    /// With a value for every name.
+    pub fn compile_single(&self) -> Result<Compiled, Error> {
+        compile_single(self.sections(), Purpose::default()).map_err(in_own_words)
+    }
+
+    /// Its inputs count from `first_swept`.
+    pub fn compile(&self) -> Result<Compiled, Error> {
+        compile(self.sections(), Purpose { swept: &self.inputs, ..Purpose::default() }).map_err(in_own_words)
+    }
+}
