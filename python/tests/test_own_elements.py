@@ -112,6 +112,8 @@ def test_a_sign_an_order_and_a_mistake_with_no_name():
     order = [0, 3, 1, 4, 2, 5, 6, 9, 7, 10, 8, 11]
     reordered = gradbeam.check_tangent(lambda q: by_hand(q[np.argsort(order)])[1][np.ix_(order, order)], **VALUES)
     assert "ordered u, w, u', w'" in reordered.explanation
+    straight = by_hand(np.zeros(12))[1]
+    assert "of the straight element" in gradbeam.check_tangent(lambda q: (straight @ q, straight), **VALUES).explanation
     for entry in (1, np.nan):
         result = gradbeam.check_tangent(lambda q, entry=entry: by_hand(q)[1] + np.diag([0] * 11 + [entry]), **VALUES)
         assert ([own.entry for own in result.wrong], result.explanation) == (["K[w2'', w2'']"], None)
@@ -170,6 +172,19 @@ def test_that_check_has_no_units(length):
             return residual, tangent
 
         assert len(gradbeam.check_tangent(element, state, model=None).wrong) == count
+
+
+@pytest.mark.filterwarnings("ignore:.*too rough")
+def test_a_kink_a_narrow_bump_and_few_digits_are_no_mistakes():
+    for function, size in [
+        (lambda q: (np.maximum(q, 0), np.diag(1.0 * (q > 0))), 3),
+        (lambda q: (q + np.arctan(1e6 * q) / 1e6, np.diag(1 + 1 / (1 + 1e12 * q**2))), 2),
+        (lambda q: (truss(q)[0].astype("f4"), truss(q)[1]), 6),
+        (lambda q: (truss(q)[0].round(9), truss(q)[1]), 6),
+    ]:
+        assert gradbeam.check_tangent(function, size, model=None).status == "passed"
+        doubled = gradbeam.check_tangent(lambda q, f=function: (f(q)[0], 2 * f(q)[1]), size, model=None)
+        assert doubled.status == "failed"
 
 
 def test_what_cannot_be_judged_does_not_pass():

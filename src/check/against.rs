@@ -120,11 +120,9 @@ fn compared(tried: &[(Evaluated, TheirWork)], tolerance: f64) -> Result<Comparis
         failed.extend((!wrong.is_empty()).then_some((own, gauge, wrong)));
     }
     // An element is excused where its Gauss rule is finer than ours.
-    failed.retain(|(own, gauge, _)| {
-        let excuse = finer_rule(own, gauge);
-        comparison.remark = comparison.remark.take().or(excuse.clone());
-        excuse.is_none()
-    });
+    if let Some(remarks) = failed.iter().map(|(own, gauge, _)| finer_rule(own, gauge)).collect::<Option<Vec<_>>>() {
+        return Ok(Comparison { remark: remarks.into_iter().next(), ..comparison });
+    }
     failed.sort_by_key(|(.., wrong)| usize::MAX - wrong.len());
     comparison.failed = failed.len();
     let explained = failed
@@ -134,7 +132,7 @@ fn compared(tried: &[(Evaluated, TheirWork)], tolerance: f64) -> Result<Comparis
         .find_map(|(index, (own, gauge, _))| Some((index, explain(own, gauge)?)));
     let (index, explanation) = explained.unzip();
     if let Some((own, _, wrong)) = failed.into_iter().nth(index.unwrap_or(0)) {
-        comparison = Comparison { state: own.state.clone(), wrong, explanation, remark: None, ..comparison };
+        comparison = Comparison { state: own.state.clone(), wrong, explanation, ..comparison };
     }
     Ok(comparison)
 }

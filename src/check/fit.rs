@@ -5,7 +5,7 @@ use super::nodal::Vector;
 /// A column is taken as a combination of those before it if less than this share of it is left.
 const DEPENDENT: f64 = 1e-10;
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 

@@ -2,7 +2,7 @@
 
 use super::comparison::Gauge;
 use super::element_state::Evaluated;
-use super::fit::{least_squares, plus};
+use super::fit::{dot, least_squares, plus};
 use super::nodal::{Vector, entries, matrix_of, transposed};
 use super::textbook::{Density, Scaling, Term, Textbook};
 use crate::element::Unknown;
@@ -11,6 +11,7 @@ use gradbeam_language::direct::ORDERS;
 use gradbeam_language::gauss_legendre;
 use gradbeam_solver::NodalWork;
 use std::array::from_fn;
+use std::cell::OnceCell;
 
 pub const OPPOSITE_RESIDUAL: &str = "the residual has the opposite sign";
 /// Each way to get a part wrong, and the multiple of it that this adds.
@@ -23,7 +24,7 @@ const MOST_PAIRED: usize = 150;
 /// The products of two quintic shape functions at so many points span those at all points.
 const SPANNING_POINTS: usize = 11;
 /// The digits of a factor that a part is multiplied by.
-const DIGITS: usize = 4;
+pub const FACTOR_DIGITS: usize = 4;
 
 /// A part of the element that someone's code may lack, or have with a wrong factor.
 struct Part {
@@ -38,6 +39,7 @@ struct Search<'s> {
     points: Option<usize>,
     /// Our element, by that rule.
     right: Vector,
+    parts: OnceCell<Vec<Part>>,
 }
 
 /// Gives the cause, if it is of one kind.
@@ -62,26 +64,23 @@ pub fn explain(own: &Evaluated, gauge: &Gauge) -> Option<String> {
     // Beside a mistake, they may have a finer rule than ours.
     let least =
         book.terms.iter().map(|term| term.points).max().filter(|_| book.terms.iter().any(|term| !term.is_exact));
-    let rules = [None].into_iter().chain(least.into_iter().flat_map(|least| (least..=MOST_POINTS).map(Some)));
+    let rules = [None].into_iter().chain(least.into_iter().flat_map(|least| [least, MOST_POINTS].map(Some)));
     let mut searches = Vec::new();
     for points in rules {
         searches.extend([gauge].into_iter().chain(&opposite).map(|gauge| Search::new(&book, gauge, points)));
     }
-    if searches.iter().any(|search| search.gauge.agrees(&search.right)) {
-        return Some(OPPOSITE_RESIDUAL.into());
+    if let Some(search) = searches.iter().find(|search| search.gauge.agrees(&search.right)) {
+        return (!std::ptr::eq(search.gauge, gauge)).then(|| OPPOSITE_RESIDUAL.into());
     }
-    // The slower ways are tried with our rule, and with the coarsest that is nowhere coarser.
-    let few = 2 * (1 + usize::from(opposite.is_some()));
-    let ways: [(Way, usize); 6] = [
-        (|search| search.of_whole(), searches.len()),
-        (|search| search.too_few_points(), few / 2),
-        (|search| search.by_xi(), few),
-        (|search| search.of_one_part(), searches.len()),
-        (|search| search.of_two_parts(), few),
-        (|search| search.of_coefficient(), searches.len()),
+    let ways: [Way; 6] = [
+        |search| search.of_whole(),
+        |search| search.too_few_points(),
+        |search| search.by_xi(),
+        |search| search.of_one_part(),
+        |search| search.of_two_parts(),
+        |search| search.of_coefficient(),
     ];
-    let mut tries = ways.iter().flat_map(|(way, count)| searches.iter().take(*count).map(move |search| (way, search)));
-    tries.find_map(|(way, search)| {
+    ways.iter().flat_map(|way| searches.iter().map(move |search| (way, search))).find_map(|(way, search)| {
         let cause = way(search)?;
         Some(if std::ptr::eq(search.gauge, gauge) { cause } else { format!("{cause}, and {OPPOSITE_RESIDUAL}") })
     })
@@ -89,7 +88,7 @@ pub fn explain(own: &Evaluated, gauge: &Gauge) -> Option<String> {
 
 impl<'s> Search<'s> {
     fn new(book: &'s Textbook<'s>, gauge: &'s Gauge, points: Option<usize>) -> Self {
-        let mut search = Self { book, gauge, points, right: gauge.flat(&book.own.work) };
+        let mut search = Self { book, gauge, points, right: gauge.flat(&book.own.work), parts: OnceCell::new() };
         if points.is_some() {
             search.right = search.whole(Scaling::RIGHT);
         }
@@ -135,6 +134,15 @@ impl<'s> Search<'s> {
             ("the matrix is transposed", self.gauge.listed(&transposed(&tangent), &residual)),
             ("the matrix is made symmetric", of_tangent(&|i, j| (tangent[i][j] + tangent[j][i]) / 2.0)),
         ];
+        let Evaluated { compiled, start, length, state, .. } = self.book.own;
+        let work_at = |state: Vector| Evaluated::new(compiled.clone(), *start, *length, state).map(|own| own.work);
+        if let Some(straight) = work_at(vec![0.0; state.len()]) {
+            let linear = Vector::from_iter(
+                straight.residual.iter().zip(&straight.tangent).map(|(force, row)| force + dot(row, state)),
+            );
+            let cause = "the tangent is that of the straight element";
+            mistakes.extend([&residual, &linear].map(|forces| (cause, self.gauge.listed(&straight.tangent, forces))));
+        }
         for (cause, order) in [
             ("the unknowns are ordered as all of u, then all of w", order_by(|own| [Some(own.field), own.node])),
             ("the unknowns at a node are ordered u, w, u', w', u'', w''", order_by(|own| [own.node, Some(own.order)])),
@@ -145,12 +153,9 @@ impl<'s> Search<'s> {
             };
             mistakes.push((cause, reordered(&self.unflattened(&self.right))));
             // A function reads its state in that order too.
-            let Evaluated { compiled, start, length, state, .. } = self.book.own;
             let mut misread = state.clone();
             order.iter().zip(state).for_each(|(place, value)| misread[*place] = *value);
-            mistakes.extend(
-                Evaluated::new(compiled.clone(), *start, *length, misread).map(|own| (cause, reordered(&own.work))),
-            );
+            mistakes.extend(work_at(misread).map(|work| (cause, reordered(&work))));
         }
         self.first_that_agrees(mistakes.into_iter().map(|(cause, work)| (cause.into(), work)))
     }
@@ -158,7 +163,7 @@ impl<'s> Search<'s> {
     /// For all terms, or for one.
     fn too_few_points(&self) -> Option<String> {
         let terms = &self.book.terms;
-        let needed = terms.iter().map(|term| term.points).max()?;
+        let needed = terms.iter().map(|term| term.points).max().filter(|_| self.points.is_none())?;
         let by_rule = |term: &Term, points: usize| self.work(term, &term.densities, Some(points), Scaling::RIGHT);
         let of_all = (1..needed).rev().map(|points| {
             let cause = format!("it has too few Gauss points: {points}, where {needed} are needed");
@@ -222,8 +227,12 @@ impl<'s> Search<'s> {
         format!("the product of {} and {}", self.book.name_of_jet(a), self.book.name_of_jet(b))
     }
 
+    fn parts(&self) -> &[Part] {
+        self.parts.get_or_init(|| self.all_parts())
+    }
+
     /// The greater ones come first.
-    fn parts(&self) -> Vec<Part> {
+    fn all_parts(&self) -> Vec<Part> {
         let terms = &self.book.terms;
         let sum_of = |term: &Term, densities: &[Density]| self.work(term, densities, None, Scaling::RIGHT);
         let part = |name: String, term: &Term, densities: &[Density]| Part { name, work: sum_of(term, densities) };
@@ -291,8 +300,8 @@ impl<'s> Search<'s> {
             if self.is_made_up(&columns, &usual) {
                 return Some(cause(&|index| slips[index].into()));
             }
-            let factor = |times: f64| match readable(rounded(1.0 + times, DIGITS)) {
-                one if one == "1" => format!("is off by {} of itself", readable(rounded(times, DIGITS))),
+            let factor = |times: f64| match readable(rounded(1.0 + times, FACTOR_DIGITS)) {
+                one if one == "1" => format!("is off by {} of itself", readable(rounded(times, FACTOR_DIGITS))),
                 factor => format!("is multiplied by {factor}"),
             };
             by_any_factor.get_or_insert_with(|| cause(&|index| factor(multiples[index])));

@@ -2,6 +2,7 @@
 
 mod against;
 mod comparison;
+mod differences;
 mod element_state;
 mod findings;
 mod fit;

@@ -1,10 +1,8 @@
 //! Checks an element of any size and any theory against differences of its own residual.
-//!
-//! Nothing is known of its units. So each column is differenced with shorter and shorter steps, and each entry takes the step at which
-//! its own estimate of error is least.
 
 use super::comparison::{Comparison, ElementFunction, SMALL_ENTRY, Wrong, checked_tolerance};
-use super::mistakes::OPPOSITE_RESIDUAL;
+use super::differences::{Column, Estimate};
+use super::mistakes::{FACTOR_DIGITS, OPPOSITE_RESIDUAL};
 use super::nodal::{Matrix, Vector, entries, matrix_of};
 use crate::error::Error;
 use crate::numbers::{readable, rounded};
@@ -14,68 +12,21 @@ use crate::report::Report;
 const SIZE_LIMIT: usize = 1000;
 /// Each seeded state has its entries up to one of these.
 const AMPLITUDES: [f64; 9] = [0.0, 1e-3, 1e-2, 1e-2, 0.1, 0.1, 0.3, 0.3, 1.0];
-/// The first step as a share of the unknown's size, the ratio of two steps, and their greatest number. A ratio that is a power of two
-/// would repeat the round-off.
-const FIRST_STEP: f64 = 0.1;
-const RATIO: f64 = 3.7;
-const MOST_STEPS: usize = 32;
 /// An entry is wrong if it is off by so many times the estimated error, beyond the tolerance.
-const SAFETY: f64 = 20.0;
+const SAFETY: f64 = 10.0;
 /// An entry cannot be judged if that error is over this share of its scale.
-const TOO_NOISY: f64 = 1e-3;
-
-/// A derivative by differences.
-#[derive(Clone, Copy)]
-struct Estimate {
-    value: f64,
-    error: f64,
-    /// Their entry agrees with it, and its error is within the tolerance.
-    confirms: bool,
-}
-
-/// The differences of one entry, as the step falls.
-#[derive(Clone, Copy)]
-struct Series {
-    /// The last difference, and the last two extrapolations.
-    coarse: f64,
-    earlier: [f64; 2],
-    best: Estimate,
-    is_done: bool,
-}
-
-impl Series {
-    const NEW: Self = Self {
-        coarse: f64::NAN,
-        earlier: [f64::NAN; 2],
-        best: Estimate { value: f64::NAN, error: f64::INFINITY, confirms: false },
-        is_done: false,
-    };
-
-    /// `judged` gives their entry, and how far that may be from a value.
-    fn add(&mut self, difference: f64, noise: f64, judged: impl Fn(f64) -> (f64, f64)) {
-        // Richardson's extrapolation takes out the error of second order.
-        let value = difference + (difference - self.coarse) / (RATIO * RATIO - 1.0);
-        // Two values may agree by chance, so a third has a say, as far as its greater step lets it.
-        let [last, before] = self.earlier;
-        let error = (value - last).abs() + (last - before).abs() / (RATIO * RATIO) + noise;
-        (self.coarse, self.earlier) = (difference, [value, last]);
-        // A residual that felt a longer step and not this one has lost it in round-off.
-        self.is_done |= difference == 0.0 && self.best.value.abs() > SAFETY * self.best.error;
-        let (theirs, allowance) = judged(value);
-        let confirms =
-            error <= allowance && (theirs - value).abs() <= allowance || [theirs, value, last, before] == [0.0; 4];
-        if !self.is_done && (confirms || error < self.best.error) {
-            (self.best, self.is_done) = (Estimate { value, error, confirms }, confirms);
-        }
-    }
-}
+const TOO_ROUGH: f64 = 1e-3;
 
 /// Their element at one state.
 struct Site {
     state: Vector,
+    residual: Vector,
     tangent: Matrix,
     tolerance: f64,
 }
+
+/// The estimate of each entry of the tangent, by rows.
+type Estimates = Vec<Vec<Estimate>>;
 
 fn work_at(function: ElementFunction, state: &[f64]) -> Result<(Vector, Matrix), Error> {
     let work = function(state)?;
@@ -102,69 +53,67 @@ impl Site {
         self.tolerance * (value.abs() + SMALL_ENTRY * self.scale(i, j))
     }
 
-    /// For each row: the central difference, and a bound on its round-off.
-    fn difference(&self, function: ElementFunction, j: usize, step: f64) -> Result<Vec<[f64; 2]>, Error> {
-        let [mut ahead, mut behind] = [self.state.clone(), self.state.clone()];
-        ahead[j] += step;
-        behind[j] -= step;
-        let (high, low, span) = (work_at(function, &ahead)?.0, work_at(function, &behind)?.0, ahead[j] - behind[j]);
-        let of_row = |i: usize| {
-            let terms = self.tangent[i].iter().zip(&self.state).map(|(entry, value)| (entry * value).abs());
-            let noise =
-                f64::EPSILON * (high[i].abs() + low[i].abs() + terms.filter(|term| term.is_finite()).sum::<f64>());
-            [(high[i] - low[i]) / span, noise / span]
-        };
-        Ok((0..high.len()).map(of_row).collect())
+    /// The estimate of an entry that agrees with theirs, and is itself within the tolerance.
+    fn confirmation(&self, (i, j): (usize, usize), column: &Column) -> Option<Estimate> {
+        let theirs = self.tangent[i][j];
+        let confirms = |own: &Estimate| own.error + (theirs - own.value).abs() <= self.allowance((i, j), own.value);
+        column.estimates(i, 0.0).find(confirms).or_else(|| column.zero(i).filter(|_| theirs == 0.0))
     }
 
-    /// The best estimate of each entry of a column, whose unknown has this size.
-    fn column(&self, function: ElementFunction, j: usize, size: f64) -> Result<Vec<Estimate>, Error> {
-        let rows = self.state.len();
-        let mut series = vec![Series::NEW; rows];
-        let steps = (0..MOST_STEPS).map(|count| FIRST_STEP * size / RATIO.powi(count as i32));
-        for step in steps.take_while(|step| self.state[j] + step != self.state[j]) {
-            for (i, [difference, noise]) in self.difference(function, j, step)?.into_iter().enumerate() {
-                series[i].add(difference, noise, |value| (self.tangent[i][j], self.allowance((i, j), value)));
-            }
-            if series.iter().all(|own| own.is_done) {
-                break;
+    /// The steps stop early if they confirm all entries. `sizes` are those of the unknowns.
+    fn estimates(&self, function: ElementFunction, sizes: &[f64]) -> Result<Estimates, Error> {
+        let rows = || 0..sizes.len();
+        let mut residual_at = |state: &[f64]| work_at(function, state).map(|(residual, _)| residual);
+        let mut columns = Vec::from_iter(rows().map(|j| Column::new(&self.state, &self.residual, j, sizes[j])));
+        let is_confirmed = |j: usize, column: &Column| rows().all(|i| self.confirmation((i, j), column).is_some());
+        for (j, column) in columns.iter_mut().enumerate() {
+            while !is_confirmed(j, column) && column.shorten(&mut residual_at)? {}
+        }
+        if !columns.iter().enumerate().all(|(j, column)| is_confirmed(j, column)) {
+            for column in &mut columns {
+                while column.shorten(&mut residual_at)? {}
             }
         }
-        Ok(series.into_iter().map(|own| own.best).collect())
+        let of_row = |i: usize| {
+            let noise = columns.iter().map(|column| column.noise(i)).fold(0.0, f64::max);
+            rows()
+                .map(|j| self.confirmation((i, j), &columns[j]).unwrap_or_else(|| columns[j].best(i, noise)))
+                .collect()
+        };
+        Ok(rows().map(of_row).collect())
     }
 
-    /// The entries of a tangent that the estimates, which are by columns, show to be wrong.
-    fn misses(&self, tangent: &Matrix, columns: &[Vec<Estimate>]) -> Vec<(usize, usize)> {
-        let agrees = |(i, j): (usize, usize)| {
-            let Estimate { value, error, .. } = columns[j][i];
-            tangent[i][j].is_finite()
-                && (value.is_nan() || (tangent[i][j] - value).abs() <= self.allowance((i, j), value) + SAFETY * error)
+    /// The entries of a tangent that the estimates show to be wrong. At a kink, the slope on either side is right.
+    fn misses(&self, tangent: &Matrix, estimates: &Estimates) -> Vec<(usize, usize)> {
+        let is_wrong = |&(i, j): &(usize, usize)| {
+            let Estimate { value, error, kink } = estimates[i][j];
+            !tangent[i][j].is_finite()
+                || (tangent[i][j] - value).abs() > self.allowance((i, j), value) + SAFETY * error + kink
         };
-        entries(tangent.len()).filter(|place| !agrees(*place)).collect()
+        entries(tangent.len()).filter(is_wrong).collect()
     }
 
     /// Whether the differences are too rough to show a mistake in some entry.
-    fn is_undecided(&self, columns: &[Vec<Estimate>]) -> bool {
-        entries(columns.len()).any(|(i, j)| {
-            let Estimate { value, error, confirms } = columns[j][i];
-            let scale = self.scale(i, j).max(self.tangent[i][j].abs());
-            !confirms && (value.is_nan() || scale > 0.0 && error > TOO_NOISY * scale)
+    fn is_undecided(&self, estimates: &Estimates) -> bool {
+        entries(estimates.len()).any(|(i, j)| {
+            let (error, scale) = (estimates[i][j].error, self.scale(i, j).max(self.tangent[i][j].abs()));
+            !error.is_finite() || scale > 0.0 && error > self.tolerance.max(TOO_ROUGH) * scale
         })
     }
 
-    fn explain(&self, columns: &[Vec<Estimate>]) -> Option<String> {
-        let (size, theirs) = (columns.len(), &self.tangent);
-        let is_right = |entry: &dyn Fn(usize, usize) -> f64| self.misses(&matrix_of(size, entry), columns).is_empty();
-        let clearness = |i: &usize| columns[*i][*i].value.abs() / (columns[*i][*i].error + f64::MIN_POSITIVE);
+    fn explain(&self, estimates: &Estimates) -> Option<String> {
+        let (size, theirs) = (estimates.len(), &self.tangent);
+        let is_right = |entry: &dyn Fn(usize, usize) -> f64| self.misses(&matrix_of(size, entry), estimates).is_empty();
+        let clearness = |i: &usize| estimates[*i][*i].value.abs() / (estimates[*i][*i].error + f64::MIN_POSITIVE);
         let clearest = (0..size).max_by(|i, j| clearness(i).total_cmp(&clearness(j)))?;
-        let factor = theirs[clearest][clearest] / columns[clearest][clearest].value;
-        let skew = |i: usize, j: usize| (columns[j][i].value - columns[i][j].value) / 2.0;
+        let factor = theirs[clearest][clearest] / estimates[clearest][clearest].value;
+        let skew = |i: usize, j: usize| (estimates[i][j].value - estimates[j][i].value) / 2.0;
         if is_right(&|i, j| -theirs[i][j]) {
             Some(OPPOSITE_RESIDUAL.into())
         } else if is_right(&|i, j| theirs[j][i]) {
             Some("the matrix is transposed".into())
         } else if is_right(&|i, j| theirs[i][j] / factor) {
-            Some(format!("the whole matrix is multiplied by {}", readable(rounded(factor, 4))))
+            Some(format!("the whole matrix is multiplied by {}", readable(rounded(factor, FACTOR_DIGITS))))
         } else {
             is_right(&|i, j| theirs[i][j] + skew(i, j)).then(|| "the matrix is made symmetric".into())
         }
@@ -201,10 +150,10 @@ pub fn check_against_residual(function: ElementFunction, states: &[Vec<f64>], to
         if !residual.iter().all(|force| force.is_finite()) {
             continue;
         }
-        let site = Site { state: state.clone(), tangent, tolerance };
-        let columns = (0..size).map(|j| site.column(function, j, sizes[j])).collect::<Result<Vec<_>, _>>()?;
-        let misses = site.misses(&site.tangent, &columns);
-        if misses.is_empty() && site.is_undecided(&columns) {
+        let site = Site { state: state.clone(), residual, tangent, tolerance };
+        let estimates = site.estimates(function, &sizes)?;
+        let misses = site.misses(&site.tangent, &estimates);
+        if misses.is_empty() && site.is_undecided(&estimates) {
             continue;
         }
         comparison.tried += 1;
@@ -212,9 +161,9 @@ pub fn check_against_residual(function: ElementFunction, states: &[Vec<f64>], to
         is_right_at_rest |= misses.is_empty() && state.iter().all(|value| *value == 0.0);
         if misses.len() > comparison.wrong.len() {
             let wrong =
-                |(i, j): (usize, usize)| Wrong::new(&names, size * i + j, site.tangent[i][j], columns[j][i].value);
+                |(i, j): (usize, usize)| Wrong::new(&names, size * i + j, site.tangent[i][j], estimates[i][j].value);
             comparison.wrong = misses.into_iter().map(wrong).collect();
-            (comparison.explanation, comparison.state) = (site.explain(&columns), site.state);
+            (comparison.explanation, comparison.state) = (site.explain(&estimates), site.state);
         }
     }
     if comparison.failed > 0 && is_right_at_rest {
