@@ -14,8 +14,8 @@ import pytest
 from distributed import LocalCluster
 
 
-def blocks(root, language):
-    return re.findall(rf"```{language}\n(.*?)```", (root / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+def blocks(root, language, page="python"):
+    return re.findall(rf"```{language}\n(.*?)```", (root / f"docs/{page}.md").read_text(encoding="utf-8"), re.DOTALL)
 
 
 @pytest.fixture
@@ -46,6 +46,14 @@ def test_the_python_blocks(root, folder, monkeypatch):
     for block in blocks(root, "python"):
         exec(block, names)
     assert len(names["table"]) == 100_000
+
+
+@pytest.mark.parametrize("page", ["export", "checking"])
+def test_the_python_blocks_of_another_page(root, page):
+    names = {}
+    for block in blocks(root, "python", page):
+        exec(block, names)
+    assert "gradbeam" in names
 
 
 def test_the_slurm_array(root, folder):
