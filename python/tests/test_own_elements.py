@@ -34,6 +34,7 @@ def by_hand(q, points=9, in_shapes=H / 2, in_strains=H / 2, in_integral=H / 2, m
             residual += weight * moment * bending
             first = factors.get(f"uw{k}", 1) * (modulus * w[k] if factors.get("linear") == k else moment)
             geometric = first * both(du[1], dw[k]) - moment * both(dw[1], du[k])
+            geometric *= force / moment if factors.get("stress") == k and moment else 1
             geometric -= (factors.get("half") == k) * moment * np.outer(du[1], dw[k])
             tangent += weight * (modulus * np.outer(bending, bending) + factors.get("all", 1) * geometric)
         # A field along x.
@@ -79,6 +80,7 @@ def test_a_finer_rule_is_no_mistake():
         ({"all": 0}, "all of the geometric stiffness is missing"),
         ({"uw2": 0}, "the product of u' and w'' in the geometric stiffness of `bending` is missing"),
         ({"uw3": -1}, "the product of u' and w''' in the geometric stiffness of `bending_gradient` has the wrong sign"),
+        ({"stress": 2}, "both products in the geometric stiffness of `bending` have a wrong coefficient"),
         ({"uu": 3}, "the product of u' and u' in the geometric stiffness of `stretching` is multiplied by 3"),
         (
             {"half": 2},

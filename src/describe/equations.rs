@@ -127,21 +127,14 @@ impl StrongForm {
         Some(text)
     }
 
+    /// Each line is one display.
     pub fn latex(&self) -> Option<String> {
         let Written { equations, definitions } = self.written(Style::Latex)?;
-        let (at_ends, along): (Vec<_>, Vec<_>) = equations.iter().partition(|(own, _)| own.place == Place::Ends);
-        let mut text = String::from("% Needs amsmath. The equations along the beam, as internal = external:\n");
-        text.extend(along.iter().map(|(equation, sides)| latex::display(&equation.latex(sides))));
-        text +=
-            "% At each end, one of each pair is prescribed. The second is the end load at L, and its negative at 0.\n";
-        text += "% Where a sign is double, the upper one holds at L.\n";
-        text.extend(at_ends.iter().map(|(equation, sides)| latex::display(&equation.latex(sides))));
-        if !definitions.is_empty() {
-            let line = |[name, meaning]: &[String; 2]| format!("{name} &= {}", latex::broken(meaning).join(" \\\\ & "));
-            let lines: Vec<String> = definitions.iter().map(line).collect();
-            text += &format!("% where\n\\begin{{align*}}\n{}\n\\end{{align*}}\n", lines.join(" \\\\\n"));
-        }
-        Some(text)
+        let equations = equations.iter().map(|(equation, sides)| equation.latex(sides));
+        let openings = ["\\text{where } "].into_iter().chain(std::iter::repeat(""));
+        let definitions =
+            openings.zip(&definitions).map(|(opening, [name, meaning])| format!("{opening}{name} = {meaning}"));
+        Some(equations.chain(definitions).map(|formula| latex::display(&formula)).collect())
     }
 }
 

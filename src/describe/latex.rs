@@ -155,7 +155,7 @@ pub fn quotient(above: Vec<String>, below: Vec<String>) -> String {
 }
 
 /// The lines of a formula, for an environment that aligns them. A term stays whole unless it is longer than a line.
-pub fn broken(formula: &str) -> Vec<String> {
+fn broken(formula: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
     for term in formula.split(BEFORE_TERM) {
         let pieces = if width(term) > LINE { term.split(BEFORE_FACTOR).collect() } else { vec![term] };

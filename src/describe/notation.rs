@@ -50,7 +50,7 @@ impl<'a> Notation<'a> {
         Self { algebra, style, known: HashMap::default(), bytes: 0 }
     }
 
-    /// `None` once the text is over its limit. LaTeX has marks where it may be broken; see `latex::broken`.
+    /// `None` once the text is over its limit. LaTeX has marks where it may be broken; see `latex::display`.
     pub fn write(&mut self, expr: Expr) -> Option<String> {
         self.within(expr, Level::Sum)
     }

@@ -62,32 +62,31 @@ impl Specimen {
         self.sections().model.source().parameter(name).or_else(of_part)
     }
 
-    fn set_key(&mut self, part: &str, key: &str, value: Written) -> Result<(), Error> {
+    /// The entry of a part, which is attached if it was not.
+    fn attached(&mut self, name: &str, origin: &Origin) -> Result<&mut PartEntry, Error> {
         let Sections { outfit, parts, home, .. } = &mut self.case.sections;
-        let origin = value.origin.clone();
-        let source = match outfit.part(part) {
-            Some(Part::Along(model)) => model.source(),
-            Some(Part::Point(_)) => return Err(origin.error(format!("`{part}` act at a point, and not on an element"))),
-            None => return Err(origin.error(format!("there is no part `{part}`{}", nearest(part, outfit.names())))),
+        let part = match outfit.part(name) {
+            Some(Part::Point(_)) => return Err(origin.error(format!("`{name}` act at a point, and not on an element"))),
+            Some(part) => part.clone(),
+            None => return Err(origin.error(format!("there is no part `{name}`{}", nearest(name, outfit.names())))),
         };
-        let Some(declared) = source.keys().find(|own| own.key() == key) else {
-            return Err(
-                origin.error(format!("`{part}` has no key `{key}`{}", nearest(key, source.keys().map(Parameter::key))))
-            );
+        let index = parts.iter().position(|entry| entry.part.source().name == name).unwrap_or(parts.len());
+        if index == parts.len() {
+            parts.push(PartEntry { part, from: None, to: None, keys: Vec::new(), origin: home.clone() });
+        }
+        Ok(&mut parts[index])
+    }
+
+    fn set_key(&mut self, part: &str, key: &str, value: Written) -> Result<(), Error> {
+        let entry = self.attached(part, &value.origin)?;
+        let keys = entry.part.source().keys();
+        let Some(name) = keys.clone().find(|own| own.key() == key).map(|own| own.name.clone()) else {
+            let hint = nearest(key, keys.map(Parameter::key));
+            return Err(value.origin.error(format!("`{part}` has no key `{key}`{hint}")));
         };
-        let index = parts.iter().position(|entry| entry.part.source().name == part).unwrap_or_else(|| {
-            let new = |part: &Part| PartEntry {
-                part: part.clone(),
-                from: None,
-                to: None,
-                keys: Vec::new(),
-                origin: home.clone(),
-            };
-            parts.extend(outfit.part(part).map(new));
-            parts.len() - 1
-        });
-        parts[index].keys.retain(|entry| entry.name != declared.name);
-        parts[index].keys.push(Entry { name: declared.name.clone(), key: origin, value });
+        drop(keys);
+        entry.keys.retain(|earlier| earlier.name != name);
+        entry.keys.push(Entry { name, key: value.origin.clone(), value });
         Ok(())
     }
 
@@ -112,28 +111,28 @@ impl Specimen {
             || self.sections().parameters.iter().any(|entry| entry.name == name)
     }
 
+    fn vibration(&self) -> Option<&PartEntry> {
+        self.sections().parts.iter().find(|entry| entry.part.source().name == VIBRATION)
+    }
+
+    fn has_key_of_vibration(&self, key: &str) -> bool {
+        self.vibration().is_some_and(|entry| entry.keys.iter().any(|own| own.name == format!("{VIBRATION}.{key}")))
+    }
+
     /// Lets the terms with rates act. The keys of `[vibration]` may be given without that name, unless the model has such parameters.
     pub fn add_rates(&mut self) -> Result<(), Error> {
         self.case.sections.modes = Some(1);
         let Sections { outfit, model, home, .. } = self.sections().clone();
-        let keys = outfit.part(VIBRATION).into_iter().flat_map(|part| part.source().keys()).map(Parameter::key);
-        for key in keys.clone().filter(|key| model.source().parameter(key).is_none()) {
-            if self.is_given(key) {
+        let keys =
+            Vec::from_iter(outfit.part(VIBRATION).iter().flat_map(|part| part.source().keys()).map(Parameter::key));
+        for key in keys.iter().filter(|key| model.source().parameter(key).is_none()) {
+            if self.is_given(key) && !self.has_key_of_vibration(key) {
                 self.set_key(VIBRATION, key, by_name(key, home.clone()))?;
             }
         }
-        let entry = self.sections().parts.iter().find(|entry| entry.part.source().name == VIBRATION);
-        let mass = format!("{VIBRATION}.{MASS}");
-        if entry.is_some_and(|entry| entry.keys.iter().any(|key| key.name == mass))
-            || keys.clone().all(|key| key != MASS)
-        {
-            return Ok(());
-        }
         if self.is_given(DENSITY) {
-            // The part is attached with no mass of its own, which then takes its default.
-            self.set_key(VIBRATION, MASS, Written::number(0.0, home))?;
-            self.case.sections.parts.iter_mut().for_each(|entry| entry.keys.retain(|key| key.name != mass));
-        } else if entry.is_some() {
+            self.attached(VIBRATION, &home)?;
+        } else if self.vibration().is_some() && keys.contains(&MASS) && !self.has_key_of_vibration(MASS) {
             self.set_key(VIBRATION, MASS, Written::number(0.0, home))?;
         }
         Ok(())

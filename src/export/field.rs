@@ -9,7 +9,6 @@ use gradbeam_language::direct::Slot;
 use gradbeam_solver::{Basis, hermite_basis};
 
 /// A field, or a number.
-#[derive(Clone)]
 pub struct Field {
     pub name: String,
     /// Among the nodal unknowns, in their order there.

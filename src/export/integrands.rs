@@ -2,6 +2,7 @@
 
 use super::routine::{Purpose, Region};
 use super::worksheet::Worksheet;
+use crate::element::Rule;
 use crate::error::Error;
 use gradbeam_kernel::Integration;
 use gradbeam_language::direct::{Energy, Order, Slot, Translator, Varied};
@@ -10,6 +11,7 @@ use gradbeam_solver::{Layer, Program};
 
 /// One term's part in one result, in the jets and in the parameters of its layer.
 pub struct Integrand<'p> {
+    pub program: &'p Program,
     pub layer: &'p Layer,
     pub purpose: Purpose,
     /// An energy is that of several terms.
@@ -52,7 +54,7 @@ impl<'p> Reader<'p, '_> {
         self.layer.parameters[0].switch_off(switches, &|value| self.program.as_constant(value) == Some(0.0))
     }
 
-    /// It takes the solver's rule, unless it is a polynomial that fewer points are exact for.
+    /// Of a term that reads these parameters.
     fn integrand(
         &self,
         purpose: Purpose,
@@ -61,9 +63,10 @@ impl<'p> Reader<'p, '_> {
         integration: Integration,
         parameters: &[String],
     ) -> Integrand<'p> {
-        let is_uniform = parameters.iter().all(|name| !self.program.varies(self.layer.parameters[0].get(name)));
-        let degree = varied.degree(&self.sheet.tape).filter(|_| integration.polynomial && is_uniform);
+        let Rule { points, is_exact } =
+            Rule::of((&self.sheet.tape, &varied), integration, parameters, self.layer, self.program);
         Integrand {
+            program: self.program,
             layer: self.layer,
             purpose,
             term: Some(term),
@@ -71,8 +74,8 @@ impl<'p> Reader<'p, '_> {
             vector: if purpose == Purpose::Work { varied.coefficients } else { Vec::new() },
             matrix: varied.tangent,
             definitions: Vec::new(),
-            points: degree.map_or(integration.points, |degree| degree / 2 + 1),
-            is_exact: degree.is_some(),
+            points,
+            is_exact,
         }
     }
 
@@ -122,6 +125,7 @@ impl<'p> Reader<'p, '_> {
         source.terms = terms.iter().filter_map(|own| own.term.cloned()).collect();
         let density = Energy::of(&mut self.sheet.tape, &source)?.integral(&mut self.sheet.tape);
         Some(Integrand {
+            program: self.program,
             layer: self.layer,
             purpose: Purpose::Energy,
             term: None,

@@ -1,8 +1,11 @@
 //! All the routines of an export, and the facts about them that its comments give.
 
 use super::dialect::Sizes;
+use super::draft::Draft;
+use super::field::Field;
 use super::integrands::{Integrand, acting};
-use super::integration::Integration;
+use super::integration::integrate;
+use super::nodal::add_results;
 use super::routine::{PARAMETERS, Purpose, Region, Routine};
 use super::schedule::schedule;
 use super::worksheet::Worksheet;
@@ -26,6 +29,8 @@ pub struct Plan<'p> {
     /// The terms that are left out.
     pub idle: Vec<&'p str>,
     pub routines: Vec<Routine>,
+    /// L, if it is set to a number.
+    pub beam_length: Option<f64>,
     /// Whether the element's length stands in for the beam's.
     pub takes_own_length: bool,
     /// The `lost_degrees` of each further unknown.
@@ -47,6 +52,7 @@ impl<'p> Plan<'p> {
         }
         let acting = acting(&mut sheet, &problem.program, &problem.layers)?;
         let lost = Unknowns::lost_degrees(problem.model());
+        let fields = Field::all(Unknowns(model.source()), &lost);
         let mut routines = Vec::new();
         for region in [Region::Element, Region::LeftEnd, Region::RightEnd] {
             for purpose in [Purpose::Work, Purpose::Energy, Purpose::Mass, Purpose::Damping] {
@@ -55,9 +61,10 @@ impl<'p> Plan<'p> {
                 if own.is_empty() && (region, purpose) != (Region::Element, Purpose::Work) {
                     continue;
                 }
-                let mut integration = Integration::new(&mut sheet, &problem.program, Unknowns(model.source()), &lost);
-                integration.integrate(purpose, region, &own);
-                let Integration { steps, arrays, .. } = integration;
+                let mut draft = Draft::new(&mut sheet, &fields);
+                let modal = integrate(&mut draft, region, &own);
+                add_results(&mut draft, purpose, &modal, own.iter().all(|own| own.symmetric));
+                let Draft { steps, arrays, .. } = draft;
                 routines.push(Routine { purpose, region, arrays, body: schedule(&sheet, &steps)? });
             }
         }
@@ -67,6 +74,7 @@ impl<'p> Plan<'p> {
             integrands: acting.integrands,
             idle: acting.idle,
             routines,
+            beam_length: problem.program.as_constant(problem.length()),
             takes_own_length: sheet.takes_own_length,
             lost,
         })

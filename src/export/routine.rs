@@ -154,6 +154,14 @@ impl Routine {
         })
     }
 
+    /// Whether one of its arguments or variables has this name, in either case.
+    pub fn has_inside(&self, name: &str) -> bool {
+        let mut names: Vec<&str> = [&INPUTS[..], &self.counters()].concat();
+        names.extend(self.purpose.results().iter().map(|(result, _)| result));
+        names.extend(self.arrays.iter().map(|(array, _)| array.as_str()).chain(self.variables()));
+        names.iter().any(|own| own.eq_ignore_ascii_case(name))
+    }
+
     pub fn counters(&self) -> Vec<&'static str> {
         let counter =
             |statement: &Statement| if let Statement::Loop { counter, .. } = statement { Some(*counter) } else { None };

@@ -1,5 +1,6 @@
 //! Turns slots of a tape into assignments. What is used twice or has a name gets a variable, and the rest stays in its formula.
 
+use super::draft::Step;
 use super::names::Variables;
 use super::routine::{Formula, Index, Place, Statement};
 use super::worksheet::Worksheet;
@@ -11,14 +12,6 @@ use gradbeam_language::{Function, Operator};
 
 /// A formula with so many operations gets a variable. The longest then fits the twenty lines of a statement in fixed form.
 const LONG: usize = 7;
-
-/// Some results that a routine stores.
-pub struct Step {
-    pub about: String,
-    /// The counter and the count of its loop.
-    pub repeated: Option<(&'static str, usize)>,
-    pub results: Vec<(Place, Slot)>,
-}
 
 struct Scheduler<'s> {
     sheet: &'s Worksheet,

@@ -29,7 +29,7 @@ pub use definition::Definition;
 pub use heading::parse_unit;
 pub use matrix::read_matrix;
 pub use measure::Measure;
-pub use model::open_outfit;
+pub use model::{is_path_of_source, open_outfit};
 pub use origin::{Origin, Written};
 pub use read::{CASE_LIMIT, canonical};
 pub use rows::TableRequest;

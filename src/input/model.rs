@@ -61,7 +61,7 @@ impl Shelf<'_> {
         let (root, beside) = if reference.trim().contains('\n') {
             let text = normalise(&reference.replace("\r\n", "\n"));
             (Source { name: TEXT_NAME.into(), file: TEXT_NAME.into(), text, fragment: false }, PathBuf::new())
-        } else if Path::new(reference).extension().is_some_and(|ending| ending.eq_ignore_ascii_case(ENDING)) {
+        } else if is_path_of_source(Path::new(reference)) {
             let root = read(reference)?;
             files.push((reference.into(), root.text.clone()));
             (root, Path::new(reference).with_file_name(""))
@@ -102,6 +102,10 @@ impl Shelf<'_> {
             format!("there is no model `{name}`; this build has: {}{hint}", names.join(", "))
         })
     }
+}
+
+pub fn is_path_of_source(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(ENDING))
 }
 
 /// The parts of a built-in model.

@@ -68,6 +68,7 @@ fn what_cannot_be_exported_is_refused_and_nothing_is_written() {
         ("--to c --parameters EI", "`EI` is given twice"),
         ("--to c --parameters B,B", "`B` is given twice"),
         ("--to c --parameters L --set length=1", "`L` is given twice"),
+        ("--to c --parameters mass,vibration.mass", "nothing uses `mass`"),
         ("--to c --parameters x", "`x` is built in"),
         ("--to c --parameters B,beta", "it would give `B`"),
         ("--to c --set B=-1", "must be >= 0"),

@@ -1,6 +1,7 @@
 //! The checks of the generated code, and other people's tangents.
 
 use crate::support::*;
+use gradbeam::{ElementState, TheirWork, check_against_residual, seeded_states};
 
 #[test]
 fn every_model_passes_its_check() {
@@ -60,4 +61,25 @@ fn someone_elses_tangent_is_compared_and_its_fault_explained() {
         report.starts_with("1 wrong") && report.contains("K[u1', u1']") && !report.contains("explained"),
         "{report}"
     );
+}
+
+#[test]
+fn a_function_is_compared_with_a_model_or_with_its_own_residual() {
+    let mut element = ElementState::new("elastica", 0.5, [0.0; 12]);
+    element.settings = [("EA", "100"), ("EI", "1")].map(|(name, value)| (name.into(), value.into())).into();
+    for (sign, explanation) in [(1.0, None), (-1.0, Some("the residual has the opposite sign"))] {
+        let mut theirs = |state: &[f64]| {
+            let mut at_state = element.clone();
+            at_state.state.copy_from_slice(state);
+            let report = at_state.report()?;
+            let residual = numbers(&report.json()["residual"]).iter().map(|force| sign * force).collect();
+            let tangent = report.json()["tangent"].as_array().unwrap().iter().map(numbers).collect();
+            Ok(TheirWork { residual: Some(residual), tangent })
+        };
+        let with_model = element.compare_function(&mut theirs, &[], 1e-9).unwrap();
+        let with_residual = check_against_residual(&mut theirs, &seeded_states(12).unwrap()[..3], 1e-6).unwrap();
+        for report in [with_model, with_residual] {
+            assert_eq!((report.failed(), report.json()["explanation"].as_str()), (sign < 0.0, explanation));
+        }
+    }
 }

@@ -277,6 +277,7 @@ fn latex_is_balanced_on_each_line_of_a_long_equation() {
     for name in ["gradient", "timoshenko", "nonlocal", "flexoelectric", OWN] {
         let latex = describe(Some(name), true).unwrap().text().replace("\\{", "").replace("\\}", "");
         assert!(latex.contains("\\begin{aligned}") && latex.chars().all(|c| c == '\n' || (' '..='~').contains(&c)));
+        assert!(latex.lines().all(|line| line.starts_with("\\[ ") && line.ends_with(" \\]")));
         for line in latex.lines().flat_map(|line| line.split("\\\\")) {
             let count = |piece: &str| line.matches(piece).count();
             assert_eq!([count("{"), count("\\left")], [count("}"), count("\\right")], "{line}");
@@ -290,7 +291,7 @@ fn an_export_to_latex_has_the_terms_that_act() {
     let across =
         "-\\left[\\frac{N\\,w'}{\\lambda} - \\frac{\\left(1 + u'\\right)\\,M'}{\\lambda^{2}}\\right]' = \\mathit{qz}";
     assert!(
-        latex.contains(across) && latex.contains("M &= \\mathit{EI}\\,\\kappa") && !latex.contains("pressure"),
+        latex.contains(across) && latex.contains("M = \\mathit{EI}\\,\\kappa") && !latex.contains("pressure"),
         "{latex}"
     );
 }

@@ -1,6 +1,6 @@
 //! Someone's residual and tangent, how near a value must be to agree with them, and the report of a comparison.
 
-use super::nodal::{Matrix, Vector, entries};
+use crate::check::nodal::{Matrix, Vector, entries};
 use crate::error::Error;
 use crate::numbers::readable;
 use crate::report::Report;
@@ -9,6 +9,9 @@ use serde_json::{Value, json};
 
 /// An entry that is zero but for round-off is judged against this share of the matrix's scale.
 pub const SMALL_ENTRY: f64 = 1e-6;
+pub const OPPOSITE_RESIDUAL: &str = "the residual has the opposite sign";
+/// An explanation gives a wrong factor to so many digits.
+pub const FACTOR_DIGITS: usize = 4;
 /// The text on a function lists so many wrong entries.
 const LISTED: usize = 12;
 

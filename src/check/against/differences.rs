@@ -1,6 +1,6 @@
 //! Derivatives of a function whose units and round-off are not known, from central differences at shorter and shorter steps.
 
-use super::nodal::Vector;
+use crate::check::nodal::Vector;
 use crate::error::Error;
 
 /// The first step as a share of the unknown's size, the ratio of two steps, and their greatest number. A ratio that is a power of two

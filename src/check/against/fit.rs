@@ -1,6 +1,6 @@
 //! Least squares, for a few columns.
 
-use super::nodal::Vector;
+use crate::check::nodal::Vector;
 
 /// A column is taken as a combination of those before it if less than this share of it is left.
 const DEPENDENT: f64 = 1e-10;

@@ -1,9 +1,11 @@
 //! Checks an element of any size and any theory against differences of its own residual.
 
-use super::comparison::{Comparison, ElementFunction, SMALL_ENTRY, Wrong, checked_tolerance};
+use super::comparison::{
+    Comparison, ElementFunction, FACTOR_DIGITS, OPPOSITE_RESIDUAL, SMALL_ENTRY, Wrong, checked_tolerance,
+};
 use super::differences::{Column, Estimate};
-use super::mistakes::{FACTOR_DIGITS, OPPOSITE_RESIDUAL};
-use super::nodal::{Matrix, Vector, entries, matrix_of};
+
+use crate::check::nodal::{Matrix, Vector, entries, matrix_of};
 use crate::error::Error;
 use crate::numbers::{readable, rounded};
 use crate::report::Report;

@@ -1,10 +1,10 @@
 //! Compares someone's element with the model's: at one state, or at many if it comes as a function.
 
 use super::comparison::{Comparison, ElementFunction, Gauge, TheirWork, Wrong, checked_tolerance};
-use super::element_state::{ElementState, Evaluated, wrong_count};
 use super::mistakes::{explain, finer_rule};
-use super::nodal::{Matrix, Vector};
-use super::states::STATE_KINDS;
+use crate::check::element_state::{ElementState, Evaluated, wrong_count};
+use crate::check::nodal::{Matrix, Vector};
+use crate::check::states::STATE_KINDS;
 use crate::element::Unknowns;
 use crate::error::Error;
 use crate::files::read_text;

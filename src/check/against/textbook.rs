@@ -1,8 +1,8 @@
 //! The element as a textbook sums it, Σ BᵀDB over Gauss points, with the choices that people get wrong.
 
-use super::element_state::Evaluated;
-use super::nodal::{Matrix, Vector, matrix_of};
-use crate::element::{AT_NODE, Unknowns, falling_factorial};
+use crate::check::element_state::Evaluated;
+use crate::check::nodal::{Matrix, Vector, entries, matrix_of};
+use crate::element::{AT_NODE, Rule, Unknowns, falling_factorial};
 use gradbeam_language::direct::{Leaf, ORDERS, Slot, Tape, Translator, Varied};
 use gradbeam_language::{FIELD_MODES, gauss_legendre};
 use gradbeam_solver::{Basis, Layer, NodalWork, hermite_basis};
@@ -57,7 +57,7 @@ impl<'e> Textbook<'e> {
             let mut densities =
                 Vec::from_iter(varied.coefficients.iter().enumerate().map(|(a, slot)| (a, None, *slot)));
             let mut geometric = Vec::new();
-            for (a, b) in super::nodal::entries(source.jets()) {
+            for (a, b) in entries(source.jets()) {
                 densities.push((a, Some(b), varied.tangent[a][b]));
                 let mut second =
                     |strain| [a, b].into_iter().fold(strain, |so_far, jet| tape.derivative(so_far, Leaf::Jet(jet)));
@@ -70,15 +70,14 @@ impl<'e> Textbook<'e> {
             for list in [&mut densities, &mut geometric] {
                 list.retain(|density| density.2 != Slot::ZERO);
             }
-            let is_uniform = facts.parameters.iter().all(|name| !problem.program.varies(layer.parameters[0].get(name)));
-            let degree = varied.degree(&tape).filter(|_| facts.integration.polynomial && is_uniform);
-            let points = degree.map_or(facts.integration.points, |degree| degree / 2 + 1);
+            let Rule { points, is_exact } =
+                Rule::of((&tape, &varied), facts.integration, &facts.parameters, layer, &problem.program);
             terms.push(Term {
                 name: &term.name,
                 internal: term.internal,
                 layer,
                 points,
-                is_exact: degree.is_some(),
+                is_exact,
                 densities,
                 geometric,
             });
