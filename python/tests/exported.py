@@ -42,7 +42,8 @@ class Exported:
     def __init__(self, to, model, parameters, **values):
         self.to, self.code, self.module = to, gradbeam.export(model, to, parameters, **values), {}
         self.name = values.get("name", "element" if to == "python" else "gradbeam_element")
-        assert self.code.isascii() and max(map(len, self.code.splitlines())) <= (72 if to == "uel" else 132)
+        assert self.code.isascii()
+        assert max(map(len, self.code.splitlines())) <= {"uel": 72, "fortran": 132}.get(to, 200)
         if to == "python":
             exec(self.code, self.module)
         else:

@@ -137,6 +137,25 @@ def test_the_energy_the_mass_and_the_damping(to):
     assert np.abs(roots - (solved.growth + 1j * solved.omega1)).min() < 1e-6 * solved.omega1
 
 
+@pytest.mark.parametrize("to", LANGUAGES)
+def test_the_terms_at_the_ends_under_the_longest_name(to):
+    code = Exported(to, "stress_driven", ["EA", "EI", "lc", "retardation"], name="n" * 31)
+    # The curvature is 0.3 at the left node, and 0.5 at the right one.
+    given = (np.array([0, 0, 0, 0, 0, 0.3, 0, 0, 0, 0, 0, 0.5]), 0, 0.7, [9, 2, 0.1, 0.01])
+    for end, flags, curvature in [("left", [0, 1, 0], 0.3), ("right", [0, 0, 1], 0.5)]:
+        if to == "uel":
+            energy = code.uel(*given, jprops=flags)[2] - code.energy(*given)
+        else:
+            (energy,) = code.call(f"_{end}_end_energy", [0], *given)
+        assert energy == pytest.approx(2 * 0.1 * curvature**2 / 2, rel=1e-12)
+
+
+def test_a_mass_from_the_density():
+    mass = Exported("c", "elastica", ["E", "density", "diameter"]).matrix("mass", np.zeros(12), 0, 3, [1, 5, 2])
+    across = np.isin(np.arange(12), [3, 9])
+    assert across @ mass @ across == pytest.approx(3 * 5 * np.pi, rel=1e-14)
+
+
 def test_python_broadcasts_over_states_places_and_parameters():
     element = Exported("python", "gradient", ["EA", "EI", "g_xx"]).module["element"]
     dice = np.random.default_rng(4)

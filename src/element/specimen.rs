@@ -18,8 +18,9 @@ pub struct Specimen {
     inputs: Vec<Swept>,
 }
 
-fn in_own_words(error: Error) -> Error {
-    Error::input(error.to_string().replace("in [parameters]", "as a setting NAME=VALUE"))
+/// A case's advice, for one who has no case file. `how` says where a value is given.
+fn reworded(error: Error, how: &str) -> Error {
+    Error::input(error.to_string().replace("in [parameters]", how).replace("; add it", "; add it as PART.KEY"))
 }
 
 fn by_name(name: &str, origin: Origin) -> Written {
@@ -140,11 +141,12 @@ impl Specimen {
 
     /// With a value for every name.
     pub fn compile_single(&self) -> Result<Compiled, Error> {
-        compile_single(self.sections(), Purpose::default()).map_err(in_own_words)
+        compile_single(self.sections(), Purpose::default()).map_err(|error| reworded(error, "as a setting NAME=VALUE"))
     }
 
     /// Its inputs count from `first_swept`.
     pub fn compile(&self) -> Result<Compiled, Error> {
-        compile(self.sections(), Purpose { swept: &self.inputs, ..Purpose::default() }).map_err(in_own_words)
+        let purpose = Purpose { swept: &self.inputs, ..Purpose::default() };
+        compile(self.sections(), purpose).map_err(|error| reworded(error, "as a parameter or a setting"))
     }
 }

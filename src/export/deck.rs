@@ -100,7 +100,12 @@ fn clamp(plan: &Plan, at_node: &[Freedom]) -> Vec<String> {
         None => unknown.order <= unknown.field,
         Some(further) => unknown.order == 0 && turning.contains(&further) || plan.unused_unknowns().contains(place),
     };
-    let mut lines = vec!["** The clamp holds u, w, w', and any field in the section angle.".into(), "*BOUNDARY".into()];
+    let mut lines = vec!["** The clamp holds u, w and w'.".into()];
+    if !turning.is_empty() {
+        lines.push("** It holds the fields of the section angle too. That suppresses".into());
+        lines.push("** shear at this node, with an error that falls with the mesh.".into());
+    }
+    lines.push("*BOUNDARY".into());
     lines.extend(at_node.iter().filter(is_held).map(|Freedom { number, .. }| format!("1, {number}, {number}")));
     lines
 }

@@ -8,6 +8,7 @@ use gradbeam_kernel::Integration;
 use gradbeam_language::direct::{Energy, Order, Slot, Translator, Varied};
 use gradbeam_language::{self as language, is_symmetric};
 use gradbeam_solver::{Layer, Program};
+use std::cmp::Reverse;
 
 /// One term's part in one result, in the jets and in the parameters of its layer.
 pub struct Integrand<'p> {
@@ -33,7 +34,6 @@ pub struct Acting<'p> {
     pub integrands: Vec<Integrand<'p>>,
     /// The terms at rest that are zero with these parameters.
     pub idle: Vec<&'p str>,
-    pub has_energy: bool,
 }
 
 impl Integrand<'_> {
@@ -159,24 +159,25 @@ impl<'p> Reader<'p, '_> {
 }
 
 pub fn acting<'p>(sheet: &mut Worksheet, program: &'p Program, layers: &'p [Layer]) -> Result<Acting<'p>, Error> {
-    let mut acting = Acting { integrands: Vec::new(), idle: Vec::new(), has_energy: true };
+    let (mut integrands, mut idle) = (Vec::new(), Vec::new());
+    let mut has_energy = true;
     for layer in layers {
         let mut reader = Reader { sheet, program, layer };
-        let at_rest = reader.at_rest(&mut acting.idle)?;
+        let at_rest = reader.at_rest(&mut idle)?;
         let energies = reader.energies(&at_rest);
-        acting.has_energy &= energies.is_some();
-        acting.integrands.extend(at_rest.into_iter().chain(energies.into_iter().flatten()).chain(reader.of_rates()?));
+        has_energy &= energies.is_some();
+        integrands.extend(at_rest.into_iter().chain(energies.into_iter().flatten()).chain(reader.of_rates()?));
     }
-    let Acting { integrands, has_energy, .. } = &mut acting;
-    integrands.retain(|own| *has_energy || own.purpose != Purpose::Energy);
-    share_rules(integrands);
-    Ok(acting)
+    // A part of the energy must not pass for the whole.
+    integrands.retain(|own| has_energy || own.purpose != Purpose::Energy);
+    share_rules(&mut integrands);
+    Ok(Acting { integrands, idle })
 }
 
 /// A polynomial joins the coarsest rule of its routine that is exact for it, since each rule costs a loop.
 fn share_rules(integrands: &mut [Integrand]) {
     let mut order = Vec::from_iter(0..integrands.len());
-    order.sort_by_key(|index| (integrands[*index].is_exact, usize::MAX - integrands[*index].points));
+    order.sort_by_key(|index| (integrands[*index].is_exact, Reverse(integrands[*index].points)));
     let mut rules: Vec<(Purpose, usize)> = Vec::new();
     for index in order {
         let own = &mut integrands[index];

@@ -157,7 +157,10 @@ fn add_rule(draft: &mut Draft, rule: &[(f64, f64)], integrands: &[&Integrand], m
     }
     let Some(highest) = all.iter().map(|own| own.moment[0]).max() else { return };
 
-    add_points(draft, rule, integrands);
+    // A constant density, such as a mass, reads no point.
+    if draft.sheet.tape.inside(&distinct).contains(&xi) {
+        add_points(draft, rule, integrands);
+    }
     distinct.resize(distinct.len().next_multiple_of(LANES), Slot::ZERO);
     let array = moments(draft, rule, &distinct, highest + 1);
     let mut read = HashMap::default();

@@ -86,7 +86,13 @@ impl Printer {
     pub fn routine(&mut self, name: &str, routine: &Routine) {
         let (opening, closing) = self.dialect.frame(name, routine);
         let (declarations, last) = self.dialect.declarations(routine, self.sizes);
-        opening.iter().for_each(|line| self.line(0, line));
+        for line in opening {
+            // Only Fortran limits a line, and a signature reads best whole.
+            match self.dialect {
+                Dialect::Fortran { .. } => self.line(0, &line),
+                _ => self.text += &format!("{line}\n"),
+            }
+        }
         declarations.iter().for_each(|line| self.line(1, line));
         self.statements(1, &routine.body);
         last.iter().for_each(|line| self.line(1, line));

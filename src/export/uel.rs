@@ -33,7 +33,6 @@ fn call(printer: &mut Printer, name: &str, routine: &Routine) {
     let add_matrix = "AMATRX = AMATRX + BLOCK";
     let (request, results, sums): (_, _, &[&str]) = match routine.purpose {
         Purpose::Work => ("WORK", "FORCES, BLOCK", &["RHS(1:NSIZE, 1) = RHS(1:NSIZE, 1) - FORCES", add_matrix]),
-        Purpose::Energy if routine.region == Region::Element => ("WORK", "ENERGY(2)", &[]),
         Purpose::Energy => ("WORK", "STORED", &["ENERGY(2) = ENERGY(2) + STORED"]),
         Purpose::Damping => ("LFLAGS(3) .EQ. 3", "BLOCK", &[add_matrix]),
         Purpose::Mass => ("LFLAGS(3) .EQ. 4", "BLOCK", &[add_matrix]),
@@ -53,6 +52,9 @@ fn call(printer: &mut Printer, name: &str, routine: &Routine) {
 pub fn subroutine(plan: &Plan, name: &str) -> String {
     let sizes = plan.sizes();
     let mut calls = Printer::new(DIALECT, sizes);
+    if plan.routines.iter().any(|routine| routine.purpose == Purpose::Energy) {
+        calls.line(0, "IF (WORK) ENERGY(2) = 0D0");
+    }
     plan.routines.iter().for_each(|routine| call(&mut calls, name, routine));
     TEMPLATE
         .replace("{unknowns}", &sizes.unknowns.to_string())

@@ -22,7 +22,8 @@ fn the_code_says_where_it_came_from_and_how_to_call_it() {
         "2: mass [kg/m]",
         "EA = 2 kN",
         "the internal less the external",
-        " operations.\nvoid bedded(",
+        " operations.\nvoid bedded(const double *state, double start, double length, const double *parameters, \
+         double *residual, double *tangent)\n",
         "void bedded_energy(",
         "void bedded_mass(",
         "const double N_ = ",

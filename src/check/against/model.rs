@@ -10,6 +10,7 @@ use crate::error::Error;
 use crate::files::read_text;
 use crate::input::{open_outfit, read_matrix};
 use crate::report::Report;
+use std::cmp::Reverse;
 use std::path::Path;
 
 /// The largest file of someone's tangent, in MiB.
@@ -42,7 +43,7 @@ impl ElementState {
         )))
     }
 
-    /// Names the entries that differ by more than `tolerance` of their own size, and looks for a term that explains it.
+    /// Names the entries that differ by more than `tolerance` of their own size, and looks for a mistake that explains it.
     pub fn compare(
         &self,
         tangent: &[[f64; 12]; 12],
@@ -123,7 +124,7 @@ fn compared(tried: &[(Evaluated, TheirWork)], tolerance: f64) -> Result<Comparis
     if let Some(remarks) = failed.iter().map(|(own, gauge, _)| finer_rule(own, gauge)).collect::<Option<Vec<_>>>() {
         return Ok(Comparison { remark: remarks.into_iter().next(), ..comparison });
     }
-    failed.sort_by_key(|(.., wrong)| usize::MAX - wrong.len());
+    failed.sort_by_key(|(.., wrong)| Reverse(wrong.len()));
     comparison.failed = failed.len();
     let explained = failed
         .iter()

@@ -4,7 +4,6 @@ use super::comparison::{
     Comparison, ElementFunction, FACTOR_DIGITS, OPPOSITE_RESIDUAL, SMALL_ENTRY, Wrong, checked_tolerance,
 };
 use super::differences::{Column, Estimate};
-
 use crate::check::nodal::{Matrix, Vector, entries, matrix_of};
 use crate::error::Error;
 use crate::numbers::{readable, rounded};
