@@ -16,10 +16,11 @@ pub type Factors = Vec<(Expr, Number)>;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Form {
-    /// A parameter, `L`, `x` or `pi`.
+    /// A parameter or `x`.
     Symbol(String),
-    /// A field, or an unknown number.
-    Unknown(String),
+    /// What is surely the same all along the beam: `pi`, `L` or an unknown number.
+    Uniform(String),
+    Field(String),
     /// A definition, and what it stands for.
     Named(String, Expr),
     Prime(Expr),
@@ -190,7 +191,8 @@ impl Algebra {
 
     /// The derivative by x. It is carried out on a sum of plain multiples, and otherwise stays a prime on a bracket.
     pub fn prime(&mut self, expr: Expr) -> Expr {
-        let terms: Vec<_> = self.terms(expr).into_iter().filter(|(factors, _)| !factors.is_empty()).collect();
+        let mut terms = self.terms(expr);
+        terms.retain(|(factors, _)| factors.iter().any(|(base, _)| !matches!(self[*base], Form::Uniform(_))));
         let plain = |(factors, scale): &(Factors, f64)| match factors[..] {
             [(base, exponent)] if exponent.value() == 1.0 => Some((base, *scale)),
             _ => None,
@@ -215,7 +217,7 @@ impl Algebra {
         for (index, form) in self.forms.iter().enumerate().rev() {
             let inside = match form {
                 _ if !is_used[index] => continue,
-                Form::Symbol(_) | Form::Unknown(_) => continue,
+                Form::Symbol(_) | Form::Uniform(_) | Form::Field(_) => continue,
                 Form::Named(_, meaning) => {
                     names.push((Expr(index), *meaning));
                     vec![*meaning]

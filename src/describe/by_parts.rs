@@ -58,12 +58,12 @@ impl<'a> Variations<'a> {
         let algebra = &mut *self.algebra;
         let meaning = match (&self.model.graph[id], &operands[..]) {
             (Node::Number(bits), _) => algebra.number(f64::from_bits(*bits)),
-            (Node::Pi, _) => algebra.add(Form::Symbol("pi".into())),
+            (Node::Pi, _) => algebra.add(Form::Uniform("pi".into())),
+            (Node::Parameter(name), _) if name == "L" => algebra.add(Form::Uniform(name.clone())),
             (Node::Parameter(name), _) if name == END_WEIGHT => algebra.number(1.0),
             (Node::Parameter(name), _) => algebra.add(Form::Symbol(name.clone())),
-            (Node::Field(field) | Node::Unknown(field), _) => {
-                algebra.add(Form::Unknown(self.model.fields[*field].clone()))
-            }
+            (Node::Field(field), _) => algebra.add(Form::Field(self.model.fields[*field].clone())),
+            (Node::Unknown(field), _) => algebra.add(Form::Uniform(self.model.fields[*field].clone())),
             (Node::Negate(_), &[a]) => algebra.scaled(-1.0, a),
             (Node::Prime(_), &[a]) => algebra.prime(a),
             (Node::Call(Function::Sqrt, _), &[a]) => algebra.product_of_powers(&[(a, 0.5)]),

@@ -127,7 +127,13 @@ pub fn root(radicand: &str) -> Option<String> {
 }
 
 /// Of factors. Those that fit make a fraction, and the others follow it.
-pub fn quotient(above: Vec<String>, below: Vec<String>) -> String {
+pub fn quotient(mut above: Vec<String>, mut below: Vec<String>) -> String {
+    // Side by side, two numbers would read as one.
+    for factor in above.iter_mut().skip(1).chain(below.iter_mut().skip(1)) {
+        if factor.starts_with(|c: char| c.is_ascii_digit()) {
+            *factor = bracketed(factor, Bracket::Round);
+        }
+    }
     if below.is_empty() {
         return above.join(BEFORE_FACTOR);
     }

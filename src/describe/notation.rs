@@ -7,8 +7,10 @@ use foldhash::HashMap;
 
 /// The most text, in bytes, of all the expressions of a model and of their parts.
 const TEXT_LIMIT: usize = 20 << 20;
-/// A number is written as a fraction if its denominator is no greater.
+/// A number is written as a fraction if its denominator is no greater than the first of these. It stays a decimal if the
+/// denominator divides the second, unless it is in halves or quarters.
 const GREATEST_DENOMINATOR: u32 = 360;
+const DECIMAL: f64 = 1e6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style<'s> {
@@ -41,7 +43,7 @@ pub struct Notation<'a> {
 fn as_fraction(value: f64) -> [f64; 2] {
     let is_whole = |times: f64| (value * times - (value * times).round()).abs() <= 2.0 * f64::EPSILON * value * times;
     let denominator = (1..=GREATEST_DENOMINATOR).map(f64::from).find(|times| is_whole(*times));
-    let is_plainer_than_decimal = |below: &f64| *below < 5.0 || 1e6 % below != 0.0 && value < *below;
+    let is_plainer_than_decimal = |below: &f64| 4.0 % below == 0.0 || DECIMAL % below != 0.0;
     denominator.filter(is_plainer_than_decimal).map_or([value, 1.0], |below| [(value * below).round(), below])
 }
 
@@ -81,13 +83,13 @@ impl<'a> Notation<'a> {
     fn of_form(&mut self, expr: Expr) -> Option<Written> {
         Some(match (&self.algebra[expr], self.style) {
             (Form::Named(_, meaning), Style::Expanded(kept)) if !kept.contains(&expr) => self.written(*meaning)?,
-            (Form::Symbol(name) | Form::Unknown(name) | Form::Named(name, _), style) => {
+            (Form::Symbol(name) | Form::Uniform(name) | Form::Field(name) | Form::Named(name, _), style) => {
                 (if style == Style::Latex { latex::name(name) } else { name.clone() }, Level::Atom)
             }
             (Form::Prime(inner), style) => {
                 let (text, level) = self.written(*inner)?;
                 // A program that reads the expanded text need know primes only on fields and on brackets.
-                let is_of_field = matches!(self.algebra[*inner], Form::Unknown(_) | Form::Prime(_));
+                let is_of_field = matches!(self.algebra[*inner], Form::Field(_) | Form::Prime(_));
                 let is_bare = level == Level::Atom && (is_of_field || !matches!(style, Style::Expanded(_)));
                 (if is_bare { text } else { self.bracketed(&text, Bracket::Square) } + "'", Level::Atom)
             }
@@ -174,7 +176,7 @@ impl<'a> Notation<'a> {
     fn product(&mut self, factors: &Factors, scale: f64, turned: Option<Expr>) -> Option<Written> {
         let mut factors = factors.clone();
         factors.sort_by_key(|(base, _)| match self.algebra[*base] {
-            Form::Symbol(_) => 0,
+            Form::Symbol(_) | Form::Uniform(_) => 0,
             Form::Named(..) => 1,
             Form::Call(..) => 3,
             _ => 2,

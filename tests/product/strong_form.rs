@@ -295,3 +295,14 @@ fn an_export_to_latex_has_the_terms_that_act() {
         "{latex}"
     );
 }
+
+#[test]
+fn an_unknown_number_has_no_derivative_and_two_numbers_stay_apart() {
+    let source = "fields u, w\nparameter k\nunknown p\ninternal t: delta(p*w') + 2*3^k*u*delta(u)\n";
+    let latex = describe(Some(source), true).unwrap();
+    assert!(
+        latex.text().starts_with("\\[ 2\\,\\left(3^{k}\\right)\\,u = 0 \\]") && !latex.text().contains("p'"),
+        "{}",
+        latex.text()
+    );
+}
