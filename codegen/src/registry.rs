@@ -165,7 +165,8 @@ fn kernel_item(model: &Model, terms: &[TokenStream], formulas: &TokenStream, cur
         pub fn kernel() -> Kernel {
             Kernel {
                 name: String::from(#name), terms: Vec::from([#(#terms),*]), formulas: #formulas,
-                curvature_power: #curvature_power, }
+                curvature_power: #curvature_power,
+            }
         }
     }
 }

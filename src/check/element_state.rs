@@ -2,7 +2,7 @@
 
 use super::nodal::{Stretch, TermOnElement, Vector, combined, exact_work, matrix_of};
 use crate::compile::Compiled;
-use crate::element::{Specimen, Unknowns};
+use crate::element::{Specimen, Unknowns, any_varies};
 use crate::error::Error;
 use crate::input::open_outfit;
 use crate::numbers::unsigned_zero;
@@ -148,10 +148,10 @@ impl Evaluated {
     fn terms_of(&self, layer: &Layer) -> Vec<NodalWork> {
         let (problem, model) = (&self.compiled.problem, &*layer.model);
         let code = f64::code(model);
-        let further = Further::of_element(&problem.model().source().further, &Unknowns::lost_degrees(problem.model()));
+        let lost = Unknowns::lost_degrees(problem.model());
+        let further = Further::of_element(&problem.model().source().further, &lost[2..]);
         let of_term = |term: usize| {
-            let varies = |name: &String| problem.program.varies(layer.parameters[0].get(name));
-            let varying = model.kernel.terms[term].parameters.iter().any(varies);
+            let varying = any_varies(&model.kernel.terms[term].parameters, layer, &problem.program);
             let on =
                 TermOnElement { model, term, stretch: Stretch { start: self.start, length: self.length, varying } };
             let element = on.element(&code, 0.0, &|name, x| self.parameter(layer, name, x));

@@ -2,7 +2,7 @@
 
 use super::nodal::{Matrix, Vector, entries, transposed};
 use super::trial::Trial;
-use crate::element::Unknowns;
+use crate::element::{Unknowns, entry_name};
 use gradbeam_kernel::Model;
 use gradbeam_solver::NodalWork;
 use std::ops::RangeInclusive;
@@ -65,13 +65,13 @@ impl<'m> Gauge<'m> {
     fn vectors(&self, against: &'static str, a: &[f64], b: &[f64]) -> Finding {
         let error = |i: usize| relative((a[i] - b[i]) * self.sizes[i], self.scale);
         let i = (0..a.len()).max_by(|i, j| error(*i).total_cmp(&error(*j))).unwrap_or_default();
-        Finding { against, limit: EXACT, error: error(i), entry: self.unknowns.force_name(i) }
+        Finding { against, limit: EXACT, error: error(i), entry: entry_name(&self.unknowns.names(), i, None) }
     }
 
     fn matrices(&self, against: &'static str, a: &Matrix, b: &Matrix) -> Finding {
         let error = |(i, j): (usize, usize)| relative((a[i][j] - b[i][j]) * self.sizes[i] * self.sizes[j], self.scale);
         let (i, j) = entries(a.len()).max_by(|a, b| error(*a).total_cmp(&error(*b))).unwrap_or_default();
-        Finding { against, limit: EXACT, error: error((i, j)), entry: self.unknowns.entry_name(i, j) }
+        Finding { against, limit: EXACT, error: error((i, j)), entry: entry_name(&self.unknowns.names(), i, Some(j)) }
     }
 }
 

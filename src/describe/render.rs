@@ -28,7 +28,7 @@ pub fn describe(model: Option<&str>, as_latex: bool) -> Result<Report, Error> {
     let form = StrongForm::of(model.source());
     let parts: Vec<_> = outfit.names().into_iter().filter_map(|name| outfit.part(name)).map(Part::source).collect();
     let text = match as_latex {
-        true => equations_in_latex(model.source())?,
+        true => in_latex(&form)?,
         false => text(model, &parts) + &form.text().unwrap_or_else(|| format!("\nNo equations: {TOO_LONG}.\n")),
     };
     let mut json = json(model, &form);
@@ -38,7 +38,11 @@ pub fn describe(model: Option<&str>, as_latex: bool) -> Result<Report, Error> {
 
 /// The strong form and the natural boundary conditions.
 pub fn equations_in_latex(source: &language::Model) -> Result<String, Error> {
-    StrongForm::of(source).latex().ok_or_else(|| Error::input(TOO_LONG))
+    in_latex(&StrongForm::of(source))
+}
+
+fn in_latex(form: &StrongForm) -> Result<String, Error> {
+    form.latex().ok_or_else(|| Error::input(TOO_LONG))
 }
 
 fn has_energy(model: &Model) -> bool {

@@ -4,6 +4,6 @@ mod rule;
 mod specimen;
 mod unknowns;
 
-pub use rule::Rule;
+pub use rule::{Rule, any_varies};
 pub use specimen::Specimen;
-pub use unknowns::{AT_NODE, Unknown, Unknowns, falling_factorial};
+pub use unknowns::{AT_NODE, Unknown, Unknowns, entry_name, falling_factorial};

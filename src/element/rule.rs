@@ -11,6 +11,11 @@ pub struct Rule {
     pub is_exact: bool,
 }
 
+/// Whether one of these parameters of a layer depends on x.
+pub fn any_varies(parameters: &[String], layer: &Layer, program: &Program) -> bool {
+    parameters.iter().any(|name| program.varies(layer.parameters[0].get(name)))
+}
+
 impl Rule {
     /// The solver's, unless the term is a polynomial that fewer points are exact for. It reads these `parameters` of a layer.
     pub fn of(
@@ -20,8 +25,7 @@ impl Rule {
         layer: &Layer,
         program: &Program,
     ) -> Self {
-        let is_uniform = parameters.iter().all(|name| !program.varies(layer.parameters[0].get(name)));
-        let degree = term.degree(tape).filter(|_| integration.polynomial && is_uniform);
+        let degree = term.degree(tape).filter(|_| integration.polynomial && !any_varies(parameters, layer, program));
         Self { points: degree.map_or(integration.points, |degree| degree / 2 + 1), is_exact: degree.is_some() }
     }
 }

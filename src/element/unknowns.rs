@@ -22,10 +22,10 @@ pub struct Unknown {
 pub struct Unknowns<'m>(pub &'m language::Model);
 
 impl Unknowns<'_> {
-    /// For each further unknown of a beam's model, how many of its highest derivatives at the left node are not used.
+    /// For each of the `fields` of a beam's model, how many of its highest derivatives at the left node are not used.
     pub fn lost_degrees(model: &Model) -> Vec<usize> {
         let joints = model.source().is_extended().then(|| model.extension().joints.as_ref()).flatten();
-        joints.map_or(Vec::new(), |joints| joints.lost.clone())
+        [0, 0].into_iter().chain(joints.into_iter().flat_map(|joints| joints.lost.clone())).collect()
     }
 
     pub fn all(self) -> Vec<Unknown> {
@@ -57,14 +57,13 @@ impl Unknowns<'_> {
             .map(|own| if own.field < 2 { *plain.next().unwrap_or(&0.0) } else { of_further(own) })
             .collect()
     }
+}
 
-    pub fn force_name(self, i: usize) -> String {
-        format!("r[{}]", self.names()[i])
-    }
-
-    pub fn entry_name(self, i: usize, j: usize) -> String {
-        let names = self.names();
-        format!("K[{}, {}]", names[i], names[j])
+/// Of an entry of the residual, or with a column of the tangent, where the unknowns have these names.
+pub fn entry_name(names: &[String], row: usize, column: Option<usize>) -> String {
+    match column {
+        Some(column) => format!("K[{}, {}]", names[row], names[column]),
+        None => format!("r[{}]", names[row]),
     }
 }
 

@@ -1,5 +1,6 @@
 //! A sample input deck for the user element: a cantilever whose tip is moved.
 
+use super::dialect::list;
 use super::plan::{Argument, Plan};
 use crate::element::Unknown;
 use crate::error::Error;
@@ -28,10 +29,6 @@ fn number(value: f64) -> String {
 fn sample_value(argument: &Argument) -> f64 {
     let admits = |value: &f64| argument.declared.iter().flat_map(|own| &own.bounds).all(|bound| bound.admits(*value));
     SAMPLE_VALUES.into_iter().find(admits).unwrap_or(SAMPLE_VALUES[0])
-}
-
-fn joined<T: ToString>(items: &[T]) -> String {
-    Vec::from_iter(items.iter().map(T::to_string)).join(", ")
 }
 
 /// An unknown of the left node, or a number, in Abaqus's terms.
@@ -66,9 +63,9 @@ fn user_element(plan: &Plan, at_node: &[Freedom], numbers: &[Freedom]) -> Vec<St
     };
     let legend = Vec::from_iter(at_node.iter().chain(numbers).map(named));
     let mut lines =
-        Vec::from_iter(legend.chunks(PROPERTIES_IN_LINE).map(|some| format!("** Freedoms: {}", joined(some))));
+        Vec::from_iter(legend.chunks(PROPERTIES_IN_LINE).map(|some| format!("** Freedoms: {}", list(some))));
     let unsymmetric = if plan.is_symmetric() { "" } else { ", UNSYMM" };
-    let listed = |all: &[Freedom]| joined(&Vec::from_iter(all.iter().map(|own| own.number)));
+    let listed = |all: &[Freedom]| list(all.iter().map(|own| own.number));
     lines.push(format!("*USER ELEMENT, TYPE=U1, NODES={}, COORDINATES=2,", 2 + usize::from(!numbers.is_empty())));
     lines.push(format!(" PROPERTIES={}, I PROPERTIES=3{unsymmetric}", plan.arguments.len()));
     lines.push(listed(at_node));
@@ -79,16 +76,16 @@ fn user_element(plan: &Plan, at_node: &[Freedom], numbers: &[Freedom]) -> Vec<St
 /// With their properties.
 fn elements(plan: &Plan, has_numbers: bool) -> Vec<String> {
     let names = Vec::from_iter(plan.arguments.iter().map(|own| own.name));
-    let advice = |some: &[&str]| format!("** Put your values of: {}", joined(some));
+    let advice = |some: &[&str]| format!("** Put your values of: {}", list(some));
     let mut lines = Vec::from_iter(names.chunks(PROPERTIES_IN_LINE).map(advice));
     lines.push("** The integers raise the loads, and mark the ends of the beam.".into());
     for (set, elements) in [("FIRST", 1..2), ("INNER", 2..ELEMENTS), ("LAST", ELEMENTS..TIP)] {
         let flags = [true, elements.start == 1, elements.end == TIP].map(|flag| u8::from(flag).to_string());
         lines.push(format!("*ELEMENT, TYPE=U1, ELSET={set}"));
-        lines.extend(elements.map(|own| joined(&[own, own, own + 1, SHARED][..3 + usize::from(has_numbers)])));
+        lines.extend(elements.map(|own| list(&[own, own, own + 1, SHARED][..3 + usize::from(has_numbers)])));
         lines.push(format!("*UEL PROPERTY, ELSET={set}"));
         let properties = Vec::from_iter(plan.arguments.iter().map(|own| number(sample_value(own))).chain(flags));
-        lines.extend(properties.chunks(PROPERTIES_IN_LINE).map(joined));
+        lines.extend(properties.chunks(PROPERTIES_IN_LINE).map(list));
     }
     lines
 }
@@ -133,4 +130,9 @@ pub fn lines(plan: &Plan) -> Result<Vec<String>, Error> {
         step(plan, length),
     ];
     Ok(sections.concat())
+}
+
+/// As a file of its own.
+pub fn text(plan: &Plan) -> Result<String, Error> {
+    Ok(lines(plan)?.join("\n") + "\n")
 }

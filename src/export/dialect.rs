@@ -45,7 +45,8 @@ pub struct Sizes {
     pub parameters: usize,
 }
 
-fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+/// With commas between them.
+pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     Vec::from_iter(items.into_iter().map(|item| item.to_string())).join(", ")
 }
 

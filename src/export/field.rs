@@ -4,6 +4,7 @@ use super::names;
 use super::routine::{Place, STATE};
 use super::worksheet::Worksheet;
 use crate::element::{AT_NODE, Unknowns};
+use gradbeam_kernel::Model;
 use gradbeam_language::FIELD_MODES;
 use gradbeam_language::direct::Slot;
 use gradbeam_solver::{Basis, hermite_basis};
@@ -32,15 +33,20 @@ fn shares(sheet: &mut Worksheet, basis: &Basis, n: usize, order: usize) -> [Slot
 }
 
 impl Field {
-    /// `lost` has the `lost_degrees` of each further unknown.
-    pub fn all(unknowns: Unknowns, lost: &[usize]) -> Vec<Self> {
-        let all = unknowns.all();
+    /// Of a beam's model.
+    pub fn all(model: &Model) -> Vec<Self> {
+        let (all, lost) = (Unknowns(model.source()).all(), Unknowns::lost_degrees(model));
         let field = |(index, name): (usize, &String)| {
             let places = Vec::from_iter((0..all.len()).filter(|place| all[*place].field == index));
-            let lost = index.checked_sub(2).map_or(0, |further| lost[further]);
+            let lost = lost[index];
             Self { name: name.clone(), basis: (places.len() > 1).then(|| hermite_basis(lost)), places, lost }
         };
-        unknowns.0.fields.iter().enumerate().map(field).collect()
+        model.source().fields.iter().enumerate().map(field).collect()
+    }
+
+    /// The places of its unknowns at the left node that no element uses.
+    pub fn unused_places(&self) -> &[usize] {
+        self.places.get(AT_NODE - self.lost..AT_NODE).unwrap_or_default()
     }
 
     /// How many powers of ξ it has. That tells its basis.

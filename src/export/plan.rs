@@ -10,7 +10,7 @@ use super::routine::{PARAMETERS, Purpose, Region, Routine};
 use super::schedule::schedule;
 use super::worksheet::Worksheet;
 use crate::compile::Compiled;
-use crate::element::{AT_NODE, Unknowns};
+use crate::element::Unknowns;
 use crate::error::Error;
 use gradbeam_kernel::Model;
 use gradbeam_language::Parameter;
@@ -33,8 +33,7 @@ pub struct Plan<'p> {
     pub beam_length: Option<f64>,
     /// Whether the element's length stands in for the beam's.
     pub takes_own_length: bool,
-    /// The `lost_degrees` of each further unknown.
-    lost: Vec<usize>,
+    fields: Vec<Field>,
 }
 
 impl<'p> Plan<'p> {
@@ -51,8 +50,7 @@ impl<'p> Plan<'p> {
             sheet.raise_loads_by(arguments.len());
         }
         let acting = acting(&mut sheet, &problem.program, &problem.layers)?;
-        let lost = Unknowns::lost_degrees(problem.model());
-        let fields = Field::all(Unknowns(model.source()), &lost);
+        let fields = Field::all(problem.model());
         let mut routines = Vec::new();
         for region in [Region::Element, Region::LeftEnd, Region::RightEnd] {
             for purpose in [Purpose::Work, Purpose::Energy, Purpose::Mass, Purpose::Damping] {
@@ -76,7 +74,7 @@ impl<'p> Plan<'p> {
             routines,
             beam_length: problem.program.as_constant(problem.length()),
             takes_own_length: sheet.takes_own_length,
-            lost,
+            fields,
         })
     }
 
@@ -90,11 +88,7 @@ impl<'p> Plan<'p> {
 
     /// The places of the unknowns at the left node that no element uses; see `lost_degrees`.
     pub fn unused_unknowns(&self) -> Vec<usize> {
-        let all = self.unknowns().all().into_iter().enumerate();
-        let lost = |field: usize| field.checked_sub(2).map_or(0, |further| self.lost[further]);
-        all.filter(|(_, own)| own.node == Some(0) && own.order + lost(own.field) >= AT_NODE)
-            .map(|(place, _)| place)
-            .collect()
+        self.fields.iter().flat_map(Field::unused_places).copied().collect()
     }
 
     /// The names of the arguments that no routine reads.

@@ -1,6 +1,7 @@
 //! What is asked of an export.
 
 use super::dialect::Dialect;
+use super::plan::Plan;
 use super::resolved::Resolved;
 use super::{deck, file, uel};
 use crate::error::Error;
@@ -71,26 +72,28 @@ impl Export {
 
     /// The report's text is the file.
     pub fn code(&self, language: Language) -> Result<Report, Error> {
-        let resolved = Resolved::new(&self.model, &self.parameters, &self.settings)?;
-        let plan = resolved.plan(language == Language::Uel)?;
+        self.write(language, None, None)
+    }
+
+    fn report(&self, language: Language, resolved: &Resolved, plan: &Plan) -> Result<Report, Error> {
         let report = |text: String, notes: Vec<String>| {
-            Report::plain(json!({ "code": text }), text, [resolved.warnings(&plan), notes].concat(), false)
+            Report::plain(json!({ "code": text }), text, [resolved.warnings(plan), notes].concat(), false)
         };
         let dialect = match language {
             Language::C => Dialect::C,
             Language::Fortran => Dialect::Fortran { fixed_form: false },
             Language::Uel => uel::DIALECT,
             Language::Python => Dialect::Python,
-            Language::Latex => return Ok(report(file::latex(&plan)?, Vec::new())),
+            Language::Latex => return Ok(report(file::latex(plan)?, Vec::new())),
         };
-        let name = file::function_name(self.name.as_deref(), &plan, dialect)?;
-        Ok(report(file::code(&plan, &self.settings, name, dialect), file::notes(&plan, name, dialect)))
+        let name = file::function_name(self.name.as_deref(), plan, dialect)?;
+        Ok(report(file::code(plan, &self.settings, name, dialect), file::notes(plan, name, dialect)))
     }
 
     /// A sample input deck for the code of [`Language::Uel`].
     pub fn deck(&self) -> Result<String, Error> {
         let resolved = Resolved::new(&self.model, &self.parameters, &self.settings)?;
-        Ok(deck::lines(&resolved.plan(true)?)?.join("\n") + "\n")
+        deck::text(&resolved.plan(true)?)
     }
 
     /// [`Export::code`], which also goes to any `output`, as the sample deck goes to any `deck`. A refusal writes nothing.
@@ -104,8 +107,10 @@ impl Export {
         }
         let model = Some(Path::new(&self.model)).filter(|model| is_path_of_source(model));
         ensure_writable(&outputs, model.as_slice())?;
-        let code = self.code(language)?;
-        let sample = deck.map(|_| self.deck()).transpose()?;
+        let resolved = Resolved::new(&self.model, &self.parameters, &self.settings)?;
+        let plan = resolved.plan(language == Language::Uel)?;
+        let code = self.report(language, &resolved, &plan)?;
+        let sample = deck.map(|_| deck::text(&plan)).transpose()?;
         for (path, text) in output.zip(Some(code.text())).into_iter().chain(deck.zip(sample.as_deref())) {
             write_whole(path, text)?;
         }

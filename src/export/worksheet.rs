@@ -17,12 +17,17 @@ pub struct Worksheet {
     pub names: HashMap<Slot, String>,
     /// The element's length, half of that, and the reciprocal of the half.
     pub length: Slot,
-    pub half: Slot,
-    pub per_half: Slot,
+    half: Slot,
+    per_half: Slot,
     /// Of the case's program.
     inputs: HashMap<usize, Slot>,
     /// Whether a value has taken the element's length for the beam's.
     pub takes_own_length: bool,
+}
+
+/// 1/a as a division. The tape's own reciprocal would make that of a root into another root.
+fn quotient_of_one(tape: &mut Tape, a: Slot) -> Slot {
+    tape.as_written(Operator::Divide, Slot::ONE, a)
 }
 
 impl Worksheet {
@@ -35,7 +40,7 @@ impl Worksheet {
         sheet.length = sheet.uniform(Place::Argument(LENGTH, Vec::new()));
         let share = sheet.tape.number(0.5);
         sheet.half = sheet.tape.multiply(share, sheet.length);
-        sheet.per_half = sheet.reciprocal(sheet.half);
+        sheet.per_half = quotient_of_one(&mut sheet.tape, sheet.half);
         sheet.name(sheet.half, "half".into());
         sheet.name(sheet.per_half, "per_half".into());
         for (index, name) in arguments.iter().enumerate() {
@@ -74,10 +79,6 @@ impl Worksheet {
         self.names.entry(slot).or_insert(name);
     }
 
-    fn reciprocal(&mut self, slot: Slot) -> Slot {
-        self.tape.as_written(Operator::Divide, Slot::ONE, slot)
-    }
-
     /// `factor`·(h/2)^`power`
     pub fn scale(&mut self, factor: f64, power: i32) -> Slot {
         let base = if power < 0 { self.per_half } else { self.half };
@@ -100,25 +101,16 @@ impl Worksheet {
         for own in program.tape().inside(&[value]) {
             let tape = &mut self.tape;
             let slot = match program.tape()[own].map(|operand| slots[&operand]) {
-                Operation::Number(bits) => tape.number(f64::from_bits(bits)),
                 Operation::Leaf(Leaf::Parameter(input)) => self.inputs[&input],
                 Operation::Leaf(Leaf::Local(_)) => x,
                 // With no initial shape, the one jet of a program is the weight of the ends.
                 Operation::Leaf(Leaf::Jet(_)) => self.per_half,
-                Operation::Negate(a) => tape.negate(a),
-                Operation::Add(a, b) => tape.add(a, b),
-                Operation::Subtract(a, b) => tape.subtract(a, b),
-                Operation::Multiply(a, b) => tape.multiply(a, b),
-                Operation::Reciprocal(a) => tape.reciprocal(a),
-                Operation::Sign(a) => tape.sign(a),
-                Operation::Root(a, power) => tape.root(a, power),
-                Operation::Call(function, a) => tape.call(function, a),
                 Operation::Binary(Operator::Power, a, b)
                     if tape.as_number(b).is_some_and(|power| power.abs() <= MOST_FACTORS) =>
                 {
                     tape.power(a, b)
                 }
-                Operation::Binary(operator, a, b) => tape.as_written(operator, a, b),
+                operation => tape.apply(operation),
             };
             self.takes_own_length |= slot == self.length;
             slots.insert(own, slot);
@@ -130,12 +122,12 @@ impl Worksheet {
     pub fn substituted(&mut self, roots: &[Slot], values: &HashMap<Leaf, Slot>) -> Vec<Slot> {
         self.tape.rewritten(roots, |tape, operation| match operation {
             Operation::Leaf(leaf) => values.get(&leaf).copied(),
-            Operation::Reciprocal(a) => Some(tape.as_written(Operator::Divide, Slot::ONE, a)),
+            Operation::Reciprocal(a) => Some(quotient_of_one(tape, a)),
             Operation::Root(Slot::ZERO, 1..) => Some(Slot::ZERO),
             Operation::Root(Slot::ONE, _) => Some(Slot::ONE),
             Operation::Root(radicand, power) => {
                 let root = tape.root(radicand, 1);
-                let base = if power < 0 { tape.as_written(Operator::Divide, Slot::ONE, root) } else { root };
+                let base = if power < 0 { quotient_of_one(tape, root) } else { root };
                 Some(tape.whole_power(base, power.abs()))
             }
             _ => None,

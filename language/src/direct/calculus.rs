@@ -166,6 +166,22 @@ impl Tape {
         self.rate(root, &rates)
     }
 
+    /// The result of an operation on slots of this tape, simplified as it is when it is first written.
+    pub fn apply(&mut self, operation: Operation) -> Slot {
+        use Operation::*;
+        match operation {
+            Negate(a) => self.negate(a),
+            Add(a, b) => self.add(a, b),
+            Subtract(a, b) => self.subtract(a, b),
+            Multiply(a, b) => self.multiply(a, b),
+            Reciprocal(a) => self.reciprocal(a),
+            Sign(a) => self.sign(a),
+            Call(function, a) => self.call(function, a),
+            Binary(operator, a, b) => self.as_written(operator, a, b),
+            Number(_) | Leaf(_) | Root(..) => self.push(operation),
+        }
+    }
+
     /// The roots, with each operation for which `replace` gives a slot replaced by that. It gets the operation with its
     /// operands replaced already.
     pub fn rewritten(
@@ -173,21 +189,10 @@ impl Tape {
         roots: &[Slot],
         mut replace: impl FnMut(&mut Self, Operation) -> Option<Slot>,
     ) -> Vec<Slot> {
-        use Operation::*;
         let mut new: HashMap<Slot, Slot> = HashMap::default();
         for slot in self.inside(roots) {
             let operation = self[slot].map(|operand| new[&operand]);
-            let replaced = replace(self, operation).unwrap_or_else(|| match operation {
-                Negate(a) => self.negate(a),
-                Add(a, b) => self.add(a, b),
-                Subtract(a, b) => self.subtract(a, b),
-                Multiply(a, b) => self.multiply(a, b),
-                Reciprocal(a) => self.reciprocal(a),
-                Sign(a) => self.sign(a),
-                Call(function, a) => self.call(function, a),
-                Binary(operator, a, b) => self.as_written(operator, a, b),
-                Number(_) | Leaf(_) | Root(..) => self.push(operation),
-            });
+            let replaced = replace(self, operation).unwrap_or_else(|| self.apply(operation));
             new.insert(slot, replaced);
         }
         roots.iter().map(|root| new[root]).collect()

@@ -84,6 +84,11 @@ impl Varied {
         Ok(Self { factors, coefficients, tangent })
     }
 
+    /// The part of one entry of the tangent that is Σ S·∂²ε/∂a∂b.
+    pub fn geometric(&self, tape: &mut Tape, a: usize, b: usize) -> Slot {
+        tape.dot(self.factors.iter().map(|factor| (factor.stress, factor.curvature[a.max(b)][a.min(b)])))
+    }
+
     pub fn linearised(&self, tape: &mut Tape) -> Linearised {
         let jets = self.coefficients.len();
         let step: Vec<Slot> = (0..jets).map(|jet| tape.leaf(Leaf::Local(jet))).collect();

@@ -1,6 +1,7 @@
 //! Someone's residual and tangent, how near a value must be to agree with them, and the report of a comparison.
 
 use crate::check::nodal::{Matrix, Vector, entries};
+use crate::element::entry_name;
 use crate::error::Error;
 use crate::numbers::readable;
 use crate::report::Report;
@@ -107,8 +108,8 @@ impl Wrong {
     /// By its index in the list of a `Gauge`, where the unknowns have these names.
     pub fn new(names: &[String], index: usize, theirs: f64, expected: f64) -> Self {
         let (entry, place) = match (index / names.len(), index % names.len()) {
-            (i, j) if i < names.len() => (format!("K[{}, {}]", names[i], names[j]), json!([i + 1, j + 1])),
-            (_, i) => (format!("r[{}]", names[i]), json!([i + 1])),
+            (i, j) if i < names.len() => (entry_name(names, i, Some(j)), json!([i + 1, j + 1])),
+            (_, i) => (entry_name(names, i, None), json!([i + 1])),
         };
         Self { entry, place, theirs, expected }
     }
@@ -122,21 +123,20 @@ pub struct Comparison {
     /// That at which these entries are `wrong`.
     pub state: Vector,
     pub wrong: Vec<Wrong>,
+    /// Their cause; or if there are none, what the agreement rests on.
     pub explanation: Option<String>,
-    /// What the agreement rests on.
-    pub remark: Option<String>,
     pub warnings: Vec<String>,
 }
 
 impl Comparison {
     /// With nothing wrong.
     pub fn new(tolerance: f64, tried: usize, state: &[f64]) -> Self {
-        let (wrong, explanation, remark, warnings) = Default::default();
-        Self { tolerance, tried, failed: 0, state: state.into(), wrong, explanation, remark, warnings }
+        let (wrong, explanation, warnings) = Default::default();
+        Self { tolerance, tried, failed: 0, state: state.into(), wrong, explanation, warnings }
     }
 
     pub fn report(self, is_of_function: bool) -> Report {
-        let Self { tolerance, tried, failed, state, wrong, explanation, remark, warnings } = self;
+        let Self { tolerance, tried, failed, state, wrong, explanation, warnings } = self;
         let count = wrong.len();
         let mut text = match (count, is_of_function) {
             (0, false) => format!("all entries agree to {tolerance:e}\n"),
@@ -152,13 +152,13 @@ impl Comparison {
             text += &format!("  {:<8} {entry:<14} is {found}, should be {due}\n", place.to_string());
         }
         text.extend((count > shown).then(|| format!("  and {} more\n", count - shown)));
-        text.extend(explanation.iter().map(|cause| format!("the difference is explained if {cause}\n")));
-        text.extend(remark.iter().map(|remark| format!("{remark}\n")));
+        let opening = if count == 0 { "" } else { "the difference is explained if " };
+        text.extend(explanation.iter().map(|cause| format!("{opening}{cause}\n")));
         let listed = |Wrong { entry, place, theirs, expected }: &Wrong| json!({ "entry": entry, "place": place, "theirs": theirs, "expected": expected });
         let json = json!({
             "status": if count == 0 { "passed" } else { "failed" },
             "wrong": wrong.iter().map(listed).collect::<Value>(),
-            "explanation": explanation.or(remark),
+            "explanation": explanation,
             "state": state, "states_tried": tried, "states_failed": failed,
         });
         Report::plain(json, text, warnings, count > 0)

@@ -17,7 +17,7 @@ type Way = fn(&Search) -> Option<String>;
 pub fn finer_rule(own: &Evaluated, gauge: &Gauge) -> Option<String> {
     let book = Textbook::new(own);
     let inexact = book.terms.iter().filter(|term| !term.is_exact).min_by_key(|term| term.points)?;
-    let least = book.terms.iter().map(|term| term.points).max()?;
+    let least = book.needed_points()?;
     let points = (least..=MOST_POINTS).find(|points| gauge.agrees(&Search::new(&book, gauge, Some(*points)).right))?;
     Some(format!(
         "it takes {points} Gauss points or more, where gradbeam takes {} for `{}`",
@@ -30,8 +30,7 @@ pub fn explain(own: &Evaluated, gauge: &Gauge) -> Option<String> {
     let book = Textbook::new(own);
     let opposite = gauge.has_residual().then(|| gauge.with_opposite_residual());
     // Beside a mistake, they may have a finer rule than ours.
-    let least =
-        book.terms.iter().map(|term| term.points).max().filter(|_| book.terms.iter().any(|term| !term.is_exact));
+    let least = book.needed_points().filter(|_| book.terms.iter().any(|term| !term.is_exact));
     let rules = [None].into_iter().chain(least.into_iter().flat_map(|least| [least, MOST_POINTS].map(Some)));
     let mut searches = Vec::new();
     for points in rules {

@@ -122,7 +122,7 @@ fn compared(tried: &[(Evaluated, TheirWork)], tolerance: f64) -> Result<Comparis
     }
     // An element is excused where its Gauss rule is finer than ours.
     if let Some(remarks) = failed.iter().map(|(own, gauge, _)| finer_rule(own, gauge)).collect::<Option<Vec<_>>>() {
-        return Ok(Comparison { remark: remarks.into_iter().next(), ..comparison });
+        return Ok(Comparison { explanation: remarks.into_iter().next(), ..comparison });
     }
     failed.sort_by_key(|(.., wrong)| Reverse(wrong.len()));
     comparison.failed = failed.len();

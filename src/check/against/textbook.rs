@@ -59,11 +59,7 @@ impl<'e> Textbook<'e> {
             let mut geometric = Vec::new();
             for (a, b) in entries(source.jets()) {
                 densities.push((a, Some(b), varied.tangent[a][b]));
-                let mut second =
-                    |strain| [a, b].into_iter().fold(strain, |so_far, jet| tape.derivative(so_far, Leaf::Jet(jet)));
-                let products =
-                    Vec::from_iter(varied.factors.iter().map(|factor| (factor.stress, second(factor.strain))));
-                geometric.push((a, Some(b), tape.dot(products)));
+                geometric.push((a, Some(b), varied.geometric(&mut tape, a, b)));
             }
             let left = tape.pruned(&Vec::from_iter(geometric.iter().map(|density| density.2)));
             geometric.iter_mut().zip(left).for_each(|(density, slot)| density.2 = slot);
@@ -82,8 +78,13 @@ impl<'e> Textbook<'e> {
                 geometric,
             });
         }
-        let lost = [0, 0].into_iter().chain(Unknowns::lost_degrees(problem.model()));
-        Self { own, terms, tape, bases: lost.map(hermite_basis).collect() }
+        let bases = Unknowns::lost_degrees(problem.model()).into_iter().map(hermite_basis).collect();
+        Self { own, terms, tape, bases }
+    }
+
+    /// The fewest points of one rule that is nowhere coarser than ours. `None` if no term acts.
+    pub fn needed_points(&self) -> Option<usize> {
+        self.terms.iter().map(|term| term.points).max()
     }
 
     /// B: for each jet, what each unknown adds to it at ξ.

@@ -66,7 +66,7 @@ pub fn of_whole(search: &Search) -> Option<String> {
 /// For all terms, or for one.
 pub fn too_few_points(search: &Search) -> Option<String> {
     let terms = &search.book.terms;
-    let needed = terms.iter().map(|term| term.points).max().filter(|_| search.points.is_none())?;
+    let needed = search.book.needed_points().filter(|_| search.points.is_none())?;
     let by_rule = |term: &Term, points: usize| search.work(term, &term.densities, Some(points), Scaling::RIGHT);
     let of_all = (1..needed).rev().map(|points| {
         let cause = format!("it has too few Gauss points: {points}, where {needed} are needed");
