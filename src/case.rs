@@ -1,6 +1,7 @@
 //! The door to the library: a case, and all that can be asked of it.
 
 use crate::analysis;
+use crate::compile::AppliedField;
 use crate::error::Error;
 use crate::input::{Definition, Table, TableRequest};
 use crate::report::Report;
@@ -34,7 +35,28 @@ impl Case {
     /// Reads the text of a case file with the files of its model, as [`Case::model_files`] gave them.
     #[doc(hidden)]
     pub fn parse_with(name: &str, text: &str, model_files: &[(String, String)]) -> Result<Self, Error> {
-        Definition::parse_with(name, text, Some(model_files)).map(Self)
+        Self::parse_with_data(name, text, Some(model_files), &[])
+    }
+
+    /// Reads the text of a case file with any files of its model, and with the bytes of its tables and field maps by their paths.
+    #[doc(hidden)]
+    pub fn parse_with_data(
+        name: &str,
+        text: &str,
+        model_files: Option<&[(String, String)]>,
+        data: &[(&str, &[u8])],
+    ) -> Result<Self, Error> {
+        Definition::parse_with(name, text, model_files, data).map(Self)
+    }
+
+    /// The tables and the field maps that were read from files: the path that the case has, and where that led.
+    #[doc(hidden)]
+    pub fn data_files(&self) -> Vec<(&str, &Path)> {
+        self.0
+            .sections
+            .data()
+            .filter_map(|data| Some((data.file.path.as_str(), data.file.location.as_deref()?)))
+            .collect()
     }
 
     /// The path and the text of each file that its model was read from.
@@ -82,18 +104,39 @@ impl Case {
     /// The `carried` columns set nothing, and are copied to the results. Any `headings`, such as `"P [N]"`, name the columns
     /// in place of the file's own. Of several sheets, the first that names something in this case is read.
     pub fn open_table(&self, path: &Path, carried: &[&str], headings: &[&str]) -> Result<Table, Error> {
-        Table::read(path, &TableRequest { carried, headings, names: self.0.sections.names(), is_measured: false })
+        Table::read(
+            path,
+            &TableRequest { carried, headings, names: self.0.sections.names(), ..TableRequest::default() },
+        )
     }
 
     /// Reads measured points to draw with a study of this case.
     #[doc(hidden)]
     pub fn open_measured(&self, path: &Path, headings: &[&str]) -> Result<Table, Error> {
-        Table::read(path, &TableRequest { carried: &[], headings, names: self.0.sections.names(), is_measured: true })
+        Table::read(
+            path,
+            &TableRequest { headings, names: self.0.sections.names(), is_measured: true, ..TableRequest::default() },
+        )
     }
 
     /// The text that was parsed; or for a case that was built, the case file that means the same.
     pub fn text(&self) -> &str {
         &self.0.file.text
+    }
+
+    /// Bx and Bz of the applied field at some places X, Z: the sum of all its sources, with all loads on.
+    ///
+    /// They are NaN inside a magnet, and where a field map has no value.
+    ///
+    /// ```
+    /// let case = gradbeam::Case::parse("example", gradbeam::example("disc-workspace")?)?;
+    /// let [along, across] = case.field_at(&[[0.02, 0.0]])?[0];
+    /// assert!((0.01..0.2).contains(&along.hypot(across)));
+    /// # Ok::<(), gradbeam::Error>(())
+    /// ```
+    pub fn field_at(&self, places: &[[f64; 2]]) -> Result<Vec<[f64; 2]>, Error> {
+        let field = AppliedField::of(&self.0.sections)?;
+        Ok(places.iter().map(|place| field.at(*place)).collect())
     }
 
     /// The state reached by raising the loads from zero, and then through the stages.

@@ -32,6 +32,8 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     "pull-in-cantilever",
     "pull-in-bridge",
     "magnet-workspace",
+    "disc-workspace",
+    "mapped-field",
     "bistable-beam",
     "deep-arch",
     "mode-shapes",
@@ -41,7 +43,8 @@ const EXAMPLES: &[(&str, &str)] = examples!(
     "tan-strip"
 );
 
-const TABLES: [(&str, &str); 4] = [
+const TABLES: [(&str, &str); 5] = [
+    ("two-blocks.csv", include_str!("../examples/two-blocks.csv")),
     ("haluzan-cantilever.csv", include_str!("../examples/haluzan-cantilever.csv")),
     ("haluzan-bridge.csv", include_str!("../examples/haluzan-bridge.csv")),
     ("zhao-measured.csv", include_str!("../examples/zhao-measured.csv")),

@@ -33,6 +33,12 @@ pub enum Failure {
     /// The equilibrium was found, but not the frequencies that `[vibration]` asks for.
     #[error("modes not found: the mesh has too few, the mass is not positive, or round-off hides them")]
     ModesNotFound,
+    /// The beam, or a value of the case, leaves the range of a table or of a field map. Nothing is extrapolated.
+    #[error("outside: {cause}")]
+    Outside {
+        /// Which of them has no value, and where.
+        cause: String,
+    },
 }
 
 /// How values fail to describe a beam.
@@ -102,7 +108,7 @@ pub enum Invalid {
 pub struct Unsolved {
     /// The cause.
     pub failure: Failure,
-    /// If the beam touches a part: which, and from what loads on.
+    /// If the beam touches a part, or leaves the range of some data: where, and from what loads on.
     pub message: Option<String>,
     /// Doubts about the input, which may explain it.
     pub warnings: Vec<String>,

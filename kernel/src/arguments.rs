@@ -6,7 +6,7 @@
 use crate::Real;
 use crate::taped::PointFormula;
 use gradbeam_language::direct::{Operation, Slot, Tape};
-use gradbeam_language::{self as language, Function, Operator};
+use gradbeam_language::{self as language, Aspect, Function, Operator};
 
 /// What a function does as its argument `a` moves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Feature {
     Kink,
     /// It bends within about 1 of zero, as tanh(a) does.
     Ramp,
-    /// It repeats, as sin(a) does.
+    /// It repeats, as sin(a) does; or it is a table, and `a` is its phase.
     Wave,
 }
 
@@ -46,7 +46,7 @@ pub fn arguments_in(tape: &Tape, roots: &[Slot], moves: impl Fn(Slot) -> bool) -
 }
 
 fn arguments_of(tape: &Tape, slot: Slot) -> Vec<Argument> {
-    use Function::{Atan, Cos, Cosh, Exp, Log, Sin, Sinh, Tanh};
+    use Function::{Asinh, Atan, Cos, Cosh, Exp, Log, Sin, Sinh, Tanh};
     let whole = |feature: Feature, slot: Slot| Argument { feature, slots: [slot, Slot::ZERO] };
     let zeros = |product: Slot, is_divisor: bool| {
         let of_factor = |factor: Slot| match as_absolute(tape, factor) {
@@ -62,8 +62,11 @@ fn arguments_of(tape: &Tape, slot: Slot) -> Vec<Argument> {
         }
         Operation::Sign(a) => zeros(a, false),
         Operation::Root(a, power) => zeros(a, power < 0),
-        Operation::Call(Exp | Sinh | Cosh | Tanh | Atan, a) => vec![whole(Feature::Ramp, a)],
+        Operation::Call(Exp | Sinh | Cosh | Tanh | Atan | Asinh, a) => vec![whole(Feature::Ramp, a)],
         Operation::Call(Sin | Cos, a) => vec![whole(Feature::Wave, a)],
+        Operation::Special(..) => {
+            tape.aspect_of(slot, Aspect::Phase).map(|phase| whole(Feature::Wave, phase)).into_iter().collect()
+        }
         Operation::Binary(Operator::Min | Operator::Max, a, b) => {
             vec![Argument { feature: Feature::Kink, slots: [a, b] }]
         }
@@ -152,7 +155,7 @@ mod tests {
     fn found(density: &str) -> Vec<(Feature, f64)> {
         let text = format!("extends gradient\nexternal own: ({density})*delta(w)");
         let source = Source { name: "own".into(), file: "own.vw".into(), text, fragment: false };
-        let model = crate::Model::load(&[source]).unwrap();
+        let model = crate::Model::load(&[source], &[]).unwrap();
         let term = model.kernel.terms.iter().position(|term| term.name == "own").unwrap();
         let mut all = Vec::new();
         if let Some(arguments) = model.arguments(term) {

@@ -4,12 +4,13 @@ use crate::arguments::Arguments;
 use crate::code::{Code, Formula, TermCode};
 use crate::extension::Extension;
 use crate::facts::{Formulas, Kernel, Term};
+use crate::lookups::Lookups;
 use crate::rates::Rates;
 use crate::sources::{LIBRARY, fingerprint, is_shipped, source_of};
 use crate::taped::{self, PointFormula, TapedTerm};
 use crate::{Real, generated};
 use gradbeam_language::direct::{Tape, Translator, Turning, Varied};
-use gradbeam_language::{self as language, Dual, Error, Lag, Recipe, Source, Survey, resolve};
+use gradbeam_language::{self as language, Callable, Dual, Error, Lag, Recipe, Source, Survey, resolve};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 /// The fingerprint of the generator that wrote this build's code.
@@ -28,6 +29,7 @@ static GENERATED: LazyLock<Vec<Arc<Model>>> = LazyLock::new(|| {
             terms,
             formulas,
             turning: None,
+            is_of_shipped_part: false,
             later: Later::default(),
         })
     };
@@ -61,6 +63,8 @@ pub struct Model {
     formulas: FormulaWay,
     /// Of a loaded model, or of the beam that a part is attached to.
     turning: Option<Turning>,
+    /// It is a shipped part that runs from tapes, perhaps in another form.
+    is_of_shipped_part: bool,
     later: Later,
 }
 
@@ -70,6 +74,8 @@ struct Later {
     rates: Mutex<Vec<(Vec<Lag>, Arc<Rates>)>>,
     twin_on_tape: OnceLock<Option<Arc<Model>>>,
     arguments: OnceLock<Vec<Option<Arc<Arguments>>>>,
+    /// Of each of `all_terms`, then of the results, and then of the terms with rates.
+    lookups: OnceLock<Vec<Option<Arc<Lookups>>>>,
     extension: OnceLock<Extension>,
     totals: OnceLock<PointFormula>,
     ends: OnceLock<Option<Loaded>>,
@@ -115,10 +121,11 @@ impl Model {
         GENERATED.iter().find(|model| model.recipe.as_ref() == Some(recipe))
     }
 
-    /// The model of the first of a user's sources.
-    pub fn load(own: &[Source]) -> Result<Self, Error> {
+    /// The model of the first of a user's sources, which may call these tables.
+    pub fn load(own: &[Source], tables: &[Callable]) -> Result<Self, Error> {
         let mut library = LIBRARY.clone();
         library.sources.extend_from_slice(own);
+        library.functions.splice(..0, tables.iter().cloned());
         let source = resolve(&library, &own[0])?;
         let frame = Frame { curvature_power: source.section_angle.map(|_| 0.0), turning: source.turning() };
         let model = Self::of_source(source, frame)?;
@@ -129,6 +136,19 @@ impl Model {
     /// This model with no generated code.
     pub fn taped(&self) -> Result<Self, Error> {
         Self::with_twins(self.source().clone(), self.frame(), |_, _| None)
+    }
+
+    pub(crate) fn of_part(source: language::Model, frame: Frame, is_shipped: bool) -> Result<Self, Error> {
+        Ok(Self { is_of_shipped_part: is_shipped, ..Self::of_source(source, frame)? })
+    }
+
+    /// This model from another form of its source.
+    pub(crate) fn rewritten(&self, source: language::Model) -> Result<Self, Error> {
+        Self::of_part(source, self.frame(), self.is_of_shipped_part)
+    }
+
+    pub fn is_of_shipped_part(&self) -> bool {
+        self.is_of_shipped_part
     }
 
     pub(crate) fn frame(&self) -> Frame {
@@ -151,7 +171,8 @@ impl Model {
         let all = &self.source().fitted;
         let index = all.iter().position(|(name, _)| name == part)?;
         let loaded = self.later.fitted.get_or_init(|| all.iter().map(|_| OnceLock::new()).collect());
-        Some(loaded[index].get_or_init(|| Self::of_source(all[index].1.clone()?, self.frame()).map(Arc::new)).clone())
+        let load = || Self::of_part(all[index].1.clone()?, self.frame(), true).map(Arc::new);
+        Some(loaded[index].get_or_init(load).clone())
     }
 
     /// What a beam with further unknowns needs of it.
@@ -251,6 +272,7 @@ impl Model {
             terms: ways,
             formulas: FormulaWay::Taped(formulas.into()),
             turning: survey.turning,
+            is_of_shipped_part: false,
             later: Later::default(),
         })
     }
@@ -269,9 +291,10 @@ impl Model {
         matches!(self.terms[term], TermWay::Generated { .. })
     }
 
-    /// Whether a term runs on the code of a shipped model or part.
+    /// Whether a term is that of a shipped model or part.
     pub fn is_shipped(&self, term: usize) -> bool {
-        matches!(self.terms[term], TermWay::Generated { model, .. } if GENERATED[model].recipe.as_ref().is_some_and(is_shipped))
+        self.is_of_shipped_part
+            || matches!(self.terms[term], TermWay::Generated { model, .. } if GENERATED[model].recipe.as_ref().is_some_and(is_shipped))
     }
 
     /// The arguments of the functions in a term, unless it is shipped or has none.
@@ -283,6 +306,25 @@ impl Model {
             Arguments::new(&mut tape, source, &varied.coefficients).map(Arc::new)
         };
         self.later.arguments.get_or_init(|| self.source().all_terms().enumerate().map(of_term).collect())[term].as_ref()
+    }
+
+    fn all_lookups(&self) -> &[Option<Arc<Lookups>>] {
+        self.later.lookups.get_or_init(|| {
+            let source = self.source();
+            let of_terms = source.all_terms().map(|term| Lookups::new(source, [term.work]));
+            let of_rates = Lookups::new(source, source.rate_terms.iter().map(|term| term.work));
+            of_terms.chain([Lookups::new(source, source.results()), of_rates]).map(|own| own.map(Arc::new)).collect()
+        })
+    }
+
+    /// Where one of its terms reads tables or maps.
+    pub fn lookups_of_term(&self, term: usize) -> Option<&Arc<Lookups>> {
+        self.all_lookups()[term].as_ref()
+    }
+
+    /// Where its results read tables or maps, and with `rates` where its terms with rates do.
+    pub fn further_lookups(&self, rates: bool) -> impl Iterator<Item = &Arc<Lookups>> {
+        self.all_lookups()[self.terms.len()..].iter().take(1 + usize::from(rates)).flatten()
     }
 
     /// The code for the residual alone, which finite differences call.

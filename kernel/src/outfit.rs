@@ -1,9 +1,13 @@
 //! A model of a beam with all the parts that a case may attach to it.
 
+use crate::field::{Field, FieldSource};
 use crate::model::Model;
 use crate::part::Part;
 use gradbeam_language::{self as language, Error, SHIFTING_PARTS};
 use std::sync::{Arc, Mutex, PoisonError};
+
+/// An optimiser opens one case again and again, so this many fields are kept. Each may hold a large map.
+const KEPT_FIELDS: usize = 2;
 
 /// A model with the shifts of some parts, after the names of both.
 type Shifted = (Vec<String>, Arc<Model>);
@@ -14,11 +18,22 @@ pub struct Outfit {
     /// The parts of the model's own sources. They come before shipped ones of the same name.
     pub own: Vec<Part>,
     shifted: Mutex<Vec<Shifted>>,
+    /// The last first.
+    fields: Mutex<Vec<Arc<Field>>>,
 }
 
 impl Outfit {
     pub fn new(model: Arc<Model>) -> Result<Self, Error> {
-        Ok(Self { own: Part::of(&model)?, model, shifted: Mutex::default() })
+        Ok(Self { own: Part::of(&model)?, model, shifted: Mutex::default(), fields: Mutex::default() })
+    }
+
+    /// The field of these sources.
+    pub fn field(&self, sources: Vec<FieldSource>) -> Arc<Field> {
+        let mut recent = self.fields.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = recent.iter().position(|field| field.sources == sources).map(|index| recent.remove(index));
+        recent.insert(0, known.unwrap_or_else(|| Field::new(sources).into()));
+        recent.truncate(KEPT_FIELDS);
+        recent[0].clone()
     }
 
     /// The names of all its parts.
@@ -40,7 +55,8 @@ impl Outfit {
     /// A part along the beam, as it is with the sections of the beam's model.
     pub fn fitted(&self, part: &Arc<Model>) -> Result<Arc<Model>, Error> {
         let name = &part.source().name;
-        let fitted = self.model.fitted(name).filter(|_| self.own_part(name).is_none());
+        let is_own = self.own.iter().any(|own| own.is(&Part::Along(part.clone())));
+        let fitted = self.model.fitted(name).filter(|_| !is_own);
         fitted.unwrap_or_else(|| Ok(part.clone()))
     }
 

@@ -3,10 +3,12 @@
 use crate::Real;
 use crate::arguments::Arguments;
 use crate::code::Formula;
+use crate::lookups::Lookups;
 use crate::rates::linearised;
 use crate::taped::{self, PointFormula};
 use gradbeam_language::direct::{Order, Slot, Tape, Translator, U, Varied, W};
 use gradbeam_language::{self as language, Error, first_jet, is_symmetric, switches};
+use std::sync::Arc;
 
 /// The jets that stand for u, w and θ.
 pub const POINT_JETS: [usize; 3] = [U, W, U + 1];
@@ -49,6 +51,7 @@ pub struct PointTerm {
     pub holds: [bool; 3],
     /// The arguments of its functions, if it is a stiffness and has any.
     pub arguments: Option<Arguments>,
+    pub lookups: Option<Arc<Lookups>>,
     /// The row of each result, and its column unless it is of the residual. The other entries are zero.
     places: Vec<(usize, Option<usize>)>,
     formula: PointFormula,
@@ -89,6 +92,7 @@ impl PointTerm {
             couples_displacements: places.iter().any(|(_, column)| matches!(column, Some(0 | 1))),
             holds: [0, 1, 2].map(|row| term.internal && stiffness[row] != Slot::ZERO),
             arguments,
+            lookups: Lookups::new(source, [term.work]).map(Arc::new),
             places,
             formula,
         })
@@ -138,11 +142,13 @@ pub struct PointModel {
     pub source: language::Model,
     /// In the order of the source's, and then their dampings and masses.
     pub terms: Vec<PointTerm>,
+    pub is_shipped: bool,
+
     energy: Option<PointFormula>,
 }
 
 impl PointModel {
-    pub(crate) fn new(source: language::Model) -> Result<Self, Error> {
+    pub(crate) fn new(source: language::Model, is_shipped: bool) -> Result<Self, Error> {
         let mut tape = Tape::default();
         let mut terms = Vec::new();
         for (index, term) in source.terms.iter().enumerate() {
@@ -152,7 +158,7 @@ impl PointModel {
         for (index, order, matrix) in linearised(&mut tape, &source)? {
             terms.push(PointTerm::new(&mut tape, &source, index, order, &matrix)?);
         }
-        Ok(Self { terms, energy: taped::energy_formula(&source), source })
+        Ok(Self { terms, is_shipped, energy: taped::energy_formula(&source), source })
     }
 
     /// The stored energy, if the source implies one.

@@ -1,6 +1,7 @@
 //! The number types that generated code and the solver run on.
 
-use gradbeam_language::{Dual, Function};
+use crate::special::{Partials, Request};
+use gradbeam_language::{Function, Special};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// `f64`, a dual number, or one `f64` in each SIMD lane.
@@ -20,6 +21,7 @@ pub trait Real:
     fn apply(self, function: Function) -> Self;
     fn pow(self, exponent: Self) -> Self;
     fn atan2(self, x: Self) -> Self;
+    fn special(function: &Special, request: Request, arguments: [Self; 2], out: &mut Partials<Self>);
     /// `then` where `self > 0`, and `otherwise` elsewhere, also where `self` is NaN.
     fn if_positive(self, then: Self, otherwise: Self) -> Self;
 
@@ -69,6 +71,18 @@ pub trait Real:
     }
 }
 
+/// A number type whose lanes can be read one by one. Dual numbers are none.
+pub trait Lanewise: Real {
+    fn lanes(&self) -> &[f64];
+    fn lanes_mut(&mut self) -> &mut [f64];
+
+    /// Whether any lane is not zero.
+    #[inline(always)]
+    fn is_any(&self) -> bool {
+        self.lanes().iter().fold(false, |any, lane| any | (*lane != 0.0))
+    }
+}
+
 /// A small whole power by multiplication, to the same bits for one lane and for many.
 #[inline(always)]
 pub fn small_power<V: Real>(base: V, exponent: f64) -> Option<V> {
@@ -81,62 +95,4 @@ pub fn small_power<V: Real>(base: V, exponent: f64) -> Option<V> {
         _ => return None,
     };
     Some(if exponent < 0.0 { one / power } else { power })
-}
-
-impl Real for f64 {
-    #[inline(always)]
-    fn splat(self, value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn apply(self, function: Function) -> Self {
-        function.of(self)
-    }
-
-    #[inline(always)]
-    fn pow(self, exponent: Self) -> Self {
-        small_power(self, exponent).unwrap_or_else(|| self.powf(exponent))
-    }
-
-    fn atan2(self, x: Self) -> Self {
-        f64::atan2(self, x)
-    }
-
-    #[inline(always)]
-    fn if_positive(self, then: Self, otherwise: Self) -> Self {
-        if self > 0.0 { then } else { otherwise }
-    }
-
-    #[inline(always)]
-    fn is_same(self, other: Self) -> bool {
-        self.to_bits() == other.to_bits()
-    }
-}
-
-impl Real for Dual {
-    #[inline(always)]
-    fn splat(self, value: f64) -> Self {
-        value.into()
-    }
-
-    fn apply(self, function: Function) -> Self {
-        Dual::apply(self, function)
-    }
-
-    fn pow(self, exponent: Self) -> Self {
-        Dual::pow(self, exponent)
-    }
-
-    fn atan2(self, x: Self) -> Self {
-        Dual::atan2(self, x)
-    }
-
-    fn if_positive(self, then: Self, otherwise: Self) -> Self {
-        if self.value > 0.0 { then } else { otherwise }
-    }
-
-    fn is_same(self, other: Self) -> bool {
-        self.value.is_same(other.value) && self.slope.is_same(other.slope)
-    }
 }

@@ -1,5 +1,6 @@
 //! The sources that are built in, and the fingerprints made with them.
 
+use crate::special::shipped_functions;
 use gradbeam_language::{self as language, JOINT, Library, Recipe, Source, digest};
 use std::sync::LazyLock;
 
@@ -10,11 +11,15 @@ const SOURCES: &[(&str, bool, &str)] = include!(concat!(env!("OUT_DIR"), "/sourc
 const MEANING: &str = "6f119c6964f7d086c3cf2dc426644611";
 /// The part that every model has had from the first.
 pub const POINT_LOADS: &str = "loads";
+/// The shipped parts that no case names. It gets them when it needs them.
+pub const UNIFORM_FIELD: &str = "uniform_field";
+pub const MAGNETISED: &str = "magnetised";
 /// Stored studies also hold this text, in which the joint and the point loads were one source. It stands for the two
 /// while they have this digest.
 const AS_ONE_SOURCE: (&str, &str) = (include_str!("../released/joint.vw"), "7920976a9b203a832d509cfff37c2272");
 /// The digest of each source that was rewritten with no change to what it gave, and the text that stored studies hold for it.
-const REWRITTEN: [(&str, &str); 2] = [
+const REWRITTEN: [(&str, &str); 3] = [
+    ("1bfa1efb8efd35f2d2b51ee274a9f2bc", include_str!("../released/magnets.vw")),
     ("8a7c3aa6cc9730f37dd101e9e9557b9d", include_str!("../released/loads.vw")),
     ("de596f88ee423633e71acc766ae20a8d", include_str!("../released/vibration.vw")),
 ];
@@ -26,7 +31,12 @@ pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
         text: text.into(),
         fragment,
     };
-    Library { sources: SOURCES.iter().map(source).collect(), built_in: SOURCES.len(), stand_ins: REWRITTEN.into() }
+    Library {
+        sources: SOURCES.iter().map(source).collect(),
+        built_in: SOURCES.len(),
+        stand_ins: REWRITTEN.into(),
+        functions: shipped_functions(),
+    }
 });
 
 /// Whether a recipe is for gradbeam's own source, and not for one that a user has built in.

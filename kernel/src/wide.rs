@@ -2,10 +2,11 @@
 
 use crate::model::compiled;
 use crate::real::small_power;
+use crate::special::{self, Partials, Request};
 use crate::trigonometry::{LARGEST_ANGLE, SMALL_ANGLE, of_small_angle, shifted_sine};
 use crate::wide_dual::WideDual;
-use crate::{Code, Compiled, Lanes, Model, Real};
-use gradbeam_language::Function;
+use crate::{Code, Compiled, Lanes, Lanewise, Model, Real};
+use gradbeam_language::{Function, Special};
 use pulp::Simd;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -147,6 +148,11 @@ impl<S: Registers> Real for Wide<S> {
     }
 
     #[inline(always)]
+    fn special(function: &Special, request: Request, arguments: [Self; 2], out: &mut Partials<Self>) {
+        special::evaluate(function, request, arguments, out);
+    }
+
+    #[inline(always)]
     fn if_positive(self, then: Self, otherwise: Self) -> Self {
         let positive = self.simd.greater_than_f64s(self.value, self.simd.splat_f64s(0.0));
         self.with(self.simd.select_f64s(positive, then.value, otherwise.value))
@@ -183,13 +189,7 @@ impl<S: Registers> Real for Wide<S> {
     }
 }
 
-impl<S: Registers> Lanes for Wide<S> {
-    type Dual = WideDual<Self>;
-
-    fn residual_code(model: &Model) -> Code<'_, Self> {
-        S::residual_code(model)
-    }
-
+impl<S: Registers> Lanewise for Wide<S> {
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
         bytemuck::cast_slice(std::slice::from_ref(&self.value))
@@ -198,6 +198,14 @@ impl<S: Registers> Lanes for Wide<S> {
     #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [f64] {
         bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.value))
+    }
+}
+
+impl<S: Registers> Lanes for Wide<S> {
+    type Dual = WideDual<Self>;
+
+    fn residual_code(model: &Model) -> Code<'_, Self> {
+        S::residual_code(model)
     }
 
     #[inline(always)]

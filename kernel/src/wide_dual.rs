@@ -1,7 +1,8 @@
 //! Dual numbers in SIMD lanes: a value with its exact derivative in each.
 
+use crate::special::{Partials, Request, chain_rule};
 use crate::{Lanes, Real};
-use gradbeam_language::{Dual, Function};
+use gradbeam_language::{Dual, Function, Special};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 #[derive(Debug, Clone, Copy)]
@@ -105,6 +106,19 @@ impl<V: Lanes> Real for WideDual<V> {
 
     fn atan2(self, x: Self) -> Self {
         self.lane_by_lane(x, Dual::atan2)
+    }
+
+    #[inline(always)]
+    fn special(function: &Special, request: Request, [a, b]: [Self; 2], out: &mut Partials<Self>) {
+        chain_rule(
+            request,
+            [[a.value, a.slope], [b.value, b.slope]],
+            #[inline(always)]
+            |value, slope| Self { value, slope },
+            #[inline(always)]
+            |request, at, out| V::special(function, request, at, out),
+            out,
+        );
     }
 
     #[inline(always)]

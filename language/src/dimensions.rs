@@ -1,8 +1,9 @@
 //! Checks a model's terms for dimension, as far as its parameters have units, and finds those of its outputs.
 
+use crate::flux::tesla;
 use crate::inherit::{Entry, Space, space};
 use crate::statement::Body;
-use crate::{Dimension, Expression, Function, Kind, Model, Operator, Placement, SECTION_ANGLE, Source};
+use crate::{Callable, Dimension, Expression, FLUX, Function, Kind, Model, Operator, Placement, SECTION_ANGLE, Source};
 use std::collections::HashMap;
 
 /// `None` where it is not known, or where anything fits.
@@ -11,6 +12,7 @@ type Found = Option<Dimension>;
 struct Examiner<'a> {
     values: HashMap<&'a str, &'a Entry<'a>>,
     known: HashMap<&'a str, Found>,
+    functions: &'a [Callable],
     warnings: Vec<String>,
 }
 
@@ -34,6 +36,7 @@ impl<'a> Examiner<'a> {
             Some((Body::Parameter(parameter), _)) => parameter.unit.map(|unit| unit.dimension),
             Some((Body::Further(further), _)) => further.unit.map(|unit| unit.dimension),
             None if name == "pi" || name == SECTION_ANGLE => Some(Dimension::NONE),
+            None if FLUX.contains(&name) => Some(tesla()),
             // A field, L or x.
             _ => Some(Dimension::LENGTH),
         };
@@ -47,7 +50,15 @@ impl<'a> Examiner<'a> {
         match &whole.kind {
             Kind::Number(0.0, None) => None,
             Kind::Number(_, unit) => Some(unit.map_or(Dimension::NONE, |unit| unit.dimension)),
+            Kind::Name(name) if FLUX.contains(&name.as_str()) && source.shipped_part().is_some() => Some(tesla()),
             Kind::Name(name) => self.name(name),
+            Kind::Special(name, a, b) => {
+                let [argument, value] = self.functions.iter().find(|callable| callable.name == *name)?.dimensions;
+                for (given, due) in std::iter::once(a).chain(b).filter_map(|given| Some((given, argument?))) {
+                    self.expect(given, source, &format!("the argument of `{name}`"), due);
+                }
+                value
+            }
             Kind::Negate(a) | Kind::Delta(a) | Kind::Call(Function::Abs, a) => of(a),
             Kind::Prime(a) => Some(of(a)?.times(Dimension::LENGTH, -1.0)),
             Kind::Rate(a) => Some(of(a)?.times(Dimension::FREQUENCY, 1.0)),
@@ -87,7 +98,7 @@ impl<'a> Examiner<'a> {
 pub fn examine(model: &mut Model, entries: &[Entry]) {
     let values = entries.iter().filter(|(statement, _)| space(&statement.body) == Space::Value);
     let values = values.map(|entry| (entry.0.name.as_str(), entry)).collect();
-    let mut examiner = Examiner { values, known: HashMap::new(), warnings: Vec::new() };
+    let mut examiner = Examiner { values, known: HashMap::new(), functions: &model.functions, warnings: Vec::new() };
     let has_unit = |name: &str| {
         model.parameter(name).and_then(|parameter| parameter.unit).is_some_and(|unit| unit.dimension != Dimension::NONE)
     };
@@ -110,6 +121,7 @@ pub fn examine(model: &mut Model, entries: &[Entry]) {
                 let per_length = unit.dimension.times(Dimension::LENGTH, -1.0);
                 examiner.expect(density, source, &format!("`{}` per length", statement.name), per_length);
             }
+            Body::Source(flux) => examiner.expect(flux, source, "a flux density", tesla()),
             Body::Definition(angle) if statement.name == SECTION_ANGLE => {
                 examiner.expect(angle, source, "an angle", Dimension::NONE)
             }

@@ -37,6 +37,7 @@ impl Dual {
             Tanh => 1.0 - y * y,
             Abs if x == 0.0 => 0.0,
             Abs => x.signum(),
+            Asinh => 1.0 / (1.0 + x * x).sqrt(),
         };
         self.chain(y, derivative)
     }

@@ -1,7 +1,7 @@
 //! Expressions, as written in model sources and case files.
 
 use crate::lexer::{Token, Tokens};
-use crate::{Fault, Function, Span, Unit, nearest};
+use crate::{Callable, Fault, Function, Span, Unit, nearest};
 
 /// The deepest expression tree. A sum of n terms is n deep.
 const DEPTH_LIMIT: usize = 200;
@@ -30,6 +30,8 @@ pub enum Kind {
     Negate(Box<Expression>),
     Binary(Operator, Box<Expression>, Box<Expression>),
     Call(Function, Box<Expression>),
+    /// A call of a table or of another special function, with one argument or two.
+    Special(String, Box<Expression>, Option<Box<Expression>>),
     Prime(Box<Expression>),
     Delta(Box<Expression>),
     /// The derivative in time.
@@ -53,6 +55,7 @@ impl Expression {
             Kind::Number(..) | Kind::Name(_) => [None, None],
             Kind::Negate(a) | Kind::Call(_, a) | Kind::Prime(a) | Kind::Delta(a) | Kind::Rate(a) => [Some(&**a), None],
             Kind::Binary(_, a, b) => [Some(&**a), Some(&**b)],
+            Kind::Special(_, a, b) => [Some(&**a), b.as_deref()],
         };
         pair.into_iter().flatten()
     }
@@ -67,6 +70,7 @@ impl Expression {
                 a.rename(new_name);
                 b.rename(new_name);
             }
+            Kind::Special(_, a, b) => std::iter::once(a).chain(b).for_each(|argument| argument.rename(new_name)),
         }
     }
 
@@ -86,7 +90,9 @@ impl Expression {
 
     /// Whether it is arithmetic on numbers alone, with no name and no unit.
     pub fn is_bare(&self) -> bool {
-        self.parts().iter().all(|part| !matches!(part.kind, Kind::Name(_) | Kind::Number(_, Some(_))))
+        self.parts()
+            .iter()
+            .all(|part| !matches!(part.kind, Kind::Name(_) | Kind::Special(..) | Kind::Number(_, Some(_))))
     }
 
     /// Its value in SI, if it is arithmetic on numbers.
@@ -244,7 +250,7 @@ fn atom(tokens: &mut Tokens, depth: usize) -> Parsed {
 }
 
 fn call(tokens: &mut Tokens, depth: usize) -> Result<Kind, Fault> {
-    let (name, span) = tokens.name()?;
+    let (name, _) = tokens.name()?;
     tokens.advance();
     let first = sum(tokens, depth)?.into();
     let kind = if let Some(function) = Function::named(&name) {
@@ -257,12 +263,35 @@ fn call(tokens: &mut Tokens, depth: usize) -> Result<Kind, Fault> {
     } else if name == "dot" {
         Kind::Rate(first)
     } else {
-        let known = Function::ALL.map(Function::name).into_iter().chain(Operator::NAMED.map(|named| named.0));
-        let hint = nearest(&name, known.chain(["delta", "dot"]));
-        return Err(Fault::new(&span, format!("unknown function `{name}` (a product needs `*`){hint}")));
+        let second = if tokens.take(',') { Some(sum(tokens, depth)?.into()) } else { None };
+        Kind::Special(name, first, second)
     };
     tokens.expect(')')?;
     Ok(kind)
+}
+
+fn built_in_functions() -> impl Iterator<Item = &'static str> {
+    Function::ALL.map(Function::name).into_iter().chain(Operator::NAMED.map(|named| named.0)).chain(["delta", "dot"])
+}
+
+pub fn is_built_in_function(name: &str) -> bool {
+    built_in_functions().any(|own| own == name)
+}
+
+/// The first of the `known` functions that a call with so many arguments means, or why there is none.
+pub fn callable_named<'c>(name: &str, arguments: usize, known: &'c [Callable]) -> Result<&'c Callable, String> {
+    match known.iter().find(|callable| callable.name == name) {
+        Some(found) if found.function.arguments() == arguments => Ok(found),
+        Some(_) => Err(format!("`{name}` takes {}", if arguments == 1 { "two arguments" } else { "one argument" })),
+        None => {
+            let names =
+                known.iter().map(|callable| callable.name.clone()).chain(built_in_functions().map(String::from));
+            let hint = nearest(name, names);
+            Err(format!(
+                "unknown function `{name}` (a product needs `*`, and a table an entry in a case's [tables]){hint}"
+            ))
+        }
+    }
 }
 
 /// Whether a unit such as `1/K` is next.

@@ -15,15 +15,16 @@ pub enum Function {
     Cosh,
     Tanh,
     Abs,
+    Asinh,
 }
 
 use Function::*;
 
 impl Function {
-    pub const ALL: [Self; 13] = [Sqrt, Exp, Log, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Abs];
+    pub const ALL: [Self; 14] = [Sqrt, Exp, Log, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Abs, Asinh];
 
     pub fn name(self) -> &'static str {
-        ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "abs"]
+        ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "abs", "asinh"]
             [self as usize]
     }
 
@@ -47,6 +48,7 @@ impl Function {
             Cosh => x.cosh(),
             Tanh => x.tanh(),
             Abs => x.abs(),
+            Asinh => x.asinh(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Resolved expressions. Equal expressions are one node, so a definition is shared by its uses.
 
-use crate::{Function, INITIAL_JETS, Operator};
+use crate::{Callable, Function, INITIAL_JETS, Operator};
 use std::collections::{BTreeSet, HashMap};
 
 pub type Id = usize;
@@ -18,6 +18,8 @@ pub enum Node {
     Negate(Id),
     Binary(Operator, Id, Id),
     Call(Function, Id),
+    /// The second argument of a table is zero.
+    Special(Box<Callable>, Id, Id),
     Prime(Id),
     Delta(Id),
     /// The derivative in time. A variation leaves it as it is.
@@ -35,6 +37,7 @@ impl Node {
             Self::Negate(a) => Self::Negate(of(a)),
             Self::Binary(operator, a, b) => Self::Binary(operator, of(a), of(b)),
             Self::Call(function, a) => Self::Call(function, of(a)),
+            Self::Special(ref callable, a, b) => Self::Special(callable.clone(), of(a), of(b)),
             Self::Prime(a) => Self::Prime(of(a)),
             Self::Delta(a) => Self::Delta(of(a)),
             Self::Rate(a) => Self::Rate(of(a)),
@@ -45,7 +48,7 @@ impl Node {
     pub fn children(&self) -> impl Iterator<Item = Id> + use<> {
         let pair = match *self {
             Self::Negate(a) | Self::Call(_, a) | Self::Prime(a) | Self::Delta(a) | Self::Rate(a) => [Some(a), None],
-            Self::Binary(_, a, b) => [Some(a), Some(b)],
+            Self::Binary(_, a, b) | Self::Special(_, a, b) => [Some(a), Some(b)],
             _ => [None, None],
         };
         pair.into_iter().flatten()
@@ -63,6 +66,8 @@ pub struct Product {
 pub(crate) struct Facts {
     /// The highest derivative of a field inside, if there is a field.
     pub order: Option<usize>,
+    /// If there is a magnetic field inside: the most primes, variations and rates that stand on it.
+    pub field_order: Option<usize>,
     pub varied: bool,
     /// The highest derivative in time inside.
     pub rates: usize,
@@ -92,14 +97,21 @@ impl Graph {
         }
         let mut facts = node.children().map(|child| self.facts(child)).fold(Facts::default(), |all, child| Facts {
             order: all.order.max(child.order),
+            field_order: all.field_order.max(child.field_order),
             varied: all.varied || child.varied,
             rates: all.rates.max(child.rates),
             depth: all.depth.max(child.depth + 1),
             size: all.size.saturating_add(child.size),
         });
         facts.size = facts.size.saturating_add(1);
+        if matches!(node, Node::Delta(_) | Node::Rate(_) | Node::Prime(_)) {
+            facts.field_order = facts.field_order.map(|order| order + 1);
+        }
         match node {
             Node::Field(_) | Node::Unknown(_) => facts.order = Some(0),
+            Node::Special(ref callable, ..) if callable.function.arguments() == 2 => {
+                _ = facts.field_order.get_or_insert(0)
+            }
             Node::Delta(_) => facts.varied = true,
             Node::Rate(_) => {
                 facts.rates += 1;

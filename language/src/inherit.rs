@@ -22,6 +22,8 @@ pub enum Space {
     Output,
     Total,
     Part,
+    Source,
+    Table,
     Other,
 }
 
@@ -33,6 +35,8 @@ pub fn space(body: &Body) -> Space {
         Body::Limit { .. } => Space::Limit,
         Body::Output => Space::Output,
         Body::Part(..) => Space::Part,
+        Body::Source(_) => Space::Source,
+        Body::Table(_) => Space::Table,
         _ => Space::Other,
     }
 }

@@ -9,6 +9,8 @@ pub const SECTION_ANGLE: &str = "section angle";
 pub enum Token {
     Number(f64),
     Name(String),
+    /// What stands between double quotes.
+    Text(String),
     /// One character; `≥` and `≤` stand for `>=` and `<=`.
     Symbol(char),
     /// The end of a statement.
@@ -57,6 +59,10 @@ impl Tokens {
                     } else {
                         4.0
                     }))
+                }
+                '"' if let Some((inside, _)) = rest.lines().next().and_then(|line| line[1..].split_once('"')) => {
+                    length = inside.len() + 2;
+                    Some(Token::Text(inside.into()))
                 }
                 '°' => Some(Token::Name("°".into())),
                 'π' => Some(Token::Name("pi".into())),
@@ -176,6 +182,7 @@ impl Tokens {
         let found = match self.peek(0) {
             Token::Number(value) => format!("`{value}`"),
             Token::Name(name) => format!("`{name}`"),
+            Token::Text(text) => format!("`\"{text}\"`"),
             Token::Symbol(symbol) => format!("`{symbol}`"),
             Token::End => "the end of the line".into(),
         };

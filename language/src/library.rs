@@ -1,7 +1,7 @@
 //! The sources that models can build on.
 
 use crate::statement::{self, Body, Statement};
-use crate::{Error, Fault, Span, decode, digest, normalise};
+use crate::{Callable, Error, Fault, Span, TableFile, decode, digest, normalise};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -11,6 +11,8 @@ const TOO_LARGE: &str = "too large: a model source may hold 1 MiB at most";
 
 /// The name of the source of a shipped part is this and the part's. No user's source can have such a name.
 const ATTACHED: &str = "attached/";
+/// The sources and the receivers of the applied field have this in its place. They are put together for each case, on tapes.
+const MAGNETIC: &str = "magnetic/";
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Source {
@@ -36,7 +38,35 @@ impl Source {
 
     /// The name of the shipped part that it holds.
     pub fn shipped_part(&self) -> Option<&str> {
+        self.generated_part().or_else(|| self.name.strip_prefix(MAGNETIC))
+    }
+
+    /// The name of the shipped part that it holds, if the generator takes that.
+    pub(crate) fn generated_part(&self) -> Option<&str> {
         self.name.strip_prefix(ATTACHED)
+    }
+
+    /// The tables that it names a file for, each with its name and an error at its line.
+    pub fn tables(&self) -> Result<Vec<(String, TableFile, Error)>, Error> {
+        let table = |Statement { name, span, body }| match body {
+            Body::Table(file) => Some((name, file, self.error(&span, ""))),
+            _ => None,
+        };
+        Ok(self.statements()?.into_iter().filter_map(table).collect())
+    }
+
+    /// Whether a bracket follows this name anywhere in it.
+    pub fn calls(&self, name: &str) -> bool {
+        let is_call = |(at, _): (usize, &str)| {
+            !self.text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_')
+                && self.text[at + name.len()..].trim_start().starts_with('(')
+        };
+        self.text.match_indices(name).any(is_call)
+    }
+
+    pub fn has_part(&self, name: &str) -> bool {
+        let is_it = |statement: &Statement| statement.name == name && matches!(statement.body, Body::Part(..));
+        self.statements().is_ok_and(|statements| statements.iter().any(is_it))
     }
 
     /// The names that it extends.
@@ -53,6 +83,8 @@ pub struct Library {
     pub built_in: usize,
     /// For the digest of a text, the earlier text that stands for it in the digests of models.
     pub stand_ins: Vec<(&'static str, &'static str)>,
+    /// The special functions that sources may call. Of two with one name, the first holds.
+    pub functions: Vec<Callable>,
 }
 
 impl Library {
@@ -60,10 +92,12 @@ impl Library {
     pub fn shipped(folder: &Path) -> io::Result<Self> {
         let mut library = Self::default();
         library.read(folder)?;
-        for path in sources_in(&folder.join(ATTACHED))? {
-            let name = format!("{ATTACHED}{}", path.file_stem().unwrap_or_default().display());
-            let text = normalise(&std::fs::read_to_string(&path)?);
-            library.sources.push(Source { name, file: path.display().to_string(), text, fragment: true });
+        for kind in [ATTACHED, MAGNETIC] {
+            for path in sources_in(&folder.join(kind))? {
+                let name = format!("{kind}{}", path.file_stem().unwrap_or_default().display());
+                let text = normalise(&std::fs::read_to_string(&path)?);
+                library.sources.push(Source { name, file: path.display().to_string(), text, fragment: true });
+            }
         }
         Ok(library)
     }

@@ -1,6 +1,8 @@
 //! A model with every name resolved.
 
-use crate::{Dimension, Error, Further, Graph, Id, Node, Obstacle, Operator, Parameter, Placement, Product, Total};
+use crate::{
+    Callable, Dimension, Error, Further, Graph, Id, Node, Obstacle, Operator, Parameter, Placement, Product, Total,
+};
 
 #[derive(Debug, Clone)]
 pub struct Term {
@@ -90,11 +92,15 @@ pub struct Model {
     pub ends: Option<Box<Model>>,
     /// With a `section_angle`: each shipped part along the beam, as it is with those sections.
     pub fitted: Vec<(String, Result<Model, Error>)>,
-    /// A part has these four. Its own names are `PART.NAME`, and the others are those of the beam.
+    /// The special functions that its expressions may call.
+    pub(crate) functions: Vec<Callable>,
+    /// A part has these five. Its own names are `PART.NAME`, and the others are those of the beam.
     pub placement: Option<Placement>,
     pub obstacles: Vec<Obstacle>,
     pub shifts: Vec<Shift>,
     pub lags: Vec<Lag>,
+    /// What it adds to each component of the applied field.
+    pub flux: Vec<(usize, Id)>,
     /// The parameters that its strains have been shifted by. Where they are zero, it is as its source has it.
     pub offsets: Vec<String>,
 }
@@ -103,6 +109,29 @@ impl Model {
     /// The terms, and then the joined ones.
     pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
         self.terms.iter().chain(self.joined.iter().map(|joined| &joined.1))
+    }
+
+    /// The expressions of its outputs, its totals and its limits.
+    pub fn results(&self) -> impl Iterator<Item = Id> {
+        let outputs = self.outputs.iter().map(|(_, root)| *root);
+        outputs
+            .chain(self.totals.iter().map(|total| total.density))
+            .chain(self.limits.iter().map(|limit| limit.measure))
+    }
+
+    /// The expressions of all its terms and results.
+    pub fn roots(&self) -> impl Iterator<Item = Id> {
+        self.terms.iter().chain(&self.rate_terms).map(|term| term.work).chain(self.results())
+    }
+
+    /// Whether it is a part that adds to the applied field.
+    pub fn is_source(&self) -> bool {
+        !self.flux.is_empty()
+    }
+
+    /// Whether it is a source with no terms. Any other source acts on the beam's magnetisation by its own terms.
+    pub fn is_bare_source(&self) -> bool {
+        self.is_source() && self.terms.is_empty() && self.rate_terms.is_empty()
     }
 
     /// The terms that the one with this index among `all_terms` does the work of.

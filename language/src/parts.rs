@@ -1,5 +1,6 @@
 //! A source to its model, with the parts that it defines.
 
+use crate::flux::{MAP, trial_component};
 use crate::inherit::{BUILT_IN, Entry, Inheritance, Space, space};
 use crate::resolve::complete;
 use crate::statement::{Body, Statement};
@@ -27,6 +28,12 @@ pub fn resolve(library: &Library, source: &Source) -> Result<Model, Error> {
         digest: library.digest(seen.iter().map(|(source, _)| *source)),
         ancestors: seen.len() - 1,
         fields: fields.map(|(entry, _)| entry.name.clone()).collect(),
+        functions: library
+            .functions
+            .iter()
+            .cloned()
+            .chain(MAP.iter().filter_map(|name| trial_component(MAP, name)))
+            .collect(),
         ..Model::default()
     };
     if !source.fragment && head.fields != ["u", "w"] {
@@ -190,9 +197,10 @@ fn renamed(mut statement: Statement, new_name: &impl Fn(&str) -> Option<String>)
             rename(by);
             &mut []
         }
-        Body::Definition(value) | Body::Term { work: value, .. } | Body::Limit { measure: value, .. } => {
-            std::slice::from_mut(value)
-        }
+        Body::Definition(value)
+        | Body::Source(value)
+        | Body::Term { work: value, .. }
+        | Body::Limit { measure: value, .. } => std::slice::from_mut(value),
         Body::Obstacle(obstacle) => &mut obstacle.arguments,
         _ => &mut [],
     };

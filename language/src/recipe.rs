@@ -22,7 +22,7 @@ impl Recipe {
     pub fn all(library: &Library) -> impl Iterator<Item = Self> {
         let models =
             library.sources.iter().filter(|source| !source.fragment).map(|source| Self::Model(source.name.clone()));
-        let parts = library.sources.iter().filter_map(|source| Some(Self::Part(source.shipped_part()?.into())));
+        let parts = library.sources.iter().filter_map(|source| Some(Self::Part(source.generated_part()?.into())));
         models.chain(SHIFTED_MODELS.map(|name| Self::Shifted(name.into()))).chain(parts).chain([Self::Joint])
     }
 

@@ -1,17 +1,20 @@
 //! Statements to a model: its names, and the rules that a virtual work must keep.
 
+use crate::flux::trial_component;
 use crate::inherit::{BUILT_IN, Entry, Space, space};
 use crate::statement::{Body, Statement};
 use crate::{
-    END_WEIGHT, Error, Expression, Graph, HIGHEST_DERIVATIVE, HIGHEST_RATE, Id, Kind, Limit, Model, Node, Operator,
-    Parameter, Placement, SECTION_ANGLE, Source, Span, Term, Total,
+    END_WEIGHT, Error, Expression, FLUX, Graph, HIGHEST_DERIVATIVE, HIGHEST_RATE, Id, Kind, Limit, Model, Node,
+    Operator, Parameter, Placement, SECTION_ANGLE, Source, Span, Term, Total,
 };
-use crate::{dimensions, direct, nearest};
+use crate::{callable_named, dimensions, direct, nearest};
 use std::collections::HashMap;
 
 /// The most operations in an expression once its definitions are written out.
 const SIZE_LIMIT: usize = 5000;
 const DEPTH_LIMIT: usize = 250;
+/// A field map has two continuous derivatives, and the tangent takes one of them.
+const HIGHEST_OF_FIELD: usize = 1;
 
 /// Why a variation or a rate makes no sense.
 fn misuse(graph: &Graph, node: &Node) -> Option<&'static str> {
@@ -46,6 +49,12 @@ struct Resolver<'a> {
 
 impl<'a> Resolver<'a> {
     fn name(&mut self, name: &'a str, source: &'a Source, span: &Span) -> Result<Id, Error> {
+        // A model may have a `Bx` of its own. The shipped parts mean the applied field even then.
+        let is_own = || self.entries.iter().any(|(entry, _)| entry.name == name && space(&entry.body) == Space::Value);
+        if let Some(component) = trial_component(FLUX, name).filter(|_| source.shipped_part().is_some() || !is_own()) {
+            let node = self.model.graph.at_position(component);
+            return Ok(self.model.graph.add(node));
+        }
         match self.resolved.get(name) {
             Some(Some(id)) => return Ok(*id),
             Some(None) => return Err(source.error(span, format!("`{name}` is defined in terms of itself"))),
@@ -90,6 +99,15 @@ impl<'a> Resolver<'a> {
             Kind::Number(value, _) => Node::number(*value),
             Kind::Negate(a) => Node::Negate(self.expression(a, source)?),
             Kind::Call(function, a) => Node::Call(*function, self.expression(a, source)?),
+            Kind::Special(name, a, b) => {
+                let callable = match callable_named(name, 1 + usize::from(b.is_some()), &self.model.functions) {
+                    Ok(callable) => callable.clone(),
+                    Err(cause) => return refuse(&cause),
+                };
+                let zero = self.model.graph.add(Node::number(0.0));
+                let second = b.as_ref().map_or(Ok(zero), |b| self.expression(b, source))?;
+                Node::Special(callable.into(), self.expression(a, source)?, second)
+            }
             Kind::Prime(a) => Node::Prime(self.expression(a, source)?),
             Kind::Delta(a) => Node::Delta(self.expression(a, source)?),
             Kind::Rate(a) => Node::Rate(self.expression(a, source)?),
@@ -127,6 +145,11 @@ impl<'a> Resolver<'a> {
             return refuse(&format!(
                 "this holds derivative {order} of a field; the quintic element carries {HIGHEST_DERIVATIVE} at most"
             ));
+        }
+        if facts.field_order > Some(HIGHEST_OF_FIELD) {
+            return refuse(
+                "the magnetic field may stand under one prime, delta(…) or dot(…), and here it stands under two",
+            );
         }
         if facts.size > SIZE_LIMIT || facts.depth > DEPTH_LIMIT {
             return refuse(&format!(
@@ -195,6 +218,15 @@ impl<'a> Resolver<'a> {
                     _ => self.model.iterated.push(id),
                 }
             }
+            Body::Source(flux) => {
+                let root = self.expression(flux, source).and_then(|id| self.plain(id, entry))?;
+                if !self.model.graph.is_of_position(root) {
+                    return Err(
+                        source.error(span, "the field of a source depends on parameters, on x + u and on w alone")
+                    );
+                }
+                self.model.flux.extend(FLUX.iter().position(|own| own == name).map(|component| (component, root)));
+            }
             Body::Limit { measure, bound } => {
                 let measure = self.expression(measure, source).and_then(|id| self.plain(id, entry))?;
                 self.model.limits.push(Limit { name: name.clone(), measure, bound: *bound });
@@ -222,6 +254,11 @@ impl<'a> Resolver<'a> {
             Kind::Name(name) if !known.contains(&name.as_str()) => {
                 format!("unknown name `{name}`: a default may use parameters, L, x and pi{}", nearest(name, known))
             }
+            Kind::Special(name, _, b)
+                if let Err(cause) = callable_named(name, 1 + usize::from(b.is_some()), &self.model.functions) =>
+            {
+                cause
+            }
             Kind::Prime(_) | Kind::Delta(_) | Kind::Rate(_) => "a default holds no derivative and no variation".into(),
             _ => return Ok(()),
         };
@@ -238,6 +275,10 @@ pub(crate) fn complete(model: Model, entries: &[Entry], root: &Source) -> Result
     let is_examined = !root.fragment || model.placement.is_some();
     if is_examined {
         dimensions::examine(&mut model, entries);
+    }
+    if let Some((source, span)) = model.roots().find_map(|root| model.graph.map_in(root)).and_then(|id| places.get(&id))
+    {
+        return Err(source.error(span, "only a `source` reads its map; a term reads the whole field, as `Bx` and `Bz`"));
     }
     model.set_rates_apart();
     if model.placement == Some(Placement::Ends) {

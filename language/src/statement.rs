@@ -2,7 +2,7 @@
 
 use crate::expression::{sum, unit};
 use crate::lexer::{Token, Tokens};
-use crate::{Expression, Fault, Further, SECTION_ANGLE, Span, Unit, nearest};
+use crate::{Expression, FLUX, Fault, Further, SECTION_ANGLE, Span, Unit, nearest};
 
 /// One side of a parameter's range.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -78,13 +78,24 @@ pub enum Outline {
     Line,
     /// About X and Z, with a radius.
     Disc,
+    /// About X and Z, at an angle, with a length along that and a width; and the distance that the axis keeps from it.
+    Box,
 }
 
 /// What the axis cannot pass. Its arguments are expressions in parameters.
 #[derive(Debug, Clone)]
 pub struct Obstacle {
     pub outline: Outline,
-    pub arguments: [Expression; 3],
+    pub arguments: Vec<Expression>,
+}
+
+/// The file that a model takes a table from, unless the case has that table.
+#[derive(Debug, Clone)]
+pub struct TableFile {
+    /// From the folder of the source.
+    pub path: String,
+    /// Its points are joined by straight lines, and not by a spline.
+    pub is_linear: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -118,13 +129,16 @@ pub enum Body {
     Shift(Option<String>),
     /// By this parameter, a time.
     Lag(String),
+    /// What a part adds to a component of the applied field.
+    Source(Expression),
+    Table(TableFile),
 }
 
 impl Body {
     /// Whether it has no place in a part.
     fn is_of_model(&self) -> bool {
         use Body::*;
-        matches!(self, Extends | Remove | Field | Further(_) | Output | Total { .. } | Ends(_) | Part(..))
+        matches!(self, Extends | Remove | Field | Further(_) | Output | Total { .. } | Ends(_) | Part(..) | Table(_))
     }
 }
 
@@ -143,7 +157,7 @@ impl Statement {
     }
 }
 
-const KEYWORDS: [&str; 20] = [
+const KEYWORDS: [&str; 22] = [
     "extends",
     "remove",
     "fields",
@@ -164,6 +178,8 @@ const KEYWORDS: [&str; 20] = [
     "shift",
     "rest",
     "lag",
+    "source",
+    "table",
 ];
 
 pub fn parse(text: &str) -> Result<Vec<Statement>, Fault> {
@@ -206,6 +222,8 @@ fn check_place(statement: &Statement, part: Option<&Body>) -> Result<(), Fault> 
             "this belongs in a `part NAME: once`"
         }
         (Body::Obstacle(_), None) => "an obstacle belongs in a part",
+        (Body::Source(_), None | Some(Placement::Point)) => "a source belongs in a `part NAME: along`",
+        (Body::Source(_), _) if !FLUX.contains(&statement.name.as_str()) => "a source adds to `Bx` or to `Bz`",
         (Body::Limit { .. } | Body::Iterate, Some(Placement::Point)) => {
             "a part at a point has only parameters, definitions, terms and obstacles"
         }
@@ -248,6 +266,11 @@ fn statement(text: &str, tokens: &mut Tokens, statements: &mut Vec<Statement>) -
                 tokens.expect(':')?;
                 Body::Ends(sum(tokens, 0)?)
             }
+            "source" => {
+                tokens.expect(':')?;
+                Body::Source(sum(tokens, 0)?)
+            }
+            "table" => Body::Table(table_file(tokens)?),
             "iterate" => Body::Iterate,
             "parameter" | "load" => Body::Parameter(parameter(text, tokens, &name, keyword == "load")?),
             "part" => Body::Part(placement(tokens)?, Vec::new()),
@@ -293,15 +316,30 @@ fn placement(tokens: &mut Tokens) -> Result<Placement, Fault> {
 }
 
 fn obstacle(tokens: &mut Tokens, name: &str, span: &Span) -> Result<Obstacle, Fault> {
-    let outline = match name {
-        "line" => Outline::Line,
-        "disc" => Outline::Disc,
-        _ => return Err(Fault::new(span, "an obstacle is `line(X, Z, ANGLE)` or `disc(X, Z, RADIUS)`")),
+    let (outline, count) = match name {
+        "line" => (Outline::Line, 3),
+        "disc" => (Outline::Disc, 3),
+        "box" => (Outline::Box, 6),
+        _ => {
+            let outlines = "`line(X, Z, ANGLE)`, `disc(X, Z, RADIUS)` or `box(X, Z, ANGLE, LENGTH, WIDTH, OFFSET)`";
+            return Err(Fault::new(span, format!("an obstacle is {outlines}")));
+        }
     };
-    let mut after = |symbol: char| tokens.expect(symbol).and_then(|()| sum(tokens, 0));
-    let arguments = [after('(')?, after(',')?, after(',')?];
+    let argument = |index: usize| tokens.expect(if index == 0 { '(' } else { ',' }).and_then(|()| sum(tokens, 0));
+    let arguments = (0..count).map(argument).collect::<Result<_, _>>()?;
     tokens.expect(')')?;
     Ok(Obstacle { outline, arguments })
+}
+
+fn table_file(tokens: &mut Tokens) -> Result<TableFile, Fault> {
+    tokens.expect('=')?;
+    let Token::Text(path) = tokens.peek(0).clone() else { return Err(tokens.unexpected("a path in double quotes")) };
+    tokens.advance();
+    let is_linear = *tokens.peek(0) == Token::Name("linear".into());
+    if is_linear {
+        tokens.advance();
+    }
+    Ok(TableFile { path, is_linear })
 }
 
 fn bound(tokens: &mut Tokens) -> Result<Option<Bound>, Fault> {

@@ -9,7 +9,7 @@ from ._native import VERSION as __version__
 from ._native import InputError
 from ._record import Record
 from ._results import Result, Rows, Written
-from ._single import check, describe, equilibria, solve, trace
+from ._single import applied_field, check, describe, equilibria, solve, trace
 from ._sweep import sweep
 from ._typed import (
     Check,
@@ -45,6 +45,7 @@ __all__ = [
     "Sensitivity",
     "Written",
     "__version__",
+    "applied_field",
     "check",
     "check_tangent",
     "describe",

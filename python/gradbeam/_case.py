@@ -7,13 +7,15 @@ import re
 import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal, SupportsFloat
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _native
+from ._arrays import unmasked
+from ._data import DataFiles, without_arrays
 
 FilePath = str | os.PathLike[str]
 #: The path of a case file, or a dict of the same shape.
@@ -53,16 +55,6 @@ def warn(messages: Iterable[str], depth: int) -> None:
         for earlier in [key for key in registry if isinstance(key, tuple)]:
             registry[(message, *earlier[1:])] = registry.pop(earlier, True)
         warnings.warn_explicit(message, CaseWarning, file, line, caller.f_globals.get("__name__"), registry)
-
-
-def unmasked(name: str, value: object) -> NDArray[Any]:
-    """The value as an array. NumPy alone would drop a mask, and leave what lies under it."""
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        raise _native.InputError(f"`{name}` has masked values; leave them out with `compressed()`, or fill them in")
-    if isinstance(value, list | tuple) and value and not isinstance(value[0], numbers.Number):
-        for item in value:
-            unmasked(name, item)
-    return np.asarray(value)
 
 
 def names(given: str | Sequence[str]) -> list[str]:
@@ -112,16 +104,28 @@ class Source:
     settings: list[tuple[str, str]]
     #: The path and the text of each file of the model, once they have been read.
     model_files: list[tuple[str, str]] | None = None
+    #: The tables and the field maps that were given as arrays, and once they have been read those in files too.
+    data: DataFiles = field(default_factory=list, repr=False)
+    #: Where those files were, so that no result is written over one.
+    locations: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, case: CaseLike, values: Mapping[str, object]) -> "Source":
         if isinstance(case, Mapping):
-            return cls("<dict>", "".join(_entry(*item) + "\n" for item in case.items()), settings(values))
+            plain, data = without_arrays(case)
+            return cls("<dict>", "".join(_entry(*item) + "\n" for item in plain.items()), settings(values), data=data)
         return cls(os.fspath(case), _native.Case.read(case), settings(values))
 
     def case(self) -> _native.Case:
-        return _native.Case(self.name, self.text, self.settings, self.model_files)
+        return _native.Case(self.name, self.text, self.settings, self.model_files, self.data)
 
     def whole(self) -> "Source":
-        """The same with its model's files as they are now, so that it needs none."""
-        return replace(self, model_files=self.case().model_files())
+        """The same with its files as they are now, so that it needs none."""
+        case = self.case()
+        read = [(path, Path(location).read_bytes()) for path, location in dict(case.data_files()).items()]
+        return replace(
+            self,
+            model_files=case.model_files(),
+            data=self.data + read,
+            locations=[location for _, location in case.data_files()],
+        )

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats
-from ._case import FilePath, Setting, names, settings, unmasked, warn
+from ._arrays import Floats, unmasked
+from ._case import FilePath, Setting, names, settings, warn
 from ._results import Result
 from ._single import result_of
 from ._typed import Comparison

@@ -44,10 +44,11 @@ def _label(ax: Axes, x: str, y: str, unit_of: UnitOf, is_shape: bool = False) ->
 
 def _draw_sketch(ax: Axes, sketch: Mapping[str, Any]) -> None:
     in_pixels = Affine2D().scale(1 / PIXELS_IN_INCH) + ax.figure.dpi_scale_trans
-    for anchor, strokes, is_load in sketch["marks"]:
+    for anchor, strokes, colour in sketch["marks"]:
         mark = LineCollection(strokes, offsets=[anchor], offset_transform=ax.transData, linewidths=1)
-        mark.set(transform=in_pixels, color="C1" if is_load else "black")
+        mark.set(transform=in_pixels, color="black" if colour is None else f"C{colour}")
         ax.add_collection(mark, autolim=False)
+        ax.update_datalim([anchor])
     for points, kind in sketch["lines"]:
         x, z = np.array([list(point) for point in points], dtype=float).T
         if kind in POLES:

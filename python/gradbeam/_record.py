@@ -15,12 +15,20 @@ class Build(TypedDict):
     instructions: str
 
 
-class _OwnModel(TypedDict, total=False):
+class DataFile(TypedDict):
+    """A table or a field map. A file of more than 256 KiB has no text here, and neither has an array."""
+
+    digest: str
+    text: str | None
+
+
+class _OwnFiles(TypedDict, total=False):
+    data_files: dict[str, DataFile]
     #: The text of each file that the model was read from, by its path from the case's folder.
     model_files: dict[str, str]
 
 
-class Record(_OwnModel):
+class Record(_OwnFiles):
     """The record that the command line stores with a study."""
 
     format: int

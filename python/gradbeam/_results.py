@@ -81,14 +81,19 @@ class Result(_Named[Any]):
         return pandas.DataFrame(dict(self.get("fields", self.get("path", self))))
 
     def plot(self, y: str | None = None, ax: Axes | None = None) -> Axes:
-        """The deformed shape, a field `y` along the beam, or a result `y` along the path. Needs matplotlib."""
+        """The deformed shape, a field `y` along the beam, or a result `y` along the path. Needs matplotlib.
+
+        With "field" it is the shape in the applied magnetic field.
+        """
         from ._plot import plot_fields, plot_path
 
         report, index = self._origin or (None, 0)
         unit_of = (lambda _: None) if report is None else report.unit_of
         if "path" in self:
             return plot_path(self["path"], self["parameter"], y or "w_max", ax, unit_of)
-        return plot_fields(self, y, ax, unit_of, None if report is None else report.sketch(index))
+        in_field = y == "field" and y not in self["fields"]
+        sketch = None if report is None else report.sketch(index, in_field)
+        return plot_fields(self, None if in_field else y, ax, unit_of, sketch)
 
 
 @dataclass(frozen=True)

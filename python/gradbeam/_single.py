@@ -4,7 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from . import _native
+from ._arrays import Floats, unmasked
 from ._case import CaseLike, ConvergenceError, FilePath, Setting, Source, Tangent, names, warn
 from ._results import Result
 from ._typed import Check, Equilibrium, EquilibriumPath, Model
@@ -68,6 +72,13 @@ def trace(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setting) -
 def equilibria(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setting) -> list[Equilibrium]:
     """The distinct equilibria at the case's loads. The search cannot prove that it found them all."""
     return result_of(_Search, _run("equilibria", Source.of(case, values), tangent)).equilibria
+
+
+def applied_field(case: CaseLike, X: ArrayLike, Z: ArrayLike, /, **values: Setting) -> tuple[Floats, Floats]:
+    """Bx and Bz of all the case's sources together, with all loads on. They are NaN in a magnet, and off a field map."""
+    places = np.stack(np.broadcast_arrays(unmasked("X", X), unmasked("Z", Z)), axis=-1).astype(np.float64)
+    field = Source.of(case, values).case().field_at(places.ravel()).reshape(places.shape)
+    return field[..., 0], field[..., 1]
 
 
 def _is_case(given: CaseLike) -> bool:

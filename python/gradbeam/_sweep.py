@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats
-from ._case import CaseLike, FilePath, Source, Tangent, names, unmasked, warn
+from ._arrays import unmasked
+from ._case import CaseLike, FilePath, Source, Tangent, names, warn
 from ._dataset import write_dataset
 from ._progress import Show, progress_line
 from ._record import record_of
@@ -138,7 +139,10 @@ def sweep(
     if (as_dataset or resume) and output is None or as_dataset and shard is not None:
         raise _native.InputError("`client`, `shards` and `resume` need an `output`, and the first two no `shard`")
 
-    result: Rows | Written
+    if output is not None and os.path.exists(output) and any(os.path.samefile(output, own) for own in source.locations):
+        raise _native.InputError(f"cannot write {output}: the case reads that file; choose another name")
+
+result: Rows | Written
     with progress_line(study.rows(), progress) as show:
         if output is None:
             axes = _axes(study, arrays, grid) if shard is None else [("row", study.rows())]

@@ -9,8 +9,10 @@ use gradbeam::{ColumnKind, Control, Error, StudyOptions, Table, Tally, Tangent};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 use report::Report;
 use std::cell::{Cell, OnceCell};
+use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -104,12 +106,15 @@ struct Case {
 #[pymethods]
 impl Case {
     #[new]
-    fn new(name: &str, text: &str, settings: Pairs, model_files: Option<Pairs>) -> PyResult<Self> {
-        let mut case = match model_files {
-            Some(files) => gradbeam::Case::parse_with(name, text, &files),
-            None => gradbeam::Case::parse(name, text),
-        }
-        .map_err(raise)?;
+    fn new(
+        name: &str,
+        text: &str,
+        settings: Pairs,
+        model_files: Option<Pairs>,
+        data: Vec<(String, Bound<'_, PyBytes>)>,
+    ) -> PyResult<Self> {
+        let data = Vec::from_iter(data.iter().map(|(path, bytes)| (path.as_str(), bytes.as_bytes())));
+        let mut case = gradbeam::Case::parse_with_data(name, text, model_files.as_deref(), &data).map_err(raise)?;
         settings.iter().try_for_each(|(name, value)| case.set(name, value)).map_err(raise)?;
         Ok(Self { case, entries: text.matches('=').count() + settings.len() })
     }
@@ -122,6 +127,19 @@ impl Case {
 
     fn model_files(&self) -> Pairs {
         self.case.model_files().into()
+    }
+
+    fn data_files(&self) -> Vec<(&str, &OsStr)> {
+        self.case.data_files().into_iter().map(|(path, location)| (path, location.as_os_str())).collect()
+    }
+
+    /// From X and Z of each place in turn to Bx and Bz of each.
+    fn field_at<'py>(
+        &self,
+        py: Python<'py>,
+        places: PyReadonlyArray1<'py, f64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        Ok(self.case.field_at(places.as_slice()?.as_chunks().0).map_err(raise)?.into_flattened().into_pyarray(py))
     }
 
     fn fingerprint(&self) -> String {

@@ -31,8 +31,8 @@ impl Report {
         self.0.unit_of(name)
     }
 
-    fn sketch<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
-        object_of(py, &self.0.sketch(index).unwrap_or_default())
+    fn sketch<'py>(&self, py: Python<'py>, index: usize, in_field: bool) -> PyResult<Bound<'py, PyAny>> {
+        object_of(py, &if in_field { self.0.sketch_in_field(index) } else { self.0.sketch(index) }.unwrap_or_default())
     }
 
     #[getter]

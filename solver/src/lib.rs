@@ -55,8 +55,8 @@ pub use linear::{Method, validate};
 pub use mesh::{Basis, ELEMENT_LIMIT, Further, hermite_basis};
 pub use path::{Branch, Branching, Departure, End, Event, EventKind, Path, Station, Trace, equilibria};
 pub use problem::{
-    Curve, Ending, Failure, Guard, HeldField, Initial, Invalid, Layer, Load, Meshing, Obstacle, OnInstability,
-    Parameters, Problem, Program, Region, Support, Value, Waypoint, arc_length,
+    Curve, Ending, Excursion, Failure, Guard, HeldField, Initial, Invalid, Layer, Load, Lookup, Meshing, Obstacle,
+    OnInstability, Parameters, Problem, Program, Region, Support, Value, Waypoint, arc_length,
 };
 pub use results::{
     Detail, Equilibrium, Exceeded, Field, Passage, Rates, Reaction, Reading, Sensitive, Shape, Solution, Summary,

@@ -41,6 +41,7 @@ impl Beam {
             supports: Vec::new(),
             loads: Vec::new(),
             regions: vec![Region { from: zero, to: one }],
+            data: Vec::new(),
             guards: Vec::new(),
             modes: None,
             twin_on_tape: Default::default(),

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::failure::Unsolved;
 use crate::numbers::{readable, rounded};
 use gradbeam_language::{Dimension, Parameter};
-use gradbeam_solver::{self as solver, Ending, Exceeded, Layer, Waypoint};
+use gradbeam_solver::{self as solver, Ending, Exceeded, Excursion, Layer, Waypoint};
 
 /// The point at which a beam pulls in is known to so many digits. A trace gives it to the tolerance.
 const CONTACT_DIGITS: usize = 4;
@@ -22,9 +22,20 @@ pub fn unsolved(compiled: &Compiled, failure: solver::Failure) -> Error {
             }
             Ending::Crushed => warnings.push(ended("beyond it the axis gives way under the strain")),
             Ending::Touched(owner) => message = Some(contact(compiled, owner, at)),
+            Ending::Outside(excursion) => {
+                let at = Waypoint { value: rounded(at.value, CONTACT_DIGITS), ..at };
+                message = Some(format!("{}, from {} on", reading(compiled, excursion), place(compiled, at)));
+            }
         }
     }
+    if let solver::Failure::Outside(excursion) = failure {
+        message = Some(reading(compiled, excursion));
+    }
     Unsolved { failure: compiled.failure(failure), message, warnings }.into()
+}
+
+fn reading(compiled: &Compiled, Excursion { data, at }: Excursion) -> String {
+    format!("it is read at {}", compiled.data[data as usize].point(at.map(f64::from)))
 }
 
 /// Which part the beam touches, and the loads of that part from which on it does.

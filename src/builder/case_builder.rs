@@ -6,6 +6,7 @@ use super::quantity::{Keys, Quantity};
 use super::study::{Axis, Sampling, Trace};
 use crate::case::Case;
 use crate::error::Error;
+use crate::input::array_file;
 use gradbeam_solver::OnInstability;
 use toml::{Table, Value};
 
@@ -37,6 +38,9 @@ pub struct CaseBuilder {
     parameters: Keys,
     axes: Keys,
     initial: Keys,
+    tables: Keys,
+    /// The arrays that stand for files, by their paths.
+    arrays: Vec<(String, Vec<u8>)>,
     /// The model, `on_instability`, the sampling and the trace.
     top: Keys,
     /// Each support, load, segment and stage, with the name of its list.
@@ -52,6 +56,8 @@ impl CaseBuilder {
             mesh: Keys::default(),
             parameters: Keys::default(),
             axes: Keys::default(),
+            tables: Keys::default(),
+            arrays: Vec::new(),
             initial: Keys::default(),
             top: Keys::default(),
             parts: Vec::new(),
@@ -107,8 +113,32 @@ impl CaseBuilder {
         self.with_part("loads", load.0)
     }
 
-    /// Attaches a magnet, an electrode, a spring, a mass, a prestrain, the inertia of `[vibration]`, or a part of your
-    /// own model.
+    /// Makes the two columns of a file the function `name`, by a cubic spline.
+    pub fn table(self, name: &str, file: &str) -> Self {
+        Self { tables: self.tables.with(name, file), ..self }
+    }
+
+    /// Makes the two columns of a file the function `name`, by straight lines.
+    pub fn linear_table(self, name: &str, file: &str) -> Self {
+        Self { tables: self.tables.with(name, Keys::default().with("file", file).with("kind", "linear").0), ..self }
+    }
+
+    /// Supplies rows of numbers in SI in place of a file: argument and value for a table, or X, Z, Bx and Bz for a field map.
+    ///
+    /// ```
+    /// let case = gradbeam::CaseBuilder::new("20 mm")
+    ///     .array("measured", &[[0.0, 0.7e-3], [0.01, 0.6e-3], [0.02, 0.4e-3]])
+    ///     .table("taper", "measured")
+    ///     .parameter("diameter", "taper(x)");
+    /// ```
+    pub fn array<const WIDTH: usize>(mut self, file: &str, rows: &[[f64; WIDTH]]) -> Self {
+        self.arrays.retain(|(own, _)| own != file);
+        self.arrays.push((file.into(), array_file(WIDTH, rows.as_flattened())));
+        self
+    }
+
+    /// Attaches a magnet, a coil, a field map, an electrode, a spring, a mass, a prestrain, the inertia of `[vibration]`, or a
+    /// part of your own model.
     pub fn attach(self, part: Part) -> Self {
         self.with_part(&part.section, part.keys)
     }
@@ -160,13 +190,14 @@ impl CaseBuilder {
                 entries.push(keys.0.clone().into());
             }
         }
-        for (section, keys) in [("initial", &self.initial), ("sweep", &self.axes)] {
+        for (section, keys) in [("tables", &self.tables), ("initial", &self.initial), ("sweep", &self.axes)] {
             if !keys.0.is_empty() {
                 file.insert(section.into(), keys.0.clone().into());
             }
         }
         file.extend(self.top.0.clone());
-        Case::parse(&self.name, &file.to_string())
+        let arrays = Vec::from_iter(self.arrays.iter().map(|(path, bytes)| (path.as_str(), &bytes[..])));
+        Case::parse_with_data(&self.name, &file.to_string(), None, &arrays)
     }
 
     fn with_part(mut self, list: &str, keys: Keys) -> Self {

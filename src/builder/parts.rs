@@ -2,8 +2,7 @@
 
 use super::quantity::{Keys, Quantity};
 
-/// One table of `[[magnets]]`, `[[electrodes]]`, `[[springs]]`, `[[masses]]`, `[prestrain]` or `[vibration]`, or of a
-/// part of your own model.
+/// One table of a part's section, such as `[[cylinder_magnets]]`, `[[electrodes]]` or `[vibration]`, or of a part of your own model.
 ///
 /// ```
 /// let electrode = gradbeam::Part::new("electrodes").key("gap", "-2 um").key("voltage", "bias").flag("casimir");

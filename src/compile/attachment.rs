@@ -3,12 +3,13 @@
 use super::compiled::Attached;
 use super::guards::Guarding;
 use super::keys::Keys;
+use super::obstacle::obstacle;
 use super::scope::Context;
 use crate::error::Error;
 use crate::input::{Origin, PartEntry, Sections};
-use gradbeam_kernel::{Model, Part, Term};
-use gradbeam_language::{self as language, END_WEIGHT, Function, INITIAL_JETS, Lag, Operator, Outline};
-use gradbeam_solver::{Layer, Load, Obstacle, Parameters, Program, Region, Value};
+use gradbeam_kernel::{Field, FieldSource, MAGNETISED, Model, Part, Probe, Term, UNIFORM_FIELD};
+use gradbeam_language::{self as language, END_WEIGHT, INITIAL_JETS, Lag, source_parameter};
+use gradbeam_solver::{Layer, Load, Obstacle, Parameters, Region, Value};
 use std::sync::Arc;
 
 /// All the names that a model's code reads, some more than once.
@@ -24,16 +25,20 @@ fn names_read_by(model: &Model, is_extended: bool) -> impl Iterator<Item = &str>
     formulas.map(|formula| formula.parameters).chain(terms).flatten().chain(of_extension).map(String::as_str)
 }
 
-/// From the arguments that the source gives it.
-fn obstacle(program: &mut Program, outline: Outline, arguments @ [x, z, angle]: [Value; 3]) -> Obstacle {
-    if outline == Outline::Disc {
-        return Obstacle::Disc(arguments);
+/// The parts that add to the applied field. A uniform field that is zero everywhere is none.
+fn field_sources<'a>(values: &mut Guarding<'_, 'a>, keys: &mut [Keys<'a>]) -> Result<Vec<FieldSource>, Error> {
+    let mut sources = Vec::new();
+    for (number, keys) in keys.iter_mut().enumerate().filter(|(_, keys)| keys.source().is_source()) {
+        let Part::Along(part) = &keys.entry.part else { continue };
+        if !(keys.entry.is_shipped(UNIFORM_FIELD) && keys.are_all_zero(values)?) {
+            sources.push(FieldSource {
+                part: part.clone(),
+                map: keys.entry.map.as_ref().map(|map| map.function.clone()),
+                number,
+            });
+        }
     }
-    let [zero, sine, cosine] =
-        [program.constant(0.0), program.call(Function::Sin, angle), program.call(Function::Cos, angle)];
-    let along = program.binary(Operator::Subtract, zero, sine);
-    let [first, second] = [(along, x), (cosine, z)].map(|(a, b)| program.binary(Operator::Multiply, a, b));
-    Obstacle::Line([along, cosine, program.binary(Operator::Add, first, second)])
+    Ok(sources)
 }
 
 pub struct Attacher<'g, 's, 'a> {
@@ -42,6 +47,7 @@ pub struct Attacher<'g, 's, 'a> {
     whole: Region,
     /// The keys of each of the case's parts.
     keys: Vec<Keys<'a>>,
+    field: Arc<Field>,
 }
 
 impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
@@ -52,11 +58,34 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
                 origin.error(format!("with a `height` the length follows from the span; move `span`, not `{name}`"))
             );
         }
-        Ok(Self { values, sections, whole, keys: sections.parts.iter().map(Keys::new).collect() })
+        let mut keys: Vec<Keys> = sections.parts.iter().map(Keys::new).collect();
+        let field = sections.outfit.field(field_sources(values, &mut keys)?);
+        Ok(Self { values, sections, whole, keys, field })
+    }
+
+    /// The applied field, with its parameters and the bodies of its sources.
+    pub fn probe(&mut self) -> Result<(Probe, Parameters, Vec<Obstacle>), Error> {
+        let (field, probe) = (self.field.clone(), self.field.probe());
+        let names = probe.parameters().iter().map(String::as_str);
+        let parameters = self.parameters(&language::Model::of_flux(), names, None, 0)?;
+        let bodies: Vec<_> =
+            field.sources.iter().map(|source| self.obstacles(source.number, 0)).collect::<Result<_, _>>()?;
+        Ok((probe, parameters, bodies.concat()))
+    }
+
+    /// The error of a term that has grown too large in the field.
+    fn too_many_sources(&self, cause: language::Error) -> Error {
+        let origin =
+            self.field.sources.last().map_or(&self.sections.home, |last| &self.sections.parts[last.number].origin);
+        let count = self.field.sources.len();
+        origin.error(format!("the field of these {count} sources is too large; give it as a field map\n  {cause}"))
     }
 
     /// The value of a name that the beam's model reads, or the part with this index.
     fn value(&mut self, name: &str, part: Option<usize>, region: usize) -> Result<Value, Error> {
+        if let Some((source, own)) = source_parameter(name) {
+            return self.value(own, Some(source), region);
+        }
         let Self { values, sections, keys, .. } = self;
         if let Some(jet) = INITIAL_JETS.iter().position(|jet| *jet == name) {
             let program = &mut values.scope.program;
@@ -94,20 +123,24 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
             if parameters.0.contains_key(name) {
                 continue;
             }
-            let origin = part.map(|part| &self.sections.parts[part].origin);
-            if let Some(origin) = origin.filter(|_| self.is_defined_by_beam(name)) {
-                let cause = format!(
-                    "{} reads the parameter `{name}`, which this model has made a definition or an unknown",
-                    source.name
-                );
-                return Err(origin.error(format!("{cause}; give the model a part `{}` of its own", source.name)));
+            let (owner, own) = source_parameter(name).map_or((part, name), |(source, own)| (Some(source), own));
+            let origin = owner.map(|part| &self.sections.parts[part].origin);
+            if let Some(entry) = owner.map(|part| &self.sections.parts[part]).filter(|_| self.is_defined_by_beam(own)) {
+                let part = &entry.part.source().name;
+                let cause =
+                    format!("{part} reads the parameter `{own}`, which this model has made a definition or an unknown");
+                let advice = match entry.is_shipped(MAGNETISED) || entry.is_shipped(UNIFORM_FIELD) {
+                    true => "give that another name".into(),
+                    false => format!("give the model a part `{part}` of its own"),
+                };
+                return Err(entry.origin.error(format!("{cause}; {advice}")));
             }
             let value = self.value(name, part, region)?;
             if self.values.scope.program.varies(value) && source.primed_parameters().iter().any(|primed| primed == name)
             {
                 let cause = "it stands under a prime in the model's source, which takes it as constant";
                 let origin = origin.cloned().unwrap_or_else(|| self.values.origin_of(name, region));
-                return Err(origin.error(format!("`{name}` cannot depend on x: {cause}")));
+                return Err(origin.error(format!("`{own}` cannot depend on x: {cause}")));
             }
             parameters.0.insert(name.into(), value);
         }
@@ -146,13 +179,18 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
 
     fn empty_layer(&self, model: &Arc<Model>) -> Result<Layer, Error> {
         let Region { from, to } = self.whole;
-        Ok(Layer { model: self.shifted(model)?, from, to, parameters: Vec::new(), obstacles: Vec::new(), rates: None })
+        // The field comes last, so that no shift moves its position.
+        let model = self.field.acting_on(&self.shifted(model)?).map_err(|cause| self.too_many_sources(cause))?;
+        Ok(Layer { model, from, to, parameters: Vec::new(), obstacles: Vec::new(), rates: None })
     }
 
     /// Gives the layer of the beam's model, or of the part with this index, its values in the next region.
     pub fn add_region(&mut self, layer: &mut Layer, part: Option<usize>) -> Result<(), Error> {
         let region = layer.parameters.len();
-        let names = names_read_by(&layer.model, self.sections.model.source().is_extended());
+        // Figures take the direction of a source from its keys.
+        let source = layer.model.source();
+        let of_source = source.keys().filter(|_| source.is_bare_source()).map(|key| key.name.as_str());
+        let names = names_read_by(&layer.model, self.sections.model.source().is_extended()).chain(of_source);
         layer.parameters.push(self.parameters(layer.model.source(), names, part, region)?);
         layer.obstacles.push(part.map_or(Ok(Vec::new()), |part| self.obstacles(part, region))?);
         Ok(())
@@ -163,8 +201,9 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         let keys = &mut self.keys[part];
         let mut obstacles = Vec::new();
         for language::Obstacle { outline, arguments } in &keys.source().obstacles {
-            let [a, b, c] = arguments.each_ref().map(|argument| keys.expression(self.values, argument, region));
-            obstacles.push(obstacle(&mut self.values.scope.program, *outline, [a?.value, b?.value, c?.value]));
+            let values = arguments.iter().map(|argument| Ok(keys.expression(self.values, argument, region)?.value));
+            let values: Vec<Value> = values.collect::<Result<_, Error>>()?;
+            obstacles.push(obstacle(&mut self.values.scope.program, *outline, &values));
         }
         Ok(obstacles)
     }
@@ -241,7 +280,14 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
                 let is_switch = |term: &Term| term.properties.switches.iter().any(|switch| switch == &[name]);
                 source.rate_terms.is_empty() && model.kernel.terms.iter().all(is_switch)
             };
-            self.keys[index].check_acts(self.values, switches_all)?;
+            // A source may be there for another receiver than the beam's magnetisation.
+            let is_magnetic = source.is_source() || entry.is_shipped(MAGNETISED);
+            if !(source.is_bare_source() || is_magnetic && self.sections.reads_field()) {
+                let first_source =
+                    self.sections.parts.iter().map(|entry| entry.part.source()).find(|own| own.is_bare_source());
+                let acting = first_source.filter(|_| entry.is_shipped(MAGNETISED)).unwrap_or(source);
+                self.keys[index].check_acts(self.values, &acting.name, switches_all)?;
+            }
             found.0.push(layer);
             found.1.push(self.attached(index, entry));
         }
@@ -264,12 +310,18 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         let mut found = (Vec::new(), Vec::new());
         for (index, entry) in self.sections.parts.iter().enumerate() {
             let (Part::Point(model), Some(x)) = (&entry.part, &entry.from) else { continue };
+            self.check_receiver(entry)?;
+            let model = self.field.acting_at(model).map_err(|cause| self.too_many_sources(cause))?;
             let terms = model.source.terms.iter().chain(&model.source.rate_terms);
             let read = model.source.graph.parameters(terms.map(|term| term.work));
             let names = model.source.in_order(|name| name != "x" && read.iter().any(|other| other == name));
             let mut parameters = self.parameters(&model.source, names.iter().map(String::as_str), Some(index), 0)?;
             for (name, value) in &parameters.0 {
-                self.values.ensure_uniform(name, *value, &entry.origin)?;
+                self.values.ensure_uniform(
+                    source_parameter(name).map_or(name, |(_, own)| own),
+                    *value,
+                    &entry.origin,
+                )?;
             }
             let x = self.values.position("x", x)?;
             parameters.0.insert("x".into(), x);
@@ -286,6 +338,25 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         Ok(found)
     }
 
+    /// Of a part at a point that reads the applied field.
+    fn check_receiver(&mut self, entry: &PartEntry) -> Result<(), Error> {
+        let source = entry.part.source();
+        let misses_position = |term: &&language::Term| term.internal && source.graph.reads_flux(term.work);
+        if let Some(term) = source.terms.iter().find(misses_position).filter(|_| self.sections.initial.is_some()) {
+            let cause =
+                "counts from the initial shape, and so does not know where the field is; write it as `external`";
+            return Err(entry.origin.error(format!("the internal term `{}` {cause}", term.name)));
+        }
+        if source.reads_flux() && self.field.sources.is_empty() {
+            let advice = "add a magnet, a coil or a field map, or give `field`";
+            self.values
+                .scope
+                .warnings
+                .push(entry.origin.says(format!("nothing gives {} a field; {advice}", source.name)));
+        }
+        Ok(())
+    }
+
     fn attached(&self, index: usize, entry: &PartEntry) -> Attached {
         let source = entry.part.source();
         let number =
@@ -296,7 +367,11 @@ impl<'g, 's, 'a> Attacher<'g, 's, 'a> {
         let placing = entry.keys.iter().filter(|key| in_obstacle(&key.name));
         let written: Option<&Origin> = entry.from.iter().chain(&entry.to).map(|written| &written.origin).next();
         Attached {
-            title: format!("[[{}]] {number}", source.name),
+            title: if entry.is_shipped(MAGNETISED) {
+                MAGNETISED.into()
+            } else {
+                format!("[[{}]] {number}", source.name)
+            },
             place: written.unwrap_or(&entry.origin).clone(),
             placing: placing.map(|key| (key.name[source.prefix().len()..].into(), key.value.origin.clone())).collect(),
         }

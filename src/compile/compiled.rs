@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::failure::{Failure, Invalid};
-use crate::input::{MeshEntry, Origin, Sections};
+use crate::input::{DataSet, MeshEntry, Origin, Sections};
 use gradbeam_language::Bound;
 use gradbeam_solver::{self as solver, Branching, Ending, EventKind, Problem, Trace, Value};
 
@@ -57,6 +57,8 @@ pub struct Compiled {
     /// For each of the problem's layers but the first, and for each of its loads.
     pub layers: Vec<Attached>,
     pub loads: Vec<Attached>,
+    /// In the order of the problem's.
+    pub data: Vec<DataSet>,
     pub has_units: bool,
     pub warnings: Vec<String>,
 }
@@ -95,6 +97,9 @@ impl Compiled {
             }
             solver::Failure::Collapsed | solver::Failure::Ended(_, Ending::Crushed) => Failure::Collapsed,
             solver::Failure::Ended(_, Ending::Touched(_)) => Failure::Touched,
+            solver::Failure::Outside(place) | solver::Failure::Ended(_, Ending::Outside(place)) => {
+                Failure::Outside { cause: self.data[place.data as usize].exit_to(place.at.map(f64::from)) }
+            }
             solver::Failure::Coarse => Failure::MeshTooCoarse,
             solver::Failure::Modes => Failure::ModesNotFound,
             solver::Failure::Tolerance => Failure::ToleranceNotReached,

@@ -3,7 +3,8 @@
 use super::compiled::FINITE;
 use super::guards::Guarding;
 use super::names::find;
-use super::scope::{Context, Quantity};
+use super::quantity::Quantity;
+use super::scope::Context;
 use crate::error::Error;
 use crate::input::PartEntry;
 use gradbeam_language::{Expression, Model, Parameter, Placement};
@@ -84,6 +85,18 @@ impl<'a> Keys<'a> {
         Ok(quantity)
     }
 
+    /// Whether all its keys are zero in every region.
+    pub fn are_all_zero(&mut self, values: &mut Guarding) -> Result<bool, Error> {
+        let mut are_zero = true;
+        for region in 0..=values.scope.names.sections.segments.len() {
+            for key in self.source().keys() {
+                let value = self.value(values, key, region)?.value;
+                are_zero &= values.scope.program.as_constant(value) == Some(0.0);
+            }
+        }
+        Ok(are_zero)
+    }
+
     /// One from the part's source.
     pub fn expression(
         &mut self,
@@ -127,8 +140,9 @@ impl<'a> Keys<'a> {
         Err(unused.key.error(format!("nothing uses `{}`: {cause}", short(&unused.name))))
     }
 
-    /// Refuses a part that does nothing anywhere, because a key that is a `switch` of it lacks what it is made from.
-    pub fn check_acts(&self, values: &Guarding, is_switch: impl Fn(&str) -> bool) -> Result<(), Error> {
+    /// Refuses a part that does nothing anywhere, because a key that is a `switch` of it lacks what it is made from. The message
+    /// names the section that is `acting`.
+    pub fn check_acts(&self, values: &Guarding, acting: &str, is_switch: impl Fn(&str) -> bool) -> Result<(), Error> {
         let regions = 0..=values.scope.names.sections.segments.len();
         for key in
             self.source().keys().filter(|key| is_switch(&key.name) && find(&self.entry.keys, &key.name).is_none())
@@ -140,8 +154,7 @@ impl<'a> Keys<'a> {
             if let Some(name) = lacking(0).filter(|_| regions.clone().all(|region| lacking(region).is_some()))
                 && self.known.iter().all(is_zero)
             {
-                let message =
-                    format!("{} act on nothing without `{}`; give it in [parameters]", self.source().name, short(name));
+                let message = format!("{acting} act on nothing without `{}`; give it in [parameters]", short(name));
                 return Err(self.entry.origin.error(message));
             }
         }

@@ -7,7 +7,7 @@ use super::names::find;
 use super::scope::{Context, LOAD_FACTOR, Scope};
 use crate::error::Error;
 use crate::input::{Entry, HeldEntry, InitialEntry, LENGTH, MeshEntry, SupportEntry, Written};
-use gradbeam_language::Unit;
+use gradbeam_language::{Special, Unit};
 use gradbeam_solver::{Curve, HeldField, Initial, Meshing, Problem, Region, Support, Value};
 
 pub struct Built {
@@ -43,7 +43,9 @@ pub fn build_problem(scope: &mut Scope) -> Result<Built, Error> {
         attacher.values.scope.program.end_weight()
     });
     attacher.check_keys()?;
-    let initial = sections.initial.as_ref().map(|entry| initial(values.scope, entry)).transpose()?;
+    let data: Vec<Special> = sections.data().map(|data| data.function.clone()).collect();
+    let initial =
+        sections.initial.as_ref().map(|entry| initial(values.scope, entry, regions[0].to, &data)).transpose()?;
     let held_numbers = held_numbers(&mut values)?;
     values.guard_parameters()?;
     let problem = Problem {
@@ -59,6 +61,7 @@ pub fn build_problem(scope: &mut Scope) -> Result<Built, Error> {
         end_weight,
         regions,
         guards: values.guards,
+        data,
         modes: sections.modes,
         twin_on_tape: Default::default(),
     };
@@ -123,7 +126,7 @@ fn meshing(values: &mut Guarding, mesh: &MeshEntry) -> Result<Meshing, Error> {
     })
 }
 
-fn initial(scope: &mut Scope, entry: &InitialEntry) -> Result<Initial, Error> {
+fn initial(scope: &mut Scope, entry: &InitialEntry, length: Value, data: &[Special]) -> Result<Initial, Error> {
     if !scope.names.sections.model.source().sections_follow_axis() {
         let advice = "write it as theta less a field that is zero at rest, as in `section angle: theta - gamma`";
         return Err(entry
@@ -131,15 +134,15 @@ fn initial(scope: &mut Scope, entry: &InitialEntry) -> Result<Initial, Error> {
             .origin
             .error(format!("the model's section angle would not follow this shape; {advice}")));
     }
-    let curve = match entry {
+    let (curve, end) = match entry {
         InitialEntry::Angle(angle) => {
             let angle = scope.written("angle", angle, Unit::named("rad"), Context::PATH)?.value;
-            Curve::of_angle(&mut scope.program, angle)
+            (Curve::of_angle(&mut scope.program, angle), length)
         }
         InitialEntry::Height { height, span } => {
-            let [height, _] = scope.height_and_span(height, span, Context::PATH)?;
-            Curve::of_height(&mut scope.program, height.value)
+            let [height, span] = scope.height_and_span(height, span, Context::PATH)?;
+            (Curve::of_height(&mut scope.program, height.value), span.value)
         }
     };
-    Ok(Initial::new(&mut scope.program, curve))
+    Ok(Initial::new(&mut scope.program, curve, end, data))
 }

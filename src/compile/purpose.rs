@@ -82,6 +82,7 @@ pub fn compile(sections: &Sections, purpose: Purpose) -> Result<Compiled, Error>
         traced,
         has_start,
         stages,
+        data: sections.data().cloned().collect(),
         guarded,
         layers,
         loads,

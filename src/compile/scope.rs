@@ -3,6 +3,8 @@
 use super::arc::length_under;
 use super::dimensions::{Doubt, Operand, doubt, doubt_of_angle, mismatch, slip_warning};
 use super::names::{Names, find};
+use super::quantity::Quantity;
+use super::tables::{doubt_of_value, look_up, warnings_of_data};
 use crate::error::Error;
 use crate::input::{Entry, InitialEntry, LENGTH, Measure, Origin, SPAN, Swept, Written};
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
@@ -17,12 +19,6 @@ const MOST_INPUTS_OF_OFFSET: usize = 2;
 /// The inputs are this, the progress of each stage and of the way from a start, the swept values, those of a trajectory, and
 /// then those that move a name.
 pub const LOAD_FACTOR: usize = 0;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Quantity {
-    pub value: Value,
-    pub measure: Measure,
-}
 
 /// When a name is looked up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -128,7 +124,7 @@ impl<'a> Scope<'a> {
             trajectory: 0..0,
             used: HashSet::new(),
             resolved: Vec::new(),
-            warnings: names.sections.model.source().warnings.clone(),
+            warnings: [&names.sections.model.source().warnings[..], &warnings_of_data(names)].concat(),
             has_units: names.have_units(),
             doubted: HashSet::new(),
             known: HashMap::new(),
@@ -412,6 +408,11 @@ impl<'a> Scope<'a> {
             unit.is_some_and(|unit| if unit.is_angle() { !measure.angle } else { self.has_units && !measure.physical });
         let bare = (may_be_bare && !expression.names().any(is_doubted)).then(|| self.greatest_bare(value)).flatten();
         self.check_unit(name, unit, checked, bare, &written.origin)?;
+        if let Some(doubt) =
+            unit.filter(|_| may_be_bare).and_then(|unit| doubt_of_value(&self.names.sections.tables, expression, unit))
+        {
+            self.warn(written.origin.says(doubt));
+        }
         if let Some(before) = &written.before {
             // Its doubts were told with the earlier state.
             let warnings = self.warnings.len();
@@ -503,6 +504,13 @@ impl<'a> Scope<'a> {
             Kind::Call(function, a) => {
                 let a = self.expression(a, reading)?;
                 (self.program.call(*function, a.value), a.measure.after_call(*function))
+            }
+            Kind::Special(name, a, b) => {
+                let argument = self.expression(a, reading)?;
+                let found = look_up(&mut self.program, &self.names.sections.tables, name, argument, b.is_some());
+                let (Quantity { value, measure }, doubt) = found.map_err(|cause| here().error(cause))?;
+                doubt.into_iter().for_each(|doubt| self.warn(here().says(doubt)));
+                (value, Ok(measure))
             }
             Kind::Binary(operator, a, b) => {
                 let (left, a) = self.operand(a, reading)?;

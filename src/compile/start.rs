@@ -67,6 +67,9 @@ pub fn going_on(from: &Sections, to: &Sections) -> Result<Sections, Error> {
     if from.model.fingerprint() != to.model.fingerprint() {
         return Err(origin.error("it is a state of another model; only the values of a case may change"));
     }
+    if !from.data().map(|data| &data.function).eq(to.data().map(|data| &data.function)) {
+        return Err(origin.error("its case has other tables or field maps; only the values of a case may change"));
+    }
     let [mut before, after] = [&mut from, &mut to].map(values_of);
     let refuse = |what: &str| origin.error(format!("only one of its case and this one has {what}; give it in both"));
     for (what, value) in after {

@@ -24,7 +24,7 @@ pub enum Form {
     /// A definition, and what it stands for.
     Named(String, Expr),
     Prime(Expr),
-    Call(&'static str, Vec<Expr>),
+    Call(String, Vec<Expr>),
     /// One whose exponent is no number.
     Power(Expr, Expr),
     /// Of products, each with its coefficient. A number is one product with no factors.
@@ -185,8 +185,8 @@ impl Algebra {
         }
     }
 
-    pub fn call(&mut self, function: &'static str, arguments: &[Expr]) -> Expr {
-        self.add(Form::Call(function, arguments.into()))
+    pub fn call(&mut self, function: &str, arguments: &[Expr]) -> Expr {
+        self.add(Form::Call(function.into(), arguments.into()))
     }
 
     /// The derivative by x. It is carried out on a sum of plain multiples, and otherwise stays a prime on a bracket.

@@ -68,6 +68,9 @@ impl<'a> Variations<'a> {
             (Node::Prime(_), &[a]) => algebra.prime(a),
             (Node::Call(Function::Sqrt, _), &[a]) => algebra.product_of_powers(&[(a, 0.5)]),
             (Node::Call(function, _), _) => algebra.call(function.name(), &operands),
+            (Node::Special(callable, ..), _) => {
+                algebra.call(&callable.name, &operands[..callable.function.arguments()])
+            }
             (Node::Binary(operator, ..), &[a, b]) => match operator {
                 Operator::Add => algebra.sum([a, b]),
                 Operator::Subtract => algebra.difference(a, b),
@@ -115,6 +118,11 @@ impl<'a> Variations<'a> {
         let slopes = match (&graph[id], &operands[..]) {
             (Node::Negate(_), _) => vec![self.algebra.number(-1.0)],
             (Node::Call(function, _), &[a]) => vec![slope_of_function(self.algebra, *function, a, value)],
+            (Node::Special(callable, ..), _) => {
+                let arguments = &operands[..callable.function.arguments()];
+                let by = |argument: usize| self.algebra.call(&format!("d{argument}_{}", callable.name), arguments);
+                (1..=arguments.len()).map(by).collect()
+            }
             (Node::Binary(operator, ..), &[a, b]) => slopes_of_operator(self.algebra, *operator, [a, b], value).into(),
             _ => Vec::new(),
         };
@@ -228,6 +236,7 @@ fn slope_of_function(algebra: &mut Algebra, function: Function, a: Expr, value: 
         Tanh => (1.0, one_and_square(-1.0, value), 1.0),
         Asin => (1.0, one_and_square(-1.0, a), -0.5),
         Acos => (-1.0, one_and_square(-1.0, a), -0.5),
+        Asinh => (1.0, one_and_square(1.0, a), -0.5),
         Atan => (1.0, one_and_square(1.0, a), -1.0),
         Sin => (1.0, algebra.call("cos", &[a]), 1.0),
         Cos => (-1.0, algebra.call("sin", &[a]), 1.0),

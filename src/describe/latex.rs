@@ -113,7 +113,7 @@ pub fn bracketed(formula: &str, bracket: Bracket) -> String {
 }
 
 pub fn call(function: &str, arguments: &str) -> String {
-    let function = if function == "log" { "ln" } else { function };
+    let function = if function == "log" { "ln".into() } else { function.replace('_', "\\_") };
     format!("\\operatorname{{{function}}}{}", bracketed(arguments, Bracket::Round))
 }
 

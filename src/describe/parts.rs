@@ -1,6 +1,7 @@
 //! A part that a case can attach, as JSON and as text.
 
 use super::facts::{parameter_json, parameter_line};
+use crate::input::MAP_KEYS;
 use gradbeam_language::{Model, Placement, Term};
 use serde_json::{Value, json};
 
@@ -8,6 +9,8 @@ use serde_json::{Value, json};
 fn heading(part: &Model) -> String {
     match part.placement {
         Some(Placement::Point) => format!("[[{}]], at x", part.name),
+        Some(Placement::Along) if part.reads_map() => format!("[[{}]], with {}", part.name, MAP_KEYS.join(", ")),
+        Some(Placement::Along) if part.is_bare_source() => format!("[[{}]]", part.name),
         Some(Placement::Along) => format!("[[{}]], between from and to", part.name),
         _ => format!("[{}]", part.name),
     }

@@ -68,14 +68,18 @@ impl Specimen {
         let Sections { outfit, parts, home, .. } = &mut self.case.sections;
         let part = match outfit.part(name) {
             Some(Part::Point(_)) => return Err(origin.error(format!("`{name}` act at a point, and not on an element"))),
+            Some(part) if part.source().reads_map() => {
+                return Err(origin.error(format!("`{name}` need a file, and so a case")));
+            }
             Some(part) => part.clone(),
             None => return Err(origin.error(format!("there is no part `{name}`{}", nearest(name, outfit.names())))),
         };
         let index = parts.iter().position(|entry| entry.part.source().name == name).unwrap_or(parts.len());
         if index == parts.len() {
-            parts.push(PartEntry { part, from: None, to: None, keys: Vec::new(), origin: home.clone() });
+            parts.push(PartEntry::new(part, home.clone()));
         }
-        Ok(&mut parts[index])
+        self.case.sections.complete_field();
+        Ok(&mut self.case.sections.parts[index])
     }
 
     fn set_key(&mut self, part: &str, key: &str, value: Written) -> Result<(), Error> {

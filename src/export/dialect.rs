@@ -139,7 +139,7 @@ impl Dialect {
 
     pub fn function(self, function: Function) -> String {
         match (self, function) {
-            (Self::Python, Function::Asin | Function::Acos | Function::Atan) => {
+            (Self::Python, Function::Asin | Function::Acos | Function::Atan | Function::Asinh) => {
                 format!("np.arc{}", &function.name()[1..])
             }
             (Self::Python, _) => format!("np.{}", function.name()),

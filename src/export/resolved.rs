@@ -5,6 +5,7 @@ use crate::compile::{CHANGES_NOTHING, Compiled};
 use crate::element::Specimen;
 use crate::error::Error;
 use crate::input::LENGTH;
+use gradbeam_language::Node;
 
 pub struct Resolved<'e> {
     arguments: Vec<&'e str>,
@@ -15,6 +16,21 @@ pub struct Resolved<'e> {
 /// `length` is another name of L.
 fn plain(name: &str) -> &str {
     if name.trim() == LENGTH { "L" } else { name.trim() }
+}
+
+/// A table, or a function of elliptic integrals, that the terms or their parameters call.
+fn special_function_in(Compiled { problem, data, .. }: &Compiled) -> Option<String> {
+    let in_terms = problem.layers.iter().map(|layer| layer.model.source()).find_map(|source| {
+        let mut nodes = source.terms.iter().chain(&source.rate_terms).flat_map(|term| source.graph.inside(term.work));
+        nodes.find_map(|id| {
+            if let Node::Special(callable, ..) = &source.graph[id] {
+                Some(format!("`{}`", callable.name))
+            } else {
+                None
+            }
+        })
+    });
+    in_terms.or_else(|| Some(data[problem.lookups_in(problem.values()).first()?.data].title.clone()))
 }
 
 impl<'e> Resolved<'e> {
@@ -38,7 +54,13 @@ impl<'e> Resolved<'e> {
             specimen.add_input("L")?;
         }
         specimen.add_rates()?;
-        Ok(Self { arguments, compiled: specimen.compile()?, specimen })
+        let compiled = specimen.compile()?;
+        if let Some(name) = special_function_in(&compiled) {
+            return Err(Error::input(format!(
+                "{name} has no formula that could be exported; give it as an expression"
+            )));
+        }
+        Ok(Self { arguments, compiled, specimen })
     }
 
     /// With `raises_loads`, one more parameter is a factor of all loads.

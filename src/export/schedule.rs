@@ -75,6 +75,7 @@ impl<'s> Scheduler<'s> {
             Operation::Subtract(a, b) => binary(Operator::Subtract, of(a)?, of(b)?),
             Operation::Multiply(a, b) => binary(Operator::Multiply, of(a)?, of(b)?),
             Operation::Binary(operator, a, b) => binary(operator, of(a)?, of(b)?),
+            Operation::Special(..) => unreachable!("a model with a special function has been refused"),
             Operation::Number(_) | Operation::Reciprocal(_) | Operation::Root(..) => {
                 unreachable!("numbers are constants, and `substituted` leaves only plain roots and divisions")
             }

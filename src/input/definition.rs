@@ -2,8 +2,8 @@
 
 use super::model::Shelf;
 use super::origin::{File, Origin, Written};
-use super::read::{self, canonical};
-use super::sections::{Axis, Entry, Sections, Spread};
+use super::read;
+use super::sections::{Axis, Entry, Sections, Spread, canonical};
 use crate::error::Error;
 use crate::files::read_text;
 use gradbeam_language::{digest, normalise};
@@ -31,17 +31,22 @@ impl Definition {
     }
 
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        Self::parse_with(name, text, None)
+        Self::parse_with(name, text, None, &[])
     }
 
-    /// The files of its model are these, or else are read from the folder of `name`.
-    pub fn parse_with(name: &str, text: &str, files: Option<&[(String, String)]>) -> Result<Self, Error> {
+    /// The files of its model and of its data are these, or else are read from the folder of `name`.
+    pub fn parse_with(
+        name: &str,
+        text: &str,
+        files: Option<&[(String, String)]>,
+        data: &[(&str, &[u8])],
+    ) -> Result<Self, Error> {
         if text.len() as u64 > SIZE_LIMIT << 20 {
             let message = format!("{name}: the case is over the limit of {SIZE_LIMIT} MiB; give long lists as a table");
             return Err(Error::Input(message));
         }
         let file = Arc::new(File { name: name.into(), text: normalise(text) });
-        let shelf = Shelf { folder: Path::new(name).parent().unwrap_or(Path::new("")), files };
+        let shelf = Shelf { folder: Path::new(name).parent().unwrap_or(Path::new("")), files, data };
         Ok(Self { sections: read::sections(&file, shelf)?, file, settings: Vec::new() })
     }
 
@@ -95,6 +100,11 @@ impl Definition {
             axes.push(axis);
         }
         Ok(())
+    }
+
+    /// The files that its tables and field maps were read from.
+    pub fn data_files(&self) -> impl Iterator<Item = &Path> {
+        self.sections.data().filter_map(|data| data.file.location.as_deref())
     }
 
     /// The file's name without its folder and its ending.

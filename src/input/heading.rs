@@ -1,6 +1,7 @@
 //! Finds a table's heading and its delimiter.
 
 use super::cells::{looks_numeric, number};
+use super::origin::Spelt;
 use super::records::{Record, Records, SPACES};
 use gradbeam_language::{Kind, Unit, parse_expression};
 
@@ -48,6 +49,17 @@ pub fn parse_unit(text: &str) -> Option<Unit> {
         Kind::Number(_, unit) => unit,
         _ => None,
     }
+}
+
+/// The name and the unit of a heading such as `diameter_um`, or `H_kA_per_m`.
+pub fn unit_in_name(heading: &str) -> Option<(&str, Spelt)> {
+    heading.match_indices('_').find_map(|(at, _)| Some((&heading[..at], unit_after_name(&heading[at + 1..])?)))
+}
+
+/// A unit in which `_` or `_per_` divides.
+pub fn unit_after_name(text: &str) -> Option<Spelt> {
+    let symbol = text.replace("_per_", "/").replace('_', "/");
+    Some(Spelt { unit: parse_unit(&symbol)?, symbol })
 }
 
 fn is_heading(record: &Record, reading: Reading) -> bool {

@@ -4,7 +4,7 @@ use gradbeam_language::{Dimension, Function, Operator, Slip, Unit};
 use std::f64::consts::PI;
 
 /// The T of a field of 1 A/m in air, as the oersted and the gauss define it.
-const MU_0: f64 = 4e-7 * PI;
+pub(super) const MU_0: f64 = 4e-7 * PI;
 
 /// What is known about a value's unit.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

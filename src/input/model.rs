@@ -1,9 +1,11 @@
 //! Finds a case's model: a built-in one by its name, or a user's own from its file or its text.
 
+use super::data::{Contents, Curve, CurveRequest};
+use super::sections::ModelFiles;
 use crate::error::Error;
 use crate::files::read_text;
 use gradbeam_kernel::{Model, Outfit};
-use gradbeam_language::{SOURCE_LIMIT, Source, nearest, normalise};
+use gradbeam_language::{Callable, SOURCE_LIMIT, Source, nearest, normalise};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -15,28 +17,56 @@ const TEXT_NAME: &str = "<model>";
 /// An optimiser opens one case again and again, so this many loaded models are kept.
 const KEPT: usize = 8;
 
-static RECENT: Mutex<Vec<(Vec<Source>, Arc<Outfit>)>> = Mutex::new(Vec::new());
+/// The sources of a model, and the tables that they may call.
+type Makings = (Vec<Source>, Vec<Callable>);
 
-/// The text of each file of a model, by its path from the case's folder.
-pub type ModelFiles = Vec<(String, String)>;
+static RECENT: Mutex<Vec<(Makings, Arc<Outfit>)>> = Mutex::new(Vec::new());
 
-/// Where a model's files are.
+/// Where the files of a case are.
 #[derive(Clone, Copy)]
 pub struct Shelf<'s> {
     pub folder: &'s Path,
     /// If they were read before, perhaps on another machine, the folder is not looked at.
     pub files: Option<&'s [(String, String)]>,
+    /// Tables and field maps that take the place of files at these paths.
+    pub data: &'s [(&'s str, &'s [u8])],
 }
 
 /// A model with its parts, and the files that it was read from.
 pub struct Opened {
     pub outfit: Arc<Outfit>,
     pub files: ModelFiles,
+    /// Those of the case, and then those that only the model names.
+    pub tables: Vec<Curve>,
 }
 
-impl Shelf<'_> {
+impl<'s> Shelf<'s> {
     pub fn here() -> Self {
-        Self { folder: Path::new(""), files: None }
+        Self { folder: Path::new(""), files: None, data: &[] }
+    }
+
+    /// The table or the field map at a path from the folder.
+    pub fn data(&self, path: &str) -> Result<Contents<'s>, Error> {
+        Contents::read(path, self.folder, self.data)
+    }
+
+    /// Adds the tables that a source at a path from the folder names, unless they are there.
+    fn add_tables(&self, source: &Source, path: &str, tables: &mut Vec<Curve>) -> Result<(), Error> {
+        for (name, file, mut place) in source.tables().map_err(Error::input)? {
+            if tables.iter().all(|table| table.callable.name != name) {
+                let contents =
+                    self.data(&portable(&Path::new(path).with_file_name("").join(file.path))).map_err(|cause| {
+                        place.message = cause.to_string();
+                        Error::input(place)
+                    })?;
+                tables.push(Curve::read(
+                    &name,
+                    contents,
+                    &CurveRequest { is_linear: file.is_linear, ..CurveRequest::default() },
+                )?);
+            }
+        }
+        Ok(())
     }
 
     fn has(&self, path: &str) -> bool {
@@ -54,8 +84,14 @@ impl Shelf<'_> {
         Ok(Source { name, file: file.display().to_string(), text, fragment: false })
     }
 
-    /// `reference` is a name, a path or a source. `blame` words an error that has no place in a source.
-    pub fn open(&self, reference: &str, blame: impl Fn(String) -> Error) -> Result<Opened, Error> {
+    /// `reference` is a name, a path or a source. `blame` words an error that has no place in a source. `tables_of_case` is told
+    /// the user's sources.
+    pub fn open(
+        &self,
+        reference: &str,
+        blame: impl Fn(String) -> Error,
+        tables_of_case: impl FnOnce(&[Source]) -> Result<Vec<Curve>, Error>,
+    ) -> Result<Opened, Error> {
         let read = |path: &str| self.source(path).map_err(|cause| blame(cause.to_string()));
         let mut files = ModelFiles::new();
         let (root, beside) = if reference.trim().contains('\n') {
@@ -66,7 +102,11 @@ impl Shelf<'_> {
             files.push((reference.into(), root.text.clone()));
             (root, Path::new(reference).with_file_name(""))
         } else {
-            return Ok(Opened { outfit: outfit_of(&self.built_in(reference).map_err(blame)?)?, files });
+            return Ok(Opened {
+                outfit: outfit_of(&self.built_in(reference).map_err(blame)?)?,
+                files,
+                tables: tables_of_case(&[])?,
+            });
         };
 
         let mut sources = vec![root];
@@ -75,8 +115,7 @@ impl Shelf<'_> {
             for name in child.parents().map_err(Error::input)? {
                 let places =
                     [beside.clone(), beside.join("parts")].map(|folder| folder.join(format!("{name}.{ENDING}")));
-                // The same on every system, since it is stored with the results.
-                let paths = places.map(|place| place.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
+                let paths = places.map(|place| portable(&place));
                 if sources.iter().all(|source| source.name != name)
                     && sources.len() <= SOURCE_LIMIT
                     && let Some(path) = paths.into_iter().find(|path| self.has(path))
@@ -87,7 +126,17 @@ impl Shelf<'_> {
             }
             next += 1;
         }
-        Ok(Opened { outfit: load(sources)?, files })
+        let mut tables = tables_of_case(&sources)?;
+        // A model that is given as text has no file.
+        let paths =
+            std::iter::repeat_n("", sources.len() - files.len()).chain(files.iter().map(|(path, _)| path.as_str()));
+        sources.iter().zip(paths).try_for_each(|(source, path)| self.add_tables(source, path, &mut tables))?;
+        for table in &mut tables {
+            table.is_called_by_model = sources.iter().any(|source| source.calls(&table.callable.name));
+        }
+        let called =
+            tables.iter().filter(|table| table.is_called_by_model).map(|table| table.callable.clone()).collect();
+        Ok(Opened { outfit: load((sources, called))?, files, tables })
     }
 
     fn built_in(&self, name: &str) -> Result<Arc<Model>, String> {
@@ -104,6 +153,11 @@ impl Shelf<'_> {
     }
 }
 
+/// A path in the same form on every system, since it is stored with the results.
+fn portable(path: &Path) -> String {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 pub fn is_path_of_source(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(ENDING))
 }
@@ -111,31 +165,31 @@ pub fn is_path_of_source(path: &Path) -> bool {
 /// The parts of a built-in model.
 fn outfit_of(model: &Arc<Model>) -> Result<Arc<Outfit>, Error> {
     let is_its = |outfit: &Outfit| Arc::ptr_eq(&outfit.model, model);
-    remembered(Vec::new(), is_its, |_| Ok(model.clone()))
+    remembered(Makings::default(), is_its, |_| Ok(model.clone()))
 }
 
-fn load(sources: Vec<Source>) -> Result<Arc<Outfit>, Error> {
-    remembered(sources, |_| true, |sources| Model::load(sources).map(Arc::new))
+fn load(makings: Makings) -> Result<Arc<Outfit>, Error> {
+    remembered(makings, |_| true, |(sources, tables)| Model::load(sources, tables).map(Arc::new))
 }
 
-/// The recent one of these sources that `fits`, or else a new one.
+/// The recent one of these makings that `fits`, or else a new one.
 fn remembered(
-    sources: Vec<Source>,
+    makings: Makings,
     fits: impl Fn(&Outfit) -> bool,
-    make: impl Fn(&[Source]) -> Result<Arc<Model>, gradbeam_language::Error>,
+    make: impl Fn(&Makings) -> Result<Arc<Model>, gradbeam_language::Error>,
 ) -> Result<Arc<Outfit>, Error> {
     let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, outfit)) = recent().iter().find(|(known, outfit)| *known == sources && fits(outfit)) {
+    if let Some((_, outfit)) = recent().iter().find(|(known, outfit)| *known == makings && fits(outfit)) {
         return Ok(outfit.clone());
     }
-    let outfit = Arc::new(make(&sources).and_then(Outfit::new).map_err(Error::input)?);
+    let outfit = Arc::new(make(&makings).and_then(Outfit::new).map_err(Error::input)?);
     let mut recent = recent();
-    recent.insert(0, (sources, outfit.clone()));
+    recent.insert(0, (makings, outfit.clone()));
     recent.truncate(KEPT);
     Ok(outfit)
 }
 
 /// A model with its parts, by its name, by its path from the working folder, or by its source.
 pub fn open_outfit(reference: &str) -> Result<Arc<Outfit>, Error> {
-    Ok(Shelf::here().open(reference, Error::Input)?.outfit)
+    Ok(Shelf::here().open(reference, Error::Input, |_| Ok(Vec::new()))?.outfit)
 }

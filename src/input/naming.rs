@@ -1,6 +1,6 @@
 //! Finds the name in a case that a table's heading stands for: `Field` and `field_mT` are `field`.
 
-use super::heading::parse_unit;
+use super::heading::unit_after_name;
 use super::measure::Measure;
 use super::origin::Spelt;
 use super::sections::Sections;
@@ -21,10 +21,9 @@ fn name_among<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<&'n str> {
 
 /// A name and the unit after it, in which `_` or `_per_` divides: `magnetisation_kA_m`.
 fn name_and_unit<'n>(names: &BTreeSet<&'n str>, heading: &str) -> Option<(&'n str, Spelt)> {
-    heading.rmatch_indices('_').find_map(|(at, _)| {
-        let symbol = heading[at + 1..].replace("_per_", "/").replace('_', "/");
-        Some((name_among(names, &heading[..at])?, Spelt { unit: parse_unit(&symbol)?, symbol }))
-    })
+    let split =
+        |(at, _): (usize, &str)| Some((name_among(names, &heading[..at])?, unit_after_name(&heading[at + 1..])?));
+    heading.rmatch_indices('_').find_map(split)
 }
 
 pub fn stands_for_a_name(names: &BTreeSet<&str>, heading: &str) -> bool {
@@ -42,17 +41,24 @@ impl Table {
     pub(crate) fn rename(&mut self, names: &BTreeSet<&str>) {
         for index in 0..self.columns.len() {
             let column = &mut self.columns[index];
-            let is_bare = column.measure == Measure::default();
+
             if let Some(name) = name_among(names, &column.name) {
                 column.name = name.into();
-            } else if let Some((name, spelt)) = name_and_unit(names, &column.name).filter(|_| is_bare) {
-                column.name = name.into();
-                let unit = spelt.unit;
-                column.unit = Some(spelt);
-                column.measure = Measure::of(Some(unit)).settled();
-                column.largest_bare = 0.0;
-                self.convert(index, |value| unit.to_si(value));
+            } else if let Some((name, spelt)) = name_and_unit(names, &column.name) {
+                self.give_unit(index, name.into(), spelt);
             }
+        }
+    }
+
+    /// Gives a column that has no unit one, and a name without it.
+    pub(super) fn give_unit(&mut self, index: usize, name: String, spelt: Spelt) {
+        let (column, unit) = (&mut self.columns[index], spelt.unit);
+        if column.measure == Measure::default() {
+            column.name = name;
+            column.unit = Some(spelt);
+            column.measure = Measure::of(Some(unit)).settled();
+            column.largest_bare = 0.0;
+            self.convert(index, |value| unit.to_si(value));
         }
     }
 

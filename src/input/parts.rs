@@ -1,11 +1,14 @@
 //! The sections that attach parts to the beam, and its initial shape.
 
+use super::data_keys::{MAP_KEYS, field_map};
 use super::document::Item;
+use super::model::Shelf;
 use super::origin::Written;
 use super::sections::{Entry, InitialEntry, MODES, PartEntry, SPAN, VIBRATION};
 use crate::error::Error;
 use gradbeam_kernel::Part;
 use gradbeam_language::{Parameter, Placement};
+use std::sync::Arc;
 
 /// `a`, `b` or `c`, without the outer quotes.
 fn one_of(names: &[&str]) -> String {
@@ -23,11 +26,14 @@ fn value(item: Item, key: &Parameter) -> Result<Written, Error> {
 }
 
 /// One table of a part's section.
-pub fn part(table: Item, part: &Part) -> Result<PartEntry, Error> {
+pub fn part(table: Item, part: &Part, shelf: Shelf) -> Result<PartEntry, Error> {
     let source = part.source();
     let is_vibration = source.name == VIBRATION;
     let places: &[&str] = match source.placement {
         _ if is_vibration => &[MODES],
+        _ if source.reads_map() => &MAP_KEYS,
+        // A field is everywhere.
+        _ if source.is_bare_source() => &[],
         Some(Placement::Point) => &["x"],
         Some(Placement::Along) => &["from", "to"],
         _ => &[],
@@ -41,7 +47,7 @@ pub fn part(table: Item, part: &Part) -> Result<PartEntry, Error> {
     }
     let effective: Vec<&str> = source.keys().filter(|key| !key.is_flag()).map(Parameter::key).collect();
     let needs_any = !effective.is_empty() && source.keys().all(|key| !key.defaults.is_empty()) || items.is_empty();
-    if needs_any && !is_vibration {
+    if needs_any && !is_vibration && !source.reads_map() {
         table.require(effective.iter().find_map(|key| find(key)), &one_of(&effective))?;
     }
     if source.placement == Some(Placement::Point) {
@@ -53,6 +59,7 @@ pub fn part(table: Item, part: &Part) -> Result<PartEntry, Error> {
         from: written(find("x").or(find("from")))?,
         to: written(find("to"))?,
         keys,
+        map: source.reads_map().then(|| field_map(table, shelf).map(Arc::new)).transpose()?,
         origin: table.origin(),
     })
 }

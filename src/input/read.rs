@@ -1,17 +1,18 @@
 //! From the TOML of a case file to its sections.
 
+use super::data_keys::tables;
 use super::document::{self, Item};
 use super::model::{Opened, Shelf};
-use super::origin::{File, Origin, Written};
+use super::origin::{File, Written};
 use super::parts::{initial, part};
 use super::sections::{
     Axis, Entry, HeldEntry, INITIAL, InitialEntry, LENGTH, MODES, MeshEntry, PartEntry, SPAN, Sampling, SamplingMethod,
-    Sections, SegmentEntry, Spread, SupportEntry, TraceEntry, VIBRATION,
+    Sections, SegmentEntry, Spread, SupportEntry, TraceEntry, VIBRATION, canonical,
 };
 use crate::error::Error;
 use gradbeam_kernel::{Outfit, POINT_LOADS, Part};
 use gradbeam_language::{self as language, HIGHEST_DERIVATIVE, first_jet};
-use gradbeam_language::{Kind, Placement, parse_expression};
+use gradbeam_language::{Kind, Placement, Source};
 use gradbeam_solver::{Branching, ELEMENT_LIMIT, MODE_LIMIT, OnInstability, Trace};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -37,25 +38,14 @@ const SECTIONS: [&str; 11] = [
     "trace",
     INITIAL,
 ];
+/// A case has this section too, unless its model has a part of that name.
+const TABLES: &str = "tables";
 const DEFAULT_MODEL: &str = "gradient";
 const DEFAULT_MODES: usize = 3;
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Newton's method converges to about the first, so no mesh can do better.
 const TOLERANCES: RangeInclusive<f64> = 1e-11..=0.1;
 const FIRST_STEPS: RangeInclusive<f64> = 1e-8..=1.0;
-
-/// The name that a value is kept under. `L` is the length.
-pub fn canonical(name: &str, origin: &Origin) -> Result<String, Error> {
-    match (name, parse_expression(name).map(|parsed| parsed.kind)) {
-        ("L", _) => Ok(LENGTH.into()),
-        ("x" | "pi", _) => Err(origin.error(format!("`{name}` is built in; choose another name"))),
-        (_, Ok(Kind::Name(parsed))) if parsed == name => Ok(parsed),
-        _ => Err(origin.error(format!(
-            "`{}` is not a name: use letters, digits and `_`, starting with a letter",
-            name.escape_debug()
-        ))),
-    }
-}
 
 /// A number with no unit and no expression.
 fn bare_number(written: &Written) -> Option<f64> {
@@ -193,7 +183,7 @@ fn support(table: Item, model: &language::Model) -> Result<SupportEntry, Error> 
 }
 
 /// The tables of each part's section. A section of one table needs no double brackets.
-fn parts(items: &[Item], outfit: &Outfit) -> Result<Vec<PartEntry>, Error> {
+fn parts(items: &[Item], outfit: &Outfit, shelf: Shelf) -> Result<Vec<PartEntry>, Error> {
     let mut sections: Vec<(&Item, &Part)> = items
         .iter()
         .filter(|item| item.key != INITIAL)
@@ -203,9 +193,9 @@ fn parts(items: &[Item], outfit: &Outfit) -> Result<Vec<PartEntry>, Error> {
     let mut entries = Vec::new();
     for (section, kind) in sections {
         let own = if section.is_table() {
-            vec![part(*section, kind)?]
+            vec![part(*section, kind, shelf)?]
         } else {
-            each(Some(*section), |table| part(table, kind))?
+            each(Some(*section), |table| part(table, kind, shelf))?
         };
         if let Some(second) = own.get(1).filter(|_| kind.source().placement == Some(Placement::Once)) {
             return Err(second
@@ -318,13 +308,18 @@ pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
     let root = Item::root(file, &document);
     let model = root.entries()?.into_iter().find(|item| item.key == "model");
     let blame_model = |message: String| model.unwrap_or(root).origin().error(message);
-    let Opened { outfit, files } = shelf.open(model.map_or(Ok(DEFAULT_MODEL), |model| model.text())?, blame_model)?;
+    let tables_of_case = |sources: &[Source]| match root.entries()?.into_iter().find(|item| item.key == TABLES) {
+        Some(section) if !sources.iter().any(|source| source.has_part(TABLES)) => tables(section, shelf),
+        _ => Ok(Vec::new()),
+    };
+    let Opened { outfit, files, tables } =
+        shelf.open(model.map_or(Ok(DEFAULT_MODEL), |model| model.text())?, blame_model, tables_of_case)?;
     let mut keys = outfit.names();
     keys.retain(|name| *name != INITIAL);
     if let Some(name) = keys.iter().find(|name| SECTIONS.contains(name)) {
         return Err(blame_model(format!("the model has a part `{name}`, which is a section of every case; rename it")));
     }
-    let items = root.only(&[&SECTIONS[..], &keys].concat())?;
+    let items = root.only(&[&SECTIONS[..], &[TABLES], &keys].concat())?;
     let [_, instability, beam, named, supports, segments, stages, sweep, sample, path, shape] =
         SECTIONS.map(|key| items.iter().find(|item| item.key == key).copied());
     let [length, span, meshes @ ..] =
@@ -346,14 +341,15 @@ pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
         }
     }
     let responses = [("stay", OnInstability::Stay), ("snap", OnInstability::Snap)];
-    Ok(Sections {
+    let mut sections = Sections {
         model: outfit.model.clone(),
+        tables: tables.into(),
         model_files: files.into(),
         on_instability: instability.map_or(Ok(OnInstability::Stay), |response| response.choice(&responses))?,
         mesh,
         parameters,
         supports: each(supports, |table| support(table, outfit.model.source()))?,
-        parts: parts(&items, &outfit)?,
+        parts: parts(&items, &outfit, shelf)?,
         initial,
         modes: items.iter().find(|item| item.key == VIBRATION).copied().map(modes).transpose()?,
         segments: each(segments, segment)?,
@@ -364,5 +360,7 @@ pub fn sections(file: &Arc<File>, shelf: Shelf) -> Result<Sections, Error> {
         trace: path.map(trace).transpose()?,
         home: named.or(beam).or(shape).unwrap_or(root).key_origin(),
         outfit,
-    })
+    };
+    sections.complete_field();
+    Ok(sections)
 }

@@ -6,10 +6,11 @@ use super::heading::{BOTH_UNITS, Title, parse_unit};
 use super::naming::stands_for_a_name;
 use super::origin::{Origin, Spelt};
 use super::records::{Record, passed_over};
-use super::sheet::{Clues, HEADINGS_ADVICE, Sheet};
+use super::sheet::{Clues, HEADINGS_ADVICE, SIZE_LIMIT, Sheet};
 use super::swept::{Constant, Swept};
 use super::table::{CARRY_ADVICE, Table};
 use crate::error::Error;
+use crate::files::read_bytes;
 use gradbeam_language::{Unit, nearest};
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -29,6 +30,8 @@ pub struct TableRequest<'r> {
     pub carried: &'r [&'r str],
     /// The user's names for the columns, in place of any that the file has.
     pub headings: &'r [&'r str],
+    /// The names of the columns if it has no heading. With none, such a file is refused.
+    pub unnamed: &'r [&'r str],
     /// Those of the case, which tell its table from other sheets.
     pub names: BTreeSet<&'r str>,
     /// Its points are measured. So they may have gaps, which become NaN, and columns of any text.
@@ -237,18 +240,22 @@ impl Table {
     }
 
     pub(crate) fn read(path: &Path, request: &TableRequest) -> Result<Self, Error> {
+        let table = Self::of_bytes(&path.display().to_string(), &read_bytes(path, SIZE_LIMIT)?, request)?;
+        Ok(Self { path: Some(path.into()), ..table })
+    }
+
+    pub(super) fn of_bytes(name: &str, bytes: &[u8], request: &TableRequest) -> Result<Self, Error> {
         let clues = Clues {
             headings: request.headings,
             is_known: &|cell| stands_for_a_name(&request.names, Title::read(cell).name),
             is_carried: &|cell| request.carries(cell),
         };
-        let sheet = &Sheet::open(path, clues)?;
-        let name = path.display().to_string();
+        let sheet = &Sheet::new(name, bytes, clues, request.unnamed)?;
         let origin = Origin::Elsewhere(match request.headings {
             [] => format!("{name}:{}", sheet.heading.line),
             _ => format!("the headings of {name}"),
         });
-        let table = Self { name, path: Some(path.into()), warnings: sheet.warnings.clone(), ..Self::default() };
+        let table = Self { name: name.into(), warnings: sheet.warnings.clone(), ..Self::default() };
         let mut reader = Reader {
             sheet,
             request,

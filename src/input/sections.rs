@@ -1,9 +1,10 @@
 //! The sections of a case file, with their values still as written.
 
-use super::model::ModelFiles;
+use super::data::{Curve, DataSet};
 use super::origin::{Origin, Written};
-use gradbeam_kernel::{Model, Outfit, POINT_LOADS, Part};
-use gradbeam_language::{Dimension, Expression, Kind, Unit, digest};
+use crate::error::Error;
+use gradbeam_kernel::{MAGNETISED, Model, Outfit, POINT_LOADS, Part, UNIFORM_FIELD};
+use gradbeam_language::{Dimension, Expression, Kind, Unit, digest, parse_expression};
 use gradbeam_solver::{Branching, OnInstability};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -17,6 +18,22 @@ pub const VIBRATION: &str = "vibration";
 pub const MODES: &str = "modes";
 /// The name of the span of an initial shape that is given by its height.
 pub const SPAN: &str = "span";
+
+/// The text of each file of a model, by its path from the case's folder.
+pub type ModelFiles = Vec<(String, String)>;
+
+/// The name that a value is kept under. `L` is the length.
+pub fn canonical(name: &str, origin: &Origin) -> Result<String, Error> {
+    match (name, parse_expression(name).map(|parsed| parsed.kind)) {
+        ("L", _) => Ok(LENGTH.into()),
+        ("x" | "pi", _) => Err(origin.error(format!("`{name}` is built in; choose another name"))),
+        (_, Ok(Kind::Name(parsed))) if parsed == name => Ok(parsed),
+        _ => Err(origin.error(format!(
+            "`{}` is not a name: use letters, digits and `_`, starting with a letter",
+            name.escape_debug()
+        ))),
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct Entry {
@@ -61,7 +78,21 @@ pub struct PartEntry {
     pub to: Option<Written>,
     /// Each under its name in the part's source.
     pub keys: Vec<Entry>,
+    /// Its field map, if it reads one.
+    pub map: Option<Arc<DataSet>>,
     pub origin: Origin,
+}
+
+impl PartEntry {
+    /// One with no keys, all along the beam.
+    pub fn new(part: Part, origin: Origin) -> Self {
+        Self { part, from: None, to: None, keys: Vec::new(), map: None, origin }
+    }
+
+    /// Whether it is the shipped part of this name.
+    pub fn is_shipped(&self, name: &str) -> bool {
+        self.part.source().name == name && Part::shipped(name).is_some_and(|shipped| shipped.is(&self.part))
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -145,6 +176,7 @@ pub struct Sections {
     pub model: Arc<Model>,
     pub outfit: Arc<Outfit>,
     pub model_files: Arc<ModelFiles>,
+    pub tables: Arc<[Curve]>,
     pub on_instability: OnInstability,
     pub mesh: MeshEntry,
     /// With the length.
@@ -175,6 +207,37 @@ impl Sections {
             single.parameters.push(Entry { name: axis.name.clone(), value: first, key: axis.key.clone() });
         }
         single
+    }
+
+    /// Whether its model or one of its parts reads the applied field. The beam's magnetisation does not count.
+    pub fn reads_field(&self) -> bool {
+        let model = self.model.source();
+        let parts = self.parts.iter().filter(|entry| !entry.is_shipped(MAGNETISED)).map(|entry| entry.part.source());
+        [model].into_iter().chain(model.ends.as_deref()).chain(parts).any(|source| source.reads_flux())
+    }
+
+    /// Attaches the uniform field if anything reads the field, and the magnetisation if a source has no terms for that.
+    pub fn complete_field(&mut self) {
+        let bare_source =
+            self.parts.iter().find(|entry| entry.part.source().is_bare_source() && !entry.is_shipped(UNIFORM_FIELD));
+        let origins = [bare_source.map(|entry| entry.origin.clone()), self.reads_field().then(|| self.home.clone())];
+        for (name, origin) in [MAGNETISED, UNIFORM_FIELD].into_iter().zip(origins) {
+            if let Some(origin) = origin {
+                self.attach_shipped(name, origin);
+            }
+        }
+    }
+
+    /// Attaches a shipped part with no keys, unless it is there.
+    pub fn attach_shipped(&mut self, name: &str, origin: Origin) {
+        if !self.parts.iter().any(|entry| entry.is_shipped(name)) {
+            self.parts.extend(Part::shipped(name).map(|part| PartEntry::new(part.clone(), origin)));
+        }
+    }
+
+    /// Its tables, and then its field maps.
+    pub fn data(&self) -> impl Iterator<Item = &DataSet> {
+        self.tables.iter().map(|table| &table.data).chain(self.parts.iter().filter_map(|entry| entry.map.as_deref()))
     }
 
     /// All that the case gives a value by.
@@ -212,14 +275,15 @@ impl Sections {
             .collect()
     }
 
-    /// The fingerprint of its model, and of the shipped parts that it attaches. The model's own covers the point loads.
+    /// The fingerprint of its model, of the shipped parts that it attaches, and of its data. The model's own covers the point loads.
     pub fn fingerprint(&self) -> String {
         let initial = self.initial.as_ref().and_then(|_| self.outfit.part(INITIAL));
         let sources = self.parts.iter().map(|entry| &entry.part).chain(initial).map(Part::source);
         let digests: BTreeSet<&str> =
             sources.filter(|source| source.name != POINT_LOADS).map(|source| source.digest.as_str()).collect();
         let of_model = self.model.fingerprint();
-        if digests.is_empty() { of_model } else { digest([&*of_model].into_iter().chain(digests)) }
+        let others = Vec::from_iter(digests.into_iter().chain(self.data().map(|data| data.function.identity())));
+        if others.is_empty() { of_model } else { digest([&*of_model].into_iter().chain(others)) }
     }
 
     /// The unit which a name's value must be in, if the model says.

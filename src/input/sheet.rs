@@ -6,14 +6,13 @@ use super::records::{Record, Records, SPACES, with_plain_quotes};
 #[cfg(feature = "xlsx")]
 use super::{cells::looks_numeric, heading::heading_of_rows, records::passed_over, workbook};
 use crate::error::Error;
-use crate::files::{read_bytes, refuse_workbook};
+use crate::files::refuse_workbook;
 use gradbeam_language::{decode, decode_windows};
-use std::path::Path;
 
 pub const HEADINGS_ADVICE: &str = "if the file does not name its columns, do that in `--headings \"P [N],w_end [mm]\"` \
                                    (for measured points `--measured-headings`; in Python, `headings`)";
 /// The largest table, in MiB.
-const SIZE_LIMIT: u64 = 256;
+pub const SIZE_LIMIT: u64 = 256;
 /// These have the same bytes in most code pages, or are refused as units if they do not.
 const SIGNS: &str = "°µ²³·±×–\u{a0}";
 
@@ -54,11 +53,13 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    pub fn open(path: &Path, clues: Clues) -> Result<Self, Error> {
-        let bytes = read_bytes(path, SIZE_LIMIT)?;
-        let file = path.display().to_string();
-        let sheet = Self::read(&file, &bytes, clues).map_err(|cause| Error::input(format!("{file}: {cause}")))?;
+    /// A file with no heading gets those that are `unnamed`, if there are any.
+    pub fn new(file: &str, bytes: &[u8], clues: Clues, unnamed: &[&str]) -> Result<Self, Error> {
+        let sheet = Self::read(file, bytes, clues).map_err(|cause| Error::input(format!("{file}: {cause}")))?;
         let cause = match clues.headings.len() {
+            0 if sheet.is_none() && !unnamed.is_empty() => {
+                return Self::new(file, bytes, Clues { headings: unnamed, ..clues }, &[]);
+            }
             0 => {
                 let advice = "the table needs a line of names such as `EI [N*m^2],phi [deg]`, then a case a line";
                 format!("found no heading with numbers below it; {advice}\n  {HEADINGS_ADVICE}")

@@ -2,7 +2,7 @@
 
 use super::copied::CopiedColumn;
 use super::origin::Origin;
-use super::read::canonical;
+use super::sections::canonical;
 use super::swept::Swept;
 use crate::error::Error;
 use gradbeam_language::digest;

@@ -1,8 +1,10 @@
 //! The charts of each result, by what they show. The first is the usual one.
 
 use super::chart::{Chart, Line, Point, Scale, Stroke};
+use super::field::with_field;
 use super::modes::charts_of_modes;
-use super::scene::{Scene, chart_of_shapes};
+use super::scene::{Scene, chart_of_shapes, chart_to_scale};
+use crate::compile::AppliedField;
 use crate::results::{Equilibria, Equilibrium, EquilibriumPath, EventKind, PathPoint, SENSITIVE, Vibration};
 use serde_json::{Value, json};
 
@@ -35,7 +37,16 @@ fn shape(state: &Equilibrium) -> Chart {
     chart_of_shapes(&state.title, &state.units, vec![(String::new(), vec![scene(state)])])
 }
 
-/// The shape, each field along the beam, and the modes.
+/// The shape in the applied field, if there is one.
+fn shape_in_field(state: &Equilibrium) -> Option<Chart> {
+    with_field(
+        chart_to_scale(&state.title, &state.units, scene(state)),
+        &AppliedField::of(&state.sections).ok()?,
+        &state.units,
+    )
+}
+
+/// The shape, each field along the beam, the modes, and the applied field.
 pub fn of_equilibrium(state: &Equilibrium) -> Figures {
     let scale = |name: &str| Scale::new(name, state.units.of_result(name));
     let along_beam = |(name, values): (&str, &[f64])| {
@@ -44,14 +55,15 @@ pub fn of_equilibrium(state: &Equilibrium) -> Figures {
         (name.into(), Chart::of_lines(&state.title, scale("x"), scale(name), vec![line]))
     };
     let fields = state.fields.iter().filter(|(name, _)| *name != "x").map(along_beam);
-    [("shape".into(), shape(state))].into_iter().chain(fields).chain(charts_of_modes(state)).collect()
+    let applied = shape_in_field(state).map(|chart| ("field".into(), chart));
+    [("shape".into(), shape(state))].into_iter().chain(fields).chain(charts_of_modes(state)).chain(applied).collect()
 }
 
-/// What the plot of a shape shows beside the axis, for another library to draw.
-pub fn sketch(state: &Equilibrium) -> Value {
-    let chart = shape(state);
+/// What the plot of a shape shows beside the axis, for another library to draw. That may be `in_field`.
+pub fn sketch(state: &Equilibrium, in_field: bool) -> Value {
+    let chart = in_field.then(|| shape_in_field(state)).flatten().unwrap_or_else(|| shape(state));
     let panel = &chart.panels[0];
-    let marks = panel.marks.iter().map(|mark| json!([mark.anchor, mark.strokes, mark.colour.is_some()]));
+    let marks = panel.marks.iter().map(|mark| json!([mark.anchor, mark.strokes, mark.colour]));
     let directions = panel.directions.iter().map(|direction| json!([direction.label, direction.angle]));
     let beside_axis = panel.lines.iter().filter(|line| ![Stroke::Solid, Stroke::Dashed].contains(&line.stroke));
     let is_shown = |line: &&Line| line.stroke != Stroke::Faint || state.shape.is_curved();

@@ -4,6 +4,7 @@ mod axes;
 mod canvas;
 mod chart;
 mod contours;
+mod field;
 mod figures;
 mod heat;
 mod legend;

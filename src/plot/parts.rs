@@ -13,6 +13,9 @@ const STEPS: usize = 32;
 const STUB: f64 = 0.1;
 /// A disc is drawn with at least this share of the beam's length as its radius.
 const LEAST_RADIUS: f64 = 0.05;
+/// The wire of a loop is drawn with this share of the loop's diameter as its radius, and its arrow so many pixels long.
+const WIRE: f64 = 0.02;
+const LOOP_ARROW: f64 = 24.0;
 /// A part tells its size by a limit whose name ends so.
 const SIZE_LIMIT: &str = "size_over_distance";
 
@@ -44,6 +47,44 @@ impl Disc {
     }
 }
 
+/// A box, with a pole at each end of its length if it has the direction of its `poles`.
+fn draw_box(
+    [x, z, _, cos, sin, length, width]: [f64; 7],
+    poles: Option<f64>,
+    lines: &mut Vec<Line>,
+    letters: &mut Vec<Mark>,
+) {
+    let at = |(along, across): Point| {
+        (x + cos * along * length - sin * across * width, z + sin * along * length + cos * across * width)
+    };
+    let outline = |from: f64, to: f64| [(from, -1.0), (to, -1.0), (to, 1.0), (from, 1.0), (from, -1.0)].map(at).into();
+    let Some(direction) = poles else { return lines.push(Line::new(outline(-1.0, 1.0), Stroke::Heavy)) };
+    let north = (cos * direction.cos() + sin * direction.sin()).signum();
+    for (end, stroke) in [(north, Stroke::North), (-north, Stroke::South)] {
+        lines.push(Line::new(outline(0.0, end), stroke));
+        letters.push(Mark {
+            anchor: at((end / 2.0, 0.0)),
+            strokes: marks::pole(stroke == Stroke::North),
+            colour: None,
+        });
+    }
+}
+
+/// A loop seen from its side: the two places where its wire crosses the plane, and the direction of its field between them.
+fn draw_loop(wires: [Point; 2], direction: Option<f64>, lines: &mut Vec<Line>, letters: &mut Vec<Mark>) {
+    let [(x0, z0), (x1, z1)] = wires;
+    lines.push(Line::new(wires.into(), Stroke::Faint));
+    wires.into_iter().for_each(|centre| {
+        Disc { centre, radius: WIRE * (x1 - x0).hypot(z1 - z0), direction: None }.draw(lines, letters)
+    });
+    let arrow = |angle: f64| marks::turned(marks::arrow(0.0, LOOP_ARROW), angle);
+    letters.extend(direction.map(|angle| Mark {
+        anchor: ((x0 + x1) / 2.0, (z0 + z1) / 2.0),
+        strokes: arrow(angle),
+        colour: None,
+    }));
+}
+
 /// The size that a part at a place has by its own account.
 fn own_size(layer: &Layer, (x, z): Point, length: f64, value: &impl Fn(Value) -> f64) -> Option<f64> {
     let which = layer.model.source().limits.iter().position(|limit| limit.name.ends_with(SIZE_LIMIT))?;
@@ -56,14 +97,29 @@ fn own_size(layer: &Layer, (x, z): Point, length: f64, value: &impl Fn(Value) ->
 
 /// The obstacles of a case under these inputs. `axis` gives the place of its unloaded beam at any x.
 pub fn obstacles(problem: &Problem, inputs: &[f64], axis: impl Fn(f64) -> Point) -> (Vec<Line>, Vec<Mark>) {
-    let (mut lines, mut discs) = (Vec::new(), Vec::new());
+    let (mut lines, mut discs, mut letters) = (Vec::new(), Vec::new(), Vec::new());
     let value = problem.program.evaluate(inputs, 0.0);
     let length = value(problem.length());
     let disc =
         |centre: Point, radius: f64, direction| Disc { centre, radius: radius.max(LEAST_RADIUS * length), direction };
     for layer in &problem.layers {
         let [from, to] = [layer.from, layer.to].map(&value);
+        if let ([Obstacle::Disc(one), Obstacle::Disc(other)], true) =
+            (&layer.obstacles[0][..], layer.model.source().is_source())
+        {
+            draw_loop(
+                [one, other].map(|[x, z, _]| (value(*x), value(*z))),
+                direction(layer, &value),
+                &mut lines,
+                &mut letters,
+            );
+            continue;
+        }
         for (index, obstacle) in layer.obstacles[0].iter().enumerate() {
+            if let Obstacle::Box(values) = obstacle {
+                draw_box(values.map(&value), direction(layer, &value), &mut lines, &mut letters);
+                continue;
+            }
             if let Obstacle::Disc([x, z, radius]) = *obstacle {
                 let centre = (value(x), value(z));
                 discs.push(disc(
@@ -75,25 +131,26 @@ pub fn obstacles(problem: &Problem, inputs: &[f64], axis: impl Fn(f64) -> Point)
             }
             let below = |step: usize| {
                 let x = from + (to - from) * step as f64 / STEPS as f64;
-                let own = layer.obstacles[problem.region_at(inputs, x)][index];
-                foot(own.values().map(problem.program.evaluate(inputs, x)), axis(x))
+                let Obstacle::Line(own) = layer.obstacles[problem.region_at(inputs, x)][index] else { return None };
+                Some(foot(own.map(problem.program.evaluate(inputs, x)), axis(x)))
             };
-            lines.push(Line::new((0..=STEPS).map(below).collect(), Stroke::Heavy));
+            lines.push(Line::new((0..=STEPS).filter_map(below).collect(), Stroke::Heavy));
         }
     }
     for load in &problem.loads {
         for obstacle in &load.obstacles {
-            let values @ [a, b, c] = obstacle.values().map(&value);
-            if let Obstacle::Disc(_) = obstacle {
-                discs.push(disc((a, b), c, None));
-                continue;
+            match *obstacle {
+                Obstacle::Disc([x, z, radius]) => discs.push(disc((value(x), value(z)), value(radius), None)),
+                Obstacle::Box(values) => draw_box(values.map(&value), None, &mut lines, &mut letters),
+                Obstacle::Line(values) => {
+                    let values @ [a, b, _] = values.map(&value);
+                    let (x, z) = foot(values, axis(value(load.x)));
+                    let ends = [-STUB, STUB].map(|share| share * length).map(|way| (x + way * b, z - way * a));
+                    lines.push(Line::new(ends.into(), Stroke::Heavy));
+                }
             }
-            let (x, z) = foot(values, axis(value(load.x)));
-            let ends = [-STUB, STUB].map(|share| share * length).map(|way| (x + way * b, z - way * a));
-            lines.push(Line::new(ends.into(), Stroke::Heavy));
         }
     }
-    let mut letters = Vec::new();
     discs.iter().for_each(|disc| disc.draw(&mut lines, &mut letters));
     (lines, letters)
 }

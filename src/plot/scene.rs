@@ -346,7 +346,16 @@ fn merged(directions: &[Direction]) -> Vec<Direction> {
 
 /// A panel for each caption with its beams.
 pub fn chart_of_shapes(title: &str, units: &Units, panels: Vec<(String, Vec<Scene>)>) -> Chart {
-    let sizes = Sizes::of(&panels.iter().flat_map(|(_, scenes)| scenes).collect::<Vec<_>>());
+    chart_in(Sizes::of(&panels.iter().flat_map(|(_, scenes)| scenes).collect::<Vec<_>>()), title, units, panels)
+}
+
+/// One beam that is not magnified, and has no arrows of the forces along it.
+pub fn chart_to_scale(title: &str, units: &Units, scene: Scene) -> Chart {
+    let sizes = Sizes { magnification: 1.0, spread_arrows: 0, ..Sizes::of(&[&scene]) };
+    chart_in(sizes, title, units, vec![(String::new(), vec![scene])])
+}
+
+fn chart_in(sizes: Sizes, title: &str, units: &Units, panels: Vec<(String, Vec<Scene>)>) -> Chart {
     let is_curved = panels.iter().flat_map(|(_, scenes)| scenes).any(|scene| scene.problem.initial.is_some());
     let names = if is_curved { ["X", "Z"] } else { ["x + u", "w"] };
     let title = match sizes.magnification {

@@ -84,7 +84,14 @@ impl Report {
     #[cfg(feature = "plot")]
     #[doc(hidden)]
     pub fn sketch(&self, index: usize) -> Option<Value> {
-        self.equilibrium(index).map(crate::plot::sketch)
+        self.equilibrium(index).map(|state| crate::plot::sketch(state, false))
+    }
+
+    /// [`Report::sketch`] with the applied field, and with no magnification.
+    #[cfg(feature = "plot")]
+    #[doc(hidden)]
+    pub fn sketch_in_field(&self, index: usize) -> Option<Value> {
+        self.equilibrium(index).map(|state| crate::plot::sketch(state, true))
     }
 
     /// One of its equilibria.
@@ -155,12 +162,12 @@ impl From<Equilibria> for Report {
 }
 
 impl From<EquilibriumPath> for Report {
-    /// It has failed only if the first branch ended for numerical reasons. Any other end is an answer.
+    /// It has failed only if the first branch ended for numerical reasons, or for want of data. Any other end is an answer.
     fn from(path: EquilibriumPath) -> Self {
-        use Failure::{Diverged, MeshTooCoarse, ModesNotFound, NotFinite, RoundOff};
+        use Failure::{Diverged, MeshTooCoarse, ModesNotFound, NotFinite, Outside, RoundOff};
         let failed = matches!(
             path.ends.first(),
-            Some(BranchEnd::Failed(Diverged | RoundOff | NotFinite | MeshTooCoarse | ModesNotFound))
+            Some(BranchEnd::Failed(Diverged | RoundOff | NotFinite | MeshTooCoarse | ModesNotFound | Outside { .. }))
         );
         let plain = Self::plain(json::path(&path), text::path(&path), path.warnings.clone(), failed);
         Self { subject: Subject::Path(path.into()), ..plain }

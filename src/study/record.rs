@@ -6,7 +6,7 @@
 use super::control::Tally;
 use super::counts::Counts;
 use super::setup::Setup;
-use crate::input::Table;
+use crate::input::{DataSet, Table};
 use gradbeam_kernel::GENERATOR;
 use gradbeam_language::digest;
 use gradbeam_solver::Tangent;
@@ -17,7 +17,8 @@ const FORMAT: u64 = 1;
 /// A record has this key, and it is true, if a gap in a carried column of numbers is an empty cell of the results.
 const EMPTY_GAPS: &str = "empty_gaps";
 /// The parts of the identity that a refusal can name, each with its words.
-const PARTS: [(&str, &str); 7] = [
+const PARTS: [(&str, &str); 8] = [
+    ("data_files", "table or field map in the case"),
     ("fingerprint", "model"),
     ("case", "case"),
     ("settings", "case"),
@@ -86,6 +87,13 @@ impl Record {
         if !case.sections.model_files.is_empty() {
             // The fingerprint has made them part of the identity.
             json["model_files"] = case.sections.model_files.iter().cloned().collect();
+        }
+        if case.sections.data().next().is_some() {
+            // The fingerprint covers these too.
+            let entry = |data: &DataSet| {
+                (data.file.path.clone(), json!({ "digest": data.file.digest, "text": data.file.text }))
+            };
+            json["data_files"] = case.sections.data().map(entry).collect();
         }
         json["instructions"] = setup.instructions.name().into();
         json["generator"] = GENERATOR.into();

@@ -117,7 +117,7 @@ impl Setup {
     /// The files that it was read from.
     pub fn inputs(&self) -> Vec<&Path> {
         let table = self.options.table.as_ref().and_then(|table| table.path.as_deref());
-        table.into_iter().chain([Path::new(&self.case.file.name)]).collect()
+        table.into_iter().chain([Path::new(&self.case.file.name)]).chain(self.case.data_files()).collect()
     }
 
     /// The first series from this one on that starts a block and a tile.

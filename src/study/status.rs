@@ -4,6 +4,7 @@
 
 use crate::compile::Compiled;
 use crate::failure::Failure;
+use crate::input::DataSet;
 use gradbeam_solver as solver;
 
 pub const CONVERGED: &str = "converged";
@@ -32,6 +33,7 @@ impl Statuses {
         let further =
             (0..problem.model().source().further.len()).flat_map(|index| [Undetermined(index), RateOfSaddle(index)]);
         failures.extend(further.map(|invalid| compiled.failure(invalid.into())));
+        failures.extend(compiled.data.iter().flat_map(DataSet::exits).map(|cause| Failure::Outside { cause }));
         Self { failures }
     }
 

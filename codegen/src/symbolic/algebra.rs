@@ -25,6 +25,10 @@ pub enum Refusal {
     Count { what: &'static str, found: usize, limit: usize },
     #[error("`{0}` is not a finite real number")]
     NotReal(String),
+    #[error(
+        "`{0}` has its values only in a case, so this model cannot be compiled in; name its file as the case's `model`"
+    )]
+    Special(String),
 }
 
 /// What a symbol stands for.
@@ -175,6 +179,7 @@ pub fn call(function: Function, a: Atom) -> Atom {
         Function::Atan => a.atan(),
         Function::Sinh => a.sinh(),
         Function::Cosh => a.cosh(),
+        Function::Asinh => a.asinh(),
         Function::Tanh => function!(TANH.with(|tanh| *tanh), a),
         Function::Abs => function!(ABS.with(|abs| *abs), a),
     }

@@ -38,6 +38,7 @@ impl<'a> Translator<'a> {
             Node::Negate(a) => -self.atom(*a)?,
             Node::Call(function, a) => call(*function, self.atom(*a)?),
             Node::Binary(operator, a, b) => binary(*operator, self.atom(*a)?, self.atom(*b)?)?,
+            Node::Special(callable, ..) => return Err(Refusal::Special(callable.name.clone())),
             Node::Prime(a) => {
                 let inner = self.atom(*a)?;
                 let inside = self.graph.inside(*a);

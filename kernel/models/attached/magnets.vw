@@ -20,7 +20,11 @@ part magnets: along
     n_m = moment_x*cos(angle) + moment_z*sin(angle)
     external dipole_field: mu_0/(4*pi)*moment*beam_moment*delta((3*n_r*m_r/r2 - n_m)/r2^1.5)
 
-    obstacle disc(X, Z, radius)
+    # The same field, for all else that reads it.
+    source Bx: mu_0/(4*pi)*moment*(3*r_x*m_r/r2 - cos(angle))/r2^1.5
+    source Bz: mu_0/(4*pi)*moment*(3*r_z*m_r/r2 - sin(angle))/r2^1.5
+
+obstacle disc(X, Z, radius)
 
     # The radius of a sphere of the strongest NdFeB with this moment. No magnet is smaller.
     least_radius = (3*mu_0*abs(moment)/(4*pi*1.45 T))^(1/3)

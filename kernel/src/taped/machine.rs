@@ -1,6 +1,6 @@
 //! Runs a program at several points at once, so that each instruction is decoded once for all points and all lanes.
 
-use super::program::{Instruction, Program, Step};
+use super::program::{Evaluation, Instruction, Program, Step};
 use crate::Real;
 use gradbeam_language::{Function, Operator};
 use std::any::Any;
@@ -71,6 +71,28 @@ fn call<V: Real, P>(step: &Step<P>, to: &Register<V>, a: &Register<V>, b: &Regis
     );
 }
 
+#[inline(never)]
+fn evaluate<V: Real>(evaluation: &Evaluation, any: V, points: usize, memory: &Register<V>) {
+    let Evaluation { function, request, arguments: [a, b], results } = evaluation;
+    any.vectorized(
+        #[inline(always)]
+        || {
+            let mut partials = [[[any.splat(0.0); 4]; 4]; 2];
+            for point in 0..points {
+                V::special(
+                    function,
+                    *request,
+                    [memory[a * points + point].get(), memory[b * points + point].get()],
+                    &mut partials,
+                );
+                for &([component, i, j], register) in results {
+                    memory[register * points + point].set(partials[component][i][j]);
+                }
+            }
+        },
+    );
+}
+
 #[inline(always)]
 pub fn execute<V: Real, P: Ports<V>>(
     instructions: &[Instruction<P::Port>],
@@ -91,6 +113,7 @@ pub fn execute<V: Real, P: Ports<V>>(
             }};
         }
         match *instruction {
+            Instruction::Evaluate(ref evaluation) => evaluate(evaluation, any, points, memory),
             Instruction::Store(from, result) => {
                 registers!(from);
                 ports.store(result, from);

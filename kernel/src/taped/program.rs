@@ -1,8 +1,9 @@
 //! From a tape to instructions on a few registers, so that all of them stay in the first cache.
 
+use crate::special::Request;
 use gradbeam_language::direct::{Operation, Slot, Tape};
-use gradbeam_language::{Function, Operator};
-use std::collections::{HashMap, HashSet};
+use gradbeam_language::{Function, Operator, Special};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// What an instruction computes. Its operands are slots at first, and then registers.
 #[derive(Debug, Clone, Copy)]
@@ -52,8 +53,49 @@ impl<P: Copy, R: Copy> Step<P, R> {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
+/// Finds several derivatives of a special function at the same arguments.
+#[derive(Debug, Clone)]
+pub struct Evaluation {
+    pub function: Special,
+    pub request: Request,
+    pub arguments: [usize; 2],
+    /// The place of each among the `Partials`, and its register, which is none of the arguments'.
+    pub results: Vec<([usize; 3], usize)>,
+}
+
+/// The function that a slot calls, what it asks of that, and its arguments.
+fn call_in(tape: &Tape, slot: Slot) -> Option<(u16, Request, [Slot; 2])> {
+    let Operation::Special(call, a, b) = tape[slot] else { return None };
+    Some((call.function, Request::for_partial(call.partial), [a, b]))
+}
+
+/// Whether two slots are calls that one evaluation serves.
+fn are_found_together(tape: &Tape, slots: [Slot; 2]) -> bool {
+    let [one, other] = slots.map(|slot| call_in(tape, slot).map(|(function, request, at)| (function, request.of, at)));
+    one.is_some() && one == other
+}
+
+impl Evaluation {
+    /// For calls that `are_found_together`, each with its register. `None` if the first is no call.
+    pub fn of(tape: &Tape, calls: &[(Slot, usize)], register_of: impl FnMut(Slot) -> usize) -> Option<Self> {
+        let requests = calls.iter().filter_map(|(slot, _)| call_in(tape, *slot));
+        let (function, request, arguments) = requests.max_by_key(|(_, request, _)| request.order)?;
+        let result = |&(slot, register): &(Slot, usize)| match tape[slot] {
+            Operation::Special(call, ..) => Some((Request::place(call.partial), register)),
+            _ => None,
+        };
+        Some(Self {
+            function: tape.functions()[usize::from(function)].clone(),
+            request,
+            arguments: arguments.map(register_of),
+            results: calls.iter().filter_map(result).collect(),
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
 pub enum Instruction<P> {
+    Evaluate(Box<Evaluation>),
     /// Into a register that is none of its operands.
     Compute(usize, Step<P>),
     /// Hands on a register as the result with this index.
@@ -76,6 +118,7 @@ pub fn step_of<P>(tape: &Tape, slot: Slot, port: Option<P>, is_fused: impl Fn(Sl
     match (port, tape[slot]) {
         (Some(port), _) => Step::Load(port),
         (_, Operation::Leaf(_)) => unreachable!("every leaf has a port"),
+        (_, Operation::Special(..)) => unreachable!("a special function has an instruction of its own"),
         (_, Operation::Number(bits)) => Step::Number(f64::from_bits(bits)),
         (_, Operation::Negate(a)) => Step::Negate(a),
         (_, Operation::Add(a, b)) if let Some((b, c)) = product(b) => Step::Plus(a, b, c),
@@ -92,8 +135,9 @@ pub fn step_of<P>(tape: &Tape, slot: Slot, port: Option<P>, is_fused: impl Fn(Sl
     }
 }
 
-/// A step with its slot, or the index of a result that is ready.
+/// A step with its slot, calls that are found together, or the index of a result that is ready.
 enum Planned<P> {
+    Evaluate(Vec<Slot>),
     Compute(Slot, Step<P, Slot>),
     Store(usize),
 }
@@ -106,18 +150,29 @@ fn plan<P: Copy>(tape: &Tape, results: &[Slot], port: impl Fn(Slot) -> Option<P>
         *uses.entry(used).or_default() += 1;
     }
     let is_fused = |slot: Slot| uses[&slot] == 1 && port(slot).is_none();
+    let calls: BTreeSet<Slot> = computed.iter().copied().filter(|slot| call_in(tape, *slot).is_some()).collect();
     let mut done = HashSet::new();
     let mut planned = Vec::new();
     for (index, result) in results.iter().enumerate() {
         let mut open = vec![*result];
         while let Some(&slot) = open.last() {
-            let step = step_of(tape, slot, port(slot), is_fused);
-            if let Some(missing) = step.operands().into_iter().find(|operand| !done.contains(operand)) {
+            let is_call = port(slot).is_none() && calls.contains(&slot);
+            let step = (!is_call).then(|| step_of(tape, slot, port(slot), is_fused));
+            let operands = step.map_or_else(|| tape[slot].operands().collect(), Step::operands);
+            if let Some(missing) = operands.into_iter().find(|operand| !done.contains(operand)) {
                 open.push(missing);
                 continue;
             }
             open.pop();
-            planned.extend(done.insert(slot).then_some(Planned::Compute(slot, step)));
+            if !done.insert(slot) {
+                continue;
+            }
+            planned.push(step.map(|step| Planned::Compute(slot, step)).unwrap_or_else(|| {
+                let together =
+                    Vec::from_iter(calls.iter().copied().filter(|other| are_found_together(tape, [slot, *other])));
+                done.extend(&together);
+                Planned::Evaluate(together)
+            }));
         }
         planned.push(Planned::Store(index));
     }
@@ -129,6 +184,7 @@ impl<P: Copy> Program<P> {
     pub fn new(tape: &Tape, results: &[Slot], port: impl Fn(Slot) -> Option<P>) -> Self {
         let planned = plan(tape, results, port);
         let reads = |planned: &Planned<P>| match planned {
+            Planned::Evaluate(calls) => tape[calls[0]].operands().collect(),
             Planned::Compute(_, step) => step.operands(),
             Planned::Store(index) => vec![results[*index]],
         };
@@ -141,15 +197,23 @@ impl<P: Copy> Program<P> {
         let mut held: HashMap<Slot, usize> = HashMap::new();
         let mut free = Vec::new();
         for (time, planned) in planned.iter().enumerate() {
-            program.instructions.push(match *planned {
+            let mut hold = |slot: Slot| {
+                let register = free.pop().unwrap_or(program.registers);
+                program.registers = program.registers.max(register + 1);
+                held.insert(slot, register);
+                register
+            };
+            let instruction = match *planned {
                 Planned::Store(index) => Instruction::Store(held[&results[index]], index),
-                Planned::Compute(slot, step) => {
-                    let register = free.pop().unwrap_or(program.registers);
-                    program.registers = program.registers.max(register + 1);
-                    held.insert(slot, register);
-                    Instruction::Compute(register, step.map(|operand| held[&operand]))
+                Planned::Compute(slot, step) => Instruction::Compute(hold(slot), step.map(|operand| held[&operand])),
+                Planned::Evaluate(ref calls) => {
+                    let calls = Vec::from_iter(calls.iter().map(|slot| (*slot, hold(*slot))));
+                    Instruction::Evaluate(
+                        Evaluation::of(tape, &calls, |operand| held[&operand]).expect("they are calls").into(),
+                    )
                 }
-            });
+            };
+            program.instructions.push(instruction);
             free.extend(
                 reads(planned).iter().filter(|slot| last_use[*slot] == time).filter_map(|slot| held.remove(slot)),
             );

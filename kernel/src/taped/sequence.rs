@@ -1,7 +1,7 @@
 //! Runs operations of a tape in place. Each slot keeps its value, so only what has changed needs to run again.
 
 use super::machine::{Ports, Register, execute};
-use super::program::{Instruction, Step, step_of};
+use super::program::{Evaluation, Instruction, step_of};
 use crate::Real;
 use gradbeam_language::direct::{Leaf, Operation, Slot, Tape};
 use std::cell::Cell;
@@ -27,9 +27,13 @@ impl<V: Real> Ports<V> for Leaves<'_, V> {
     fn store(&mut self, _: usize, _: &Register<V>) {}
 }
 
-fn unfused_step(tape: &Tape, slot: Slot) -> Step<Leaf, Slot> {
+/// What computes a slot into a register, with no product fused.
+fn instruction(tape: &Tape, slot: Slot, to: usize, mut register_of: impl FnMut(Slot) -> usize) -> Instruction<Leaf> {
+    if let Some(evaluation) = Evaluation::of(tape, &[(slot, to)], &mut register_of) {
+        return Instruction::Evaluate(evaluation.into());
+    }
     let port = if let Operation::Leaf(leaf) = tape[slot] { Some(leaf) } else { None };
-    step_of(tape, slot, port, |_| false)
+    Instruction::Compute(to, step_of(tape, slot, port, |_| false).map(register_of))
 }
 
 fn run<V: Real>(instructions: &[Instruction<Leaf>], mut leaves: Leaves<V>, values: &mut [V]) {
@@ -42,7 +46,7 @@ fn run<V: Real>(instructions: &[Instruction<Leaf>], mut leaves: Leaves<V>, value
 
 impl Sequence {
     pub fn push(&mut self, tape: &Tape, slot: Slot) {
-        self.0.push(Instruction::Compute(slot.index(), unfused_step(tape, slot).map(Slot::index)));
+        self.0.push(instruction(tape, slot, slot.index(), Slot::index));
     }
 
     /// `values` has one for each slot of the tape.
@@ -65,10 +69,10 @@ pub fn value_from(tape: &Tape, slot: Slot, known: impl Fn(Slot) -> Option<f64>) 
         *value = known(operand)?;
     }
     let mut last = 0;
-    let step = unfused_step(tape, slot).map(|_| {
+    let instruction = instruction(tape, slot, 0, |_| {
         last += 1;
         last
     });
-    run(&[Instruction::Compute(0, step)], Leaves { parameters: &[], local: 0.0 }, &mut values);
+    run(&[instruction], Leaves { parameters: &[], local: 0.0 }, &mut values);
     Some(values[0])
 }

@@ -1,6 +1,6 @@
 //! Derivatives, substitution and polynomial degree on a tape. None recurses, so no depth overflows the stack.
 
-use super::tape::{Leaf, ORDERS, Operation, Slot, Tape};
+use super::tape::{Leaf, ORDERS, Operation, Slot, SpecialCall, Tape};
 use crate::Function::{self, *};
 use crate::{HIGHEST_RATE, INITIAL_JETS, Operator};
 use foldhash::HashMap;
@@ -49,6 +49,14 @@ impl Tape {
                 self.multiply(slope, da)
             }
             Operation::Binary(operator, a, b) => self.rate_of(operator, slot, [a, b], [da, db]),
+            Operation::Special(call, a, b) => {
+                let moving = [da, db].into_iter().enumerate().filter(|(_, rate)| *rate != Slot::ZERO);
+                let part = |(argument, rate): (usize, Slot)| {
+                    Some((self.special_call(SpecialCall { partial: call.partial.by(argument)?, ..call }, a, b), rate))
+                };
+                let parts: Vec<(Slot, Slot)> = moving.filter_map(part).collect();
+                self.dot(parts)
+            }
         }
     }
 
@@ -106,6 +114,10 @@ impl Tape {
             Atan => {
                 let below = self.dot([(Slot::ONE, Slot::ONE), (a, a)]);
                 self.reciprocal(below)
+            }
+            Asinh => {
+                let radicand = self.dot([(Slot::ONE, Slot::ONE), (a, a)]);
+                self.root(radicand, -1)
             }
             Sinh => self.call(Cosh, a),
             Cosh => self.call(Sinh, a),
@@ -178,6 +190,7 @@ impl Tape {
             Sign(a) => self.sign(a),
             Call(function, a) => self.call(function, a),
             Binary(operator, a, b) => self.as_written(operator, a, b),
+            Special(call, a, b) => self.special_call(call, a, b),
             Number(_) | Leaf(_) | Root(..) => self.push(operation),
         }
     }

@@ -7,9 +7,9 @@
 //! known are the square of a root, and the sine and cosine of sums and of `atan2`.
 
 use super::residue::Residue;
-use super::tape::{Leaf, Operation, Slot, Tape};
-use crate::Function;
+use super::tape::{Leaf, Operation, Slot, SpecialCall, Tape};
 use crate::Operator::{Atan2, Power};
+use crate::{Aspect, Function, Partial};
 use foldhash::HashMap;
 
 /// This many radicands get true roots, with both signs in turn. Half of all points suit each.
@@ -27,6 +27,7 @@ enum Purpose {
     Power,
     Atan2,
     Circle,
+    Special,
 }
 
 #[derive(Clone, Copy)]
@@ -123,6 +124,12 @@ impl World {
             }
             Operation::Binary(Power, a, b) => self.random(Purpose::Power, [of(a).key(), of(b).key()]),
             Operation::Binary(Atan2, y, x) => self.random(Purpose::Atan2, [of(y).key(), of(x).key()]),
+            Operation::Special(SpecialCall { function, partial: Partial { of: aspect, orders: [i, j] } }, a, b) => {
+                let component = if let Aspect::Component(component) = aspect { component } else { u8::MAX };
+                let which = u64::from(function) << u32::BITS | u64::from(u32::from_le_bytes([component, i, j, 0]));
+                let first = self.random(Purpose::Special, [which, of(a).key()]);
+                self.random(Purpose::Special, [first.key(), of(b).key()])
+            }
             Operation::Binary(..) => unreachable!("a model keeps no other operator as written"),
         })
     }

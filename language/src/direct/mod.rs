@@ -26,7 +26,7 @@ pub use residue::Residue;
 pub use section::Turning;
 pub(crate) use section::{is_angle_of_axis, unfit_section_angle};
 pub use straight::straight_tangent;
-pub use tape::{JETS, Leaf, ORDERS, Operation, Refusal, Slot, Tape, U, W};
+pub use tape::{JETS, Leaf, ORDERS, Operation, Refusal, Slot, SpecialCall, Tape, U, W};
 pub use translate::Translator;
 pub use trial::{Regime, trial_value};
 pub(crate) use trial::{named_trial_value, singular_when_straight};

@@ -37,8 +37,10 @@ pub fn is_angle_of_axis(model: &Model, angle: Id) -> bool {
 /// Why an expression cannot be the section angle.
 pub fn unfit_section_angle(model: &Model, angle: Id) -> Option<&'static str> {
     let graph = &model.graph;
-    let is_foreign =
-        |id: Id| matches!(&graph[id], Node::Unknown(_) | Node::Rate(_)) || graph[id] == Node::Parameter("x".into());
+    let is_foreign = |id: Id| {
+        matches!(&graph[id], Node::Unknown(_) | Node::Rate(_) | Node::Special(..))
+            || graph[id] == Node::Parameter("x".into())
+    };
     let has_foreign = graph.inside(angle).into_iter().any(is_foreign);
     let (mut tape, slot) = on_tape(model, angle);
     let is_unfit = |jet: usize| [U, W].contains(&jet) || jet % ORDERS > 1;

@@ -1,6 +1,6 @@
 //! A list of operations, in which equal ones are one and trivial ones are left out.
 
-use crate::{Function, HIGHEST_DERIVATIVE, Operator};
+use crate::{Aspect, Function, HIGHEST_DERIVATIVE, Operator, Partial, Special};
 use foldhash::{HashMap, HashSet};
 
 /// Derivatives of one field at a point, from its value up.
@@ -63,6 +63,14 @@ impl Leaf {
     }
 }
 
+/// One derivative of a special function.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct SpecialCall {
+    /// Its place among the tape's `functions`.
+    pub function: u16,
+    pub partial: Partial,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Operation {
     /// The bits of an `f64`.
@@ -80,6 +88,7 @@ pub enum Operation {
     Call(Function, Slot),
     /// An operator that is kept as it was written. A model has only powers and `atan2` so.
     Binary(Operator, Slot, Slot),
+    Special(SpecialCall, Slot, Slot),
 }
 
 impl Operation {
@@ -88,7 +97,7 @@ impl Operation {
         let pair = match self {
             Number(_) | Leaf(_) => [None, None],
             Negate(a) | Reciprocal(a) | Sign(a) | Root(a, _) | Call(_, a) => [Some(a), None],
-            Add(a, b) | Subtract(a, b) | Multiply(a, b) | Binary(_, a, b) => [Some(a), Some(b)],
+            Add(a, b) | Subtract(a, b) | Multiply(a, b) | Binary(_, a, b) | Special(_, a, b) => [Some(a), Some(b)],
         };
         pair.into_iter().flatten()
     }
@@ -107,6 +116,7 @@ impl Operation {
             Root(a, power) => Root(of(a), power),
             Call(function, a) => Call(function, of(a)),
             Binary(operator, a, b) => Binary(operator, of(a), of(b)),
+            Special(call, a, b) => Special(call, of(a), of(b)),
         }
     }
 }
@@ -118,6 +128,7 @@ pub struct Tape {
     index: HashMap<Operation, Slot>,
     pub(super) derivatives: HashMap<(Slot, Leaf), Slot>,
     names: Vec<String>,
+    functions: Vec<Special>,
     /// Whether it has any of the `rate_leaves`.
     pub(super) has_rates: bool,
     /// How many jets its expressions have.
@@ -131,12 +142,13 @@ pub struct Tape {
 
 impl Default for Tape {
     fn default() -> Self {
-        let (operations, index, derivatives, names, uniform) = Default::default();
+        let (operations, index, derivatives, names, functions, uniform) = Default::default();
         let mut tape = Self {
             operations,
             index,
             derivatives,
             names,
+            functions,
             has_rates: false,
             jets: JETS,
             uniform,
@@ -409,6 +421,39 @@ impl Tape {
             _ if a == Slot::ZERO && is_exact(function.of(0.0)) => self.number(function.of(0.0)),
             _ => self.push(Operation::Call(function, a)),
         }
+    }
+
+    /// The special functions that it calls.
+    pub fn functions(&self) -> &[Special] {
+        &self.functions
+    }
+
+    pub fn special(&mut self, function: &Special, partial: Partial, [a, b]: [Slot; 2]) -> Slot {
+        let index = self.functions.iter().position(|known| known == function).unwrap_or_else(|| {
+            self.functions.push(function.clone());
+            self.functions.len() - 1
+        });
+        self.special_call(SpecialCall { function: index as u16, partial }, a, b)
+    }
+
+    /// A function with a range gets its margin and its phase on the tape too, for `aspect_of`.
+    pub(super) fn special_call(&mut self, call: SpecialCall, a: Slot, b: Slot) -> Slot {
+        let function = &self.functions[usize::from(call.function)];
+        let aspects: &[Aspect] = match (function.has_range(), function.arguments()) {
+            (false, _) => &[],
+            (true, 1) => &[Aspect::Margin, Aspect::Phase],
+            (true, _) => &[Aspect::Margin],
+        };
+        for aspect in aspects {
+            self.push(Operation::Special(SpecialCall { partial: Partial::plain(*aspect), ..call }, a, b));
+        }
+        self.push(Operation::Special(call, a, b))
+    }
+
+    /// The margin or the phase of the call in a slot, if that is a call and has any.
+    pub fn aspect_of(&self, slot: Slot, aspect: Aspect) -> Option<Slot> {
+        let Operation::Special(call, a, b) = self[slot] else { return None };
+        self.index.get(&Operation::Special(SpecialCall { partial: Partial::plain(aspect), ..call }, a, b)).copied()
     }
 
     pub fn atan2(&mut self, y: Slot, x: Slot) -> Slot {

@@ -33,6 +33,7 @@ impl<'g> Translator<'g> {
             Node::Unknown(field) => tape.field(*field, true),
             Node::Negate(_) => tape.negate(a),
             Node::Call(function, _) => tape.call(*function, a),
+            Node::Special(callable, ..) => tape.special(&callable.function, callable.partial(), [a, b]),
             Node::Prime(_) => tape.prime(a),
             Node::Rate(_) => tape.in_time(a),
             Node::Binary(Operator::Add, ..) => tape.add(a, b),

@@ -27,6 +27,9 @@ impl Tape {
                     Operation::Call(function, a) => of(a).apply(function),
                     Operation::Binary(Operator::Power, a, b) => of(a).pow(of(b)),
                     Operation::Binary(Operator::Atan2, y, x) => of(y).atan2(of(x)),
+                    Operation::Special(call, a, b) => {
+                        self.functions()[usize::from(call.function)].at(call.partial, [of(a), of(b)])
+                    }
                     Operation::Binary(..) => unreachable!("a model keeps no other operator as written"),
                 });
             }

@@ -8,7 +8,7 @@ use crate::problem::Obstacle;
 use gradbeam_kernel::{Lanes, Real, element};
 use gradbeam_language::Function;
 
-/// The axis touches a line within this share of its initial distance, and a disc within this share of the radius.
+/// The axis touches a line within this share of its initial distance, and a body within this share of its radius or offset.
 const TOUCH: f64 = 1e-3;
 /// A step may use up this share of the distance.
 const APPROACH: f64 = 0.8;
@@ -29,6 +29,8 @@ struct Sight<V> {
     remoteness: V,
 }
 
+type Values<V> = [V; Obstacle::MOST_VALUES];
+
 /// One obstacle along one span, or at one joint.
 struct Look<V> {
     obstacle: Obstacle,
@@ -37,7 +39,31 @@ struct Look<V> {
     /// +1 or −1: the side of a line that the beam is on.
     side: V,
     /// The obstacle's values at each of the `LOOKOUTS`.
-    values: [[V; 3]; 3],
+    values: [Values<V>; 3],
+}
+
+/// Where the parabola through three values at the `LOOKOUTS` is least, if that is between them; and else the middle.
+#[inline(always)]
+fn vertex<V: Real>([left, middle, right]: [V; 3]) -> V {
+    let slope = (right - left) * left.splat(0.5);
+    let bend = (right - middle) + (left - middle);
+    (bend - slope.magnitude()).if_positive(-slope / bend, left.splat(0.0))
+}
+
+/// A point in the axes of a box.
+#[inline(always)]
+fn in_box<V: Real>([x, z]: [V; 2], [centre_x, centre_z, _, cos, sin, ..]: Values<V>) -> [V; 2] {
+    let [dx, dz] = [x - centre_x, z - centre_z];
+    [(cos * dx).plus(sin, dz), (cos * dz).minus(sin, dx)]
+}
+
+/// The way to a point from the nearest point of a box. It is zero inside.
+#[inline(always)]
+fn from_box<V: Real>(point: [V; 2], values @ [_, _, _, cos, sin, length, width]: Values<V>) -> [V; 2] {
+    let [along, across] = in_box(point, values);
+    let [along, across] =
+        [along + (-along.greater(-length)).greater(-length), across + (-across.greater(-width)).greater(-width)];
+    [(cos * along).minus(sin, across), (sin * along).plus(cos, across)]
 }
 
 #[inline(always)]
@@ -59,11 +85,16 @@ impl<V: Real> Look<V> {
     #[inline(always)]
     fn new(system: &mut System<V>, nearby: &Nearby, number: usize) -> Self {
         let (zero, first) = (system.zero, nearby.elements.start);
-        let mut look = Self { obstacle: nearby.obstacle, first_distance: zero, side: zero, values: [[zero; 3]; 3] };
+        let mut look = Self {
+            obstacle: nearby.obstacle,
+            first_distance: zero,
+            side: zero,
+            values: [[zero; Obstacle::MOST_VALUES]; 3],
+        };
         look.read(system, nearby, first);
         let modal = system.loading.rest.as_ref().map_or([zero; 12], |rest| rest.modal[first]);
         let [x, z] = position(system, &modal, first, xi_of_point(system, nearby).unwrap_or(zero.splat(-1.0)));
-        let [along, across, offset] = look.values[0];
+        let [along, across, offset, ..] = look.values[0];
         look.first_distance = (along * x).plus(across, z) - offset;
         // The beam stays on the side that its case started on, wherever the line moves.
         let side = &mut system.sides[number];
@@ -78,14 +109,14 @@ impl<V: Real> Look<V> {
             if nearby.varies {
                 system.loading.move_to(system.problem, index, xi);
             }
-            for (to, &value) in values.iter_mut().zip(&self.obstacle.values()) {
+            for (to, &value) in values.iter_mut().zip(self.obstacle.values()) {
                 *to = system.loading.value(value);
             }
         }
     }
 
     #[inline(always)]
-    fn from(&self, system: &System<V>, index: usize, xi: V, [a, b, c]: [V; 3]) -> Sight<V> {
+    fn from(&self, system: &System<V>, index: usize, xi: V, values @ [a, b, c, ..]: Values<V>) -> Sight<V> {
         let [x, z] = position(system, &system.modal[index], index, xi);
         let share = xi.splat(TOUCH);
         if let Obstacle::Line(_) = self.obstacle {
@@ -94,7 +125,7 @@ impl<V: Real> Look<V> {
             let touch = share * self.first_distance.magnitude();
             return Sight { xi, distance, away: [side * a, side * b], touch, remoteness: distance };
         }
-        let [dx, dz] = [x - a, z - b];
+        let [dx, dz] = if let Obstacle::Box(_) = self.obstacle { from_box([x, z], values) } else { [x - a, z - b] };
         let remoteness = (dx * dx).plus(dz, dz);
         let reach = remoteness.apply(Function::Sqrt);
         let per_reach = xi.splat(1.0) / reach;
@@ -105,19 +136,43 @@ impl<V: Real> Look<V> {
     #[inline(always)]
     fn along(&self, system: &System<V>, index: usize) -> [Sight<V>; 3] {
         let zero = system.zero;
-        let [one, half] = [zero.splat(1.0), zero.splat(0.5)];
+        let one = zero.splat(1.0);
         let left = self.from(system, index, -one, self.values[0]);
         let middle = self.from(system, index, zero, self.values[1]);
         let right = self.from(system, index, one, self.values[2]);
-        let slope = (right.remoteness - left.remoteness) * half;
-        let bend = (right.remoteness - middle.remoteness) + (left.remoteness - middle.remoteness);
-        let xi = (bend - slope.magnitude()).if_positive(-slope / bend, zero);
-        let mut values = self.values[1];
-        for (k, value) in values.iter_mut().enumerate() {
-            let [before, after] = [self.values[0][k] - *value, self.values[2][k] - *value];
-            *value = value.plus(half * xi, (after - before).plus(xi, after + before));
+        let mut xi = vertex([left.remoteness, middle.remoteness, right.remoteness]);
+        if let Obstacle::Box(_) = self.obstacle {
+            xi = self.nearer_by_corner(system, index, xi);
         }
-        [left, self.from(system, index, xi, values), right]
+        [left, self.from(system, index, xi, self.values_at(xi)), right]
+    }
+
+    #[inline(always)]
+    fn values_at(&self, xi: V) -> Values<V> {
+        let mut values = self.values[1];
+        for (k, value) in values.iter_mut().enumerate().take(self.obstacle.values().len()) {
+            let [before, after] = [self.values[0][k] - *value, self.values[2][k] - *value];
+            *value = value.plus(xi.splat(0.5) * xi, (after - before).plus(xi, after + before));
+        }
+        values
+    }
+
+    /// Past a corner of a box the remoteness is no parabola. Of `xi` and the point that is nearest to the corner next to it, this
+    /// is the one that is nearer to the box.
+    #[inline(always)]
+    fn nearer_by_corner(&self, system: &System<V>, index: usize, xi: V) -> V {
+        let values @ [.., length, width] = self.values[1];
+        let [along, across] = in_box(position(system, &system.modal[index], index, xi), values);
+        let corner = [along.if_positive(length, -length), across.if_positive(width, -width)];
+        let mut remoteness = [xi; 3];
+        for (remoteness, lookout) in remoteness.iter_mut().zip(LOOKOUTS) {
+            let [along, across] = in_box(position(system, &system.modal[index], index, xi.splat(lookout)), values);
+            let way = [along - corner[0], across - corner[1]];
+            *remoteness = (way[0] * way[0]).plus(way[1], way[1]);
+        }
+        let other = vertex(remoteness);
+        let gain = self.from(system, index, xi, values).remoteness - self.from(system, index, other, values).remoteness;
+        gain.if_positive(other, xi)
     }
 }
 

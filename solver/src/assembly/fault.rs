@@ -1,6 +1,6 @@
 //! What is wrong with each lane's inputs.
 
-use crate::problem::{Failure, Invalid};
+use crate::problem::{Excursion, Failure, Invalid};
 use gradbeam_kernel::{Lanes, Real};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -9,20 +9,28 @@ pub enum Fault {
     PointsCross,
     RoundOff,
     InitialShape,
+    /// Of the problem's `data` with this index.
+    Outside(usize),
 }
 
 /// The first fault of each lane. A SIMD register holds numbers only, so each is kept as a code, and zero is none.
 #[derive(Clone, Copy)]
-pub struct Faults<V>(V);
+pub struct Faults<V> {
+    code: V,
+    /// The arguments at which data are read outside their range.
+    at: [V; 2],
+}
 
 const POINTS_CROSS: f64 = -1.0;
 const ROUND_OFF: f64 = -2.0;
 const INITIAL_SHAPE: f64 = -3.0;
+/// That of the first of the data. The others count down from it.
+const OUTSIDE: f64 = -4.0;
 
 impl<V: Real> Faults<V> {
     #[inline(always)]
     pub fn none(zero: V) -> Self {
-        Self(zero)
+        Self { code: zero, at: [zero; 2] }
     }
 
     /// Records `fault` in the lanes where `margin` is not positive, unless they have one already.
@@ -33,19 +41,32 @@ impl<V: Real> Faults<V> {
             Fault::PointsCross => POINTS_CROSS,
             Fault::RoundOff => ROUND_OFF,
             Fault::InitialShape => INITIAL_SHAPE,
+            Fault::Outside(data) => OUTSIDE - data as f64,
         };
-        let is_first = margin.splat(1.0) - self.0.magnitude();
-        self.0.set_where(is_first, margin.if_positive(margin.splat(0.0), margin.splat(code)));
+        let is_first = margin.splat(1.0) - self.code.magnitude();
+        self.code.set_where(is_first, margin.if_positive(margin.splat(0.0), margin.splat(code)));
+    }
+
+    /// Records that data are read at these arguments, where `margin` is negative. An argument that is NaN has another cause.
+    #[inline(always)]
+    pub fn require_inside(&mut self, margin: V, data: usize, at: [V; 2]) {
+        let is_first = margin.splat(1.0) - self.code.magnitude();
+        self.at = [is_first.if_positive(at[0], self.at[0]), is_first.if_positive(at[1], self.at[1])];
+        self.require((-margin).if_positive(margin, margin.splat(1.0)), Fault::Outside(data));
     }
 }
 
 impl<V: Lanes> Faults<V> {
     pub fn check(&self, lane: usize) -> Result<(), Failure> {
-        match self.0.lanes()[lane] {
+        match self.code.lanes()[lane] {
             0.0 => Ok(()),
             POINTS_CROSS => Err(Invalid::PointsCross.into()),
             ROUND_OFF => Err(Failure::RoundOff),
             INITIAL_SHAPE => Err(Invalid::InitialShape.into()),
+            code @ ..=OUTSIDE => {
+                let at = self.at.map(|argument| argument.lanes()[lane] as f32);
+                Err(Failure::Outside(Excursion { data: (OUTSIDE - code) as u32, at }))
+            }
             guard => Err(Invalid::Guard(guard as usize - 1).into()),
         }
     }

@@ -4,8 +4,8 @@ use super::extent::Extent;
 use super::fault::{Fault, Faults};
 use super::rest::Rest;
 use super::scales::Scales;
-use crate::mesh::{Acting, Mesh, SAME_PLACE, SpanTerms};
-use crate::problem::{InputSet, Moduli, Problem, Value};
+use crate::mesh::{Acting, Mesh, SAME_PLACE, SpanTerms, points_along};
+use crate::problem::{InputSet, Lookup, Moduli, Problem, Value};
 use gradbeam_kernel::{Code, Real, element};
 use gradbeam_language::Function;
 
@@ -125,10 +125,14 @@ impl<V: Real> Loading<V> {
             self.length = self.value(problem.length());
             self.faults = Faults::none(self.length.splat(0.0));
             if self.is_checked {
+                self.check_lookups(&mesh.ranges.uniform);
                 self.check_guards(problem, None);
             }
             let news = News { inputs, nodes: self.place_nodes(mesh) || is_first };
             self.lay_out_initial_shape(problem, mesh, news);
+            if self.is_checked && !mesh.ranges.varying.is_empty() {
+                self.check_lookups_along(problem, mesh);
+            }
             for span in &mesh.spans {
                 self.prepare_uniform(span, code, news);
                 self.prepare_varying(problem, span, code, news);
@@ -155,6 +159,31 @@ impl<V: Real> Loading<V> {
             }
         }
         changed
+    }
+
+    #[inline(always)]
+    fn check_lookups(&mut self, lookups: &[Lookup]) {
+        for &Lookup { data, argument, margin } in lookups {
+            let [argument, margin] = [self.value(argument), self.value(margin)];
+            self.faults.require_inside(margin + margin.splat(Lookup::ROUNDING), data, [argument, margin.splat(0.0)]);
+        }
+    }
+
+    /// Checks those that depend on x, at the ends of each span and wherever its terms read them.
+    #[inline(never)]
+    fn check_lookups_along(&mut self, problem: &Problem, mesh: &Mesh) {
+        vectorized!(self.length, {
+            for (span, lookups) in
+                mesh.spans.iter().zip(&mesh.ranges.varying).filter(|(_, lookups)| !lookups.is_empty())
+            {
+                let is_x = |lookup: &Lookup| problem.program.is_x(lookup.argument);
+                let rule = if lookups.iter().all(is_x) { Vec::new() } else { span.rules.concat() };
+                for (element, xi) in points_along(span.elements.clone(), &rule) {
+                    self.move_to(problem, element, xi);
+                    self.check_lookups(lookups);
+                }
+            }
+        })
     }
 
     /// Checks the guards that vary in a region, or with `None` those that are uniform.

@@ -7,7 +7,7 @@ use super::line::Grid;
 use crate::assembly::{distances, greatest_slopes};
 use crate::mesh::{Footing, Layout, Mesh, deciding_inputs};
 use crate::newton::MAX_TURN;
-use crate::path::disc_travel;
+use crate::path::travel_of_bodies;
 use crate::problem::Problem;
 use crate::refinement::{Footprint, Known};
 use std::rc::Rc;
@@ -80,7 +80,7 @@ impl<'a> Neighbours<'a> {
         let change = (0..2).map(|part| distances[part] / sizes[0][part].max(sizes[1][part])).fold(0.0, f64::max);
         let passes_obstacles = mesh.obstacles.is_empty() || {
             let loaded = inputs.map(|inputs| self.problem.loaded(inputs));
-            disc_travel(self.problem, mesh, [&loaded[0], &loaded[1]], distances[0]) < way.least_gap
+            travel_of_bodies(self.problem, mesh, [&loaded[0], &loaded[1]], distances[0]) < way.least_gap
         };
         way.is_clear() && STEEPEST_DIP * change * (1.0 - way.least_share) <= way.least_share && passes_obstacles
     }

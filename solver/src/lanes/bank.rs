@@ -6,7 +6,8 @@ use super::measures::{Measures, share_of_state};
 use super::request::{Bearing, Change, Request, Vector};
 use super::service::Bank;
 use crate::assembly::{
-    System, clear_stresses, clearance, greatest_slopes, inputs_of_update, lane_of, prolong, restress, set_lane,
+    System, clear_stresses, clearance, excursions, greatest_slopes, inputs_of_update, lane_of, prolong, restress,
+    set_lane,
 };
 use crate::mesh::Nesting;
 use crate::newton::{Blend, Newton};
@@ -105,6 +106,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         let zero = self.zero();
         let has_obstacles = !self.newton.system().mesh.obstacles.is_empty();
         let clearances = has_obstacles.then(|| clearance(self.newton.system_mut()));
+        let outside = self.newton.system().mesh.ranges.has_readers().then(|| excursions(self.newton.system_mut()));
         let shifts = desks.shift.take(zero);
         self.newton.factorise(shifts.is_any().then_some(shifts));
         let planes = desks.take_planes(zero);
@@ -119,7 +121,7 @@ impl<'a, V: Lanes> BankOf<'a, V> {
             self.watch_arguments(desks, in_planes);
         }
 
-        let measures = Measures::of(&self.newton, eigenvalues, clearances);
+        let measures = Measures::of(&self.newton, eigenvalues, clearances, outside);
         for lane in (0..self.lane_count()).filter(|lane| desks.waiting.get(*lane).is_any()) {
             desks.linearised.set(lane, measures.of_lane(self.newton.system(), lane));
         }
@@ -132,9 +134,11 @@ impl<'a, V: Lanes> BankOf<'a, V> {
         let mut shares = share_of_state(&self.newton, desks.round_off.read(self.zero()));
         let system = self.newton.system_mut();
         let clearances = (!system.mesh.obstacles.is_empty()).then(|| clearance(system));
+        let outside = system.mesh.ranges.has_readers().then(|| excursions(system));
         for (lane, share) in shares.lanes_mut().iter_mut().enumerate() {
             let touches = clearances.is_some_and(|all| all.of_lane(lane).touched_owner().is_some());
-            if touches || system.loading.faults.check(lane).is_err() {
+            let is_outside = outside.is_some_and(|all| all.check(lane).is_err());
+            if touches || is_outside || system.loading.faults.check(lane).is_err() {
                 *share = f64::NAN;
             }
         }

@@ -4,7 +4,7 @@ use super::desks::Desks;
 use super::engine::Setting;
 use super::request::{Bearing, Change, Linearised, Predictor, Query, Request, Vector};
 use super::service::Bank;
-use crate::assembly::{Approach, Checkpoint, System, dot, free_fields, step_size};
+use crate::assembly::{Approach, Checkpoint, System, dot, excursions, free_fields, step_size};
 use crate::mesh::{Layout, Mesh};
 use crate::newton::{Blend, Point};
 use crate::problem::{Failure, Problem};
@@ -145,6 +145,12 @@ impl<'l> Lane<'l> {
     /// Tells what is wrong with the present inputs, if anything.
     pub fn check_inputs(&self) -> Result<(), Failure> {
         self.loaded().loading.faults.check(0)
+    }
+
+    /// Tells what is wrong with the present inputs, or where the present state reads data outside their range.
+    pub fn check_state(&mut self) -> Result<(), Failure> {
+        self.check_inputs()?;
+        if self.mesh().ranges.has_readers() { excursions(self.system()).check(0) } else { Ok(()) }
     }
 
     /// The first half of an iteration: factorises the tangent, and finds Newton's correction.

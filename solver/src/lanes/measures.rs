@@ -1,7 +1,7 @@
 //! The sizes of Newton's correction and of the state in all lanes, and what round-off may make of them.
 
 use super::request::Linearised;
-use crate::assembly::{Clearance, System, force_change, step_sizes};
+use crate::assembly::{Clearance, Faults, System, force_change, step_sizes};
 use crate::newton::{Correction, LEAST_DEFORMATION, Newton, ROUND_OFF};
 use gradbeam_kernel::Lanes;
 
@@ -20,11 +20,13 @@ pub struct Measures<V> {
     eigenvalue_noise: V,
     energy_scale: V,
     clearance: Option<Clearance<V>>,
+    /// Where the state reads data outside their range, if it reads any.
+    outside: Option<Faults<V>>,
 }
 
 impl<V: Lanes> Measures<V> {
     /// For the last tangent.
-    pub fn of(newton: &Newton<V>, eigenvalue: V, clearance: Option<Clearance<V>>) -> Self {
+    pub fn of(newton: &Newton<V>, eigenvalue: V, clearance: Option<Clearance<V>>, outside: Option<Faults<V>>) -> Self {
         let system = newton.system();
         let loading = &system.loading;
         let [size, transverse_size] = step_sizes(system, &newton.step);
@@ -54,6 +56,7 @@ impl<V: Lanes> Measures<V> {
                 eigenvalue_noise: greatest_entry * size.splat(f64::EPSILON),
                 energy_scale,
                 clearance,
+                outside,
             }
         })
     }
@@ -62,8 +65,9 @@ impl<V: Lanes> Measures<V> {
     pub fn of_lane(&self, system: &System<V>, lane: usize) -> Linearised {
         let of = |values: &V| values.lanes()[lane];
         let clearance = self.clearance.as_ref().map_or(Clearance::FREE, |all| all.of_lane(lane));
+        let is_outside = self.outside.as_ref().is_some_and(|all| all.check(lane).is_err());
         let correction = Correction {
-            size: if clearance.distance > 0.0 { of(&self.size) } else { f64::NAN },
+            size: if clearance.distance > 0.0 && !is_outside { of(&self.size) } else { f64::NAN },
             deformation: of(&self.deformation),
             transverse: [of(&self.transverse[0]), of(&self.transverse[1])],
             round_off: of(&self.round_off),
@@ -76,7 +80,7 @@ impl<V: Lanes> Measures<V> {
             eigenvalue: of(&self.eigenvalue),
             eigenvalue_noise: of(&self.eigenvalue_noise),
             energy_scale: of(&self.energy_scale),
-            is_invalid: system.loading.faults.check(lane).is_err(),
+            is_invalid: is_outside || system.loading.faults.check(lane).is_err(),
             clearance,
         }
     }

@@ -57,7 +57,7 @@ pub struct Linearised {
     pub eigenvalue_noise: f64,
     /// EI/L, about the least eigenvalue of the unloaded beam.
     pub energy_scale: f64,
-    /// Whether the inputs are out of their range; `Lane::check_inputs` tells how.
+    /// Whether the inputs are out of their range, or the state reads data outside theirs; `Lane::check_state` tells how.
     pub is_invalid: bool,
     pub clearance: Clearance<f64>,
 }

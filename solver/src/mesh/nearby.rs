@@ -23,7 +23,7 @@ impl Nearby {
         let mut all = Vec::new();
         let mut add = |owner: usize, obstacles: &[Obstacle], elements: Range<usize>, point: Option<Value>| {
             for &obstacle in obstacles {
-                let varies = obstacle.values().into_iter().any(|value| problem.program.varies(value));
+                let varies = obstacle.values().iter().any(|value| problem.program.varies(*value));
                 all.push(Self { owner, obstacle, elements: elements.clone(), point, varies });
             }
         };

@@ -7,6 +7,7 @@ use super::further::{Further, PLAIN};
 use super::local::{CURVATURE, DISPLACEMENT, LEFT, MEAN, RIGHT, THETA};
 use super::nearby::Nearby;
 use super::places::Place;
+use super::ranges::Ranges;
 use super::terms::{SpanTerms, skew_terms_cancel};
 use super::ties::Ties;
 use super::topology::{Footing, Span, Topology};
@@ -122,6 +123,7 @@ pub struct Mesh {
     pub energy_rule: (Vec<f64>, Vec<f64>),
     pub obstacles: Vec<Nearby>,
     pub watched: Watched,
+    pub ranges: Ranges,
     pub further: Further,
     /// Present if the model `is_extended`. The mesh is then `coupled`, and the ends of every span are joints.
     pub ties: Option<Ties>,
@@ -165,6 +167,7 @@ impl Mesh {
                 .unzip(),
             obstacles: Nearby::all(problem, &topology.places, &spans),
             watched: Watched::new(problem, &spans),
+            ranges: Ranges::new(problem, &spans),
             spans,
         };
         for index in 0..topology.spans.len() {

@@ -19,4 +19,4 @@ pub use loading::{
     finish_history, is_resolved, load_coarsely, load_history, resume_prolonged,
 };
 pub use search::equilibria;
-pub use step::{converge, disc_travel};
+pub use step::{converge, travel_of_bodies};

@@ -1,10 +1,11 @@
 //! A beam with its supports and loads. Every quantity is a value of one program.
 
 use super::initial::Initial;
-use super::layer::{Layer, Load, Obstacle, Parameters};
-use super::program::{Program, Value};
+use super::layer::{Layer, Load, Parameters};
+use super::obstacle::Obstacle;
+use super::program::{Lookup, Program, Value};
 use gradbeam_kernel::{Code, Compiled, Model};
-use gradbeam_language::Bound;
+use gradbeam_language::{Bound, Special};
 use std::sync::OnceLock;
 
 /// How the mesh is chosen.
@@ -81,6 +82,8 @@ pub struct Problem {
     /// The first is the whole beam. The others replace it where they lie.
     pub regions: Vec<Region>,
     pub guards: Vec<Guard>,
+    /// The tables and the field maps that it may read.
+    pub data: Vec<Special>,
     /// How many frequencies each equilibrium has, if it has any.
     pub modes: Option<usize>,
     /// See `on_tape`.
@@ -140,10 +143,19 @@ impl Problem {
         values
     }
 
+    /// The places where these values read tables.
+    pub fn lookups_in(&self, roots: impl IntoIterator<Item = Value>) -> Vec<Lookup> {
+        self.program.lookups_in(roots, &self.data)
+    }
+
+    pub(crate) fn index_of_data(&self, function: &Special) -> usize {
+        self.data.iter().position(|own| own == function).expect("the problem lists all its data")
+    }
+
     /// The obstacles of all layers in all regions, and of all parts at points.
-    pub fn obstacles(&self) -> impl Iterator<Item = Obstacle> {
+    pub fn obstacles(&self) -> impl Iterator<Item = &Obstacle> {
         let along = self.layers.iter().flat_map(|layer| layer.obstacles.iter().flatten());
-        along.chain(self.loads.iter().flat_map(|load| &load.obstacles)).copied()
+        along.chain(self.loads.iter().flat_map(|load| &load.obstacles))
     }
 
     /// An obstacle is known by its *owner*: the index of its layer, or this for one of the `loads`.

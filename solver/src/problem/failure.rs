@@ -34,6 +34,15 @@ pub struct Waypoint {
     pub value: f64,
 }
 
+/// A place where a table or a field map is read outside its range.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Excursion {
+    /// Its index among the problem's `data`.
+    pub data: u32,
+    /// Its arguments, to the digits that a message needs.
+    pub at: [f32; 2],
+}
+
 /// Why the loading history goes no further.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Ending {
@@ -45,6 +54,7 @@ pub enum Ending {
     Crushed,
     /// The beam falls onto an obstacle of this owner, or is pushed onto it.
     Touched(usize),
+    Outside(Excursion),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,6 +62,8 @@ pub enum Failure {
     Invalid(Invalid),
     /// The stiffnesses are too far apart for double precision on this mesh.
     RoundOff,
+    /// With these inputs, or in this state, a table or a field map has no value.
+    Outside(Excursion),
     /// A load or a stiffness is NaN or infinite.
     NotFinite,
     /// No equilibrium was found past a point of the path.

@@ -1,14 +1,16 @@
 //! The stress-free shape of a beam that is not straight along x. It starts at the origin.
 
 use super::kinks::Kink;
-use super::program::{InputSet, Program, Value};
+use super::program::{InputSet, Lookup, Program, Value};
 use gradbeam_kernel::Sequence;
-use gradbeam_language::{Function, Operator, gauss_legendre};
+use gradbeam_language::{Function, Operator, Special, gauss_legendre};
 
 /// The Gauss points in each of the even panels that the length under a height is summed over.
 const PANEL_POINTS: usize = 8;
 /// The panels from the origin to a height's corner.
 const PANELS_TO_CORNER: usize = 16;
+/// A curve's tables are checked for their range at the ends of so many even steps.
+const STEPS_OF_LOOKUPS: usize = 16;
 
 /// A function of the program's x, and its derivatives.
 #[derive(Debug, Clone, Copy)]
@@ -76,11 +78,24 @@ pub struct Initial {
     pub(crate) sequence: Sequence,
     /// The inputs that it depends on.
     pub(crate) inputs: InputSet,
+    /// Where it reads tables.
+    pub(crate) lookups: Vec<Lookup>,
 }
 
 impl Initial {
-    pub fn new(program: &mut Program, curve: Curve) -> Self {
+    /// The curve's argument runs from zero to `end`. `data` has any tables that it reads.
+    pub fn new(program: &mut Program, curve: Curve, end: Value, data: &[Special]) -> Self {
+        let mut lookups = Vec::new();
+        for lookup in program.lookups_in(curve.values().iter().copied(), data) {
+            for step in (0..=STEPS_OF_LOOKUPS).rev() {
+                let share = program.constant(step as f64 / STEPS_OF_LOOKUPS as f64);
+                let place = program.binary(Operator::Multiply, share, end);
+                let [argument, margin] = [lookup.argument, lookup.margin].map(|value| program.at(value, place));
+                lookups.push(Lookup { argument, margin, ..lookup });
+            }
+        }
         Self {
+            lookups,
             curve,
             jets: std::array::from_fn(|jet| program.initial_jet(jet)),
             kinks: curve.kinks(program),

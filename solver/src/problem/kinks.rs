@@ -1,12 +1,15 @@
-//! Where an expression in x changes its slope, as far as that follows from `min`, `max` and `abs` of straight lines.
+//! Where an expression in x changes its slope, as far as that follows from `min`, `max`, `abs` and linear tables of straight lines.
 
 use super::program::{Program, Value, X};
 use foldhash::HashMap;
+use gradbeam_kernel::Known;
 use gradbeam_language::Operator::{self, Add, Divide, Max, Min, Multiply, Subtract};
 use gradbeam_language::direct::Operation;
 
 /// An expression is taken apart into at most this many straight lines.
 const MOST_LINES: usize = 32;
+/// A linear table with more points than this is taken as a smooth curve.
+const MOST_KNOTS: usize = 128;
 
 /// Where one of the lines of a switching expression is zero.
 #[derive(Debug, Clone, Copy)]
@@ -36,6 +39,10 @@ impl Program {
                 Operation::Subtract(a, b) => (self.pairs(Subtract, &of(a), &of(b)), None),
                 Operation::Multiply(a, b) => (self.pairs(Multiply, &of(a), &of(b)), None),
                 Operation::Binary(Divide, a, b) => (self.pairs(Divide, &of(a), &of(b)), None),
+                Operation::Special(call, a, _) => {
+                    kinks.extend(self.kinks_of_table(call.function.into(), a, &of(a)));
+                    (Vec::new(), None)
+                }
                 _ => (Vec::new(), None),
             };
             if let Some((expression, lines)) = switch {
@@ -43,6 +50,21 @@ impl Program {
             }
             own.truncate(MOST_LINES);
             lines.insert(value, own);
+        }
+        kinks
+    }
+
+    /// Where an argument that follows one of these lines passes a point of a linear table.
+    fn kinks_of_table(&mut self, function: usize, argument: Value, lines: &[Value]) -> Vec<Kink> {
+        let table = self.tape().functions()[function].clone();
+        let spline = Known::spline_of(&table).filter(|spline| spline.is_linear && spline.knots().len() <= MOST_KNOTS);
+        let mut kinks = Vec::new();
+        for knot in spline.map_or(&[][..], |spline| spline.knots()) {
+            let knot = self.constant(*knot);
+            let expression = self.binary(Subtract, argument, knot);
+            kinks.extend(
+                self.pairs(Subtract, lines, &[knot]).into_iter().filter_map(|line| self.kink_on(line, expression)),
+            );
         }
         kinks
     }

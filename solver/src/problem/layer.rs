@@ -1,8 +1,9 @@
 //! What does work on the beam: its own model and the parts along it, which are its *layers*, and the parts at points.
 
+use super::obstacle::Obstacle;
 use super::program::Value;
 use foldhash::HashMap;
-use gradbeam_kernel::{Arguments, Model, Part, PointModel, PointTerm, PointWork, Rates, Real};
+use gradbeam_kernel::{Arguments, Model, PointModel, PointTerm, PointWork, Rates, Real};
 use gradbeam_language::Placement;
 use gradbeam_language::direct::Order;
 use smallvec::SmallVec;
@@ -34,34 +35,6 @@ impl Parameters {
     }
 }
 
-/// What the axis cannot pass.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Obstacle {
-    /// Its unit normal n, and n·r for a point r on it.
-    Line([Value; 3]),
-    /// X and Z of its centre, and its radius.
-    Disc([Value; 3]),
-}
-
-impl Obstacle {
-    pub fn values(self) -> [Value; 3] {
-        let (Self::Line(values) | Self::Disc(values)) = self;
-        values
-    }
-
-    /// An obstacle of the same kind, with other values.
-    pub fn map(self, change: impl FnMut(Value) -> Value) -> Self {
-        match self {
-            Self::Line(values) => Self::Line(values.map(change)),
-            Self::Disc(values) => Self::Disc(values.map(change)),
-        }
-    }
-
-    pub fn as_disc(self) -> Option<[Value; 3]> {
-        if let Self::Disc(values) = self { Some(values) } else { None }
-    }
-}
-
 #[derive(Debug, Clone)]
 pub struct Layer {
     pub model: Arc<Model>,
@@ -75,6 +48,10 @@ pub struct Layer {
 }
 
 impl Layer {
+    /// Its parameters and its obstacles in a region.
+    pub fn values_in(&self, region: usize) -> impl Iterator<Item = Value> {
+        self.parameters[region].values().chain(self.obstacles[region].iter().flat_map(Obstacle::values).copied())
+    }
     /// Whether it has the terms at x = 0 and x = L.
     pub fn is_at_ends(&self) -> bool {
         self.model.source().placement == Some(Placement::Ends)
@@ -127,7 +104,7 @@ impl Load {
     }
 
     pub fn is_shipped(&self) -> bool {
-        matches!(Part::shipped(&self.model.source.name), Some(Part::Point(shipped)) if Arc::ptr_eq(shipped, &self.model))
+        self.model.is_shipped
     }
 
     pub fn has(&self, order: Order) -> bool {

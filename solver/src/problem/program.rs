@@ -5,11 +5,26 @@
 
 use gradbeam_kernel::{Argument, Real, Sequence, arguments_in, value_from};
 use gradbeam_language::direct::{JETS, Leaf, Operation, Slot, Tape};
-use gradbeam_language::{Function, Operator};
+use gradbeam_language::{Aspect, Callable, Function, Operator, Special};
 
 pub type Value = Slot;
 
 pub(super) const X: Leaf = Leaf::Local(0);
+
+/// A place where a case's expressions read a table.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Lookup {
+    /// Its index among the problem's `data`.
+    pub data: usize,
+    pub argument: Value,
+    /// See `Aspect::Margin`.
+    pub margin: Value,
+}
+
+impl Lookup {
+    /// An argument may pass the range by this margin, since files round their last number.
+    pub const ROUNDING: f64 = 1e-6;
+}
 
 /// Some of the inputs. Those from the 64th on count as one.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -115,6 +130,31 @@ impl Program {
         self.write(|tape| tape.call(function, a))
     }
 
+    /// The value of a table, and its margin there.
+    pub fn look_up(&mut self, table: &Callable, argument: Value) -> [Value; 2] {
+        let call = self.tape.special(&table.function, table.partial(), [argument, Slot::ZERO]);
+        [call, self.tape.aspect_of(call, Aspect::Margin).expect("a table has a range")].map(|slot| self.write(|_| slot))
+    }
+
+    /// The places where `roots` read tables, which are among the `data`.
+    pub fn lookups_in(&self, roots: impl IntoIterator<Item = Value>, data: &[Special]) -> Vec<Lookup> {
+        let mut found = Vec::new();
+        if self.tape.functions().is_empty() {
+            return found;
+        }
+        for slot in self.tape.inside(&Vec::from_iter(roots)) {
+            let Operation::Special(call, argument, _) = self.tape[slot] else { continue };
+            let data = data.iter().position(|own| *own == self.tape.functions()[usize::from(call.function)]);
+            let lookup = data.zip(self.tape.aspect_of(slot, Aspect::Margin)).map(|(data, margin)| Lookup {
+                data,
+                argument,
+                margin,
+            });
+            found.extend(lookup.filter(|lookup| !found.contains(lookup)));
+        }
+        found
+    }
+
     /// The value with `x` in the place of x.
     pub fn at(&mut self, root: Value, x: Value) -> Value {
         self.write(|tape| tape.substitute(root, |leaf| (leaf == X).then_some(x)))
@@ -136,6 +176,10 @@ impl Program {
 
     pub fn as_constant(&self, value: Value) -> Option<f64> {
         self.constants[value.index()]
+    }
+
+    pub(crate) fn is_x(&self, value: Value) -> bool {
+        self.tape[value] == Operation::Leaf(X)
     }
 
     /// Whether the value depends on x.
@@ -185,7 +229,9 @@ impl Program {
 
     /// From now on `run_at` computes only what `roots` need.
     pub fn keep_along(&mut self, roots: impl IntoIterator<Item = Value>) {
-        self.by_x = self.sequence_along(roots);
+        let needed = self.needed_along(roots);
+        let margins = needed.iter().filter_map(|slot| self.tape.aspect_of(*slot, Aspect::Margin));
+        self.by_x = self.sequence_along(margins.chain(needed.iter().copied()));
     }
 
     /// A function that tells which values are sure to stay zero while the inputs for which `stays_zero` holds do.

@@ -36,7 +36,9 @@ pub fn open_case(
     inputs.push(&common.case);
     ensure_writable(&outputs, &inputs)?;
 
-    with_settings(Case::open(&common.case)?, &common.settings)
+    let case = Case::open(&common.case)?;
+    ensure_writable(&outputs, &Vec::from_iter(case.data_files().into_iter().map(|(_, file)| file)))?;
+    with_settings(case, &common.settings)
 }
 
 pub fn with_settings(mut case: Case, settings: &[(String, String)]) -> Result<Case, Error> {

@@ -28,7 +28,7 @@ pub async fn start_loading(lane: &mut Lane<'_>) -> Result<Stepper, Failure> {
     let is_in_balance = size <= ROUND_OFF || size <= ROUND_OFF + lane.loaded().loading.noise_of_rest();
     match lane.mesh().footing {
         footing if footing != Footing::Loads && is_in_balance && unloaded.negative_pivots == 0 => return Ok(stepper),
-        _ if let Err(failure) = lane.check_inputs() => return Err(failure),
+        _ if let Err(failure) = lane.check_state() => return Err(failure),
         Footing::Loads => Box::pin(align(lane)).await?,
         _ if unloaded.negative_pivots > 0 && stepper.point().is_singular() => return Err(Failure::RoundOff),
         _ if is_in_balance => Box::pin(topple(lane)).await?,

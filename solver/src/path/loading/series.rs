@@ -9,7 +9,7 @@ use super::leg::{limits, travel};
 use super::past::{Past, Row};
 use crate::lanes::{Lane, Linearised, Query};
 use crate::newton::{Blend, Convergence, Point, ROUND_OFF, Stencil};
-use crate::path::step::{Stepper, converge_from, may_pass_a_disc};
+use crate::path::step::{Stepper, converge_from, may_pass_a_body};
 use crate::problem::Failure;
 
 /// An extrapolation has foretold a row if its correction is below this share of it,
@@ -180,7 +180,7 @@ impl Course {
             && found.correction.is_within(EXTRAPOLATION_ERROR)
             && found.eigenvalue >= STEADY * last.eigenvalue
             && (!needs_tangent || self.stepper.control.misfit_of_arguments(&point, [change; 2]) <= 1.0)
-            && !may_pass_a_disc(lane, input, last.value, moved, last.clearance.distance);
+            && !may_pass_a_body(lane, input, last.value, moved, last.clearance.distance);
         let keeps_pivots = |found: &Linearised| found.negative_pivots == last.negative_pivots;
         if !(is_foretold && converge_from(lane, found, Convergence::after(moved), keeps_pivots).await) {
             return None;

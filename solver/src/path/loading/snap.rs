@@ -135,6 +135,11 @@ impl ViscousMotion {
                 glide(lane).await;
             }
             let found = lane.linearise_for(Query { shift: self.shift, eigenvalue: true, plane: None }).await;
+            if found.is_invalid
+                && let Err(Failure::Outside(place)) = lane.check_state()
+            {
+                return Err(Ending::Outside(place));
+            }
             let size = found.correction.size;
             if !size.is_finite() {
                 lane.revert();

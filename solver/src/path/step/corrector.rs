@@ -1,6 +1,6 @@
 //! One step of pseudo-arclength continuation: a predictor along the tangent, then Newton's method in a plane across it.
 
-use super::obstacles::may_pass_a_disc;
+use super::obstacles::may_pass_a_body;
 use crate::assembly::STRETCH_WEIGHT;
 use crate::lanes::{Lane, Linearised, Plane, Predictor, Query};
 use crate::newton::{Convergence, Correction, Plan, Point, Progress, RESOLUTION, Step};
@@ -106,7 +106,7 @@ impl Corrector {
         let advance = start.usable(plan.advance);
         let mut value = plan.value;
         lane.move_input(self.input, value);
-        if may_pass_a_disc(lane, self.input, start.value, 0.0, start.clearance.distance) {
+        if may_pass_a_body(lane, self.input, start.value, 0.0, start.clearance.distance) {
             return Err(Rejection::Obstacle(0.0));
         }
         let mut share = lane.iterate(Some(Predictor { advance, change: plan.value - start.value })).await;
@@ -118,7 +118,7 @@ impl Corrector {
         while share == 1.0 {
             let found = lane.linearise_for(self.query(value)).await;
             if found.is_invalid {
-                lane.check_inputs().map_err(Rejection::Fault)?;
+                lane.check_state().map_err(Rejection::Fault)?;
             }
             if found.clearance.distance <= 0.0 {
                 return Err(Rejection::Obstacle(0.0));

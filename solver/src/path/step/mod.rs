@@ -14,6 +14,6 @@ pub use corrector::{Corrector, ROUGH};
 pub use crossing::Crossing;
 pub use fold::locate_fold;
 pub use modes::{scaled, upward_sign};
-pub use obstacles::{disc_travel, may_pass_a_disc};
+pub use obstacles::{may_pass_a_body, travel_of_bodies};
 pub use plain::{converge, converge_from, stiffened_step};
 pub use stepper::{Advance, Departure, Stepper};

@@ -225,6 +225,9 @@ impl Stepper {
         let clearance = self.point().clearance;
         let touched = |owner: usize| Failure::Ended(self.waypoint(), Ending::Touched(owner));
         match self.rejection {
+            Some(Rejection::Fault(Failure::Outside(place))) => {
+                Some(Failure::Ended(self.waypoint(), Ending::Outside(place)))
+            }
             Some(Rejection::Fault(failure)) => Some(failure),
             Some(Rejection::Obstacle(_)) if self.control.is_cut_short() => Some(touched(clearance.nearest as usize)),
             _ => clearance.touched_owner().map(touched),
