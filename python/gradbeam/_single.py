@@ -75,7 +75,7 @@ def equilibria(case: CaseLike, /, *, tangent: Tangent = "exact", **values: Setti
 
 
 def applied_field(case: CaseLike, X: ArrayLike, Z: ArrayLike, /, **values: Setting) -> tuple[Floats, Floats]:
-    """Bx and Bz of all the case's sources together, with all loads on. They are NaN in a magnet, and off a field map."""
+    """Bx and Bz of all the sources together, with all loads on. They are NaN in a magnet, and off a field map."""
     places = np.stack(np.broadcast_arrays(unmasked("X", X), unmasked("Z", Z)), axis=-1).astype(np.float64)
     field = Source.of(case, values).case().field_at(places.ravel()).reshape(places.shape)
     return field[..., 0], field[..., 1]

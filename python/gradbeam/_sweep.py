@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats
-from ._arrays import unmasked
+from ._arrays import Floats, unmasked
 from ._case import CaseLike, FilePath, Source, Tangent, names, warn
 from ._dataset import write_dataset
 from ._progress import Show, progress_line
@@ -142,7 +141,7 @@ def sweep(
     if output is not None and os.path.exists(output) and any(os.path.samefile(output, own) for own in source.locations):
         raise _native.InputError(f"cannot write {output}: the case reads that file; choose another name")
 
-result: Rows | Written
+    result: Rows | Written
     with progress_line(study.rows(), progress) as show:
         if output is None:
             axes = _axes(study, arrays, grid) if shard is None else [("row", study.rows())]
