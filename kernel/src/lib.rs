@@ -50,7 +50,7 @@ pub use outfit::Outfit;
 pub use part::Part;
 pub use point::{POINT_JETS, PointModel, PointTerm, PointWork, jet_of_unknown, point_jets};
 pub use rates::{RateTerm, Rates};
-pub use real::{Lanewise, Real};
+pub use real::{Lanewise, MOST_LANES, Real};
 pub use sources::{MAGNETISED, POINT_LOADS, UNIFORM_FIELD, joint_source};
 pub use special::{EDGE, FieldMap, Known, Spline};
 pub use taped::{Sequence, value_from};

@@ -71,6 +71,9 @@ pub trait Real:
     }
 }
 
+/// The width of AVX-512.
+pub const MOST_LANES: usize = 8;
+
 /// A number type whose lanes can be read one by one. Dual numbers are none.
 pub trait Lanewise: Real {
     fn lanes(&self) -> &[f64];

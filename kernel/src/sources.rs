@@ -19,7 +19,7 @@ pub const MAGNETISED: &str = "magnetised";
 const AS_ONE_SOURCE: (&str, &str) = (include_str!("../released/joint.vw"), "7920976a9b203a832d509cfff37c2272");
 /// The digest of each source that was rewritten with no change to what it gave, and the text that stored studies hold for it.
 const REWRITTEN: [(&str, &str); 3] = [
-    ("1bfa1efb8efd35f2d2b51ee274a9f2bc", include_str!("../released/magnets.vw")),
+    ("71102a1609fd4ec6f05bd8eefe8c5209", include_str!("../released/magnets.vw")),
     ("8a7c3aa6cc9730f37dd101e9e9557b9d", include_str!("../released/loads.vw")),
     ("de596f88ee423633e71acc766ae20a8d", include_str!("../released/vibration.vw")),
 ];

@@ -14,6 +14,8 @@ pub const MAP: [&str; 2] = ["map_x", "map_z"];
 const TRIAL_WAVES: [[f64; 2]; 2] = [[0.7, 1.1], [-0.9, 0.4]];
 /// The trial field swings by one about this, so that it is nowhere zero.
 const TRIAL_MEAN: f64 = 1.5;
+/// What is added under a root of the field. With no load there is no field, and its size would have no derivative.
+const LEAST_SQUARE: f64 = 1e-100;
 /// What the name of a source's parameter starts with, in a model that reads the source. It sorts after every other name.
 const OF_SOURCE: char = '~';
 
@@ -131,6 +133,7 @@ impl Model {
     /// This model in the field of these sources.
     pub fn in_field_of(&self, sources: &[Emitter]) -> Self {
         let mut model = self.clone();
+        model.round_roots_of_flux();
         let mut sums: [Option<Id>; 2] = [None; 2];
         for source in sources {
             for &(component, root) in &source.part.flux {
@@ -140,10 +143,25 @@ impl Model {
             }
         }
         let sums = sums.map(|sum| sum.unwrap_or_else(|| model.graph.add(Node::number(0.0))));
-        let inside = self.roots().flat_map(|root| self.graph.inside(root));
-        let sum_for = |id: Id| Some((id, sums[usize::from(self.graph.component_at(id, FLUX)?)]));
+        let inside = model.roots().flat_map(|root| model.graph.inside(root));
+        let sum_for = |id: Id| Some((id, sums[usize::from(model.graph.component_at(id, FLUX)?)]));
         model.replace_everywhere(&inside.filter_map(sum_for).collect());
         model
+    }
+
+    /// Adds the `LEAST_SQUARE` under each root of the field in a term.
+    fn round_roots_of_flux(&mut self) {
+        let mut rounded = HashMap::new();
+        for id in Vec::from_iter(self.terms.iter().flat_map(|term| self.graph.inside(term.work))) {
+            let Node::Call(Function::Sqrt, square) = self.graph[id] else { continue };
+            if self.graph.reads_flux(square) && !rounded.contains_key(&id) {
+                let square = self.graph.replaced(square, &rounded);
+                let least = self.graph.add(Node::number(LEAST_SQUARE));
+                let sum = self.graph.add(Node::Binary(Operator::Add, square, least));
+                rounded.insert(id, self.graph.add(Node::Call(Function::Sqrt, sum)));
+            }
+        }
+        self.replace_everywhere(&rounded);
     }
 
     /// Copies an expression of a source, and declares its parameters.

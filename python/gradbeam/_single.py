@@ -39,7 +39,9 @@ def _run(
     report = source.case().run(command, tangent, names(sensitivities), None if start is None else start._origin)
     # A path that fails on its way keeps what it found, and has the cause in its status.
     if report.failed and "path" not in report.values():
-        raise ConvergenceError(report.text.strip())
+        error = ConvergenceError(report.text.strip())
+        vars(error)["__notes__"] = report.warnings
+        raise error
     if report.text.startswith("touched"):
         warn([report.text.strip()], depth=2)
     return report

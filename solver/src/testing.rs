@@ -42,6 +42,7 @@ impl Beam {
             loads: Vec::new(),
             regions: vec![Region { from: zero, to: one }],
             data: Vec::new(),
+            knots: Vec::new(),
             guards: Vec::new(),
             modes: None,
             twin_on_tape: Default::default(),

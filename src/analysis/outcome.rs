@@ -24,7 +24,10 @@ pub fn unsolved(compiled: &Compiled, failure: solver::Failure) -> Error {
             Ending::Touched(owner) => message = Some(contact(compiled, owner, at)),
             Ending::Outside(excursion) => {
                 let at = Waypoint { value: rounded(at.value, CONTACT_DIGITS), ..at };
-                message = Some(format!("{}, from {} on", reading(compiled, excursion), place(compiled, at)));
+                let is_at_rest = at.input == compiled.problem.load_factor() && at.value == 0.0;
+                let end =
+                    if is_at_rest { String::new() } else { format!("; the path ended at {}", place(compiled, at)) };
+                message = Some(reading(compiled, excursion) + &end);
             }
         }
     }

@@ -7,8 +7,9 @@ use crate::error::Error;
 use crate::input::open_outfit;
 use crate::numbers::unsigned_zero;
 use crate::report::Report;
-use gradbeam_kernel::Compiled as _;
-use gradbeam_solver::{Element, Further, Layer, NodalWork};
+use gradbeam_kernel::{Compiled as _, EDGE};
+use gradbeam_language::{INTERNAL_POINTS, rule_of_term};
+use gradbeam_solver::{Element, Further, Layer, Lookup, NodalWork};
 use serde_json::{Value, json};
 
 /// An element from x = `start` to `start + length`, and its nodal values. Start from [`ElementState::new`].
@@ -40,6 +41,13 @@ pub struct Evaluated {
     pub work: NodalWork,
     /// Each term that is not zero, by its layer and its index there.
     pub acting: Vec<(usize, usize)>,
+}
+
+/// Why an element has no work at a state.
+pub enum NoWork {
+    NotFinite,
+    /// Which table it reads outside its range, and where.
+    Outside(String),
 }
 
 impl ElementState {
@@ -109,18 +117,23 @@ impl ElementState {
         if !self.further.is_empty() && self.state.len() + self.further.len() != state.len() {
             return Err(wrong_count(unknowns, self.state.len() + self.further.len()));
         }
-        Evaluated::new(compiled, self.start, self.length, state).ok_or_else(|| {
-            Error::input("the model is not finite at this state; choose one whose axis has a length everywhere")
+        Evaluated::new(compiled, self.start, self.length, state).map_err(|fault| match fault {
+            NoWork::NotFinite => {
+                Error::input("the model is not finite at this state; choose one whose axis has a length everywhere")
+            }
+            NoWork::Outside(cause) => Error::input(cause),
         })
     }
 }
 
 impl Evaluated {
-    /// `None` where the model is not finite.
-    pub fn new(compiled: Compiled, start: f64, length: f64, state: Vector) -> Option<Self> {
+    pub fn new(compiled: Compiled, start: f64, length: f64, state: Vector) -> Result<Self, NoWork> {
         let work = NodalWork { residual: vec![0.0; state.len()], tangent: matrix_of(state.len(), |_, _| 0.0) };
         let mut total = Self { compiled, start, length, state, work, acting: Vec::new() };
         for layer in 0..total.compiled.problem.layers.len() {
+            if let Some(cause) = total.excursion(&total.compiled.problem.layers[layer]) {
+                return Err(NoWork::Outside(cause));
+            }
             for (term, NodalWork { residual, tangent }) in
                 total.terms_of(&total.compiled.problem.layers[layer]).into_iter().enumerate()
             {
@@ -131,7 +144,37 @@ impl Evaluated {
                 );
             }
         }
-        total.work.tangent.iter().flatten().chain(&total.work.residual).all(|value| value.is_finite()).then_some(total)
+        let is_finite = total.work.tangent.iter().flatten().chain(&total.work.residual).all(|value| value.is_finite());
+        if is_finite { Ok(total) } else { Err(NoWork::NotFinite) }
+    }
+
+    fn further(&self) -> Further {
+        let model = self.compiled.problem.model();
+        Further::of_element(&model.source().further, &Unknowns::lost_degrees(model)[2..])
+    }
+
+    /// The first place where a layer's parameters or terms read a table outside its range, in words.
+    fn excursion(&self, layer: &Layer) -> Option<String> {
+        let Compiled { problem, inputs, data, .. } = &self.compiled;
+        let element = Element { half: self.length / 2.0, terms: Vec::new(), whole: true, further: self.further() };
+        let mut margins = Vec::new();
+        for xi in rule_of_term(INTERNAL_POINTS).into_iter().map(|(xi, _)| xi).chain([-1.0, 1.0]) {
+            let value = problem.program.evaluate(&problem.loaded(inputs), self.start + element.half * (1.0 + xi));
+            for lookup in problem.lookups_in(layer.parameters[0].values()) {
+                margins.push((value(lookup.margin) + Lookup::ROUNDING, lookup.data, [value(lookup.argument), 0.0]));
+            }
+            let jets = element.jets(&element.local_of_nodal(&self.state), xi);
+            for lookups in (0..layer.model.source().terms.len()).filter_map(|term| layer.model.lookups_of_term(term)) {
+                let parameter = |index: usize| {
+                    layer.parameters[0].0.get(&lookups.parameters()[index]).map_or(f64::NAN, |own| value(*own))
+                };
+                lookups.evaluate(&jets, parameter, |index, margin, at| {
+                    margins.push((margin + EDGE, problem.index_of_data(&lookups.functions[index]), at));
+                });
+            }
+        }
+        let (_, index, at) = margins.into_iter().find(|(margin, ..)| *margin < 0.0)?;
+        Some(data[index].misreading(at))
     }
 
     pub fn unknowns(&self) -> Unknowns<'_> {
@@ -148,14 +191,13 @@ impl Evaluated {
     fn terms_of(&self, layer: &Layer) -> Vec<NodalWork> {
         let (problem, model) = (&self.compiled.problem, &*layer.model);
         let code = f64::code(model);
-        let lost = Unknowns::lost_degrees(problem.model());
-        let further = Further::of_element(&problem.model().source().further, &lost[2..]);
+
         let of_term = |term: usize| {
             let varying = any_varies(&model.kernel.terms[term].parameters, layer, &problem.program);
             let on =
                 TermOnElement { model, term, stretch: Stretch { start: self.start, length: self.length, varying } };
             let element = on.element(&code, 0.0, &|name, x| self.parameter(layer, name, x));
-            exact_work(&Element { further: further.clone(), ..element }, &self.state)
+            exact_work(&Element { further: self.further(), ..element }, &self.state)
         };
         (0..model.source().terms.len()).filter(|_| !layer.is_at_ends()).map(of_term).collect()
     }

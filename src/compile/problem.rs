@@ -48,6 +48,9 @@ pub fn build_problem(scope: &mut Scope) -> Result<Built, Error> {
         sections.initial.as_ref().map(|entry| initial(values.scope, entry, regions[0].to, &data)).transpose()?;
     let held_numbers = held_numbers(&mut values)?;
     values.guard_parameters()?;
+    let layers = Vec::from_iter([own].into_iter().chain(others));
+    let has_knots = matches!(meshing, Meshing::Tolerance(_)) && !sections.tables.is_empty();
+    let knots = if has_knots { values.scope.program.knots(&layers) } else { Vec::new() };
     let problem = Problem {
         program: values.scope.program.clone(),
         history: (LOAD_FACTOR..values.scope.first_swept()).collect(),
@@ -55,13 +58,14 @@ pub fn build_problem(scope: &mut Scope) -> Result<Built, Error> {
         on_instability: sections.on_instability,
         supports,
         loads,
-        layers: [own].into_iter().chain(others).collect(),
+        layers,
         initial,
         held_numbers,
         end_weight,
         regions,
         guards: values.guards,
         data,
+        knots,
         modes: sections.modes,
         twin_on_tape: Default::default(),
     };

@@ -25,7 +25,7 @@ pub fn look_up(
     if let Some(at) =
         program.as_constant(argument.value).filter(|_| program.as_constant(margin) < Some(-Lookup::ROUNDING))
     {
-        return Err(format!("{}, and is read at {}", data.exit_to([at, 0.0]), data.point([at, 0.0])));
+        return Err(data.misreading([at, 0.0]));
     }
     let lacks_unit = *due == Measure::default() && data.lack_of_units.is_none();
     let dimension = argument.measure.dimension.filter(|dimension| lacks_unit && *dimension != Dimension::NONE);

@@ -24,7 +24,7 @@ part magnets: along
     source Bx: mu_0/(4*pi)*moment*(3*r_x*m_r/r2 - cos(angle))/r2^1.5
     source Bz: mu_0/(4*pi)*moment*(3*r_z*m_r/r2 - sin(angle))/r2^1.5
 
-obstacle disc(X, Z, radius)
+    obstacle disc(X, Z, radius)
 
     # The radius of a sphere of the strongest NdFeB with this moment. No magnet is smaller.
     least_radius = (3*mu_0*abs(moment)/(4*pi*1.45 T))^(1/3)

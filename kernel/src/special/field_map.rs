@@ -3,7 +3,7 @@
 use super::cubic::{cubic, hermite};
 use super::knots::{EDGE, Knots, spline_slopes};
 use super::partials::{HIGHEST, Partials};
-use crate::Lanewise;
+use crate::{Lanewise, MOST_LANES};
 
 /// Where a node has the derivatives of a component by the first coordinate, by the second, and by both.
 const BY_FIRST: usize = 1;
@@ -123,24 +123,40 @@ impl FieldMap {
         margin
     }
 
+    /// The entries of one node for each lane. In this order the compiler fills whole registers, and stores no single lane.
+    #[inline(always)]
+    fn gather<V: Lanewise>(&self, firsts: [usize; MOST_LANES], offset: usize, to: &mut [[V; 4]; 2]) {
+        let mut nodes = [&self.nodes[0]; MOST_LANES];
+        for lane in 0..to[0][0].lanes().len() {
+            nodes[lane] = &self.nodes[firsts[lane] + offset];
+        }
+        for (entry, to) in to.as_flattened_mut().iter_mut().enumerate() {
+            let mut filled = *to;
+            for (lane, node) in filled.lanes_mut().iter_mut().zip(nodes) {
+                *lane = node.0.as_flattened()[entry];
+            }
+            *to = filled;
+        }
+    }
+
     /// Beyond the range the cells at its edge go on.
     #[inline(always)]
     pub(super) fn evaluate<V: Lanewise, const ORDER: usize>(&self, point: [V; 2], out: &mut Partials<V>) {
         let zero = point[0].splat(0.0);
         // Each lane's own cell.
-        let mut corners = [[[zero; 4]; 2]; 4];
+        let mut firsts = [0; MOST_LANES];
         let [mut start, mut per_width] = [[zero; 2]; 2];
-        for lane in 0..zero.lanes().len() {
+        for (lane, first) in firsts.iter_mut().enumerate().take(zero.lanes().len()) {
             let cell = self.cell([point[0].lanes()[lane], point[1].lanes()[lane]]);
             for axis in 0..2 {
                 start[axis].lanes_mut()[lane] = self.axes[axis].values[cell[axis]];
                 per_width[axis].lanes_mut()[lane] = self.axes[axis].per_width[cell[axis]];
             }
-            for (corner, node) in corners.iter_mut().zip(self.corners(cell)) {
-                for (to, from) in corner.as_flattened_mut().iter_mut().zip(self.nodes[node].0.as_flattened()) {
-                    to.lanes_mut()[lane] = *from;
-                }
-            }
+            *first = self.corners(cell)[0];
+        }
+        let mut corners = [[[zero; 4]; 2]; 4];
+        for (corner, offset) in corners.iter_mut().zip(self.corners([0, 0])) {
+            self.gather(firsts, offset, corner);
         }
         let way = [point[0] - start[0], point[1] - start[1]];
         for component in 0..2 {

@@ -198,6 +198,19 @@ impl<V: Real> Element<'_, V> {
         write_forces(&self.further, self.half, modal, scratch, forces);
     }
 
+    /// The derivatives of all its fields at ξ.
+    pub fn jets(&self, local: &[V], xi: f64) -> Vec<V> {
+        let (per_half, mut jets) = (self.half.splat(1.0) / self.half, Vec::new());
+        with_modal(&self.further, self.half, local, |modal| {
+            let mut plain = [[self.half; 8]];
+            element::jets(modal.q, self.half, per_half, &[xi], &mut plain);
+            let further =
+                self.further.unknowns.iter().flat_map(|own| own.jets(modal.further, per_half, self.half.splat(xi)));
+            jets.extend(plain[0].into_iter().chain(further));
+        });
+        jets
+    }
+
     /// The local residual and the exact tangent.
     pub fn exact(&self, local: &[V]) -> Work<V> {
         let mut modal = Work::bordered(self.half.splat(0.0), self.further.size);

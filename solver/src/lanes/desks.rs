@@ -3,11 +3,8 @@
 use super::request::{Bearing, Change, Linearised, Plane, Predictor, Query, Request};
 use crate::assembly::Approach;
 use crate::vibration::Scope;
-use gradbeam_kernel::Lanes;
+use gradbeam_kernel::{Lanes, MOST_LANES};
 use std::cell::Cell;
-
-/// The width of AVX-512.
-const MOST_LANES: usize = 8;
 
 /// One value for each lane. They lie side by side, so that the bank reads them as a vector.
 #[derive(Default)]

@@ -98,7 +98,8 @@ pub fn deciding_inputs(problem: &Problem) -> Vec<usize> {
     roots.extend(problem.supports.iter().map(|support| support.x));
     roots.extend(problem.loads.iter().map(|load| load.x));
     roots.extend(problem.layers.iter().flat_map(|layer| [layer.from, layer.to]));
-    roots.extend(problem.initial.iter().flat_map(|initial| &initial.kinks).flat_map(|kink| [kink.x, kink.miss]));
+    let kinks = problem.initial.iter().flat_map(|initial| &initial.kinks).chain(&problem.knots);
+    roots.extend(kinks.flat_map(|kink| [kink.x, kink.miss]));
     match &problem.meshing {
         Meshing::Elements(_) => {}
         Meshing::Nodes(nodes) => roots.extend(nodes),

@@ -99,7 +99,29 @@ pub fn places(
         let place = place_at(&mut places, load.x, Invalid::LoadOffBeam(index))?;
         places[place].loads.push(index);
     }
+    add_knots(&mut places, problem, value, moves);
     Ok(places)
+}
+
+/// A node at a knot only saves elements. So it has none if it crowds another place, or if one could pass it on the way.
+fn add_knots(
+    places: &mut Vec<Place>,
+    problem: &Problem,
+    value: &impl Fn(Value) -> f64,
+    moves: &impl Fn(usize) -> bool,
+) {
+    let positions = places.iter().map(Place::x).chain(problem.knots.iter().flat_map(|knot| [knot.x, knot.miss]));
+    if problem.knots.is_empty() || problem.program.inputs_of(positions).into_iter().any(moves) {
+        return;
+    }
+    let length = value(problem.length());
+    for knot in problem.knots.iter().filter(|knot| value(knot.miss).abs() <= SAME_PLACE * length) {
+        let x = value(knot.x);
+        if (0.0..length).contains(&x) && places.iter().all(|place| (x - value(place.x())).abs() > NEAR_PLACE * length) {
+            let index = places.partition_point(|place| value(place.x()) < x);
+            places.insert(index, Place { positions: vec![knot.x], ..Place::default() });
+        }
+    }
 }
 
 /// The shortest element at `x` that double precision can bear.

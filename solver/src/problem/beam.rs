@@ -1,6 +1,7 @@
 //! A beam with its supports and loads. Every quantity is a value of one program.
 
 use super::initial::Initial;
+use super::kinks::Kink;
 use super::layer::{Layer, Load, Parameters};
 use super::obstacle::Obstacle;
 use super::program::{Lookup, Program, Value};
@@ -84,6 +85,8 @@ pub struct Problem {
     pub guards: Vec<Guard>,
     /// The tables and the field maps that it may read.
     pub data: Vec<Special>,
+    /// Where a parameter along the beam passes a point of a linear table. An automatic mesh has nodes there.
+    pub knots: Vec<Kink>,
     /// How many frequencies each equilibrium has, if it has any.
     pub modes: Option<usize>,
     /// See `on_tape`.
@@ -148,7 +151,7 @@ impl Problem {
         self.program.lookups_in(roots, &self.data)
     }
 
-    pub(crate) fn index_of_data(&self, function: &Special) -> usize {
+    pub fn index_of_data(&self, function: &Special) -> usize {
         self.data.iter().position(|own| own == function).expect("the problem lists all its data")
     }
 

@@ -35,12 +35,19 @@ pub struct Waypoint {
 }
 
 /// A place where a table or a field map is read outside its range.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy)]
 pub struct Excursion {
     /// Its index among the problem's `data`.
     pub data: u32,
     /// Its arguments, to the digits that a message needs.
     pub at: [f32; 2],
+}
+
+/// Two meshes read at places of their own, and fail alike if they leave the same data.
+impl PartialEq for Excursion {
+    fn eq(&self, other: &Self) -> bool {
+        self.data == other.data
+    }
 }
 
 /// Why the loading history goes no further.

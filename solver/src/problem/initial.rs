@@ -33,7 +33,7 @@ impl Curve {
 
     /// By their arc length.
     fn kinks(&self, program: &mut Program) -> Vec<Kink> {
-        let mut kinks = program.kinks(self.values()[0]);
+        let mut kinks = program.kinks([self.values()[0]]);
         if let Self::Height([height, ..]) = self {
             kinks.iter_mut().for_each(|kink| kink.x = arc_length(program, *height, kink.x, PANELS_TO_CORNER));
         }

@@ -1,5 +1,6 @@
 //! Where an expression in x changes its slope, as far as that follows from `min`, `max`, `abs` and linear tables of straight lines.
 
+use super::layer::{Layer, Parameters};
 use super::program::{Program, Value, X};
 use foldhash::HashMap;
 use gradbeam_kernel::Known;
@@ -17,15 +18,23 @@ pub struct Kink {
     pub x: Value,
     /// The expression itself there, over the line's slope. It is zero if that line holds at x.
     pub miss: Value,
+    pub is_of_table: bool,
 }
 
 impl Program {
-    pub fn kinks(&mut self, root: Value) -> Vec<Kink> {
+    /// The kinks that linear tables give the parameters of some layers.
+    pub fn knots(&mut self, layers: &[Layer]) -> Vec<Kink> {
+        let parameters = layers.iter().flat_map(|layer| &layer.parameters).flat_map(Parameters::values);
+        let mut kinks = self.kinks(parameters);
+        kinks.retain(|kink| kink.is_of_table);
+        kinks
+    }
+    pub fn kinks(&mut self, roots: impl IntoIterator<Item = Value>) -> Vec<Kink> {
         let [zero, one, minus_one] = [0.0, 1.0, -1.0].map(|value| self.constant(value));
         // For each value, the straight lines that it may follow.
         let mut lines: HashMap<Value, Vec<Value>> = HashMap::default();
         let mut kinks = Vec::new();
-        for value in self.needed_along([root]) {
+        for value in self.needed_along(roots) {
             let of = |operand: Value| lines.get(&operand).cloned().unwrap_or_else(|| vec![operand]);
             let (mut own, switch) = match self.operation(value) {
                 Operation::Leaf(X) => (vec![value], None),
@@ -62,9 +71,9 @@ impl Program {
         for knot in spline.map_or(&[][..], |spline| spline.knots()) {
             let knot = self.constant(*knot);
             let expression = self.binary(Subtract, argument, knot);
-            kinks.extend(
-                self.pairs(Subtract, lines, &[knot]).into_iter().filter_map(|line| self.kink_on(line, expression)),
-            );
+            for line in self.pairs(Subtract, lines, &[knot]) {
+                kinks.extend(self.kink_on(line, expression).map(|kink| Kink { is_of_table: true, ..kink }));
+            }
         }
         kinks
     }
@@ -90,6 +99,6 @@ impl Program {
         let behind = self.binary(Divide, at_origin, slope);
         let x = self.binary(Subtract, zero, behind);
         let there = self.at(expression, x);
-        Some(Kink { x, miss: self.binary(Divide, there, slope) })
+        Some(Kink { x, miss: self.binary(Divide, there, slope), is_of_table: false })
     }
 }

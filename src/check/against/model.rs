@@ -2,7 +2,7 @@
 
 use super::comparison::{Comparison, ElementFunction, Gauge, TheirWork, Wrong, checked_tolerance};
 use super::mistakes::{explain, finer_rule};
-use crate::check::element_state::{ElementState, Evaluated, wrong_count};
+use crate::check::element_state::{ElementState, Evaluated, NoWork, wrong_count};
 use crate::check::nodal::{Matrix, Vector};
 use crate::check::states::STATE_KINDS;
 use crate::element::Unknowns;
@@ -81,9 +81,14 @@ impl ElementState {
                 return Err(wrong_count(unknowns, state.len()));
             }
             match Evaluated::new(compiled.clone(), self.start, self.length, state.clone()) {
-                Some(own) => tried.push((own, function(&state)?)),
-                None if states.is_empty() => {}
-                None => return Err(Error::input(format!("the model is not finite at state {}", tried.len() + 1))),
+                Ok(own) => tried.push((own, function(&state)?)),
+                Err(_) if states.is_empty() => {}
+                Err(NoWork::Outside(cause)) => {
+                    return Err(Error::input(format!("at state {}, {cause}", tried.len() + 1)));
+                }
+                Err(NoWork::NotFinite) => {
+                    return Err(Error::input(format!("the model is not finite at state {}", tried.len() + 1)));
+                }
             }
         }
         Ok(compared(&tried, tolerance)?.report(true))
@@ -108,7 +113,7 @@ fn wrong_entries(own: &Evaluated, gauge: &Gauge) -> Vec<Wrong> {
 fn compared(tried: &[(Evaluated, TheirWork)], tolerance: f64) -> Result<Comparison, Error> {
     let (first, _) = tried
         .first()
-        .ok_or_else(|| Error::input("the model is not finite at any seeded state; give states of your own"))?;
+        .ok_or_else(|| Error::input("the model has no value at any seeded state; give states of your own"))?;
     let mut comparison = Comparison::new(checked_tolerance(tolerance)?, tried.len(), &first.state);
     comparison.warnings.clone_from(&first.compiled.warnings);
     let mut failed = Vec::new();

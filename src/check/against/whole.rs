@@ -38,7 +38,7 @@ pub fn of_whole(search: &Search) -> Option<String> {
         ("the matrix is made symmetric", of_tangent(&|i, j| (tangent[i][j] + tangent[j][i]) / 2.0)),
     ];
     let Evaluated { compiled, start, length, state, .. } = search.book.own;
-    let work_at = |state: Vector| Evaluated::new(compiled.clone(), *start, *length, state).map(|own| own.work);
+    let work_at = |state: Vector| Evaluated::new(compiled.clone(), *start, *length, state).ok().map(|own| own.work);
     if let Some(straight) = work_at(vec![0.0; state.len()]) {
         let linear = Vector::from_iter(
             straight.residual.iter().zip(&straight.tangent).map(|(force, row)| force + dot(row, state)),

@@ -185,10 +185,11 @@ impl Columns {
         Ok(columns)
     }
 
-    /// Columns whose names have no axis are x, y and z in turn, or for components the axes of the coordinates.
+    /// Columns whose names have no axis are x, y and z in turn, or the beam's x and z, or for components the axes of the coordinates.
     fn give_axes(&mut self) -> Result<(), String> {
         let Self { coordinates, components } = self;
-        let mut defaults = AXES[1..].to_vec();
+        let is_plain = coordinates.len() == 2 && components.iter().all(|column| column.axis.is_none());
+        let mut defaults = if is_plain { vec!['x', 'z'] } else { AXES[1..].to_vec() };
         for (columns, what) in [(coordinates, "coordinates"), (components, "components")] {
             if columns.iter().any(|column| column.axis.is_none()) {
                 columns

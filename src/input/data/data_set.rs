@@ -94,6 +94,11 @@ impl DataSet {
         self.exits().swap_remove(furthest)
     }
 
+    /// What to say of reading it at arguments where it has no value.
+    pub fn misreading(&self, at: [f64; 2]) -> String {
+        format!("{}, and is read at {}", self.exit_to(at), self.point(at))
+    }
+
     /// Some arguments, with their names and their unit.
     pub fn point(&self, at: [f64; 2]) -> String {
         Vec::from_iter((0..self.arguments.len()).map(|argument| self.place(argument, at[argument]))).join(", ")

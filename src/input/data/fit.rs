@@ -9,9 +9,11 @@ use std::f64::consts::PI;
 
 const DEGREE: usize = 4;
 const TERMS: usize = (DEGREE + 1) * (DEGREE + 2) / 2;
-/// A fit takes so many points, unless it is to smooth. Where those do not settle it, it takes up to so many times more.
+/// A fit takes so many points, unless it is to smooth. It takes up to the second number to find points on all sides,
+/// and up to the third to be settled, as it must between lines that were scanned finely.
 const NEIGHBOURS: usize = 32;
-const MOST_GROWTH: usize = 8;
+const MOST_TO_SURROUND: usize = 256;
+const MOST_TO_SETTLE: usize = 1024;
 /// A fit is settled if it magnifies the variance of its points by less than this.
 const MOST_LEVERAGE: f64 = 30.0;
 /// The grid has so many nodes among the points of one fit, and within these bounds along each axis.
@@ -122,18 +124,31 @@ impl<'s> Fitter<'s> {
         self.tree.nearest_neighbor_iter(scaled).map(|point| &self.samples.points[point.data as usize])
     }
 
+    /// Whether a place is further from its nearest point than that is from its own `NEIGHBOURS`. These are the place's.
+    fn is_in_hole(&self, nearest: &Sample, neighbours: &[Neighbour]) -> bool {
+        let gap = size(neighbours[0].0) * self.scale;
+        // By the triangle inequality, the place's own are then within twice the gap.
+        let are_close = neighbours.get(NEIGHBOURS - 1).is_some_and(|(way, _)| size(*way) * self.scale < 2.0 * gap);
+        are_close && self.around(nearest.at).nth(NEIGHBOURS).is_some_and(|last| distance(last.at, nearest.at) < gap)
+    }
+
     /// The field at a place, from the points that follow the first `skipped`. It has none next to a point with none.
     fn field_at(&self, centre: [f64; 2], reach: Reach, skipped: usize) -> Option<[f64; 2]> {
         let mut around = self.around(centre).skip(skipped).peekable();
-        around.peek().filter(|nearest| nearest.has_field())?;
+        let nearest = *around.peek().filter(|nearest| nearest.has_field())?;
         let neighbour =
             |sample: &Sample| ([0, 1].map(|axis| (sample.at[axis] - centre[axis]) / self.scale), sample.field);
         let mut around = around.filter(|sample| sample.has_field()).map(neighbour).peekable();
         let mut neighbours: Vec<Neighbour> = around.by_ref().take(reach.count).collect();
+        if self.is_in_hole(nearest, &neighbours) {
+            return None;
+        }
         neighbours.extend(std::iter::from_fn(|| around.next_if(|(way, _)| size(*way) * self.scale < reach.radius)));
         loop {
-            let field = surround(&neighbours).then(|| fit(&neighbours)).flatten();
-            if field.is_some() || neighbours.len() >= MOST_GROWTH * NEIGHBOURS || around.peek().is_none() {
+            let is_surrounded = surround(&neighbours);
+            let field = is_surrounded.then(|| fit(&neighbours)).flatten();
+            let most = if is_surrounded { MOST_TO_SETTLE } else { MOST_TO_SURROUND };
+            if field.is_some() || neighbours.len() >= most || around.peek().is_none() {
                 return field;
             }
             neighbours.extend(around.by_ref().take(neighbours.len()));

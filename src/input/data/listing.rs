@@ -108,7 +108,7 @@ impl Listing {
         if count == *width {
             Ok(())
         } else {
-            Err(format!("this row has {count} numbers, and others have {width}; is the file cut short?"))
+            Err(format!("other rows have {width} numbers, and this has {count}; is the file cut short?"))
         }
     }
 

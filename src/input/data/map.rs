@@ -17,6 +17,8 @@ use std::sync::{Mutex, PoisonError};
 const POINT_LIMIT: usize = 4_000_000;
 /// No steady field is stronger, in tesla. A map that says so is probably in mT or in gauss.
 const STRONGEST: f64 = 50.0;
+/// An array has no units to check. One that reaches further than this, in m, is probably in mm.
+const FURTHEST: f64 = 2.0;
 /// An optimiser opens one case again and again, so this many maps are kept.
 const KEPT: usize = 2;
 
@@ -109,6 +111,9 @@ fn read_anew(contents: Contents, request: &MapRequest) -> Result<DataSet, Error>
         .extend((strongest > STRONGEST).then(|| format!("its field reaches {strongest:.0} T, which no magnet has")));
 
     let samples = Samples::new(samples, &mut warnings).map_err(refuse)?;
+    let width = samples.ranges.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+    let is_too_wide = is_in_si && columns.without_units().is_some() && width > FURTHEST;
+    of_units.extend(is_too_wide.then(|| format!("it is read as {width:.1} m wide")));
     let grid = grid_of(&samples, request.smoothing, &mut warnings).map_err(refuse)?;
     drop(samples);
     Ok(DataSet {
