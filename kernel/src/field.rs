@@ -1,11 +1,11 @@
 //! The applied field of a case: its sources, and the models that read their sum.
 
-use crate::lookups::Lookups;
 use crate::model::Model;
 use crate::part::Part;
 use crate::point::{PointModel, point_jets};
 use crate::sources::MAGNETISED;
 use crate::special::EDGE;
+use crate::taped::Lookups;
 use crate::taped::PointFormula;
 use gradbeam_language::direct::{Tape, Translator};
 use gradbeam_language::{self as language, Emitter, Error, Special};
@@ -55,7 +55,7 @@ impl Probe {
         );
         if let Some(lookups) = &self.lookups {
             let see = |_, margin: f64, _| field = if margin < -EDGE { [f64::NAN; 2] } else { field };
-            lookups.evaluate(&jets, |index| parameter(&lookups.parameters()[index]), see);
+            lookups.prepare(0.0, |index| parameter(&lookups.parameters()[index])).evaluate(&jets, 1, see);
         }
         field
     }

@@ -3,8 +3,8 @@
 use crate::Real;
 use crate::arguments::Arguments;
 use crate::code::Formula;
-use crate::lookups::Lookups;
 use crate::rates::linearised;
+use crate::taped::Lookups;
 use crate::taped::{self, PointFormula};
 use gradbeam_language::direct::{Order, Slot, Tape, Translator, U, Varied, W};
 use gradbeam_language::{self as language, Error, first_jet, is_symmetric, switches};

@@ -74,10 +74,15 @@ pub trait Real:
 /// The width of AVX-512.
 pub const MOST_LANES: usize = 8;
 
+/// Eight numbers for each lane.
+pub type Rows<'r> = [&'r [f64; 8]; MOST_LANES];
+
 /// A number type whose lanes can be read one by one. Dual numbers are none.
 pub trait Lanewise: Real {
     fn lanes(&self) -> &[f64];
     fn lanes_mut(&mut self) -> &mut [f64];
+    /// The columns of the rows of its lanes.
+    fn transposed(self, rows: Rows) -> [Self; 8];
 
     /// Whether any lane is not zero.
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! The number types of one lane: `f64`, and its dual numbers.
 
+use crate::real::Rows;
 use crate::real::{Lanewise, Real, small_power};
 use crate::special::{Partials, Request, chain_rule, evaluate};
 use gradbeam_language::{Dual, Function, Special};
@@ -81,5 +82,10 @@ impl Lanewise for f64 {
     #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [f64] {
         std::slice::from_mut(self)
+    }
+
+    #[inline(always)]
+    fn transposed(self, rows: Rows) -> [Self; 8] {
+        *rows[0]
     }
 }

@@ -1,8 +1,9 @@
 //! SIMD lanes through pulp, and the choice of an instruction set at run time.
 
 use crate::model::compiled;
-use crate::real::small_power;
+use crate::real::{Rows, small_power};
 use crate::special::{self, Partials, Request};
+use crate::transposition::Transposing;
 use crate::trigonometry::{LARGEST_ANGLE, SMALL_ANGLE, of_small_angle, shifted_sine};
 use crate::wide_dual::WideDual;
 use crate::{Code, Compiled, Lanes, Lanewise, Model, Real};
@@ -11,7 +12,7 @@ use pulp::Simd;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// pulp's vectors are aligned like one `f64`, so that each load and store would straddle two cache lines.
-pub trait Registers: Simd {
+pub trait Registers: Transposing {
     /// A type with the alignment of a whole register.
     type Register: Copy + Send + Sync + std::fmt::Debug;
 
@@ -198,6 +199,15 @@ impl<S: Registers> Lanewise for Wide<S> {
     #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [f64] {
         bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.value))
+    }
+
+    #[inline(always)]
+    fn transposed(self, rows: Rows) -> [Self; 8] {
+        let mut columns = [self; 8];
+        for (column, value) in columns.iter_mut().zip(self.simd.transposed(rows)) {
+            column.value = value;
+        }
+        columns
     }
 }
 

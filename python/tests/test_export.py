@@ -51,6 +51,7 @@ def random_model(seed):
     forms = ["@ + @", "@ - (@ - @)", "(@)*-(@)", "-(@)^2", "(@)/2/3*(@)", "(-2 - (@)^2)^-3", "(1 + (@)^2)^(-3/2)"]
     forms += ["(2 + sin(@))^(1/3)", "(2 + cos(@))^k", "sqrt(3 + (@)^2)", "exp(-(@)^2)", "log(2 + (@)^2)", "tan(sin(@))"]
     forms += ["atan(@)", "atan2(-2 - (@)^2, @)", "asin(cos(@)/2)", "acos(sin(@)/2)", "sinh(tanh(@))", "cosh(sin(@))"]
+    forms += ["asinh(@)"]
     forms += ["abs(@ - 0.01)", "max(sin(@), 0.2) + min(0.9, cos(@))", "1/(2 + (@)^2)"]
 
     def expression(depth, leaves=leaves):

@@ -98,6 +98,11 @@ fn fields() {
     check_group("fields");
 }
 
+#[test]
+fn sources() {
+    check_group("sources");
+}
+
 /// In SI, the unit of a key or a result on a beam of 7 µm, with EI/L² = 30 nN, 2e-10 kg/m and 5 mV.
 fn small_unit(name: &str) -> f64 {
     let [length, force, mass, volt] = [7e-6, 3e-8, 2e-10_f64, 5e-3];

@@ -55,6 +55,7 @@ impl Reader {
                 [self.on_tape(a); 2]
             }
             Kind::Binary(_, a, b) => [self.on_tape(a), self.on_tape(b)],
+            Kind::Special(name, ..) => panic!("`{name}` is no function"),
         };
         let (tape, [a, b]) = (&mut self.tape, operands);
         match expression.kind {

@@ -12,6 +12,16 @@ pub const COLUMN: &str = r#"supports = [{ x = 0, type = "pin" }, { x = "L", type
 loads = [{ x = "L", fx = "-P" }]"#;
 pub const TIP: &str = r#"supports = [{ x = 0, type = "clamp" }]
 loads = [{ x = "L", fz = "P" }]"#;
+/// A guidewire of 20 mm, with `[parameters]` left open.
+pub const WIRE: &str = r#"beam.length = "20 mm"
+supports = [{ x = 0, type = "clamp" }]
+[parameters]
+diameter = "0.6 mm"
+E = "3 MPa"
+"#;
+pub const MAGNETISED: &str = "magnetisation = '128 kA/m'\n";
+pub const DISC: &str = "[[cylinder_magnets]]\nX = '40 mm'\nZ = '45 mm'\nangle = '60 deg'\n\
+                        diameter = '50 mm'\nlength = '10 mm'\nremanence = '1.4 T'\n";
 pub const RESULTS: [&str; 5] = ["u_end", "w_end", "theta_start", "theta_end", "w_max"];
 
 pub fn root() -> &'static Path {
@@ -28,6 +38,15 @@ pub fn beam(rest: &str, settings: &str) -> Case {
 pub fn of_model(model: &str, parameters: &str, rest: &str) -> Case {
     let text = format!("model = '''{model}'''\nbeam.length = 1\nparameters = {{ {parameters} }}\n{rest}\n");
     Case::parse("test", &text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The `WIRE` of a model, with further parameters and then further sections.
+pub fn wire_text(model: &str, rest: &str) -> String {
+    format!("model = '''{model}'''\n{WIRE}{rest}\n")
+}
+
+pub fn wire(model: &str, rest: &str) -> Case {
+    Case::parse("wire", &wire_text(model, rest)).unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn with(mut case: Case, settings: &str) -> Case {
@@ -117,6 +136,13 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The JSON and the messages of solving its `case.toml`.
+    #[track_caller]
+    pub fn solve(&self, code: i32) -> (Value, String) {
+        let (output, messages) = self.run("solve case.toml --json", code);
+        (serde_json::from_str(&output).unwrap_or_default(), messages)
     }
 
     /// Words are split at spaces, except between double quotes.

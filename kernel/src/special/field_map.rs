@@ -123,20 +123,15 @@ impl FieldMap {
         margin
     }
 
-    /// The entries of one node for each lane. In this order the compiler fills whole registers, and stores no single lane.
+    /// The entries of one node for each lane: that which lies `offset` on from its first.
     #[inline(always)]
-    fn gather<V: Lanewise>(&self, firsts: [usize; MOST_LANES], offset: usize, to: &mut [[V; 4]; 2]) {
-        let mut nodes = [&self.nodes[0]; MOST_LANES];
-        for lane in 0..to[0][0].lanes().len() {
-            nodes[lane] = &self.nodes[firsts[lane] + offset];
+    fn gather<V: Lanewise>(&self, any: V, firsts: [usize; MOST_LANES], offset: usize) -> [[V; 4]; 2] {
+        let mut nodes = [&[0.0; 8]; MOST_LANES];
+        for lane in 0..any.lanes().len() {
+            nodes[lane] = bytemuck::cast_ref(&self.nodes[firsts[lane] + offset].0);
         }
-        for (entry, to) in to.as_flattened_mut().iter_mut().enumerate() {
-            let mut filled = *to;
-            for (lane, node) in filled.lanes_mut().iter_mut().zip(nodes) {
-                *lane = node.0.as_flattened()[entry];
-            }
-            *to = filled;
-        }
+        let [a, b, c, d, e, f, g, h] = any.transposed(nodes);
+        [[a, b, c, d], [e, f, g, h]]
     }
 
     /// Beyond the range the cells at its edge go on.
@@ -156,7 +151,7 @@ impl FieldMap {
         }
         let mut corners = [[[zero; 4]; 2]; 4];
         for (corner, offset) in corners.iter_mut().zip(self.corners([0, 0])) {
-            self.gather(firsts, offset, corner);
+            *corner = self.gather(zero, firsts, offset);
         }
         let way = [point[0] - start[0], point[1] - start[1]];
         for component in 0..2 {

@@ -2,11 +2,13 @@
 
 mod entries;
 mod formula;
+mod lookups;
 mod machine;
 mod program;
 mod sequence;
 mod term;
 
 pub use formula::{PointFormula, energy_formula, formulas, parameters_read};
+pub use lookups::{Lookups, Prepared};
 pub use sequence::{Sequence, value_from};
 pub use term::TapedTerm;

@@ -52,7 +52,7 @@ pub struct TapedTerm {
 }
 
 /// The greatest parts of some results that depend on parameters alone.
-fn factors_of(tape: &Tape, results: &[Slot]) -> Vec<Slot> {
+pub(super) fn factors_of(tape: &Tape, results: &[Slot]) -> Vec<Slot> {
     let deforming = tape.inside_where(results, |slot| tape.deforms(slot));
     let used = deforming.iter().flat_map(|slot| tape[*slot].operands()).chain(results.iter().copied());
     let mut factors: Vec<Slot> = used.filter(|slot| !tape.deforms(*slot) && tape.as_number(*slot).is_none()).collect();

@@ -4,14 +4,23 @@ use super::fault::Faults;
 use super::point_load::jets_of_load;
 use super::system::System;
 use crate::mesh::{Reader, ReaderAlong, ReaderAtPoint};
-use gradbeam_kernel::{EDGE, Real};
+use gradbeam_kernel::{EDGE, Prepared, Real};
 
+/// With the parameters as they are where the loading stands.
 #[inline(always)]
-fn read<V: Real>(system: &System<V>, reader: &Reader, jets: &[V], faults: &mut Faults<V>) {
-    reader.lookups.evaluate(
-        jets,
+fn prepare<'r, V: Real>(system: &System<V>, reader: &'r Reader) -> Prepared<'r, V> {
+    reader.lookups.prepare(
+        system.zero,
         #[inline(always)]
         |index| system.loading.value(reader.parameters[index]),
+    )
+}
+
+#[inline(always)]
+fn read<V: Real>(reader: &Reader, prepared: &mut Prepared<V>, jets: &[V], points: usize, faults: &mut Faults<V>) {
+    prepared.evaluate(
+        jets,
+        points,
         #[inline(always)]
         |index, margin, arguments| faults.require_inside(margin + margin.splat(EDGE), reader.data[index], arguments),
     );
@@ -24,9 +33,18 @@ pub fn excursions<V: Real>(system: &mut System<V>) -> Faults<V> {
         let mut faults = Faults::none(system.zero);
         let mut jets = Vec::new();
         for ReaderAlong { reader, varies, points } in &mesh.ranges.along {
-            for &(element, xi) in points {
-                system.visit(element, xi, *varies, &mut jets);
-                read(system, reader, &jets, &mut faults);
+            if *varies {
+                for (element, xi) in points.iter().flat_map(|(element, at)| at.iter().map(|xi| (*element, *xi))) {
+                    system.visit(element, xi, true, &mut jets);
+                    read(reader, &mut prepare(system, reader), &jets, 1, &mut faults);
+                }
+                continue;
+            }
+            let mut prepared = prepare(system, reader);
+            for (element, at) in points {
+                jets.resize(at.len() * system.jet_count(), system.zero);
+                system.write_jets(*element, at, &mut jets);
+                read(reader, &mut prepared, &jets, at.len(), &mut faults);
             }
         }
         for (joint, side) in mesh.joints.iter().enumerate().take_while(|_| !mesh.ranges.at_points.is_empty()) {
@@ -34,7 +52,7 @@ pub fn excursions<V: Real>(system: &mut System<V>) -> Faults<V> {
             for ReaderAtPoint { reader, load, internal } in &mesh.ranges.at_points {
                 if place.loads.contains(load) || place.loads_beside.contains(load) {
                     let jets = jets_of_load(system, joint, &system.problem.loads[*load]);
-                    read(system, reader, &jets[usize::from(*internal)], &mut faults);
+                    read(reader, &mut prepare(system, reader), &jets[usize::from(*internal)], 1, &mut faults);
                 }
             }
         }

@@ -38,7 +38,7 @@ pub struct ReaderAlong {
     /// Whether any of its parameters depends on x.
     pub varies: bool,
     /// Each element with the ξ at which it reads. The ends of the span are among them.
-    pub points: Vec<(usize, f64)>,
+    pub points: Vec<(usize, Vec<f64>)>,
 }
 
 #[derive(Debug, Clone)]
@@ -114,6 +114,9 @@ impl Ranges {
             if layer.is_at_ends() {
                 points.retain(|point| [(0, -1.0), (last_element, 1.0)].contains(point));
             }
+            points.sort_by_key(|(element, _)| *element);
+            let of_element = |own: &[(usize, f64)]| (own[0].0, own.iter().map(|(_, xi)| *xi).collect());
+            let points = points.chunk_by(|a, b| a.0 == b.0).map(of_element).collect();
             let varies = reader.parameters.iter().any(|value| problem.program.varies(*value));
             self.along.push(ReaderAlong { reader, varies, points });
         }
