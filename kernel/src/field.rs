@@ -55,7 +55,7 @@ impl Probe {
         );
         if let Some(lookups) = &self.lookups {
             let see = |_, margin: f64, _| field = if margin < -EDGE { [f64::NAN; 2] } else { field };
-            lookups.prepare(0.0, |index| parameter(&lookups.parameters()[index])).evaluate(&jets, 1, see);
+            lookups.at_point(&jets, |index| parameter(&lookups.parameters()[index]), see);
         }
         field
     }
@@ -70,6 +70,7 @@ impl Field {
             lookups: Lookups::new(&source, source.results()),
         }
     }
+
     pub fn new(sources: Vec<FieldSource>) -> Self {
         Self { sources, receivers: Mutex::default() }
     }

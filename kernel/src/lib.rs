@@ -53,7 +53,7 @@ pub use rates::{RateTerm, Rates};
 pub use real::{Lanewise, MOST_LANES, Real, Rows};
 pub use sources::{MAGNETISED, POINT_LOADS, UNIFORM_FIELD, joint_source};
 pub use special::{EDGE, FieldMap, Known, Spline};
-pub use taped::{Lookups, Prepared};
+pub use taped::{Lookups, Room};
 pub use taped::{Sequence, value_from};
 pub use wide::{InstructionSet, WithLanes};
 pub use work::{BorderRow, Input, Modal, Work, fixed};

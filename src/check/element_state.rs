@@ -168,7 +168,7 @@ impl Evaluated {
                 let parameter = |index: usize| {
                     layer.parameters[0].0.get(&lookups.parameters()[index]).map_or(f64::NAN, |own| value(*own))
                 };
-                lookups.prepare(0.0, parameter).evaluate(&jets, 1, |index, margin, at| {
+                lookups.at_point(&jets, parameter, |index, margin, at| {
                     margins.push((margin + EDGE, problem.index_of_data(&lookups.functions[index]), at));
                 });
             }

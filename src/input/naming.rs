@@ -41,7 +41,6 @@ impl Table {
     pub(crate) fn rename(&mut self, names: &BTreeSet<&str>) {
         for index in 0..self.columns.len() {
             let column = &mut self.columns[index];
-
             if let Some(name) = name_among(names, &column.name) {
                 column.name = name.into();
             } else if let Some((name, spelt)) = name_and_unit(names, &column.name) {

@@ -161,13 +161,14 @@ fn foot([along, across, offset]: [f64; 3], (x, z): Point) -> Point {
     (x - distance * along, z - distance * across)
 }
 
-/// The part's first key that is an angle, reversed by a negative load.
+/// The part's first key that is an angle, reversed by a negative load. It has none if its load is zero.
 fn direction(layer: &Layer, value: &impl Fn(Value) -> f64) -> Option<f64> {
     let keys =
         || layer.model.source().keys().filter_map(|key| Some((key, value(*layer.parameters[0].0.get(&key.name)?))));
     let (_, angle) = keys().find(|(key, _)| key.unit.is_some_and(|unit| unit.is_angle()))?;
     let is_reversed = keys().filter(|(key, load)| key.load && *load < 0.0).count() % 2 == 1;
-    Some(if is_reversed { angle + PI } else { angle })
+    let is_off = keys().filter(|(key, _)| key.load).map(|(_, load)| load.abs()).reduce(f64::max) == Some(0.0);
+    (!is_off).then_some(if is_reversed { angle + PI } else { angle })
 }
 
 /// The symbols of what a part at a point holds, of u, w and θ.

@@ -109,7 +109,7 @@ fn a_shape_shows_what_acts_and_is_magnified_only_if_it_must_be() {
     let sketch = |case: &str| Case::parse("", case).unwrap().solve(Tangent::Exact, &[]).unwrap().sketch(0).unwrap();
     let propped = WIRE.replace("}]", "}, { x = 'L', type = 'roller' }]\nloads = [{ x = 'L/2', fz = '-1 uN' }]");
     let drawn = sketch(&propped.replace("20 mT", "-20 mT"));
-    let are_loads: Vec<_> = drawn["marks"].as_array().unwrap().iter().map(|mark| mark[2].as_bool().unwrap()).collect();
+    let are_loads: Vec<_> = drawn["marks"].as_array().unwrap().iter().map(|mark| !mark[2].is_null()).collect();
     assert_eq!(are_loads, [false, false, true]);
     let [anchor, arrow_tip] = [&drawn["marks"][2][0], &drawn["marks"][2][1][0][1]].map(numbers);
     assert!((anchor[0] - 0.01).abs() < 1e-4 && arrow_tip[0].abs() < 1e-9 && arrow_tip[1] < 0.0);

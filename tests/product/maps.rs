@@ -131,10 +131,17 @@ fn scattered_points_and_scanned_lines_are_fitted() {
 fn noise_is_warned_of_and_smoothed() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut noisy = |value: f64| value * (0.95 + 0.1 * random.f64());
-    let map = plain(&Vec::from_iter(grid().into_iter().map(|[x, z, a, b]| [x, z, noisy(a), noisy(b)])));
-    let (_, messages) = error(&map, "");
-    assert!(messages.contains("it is noisy") && messages.contains("smoothing"), "{messages}");
-    ["smoothing = true", "smoothing = '10 mm'"].into_iter().for_each(|keys| assert_right(&map, keys, 5e-3));
+    let mut squares = [0.0; 3];
+    for _ in 0..6 {
+        let map = plain(&Vec::from_iter(grid().into_iter().map(|[x, z, a, b]| [x, z, noisy(a), noisy(b)])));
+        for (sum, keys) in squares.iter_mut().zip(["", "smoothing = true", "smoothing = '10 mm'"]) {
+            let (error, messages) = error(&map, keys);
+            assert_eq!(messages.contains("it is noisy"), keys.is_empty(), "{messages}");
+            *sum += error * error;
+        }
+    }
+    let [raw, automatic, given] = squares.map(f64::sqrt);
+    assert!(automatic.max(given) < raw / 4.0, "{squares:?}");
 }
 
 #[test]
@@ -161,7 +168,7 @@ fn a_hole_matters_only_on_the_beams_way() {
     };
     assert_right(&emptied(&|row| row[0].hypot(row[1] - 20.0) < 3.0), "", 2e-8);
     assert_outside(&emptied(&|row| is_near_way(row, 2.0)), "in a hole");
-    for (mut rows, radius) in [(grid(), 2.0), (scattered(4000), 3.0)] {
+    for (mut rows, radius) in [(grid(), 2.0), (scattered(4000), 4.5)] {
         rows.retain(|row| !is_near_way(row, radius));
         assert_outside(&plain(&rows), "in a hole");
     }

@@ -138,6 +138,7 @@ fn fields_in_si_at_micrometres() {
             Case::parse("small", &String::from_iter(case.text().lines().map(scaled))).unwrap()
         }
     }
+
     fn is_in_micrometres(case: &Case) -> bool {
         case.text().contains(" um")
     }

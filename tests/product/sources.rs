@@ -206,5 +206,5 @@ fn a_figure_shows_the_field_on_request() {
     let report = wire("elastica", &format!("{MAGNETISED}{DISC}{OTHERS}")).solve(Tangent::Exact, &[]).unwrap();
     let [shape, field] = [None, Some("field")].map(|result| report.svg(result).unwrap().unwrap());
     let marks = |svg: &str| roxmltree::Document::parse(svg).unwrap().descendants().count();
-    assert!(marks(&field) > marks(&shape) + 200 && field.contains("mT") && !field.contains("NaN"));
+    assert!(marks(&field) > marks(&shape) + 200 && field.contains(" T to ") && !field.contains("NaN"));
 }

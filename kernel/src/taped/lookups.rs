@@ -55,26 +55,16 @@ impl<V: Real> Ports<V> for AtPoints<'_, V> {
     }
 }
 
-/// Lookups with the values of their parameters.
-pub struct Prepared<'l, V> {
-    lookups: &'l Lookups,
+/// What lookups work in. It is kept from one state to the next, since aligned memory is slow to get.
+#[derive(Debug, Clone)]
+pub struct Room<V> {
     factors: Vec<V>,
     results: Vec<[V; 3]>,
 }
 
-impl<V: Real> Prepared<'_, V> {
-    /// Takes the jets of so many points, one after another. Gives `see` the index of each lookup, its margin, and its arguments.
-    #[inline(always)]
-    pub fn evaluate(&mut self, jets: &[V], points: usize, mut see: impl FnMut(usize, V, [V; 2])) {
-        let Self { lookups, factors, results } = self;
-        results.resize(lookups.functions.len() * points, [jets[0]; 3]);
-        let mut ports = AtPoints { factors, jets, per_point: jets.len() / points, results };
-        run::<_, _, ANY_NUMBER>(&lookups.program, jets[0], points, &mut ports);
-        for (lookup, of_points) in results.chunks_exact(points).enumerate() {
-            for &[margin, first, second] in of_points {
-                see(lookup, margin, [first, second]);
-            }
-        }
+impl<V> Default for Room<V> {
+    fn default() -> Self {
+        Self { factors: Vec::new(), results: Vec::new() }
     }
 }
 
@@ -117,9 +107,36 @@ impl Lookups {
 
     /// `parameter` gives the value of each of its `parameters`, by its index.
     #[inline(always)]
-    pub fn prepare<V: Real>(&self, any: V, parameter: impl Fn(usize) -> V) -> Prepared<'_, V> {
-        let mut factors = vec![any; self.factors.signature.results];
-        self.factors.evaluate_with(&[any], parameter, |factor, value| factors[factor] = value);
-        Prepared { lookups: self, factors, results: Vec::new() }
+    pub fn prepare<V: Real>(&self, room: &mut Room<V>, any: V, parameter: impl Fn(usize) -> V) {
+        room.factors.resize(self.factors.signature.results, any);
+        self.factors.evaluate_with(&[any], parameter, |factor, value| room.factors[factor] = value);
+    }
+
+    /// Follows `prepare`, and takes the jets of so many points, one after another. Gives `see` the index of each lookup, its margin,
+    /// and its arguments.
+    #[inline(always)]
+    pub fn evaluate<V: Real>(
+        &self,
+        room: &mut Room<V>,
+        jets: &[V],
+        points: usize,
+        mut see: impl FnMut(usize, V, [V; 2]),
+    ) {
+        let Room { factors, results } = room;
+        results.resize(results.len().max(self.functions.len() * points), [jets[0]; 3]);
+        let mut ports = AtPoints { factors, jets, per_point: jets.len() / points, results };
+        run::<_, _, ANY_NUMBER>(&self.program, jets[0], points, &mut ports);
+        for (lookup, of_points) in results.chunks_exact(points).take(self.functions.len()).enumerate() {
+            for &[margin, first, second] in of_points {
+                see(lookup, margin, [first, second]);
+            }
+        }
+    }
+
+    /// Both for one point.
+    pub fn at_point(&self, jets: &[f64], parameter: impl Fn(usize) -> f64, see: impl FnMut(usize, f64, [f64; 2])) {
+        let mut room = Room::default();
+        self.prepare(&mut room, 0.0, parameter);
+        self.evaluate(&mut room, jets, 1, see);
     }
 }

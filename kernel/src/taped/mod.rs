@@ -9,6 +9,6 @@ mod sequence;
 mod term;
 
 pub use formula::{PointFormula, energy_formula, formulas, parameters_read};
-pub use lookups::{Lookups, Prepared};
+pub use lookups::{Lookups, Room};
 pub use sequence::{Sequence, value_from};
 pub use term::TapedTerm;

@@ -4,21 +4,23 @@ use super::fault::Faults;
 use super::point_load::jets_of_load;
 use super::system::System;
 use crate::mesh::{Reader, ReaderAlong, ReaderAtPoint};
-use gradbeam_kernel::{EDGE, Prepared, Real};
+use gradbeam_kernel::{EDGE, Real, Room};
 
 /// With the parameters as they are where the loading stands.
 #[inline(always)]
-fn prepare<'r, V: Real>(system: &System<V>, reader: &'r Reader) -> Prepared<'r, V> {
+fn prepare<V: Real>(system: &System<V>, reader: &Reader, room: &mut Room<V>) {
     reader.lookups.prepare(
+        room,
         system.zero,
         #[inline(always)]
         |index| system.loading.value(reader.parameters[index]),
-    )
+    );
 }
 
 #[inline(always)]
-fn read<V: Real>(reader: &Reader, prepared: &mut Prepared<V>, jets: &[V], points: usize, faults: &mut Faults<V>) {
-    prepared.evaluate(
+fn read<V: Real>(reader: &Reader, room: &mut Room<V>, jets: &[V], points: usize, faults: &mut Faults<V>) {
+    reader.lookups.evaluate(
+        room,
         jets,
         points,
         #[inline(always)]
@@ -31,20 +33,21 @@ pub fn excursions<V: Real>(system: &mut System<V>) -> Faults<V> {
     let mesh = system.mesh.clone();
     vectorized!(system.zero, {
         let mut faults = Faults::none(system.zero);
-        let mut jets = Vec::new();
+        let (mut jets, mut room) = std::mem::take(&mut system.lookup_room);
         for ReaderAlong { reader, varies, points } in &mesh.ranges.along {
             if *varies {
                 for (element, xi) in points.iter().flat_map(|(element, at)| at.iter().map(|xi| (*element, *xi))) {
                     system.visit(element, xi, true, &mut jets);
-                    read(reader, &mut prepare(system, reader), &jets, 1, &mut faults);
+                    prepare(system, reader, &mut room);
+                    read(reader, &mut room, &jets, 1, &mut faults);
                 }
                 continue;
             }
-            let mut prepared = prepare(system, reader);
+            prepare(system, reader, &mut room);
             for (element, at) in points {
                 jets.resize(at.len() * system.jet_count(), system.zero);
                 system.write_jets(*element, at, &mut jets);
-                read(reader, &mut prepared, &jets, at.len(), &mut faults);
+                read(reader, &mut room, &jets, at.len(), &mut faults);
             }
         }
         for (joint, side) in mesh.joints.iter().enumerate().take_while(|_| !mesh.ranges.at_points.is_empty()) {
@@ -52,10 +55,12 @@ pub fn excursions<V: Real>(system: &mut System<V>) -> Faults<V> {
             for ReaderAtPoint { reader, load, internal } in &mesh.ranges.at_points {
                 if place.loads.contains(load) || place.loads_beside.contains(load) {
                     let jets = jets_of_load(system, joint, &system.problem.loads[*load]);
-                    read(reader, &mut prepare(system, reader), &jets[usize::from(*internal)], 1, &mut faults);
+                    prepare(system, reader, &mut room);
+                    read(reader, &mut room, &jets[usize::from(*internal)], 1, &mut faults);
                 }
             }
         }
+        system.lookup_room = (jets, room);
         faults
     })
 }

@@ -53,6 +53,8 @@ pub struct System<'a, V> {
     pub(super) further_chords: Vec<[V; 2]>,
     /// For each obstacle, the side of it that the case started on. Zero until it is first looked at.
     pub(super) sides: Vec<V>,
+    /// Room for the jets of an element, and for the lookups that read them.
+    pub(super) lookup_room: (Vec<V>, gradbeam_kernel::Room<V>),
 }
 
 impl<'a, V: Compiled> System<'a, V> {
@@ -75,6 +77,7 @@ impl<'a, V: Compiled> System<'a, V> {
             charts: vec![Chart::new(zero); mesh.joints.len()],
             chords: vec![Chord { residual: [zero; 2], rows: [[zero; 12]; 2], per_half: zero }; elements],
             sides: vec![zero; mesh.obstacles.len()],
+            lookup_room: Default::default(),
             mesh,
         }
     }

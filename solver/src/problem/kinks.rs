@@ -29,6 +29,7 @@ impl Program {
         kinks.retain(|kink| kink.is_of_table);
         kinks
     }
+
     pub fn kinks(&mut self, roots: impl IntoIterator<Item = Value>) -> Vec<Kink> {
         let [zero, one, minus_one] = [0.0, 1.0, -1.0].map(|value| self.constant(value));
         // For each value, the straight lines that it may follow.

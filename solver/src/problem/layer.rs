@@ -52,6 +52,7 @@ impl Layer {
     pub fn values_in(&self, region: usize) -> impl Iterator<Item = Value> {
         self.parameters[region].values().chain(self.obstacles[region].iter().flat_map(Obstacle::values).copied())
     }
+
     /// Whether it has the terms at x = 0 and x = L.
     pub fn is_at_ends(&self) -> bool {
         self.model.source().placement == Some(Placement::Ends)

@@ -209,6 +209,7 @@ impl<'n, 'l> Tracer<'n, 'l> {
     async fn cross(&mut self) -> Result<Option<End>, Failure> {
         match self.stepper.obstruction() {
             Some(Failure::Ended(_, Ending::Touched(owner))) => return Ok(Some(End::Touched(owner))),
+            Some(Failure::Ended(_, Ending::Outside(excursion))) => return Err(Failure::Outside(excursion)),
             Some(failure) => return Err(failure),
             None => {}
         }
