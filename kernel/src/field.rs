@@ -5,8 +5,7 @@ use crate::part::Part;
 use crate::point::{PointModel, point_jets};
 use crate::sources::MAGNETISED;
 use crate::special::EDGE;
-use crate::taped::Lookups;
-use crate::taped::PointFormula;
+use crate::taped::{Lookups, PointFormula};
 use gradbeam_language::direct::{Tape, Translator};
 use gradbeam_language::{self as language, Emitter, Error, Special};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -55,7 +54,7 @@ impl Probe {
         );
         if let Some(lookups) = &self.lookups {
             let see = |_, margin: f64, _| field = if margin < -EDGE { [f64::NAN; 2] } else { field };
-            lookups.at_point(&jets, |index| parameter(&lookups.parameters()[index]), see);
+            lookups.at_point(0.0, &jets, |index| parameter(&lookups.parameters()[index]), see);
         }
         field
     }

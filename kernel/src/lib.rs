@@ -8,7 +8,6 @@ mod extension;
 mod facts;
 mod field;
 mod lanes;
-
 mod model;
 mod outfit;
 mod part;

@@ -1,7 +1,6 @@
 //! The number types of one lane: `f64`, and its dual numbers.
 
-use crate::real::Rows;
-use crate::real::{Lanewise, Real, small_power};
+use crate::real::{Lanewise, Real, Rows, small_power};
 use crate::special::{Partials, Request, chain_rule, evaluate};
 use gradbeam_language::{Dual, Function, Special};
 

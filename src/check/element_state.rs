@@ -159,7 +159,8 @@ impl Evaluated {
         let element = Element { half: self.length / 2.0, terms: Vec::new(), whole: true, further: self.further() };
         let mut margins = Vec::new();
         for xi in rule_of_term(INTERNAL_POINTS).into_iter().map(|(xi, _)| xi).chain([-1.0, 1.0]) {
-            let value = problem.program.evaluate(&problem.loaded(inputs), self.start + element.half * (1.0 + xi));
+            let x = self.start + element.half * (1.0 + xi);
+            let value = problem.program.evaluate(&problem.loaded(inputs), x);
             for lookup in problem.lookups_in(layer.parameters[0].values()) {
                 margins.push((value(lookup.margin) + Lookup::ROUNDING, lookup.data, [value(lookup.argument), 0.0]));
             }
@@ -168,7 +169,7 @@ impl Evaluated {
                 let parameter = |index: usize| {
                     layer.parameters[0].0.get(&lookups.parameters()[index]).map_or(f64::NAN, |own| value(*own))
                 };
-                lookups.at_point(&jets, parameter, |index, margin, at| {
+                lookups.at_point(x, &jets, parameter, |index, margin, at| {
                     margins.push((margin + EDGE, problem.index_of_data(&lookups.functions[index]), at));
                 });
             }

@@ -139,10 +139,11 @@ impl FieldMap {
     pub(super) fn evaluate<V: Lanewise, const ORDER: usize>(&self, point: [V; 2], out: &mut Partials<V>) {
         let zero = point[0].splat(0.0);
         // Each lane's own cell.
+        let intervals = [self.axes[0].rough_intervals(point[0]), self.axes[1].rough_intervals(point[1])];
         let mut firsts = [0; MOST_LANES];
         let [mut start, mut per_width] = [[zero; 2]; 2];
         for (lane, first) in firsts.iter_mut().enumerate().take(zero.lanes().len()) {
-            let cell = self.cell([point[0].lanes()[lane], point[1].lanes()[lane]]);
+            let cell = [intervals[0][lane], intervals[1][lane]];
             for axis in 0..2 {
                 start[axis].lanes_mut()[lane] = self.axes[axis].values[cell[axis]];
                 per_width[axis].lanes_mut()[lane] = self.axes[axis].per_width[cell[axis]];

@@ -1,5 +1,7 @@
 //! The rising values of one argument at which data are given, and the cubic spline through data there.
 
+use crate::{Lanewise, MOST_LANES, Real};
+
 /// A term may read data this far beyond their range, as a margin. That allows for the error of a mesh where the beam lies
 /// along the edge, and a smooth function goes on over that way to about its square.
 pub const EDGE: f64 = 1e-3;
@@ -8,6 +10,8 @@ const MOST_INTERVALS: f64 = 100.0;
 /// The range is cut into so many even buckets for each interval, so that a search starts next to its goal.
 const BUCKETS: usize = 4;
 
+/// Knots are even if none is further than this share of an interval from its place.
+const EVEN: f64 = 1e-6;
 #[derive(Debug, Clone)]
 pub struct Knots {
     pub values: Vec<f64>,
@@ -18,6 +22,7 @@ pub struct Knots {
     per_bucket: f64,
     /// The reciprocal of what a margin is a share of, at each end.
     per_margin: [f64; 2],
+    are_even: bool,
 }
 
 impl Knots {
@@ -30,7 +35,11 @@ impl Knots {
             let start = values[0] + range * bucket as f64 / count as f64;
             values[1..=last].partition_point(|knot| *knot <= start) as u32
         };
+        let step = range / per_width.len() as f64;
         Self {
+            are_even: (0..)
+                .zip(&values)
+                .all(|(index, knot)| (knot - values[0] - step * f64::from(index)).abs() <= EVEN * step),
             buckets: (0..=count).map(interval_of).collect(),
             per_bucket: count as f64 / range,
             per_margin: [0, last].map(|end| (per_width[end] / MOST_INTERVALS).max(1.0 / range)),
@@ -54,9 +63,26 @@ impl Knots {
         }
     }
 
+    /// For each lane, its `interval`; or next to an even knot perhaps the other one there. A cubic spline is the same in both.
+    #[inline(always)]
+    pub fn rough_intervals<V: Lanewise>(&self, value: V) -> [usize; MOST_LANES] {
+        let mut intervals = [0; MOST_LANES];
+        if self.are_even {
+            let place = (value - value.splat(self.values[0])) * value.splat(self.per_bucket / BUCKETS as f64);
+            for (interval, place) in intervals.iter_mut().zip(place.lanes()) {
+                *interval = (*place as u32 as usize).min(self.per_width.len() - 1);
+            }
+        } else {
+            for (interval, value) in intervals.iter_mut().zip(value.lanes()) {
+                *interval = self.interval(*value);
+            }
+        }
+        intervals
+    }
+
     /// How far a value is inside the range; see `Aspect::Margin`.
     #[inline(always)]
-    pub fn margin<V: crate::Real>(&self, value: V) -> V {
+    pub fn margin<V: Real>(&self, value: V) -> V {
         let [first, last] = self.range();
         let below = (value.splat(first) - value) * value.splat(self.per_margin[0]);
         let above = (value - value.splat(last)) * value.splat(self.per_margin[1]);

@@ -7,12 +7,13 @@ use super::term::factors_of;
 use crate::Real;
 use gradbeam_language::direct::{Leaf, Operation, Slot, Tape, Translator};
 use gradbeam_language::{self as language, Aspect, Id, Node, Special};
+use std::collections::HashSet;
 
 #[derive(Debug, Clone)]
 pub struct Lookups {
     /// What each reads.
     pub functions: Vec<Special>,
-    /// What depends on parameters alone.
+    /// What depends on parameters alone, and not on x.
     factors: PointFormula,
     /// The margin and the two arguments of each.
     program: Program<Port>,
@@ -20,12 +21,14 @@ pub struct Lookups {
 
 #[derive(Debug, Clone, Copy)]
 enum Port {
+    X,
     Jet(usize),
     Factor(usize),
 }
 
 struct AtPoints<'a, V> {
     factors: &'a [V],
+    x: &'a [V],
     /// One point after another. The further unknowns are zero if their jets are left out.
     jets: &'a [V],
     per_point: usize,
@@ -40,6 +43,7 @@ impl<V: Real> Ports<V> for AtPoints<'_, V> {
     fn load(&self, port: Port, to: &Register<V>) {
         for (point, to) in to.iter().enumerate() {
             to.set(match port {
+                Port::X => self.x[point],
                 Port::Factor(factor) => self.factors[factor],
                 Port::Jet(jet) if jet < self.per_point => self.jets[point * self.per_point + jet],
                 Port::Jet(_) => self.jets[0].splat(0.0),
@@ -91,16 +95,24 @@ impl Lookups {
         }
         let tape = tape.as_mut()?;
         let results = tape.with_plain_roots(results.as_flattened());
-        let factors = factors_of(tape, &results);
+        let (x, mut changing) = (Operation::Leaf(tape.leaf_named("x")), HashSet::new());
+        for slot in tape.inside(&results) {
+            if tape.deforms(slot) || tape[slot] == x || tape[slot].operands().any(|operand| changing.contains(&operand))
+            {
+                changing.insert(slot);
+            }
+        }
+        let factors = factors_of(tape, &results, |slot| changing.contains(&slot));
         let port = |slot: Slot| match tape[slot] {
             Operation::Leaf(Leaf::Jet(jet)) => Some(Port::Jet(jet)),
+            own if own == x => Some(Port::X),
             _ => factors.binary_search(&slot).ok().map(Port::Factor),
         };
         let program = Program::new(tape, &results, port);
         Some(Self { functions, program, factors: PointFormula::new(tape, source, &factors) })
     }
 
-    /// What they read, in order.
+    /// What they read beside x, in order.
     pub fn parameters(&self) -> &[String] {
         &self.factors.signature.parameters
     }
@@ -112,19 +124,13 @@ impl Lookups {
         self.factors.evaluate_with(&[any], parameter, |factor, value| room.factors[factor] = value);
     }
 
-    /// Follows `prepare`, and takes the jets of so many points, one after another. Gives `see` the index of each lookup, its margin,
+    /// Follows `prepare`, and takes x and the jets of some points, one after another. Gives `see` the index of each lookup, its margin,
     /// and its arguments.
     #[inline(always)]
-    pub fn evaluate<V: Real>(
-        &self,
-        room: &mut Room<V>,
-        jets: &[V],
-        points: usize,
-        mut see: impl FnMut(usize, V, [V; 2]),
-    ) {
-        let Room { factors, results } = room;
+    pub fn evaluate<V: Real>(&self, room: &mut Room<V>, x: &[V], jets: &[V], mut see: impl FnMut(usize, V, [V; 2])) {
+        let (Room { factors, results }, points) = (room, x.len());
         results.resize(results.len().max(self.functions.len() * points), [jets[0]; 3]);
-        let mut ports = AtPoints { factors, jets, per_point: jets.len() / points, results };
+        let mut ports = AtPoints { factors, x, jets, per_point: jets.len() / points, results };
         run::<_, _, ANY_NUMBER>(&self.program, jets[0], points, &mut ports);
         for (lookup, of_points) in results.chunks_exact(points).take(self.functions.len()).enumerate() {
             for &[margin, first, second] in of_points {
@@ -134,9 +140,15 @@ impl Lookups {
     }
 
     /// Both for one point.
-    pub fn at_point(&self, jets: &[f64], parameter: impl Fn(usize) -> f64, see: impl FnMut(usize, f64, [f64; 2])) {
+    pub fn at_point(
+        &self,
+        x: f64,
+        jets: &[f64],
+        parameter: impl Fn(usize) -> f64,
+        see: impl FnMut(usize, f64, [f64; 2]),
+    ) {
         let mut room = Room::default();
         self.prepare(&mut room, 0.0, parameter);
-        self.evaluate(&mut room, jets, 1, see);
+        self.evaluate(&mut room, &[x], jets, see);
     }
 }

@@ -51,11 +51,11 @@ pub struct TapedTerm {
     iterated: usize,
 }
 
-/// The greatest parts of some results that depend on parameters alone.
-pub(super) fn factors_of(tape: &Tape, results: &[Slot]) -> Vec<Slot> {
-    let deforming = tape.inside_where(results, |slot| tape.deforms(slot));
-    let used = deforming.iter().flat_map(|slot| tape[*slot].operands()).chain(results.iter().copied());
-    let mut factors: Vec<Slot> = used.filter(|slot| !tape.deforms(*slot) && tape.as_number(*slot).is_none()).collect();
+/// The greatest parts of some results that do not change from one evaluation to the next.
+pub(super) fn factors_of(tape: &Tape, results: &[Slot], changes: impl Fn(Slot) -> bool) -> Vec<Slot> {
+    let changing = tape.inside_where(results, &changes);
+    let used = changing.iter().flat_map(|slot| tape[*slot].operands()).chain(results.iter().copied());
+    let mut factors: Vec<Slot> = used.filter(|slot| !changes(*slot) && tape.as_number(*slot).is_none()).collect();
     factors.sort_unstable();
     factors.dedup();
     factors
@@ -109,7 +109,7 @@ impl TapedTerm {
         }
         tape.verdict()?;
 
-        let factors = factors_of(tape, &[&with_tangent.slots[..], &advanced].concat());
+        let factors = factors_of(tape, &[&with_tangent.slots[..], &advanced].concat(), |slot| tape.deforms(slot));
         let port = |slot: Slot| match tape[slot] {
             Operation::Leaf(Leaf::Jet(jet)) => Some(Port::Jet(jet)),
             Operation::Leaf(Leaf::Local(index)) => Some(Port::Local(index)),

@@ -18,11 +18,11 @@ fn prepare<V: Real>(system: &System<V>, reader: &Reader, room: &mut Room<V>) {
 }
 
 #[inline(always)]
-fn read<V: Real>(reader: &Reader, room: &mut Room<V>, jets: &[V], points: usize, faults: &mut Faults<V>) {
+fn read<V: Real>(reader: &Reader, room: &mut Room<V>, x: &[V], jets: &[V], faults: &mut Faults<V>) {
     reader.lookups.evaluate(
         room,
+        x,
         jets,
-        points,
         #[inline(always)]
         |index, margin, arguments| faults.require_inside(margin + margin.splat(EDGE), reader.data[index], arguments),
     );
@@ -39,15 +39,19 @@ pub fn excursions<V: Real>(system: &mut System<V>) -> Faults<V> {
                 for (element, xi) in points.iter().flat_map(|(element, at)| at.iter().map(|xi| (*element, *xi))) {
                     system.visit(element, xi, true, &mut jets);
                     prepare(system, reader, &mut room);
-                    read(reader, &mut room, &jets, 1, &mut faults);
+                    read(reader, &mut room, &[system.loading.extents[element].x(xi)], &jets, &mut faults);
                 }
                 continue;
             }
             prepare(system, reader, &mut room);
             for (element, at) in points {
-                jets.resize(at.len() * system.jet_count(), system.zero);
-                system.write_jets(*element, at, &mut jets);
-                read(reader, &mut room, &jets, at.len(), &mut faults);
+                jets.resize(at.len() * (1 + system.jet_count()), system.zero);
+                let (x, jets) = jets.split_at_mut(at.len());
+                for (x, xi) in x.iter_mut().zip(at) {
+                    *x = system.loading.extents[*element].x(*xi);
+                }
+                system.write_jets(*element, at, jets);
+                read(reader, &mut room, x, jets, &mut faults);
             }
         }
         for (joint, side) in mesh.joints.iter().enumerate().take_while(|_| !mesh.ranges.at_points.is_empty()) {
@@ -56,7 +60,8 @@ pub fn excursions<V: Real>(system: &mut System<V>) -> Faults<V> {
                 if place.loads.contains(load) || place.loads_beside.contains(load) {
                     let jets = jets_of_load(system, joint, &system.problem.loads[*load]);
                     prepare(system, reader, &mut room);
-                    read(reader, &mut room, &jets[usize::from(*internal)], 1, &mut faults);
+                    let x = system.loading.value(system.problem.loads[*load].x);
+                    read(reader, &mut room, &[x], &jets[usize::from(*internal)], &mut faults);
                 }
             }
         }

@@ -53,7 +53,7 @@ pub struct System<'a, V> {
     pub(super) further_chords: Vec<[V; 2]>,
     /// For each obstacle, the side of it that the case started on. Zero until it is first looked at.
     pub(super) sides: Vec<V>,
-    /// Room for the jets of an element, and for the lookups that read them.
+    /// Room for x and the jets along an element, and for the lookups that read them.
     pub(super) lookup_room: (Vec<V>, gradbeam_kernel::Room<V>),
 }
 

@@ -35,7 +35,7 @@ impl Reader {
 #[derive(Debug, Clone)]
 pub struct ReaderAlong {
     pub reader: Reader,
-    /// Whether any of its parameters depends on x.
+    /// Whether any of its parameters depends on x. That is not among them itself.
     pub varies: bool,
     /// Each element with the ξ at which it reads. The ends of the span are among them.
     pub points: Vec<(usize, Vec<f64>)>,
