@@ -68,7 +68,9 @@ def mapped(file, **keys):
 def test_arrays_are_maps(points_and_field):
     points, field = points_and_field
     columns = [points[..., 0], points[..., 2], field[..., 0], field[..., 2]]
-    named = {name: 1e3 * own.ravel() for name, own in zip(["x [mm]", "z [mm]", "Bx [mT]", "Bz [mT]"], columns)}
+    named = {
+        name: 1e3 * own.ravel() for name, own in zip(["x [mm]", "z [mm]", "Bx [mT]", "Bz [mT]"], columns, strict=True)
+    }
     expected = gradbeam.solve({**WIRE, "cylinder_magnets": [DISC]}).w_end
     for file in [(points, field), tuple(columns), np.stack(columns, axis=-1), named, pandas.DataFrame(named)]:
         assert gradbeam.solve(mapped(file)).w_end == pytest.approx(expected, rel=1e-7)
@@ -85,7 +87,11 @@ def test_an_array_that_is_not_in_si_is_doubted(points_and_field):
 
 @pytest.mark.parametrize(
     ("file", "cause"),
-    [(np.zeros((9, 5)), "needs 4 or 6 numbers"), ((np.zeros((9, 2)), np.zeros((8, 2))), "one shape"), ([["a"]], "alone")],
+    [
+        (np.zeros((9, 5)), "needs 4 or 6 numbers"),
+        ((np.zeros((9, 2)), np.zeros((8, 2))), "one shape"),
+        ([["a"]], "alone"),
+    ],
 )
 def test_a_bad_array_is_refused(file, cause):
     with pytest.raises(gradbeam.InputError, match=cause):

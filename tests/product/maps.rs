@@ -97,6 +97,7 @@ fn each_programs_file_gives_the_same_beam() {
         listed("X [mm];Z [mm];Bx [G];Bz [G]\n", &rows, ";", |[x, z, a, b]| [x, z, 10.0 * a, 10.0 * b])
             .replace('.', ","),
         listed("x,y,Hx,Hy\nmm,mm,kA/m,kA/m\n", &rows, ",", |[x, z, a, b]| [x, z, a * per_mu_0, b * per_mu_0]),
+        listed(&format!("{HEADING}mm,mm,-,-\n"), &rows, ",", |row| row) + ",,,\n",
         plain(&[&rows[..], &rows[..50]].concat()),
     ] {
         assert_right(&map, "", 2e-8);
@@ -124,7 +125,9 @@ fn scattered_points_and_scanned_lines_are_fitted() {
     assert_right(&plain(&scattered(800)), "", 1e-6);
     let mut random = fastrand::Rng::with_seed(2);
     let scanned = lattice([200, 12]).map(|place| place.map(|mm| mm + 1e-3 * random.f64()));
-    assert_right(&plain(&rows_at(scanned)), "", 1e-4);
+    assert_right(&plain(&rows_at(scanned)), "", 1e-6);
+    let patch = lattice([40, 40]).map(|place| place.map(|mm| 9.2 + mm / 3.5));
+    assert_right(&plain(&rows_at(lattice([12, 12]).chain(patch))), "", 1e-6);
 }
 
 #[test]
@@ -192,6 +195,7 @@ fn a_bad_map_is_refused_with_its_cause() {
     for (map, keys, cause) in [
         ("", "", "found no rows of numbers"),
         (&whole[..whole.rfind(',').unwrap()], "", "is the file cut short?"),
+        (&whole.replace('\n', ",checked\n"), "", "no text such as `checked` on line 2"),
         (&doubled, "", "repeated with another field, as on lines 2 and 843"),
         (&plain(&rows[..29]), "", "lie on one line"),
         (&from_maxwell(0.03), "", "their unit is in doubt"),

@@ -169,9 +169,7 @@ impl FieldMap {
             for i in 0..=ORDER {
                 let across =
                     cubic(hermite([lower[0][i], upper[0][i]], [lower[1][i], upper[1][i]], per_width[1]), way[1]);
-                for j in 0..=ORDER - i {
-                    out[component][i][j] = across[j];
-                }
+                out[component][i][..=ORDER - i].copy_from_slice(&across[..=ORDER - i]);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use super::listing::{COMMENT_MARKS, Listing};
 use super::maxwell;
+use crate::input::cells::is_gap;
 use crate::input::heading::{Title, parse_unit, unit_in_name};
 use crate::input::measure::MU_0;
 use crate::input::origin::Spelt;
@@ -59,9 +60,13 @@ fn headings_in(listing: &Listing) -> Result<Vec<String>, String> {
         };
     };
     let bare = |cell: &String| cell.trim_matches(['[', ']', '(', ')']).to_string();
-    let are_units = last.iter().all(|cell| cell.is_empty() || parse_unit(&bare(cell)).is_some());
+    let with_unit = |(name, unit): (&String, &String)| {
+        let is_told = is_gap(unit) || Title::read(name).unit == Some(&bare(unit));
+        if is_told { name.clone() } else { format!("{name} [{}]", bare(unit)) }
+    };
+    let are_units = last.iter().all(|cell| is_gap(cell) || parse_unit(&bare(cell)).is_some());
     Ok(match (are_units, from_last.next().and_then(split)) {
-        (true, Some(names)) => names.iter().zip(&last).map(|(name, unit)| format!("{name} [{}]", bare(unit))).collect(),
+        (true, Some(names)) => names.iter().zip(&last).map(with_unit).collect(),
         (true, None) => last.iter().map(|unit| format!("column [{}]", bare(unit))).collect(),
         (false, _) => last,
     })
@@ -142,12 +147,13 @@ impl Columns {
             count if count == width => (given.into(), None),
             count => return Err(format!("it has {width} columns, and `headings` has {count}")),
         };
+        // A delimiter at the end of each line makes an empty column.
+        let is_spare = |place: usize| {
+            place == width - 1 && !width.is_multiple_of(2) && listing.rows.iter().all(|row| row[place].is_nan())
+        };
         let is_used = |place: &usize| match headings.get(*place) {
             Some(heading) => !heading.trim().is_empty(),
-            None => {
-                headings.is_empty()
-                    && (*place < width - 1 || listing.rows.iter().any(|row| !row[*place].is_nan()) || width % 2 == 0)
-            }
+            None => headings.is_empty() && !is_spare(*place),
         };
         let described =
             (0..width).filter(is_used).map(|place| column(place, headings.get(place).map_or("", String::as_str)));

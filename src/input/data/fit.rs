@@ -124,32 +124,38 @@ impl<'s> Fitter<'s> {
         self.tree.nearest_neighbor_iter(scaled).map(|point| &self.samples.points[point.data as usize])
     }
 
-    /// Whether a place is further from its nearest point than that is from its own `NEIGHBOURS`. These are the place's.
-    fn is_in_hole(&self, nearest: &Sample, neighbours: &[Neighbour]) -> bool {
-        let gap = size(neighbours[0].0) * self.scale;
-        // By the triangle inequality, the place's own are then within twice the gap.
-        let are_close = neighbours.get(NEIGHBOURS - 1).is_some_and(|(way, _)| size(*way) * self.scale < 2.0 * gap);
-        are_close && self.around(nearest.at).nth(NEIGHBOURS).is_some_and(|last| distance(last.at, nearest.at) < gap)
+    /// Whether on each side a place is further from the nearest of its neighbours than that is from its own `NEIGHBOURS`.
+    fn is_in_hole(&self, centre: [f64; 2], neighbours: &[Neighbour]) -> bool {
+        let is_remote = |(way, _): &Neighbour| {
+            let point = [0, 1].map(|axis| centre[axis] + way[axis] * self.scale);
+            self.around(point).nth(NEIGHBOURS).is_some_and(|last| distance(last.at, point) < size(*way) * self.scale)
+        };
+        let nearest_in =
+            |quadrant: [bool; 2]| neighbours.iter().find(|(way, _)| way.map(|part| part > 0.0) == quadrant);
+        // By the triangle inequality, the place then has as many within twice its gap.
+        neighbours.get(NEIGHBOURS - 1).is_some_and(|(way, _)| size(*way) < 2.0 * size(neighbours[0].0))
+            && [[false, false], [false, true], [true, false], [true, true]]
+                .into_iter()
+                .filter_map(nearest_in)
+                .all(is_remote)
     }
 
     /// The field at a place, from the points that follow the first `skipped`. It has none next to a point with none.
     fn field_at(&self, centre: [f64; 2], reach: Reach, skipped: usize) -> Option<[f64; 2]> {
         let mut around = self.around(centre).skip(skipped).peekable();
-        let nearest = *around.peek().filter(|nearest| nearest.has_field())?;
+        around.peek().filter(|nearest| nearest.has_field())?;
         let neighbour =
             |sample: &Sample| ([0, 1].map(|axis| (sample.at[axis] - centre[axis]) / self.scale), sample.field);
         let mut around = around.filter(|sample| sample.has_field()).map(neighbour).peekable();
         let mut neighbours: Vec<Neighbour> = around.by_ref().take(reach.count).collect();
-        if self.is_in_hole(nearest, &neighbours) {
-            return None;
-        }
+
         neighbours.extend(std::iter::from_fn(|| around.next_if(|(way, _)| size(*way) * self.scale < reach.radius)));
         loop {
             let is_surrounded = surround(&neighbours);
             let field = is_surrounded.then(|| fit(&neighbours)).flatten();
             let most = if is_surrounded { MOST_TO_SETTLE } else { MOST_TO_SURROUND };
             if field.is_some() || neighbours.len() >= most || around.peek().is_none() {
-                return field;
+                return field.filter(|_| !self.is_in_hole(centre, &neighbours));
             }
             neighbours.extend(around.by_ref().take(neighbours.len()));
         }

@@ -66,13 +66,22 @@ fn form_of_row(line: &str) -> Option<(u8, usize)> {
     })
 }
 
+/// Spreadsheets write an empty row as its delimiters.
+fn is_blank(line: &str) -> bool {
+    line.bytes().all(|byte| byte.is_ascii_whitespace() || DELIMITERS.contains(&byte))
+}
+
+/// The first cell that is no number, in a line that starts like one.
+fn text_among_numbers(line: &str) -> Option<&str> {
+    let delimiter = DELIMITERS.into_iter().find(|delimiter| line.as_bytes().contains(delimiter))?;
+    read_row(line, delimiter, &mut Vec::new()).err().filter(|_| looks_numeric(line))
+}
+
 impl Listing {
     pub fn read(file: &str, bytes: &[u8]) -> Result<Self, Error> {
         let text = text_of(bytes).map_err(|cause| Error::input(format!("{file}: {cause}")))?;
         let all = (1..).zip(text.split(if text.contains('\n') { '\n' } else { '\r' }));
-        let lines = all
-            .map(|(number, line)| (number, line.trim_end_matches('\r')))
-            .filter(|(_, line)| !line.trim_ascii().is_empty());
+        let lines = all.map(|(number, line)| (number, line.trim_end_matches('\r'))).filter(|(_, line)| !is_blank(line));
         let first = lines
             .clone()
             .take(TITLE_LIMIT)
@@ -81,7 +90,11 @@ impl Listing {
         let Some((mut first, (delimiter, width))) = first else {
             let cause =
                 "found no rows of numbers; a field map has two or three coordinates in each, and as many components";
-            return Err(Error::input(format!("{file}: {cause}")));
+            let in_the_way =
+                lines.take(TITLE_LIMIT).find_map(|(number, line)| Some((number, text_among_numbers(line)?)));
+            let hint = in_the_way
+                .map(|(number, cell)| format!(", but no text such as `{}` on line {number}", cell.escape_debug()));
+            return Err(Error::input(format!("{file}: {cause}{}", hint.unwrap_or_default())));
         };
         let mut titles: Vec<String> =
             lines.clone().take(first).map(|(_, line)| normalise(line).trim().into()).collect();
