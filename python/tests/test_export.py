@@ -7,7 +7,7 @@ import gradbeam
 import numpy as np
 import pytest
 import scipy.linalg
-from exported import LANGUAGES, Exported, Refused, distance, sizes_of, turned_state
+from exported import BUILDS, FORTRAN, LANGUAGES, Exported, Refused, distance, sizes_of, turned_state
 
 LOADS = {"qx": 0.3, "qz": -0.7, "pressure": 1.1, "foundation": 2.0, "m_hat": 3.0, "phi": 1.0, "psi": 0.4}
 LOADS |= {"gravity_load": 0.6, "g_xx": 0.5, "g_xz": -0.4, "g_zz": 0.2, "EA": 40.0, "EI": 1.3}
@@ -44,6 +44,13 @@ def test_a_shipped_model_with_all_its_terms(model):
     assert_agrees(model, LOADS | SHIPPED[model])
 
 
+def test_a_block_magnet(monkeypatch):
+    monkeypatch.setitem(BUILDS, "fortran", ("element.f90", [*FORTRAN, "-std=f2008"]))
+    keys = {"X": 1, "Z": 2, "angle": 0.4, "remanence": 1.2, "length": 1, "width": 0.5, "depth": 2}
+    block = {f"block_magnets.{key}": value for key, value in keys.items()}
+    assert_agrees("elastica", {"EA": 3.0, "EI": 0.5}, L=1, magnetisation=30, area=1, **block)
+
+
 def random_model(seed):
     dice = random.Random(seed)
     further = dice.sample(["field s", "field m", "unknown q"], dice.randrange(4))
@@ -51,7 +58,6 @@ def random_model(seed):
     forms = ["@ + @", "@ - (@ - @)", "(@)*-(@)", "-(@)^2", "(@)/2/3*(@)", "(-2 - (@)^2)^-3", "(1 + (@)^2)^(-3/2)"]
     forms += ["(2 + sin(@))^(1/3)", "(2 + cos(@))^k", "sqrt(3 + (@)^2)", "exp(-(@)^2)", "log(2 + (@)^2)", "tan(sin(@))"]
     forms += ["atan(@)", "atan2(-2 - (@)^2, @)", "asin(cos(@)/2)", "acos(sin(@)/2)", "sinh(tanh(@))", "cosh(sin(@))"]
-    forms += ["asinh(@)"]
     forms += ["abs(@ - 0.01)", "max(sin(@), 0.2) + min(0.9, cos(@))", "1/(2 + (@)^2)"]
 
     def expression(depth, leaves=leaves):

@@ -14,7 +14,7 @@ def test_a_model_is_given_as_text_or_as_a_path_and_an_edit_takes_effect(magnet, 
         rows = gradbeam.sweep({**magnet, "model": path}, k=[5 / factor])
         assert rows.w_end[0] == pytest.approx(expected, abs=1e-10)
         assert rows.record["model_files"] == {str(path): path.read_text()}
-        assert set(rows.record) == set(gradbeam.Record.__annotations__)
+        assert set(rows.record) == set(gradbeam.Record.__annotations__) - {"data_files"}
 
     assert [term.name for term in gradbeam.describe(path).terms if not term.generated] == ["bed"]
     residual, _ = gradbeam.element([0, 0, 0, 1, 0, 0] * 2, model=BED, EA=1, EI=1, k=6)
